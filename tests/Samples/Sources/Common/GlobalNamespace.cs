@@ -1,0 +1,5 @@
+[TestClass]
+public class WithoutNamespace
+{
+    [Test] public void M1() => Probe.Test(this);
+}
