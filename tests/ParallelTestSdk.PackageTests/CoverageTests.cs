@@ -1,0 +1,46 @@
+using System.Xml.Linq;
+
+namespace ParallelTestSdk.PackageTests;
+
+/// <summary>This class alone uses the Coverage sample, since coverlet rewrites its assemblies during a run.</summary>
+public class CoverageTests
+{
+    [Theory]
+    [InlineData("--collect:XPlat Code Coverage")]
+    [InlineData("--collect:Code Coverage;Format=cobertura")]
+    [InlineData("-p:CollectCoverage=true")]
+    public void One_report_has_the_plain_runs_figures_and_none_of_our_assemblies(string option)
+    {
+        var sample = Sample.Named("Coverage");
+        var scenario = Scenario.Workers(2).GroupBy("Count").With(option, "-p:CoverletOutputFormat=cobertura");
+        var plain = sample.PlainRun(scenario);
+        var expected = TakeReport(sample, plain);
+
+        var run = sample.Run(scenario);
+        var report = TakeReport(sample, run);
+
+        run.ShouldPass().ShouldBeSharded().ShouldMatch(plain);
+        Assert.Equal(Assemblies(expected), Assemblies(report));
+        Assert.Equal(LibraryLines(expected), LibraryLines(report));
+        Assert.Single(LibraryLines(report), line => line.Hits == 0);
+    }
+
+    // coverlet.msbuild writes beside the project, where the next run would find this one's file.
+    private static XElement TakeReport(Sample sample, Run run)
+    {
+        string[] files = [.. run.ResultFiles("*.cobertura.xml"), .. Directory.GetFiles(sample.Folder, "*.cobertura.xml")];
+        run.Should(files.Length == 1, $"write one coverage report, not {files.Length}");
+        var report = XElement.Load(files[0]);
+        File.Move(files[0], Path.Combine(run.Folder, "coverage.xml"));
+        return report;
+    }
+
+    private static IEnumerable<string?> Assemblies(XElement report) => report.Descendants("package").Select(package => (string?)package.Attribute("name")).Order();
+
+    private static IEnumerable<(int Number, int Hits, string? Branches)> LibraryLines(XElement report) =>
+        from package in report.Descendants("package")
+        where (string?)package.Attribute("name") == "Library"
+        from line in package.Descendants("class").Elements("lines").Elements()
+        orderby (int)line.Attribute("number")!
+        select ((int)line.Attribute("number")!, (int)line.Attribute("hits")!, (string?)line.Attribute("condition-coverage"));
+}

@@ -1,0 +1,38 @@
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>Makes a child see a user's terminal, not the build, test run or CI job that these tests run in.</summary>
+internal static class ChildEnvironment
+{
+    private static readonly string[] Names = ["CI", "GroupBy", "TEST_ENV_NUMBER", "TF_BUILD", "Configuration", "Platform", "LANGUAGE"];
+
+    private static readonly string[] Prefixes =
+    [
+        "MSBuild", "_MSBuild", "VSTest", "TESTINGPLATFORM_", "Parallel", "PROBE_", "PTS_",
+        "DOTNET_STARTUP_HOOKS", "CORECLR_", "COR_", "CODE_COVERAGE_", "VSLANG", "PreferredUILang", "LC_",
+        "CI_", "GITHUB_", "GITLAB_", "BUILDKITE", "CIRCLE", "TEAMCITY_", "JENKINS_", "BITBUCKET_", "BUILD_", "SYSTEM_",
+    ];
+
+    public static void Scrub(IDictionary<string, string?> environment)
+    {
+        foreach (var name in environment.Keys.Where(IsInherited).ToList())
+        {
+            environment.Remove(name);
+        }
+
+        environment["LANG"] = "C.UTF-8";
+        environment["DOTNET_CLI_UI_LANGUAGE"] = "en";
+        environment["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1";
+        environment["DOTNET_NOLOGO"] = "1";
+
+        // A node that stays alive would carry one run's variables and task assemblies into the next.
+        environment["MSBUILDDISABLENODEREUSE"] = "1";
+        environment["DOTNET_CLI_USE_MSBUILD_SERVER"] = "0";
+
+        // These processes live for seconds, so profiling them for a later tier only costs time.
+        environment["DOTNET_TieredPGO"] = "0";
+    }
+
+    private static bool IsInherited(string name) =>
+        Names.Contains(name, StringComparer.OrdinalIgnoreCase)
+        || Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+}

@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using System.Text;
+
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>One <c>dotnet</c> command with a time limit. Disposing it ends its process tree.</summary>
+internal sealed class DotnetProcess : IDisposable
+{
+    public static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(4);
+
+    private const int OutputLimit = 4_000_000;
+    private static readonly TimeSpan DrainLimit = TimeSpan.FromSeconds(10);
+
+    private readonly Process process;
+    private readonly StringBuilder output = new();
+    private readonly TaskCompletionSource outputEnded = new();
+    private readonly TaskCompletionSource errorEnded = new();
+    private readonly string command;
+
+    public DotnetProcess(string folder, IEnumerable<string> arguments, IEnumerable<KeyValuePair<string, string>>? variables = null)
+    {
+        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+            StandardErrorEncoding = Encoding.UTF8,
+        };
+        ChildEnvironment.Scrub(start.Environment);
+        foreach (var (name, value) in variables ?? [])
+        {
+            start.Environment[name] = value;
+        }
+
+        command = $"dotnet {string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
+        process = Process.Start(start)!;
+        process.OutputDataReceived += (_, line) => Append(line.Data, outputEnded);
+        process.ErrorDataReceived += (_, line) => Append(line.Data, errorEnded);
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+        process.StandardInput.Close();
+    }
+
+    public int Id => process.Id;
+
+    public bool HasExited => process.HasExited;
+
+    /// <summary>Runs a command that prepares a test, and throws unless it succeeds.</summary>
+    public static CommandResult Succeed(string folder, params string[] arguments)
+    {
+        using var process = new DotnetProcess(folder, arguments);
+        var result = process.Wait();
+        return result.ExitCode == 0 ? result : throw new InvalidOperationException(result.ToString());
+    }
+
+    public CommandResult Wait()
+    {
+        if (!process.WaitForExit(TimeLimit))
+        {
+            process.Kill(entireProcessTree: true);
+            throw new TimeoutException($"Not done after {TimeLimit}: {new CommandResult(command, -1, Output())}");
+        }
+
+        // Bounded, because a process that the command left behind may hold the pipes open.
+        Task.WaitAll([outputEnded.Task, errorEnded.Task], DrainLimit);
+        return new CommandResult(command, process.ExitCode, Output());
+    }
+
+    public void Dispose()
+    {
+        if (!process.HasExited)
+        {
+            process.Kill(entireProcessTree: true);
+        }
+
+        process.Dispose();
+    }
+
+    private string Output()
+    {
+        lock (output)
+        {
+            return output.ToString();
+        }
+    }
+
+    private void Append(string? line, TaskCompletionSource ended)
+    {
+        if (line is null)
+        {
+            ended.TrySetResult();
+            return;
+        }
+
+        lock (output)
+        {
+            output.Append(line).Append('\n');
+            if (output.Length > OutputLimit)
+            {
+                output.Remove(OutputLimit / 4, output.Length - (OutputLimit / 2));
+            }
+        }
+    }
+}

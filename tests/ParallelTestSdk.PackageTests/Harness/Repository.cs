@@ -1,0 +1,14 @@
+using System.Reflection;
+
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>What the build of these tests knew about the checkout.</summary>
+internal static class Repository
+{
+    public static string Root { get; } = Metadata("Repository");
+
+    public static string PackageVersion { get; } = Metadata("PackageVersion");
+
+    private static string Metadata(string key) =>
+        typeof(Repository).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(item => item.Key == key).Value!;
+}

@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>A project of <c>tests/Samples</c>, built on first use and shared by all tests.</summary>
+internal sealed class Sample
+{
+    private static readonly ConcurrentDictionary<(string Name, bool HasPackage), Sample> All = new();
+
+    private readonly ConcurrentDictionary<string, Lazy<Run>> sharedRuns = new();
+    private readonly Lazy<string> folder;
+
+    private Sample(string name, bool hasPackage)
+    {
+        Name = name;
+        folder = new Lazy<string>(() => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, name)));
+    }
+
+    /// <summary>The name of the project and of its assembly.</summary>
+    public string Name { get; }
+
+    public string Folder => folder.Value;
+
+    public string Project => Path.Combine(Folder, $"{Name}.csproj");
+
+    public string Assembly => Path.Combine(Folder, "bin", "Debug", "net10.0", $"{Name}.dll");
+
+    public static Sample Named(string name) => All.GetOrAdd((name, true), key => new Sample(key.Name, key.HasPackage));
+
+    public static Sample WithoutPackage(string name) => All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
+
+    public Run Run(Scenario scenario)
+    {
+        using var started = Start(scenario);
+        return started.Wait();
+    }
+
+    /// <summary>Runs the scenario once for all the tests that ask for it.</summary>
+    public Run SharedRun(Scenario scenario) => sharedRuns.GetOrAdd(scenario.Key, _ => new Lazy<Run>(() => Run(scenario))).Value;
+
+    /// <summary>The judge of a sharded run: the same scenario with <c>ParallelWorkers=0</c>.</summary>
+    public Run PlainRun(Scenario scenario) => SharedRun(scenario.Plainly());
+
+    public StartedRun Start(Scenario scenario) => StartedRun.OfProject(Project, scenario);
+
+    private static string Build(string folder)
+    {
+        DotnetProcess.Succeed(folder, "build", "--no-restore");
+        return folder;
+    }
+}

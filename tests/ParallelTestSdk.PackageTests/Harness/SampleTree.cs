@@ -1,0 +1,88 @@
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>The two restored copies of <c>tests/Samples</c>, outside the checkout.</summary>
+internal static class SampleTree
+{
+    private static readonly Lazy<string> Bare = new(RestoreWithoutPackage);
+    private static readonly Lazy<string> Installed = new(RestoreWithPackage);
+
+    /// <summary>Restoring this copy also fills the global packages folder with all that the other needs but our package.</summary>
+    public static string WithoutPackage => Bare.Value;
+
+    public static string WithPackage => Installed.Value;
+
+    private static string RestoreWithoutPackage()
+    {
+        var root = Copy("without package");
+        DotnetProcess.Succeed(root, "restore", "Samples.slnx");
+        return root;
+    }
+
+    private static string RestoreWithPackage()
+    {
+        var root = Copy("with package");
+        InstallPrivately(Path.Combine(root, "obj", "packages"));
+        new XElement(
+            "Project",
+            new XElement(
+                "PropertyGroup",
+                new XElement("PackageFeed", Feed.Folder),
+                new XElement("PackageVersionUnderTest", Repository.PackageVersion),
+                new XElement("RestoreFallbackFolders", GlobalPackagesFolder())))
+            .Save(Path.Combine(root, "Feed.props"));
+        DotnetProcess.Succeed(root, "restore", "Samples.slnx");
+        return root;
+    }
+
+    // NuGet prefers a fallback folder to any source, so a stale copy in the global folder would win
+    // unless the private folder already held the fresh one.
+    private static void InstallPrivately(string packages)
+    {
+        var folder = Scratch.Folder("install");
+        File.WriteAllText(
+            Path.Combine(folder, "Install.csproj"),
+            $"""
+            <Project Sdk="Microsoft.NET.Sdk">
+              <PropertyGroup>
+                <TargetFramework>net10.0</TargetFramework>
+                <DisableImplicitFrameworkReferences>true</DisableImplicitFrameworkReferences>
+                <NuGetAudit>false</NuGetAudit>
+              </PropertyGroup>
+              <ItemGroup>
+                <PackageDownload Include="ParallelTestSdk" Version="[{Repository.PackageVersion}]" />
+              </ItemGroup>
+            </Project>
+            """);
+        DotnetProcess.Succeed(folder, "restore", "--source", Feed.Folder, "--packages", packages);
+    }
+
+    private static string GlobalPackagesFolder()
+    {
+        var assets = JsonNode.Parse(File.ReadAllText(Path.Combine(WithoutPackage, "Library", "obj", "project.assets.json")))!;
+        return (string)assets["project"]!["restore"]!["packagesPath"]!;
+    }
+
+    private static string Copy(string name)
+    {
+        var root = Scratch.Folder(name);
+        Copy(new DirectoryInfo(Path.Combine(Repository.Root, "tests", "Samples")), root);
+        return root;
+    }
+
+    private static void Copy(DirectoryInfo source, string target)
+    {
+        Directory.CreateDirectory(target);
+        foreach (var file in source.EnumerateFiles())
+        {
+            file.CopyTo(Path.Combine(target, file.Name));
+        }
+
+        foreach (var folder in source.EnumerateDirectories().Where(folder => folder.Name is not ("bin" or "obj" or "TestResults")))
+        {
+            Copy(folder, Path.Combine(target, folder.Name));
+        }
+    }
+}

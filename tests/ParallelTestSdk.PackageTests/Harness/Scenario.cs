@@ -1,0 +1,73 @@
+using System.Collections.Immutable;
+using System.Globalization;
+using System.Text;
+
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>What a user types, sets and has on disk for one run. Relative paths start at the run's own folder.</summary>
+internal sealed record Scenario
+{
+    public const string LogFile = "runtime.log";
+
+    private static readonly ImmutableSortedDictionary<string, string> None = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
+
+    private Scenario()
+    {
+    }
+
+    /// <summary>The package's own MSBuild properties, which a plain run leaves out.</summary>
+    public ImmutableSortedDictionary<string, string> Options { get; private init; } = None;
+
+    public ImmutableList<string> Arguments { get; private init; } = [];
+
+    public ImmutableSortedDictionary<string, string> Variables { get; private init; } = None;
+
+    public ImmutableSortedDictionary<string, byte[]> Files { get; private init; } = ImmutableSortedDictionary.Create<string, byte[]>(StringComparer.Ordinal);
+
+    public bool WritesTrx { get; private init; } = true;
+
+    public string Key => string.Join(
+        '\n', [WritesTrx, .. Options, .. Arguments, .. Variables, .. Files.Select(file => $"{file.Key}={Convert.ToBase64String(file.Value)}")]);
+
+    /// <summary>The whole assembly.</summary>
+    public static Scenario Workers(int count) =>
+        new Scenario().Option("ParallelWorkers", count.ToString(CultureInfo.InvariantCulture)).Option("ParallelRuntimeLog", LogFile);
+
+    /// <summary>The six ordinary classes of three tests.</summary>
+    public static Scenario Ordinary(int workers) => Workers(workers).Filter("FullyQualifiedName~Ordinary.");
+
+    public Scenario Option(string name, string value) => this with { Options = Options.SetItem(name, value) };
+
+    public Scenario GroupBy(string mode) => Option("GroupBy", mode);
+
+    public Scenario DryRun() => Option("ParallelDryRun", "true");
+
+    public Scenario DefaultLog() => this with { Options = Options.Remove("ParallelRuntimeLog") };
+
+    /// <summary>Appends to the command line, so inline run settings (<c>--</c>) must come last.</summary>
+    public Scenario With(params string[] arguments) => this with { Arguments = Arguments.AddRange(arguments) };
+
+    public Scenario Filter(string filter) => With("--filter", filter);
+
+    /// <summary>Leaves out the <c>--logger trx</c> that every run otherwise gets.</summary>
+    public Scenario WithoutTrx() => this with { WritesTrx = false };
+
+    public Scenario Variable(string name, string value) => this with { Variables = Variables.SetItem(name, value) };
+
+    /// <summary>Adds rules to the probe's script; tests/Samples/README.md lists the actions.</summary>
+    public Scenario Script(params string[] rules) => Append("PROBE_SCRIPT", ';', rules);
+
+    /// <summary>Has the probe record these variables too.</summary>
+    public Scenario Recording(params string[] variables) => Append("PROBE_VARIABLES", ',', variables);
+
+    public Scenario File(string name, string text, Encoding? encoding = null) =>
+        this with { Files = Files.SetItem(name, encoding is null ? Encoding.UTF8.GetBytes(text) : [.. encoding.Preamble, .. encoding.GetBytes(text)]) };
+
+    /// <summary>The runtime log that the run starts with.</summary>
+    public Scenario Log(params string[] lines) => File(LogFile, string.Join('\n', lines) + "\n");
+
+    public Scenario Plainly() => this with { Options = Workers(0).Options, Files = Files.Remove(LogFile) };
+
+    private Scenario Append(string variable, char separator, string[] items) =>
+        Variable(variable, string.Join(separator, Variables.TryGetValue(variable, out var earlier) ? [earlier, .. items] : items));
+}

@@ -1,0 +1,37 @@
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>The temporary folder of this test run. <c>PTS_KEEP=1</c> leaves it for inspection.</summary>
+internal static class Scratch
+{
+    private static readonly Lazy<string> Root = new(Create);
+    private static int runs;
+
+    public static string Folder(string name) => Directory.CreateDirectory(Path.Combine(Root.Value, name)).FullName;
+
+    public static string NewRunFolder(string label) => Folder(Path.Combine("runs", $"{Interlocked.Increment(ref runs):000} {label}"));
+
+    public static void Remove()
+    {
+        if (!Root.IsValueCreated || Environment.GetEnvironmentVariable("PTS_KEEP") == "1")
+        {
+            return;
+        }
+
+        try
+        {
+            Directory.Delete(Root.Value, recursive: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // On Windows the compiler server may still hold an analyzer; that is no reason to fail the run.
+        }
+    }
+
+    private static string Create()
+    {
+        // The space is on purpose: every path that the product handles has one.
+        var root = Directory.CreateTempSubdirectory("package tests ").FullName;
+        File.Copy(Path.Combine(Repository.Root, "global.json"), Path.Combine(root, "global.json"));
+        return root;
+    }
+}

@@ -1,0 +1,61 @@
+namespace ParallelTestSdk.PackageTests.Harness;
+
+/// <summary>A run in progress, in a folder of its own. Disposing it ends what is still running.</summary>
+internal sealed class StartedRun : IDisposable
+{
+    private readonly DotnetProcess process;
+
+    private StartedRun(string target, Scenario scenario, IEnumerable<string> command)
+    {
+        Folder = Scratch.NewRunFolder(Path.GetFileNameWithoutExtension(target));
+        foreach (var (name, content) in scenario.Files)
+        {
+            File.WriteAllBytes(Path.Combine(Folder, name), content);
+        }
+
+        process = new DotnetProcess(Folder, [.. command, .. scenario.Arguments], scenario.Variables.Add("PROBE_RECORDS", RecordFile));
+    }
+
+    public string Folder { get; }
+
+    public int ProcessId => process.Id;
+
+    private string RecordFile => Path.Combine(Folder, "records.tsv");
+
+    /// <summary>Starts <c>dotnet test</c> on a built project or solution.</summary>
+    public static StartedRun OfProject(string path, Scenario scenario) => new(
+        path,
+        scenario,
+        [
+            "test", path, "--no-build", "--results-directory", Run.ResultsFolderName,
+            .. scenario.WritesTrx ? ["--logger", "trx"] : Array.Empty<string>(),
+            .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
+        ]);
+
+    /// <summary>Starts <c>dotnet test</c> or <c>dotnet vstest</c> on an assembly. Without MSBuild, options can only be variables.</summary>
+    public static StartedRun OfAssembly(string verb, string path, Scenario scenario) => new(
+        path,
+        scenario.Options.Aggregate(scenario, (all, option) => all.Variable(option.Key, option.Value)),
+        [verb, path, "--logger:trx", $"--ResultsDirectory:{Run.ResultsFolderName}"]);
+
+    /// <summary>Returns once the probe has recorded the name; its scripted actions come after that.</summary>
+    public ProbeRecord WaitForRecord(string name)
+    {
+        ProbeRecord? Find() => ProbeRecord.Read(RecordFile).FirstOrDefault(record => record.Name == name);
+
+        SpinWait.SpinUntil(() => process.HasExited || Find() is not null, DotnetProcess.TimeLimit);
+        return Find() ?? throw new InvalidOperationException($"{name} was never recorded.\n{Wait()}");
+    }
+
+    /// <summary>Releases the probes that were scripted to <c>wait:gate</c>.</summary>
+    public void Open(string gate) => File.WriteAllText(Path.Combine(Folder, gate), "");
+
+    public Run Wait()
+    {
+        var result = process.Wait();
+        File.WriteAllText(Path.Combine(Folder, "console.txt"), $"{result.Command}\n{result.Output}");
+        return new Run(Folder, result, ProbeRecord.Read(RecordFile));
+    }
+
+    public void Dispose() => process.Dispose();
+}

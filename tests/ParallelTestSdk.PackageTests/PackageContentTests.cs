@@ -1,0 +1,62 @@
+using System.IO.Compression;
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+
+namespace ParallelTestSdk.PackageTests;
+
+public class PackageContentTests
+{
+    public static TheoryData<string> AllStacks() => [.. Stacks.All, "Features"];
+
+    [Fact]
+    public void The_package_has_a_licence_a_readme_and_tags()
+    {
+        using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
+        using var nuspec = package.GetEntry("ParallelTestSdk.nuspec")!.Open();
+        var metadata = XElement.Load(nuspec).Elements().First().Elements().ToDictionary(element => element.Name.LocalName, element => element.Value);
+
+        Assert.Equal("MIT", metadata["license"]);
+        Assert.True(package.GetEntry(metadata["readme"])?.Length > 0, "The readme is missing or empty.");
+        Assert.Contains("parallel", metadata["tags"].Split(' '));
+    }
+
+    [Fact]
+    public void Each_of_our_assemblies_has_symbols()
+    {
+        using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
+        using var symbols = ZipFile.OpenRead(Feed.PackageFile("snupkg"));
+
+        var ours = package.Entries.Where(entry => entry.Name.StartsWith("ParallelTestSdk", StringComparison.Ordinal) && Path.GetExtension(entry.Name) == ".dll").ToList();
+        Assert.NotEmpty(ours);
+        Assert.All(ours, assembly => Assert.NotNull(symbols.GetEntry(Path.ChangeExtension(assembly.FullName, ".pdb"))));
+    }
+
+    [Theory]
+    [MemberData(nameof(AllStacks))]
+    public void Restoring_the_package_adds_nothing_else_and_changes_no_version(string stack)
+    {
+        var assets = Path.Combine(stack, "obj", "project.assets.json");
+
+        var installed = Libraries(Path.Combine(SampleTree.WithPackage, assets));
+
+        Assert.True(installed.Remove($"ParallelTestSdk/{Repository.PackageVersion}"), "The sample does not have the package.");
+        Assert.Equal(Libraries(Path.Combine(SampleTree.WithoutPackage, assets)), installed);
+    }
+
+    [Fact]
+    public void The_tests_load_the_same_dependencies_as_without_the_package()
+    {
+        var (installed, bare) = (Sample.Named("Xunit2Old").Assembly, Sample.WithoutPackage("Xunit2Old").Assembly);
+
+        Assert.Equal(Libraries(Path.ChangeExtension(bare, ".deps.json")), Libraries(Path.ChangeExtension(installed, ".deps.json")).Where(IsNotOurs));
+        Assert.Equal(AssembliesBeside(bare), AssembliesBeside(installed).Where(IsNotOurs));
+    }
+
+    private static bool IsNotOurs(string name) => !name.StartsWith("ParallelTestSdk", StringComparison.Ordinal);
+
+    private static List<string> Libraries(string path) =>
+        [.. JsonNode.Parse(File.ReadAllText(path))!["libraries"]!.AsObject().Select(library => library.Key)];
+
+    private static IEnumerable<string> AssembliesBeside(string assembly) =>
+        new FileInfo(assembly).Directory!.EnumerateFiles("*.dll").Select(file => file.Name).Order();
+}

@@ -1,0 +1,68 @@
+namespace ParallelTestSdk.PackageTests;
+
+/// <summary>Every awkward shape of class, name and row in a sample, in one run, beside a plain run.</summary>
+public class ParityTests
+{
+    /// <summary>Every stack under <c>Runtime</c>, and a few under the other modes, to keep the suite short.</summary>
+    public static TheoryData<string, string> Modes()
+    {
+        var modes = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit2", "Hash" }, { "MSTest4", "Count" } };
+        foreach (var stack in Stacks.All)
+        {
+            modes.Add(stack, "Runtime");
+        }
+
+        return modes;
+    }
+
+    [Theory]
+    [MemberData(nameof(Modes))]
+    public void A_whole_assembly_gives_the_plain_runs_results(string stack, string mode)
+    {
+        var sample = Sample.Named(stack);
+        var scenario = WholeAssembly(stack, mode);
+        var plain = sample.PlainRun(scenario).ShouldFail();
+
+        var run = sample.SharedRun(scenario);
+
+        run.ShouldMatch(plain).ShouldBeSharded().ShouldKeepClassesWhole(plain);
+        run.Should(!run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)), "print no workflow command");
+    }
+
+    [Theory]
+    [InlineData("Xunit2")]
+    [InlineData("Xunit3")]
+    [InlineData("NUnit4")]
+    [InlineData("MSTest4")]
+    public void A_failing_middle_row_of_unserialisable_data_gives_three_results(string stack)
+    {
+        var run = Sample.Named(stack).SharedRun(WholeAssembly(stack, "Runtime")).ShouldFail();
+
+        var rows = run.Trx.Results.Where(result => result.Class == "Rows.Unserialisable");
+        Assert.Equal(["Failed", "Passed", "Passed"], rows.Select(row => row.Outcome).Order());
+    }
+
+    [Theory]
+    [MemberData(nameof(AllStacks))]
+    public void The_log_has_each_class_under_its_own_name_with_its_fixtures_time(string stack)
+    {
+        var run = Sample.Named(stack).SharedRun(WholeAssembly(stack, "Runtime"));
+
+        var log = run.Log.ToDictionary();
+        string[] classes = [.. Stacks.OrdinaryClasses, "Shapes.Outer+Inner", "Shapes.OfText", "Shapes.Child", "Rows.Texts", "WithoutNamespace"];
+        Assert.All(classes, name => Assert.Contains($"{stack}/{name}", log));
+        Assert.DoesNotContain(log.Keys, name => name.Contains("Base", StringComparison.Ordinal) || name.Contains("Other.Class", StringComparison.Ordinal));
+        Assert.DoesNotContain($"{stack}/Deleted.Class", log);
+        Assert.True(log[$"{stack}/Fixtures.First"] >= 0.9, $"A fixture of one second was logged as {log[$"{stack}/Fixtures.First"]} s.");
+    }
+
+    public static TheoryData<string> AllStacks() => [.. Stacks.All];
+
+    private static Scenario WholeAssembly(string stack, string mode) => Scenario.Workers(3)
+        .GroupBy(mode)
+        // These times give the explicit class a host to itself, where an adapter takes its tests for asked for.
+        .Log($"{stack}/Explicit.OnlyExplicit:1000", $"{stack}/Deleted.Class:1")
+        .Option("ParallelUnknownRuntime", "1s")
+        .Script("Rows.Unserialisable.Row(2)=fail", "Ordinary.Beta.Two=fail-oddly", "Features.Prices.Row(2)=fail")
+        .Script("setup:Fixtures.Second=fail", "setup:Fixtures.First=take:500", "teardown:Fixtures.First=take:500");
+}

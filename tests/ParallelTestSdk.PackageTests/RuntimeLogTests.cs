@@ -1,0 +1,46 @@
+namespace ParallelTestSdk.PackageTests;
+
+public class RuntimeLogTests
+{
+    [Fact]
+    public void A_filtered_run_keeps_the_times_of_what_it_did_not_finish()
+    {
+        var scenario = Scenario.Workers(2)
+            .Filter("FullyQualifiedName~Ordinary.Alpha|FullyQualifiedName~Ordinary.Beta.One")
+            .Log("Xunit2/Ordinary.Gamma:700", "Xunit2/Ordinary.Beta:800", "Xunit2/Deleted.Class:900", "Other/Ordinary.Alpha:600");
+
+        var log = Sample.Named("Xunit2").Run(scenario).ShouldPass().Log;
+
+        Assert.Equal(
+            ["Other/Ordinary.Alpha", "Xunit2/Deleted.Class", "Xunit2/Ordinary.Alpha", "Xunit2/Ordinary.Beta", "Xunit2/Ordinary.Gamma"],
+            log.Select(entry => entry.Key));
+        Assert.Equal([600, 900, 800, 700], log.Where(entry => entry.Key != "Xunit2/Ordinary.Alpha").Select(entry => entry.Value));
+    }
+
+    [Fact]
+    public void A_damaged_log_costs_a_warning_with_file_and_line_but_not_the_run()
+    {
+        var scenario = Scenario.Ordinary(2)
+            .GroupBy("Runtime")
+            .Log("Other/Kept.Class:7", "<<<<<<< HEAD", "Xunit2/Ordinary.Alpha:NaN", "Xunit2/Ordinary.Beta:-3", "Xunit2/Ordinary.Ga");
+
+        var run = Sample.Named("Xunit2").Run(scenario).ShouldPass().ShouldBeSharded();
+
+        Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
+        Assert.Matches(@"runtime\.log\W+(line )?2\b", run.Output);
+        Assert.Equal(["Other/Kept.Class", .. Stacks.OrdinaryClasses.Select(name => $"Xunit2/{name}")], run.Log.Select(entry => entry.Key));
+    }
+
+    [Fact]
+    public void Two_projects_of_a_solution_share_one_log()
+    {
+        Sample[] pair = [Sample.Named("MSTest4"), Sample.Named("Xunit2")];
+        var solution = Path.Combine(pair.Select(sample => Path.GetDirectoryName(sample.Folder)!).Distinct().Single(), "Pair.slnx");
+
+        using var started = StartedRun.OfProject(solution, Scenario.Ordinary(2));
+        var run = started.Wait().ShouldPass();
+
+        Assert.Equal(2 * Stacks.OrdinaryTests.Length, run.Tests.Count);
+        Assert.Equal(pair.SelectMany(sample => Stacks.OrdinaryClasses.Select(name => $"{sample.Name}/{name}")), run.Log.Select(entry => entry.Key));
+    }
+}
