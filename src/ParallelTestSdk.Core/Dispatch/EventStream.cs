@@ -1,0 +1,29 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>Stamps events and hands them, in order, to the verdict and then to the reports.</summary>
+/// <param name="verdict">Carries results to the test platform. Its failure ends the run, as a report's does not.</param>
+internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, IEnumerable<Action<RunEvent>> reports)
+{
+    private readonly long start = time.GetTimestamp();
+    private readonly List<Action<RunEvent>> reports = [.. reports];
+
+    public double Now => time.GetElapsedTime(start).TotalSeconds;
+
+    public void Emit(RunEvent happened)
+    {
+        happened = happened with { At = Now };
+        verdict(happened);
+        for (var index = 0; index < reports.Count; index++)
+        {
+            try
+            {
+                reports[index](happened);
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                reports[index] = _ => { };
+                Emit(new Warned($"a report stopped: {error.Message}"));
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>Every test that the run expects, and whether it has its final result.</summary>
+/// <param name="discovered">All that discovery found, with the tests that the user's lists leave out.</param>
+internal sealed class Ledger(Inventory discovered, Inventory expected)
+{
+    private readonly Dictionary<string, TestEntry> byKey = discovered.Tests.ToDictionary(test => test.Key);
+    private readonly HashSet<TestEntry> open = [.. expected.Tests];
+
+    public IEnumerable<TestEntry> Open => expected.Tests.Where(open.Contains);
+
+    /// <summary>The discovered test that a result belongs to, or null for a row that discovery did not list.</summary>
+    public TestEntry? Find(TestResult result) => byKey.GetValueOrDefault(result.Test.Key);
+
+    public void Close(TestEntry test) => open.Remove(test);
+}

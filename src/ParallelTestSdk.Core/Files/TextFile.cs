@@ -1,0 +1,103 @@
+using System.Text;
+
+namespace ParallelTestSdk.Core;
+
+/// <summary>Reads text files as editors, shells and spreadsheets save them, and writes them atomically.</summary>
+internal static class TextFile
+{
+    public const int MaxBytes = 32 * 1024 * 1024;
+
+    public static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
+
+    /// <summary>Bytes that are no valid text come back as U+FFFD, which <see cref="IsGarbled"/> finds.</summary>
+    public static string Read(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        if (!stream.CanSeek)
+        {
+            throw new IOException("It is not a regular file.");
+        }
+
+        CheckSize(path);
+        var bytes = new byte[stream.Length];
+        stream.ReadExactly(bytes);
+        using var reader = new StreamReader(new MemoryStream(bytes), UnmarkedEncoding(bytes), detectEncodingFromByteOrderMarks: true);
+        return reader.ReadToEnd();
+    }
+
+    public static void CheckSize(string path)
+    {
+        if (new FileInfo(Resolve(path)) is { Exists: true, Length: > MaxBytes })
+        {
+            throw new UserErrorException(UserErrorException.FileTooLarge, $"{path} is larger than the limit of {MaxBytes >> 20} MB.");
+        }
+    }
+
+    /// <summary>The lines that hold something, with their numbers, without a spreadsheet's quotes and empty cells.</summary>
+    public static IEnumerable<(int Number, string Text)> Lines(string text)
+    {
+        using var reader = new StringReader(text);
+        var number = 0;
+        while (reader.ReadLine() is { } raw)
+        {
+            number++;
+
+            // `cat` leaves the byte-order marks of later files in the middle.
+            var line = raw.Trim().Trim('\uFEFF', '\u200B', '\u001A').TrimEnd(',', ';', '\t', ' ').Trim();
+            if (line is ['"', .., '"'])
+            {
+                line = line[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal).Trim();
+            }
+
+            if (line.Length > 0 && !(number == 1 && line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)))
+            {
+                yield return (number, line);
+            }
+        }
+    }
+
+    public static bool IsConflictMarker(string line) => line.Length >= 7 && line[..7] is "<<<<<<<" or "=======" or ">>>>>>>" or "|||||||";
+
+    public static bool IsGarbled(string line) => line.AsSpan().IndexOfAny('\0', '\uFFFD') >= 0;
+
+    public static void Write(string path, string text) => Write(path, Utf8.GetBytes(text));
+
+    public static void Write(string path, ReadOnlySpan<byte> bytes)
+    {
+        path = Resolve(path);
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        var temporary = $"{path}.{Guid.NewGuid():N}.tmp";
+        try
+        {
+            using (var stream = File.Create(temporary))
+            {
+                stream.Write(bytes);
+            }
+
+            if (!OperatingSystem.IsWindows() && File.Exists(path))
+            {
+                File.SetUnixFileMode(temporary, File.GetUnixFileMode(path));
+            }
+
+            File.Move(temporary, path, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(temporary);
+        }
+    }
+
+    /// <summary>The file behind a symbolic link, since a rename would replace the link itself.</summary>
+    public static string Resolve(string path)
+    {
+        var file = new FileInfo(path);
+        return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+    }
+
+    private static Encoding UnmarkedEncoding(byte[] bytes) => bytes switch
+    {
+        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => Utf8,
+    };
+}

@@ -1,0 +1,25 @@
+using System.Reflection.Metadata;
+
+namespace ParallelTestSdk.Core;
+
+/// <summary>An attribute as metadata has it. A type among its arguments is the type's name.</summary>
+/// <param name="Name">The attribute's type without its namespace.</param>
+internal sealed record AttributeUse(string Name, CustomAttribute Raw)
+{
+    public object? Argument(int index) => Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
+
+    public object? Named(string name) => Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+
+    private CustomAttributeValue<string>? Decode()
+    {
+        try
+        {
+            return Raw.DecodeValue(TypeNames.Instance);
+        }
+        catch (BadImageFormatException)
+        {
+            // An enum that is not 32 bits wide, which no attribute that we look into has.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using System.Reflection.Metadata;
+
+namespace ParallelTestSdk.Core;
+
+/// <summary>Names types in metadata as reflection's <c>FullName</c> names their definitions.</summary>
+internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
+{
+    public static readonly TypeNames Instance = new();
+
+    public static string Of(MetadataReader reader, EntityHandle handle)
+    {
+        handle = Definition(reader, handle);
+        if (handle.Kind == HandleKind.TypeDefinition)
+        {
+            var type = reader.GetTypeDefinition((TypeDefinitionHandle)handle);
+            return Join(reader, type.GetDeclaringType(), type.Namespace, type.Name);
+        }
+
+        var reference = reader.GetTypeReference((TypeReferenceHandle)handle);
+        return Join(reader, reference.ResolutionScope.Kind == HandleKind.TypeReference ? reference.ResolutionScope : default, reference.Namespace, reference.Name);
+    }
+
+    /// <summary>The name without its namespace.</summary>
+    public static string Short(MetadataReader reader, EntityHandle handle)
+    {
+        handle = Definition(reader, handle);
+        return reader.GetString(handle.Kind == HandleKind.TypeDefinition
+            ? reader.GetTypeDefinition((TypeDefinitionHandle)handle).Name
+            : reader.GetTypeReference((TypeReferenceHandle)handle).Name);
+    }
+
+    /// <summary>The generic type behind an instance of it; any other type as it is.</summary>
+    public static EntityHandle Definition(MetadataReader reader, EntityHandle handle) =>
+        handle.Kind == HandleKind.TypeSpecification ? Instantiation(reader, handle).ReadTypeHandle() : handle;
+
+    /// <summary>The first type argument of a generic instance, if it is a plain class.</summary>
+    public static string? FirstArgument(MetadataReader reader, EntityHandle handle)
+    {
+        if (handle.Kind != HandleKind.TypeSpecification)
+        {
+            return null;
+        }
+
+        var blob = Instantiation(reader, handle);
+        blob.ReadTypeHandle();
+        blob.ReadCompressedInteger();
+        return blob.ReadSignatureTypeCode() == SignatureTypeCode.TypeHandle ? Of(reader, blob.ReadTypeHandle()) : null;
+    }
+
+    /// <summary>Drops the arity and type arguments, which frameworks each spell in their own way.</summary>
+    public static string Plain(string name)
+    {
+        if (!name.Contains('`'))
+        {
+            return name;
+        }
+
+        var arguments = name.IndexOf('[');
+        return string.Join('+', (arguments < 0 ? name : name[..arguments]).Split('+').Select(part => part.Split('`')[0]));
+    }
+
+    public string GetPrimitiveType(PrimitiveTypeCode typeCode) => typeCode.ToString();
+
+    public string GetSystemType() => "System.Type";
+
+    public string GetSZArrayType(string elementType) => elementType + "[]";
+
+    public string GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind) => Of(reader, handle);
+
+    public string GetTypeFromReference(MetadataReader reader, TypeReferenceHandle handle, byte rawTypeKind) => Of(reader, handle);
+
+    public string GetTypeFromSerializedName(string name) => name?.Split(',')[0] ?? "";
+
+    public PrimitiveTypeCode GetUnderlyingEnumType(string type) => PrimitiveTypeCode.Int32;
+
+    public bool IsSystemType(string type) => type == GetSystemType();
+
+    private static BlobReader Instantiation(MetadataReader reader, EntityHandle handle)
+    {
+        var blob = reader.GetBlobReader(reader.GetTypeSpecification((TypeSpecificationHandle)handle).Signature);
+        blob.ReadSignatureTypeCode();
+        blob.ReadSignatureTypeCode();
+        return blob;
+    }
+
+    private static string Join(MetadataReader reader, EntityHandle outer, StringHandle space, StringHandle name) =>
+        !outer.IsNil ? $"{Of(reader, outer)}+{reader.GetString(name)}"
+        : space.IsNil ? reader.GetString(name)
+        : $"{reader.GetString(space)}.{reader.GetString(name)}";
+}

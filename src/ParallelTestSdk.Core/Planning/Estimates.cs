@@ -1,0 +1,39 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>How long each class is expected to take, by the runtime log.</summary>
+internal sealed class Estimates
+{
+    /// <summary>The log's resolution. No class weighs less, or all the instant ones would land on one worker.</summary>
+    private const double Least = 0.001;
+
+    private readonly Dictionary<string, double> logged = [];
+    private readonly double? unknown;
+
+    public Estimates(Inventory inventory, RuntimeLog log, double? unknownRuntime)
+    {
+        foreach (var testClass in inventory.Classes)
+        {
+            if (log.Find(inventory.Assembly, testClass.Name) is { } seconds)
+            {
+                logged[testClass.Name] = seconds;
+            }
+        }
+
+        unknown = unknownRuntime ?? (logged.Count > 0 ? Median([.. logged.Values]) : null);
+        Unlogged = inventory.Classes.Count - logged.Count;
+    }
+
+    public int Unlogged { get; }
+
+    /// <summary>False when there is no time to go by, and the estimates only count tests.</summary>
+    public bool AreTimes => unknown is not null;
+
+    public double Of(TestClass testClass) =>
+        Math.Max(Least, logged.TryGetValue(testClass.Name, out var seconds) ? seconds : unknown ?? testClass.Tests.Count);
+
+    public static double Median(double[] values)
+    {
+        Array.Sort(values);
+        return (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+    }
+}

@@ -1,0 +1,48 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>Deals units into a fixed number of shares. The result depends on nothing but the arguments.</summary>
+internal static class Grouping
+{
+    /// <summary>The heaviest unit first, each to the lightest share.</summary>
+    public static List<Unit>[] ByWeight(IEnumerable<Unit> units, int count, Func<Unit, double> weight)
+    {
+        var shares = Empty(count);
+        var lightest = new PriorityQueue<int, (double Load, int Index)>(Enumerable.Range(0, count).Select(index => (index, (0.0, index))));
+        foreach (var unit in units.OrderByDescending(weight).ThenBy(unit => unit.Name, StringComparer.Ordinal))
+        {
+            lightest.TryDequeue(out var index, out var state);
+            shares[index].Add(unit);
+            lightest.Enqueue(index, (state.Load + weight(unit), index));
+        }
+
+        return shares;
+    }
+
+    /// <summary>By name and seed alone, so a unit keeps its share when others come and go.</summary>
+    public static List<Unit>[] ByHash(IEnumerable<Unit> units, int count, string seed)
+    {
+        var shares = Empty(count);
+        foreach (var unit in units.OrderBy(unit => unit.Name, StringComparer.Ordinal))
+        {
+            shares[Hash($"{seed}\n{unit.Name}") % (ulong)count].Add(unit);
+        }
+
+        return shares;
+    }
+
+    /// <summary>FNV-1a over UTF-16 units, with SplitMix64's finish, since FNV's low bits barely depend on the seed.</summary>
+    public static ulong Hash(string text)
+    {
+        var hash = 14695981039346656037;
+        foreach (var character in text)
+        {
+            hash = (hash ^ character) * 1099511628211;
+        }
+
+        hash = (hash ^ (hash >> 30)) * 0xbf58476d1ce4e5b9;
+        hash = (hash ^ (hash >> 27)) * 0x94d049bb133111eb;
+        return hash ^ (hash >> 31);
+    }
+
+    private static List<Unit>[] Empty(int count) => [.. Enumerable.Range(0, count).Select(_ => new List<Unit>())];
+}

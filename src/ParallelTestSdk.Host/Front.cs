@@ -1,0 +1,38 @@
+using System.Diagnostics;
+
+namespace ParallelTestSdk.Host;
+
+/// <summary>In the host that VSTest started: lets the coordinator take its place, and mirrors its exit code.</summary>
+internal static class Front
+{
+    /// <summary>A coverage profiler or a hook is meant for the tests. The coordinator passes these on to its hosts.</summary>
+    private static readonly string[] HeldBack = ["CORECLR_ENABLE_PROFILING", "DOTNET_ENABLE_PROFILING", "DOTNET_STARTUP_HOOKS", "DOTNET_ADDITIONAL_DEPS", "DOTNET_ROLL_FORWARD"];
+
+    public static int HandOver(string runFolder, string dotnet)
+    {
+        var tools = Path.GetDirectoryName(Path.GetDirectoryName(typeof(Front).Assembly.Location))!;
+
+        // The coordinator learns of this process's end from the end of its standard input.
+        var start = new ProcessStartInfo(dotnet) { UseShellExecute = false, RedirectStandardInput = true };
+        start.ArgumentList.Add("exec");
+        start.ArgumentList.Add(Path.Combine(tools, "runner", "ParallelTestSdk.Runner.dll"));
+        start.ArgumentList.Add(runFolder);
+        start.ArgumentList.Add(Environment.ProcessPath!);
+        foreach (var argument in Environment.GetCommandLineArgs())
+        {
+            start.ArgumentList.Add(argument);
+        }
+
+        foreach (var name in HeldBack)
+        {
+            if (start.Environment.Remove(name, out var value))
+            {
+                start.Environment["PARALLEL_TEST_SDK_HELD_" + name] = value;
+            }
+        }
+
+        using var coordinator = Process.Start(start)!;
+        coordinator.WaitForExit();
+        return coordinator.ExitCode;
+    }
+}

@@ -1,0 +1,15 @@
+namespace ParallelTestSdk.Runner;
+
+/// <summary>
+/// The coordinator uses threads and blocking calls, not tasks: it lives for seconds, and compiling asynchronous
+/// code would cost each run more than a few threads for each worker do.
+/// </summary>
+internal static class Threads
+{
+    public static Thread Start(string name, Action work)
+    {
+        var thread = new Thread(() => work(), 1024 * 1024) { IsBackground = true, Name = name };
+        thread.Start();
+        return thread;
+    }
+}

@@ -1,0 +1,35 @@
+namespace ParallelTestSdk.Runner;
+
+/// <summary>The tests that the user's request selects, or why they cannot be shared out.</summary>
+internal sealed record Discovery(Inventory Inventory, string? WhyNot = null)
+{
+    public static Discovery None(string why) => new(new("", []), why);
+}
+
+/// <summary>A test platform, as the run sees it: it lists tests, starts hosts and takes the results.</summary>
+internal interface ITestPlatform
+{
+    /// <summary>The user's request selects only some of the tests.</summary>
+    bool IsFiltered { get; }
+
+    string? Setting(string path);
+
+    Discovery Discover(IReadOnlyDictionary<string, string> variables, CancellationToken cancellation);
+
+    /// <summary>Starts a host, which runs none of the user's code until it gets its batch.</summary>
+    ITestHost Boot(IReadOnlyDictionary<string, string> variables);
+
+    void On(RunEvent happened);
+
+    /// <summary>Passes on the results that <see cref="On"/> has gathered.</summary>
+    void Flush();
+}
+
+internal interface ITestHost : IDisposable
+{
+    /// <summary>Runs a batch, and returns when the host has gone.</summary>
+    BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report);
+
+    /// <summary>Ends the host and all that it started. Any thread may call it.</summary>
+    void Kill(string because);
+}

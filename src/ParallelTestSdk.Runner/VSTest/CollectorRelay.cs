@@ -1,0 +1,64 @@
+using System.Net.Sockets;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>VSTest's data collector process accepts one connection. This shares it among all hosts.</summary>
+internal sealed class CollectorRelay : IDisposable
+{
+    private readonly Connection collector;
+    private readonly Socket listener;
+
+    public CollectorRelay(int collectorPort)
+    {
+        collector = Connection.To(collectorPort);
+        listener = Connection.Listen(out var port);
+        Port = port;
+        Threads.Start("collector relay", Accept);
+    }
+
+    public int Port { get; }
+
+    public void Dispose()
+    {
+        listener.Dispose();
+        collector.Send(["""{"MessageType":"TestSession.Terminate","Payload":null}"""u8.ToArray()]);
+        collector.Dispose();
+    }
+
+    private void Accept()
+    {
+        try
+        {
+            while (true)
+            {
+                var host = new Connection(listener.Accept());
+                Threads.Start("collector relay", () => Serve(host));
+            }
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // The run is over.
+        }
+    }
+
+    /// <summary>Each message has one reply, but for the end of a session, which would end it for all hosts.</summary>
+    private void Serve(Connection host)
+    {
+        using (host)
+        {
+            while (host.Receive() is { Type: not Message.Terminate } request && Ask(request) is { } reply)
+            {
+                host.Send([reply.Body]);
+            }
+        }
+    }
+
+    private Message? Ask(Message request)
+    {
+        lock (collector)
+        {
+            collector.Send([request.Body]);
+            return collector.Receive();
+        }
+    }
+}

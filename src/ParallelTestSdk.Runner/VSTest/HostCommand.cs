@@ -1,0 +1,70 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>The command line of the host that VSTest started, from which those of our hosts are made.</summary>
+/// <param name="program"><c>dotnet</c>, or <c>testhost.exe</c> on Windows.</param>
+/// <param name="arguments">As that host's <c>Main</c> would see them, after the path of <c>testhost.dll</c>.</param>
+internal sealed class HostCommand(RunConfig config, string program, string assembly, IReadOnlyList<string> arguments)
+{
+    private const string Held = "PARALLEL_TEST_SDK_HELD_";
+
+    public static readonly string HookPath = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "host", "ParallelTestSdk.Host.dll"));
+
+    public int ConsolePort => Port(Value("--endpoint")?.Split(':')[^1] ?? Value("--port"));
+
+    /// <summary>0 when no data collector listens to tests.</summary>
+    public int CollectorPort => Port(Value("--datacollectionport"));
+
+    /// <summary>Where the host would write its own diagnostics under <c>--diag</c>.</summary>
+    public string? DiagnosticsPath => Value("--diag");
+
+    public ProcessStartInfo For(int host, int port, int collectorPort, IReadOnlyDictionary<string, string> variables)
+    {
+        var start = new ProcessStartInfo(program);
+        if (!Path.GetFileName(program).StartsWith("testhost", StringComparison.OrdinalIgnoreCase))
+        {
+            // `dotnet` has taken these for itself, so no process can read them back.
+            string[] exec = ["exec", "--runtimeconfig", Path.ChangeExtension(config.TargetPath, ".runtimeconfig.json")];
+            var deps = Path.ChangeExtension(config.TargetPath, ".deps.json");
+            Array.ForEach<string>(File.Exists(deps) ? [.. exec, "--depsfile", deps, assembly] : [.. exec, assembly], start.ArgumentList.Add);
+        }
+
+        for (var index = 0; index < arguments.Count; index++)
+        {
+            start.ArgumentList.Add((index == 0 ? "" : arguments[index - 1]) switch
+            {
+                "--port" => Text(port),
+                "--endpoint" => $"127.0.0.1:{Text(port)}",
+                "--parentprocessid" => Text(Environment.ProcessId),
+                "--datacollectionport" => Text(collectorPort),
+                "--diag" => Path.ChangeExtension(arguments[index], $"{Text(host)}{Path.GetExtension(arguments[index])}"),
+                _ => arguments[index],
+            });
+        }
+
+        var environment = start.Environment;
+        foreach (var name in environment.Keys.Where(name => name.StartsWith(Held, StringComparison.Ordinal)).ToList())
+        {
+            environment.Remove(name, out var value);
+            environment[name[Held.Length..]] = value;
+        }
+
+        environment["DOTNET_STARTUP_HOOKS"] = config.UserHooks.Length > 0 ? $"{HookPath}{Path.PathSeparator}{config.UserHooks}" : HookPath;
+        environment["PARALLEL_TEST_SDK_USER_HOOKS"] = config.UserHooks;
+        environment["PARALLEL_TEST_SDK_PARENT"] = Text(Environment.ProcessId);
+        foreach (var (name, value) in variables)
+        {
+            environment[name] = value;
+        }
+
+        return start;
+    }
+
+    private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
+
+    private static int Port(string? text) => int.TryParse(text, CultureInfo.InvariantCulture, out var port) ? port : 0;
+
+    private string? Value(string option) => arguments.SkipWhile(argument => argument != option).Skip(1).FirstOrDefault();
+}

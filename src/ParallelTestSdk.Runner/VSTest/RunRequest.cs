@@ -1,0 +1,62 @@
+using System.Text.Json;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>What vstest.console asked of the host whose place we took, and the requests that we make from it.</summary>
+internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement start)
+{
+    private readonly Lazy<RunSettings> settings = new(() => new(start.GetProperty("RunSettings").GetString() ?? ""));
+
+    public IReadOnlyList<string> AdapterPaths { get; } = adapterPaths;
+
+    public string Source => start.GetProperty("AdapterSourceMap").EnumerateObject().First().Value[0].GetString()!;
+
+    public RunSettings Settings => settings.Value;
+
+    public string? Filter => Context.TryGetProperty("TestCaseFilter", out var filter) && filter.GetString() is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;
+
+    private JsonElement Context => start.GetProperty("TestExecutionContext");
+
+    public void WriteAdapterPaths(Utf8JsonWriter json)
+    {
+        json.WriteStartArray();
+        AdapterPaths.ToList().ForEach(json.WriteStringValue);
+        json.WriteEndArray();
+    }
+
+    public void WriteDiscovery(Utf8JsonWriter json)
+    {
+        json.WriteStartObject();
+        Copy(json, start, except: ["TestExecutionContext"]);
+        json.WriteString("TestCaseFilter", Filter);
+        json.WriteNumber("FrequencyOfDiscoveredTestsEvent", 500);
+        json.WriteString("DiscoveredTestEventTimeout", "00:00:01.5000000");
+        json.WriteEndObject();
+    }
+
+    /// <param name="resultsPerMessage">A host keeps this many results back, for at most a quarter of a second.</param>
+    public void WriteRun(Utf8JsonWriter json, Share share, int resultsPerMessage)
+    {
+        json.WriteStartObject();
+        Copy(json, start, except: ["RunSettings", "TestExecutionContext"]);
+        json.WriteString("RunSettings", Settings.ForHost(share.Settings));
+        json.WriteStartObject("TestExecutionContext");
+        Copy(json, Context, except: ["TestCaseFilter", "FrequencyOfRunStatsChangeEvent", "RunStatsChangeEventTimeout"]);
+        json.WriteString("TestCaseFilter", share.Filter);
+        json.WriteNumber("FrequencyOfRunStatsChangeEvent", resultsPerMessage);
+        json.WriteString("RunStatsChangeEventTimeout", "00:00:00.2500000");
+        json.WriteEndObject();
+        json.WriteEndObject();
+    }
+
+    private static void Copy(Utf8JsonWriter json, JsonElement from, string[] except)
+    {
+        foreach (var property in from.EnumerateObject())
+        {
+            if (Array.IndexOf(except, property.Name) < 0)
+            {
+                property.WriteTo(json);
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.Xml.Linq;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>The run settings that VSTest sent, and the copies of them that our hosts get.</summary>
+internal sealed class RunSettings(string xml)
+{
+    private readonly XElement root = XDocument.Parse(xml.Length > 0 ? xml : "<RunSettings />", LoadOptions.PreserveWhitespace).Root!;
+
+    public IEnumerable<(string Name, string Value)> Parameters =>
+        root.Elements("TestRunParameters").Elements("Parameter").Select(parameter => ((string?)parameter.Attribute("name") ?? "", (string?)parameter.Attribute("value") ?? ""));
+
+    /// <param name="path">Such as <c>NUnit/Where</c>.</param>
+    public string? Get(string path) => path.Split('/').Aggregate((XElement?)root, (parent, name) => parent?.Element(name))?.Value.Trim() is { Length: > 0 } value ? value : null;
+
+    public bool Is(string path, string value) => value.Equals(Get(path), StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A copy with these settings changed, and with our data collector.</summary>
+    public string ForHost(IEnumerable<(string Path, string Value)> changes)
+    {
+        var copy = new XElement(root);
+        copy.Elements("RunConfiguration").Elements("EnvironmentVariables").Elements()
+            .Where(variable => variable.Name == "DOTNET_STARTUP_HOOKS" || variable.Name.LocalName.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal)).Remove();
+        foreach (var (path, value) in changes)
+        {
+            SettingsXml.Ensure(copy, path).Value = value;
+        }
+
+        SettingsXml.AddCollector(copy, HostCommand.HookPath);
+        return copy.ToString(SaveOptions.DisableFormatting);
+    }
+}

@@ -1,0 +1,122 @@
+using Microsoft.Extensions.Logging;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>Stands where vstest.console expects its one host, and starts stock hosts behind that place.</summary>
+internal sealed class VSTestPlatform : ITestPlatform, IDisposable
+{
+    private readonly RunConfig config;
+    private readonly RunFolder folder;
+    private readonly HostCommand command;
+    private readonly ILogger log;
+    private readonly Connection console;
+    private readonly CollectorRelay? collectors;
+    private readonly RunRequest request;
+    private readonly ConsoleRelay relay;
+    private readonly List<Thread> closing = [];
+    private Selector selector = new();
+    private int hosts;
+
+    public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command, ILogger log)
+    {
+        (this.config, this.folder, this.command, this.log) = (config, folder, command, log);
+        console = Connection.To(command.ConsolePort);
+        collectors = command.CollectorPort > 0 ? new(command.CollectorPort) : null;
+        request = ReceiveRequest();
+        relay = new(console, new(test => selector.Describe(test), request.Source));
+    }
+
+    public bool IsFiltered => request.Filter is not null || Setting("NUnit/Where") is not null;
+
+    public string? Setting(string path) => request.Settings.Get(path);
+
+    /// <summary>Returns when vstest.console cancels the run, ends the session or dies.</summary>
+    public void WaitForConsole() => log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
+
+    public Discovery Discover(IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
+    {
+        Discovery discovery;
+        if (NUnitDiscovery.FindAdapter(request) is { } adapter)
+        {
+            var path = Path.Combine(folder.Root, "explore");
+            (discovery, selector) = new NUnitDiscovery(request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, cancellation));
+            return discovery;
+        }
+
+        var host = new HostSession(port => command.For(Interlocked.Increment(ref hosts), port, 0, variables), passOutput: false);
+        using (cancellation.Register(() => host.Kill("the run was cancelled")))
+        {
+            (discovery, selector) = new AdapterDiscovery(request, config.AssemblyName).Run(host);
+        }
+
+        closing.Add(Threads.Start("discovery's end", () =>
+        {
+            host.Close();
+            host.Dispose();
+        }));
+        return discovery;
+    }
+
+    public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
+    {
+        var number = Interlocked.Increment(ref hosts);
+        var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_JOURNAL"] = folder.Journal(number) };
+        var session = new HostSession(port => command.For(number, port, collectors?.Port ?? 0, all), passOutput: true);
+        log.LogInformation("host {Host} is process {Process}", number, session.ProcessId);
+        return new VSTestHost(session, request, () => selector, folder.Journal(number), relay);
+    }
+
+    public void On(RunEvent happened) => relay.On(happened);
+
+    public void Flush() => relay.Flush();
+
+    public void Complete()
+    {
+        closing.ForEach(thread => thread.Join());
+        collectors?.Dispose();
+        relay.Complete();
+    }
+
+    public void Dispose() => console.Dispose();
+
+    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
+    {
+        var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path };
+        using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
+        using var stop = cancellation.Register(explorer.KillTree);
+        explorer.WaitForExit(Timeout.InfiniteTimeSpan);
+        return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
+    }
+
+    /// <summary>
+    /// Results have one form in all protocol versions that the Test SDK 17 and later speak, so we can agree on a
+    /// version with vstest.console before any host has told us its own.
+    /// </summary>
+    private RunRequest ReceiveRequest()
+    {
+        var adapters = new List<string>();
+        while (console.Receive() is { } message)
+        {
+            switch (message.Type)
+            {
+                case Message.VersionCheck:
+                    console.Version = Math.Min(message.ReadPayload().GetInt32(), Connection.HighestVersion);
+                    console.Send(Message.VersionCheck, json => json.WriteNumberValue(console.Version));
+                    break;
+                case Message.InitializeRun:
+                    foreach (var path in message.Payload.EnumerateArray())
+                    {
+                        adapters.Add(path.GetString()!);
+                    }
+
+                    break;
+                case Message.StartRun:
+                    return new(adapters, message.Payload);
+                default:
+                    throw new IOException($"vstest.console sent {message.Type}, where a run of an assembly was expected.");
+            }
+        }
+
+        throw new IOException("vstest.console went away before it asked for a run.");
+    }
+}

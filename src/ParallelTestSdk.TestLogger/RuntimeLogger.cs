@@ -1,0 +1,50 @@
+using Microsoft.VisualStudio.TestPlatform.ObjectModel;
+using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
+
+namespace ParallelTestSdk.TestLogger;
+
+/// <summary>Records each class's runtime when a run ends, and prints the coordinator's lines as they come.</summary>
+[FriendlyName("ParallelTestSdk")]
+[ExtensionUri("logger://ParallelTestSdk/RuntimeLogger/v1")]
+public sealed class RuntimeLogger : ITestLoggerWithParameters
+{
+    public void Initialize(TestLoggerEvents events, string testRunDirectory)
+    {
+        // Without its parameter there is no run of ours to follow.
+    }
+
+    public void Initialize(TestLoggerEvents events, Dictionary<string, string> parameters)
+    {
+        if (!parameters.TryGetValue("Run", out var run))
+        {
+            return;
+        }
+
+        var folder = new RunFolder(Uri.UnescapeDataString(run));
+        var lines = new ConsoleTail(folder.Console, Console.Out);
+        events.TestRunStart += (_, _) => lines.Follow();
+        events.TestRunComplete += (_, _) =>
+        {
+            lines.Dispose();
+            Record(folder);
+        };
+    }
+
+    private static void Record(RunFolder folder)
+    {
+        if (!File.Exists(folder.Measured) || Profile.Read(folder.Measured) is not { Classes.Count: > 0 } measured)
+        {
+            return;
+        }
+
+        var config = RunConfig.Read(folder.Config);
+        try
+        {
+            History.Record(config, measured);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
+        {
+            Console.WriteLine(Words.Prefix + Words.Safe($"warning: the runtimes were not written to {config.RuntimeLogPath}: {error.Message}", 2000));
+        }
+    }
+}
