@@ -80,7 +80,7 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
         }
         else
         {
-            span.From = lanes[chosen]?.LastEnd ?? ready;
+            span.From = lanes[chosen]?.LastEnd ?? (own.HasSetup ? ready : span.FirstStart);
         }
 
         lanes[chosen] = span;

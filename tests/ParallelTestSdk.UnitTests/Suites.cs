@@ -1,0 +1,30 @@
+namespace ParallelTestSdk.UnitTests;
+
+/// <summary>Small inventories and options to test with.</summary>
+internal static class Suites
+{
+    public const string Assembly = "Shop";
+
+    public static TestEntry Test(string className, string method, string arguments = "") =>
+        new($"{className}.{method}{arguments}", className, $"{className}.{method}", $"{className}.{method}{arguments}");
+
+    public static Inventory Of(params (string Name, int Tests)[] classes) =>
+        new(Assembly, classes.SelectMany(entry => Enumerable.Range(1, entry.Tests).Select(number => Test(entry.Name, $"T{number}"))));
+
+    public static RuntimeLog Log(params (string Name, double Seconds)[] classes)
+    {
+        var log = new RuntimeLog();
+        Array.ForEach(classes, entry => log.Set(Assembly, entry.Name, entry.Seconds));
+        return log;
+    }
+
+    /// <param name="properties">Each as <c>Name=value</c>.</param>
+    public static RunConfig Config(params string[] properties)
+    {
+        var config = new RunConfig();
+        Array.ForEach(properties, property => config[property.Split('=', 2)[0]] = property.Split('=', 2)[1]);
+        return config;
+    }
+
+    public static RunOptions Options(params string[] properties) => RunOptions.Read(Config(properties), cpus: 4);
+}
