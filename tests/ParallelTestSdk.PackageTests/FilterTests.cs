@@ -2,11 +2,12 @@ namespace ParallelTestSdk.PackageTests;
 
 public class FilterTests
 {
-    public static TheoryData<string> AllStacks() => [.. Stacks.All];
+    // MSTest 3 filters as 2 and 4 do, and each stack costs two runs.
+    public static TheoryData<string> Adapters() => [.. Stacks.All.Except(["MSTest3"])];
 
     // The teardown is the run's only failure, so it alone decides the verdict.
     [Theory]
-    [MemberData(nameof(AllStacks))]
+    [MemberData(nameof(Adapters))]
     public void A_compound_filter_and_a_throwing_teardown_give_the_plain_runs_verdict(string stack)
     {
         var scenario = Scenario.Workers(2)

@@ -19,7 +19,7 @@ public class LedgerTests
 
     [Theory]
     [InlineData("Xunit2")]
-    [InlineData("Xunit3")]
+    [InlineData("Xunit3")] // Takes a minute, in which the adapter waits for the process that it started.
     [InlineData("NUnit4")]
     [InlineData("MSTest4")]
     public void A_host_that_exits_with_code_0_fails_the_run_by_name_and_spoils_no_time(string stack)

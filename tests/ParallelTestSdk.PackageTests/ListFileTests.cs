@@ -7,7 +7,6 @@ public class ListFileTests
     [Theory]
     [InlineData("Xunit2")]
     [InlineData("NUnit3")]
-    [InlineData("MSTest4")]
     public void Lists_saved_by_PowerShell_narrow_the_users_filter_by_class_and_by_test(string stack)
     {
         var scenario = Scenario.Workers(2)

@@ -23,10 +23,11 @@ public class LoudTestTests
         Assert.Equal(4, started.Wait().ShouldPass().ShouldBeSharded().Trx.Results.Count);
     }
 
+    // Stock VSTest needs 20 s for a result of 100 MB; a tenth of that is still far larger than any buffer.
     [Fact]
-    public void A_result_that_carries_a_hundred_megabytes_is_delivered()
+    public void A_result_that_carries_megabytes_of_output_is_delivered()
     {
-        var scenario = Scenario.Ordinary(2).WithoutTrx().Script("Ordinary.Alpha.One=print:100");
+        var scenario = Scenario.Ordinary(2).WithoutTrx().Script("Ordinary.Alpha.One=print:10");
 
         var run = Sample.Named("MSTest4").Run(scenario).ShouldPass().ShouldBeSharded();
 

@@ -4,8 +4,7 @@ namespace ParallelTestSdk.PackageTests;
 
 public class ReportTests
 {
-    private static readonly Scenario AllReports = Scenario.Workers(2)
-        .Filter("FullyQualifiedName~Ordinary.|FullyQualifiedName~Rows.Texts")
+    private static readonly Scenario AllReports = Scenario.Ordinary(2)
         .Script("Ordinary.Beta.Two=fail-oddly")
         .WithoutTrx()
         .With("--logger", "trx;LogFileName=r.trx", "--logger", "junit;LogFileName=r.xml")

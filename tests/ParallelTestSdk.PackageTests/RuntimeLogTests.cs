@@ -17,6 +17,20 @@ public class RuntimeLogTests
         Assert.Equal([600, 900, 800, 700], log.Where(entry => entry.Key != "Xunit2/Ordinary.Alpha").Select(entry => entry.Value));
     }
 
+    [Theory]
+    [InlineData("Xunit2")]
+    [InlineData("NUnit4")]
+    public void A_slow_teardown_counts_for_its_class(string stack)
+    {
+        var scenario = Scenario.Workers(2)
+            .Filter("FullyQualifiedName~Fixtures.First|FullyQualifiedName~Ordinary.")
+            .Script("teardown:Fixtures.First=take:1000");
+
+        var seconds = Sample.Named(stack).Run(scenario).ShouldPass().Log.ToDictionary()[$"{stack}/Fixtures.First"];
+
+        Assert.True(seconds >= 0.7, $"A teardown of one second was logged as {seconds} s.");
+    }
+
     [Fact]
     public void A_damaged_log_costs_a_warning_with_file_and_line_but_not_the_run()
     {

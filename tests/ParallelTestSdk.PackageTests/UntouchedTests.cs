@@ -26,6 +26,15 @@ public class UntouchedTests
     }
 
     [Fact]
+    public void Where_sharding_cannot_work_the_run_is_plain_and_one_line_says_why()
+    {
+        var run = Suite.Run(WithFailure.With("-p:StartupHookSupport=false")).ShouldMatch(Bare.PlainRun(WithFailure));
+
+        Assert.Single(run.Tests.DistinctBy(test => test.ProcessId));
+        Assert.Matches("^running plainly: .*StartupHookSupport", Assert.Single(run.OurLines));
+    }
+
+    [Fact]
     public void Listing_tests_prints_the_same_list()
     {
         var scenario = Scenario.Workers(2).With("--list-tests");
