@@ -1,0 +1,77 @@
+using ParallelTestSdk.Extensibility;
+
+namespace ParallelTestSdk.Core;
+
+/// <summary>Reads and writes a quarantine list as JSON or CSV. It is in the core because the MSBuild task checks the file.</summary>
+internal static class QuarantineFile
+{
+    public static List<QuarantineEntry> Read(string path)
+    {
+        try
+        {
+            return Parse(TextFile.Read(path), path);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return [];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            var cause = Directory.Exists(path) ? "It is a folder." : Words.Safe(error.Message);
+            throw new UserErrorException(UserErrorException.BadFile, $"{QuarantineOptions.Property} is '{Words.Safe(path)}', which cannot be read. {cause}");
+        }
+    }
+
+    public static List<QuarantineEntry> Parse(string text, string path)
+    {
+        // Old DOS tools end a file with Ctrl+Z. The same line breaks everywhere keep the parsers' line numbers right.
+        text = text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+        foreach (var (number, line) in TextFile.Lines(text))
+        {
+            if (TextFile.IsConflictMarker(line) || TextFile.IsGarbled(line))
+            {
+                throw Damaged(path, number, TextFile.IsGarbled(line) ? "this line is not UTF-8 or UTF-16 text; save the file as UTF-8." : "this line is a merge conflict marker.");
+            }
+        }
+
+        var entries = new Dictionary<string, QuarantineEntry>();
+        foreach (var entry in string.IsNullOrWhiteSpace(text) ? [] : IsCsv(path) ? QuarantineCsv.Parse(text, path) : QuarantineJson.Parse(text, path))
+        {
+            // A merge may keep both sides of an entry. The later wins, as in the runtime log.
+            entries[entry.Key] = entry;
+            CheckCount(entries.Count, path);
+        }
+
+        return [.. entries.Values];
+    }
+
+    public static void Write(string path, IReadOnlyCollection<QuarantineEntry> entries)
+    {
+        CheckCount(entries.Count, path);
+        var bytes = TextFile.Utf8.GetBytes(Format(entries, path));
+        if (bytes.Length > TextFile.MaxBytes)
+        {
+            throw new UserErrorException(UserErrorException.FileTooLarge, $"{path} would grow past the limit of {TextFile.MaxBytes >> 20} MB.");
+        }
+
+        TextFile.Write(path, bytes);
+    }
+
+    public static string Format(IEnumerable<QuarantineEntry> entries, string path)
+    {
+        var sorted = entries.OrderBy(entry => entry.Key, StringComparer.Ordinal).ToList();
+        return IsCsv(path) ? QuarantineCsv.Format(sorted) : QuarantineJson.Format(sorted);
+    }
+
+    public static UserErrorException Damaged(string path, long line, string cause) => new(UserErrorException.BadFile, $"{path}({line}): {cause}");
+
+    public static void CheckCount(int count, string list)
+    {
+        if (count > QuarantineEntries.MaxCount)
+        {
+            throw new UserErrorException(UserErrorException.FileTooLarge, $"{list}: a quarantine list holds at most {Words.Count(QuarantineEntries.MaxCount, "test")}.");
+        }
+    }
+
+    private static bool IsCsv(string path) => path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+}

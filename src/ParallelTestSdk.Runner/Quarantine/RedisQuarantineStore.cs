@@ -1,0 +1,38 @@
+using ParallelTestSdk.Extensibility;
+using StackExchange.Redis;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>One hash, <c>PREFIX:quarantine</c>, with an entry's JSON under its key.</summary>
+internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineStore
+{
+    // WATCH would make writers of different entries fail each other. An empty string stands for no entry.
+    private const string Swap = """
+        if (redis.call('HGET', KEYS[1], ARGV[1]) or '') ~= ARGV[2] then return 0 end
+        if ARGV[3] == '' then redis.call('HDEL', KEYS[1], ARGV[1]) else redis.call('HSET', KEYS[1], ARGV[1], ARGV[3]) end
+        return 1
+        """;
+
+    private readonly string hash = address.Prefix + ":quarantine";
+
+    public static IQuarantineStore Open(string url) => new RedisQuarantineStore(RedisAddress.Parse(QuarantineOptions.Property, url));
+
+    // A connection for each call: hours of tests may lie between the two, and servers drop idle clients.
+    public IReadOnlyList<QuarantineEntry> Load()
+    {
+        using var connection = address.Connect();
+        var fields = connection.GetDatabase().HashScan(hash, pageSize: 500).DistinctBy(field => field.Name).Take(QuarantineEntries.MaxCount + 1);
+        return [.. fields.Select(field => QuarantineJson.ParseEntry(field.Value.ToString(), hash, field.Name.ToString()))];
+    }
+
+    public void Update(IReadOnlyList<QuarantineChange> changes)
+    {
+        using var connection = address.Connect();
+        var database = connection.GetDatabase();
+        OptimisticUpdate.Apply(
+            changes,
+            hash,
+            async key => await database.HashGetAsync(hash, key),
+            async (key, before, after) => (int)await database.ScriptEvaluateAsync(Swap, [hash], [key, before ?? "", after ?? ""]) == 1);
+    }
+}

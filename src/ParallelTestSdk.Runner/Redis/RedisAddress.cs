@@ -1,0 +1,93 @@
+using System.Web;
+using StackExchange.Redis;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text]</c>. It prints without its password.</summary>
+internal sealed class RedisAddress
+{
+    private const string Form = "redis[s]://[[user]:password@]host[:port][/database][?prefix=text], with special characters percent-encoded";
+    private const int TimeoutMilliseconds = 5000;
+
+    private readonly string url;
+
+    private RedisAddress(string url) => this.url = url;
+
+    public required string Host { get; init; }
+
+    public int Port { get; init; }
+
+    public bool Tls { get; init; }
+
+    public string? User { get; init; }
+
+    public string? Password { get; init; }
+
+    public int Database { get; init; }
+
+    /// <summary>What each of our keys starts with, before a colon.</summary>
+    public required string Prefix { get; init; }
+
+    /// <param name="property">Names the option in the error.</param>
+    /// <param name="url">The user's text.</param>
+    public static RedisAddress Parse(string property, string url)
+    {
+        UserErrorException Bad() => new(UserErrorException.BadValue, $"{property} is '{SecretUrl.Redact(url)}'. It accepts {Form}.");
+
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri is not { Scheme: "redis" or "rediss", Host: not "", Fragment: "", Port: not 0 })
+        {
+            throw Bad();
+        }
+
+        // As for redis-cli, a lone word before the @ is a password.
+        var login = uri.UserInfo.Split(':', 2).Select(part => part.Length > 0 ? Uri.UnescapeDataString(part) : null).ToArray();
+        var query = HttpUtility.ParseQueryString(uri.Query);
+        return Array.Exists(query.AllKeys, name => name != "prefix") ? throw Bad() : new(url)
+        {
+            Host = uri.IdnHost,
+            Port = uri.Port < 0 ? 6379 : uri.Port,
+            Tls = uri.Scheme == "rediss",
+            User = login.Length == 2 ? login[0] : null,
+            Password = login[^1],
+            Database = uri.AbsolutePath.Trim('/') is { Length: > 0 } database ? OptionReader.ParseCount(database, 0, int.MaxValue) ?? throw Bad() : 0,
+            Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : "parallel-tests",
+        };
+    }
+
+    /// <summary>Connects, or throws an <see cref="IOException"/> that names the cause. A connection that drops later is made again.</summary>
+    public ConnectionMultiplexer Connect()
+    {
+        var options = new ConfigurationOptions
+        {
+            User = User,
+            Password = Password,
+            Ssl = Tls,
+            SslHost = Tls ? Host : null,
+            DefaultDatabase = Database,
+            AbortOnConnectFail = true,
+            ConnectRetry = 1,
+            ConnectTimeout = TimeoutMilliseconds,
+            SyncTimeout = TimeoutMilliseconds,
+            AsyncTimeout = TimeoutMilliseconds,
+            IncludeDetailInExceptions = false,
+
+            // These would touch a key and a channel outside our prefix, which an ACL may forbid.
+            TieBreaker = "",
+            ConfigurationChannel = "",
+        };
+        options.EndPoints.Add(Host, Port);
+        try
+        {
+            return ConnectionMultiplexer.Connect(options);
+        }
+        catch (RedisException error)
+        {
+            throw new IOException(Scrub(error.Message));
+        }
+    }
+
+    /// <summary>A message of the client's, as one line without the password.</summary>
+    public string Scrub(string message) => SecretUrl.Scrub(message, url);
+
+    public override string ToString() => SecretUrl.Redact(url);
+}

@@ -1,0 +1,14 @@
+using System.CommandLine;
+
+namespace ParallelTestSdk.Tool;
+
+internal static class Commands
+{
+    // A RootCommand would take its name from the assembly.
+    public static Command Root() => new("parallel-tests", "Works with the workers and results of a parallel `dotnet test`. Exit codes: 0 passed, 1 failed or incomplete, 2 wrong use.")
+    {
+        Examples.HelpOption(),
+        new VersionOption(),
+        QuarantineCommand.Create(),
+    };
+}
