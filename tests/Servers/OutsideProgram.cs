@@ -1,0 +1,19 @@
+namespace ParallelTestSdk.Servers;
+
+/// <summary>Finds a program that the tests need and the repository does not build.</summary>
+internal static class OutsideProgram
+{
+    /// <summary>Without the program, skips a <c>[SkippableFact]</c> or <c>[SkippableTheory]</c> by name, or fails it when <c>CI=true</c>.</summary>
+    public static string Require(string name, params string[] otherFolders) =>
+        Find(name, otherFolders) ?? throw Missing(name, Environment.GetEnvironmentVariable("CI"));
+
+    /// <returns>The program's path, from <paramref name="otherFolders"/> or the <c>PATH</c>, or null.</returns>
+    public static string? Find(string name, params string[] otherFolders) => otherFolders
+        .Concat((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries))
+        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+        .FirstOrDefault(File.Exists);
+
+    public static Exception Missing(string name, string? ci) => string.Equals(ci, "true", StringComparison.OrdinalIgnoreCase)
+        ? new InvalidOperationException($"{name} is not installed, and under CI=true no test is skipped. .ci/run installs it.")
+        : new SkipException($"{name} is not installed. .ci/run installs it.");
+}
