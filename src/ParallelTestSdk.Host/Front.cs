@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.Host;
 
@@ -32,6 +33,16 @@ internal static class Front
         }
 
         using var coordinator = Process.Start(start)!;
+
+        // If this process ended first, vstest.console would take it for a crash and drop the results that are still to come.
+        void Cancel(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            coordinator.StandardInput.Close();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
         coordinator.WaitForExit();
         return coordinator.ExitCode;
     }

@@ -22,7 +22,7 @@ internal static class StartupHook
                 Environment.Exit(NUnitExplorer.Run(request));
             }
         }
-        else if (Take("PARALLEL_TEST_SDK_RUN") is { } runFolder)
+        else if (Take("PARALLEL_TEST_SDK_RUN") is { } runFolder && !Direct.TryStart(runFolder))
         {
             Environment.Exit(Front.HandOver(runFolder, Take("PARALLEL_TEST_SDK_DOTNET") ?? "dotnet"));
         }

@@ -10,6 +10,17 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     [Required]
     public ITaskItem Values { get; set; } = null!;
 
+    /// <summary>The project's items of ours, each with its type as the metadata <c>_Kind</c>.</summary>
+    public ITaskItem[] Items { get; set; } = [];
+
+    /// <summary>Run settings to use in place of the user's, or empty.</summary>
+    [Output]
+    public string SettingsFile { get; private set; } = "";
+
+    /// <summary>A file that the logger leaves if a run that VSTest passed must fail.</summary>
+    [Output]
+    public string FailureFile { get; private set; } = "";
+
     /// <summary>Arguments for <c>VSTestCLIRunSettings</c>.</summary>
     [Output]
     public ITaskItem[] RunSettings { get; private set; } = [];
@@ -22,7 +33,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     {
         try
         {
-            Prepare(ConfigReader.Read(Values, BuildEngine6.GetGlobalProperties()));
+            Prepare(ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()));
         }
         catch (UserErrorException error)
         {
@@ -43,13 +54,12 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         CheckFiles(config, options);
         var user = new UserSettings(config);
         var why = StepAside.Why(config, user);
-        if (why is not null && (options.DryRun || (options.Include ?? options.Exclude) is not null))
+        if (why is not null && options.NeverPlainly is { } option)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"ParallelDryRun, ParallelInclude and ParallelExclude cannot be applied: {why}.");
+            throw new UserErrorException(UserErrorException.CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
         }
 
-        var folder = new RunFolder(Directory.CreateTempSubdirectory("pts-").FullName);
-        BuildEngine4.RegisterTaskObject(folder.Root, new Removal(folder.Root), RegisteredTaskObjectLifetime.Build, allowEarlyCollection: false);
+        var folder = RunFolders.Open(config, BuildEngine4);
         config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
         config.Write(folder.Config);
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
@@ -59,9 +69,15 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
             return;
         }
 
+        var hook = Path.GetFullPath(Path.Combine(config["ToolsFolder"], "host", "ParallelTestSdk.Host.dll"));
+        if (Shortcut.Why(config, options, Machine.Current) is { } because && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings)
+        {
+            (SettingsFile, FailureFile) = (settings, folder.Failure);
+        }
+
         RunSettings =
         [
-            Variable("DOTNET_STARTUP_HOOKS", Path.GetFullPath(Path.Combine(config["ToolsFolder"], "host", "ParallelTestSdk.Host.dll"))),
+            Variable("DOTNET_STARTUP_HOOKS", hook),
             Variable(RunFolder.Variable, folder.Root),
             Variable("PARALLEL_TEST_SDK_DOTNET", config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : "dotnet"),
         ];
@@ -77,25 +93,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         TextFile.CheckSize(config.RuntimeLogPath);
+        options.Faults.Quarantine?.CheckFile();
     }
 
     private static TaskItem Variable(string name, string value) => Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
 
     /// <summary>An item's name is taken as escaped text, and on Unix has its backslashes turned.</summary>
     private static TaskItem Argument(string text) => new(string.Concat(text.Select(character => "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString())));
-
-    private sealed class Removal(string folder) : IDisposable
-    {
-        public void Dispose()
-        {
-            try
-            {
-                Directory.Delete(folder, recursive: true);
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                // It is in the temp folder, and no reason to fail a build.
-            }
-        }
-    }
 }

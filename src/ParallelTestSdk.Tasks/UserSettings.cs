@@ -18,7 +18,7 @@ internal sealed class UserSettings(RunConfig config)
     {
         var prefix = path.Replace('/', '.') + "=";
         return arguments.LastOrDefault(argument => argument.StartsWith(prefix, StringComparison.Ordinal))?[prefix.Length..]
-            ?? path.Split('/').Aggregate(Root, (parent, name) => parent?.Element(name))?.Value.Trim();
+            ?? SettingsXml.Get(Root, path);
     }
 
     /// <summary>The value that a variable has in the user's test host.</summary>

@@ -22,17 +22,19 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
 
         var folder = new RunFolder(Uri.UnescapeDataString(run));
         var lines = new ConsoleTail(folder.Console, Console.Out);
+        var direct = File.Exists(folder.Direct) ? new DirectMeasurements(folder, events) : null;
         events.TestRunStart += (_, _) => lines.Follow();
-        events.TestRunComplete += (_, _) =>
+        events.TestRunComplete += (_, end) =>
         {
             lines.Dispose();
+            direct?.Finish(end);
             Record(folder);
         };
     }
 
     private static void Record(RunFolder folder)
     {
-        if (!File.Exists(folder.Measured) || Profile.Read(folder.Measured) is not { Classes.Count: > 0 } measured)
+        if (!File.Exists(folder.Measured))
         {
             return;
         }
@@ -40,7 +42,7 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
         var config = RunConfig.Read(folder.Config);
         try
         {
-            History.Record(config, measured);
+            History.Record(config, Profile.Read(folder.Measured));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {

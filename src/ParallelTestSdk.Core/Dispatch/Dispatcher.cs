@@ -1,97 +1,168 @@
 namespace ParallelTestSdk.Core;
 
-/// <summary>What the dispatcher asks of workers: real ones, or those of a simulation. No call blocks or calls back.</summary>
-internal interface IWorkers
-{
-    void Run(Batch batch);
-
-    /// <summary>Ends the batch's host and all that it started.</summary>
-    void Stop(Batch batch);
-
-    /// <summary>The worker gets no more work.</summary>
-    void Release(int worker);
-}
-
 /// <summary>Owns a run's state. Calls come one at a time, and each does its work before it returns.</summary>
-internal sealed class Dispatcher(Plan? plan, Ledger ledger, IWorkers workers, EventStream events)
+internal sealed class Dispatcher
 {
+    private readonly Plan? plan;
+    private readonly RunOptions options;
+    private readonly IWorkers workers;
+    private readonly EventStream events;
+    private readonly Roster roster;
+    private readonly Backlog backlog;
+    private readonly Attempts attempts;
+    private readonly Bookkeeper bookkeeper;
     private readonly Dictionary<int, BatchAccount> running = [];
+    private readonly HashSet<int> retired = [];
     private int batches;
-    private bool cancelled;
+    private string? stoppedBecause;
+
+    /// <param name="plan">Null for the user's request as it stands, in one host.</param>
+    public Dispatcher(Plan? plan, Ledger ledger, RunOptions options, HandlerChain handlers, IWorkers workers, EventStream events)
+    {
+        (this.plan, this.options, this.workers, this.events) = (plan, options, workers, events);
+        roster = new(options.Workers.Count);
+        backlog = new(plan);
+        attempts = new(handlers, options.Faults, ledger.Expected, roster, events);
+        bookkeeper = new(ledger, attempts, new(plan?.Workers ?? 1, options.WorkerOffset), events);
+    }
+
+    public bool IsStopped => stoppedBecause is not null;
+
+    public bool IsOver => roster.Count == 0 && (stoppedBecause is not null || backlog.IsEmpty || roster.Usable == 0);
+
+    /// <summary>Starts the run, and is called now and then for the slots that have come free and the retries that are due.</summary>
+    public void Tick()
+    {
+        var wanted = stoppedBecause is null ? Math.Min(plan?.Workers ?? 1, backlog.Width) : 0;
+        foreach (var worker in roster.Vacant(backlog.Awaited).TakeWhile(_ => roster.Count < wanted).Where(workers.TryRecruit))
+        {
+            roster.Join(worker);
+        }
+
+        Assign();
+    }
 
     public void WorkerReady(int worker)
     {
-        var share = plan?.Shares[worker - 1];
-        if (cancelled || share is [])
-        {
-            workers.Release(worker);
-            return;
-        }
+        roster.BecomeIdle(worker);
+        Assign();
+    }
 
-        var batch = new Batch(++batches, worker, [.. share?.SelectMany(unit => unit.Tests) ?? []], share?.Sum(unit => unit.Seconds) ?? 0);
-        running[worker] = new(batch);
-        events.Emit(new BatchStarted(batch));
-        workers.Run(batch);
+    /// <summary>The worker's set-up failed, which its hook has reported.</summary>
+    public void WorkerFailed(int worker)
+    {
+        events.Emit(new WorkerRetired(worker, "its set-up failed"));
+        Release(worker);
+        Tick();
     }
 
     public void Reported(Batch batch, TestResult result)
     {
-        var account = running[batch.Worker];
-        if (ledger.Find(result) is not { } test)
-        {
-            account.ReportedUnlisted(result.Test);
-        }
-        else if (account.Holds(test))
-        {
-            account.Reported(test);
-            ledger.Close(test);
-        }
-        else
-        {
-            // A row that the framework could not leave out of its method.
-            return;
-        }
-
-        events.Emit(new TestFinished(result, batch.Worker));
+        bookkeeper.Reported(running[batch.Worker], result);
+        CheckFailFast();
     }
 
     public void BatchEnded(Batch batch, BatchEnd end)
     {
         running.Remove(batch.Worker, out var account);
-        var missing = account!.Missing(hostCompleted: end.Death is null);
-        if (!cancelled)
+        backlog.Finished(batch.Worker, end.Journal, events.Now);
+        var (rest, complete) = bookkeeper.Settle(account!, end, stopped: stoppedBecause is not null);
+        foreach (var job in rest.Concat(attempts.Conclude(account!, rest.SelectMany(job => job.Retrying))))
         {
-            var why = end.Death is null ? "Its host ended without reporting it." : $"Its host died: {end.Death}";
-            missing.ForEach(test => events.Emit(new TestFinished(new(test, Outcome.Failed, Message: $"This test has no result. {why}"), batch.Worker)));
-            batch.Tests.ToList().ForEach(ledger.Close);
-            if (end.Death is not null)
+            backlog.Add(job);
+        }
+
+        events.Emit(new BatchFinished(batch, end, complete));
+        if (end.Lingered)
+        {
+            events.Emit(new Warned($"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"));
+        }
+
+        roster.BecomeIdle(batch.Worker);
+        account!.Job.Retrying.Select(failure => failure.Final.Worker).Append(batch.Worker).Distinct().ToList().ForEach(JudgeWorker);
+        CheckFailFast();
+        Tick();
+    }
+
+    /// <summary>Ends the hosts that run, and starts no more.</summary>
+    public void Stop(string because)
+    {
+        if (stoppedBecause is null)
+        {
+            (stoppedBecause, attempts.Closed) = (because, true);
+            events.Emit(new RunStopped(because));
+            running.Values.ToList().ForEach(account => workers.Stop(account.Batch));
+            Assign();
+        }
+    }
+
+    /// <summary>Closes the ledger, once the run is over.</summary>
+    public void Finish()
+    {
+        bookkeeper.Close(backlog.Abandon(), stoppedBecause);
+        if (options.Faults.FailOnFlaky && attempts.Flaky > 0)
+        {
+            events.Emit(new RunFailed($"{Words.Count(attempts.Flaky, "test")} passed only on a retry, and ParallelFailOnFlaky is set"));
+        }
+    }
+
+    private void Assign()
+    {
+        // A worker in doubt takes nothing while a sound one is here, and else only the retries that will judge them all.
+        var allInDoubt = roster.Idle.Count > 0 && roster.Present.All(attempts.Health.IsInDoubt);
+        foreach (var worker in roster.Idle.TakeWhile(_ => stoppedBecause is null && !backlog.IsEmpty).ToList())
+        {
+            var inDoubt = roster.Count > 1 && attempts.Health.IsInDoubt(worker);
+            if (!retired.Contains(worker) && (!inDoubt || allInDoubt) && backlog.Take(worker, roster, events.Now, inDoubt) is { } job)
             {
-                events.Emit(new RunFailed($"the host of worker {batch.Worker} died: {end.Death}"));
+                Start(worker, job);
             }
         }
 
-        events.Emit(new BatchFinished(batch, end, end.Death is null && missing.Count == 0));
-        workers.Release(batch.Worker);
+        // A freed slot goes to another project. One worker is kept back while a retry may need a second.
+        var done = stoppedBecause is not null || backlog.IsEmpty;
+        var spare = stoppedBecause is null && options.Faults.MayRetry && running.Count > 0 ? 1 : 0;
+        roster.Idle.Where(retired.Contains).ToList().ForEach(Release);
+        roster.Idle.Where(_ => done).OrderBy(attempts.Health.IsInDoubt).Skip(spare).ToList().ForEach(Release);
     }
 
-    public void Cancel()
+    private void Start(int worker, Job job)
     {
-        cancelled = true;
-        running.Values.ToList().ForEach(account => workers.Stop(account.Batch));
+        roster.BecomeBusy(worker);
+        var batch = new Batch(++batches, worker, [.. job.Units.SelectMany(unit => unit.Tests)], plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0)
+        {
+            Attempt = job.Attempt,
+            Careful = job.Careful,
+            Serial = job.Careful || job.Units.Any(unit => unit.Serial),
+            MoreToCome = backlog.HasMoreFor(worker, roster),
+        };
+        running[worker] = new(batch, job);
+        events.Emit(new BatchStarted(batch));
+        workers.Run(batch);
     }
 
-    /// <summary>Closes the ledger, once every worker has ended.</summary>
-    public void Finish()
+    private void Release(int worker)
     {
-        if (cancelled)
+        roster.Leave(worker);
+        workers.Release(worker);
+    }
+
+    private void JudgeWorker(int worker)
+    {
+        if (!retired.Contains(worker) && roster.Present.Any(other => other != worker && !retired.Contains(other)) && attempts.Health.Fault(worker) is { } fault)
         {
-            events.Emit(new RunFailed("the run was cancelled"));
-        }
-        else
-        {
-            ledger.Open.ToList().ForEach(test => events.Emit(new TestFinished(new(test, Outcome.Failed, Message: "This test has no result. No worker ran it."), 0)));
+            retired.Add(worker);
+            events.Emit(new WorkerRetired(worker, fault));
         }
 
-        events.Emit(new RunFinished(cancelled));
+        attempts.Unpark(worker, retired.Contains(worker)).ForEach(backlog.Add);
+    }
+
+    private void CheckFailFast()
+    {
+        if (options.Faults.FailFast > 0 && attempts.FinalFailures >= options.Faults.FailFast)
+        {
+            Stop($"the run stopped after {Words.Count(options.Faults.FailFast, "failure")} (ParallelFailFast)");
+        }
     }
 }

@@ -11,7 +11,7 @@ internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, I
 
     public void Emit(RunEvent happened)
     {
-        happened = happened with { At = Now };
+        happened.At = Now;
         verdict(happened);
         for (var index = 0; index < reports.Count; index++)
         {

@@ -7,10 +7,12 @@ internal sealed class Ledger(Inventory discovered, Inventory expected)
     private readonly Dictionary<string, TestEntry> byKey = discovered.Tests.ToDictionary(test => test.Key);
     private readonly HashSet<TestEntry> open = [.. expected.Tests];
 
+    public int Expected => expected.Tests.Count;
+
     public IEnumerable<TestEntry> Open => expected.Tests.Where(open.Contains);
 
     /// <summary>The discovered test that a result belongs to, or null for a row that discovery did not list.</summary>
-    public TestEntry? Find(TestResult result) => byKey.GetValueOrDefault(result.Test.Key);
+    public TestEntry? Find(TestEntry reported) => byKey.GetValueOrDefault(reported.Key);
 
     public void Close(TestEntry test) => open.Remove(test);
 }

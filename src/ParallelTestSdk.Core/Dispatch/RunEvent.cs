@@ -1,10 +1,10 @@
 namespace ParallelTestSdk.Core;
 
-/// <summary>The run's one ordered stream, which every report reads.</summary>
+/// <summary>The run's one ordered stream, which every report reads. A worker is its place from 1, or 0 for none.</summary>
 internal abstract record RunEvent
 {
     /// <summary>Seconds since the run started.</summary>
-    public double At { get; init; }
+    public double At { get; set; }
 }
 
 internal sealed record RunPlanned(Plan Plan, bool DryRun) : RunEvent;
@@ -12,17 +12,58 @@ internal sealed record RunPlanned(Plan Plan, bool DryRun) : RunEvent;
 /// <summary>The tests run in one host, as the user asked for them, because sharding cannot be right.</summary>
 internal sealed record SteppedAside(string Why) : RunEvent;
 
+/// <param name="Name">The hook's property, such as ParallelWorkerSetup.</param>
+internal sealed record HookRan(string Name, int Worker, double Seconds, bool Succeeded) : RunEvent;
+
 internal sealed record BatchStarted(Batch Batch) : RunEvent;
 
+/// <summary>A failure that gets another attempt, and so is not final.</summary>
+internal sealed record AttemptFailed(TestResult Result, int Worker, int Attempt) : RunEvent;
+
 /// <summary>A final result.</summary>
-internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent;
+internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
+{
+    /// <summary>The failed attempts before this one.</summary>
+    public IReadOnlyList<AttemptFailed> Earlier { get; init; } = [];
+
+    /// <summary>What handlers had to say, for the test's output.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The outcome that the host reported, if a handler changed it.</summary>
+    public Outcome? ChangedFrom { get; init; }
+
+    /// <summary>It failed, and the quarantine list excused that.</summary>
+    public bool Quarantined { get; init; }
+
+    /// <summary>The run was stopped before it.</summary>
+    public bool NotRun { get; init; }
+
+    public bool IsFlaky => Earlier.Count > 0 && (ChangedFrom ?? Result.Outcome) == Outcome.Passed;
+
+    /// <summary>The earlier failures and the notes, for the test's output.</summary>
+    public string History(int workerOffset) => string.Concat(Earlier
+        .Select(failed => (failed, failed.Result.Details))
+        .Select(entry => $"Attempt {entry.failed.Attempt} failed on worker {entry.failed.Worker + workerOffset}: {entry.failed.Result.Message}\n{entry.Details.StackTrace}\n{entry.Details.Output}".TrimEnd())
+        .Concat(Notes).Select(text => text + "\n"));
+}
 
 /// <param name="Complete">Whether the host ended well and reported every test.</param>
 internal sealed record BatchFinished(Batch Batch, BatchEnd End, bool Complete) : RunEvent;
 
+internal sealed record WorkerRetired(int Worker, string Why) : RunEvent;
+
+/// <summary>No more tests start: the run was cancelled, or has reached ParallelFailFast.</summary>
+internal sealed record RunStopped(string Why) : RunEvent;
+
 internal sealed record Warned(string Text) : RunEvent;
 
+/// <summary>A line for the user that is neither good nor bad news.</summary>
+internal sealed record Noted(string Text) : RunEvent;
+
 /// <summary>A fault outside any test, which fails the run.</summary>
-internal sealed record RunFailed(string Text) : RunEvent;
+internal sealed record RunFailed(string Text) : RunEvent
+{
+    public static RunFailed By(Exception error) => new(error is UserErrorException bad ? $"error {bad.Coded}" : $"the run failed: {error}");
+}
 
 internal sealed record RunFinished(bool Cancelled) : RunEvent;

@@ -13,5 +13,12 @@ internal sealed record RunFolder(string Root)
     /// <summary>The run's own <see cref="Profile"/>, for the logger to record.</summary>
     public string Measured => Path.Combine(Root, "measured");
 
+    /// <summary>If present, lets the startup hook keep VSTest's own host as the one worker. Its <c>Direct</c> reads it.</summary>
+    public string Direct => Path.Combine(Root, "direct");
+
+    /// <summary>Why a run in VSTest's own host must fail, though VSTest may have passed it.</summary>
+    public string Failure => Path.Combine(Root, "failure");
+
+    /// <param name="host">0 for VSTest's own host.</param>
     public string Journal(int host) => Path.Combine(Root, $"journal-{host}");
 }

@@ -21,6 +21,11 @@ internal sealed class RuntimeLog
 
     public double? Find(string assembly, string className) => seconds.TryGetValue(Key(assembly, className), out var value) ? value : null;
 
+    /// <summary>The times of one assembly, by class.</summary>
+    public Dictionary<string, double> Of(string assembly) => seconds
+        .Where(entry => entry.Key.StartsWith(assembly + "/", StringComparison.Ordinal))
+        .ToDictionary(entry => entry.Key[(assembly.Length + 1)..], entry => entry.Value);
+
     public void Set(string assembly, string className, double value) => seconds[Key(assembly, className)] = value;
 
     /// <summary>Drops the assembly's classes but those named.</summary>

@@ -2,9 +2,14 @@ using System.Xml.Linq;
 
 namespace ParallelTestSdk.Core;
 
-/// <summary>Edits to a run settings document.</summary>
+/// <summary>Reads and edits a run settings document.</summary>
 internal static class SettingsXml
 {
+    public static XElement Parse(string xml) => XDocument.Parse(xml.Length > 0 ? xml : "<RunSettings />", LoadOptions.PreserveWhitespace).Root!;
+
+    /// <param name="path">Such as <c>NUnit/Where</c>.</param>
+    public static string? Get(XElement? root, string path) => path.Split('/').Aggregate(root, (parent, name) => parent?.Element(name))?.Value.Trim() is { Length: > 0 } value ? value : null;
+
     /// <summary>The element at a path such as <c>NUnit/Where</c>, made if it is not there.</summary>
     public static XElement Ensure(XElement root, string path) => path.Split('/').Aggregate(root, (parent, name) =>
     {
@@ -18,14 +23,19 @@ internal static class SettingsXml
 
     public static void AddCollector(XElement root, string hostAssemblyPath)
     {
-        // VSTest compares the whole name, and all our assemblies have one version.
-        var name = $"ParallelTestSdk.Host.WorkerCollector, ParallelTestSdk.Host, Version={typeof(SettingsXml).Assembly.GetName().Version}, Culture=neutral, PublicKeyToken=null";
-        Ensure(root, "InProcDataCollectionRunSettings/InProcDataCollectors").Add(new XElement(
-            "InProcDataCollector",
-            new XAttribute("friendlyName", "ParallelTestSdk"),
-            new XAttribute("uri", "InProcDataCollector://ParallelTestSdk/1.0"),
-            new XAttribute("assemblyQualifiedName", name),
-            new XAttribute("codebase", hostAssemblyPath),
-            new XElement("Configuration")));
+        var collectors = Ensure(root, "InProcDataCollectionRunSettings/InProcDataCollectors");
+        collectors.Elements().Where(collector => (string?)collector.Attribute("friendlyName") == "ParallelTestSdk").Remove();
+        collectors.Add(XElement.Parse(Collector(hostAssemblyPath)));
     }
+
+    public static string OnlyCollector(string hostAssemblyPath) =>
+        $"<RunSettings><InProcDataCollectionRunSettings><InProcDataCollectors>{Collector(hostAssemblyPath)}</InProcDataCollectors></InProcDataCollectionRunSettings></RunSettings>";
+
+    // VSTest compares the whole name, and all our assemblies have one version.
+    private static string Collector(string hostAssemblyPath) => $"""
+        <InProcDataCollector friendlyName="ParallelTestSdk" uri="InProcDataCollector://ParallelTestSdk/1.0" codebase="{System.Security.SecurityElement.Escape(hostAssemblyPath)}"
+            assemblyQualifiedName="ParallelTestSdk.Host.WorkerCollector, ParallelTestSdk.Host, Version={typeof(SettingsXml).Assembly.GetName().Version}, Culture=neutral, PublicKeyToken=null">
+          <Configuration />
+        </InProcDataCollector>
+        """;
 }

@@ -1,10 +1,11 @@
+using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 
 namespace ParallelTestSdk.Core;
 
 /// <summary>One type of an inheritance chain, without what it inherits.</summary>
-internal sealed record TypeShape(List<AttributeUse> Attributes, List<string> Interfaces, List<(string Name, List<AttributeUse> Attributes)> Methods);
+internal sealed record TypeShape(bool IsAbstract, List<AttributeUse> Attributes, List<string> Interfaces, List<(string Name, List<AttributeUse> Attributes)> Methods);
 
 /// <summary>Reads an assembly's types without loading it, and follows base types into the assemblies beside it.</summary>
 internal sealed class AssemblyMetadata : IDisposable
@@ -69,6 +70,7 @@ internal sealed class AssemblyMetadata : IDisposable
     }
 
     private TypeShape Shape(TypeDefinition type) => new(
+        (type.Attributes & (TypeAttributes.Abstract | TypeAttributes.Sealed)) == TypeAttributes.Abstract,
         Read(type.GetCustomAttributes()),
         [.. type.GetInterfaceImplementations().Select(handle => TypeNames.Short(reader, reader.GetInterfaceImplementation(handle).Interface))],
         [.. type.GetMethods().Select(reader.GetMethodDefinition).Select(method => (reader.GetString(method.Name), Read(method.GetCustomAttributes())))]);
@@ -84,7 +86,7 @@ internal sealed class AssemblyMetadata : IDisposable
                 attributeNames[attribute.Constructor] = name = NameOf(attribute.Constructor);
             }
 
-            attributes.Add(new(name, attribute));
+            attributes.Add(new(name, attribute, reader.GetBlobReader(attribute.Value).Length));
         }
 
         return attributes;

@@ -4,11 +4,12 @@ namespace ParallelTestSdk.Core;
 
 /// <summary>An attribute as metadata has it. A type among its arguments is the type's name.</summary>
 /// <param name="Name">The attribute's type without its namespace.</param>
-internal sealed record AttributeUse(string Name, CustomAttribute Raw)
+/// <param name="Size">The bytes that its arguments take, which tells without decoding that it has none.</param>
+internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
 {
     public object? Argument(int index) => Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
 
-    public object? Named(string name) => Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+    public object? Named(string name) => Size <= name.Length ? null : Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
 
     private CustomAttributeValue<string>? Decode()
     {

@@ -20,6 +20,13 @@ internal sealed class OptionReader(IReadOnlyDictionary<string, string> values, s
     public double? Seconds(string name, string accepted = DurationForms) =>
         Text(name) is not { } text ? null : Duration.ParseSeconds(text) ?? throw Bad(name, accepted);
 
+    /// <summary>A time limit, or null for <c>off</c>.</summary>
+    public double? Limit(string name, double? fallback)
+    {
+        const string Accepted = $"off, or {DurationForms} that is more than 0";
+        return Is(name, "off") ? null : Seconds(name, Accepted) switch { null => fallback, 0 => throw Bad(name, Accepted), var seconds => seconds };
+    }
+
     public T Keyword<T>(string name, T fallback)
         where T : struct, Enum
     {

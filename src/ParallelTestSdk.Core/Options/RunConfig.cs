@@ -8,6 +8,8 @@ internal sealed class RunConfig
 {
     public Dictionary<string, string> Properties { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public List<ConfigItem> Items { get; } = [];
+
     public string this[string name]
     {
         get => Properties.GetValueOrDefault(name, "");
@@ -19,6 +21,9 @@ internal sealed class RunConfig
     public string AssemblyName => Path.GetFileNameWithoutExtension(TargetPath);
 
     public string RunId => this["RunId"];
+
+    /// <summary>The private folder that all projects of one <c>dotnet test</c> share: their slots, and the test library's state.</summary>
+    public string SessionFolder => this["SessionFolder"];
 
     public string ProjectFolder => this["ProjectFolder"];
 
@@ -34,10 +39,19 @@ internal sealed class RunConfig
 
     public string ProfilePathOf(string framework) => Path.Combine(StateFolder, $"{framework}.profile");
 
+    public List<ConfigItem> ItemsOf(string kind) => Items.FindAll(item => item.Kind == kind);
+
     public void Write(string path)
     {
         using var writer = new BinaryWriter(File.Create(path), TextFile.Utf8);
         WriteMap(writer, Properties);
+        writer.Write(Items.Count);
+        foreach (var item in Items)
+        {
+            writer.Write(item.Kind);
+            writer.Write(item.Name);
+            WriteMap(writer, item.Metadata);
+        }
     }
 
     public static RunConfig Read(string path)
@@ -45,6 +59,12 @@ internal sealed class RunConfig
         using var reader = new BinaryReader(File.OpenRead(path));
         var config = new RunConfig();
         ReadMap(reader, config.Properties);
+        for (var left = reader.ReadInt32(); left > 0; left--)
+        {
+            config.Items.Add(new(reader.ReadString(), reader.ReadString()));
+            ReadMap(reader, config.Items[^1].Metadata);
+        }
+
         return config;
     }
 

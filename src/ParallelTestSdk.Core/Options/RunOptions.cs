@@ -6,6 +6,7 @@ internal enum GroupBy
     Runtime,
     Count,
     Hash,
+    Queue,
 }
 
 /// <summary>The user's options, checked.</summary>
@@ -22,6 +23,9 @@ internal sealed record RunOptions
 
     public double? UnknownRuntime { get; init; }
 
+    /// <summary>Null for off, and 0 for auto: a class is split if it is longer than a worker's fair share.</summary>
+    public double? SplitThreshold { get; init; }
+
     public bool DryRun { get; init; }
 
     public string? Include { get; init; }
@@ -32,6 +36,19 @@ internal sealed record RunOptions
 
     public int WorkerOffset { get; init; }
 
+    public string NodeId { get; init; } = "1";
+
+    public IsolationOptions Isolation { get; init; } = new();
+
+    public FaultOptions Faults { get; init; } = new();
+
+    /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
+    public bool NeedsCoordinator => DryRun || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet;
+
+    /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
+    public string? NeverPlainly => DryRun ? "ParallelDryRun" : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
+        : Isolation.Variables.Count > 0 ? "ParallelEnv" : Isolation.HasHooks ? "A set-up or teardown command" : null;
+
     public static RunOptions Read(RunConfig config, int cpus)
     {
         var options = new OptionReader(config.Properties);
@@ -41,11 +58,17 @@ internal sealed record RunOptions
             GroupBy = options.Keyword("GroupBy", GroupBy.Auto),
             Seed = options.Text("ParallelSeed") ?? "",
             UnknownRuntime = options.Seconds("ParallelUnknownRuntime"),
+            SplitThreshold = options.Is("ParallelSplitThreshold", "off") ? null
+                : options.Is("ParallelSplitThreshold", "auto") ? 0
+                : options.Seconds("ParallelSplitThreshold", $"off, auto, or {OptionReader.DurationForms}"),
             DryRun = options.Flag("ParallelDryRun"),
             Include = options.Text("ParallelInclude"),
             Exclude = options.Text("ParallelExclude"),
             FirstIs1 = options.Flag("ParallelFirstIs1", true),
             WorkerOffset = options.Count("ParallelWorkerOffset", 0, 0, 1_000_000),
+            NodeId = options.Text("ParallelNodeId") ?? "1",
+            Isolation = IsolationOptions.Read(config, options),
+            Faults = FaultOptions.Read(config, options),
         };
     }
 }

@@ -21,9 +21,14 @@ internal sealed class Estimates
 
         unknown = unknownRuntime ?? (logged.Count > 0 ? Median([.. logged.Values]) : null);
         Unlogged = inventory.Classes.Count - logged.Count;
+        var guessed = inventory.Classes.Where(testClass => !logged.ContainsKey(testClass.Name)).Sum(Of);
+        UnloggedShare = Unlogged == 0 ? 0 : Math.Max((double)Unlogged / inventory.Classes.Count, guessed / inventory.Classes.Sum(Of));
     }
 
     public int Unlogged { get; }
+
+    /// <summary>The share of the classes, or of their time if that is more, that is a guess.</summary>
+    public double UnloggedShare { get; }
 
     /// <summary>False when there is no time to go by, and the estimates only count tests.</summary>
     public bool AreTimes => unknown is not null;

@@ -1,10 +1,25 @@
 namespace ParallelTestSdk.Core;
 
-/// <summary>Which worker runs what.</summary>
-/// <param name="Shares">Each worker's units; a share may be empty.</param>
+/// <summary>What runs where, and in what order.</summary>
+/// <param name="Units">The units that workers run side by side.</param>
+/// <param name="Workers">The most workers that are busy at once.</param>
 /// <param name="How">The grouping and its reason, in words.</param>
 /// <param name="HasTimes">Whether the units' seconds are times, and not only counts of tests.</param>
-internal sealed record Plan(Inventory Inventory, IReadOnlyList<IReadOnlyList<Unit>> Shares, string How, bool HasTimes)
+internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int Workers, string How, bool HasTimes)
 {
-    public int Workers => Shares.Count(share => share.Count > 0);
+    /// <summary>Each worker's part of <see cref="Units"/>, which may be empty; null when they take them from a queue.</summary>
+    public IReadOnlyList<IReadOnlyList<Unit>>? Shares { get; init; }
+
+    /// <summary>Units that failed last time, which run before the others.</summary>
+    public IReadOnlyList<Unit> First { get; init; } = [];
+
+    /// <summary>Units that run after the others, in one host.</summary>
+    public IReadOnlyList<Unit> Alone { get; init; } = [];
+
+    /// <summary>The seconds that a batch costs beyond its tests.</summary>
+    public double HostCost { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public IEnumerable<Unit> AllUnits => First.Concat(Units).Concat(Alone);
 }

@@ -1,28 +1,68 @@
 namespace ParallelTestSdk.Core;
 
-/// <summary>Turns an inventory and the options into a plan.</summary>
-internal static class Planner
+/// <summary>Turns an inventory and what is known of it into a plan.</summary>
+internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profile, SuiteFacts facts, Machine machine)
 {
-    public static Plan Plan(Inventory inventory, RunOptions options, RuntimeLog log)
+    /// <summary>A queue's extra hosts are cheap insurance once a worker's share is this many times a host's cost.</summary>
+    private const double QueuePaysFrom = 150;
+
+    public Plan Plan(Inventory inventory)
     {
         var estimates = new Estimates(inventory, log, options.UnknownRuntime);
-
-        // VSTest's filters ignore letter case, so classes that differ only by it cannot be told apart.
-        var units = inventory.Classes.GroupBy(testClass => testClass.Name, StringComparer.OrdinalIgnoreCase)
-            .Select(group => new Unit(group.Key, [.. group.SelectMany(testClass => testClass.Tests)], group.Sum(estimates.Of)))
-            .ToList();
-        var workers = options.Workers.Count;
-        var (shares, how) = options.GroupBy switch
+        var warnings = new List<string>();
+        var units = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal, warnings);
+        var covered = estimates.AreTimes && estimates.UnloggedShare <= 0.1;
+        var classes = units.Count;
+        if (options.SplitThreshold is { } threshold && estimates.AreTimes)
         {
-            GroupBy.Hash => (Grouping.ByHash(units, workers, options.Seed), "grouped by hash"),
-            GroupBy.Count => (Grouping.ByWeight(units, workers, unit => unit.Tests.Count), "grouped by count"),
-            _ => (Grouping.ByWeight(units, workers, unit => unit.Seconds), ByRuntime(estimates)),
+            units = Splitter.Split(units, threshold, options.Workers.Count, profile);
+        }
+
+        var (workers, why) = options.Workers.IsAuto && options.GroupBy is GroupBy.Auto or GroupBy.Queue
+            ? AutoWorkers.Choose(covered ? new(inventory.Classes.Select(entry => (entry.Name, estimates.Of(entry))), profile, units.Select(unit => unit.Seconds).DefaultIfEmpty().Max()) : null, profile, options.Workers.Count, machine, discovered: true)
+            : (options.Workers.Count, null);
+
+        var first = options.Faults.LastFailed == LastFailed.First ? units.FindAll(unit => unit.Tests.Any(test => profile.Failed.Contains(test.Method))) : [];
+        var firstNames = first.Select(unit => unit.Name).ToHashSet();
+        var (alone, free) = (units.FindAll(unit => unit.Alone && !firstNames.Contains(unit.Name)), units.FindAll(unit => !unit.Alone && !firstNames.Contains(unit.Name)));
+        var queueBecause = options.GroupBy == GroupBy.Queue ? ""
+            : options.GroupBy != GroupBy.Auto || workers == 1 || free.Count <= workers ? null
+            : !estimates.AreTimes ? " (no runtimes logged yet)"
+            : !covered ? $" ({Words.Classes(estimates.Unlogged)} not in the log)"
+            : free.Sum(unit => unit.Seconds) / workers > QueuePaysFrom * profile.HostCost ? " (a long run, where times drift)"
+            : null;
+        var shares = queueBecause is null ? Deal(free, workers) : null;
+        var used = Math.Min(workers, Math.Max(alone.Count > 0 ? 1 : 0, Math.Max(first.Count, shares?.Count(share => share.Count > 0) ?? free.Count)));
+        string?[] how =
+        [
+            queueBecause is null ? Grouped(estimates) : $"grouped by queue{queueBecause}",
+            units.Count > classes ? "slow classes split" : null,
+            first.Count > 0 ? "last run's failures first" : null,
+            alone.Count > 0 ? $"{Words.Classes(alone.Sum(unit => unit.Tests.DistinctBy(test => test.Class).Count()))} alone at the end" : null,
+            why,
+        ];
+        return new(inventory, free, used, string.Join("; ", how.OfType<string>()), estimates.AreTimes)
+        {
+            Shares = shares,
+            First = first,
+            Alone = alone,
+            HostCost = profile.HostCost,
+            Warnings = warnings,
         };
-        return new(inventory, shares, how, estimates.AreTimes);
     }
 
-    private static string ByRuntime(Estimates estimates) =>
-        !estimates.AreTimes ? "grouped by count (no runtimes logged yet)"
-        : estimates.Unlogged > 0 ? $"grouped by runtime ({Words.Classes(estimates.Unlogged)} not in the log)"
-        : "grouped by runtime";
+    private List<Unit>[] Deal(IEnumerable<Unit> units, int count) => options.GroupBy switch
+    {
+        GroupBy.Hash => Grouping.ByHash(units, count, options.Seed),
+        GroupBy.Count => Grouping.ByWeight(units, count, unit => unit.Tests.Count),
+        _ => Grouping.ByWeight(units, count, unit => unit.Seconds),
+    };
+
+    private string Grouped(Estimates estimates) => options.GroupBy switch
+    {
+        GroupBy.Hash => "grouped by hash",
+        GroupBy.Count => "grouped by count",
+        _ when !estimates.AreTimes => "grouped by count (no runtimes logged yet)",
+        _ => "grouped by runtime" + (estimates.Unlogged > 0 ? $" ({Words.Classes(estimates.Unlogged)} not in the log)" : ""),
+    };
 }

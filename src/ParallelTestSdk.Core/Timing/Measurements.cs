@@ -4,11 +4,16 @@ namespace ParallelTestSdk.Core;
 /// <param name="filtered">The user selected only some tests, so classes may be partial or absent.</param>
 internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered, Profile previous)
 {
+    /// <summary>Method times are kept for classes that take longer, since no quicker one is worth splitting.</summary>
+    private const double SlowClass = 0.5;
+
     private readonly ClassTimer timer = new(facts, threads);
     private readonly Dictionary<string, double> reportedSeconds = [];
+    private readonly Dictionary<string, bool> methodFailed = [];
+    private readonly List<TestEntry> unplanned = [];
     private readonly List<BatchFinished> batches = [];
     private Inventory? inventory;
-    private bool cancelled;
+    private bool cutShort;
 
     public void On(RunEvent happened)
     {
@@ -17,38 +22,63 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             case RunPlanned { DryRun: false } planned:
                 inventory = planned.Plan.Inventory;
                 break;
-            case TestFinished { Result: var result }:
-                reportedSeconds[result.Test.Key] = reportedSeconds.GetValueOrDefault(result.Test.Key) + result.Seconds;
+            case TestFinished { NotRun: false, Result: var result } test:
+                methodFailed[result.Test.Method] = methodFailed.GetValueOrDefault(result.Test.Method) || result.Outcome == Outcome.Failed;
+                reportedSeconds[result.Test.Key] = reportedSeconds.GetValueOrDefault(result.Test.Key) + (test.Earlier.Count > 0 ? test.Earlier[0].Result : result).Seconds;
+                if (inventory is null)
+                {
+                    unplanned.Add(result.Test);
+                }
+
                 break;
             case BatchFinished finished:
                 batches.Add(finished);
                 break;
-            case RunFinished finished:
-                cancelled = finished.Cancelled;
+            case RunStopped:
+                cutShort = true;
                 break;
         }
     }
 
-    public Profile Result()
+    /// <param name="filter">The text of the user's filter.</param>
+    public Profile Result(string filter, int cpus)
     {
-        var startups = batches.Select(batch => timer.Startup(batch.End.Journal)).OfType<double>().ToArray();
-        var profile = new Profile { Startup = startups.Length > 0 ? Estimates.Median(startups) : previous.Startup };
-        var expected = inventory?.Classes.ToDictionary(testClass => testClass.Name);
-        foreach (var pieces in batches.SelectMany(batch => Pieces(batch, profile.Startup)).GroupBy(piece => piece.Name))
+        var firstAttempts = batches.FindAll(batch => batch.Batch.Attempt == 1);
+        var startups = firstAttempts.Select(batch => timer.Startup(batch.End.Journal)).OfType<double>().ToArray();
+        var profile = new Profile
         {
-            var tests = pieces.SelectMany(piece => piece.Tests).ToList();
-            if (pieces.Key.Length > 0 && (expected is null || tests.Count >= expected[pieces.Key].Tests.Count))
-            {
-                profile.Classes[pieces.Key] = Join([.. pieces], tests);
-            }
+            Startup = startups.Length > 0 ? Estimates.Median(startups) : previous.Startup,
+            Crashed = batches.Exists(batch => !batch.Complete && !cutShort),
+            Filter = cutShort ? null : Profile.Digest(filter),
+        };
+        var expected = (inventory ?? new("", unplanned)).Classes.ToDictionary(testClass => testClass.Name);
+        var pieces = firstAttempts.SelectMany(batch => Pieces(batch, profile.Startup)).ToList();
+        foreach (var same in pieces.GroupBy(piece => piece.Name).Where(same => same.Key.Length > 0 && same.Sum(piece => piece.Tests.Count) >= expected[same.Key].Tests.Count))
+        {
+            Add(profile, [.. same]);
         }
 
-        if (inventory is not null && !filtered && !cancelled)
+        if (!filtered && !cutShort && (inventory is not null || !profile.Crashed))
         {
-            profile.Existing.UnionWith(expected!.Keys);
+            profile.Existing.UnionWith(expected.Keys);
         }
 
+        profile.Failed.UnionWith(previous.Failed.Where(method => profile.Existing.Count == 0 && !methodFailed.ContainsKey(method)));
+        profile.Failed.UnionWith(methodFailed.Where(entry => entry.Value).Select(entry => entry.Key));
+        AddLoad(profile, [.. pieces.Where(piece => piece.Span is not null)], cpus);
         return profile;
+    }
+
+    private static void AddLoad(Profile profile, List<Piece> pieces, int cpus)
+    {
+        static double Extent(IEnumerable<Piece> pieces) => pieces.Max(piece => piece.Span!.To) - pieces.Min(piece => piece.Span!.From);
+        if (pieces.Count > 0 && Extent(pieces) is > 0 and var extent)
+        {
+            var hosts = pieces.GroupBy(piece => piece.Journal).ToList();
+            var used = pieces.Sum(piece => piece.Span!.CpuSeconds) / extent;
+            profile.Overlap = pieces.Sum(piece => piece.Span!.To - piece.Span.From) / Math.Max(0.001, hosts.Sum(Extent));
+            (profile.Load, profile.SoloCpus) = (Math.Max(0, used / cpus), hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null);
+        }
     }
 
     /// <summary>The classes whose share of a batch ran to its end. One whose tests were all skipped has no span.</summary>
@@ -68,24 +98,28 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
         }
 
         var spans = timer.Time(journal, startup).ToDictionary(span => span.Name);
-        var ended = journal.Tests.Where(span => span.End is not null).Select(span => span.Test.Key).ToHashSet();
-        var tests = finished.Batch.IsWholeRequest ? journal.Tests.Select(span => span.Test) : finished.Batch.Tests;
-        return tests.GroupBy(test => test.Class)
+        var ended = finished.Complete ? [] : journal.Tests.Where(span => span.End is not null).Select(span => span.Test.Key).ToHashSet();
+        return (finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests).GroupBy(test => test.Class)
             .Where(group => finished.Complete || group.All(test => ended.Contains(test.Key)))
             .Select(group => new Piece(group.Key, [.. group], spans.GetValueOrDefault(group.Key), journal));
     }
 
     /// <summary>A class that ran in several hosts paid for its fixture in each, but is logged as if it had run in one.</summary>
-    private ClassTime Join(List<Piece> pieces, List<TestEntry> tests)
+    private void Add(Profile profile, List<Piece> pieces)
     {
+        var (name, tests) = (pieces[0].Name, pieces.SelectMany(piece => piece.Tests).ToList());
         var fixture = pieces.Max(piece => piece.Span?.Fixture ?? 0);
-        return new(
+        var time = profile.Classes[name] = new(
             fixture + pieces.Sum(piece => piece.Span?.LastEnd - piece.Span?.FirstStart ?? 0),
             fixture,
             Math.Max(0, pieces.Sum(piece => piece.Span?.CpuSeconds ?? 0)),
             pieces.Max(piece => piece.Span is { } span ? piece.Journal.PeakBetween(span.From, span.To) : 0),
             tests.Count,
-            !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(pieces[0].Name).TestMethods);
+            !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods);
+        foreach (var span in pieces.SelectMany(piece => time.Seconds > SlowClass ? piece.Span?.Tests ?? [] : []))
+        {
+            profile.Methods[span.Test.Method] = profile.Methods.GetValueOrDefault(span.Test.Method) + ((span.End ?? span.Start) - span.Start);
+        }
     }
 
     private sealed record Piece(string Name, List<TestEntry> Tests, ClassSpan? Span, HostJournal Journal);

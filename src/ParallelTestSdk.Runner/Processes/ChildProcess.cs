@@ -32,7 +32,16 @@ internal sealed class ChildProcess : IDisposable
 
     public int Id { get; }
 
-    public bool HasExited => process.HasExited;
+    public bool HasExited
+    {
+        get
+        {
+            lock (process)
+            {
+                return disposed || process.HasExited;
+            }
+        }
+    }
 
     public int ExitCode => process.ExitCode;
 

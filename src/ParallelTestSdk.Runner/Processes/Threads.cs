@@ -12,4 +12,6 @@ internal static class Threads
         thread.Start();
         return thread;
     }
+
+    public static Task<T> Run<T>(Func<T> work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 }

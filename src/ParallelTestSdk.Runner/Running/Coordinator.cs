@@ -1,73 +1,182 @@
 namespace ParallelTestSdk.Runner;
 
-/// <summary>One project's run, from discovery to the measurements that it leaves for the logger.</summary>
-internal sealed class Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
+/// <summary>One project's run, from its set-up to the measurements that it leaves for the logger.</summary>
+internal sealed class Coordinator
 {
+    private const string Cancelled = "the run was cancelled";
+
     private readonly object gate = new();
+    private readonly RunConfig config;
+    private readonly RunOptions options;
+    private readonly RunFolder folder;
+    private readonly ITestPlatform platform;
+    private readonly EventStream events;
+    private readonly Profile profile;
+    private readonly Watchdog? watchdog;
+    private Measurements? measurements;
+    private RetryHandlers? handlers;
+    private Dispatcher? dispatcher;
+    private Plan? plan;
+
+    public Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
+    {
+        (this.config, this.options, this.folder, this.platform) = (config, options, folder, platform);
+        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened)]);
+        profile = Profile.Read(config.ProfilePath);
+        watchdog = options.Faults.TestTimeout is { } timeout ? new(timeout, profile.Startup ?? Profile.UsualStartup) : null;
+    }
 
     public void Run(CancellationToken cancellation)
     {
-        var facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
-        Measurements? measurements = null;
-        var events = new EventStream(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened)]);
-        var discovery = platform.Discover(Variables(1), cancellation);
-        var filtered = platform.IsFiltered || options.Include is not null || options.Exclude is not null;
-        measurements = new(facts.Result, XunitThreads.Read(config.TargetPath, facts.Result, platform.Setting), filtered, Profile.Read(config.ProfilePath));
-
-        var plan = cancellation.IsCancellationRequested ? null : Plan(discovery, events);
-        if (options.DryRun)
+        var variables = new WorkerVariables(options, config, options.Workers.Count);
+        var hooks = new Hooks(config, options, variables, Emit);
+        try
         {
-            events.Emit(new RunFinished(cancellation.IsCancellationRequested));
+            if (hooks.SetUp(cancellation))
+            {
+                using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, Tell);
+                Test(pool, cancellation);
+            }
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            Emit(RunFailed.By(error));
+        }
+
+        hooks.TearDown();
+        if (dispatcher is null && cancellation.IsCancellationRequested)
+        {
+            Emit(new RunStopped(Cancelled));
+            Emit(new RunFailed($"{Cancelled} before any test ran"));
+        }
+
+        Close(cancellation.IsCancellationRequested);
+    }
+
+    private void Test(WorkerPool pool, CancellationToken cancellation)
+    {
+        Task<SuiteFacts>? facts = null;
+        void Meanwhile()
+        {
+            pool.BootReserved();
+            facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
+        }
+
+        // Most of a host's start is computing, so booting many more than there are CPUs would only hold up discovery.
+        var likely = Math.Min(2 * Environment.ProcessorCount, profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue);
+        if (pool.Reserve(likely, cancellation) is not { } variables || Discover(variables, Meanwhile, cancellation) is not { } discovery)
+        {
             return;
         }
 
-        Dispatcher? dispatcher = null;
-        void Tell(Action<Dispatcher> news)
+        var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
+        var inventory = selection.Apply(discovery, platform.IsFiltered, Emit);
+        handlers = options.DryRun ? null : new(config, options.Faults, Emit);
+        measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), platform.IsFiltered || selection.Narrows, profile);
+        if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null)
         {
-            lock (gate)
+            // One host gets the user's request as it stands, and gives a plain run's messages too.
+            Emit(new SteppedAside(discovery.WhyNot ?? "discovery found no tests"));
+        }
+        else
+        {
+            plan = Plan(inventory, suite);
+        }
+
+        if (handlers is not null)
+        {
+            Dispatch(new(plan, new(discovery.Inventory, inventory), options, handlers.Chain, pool, events), pool, cancellation);
+        }
+    }
+
+    /// <returns>Null if it was cancelled or hung.</returns>
+    private Discovery? Discover(IReadOnlyDictionary<string, string> variables, Action meanwhile, CancellationToken cancellation)
+    {
+        using var bounded = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        if (watchdog is not null)
+        {
+            bounded.CancelAfter(TimeSpan.FromSeconds(Math.Min(watchdog.StartLimit, int.MaxValue / 1000)));
+        }
+
+        var discovery = platform.Discover(variables, meanwhile, bounded.Token);
+        if (bounded.IsCancellationRequested && !cancellation.IsCancellationRequested)
+        {
+            Emit(new RunFailed($"discovery hung, as in a data source or a module initialiser, and was ended after {Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"));
+        }
+
+        return bounded.IsCancellationRequested ? null : discovery;
+    }
+
+    private Plan Plan(Inventory inventory, SuiteFacts facts)
+    {
+        var log = RuntimeLog.Read(config.RuntimeLogPath);
+        var planned = new Planner(options, log, profile, facts, Machine.Current).Plan(inventory);
+        log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
+        Emit(new RunPlanned(planned, options.DryRun));
+        return planned;
+    }
+
+    private void Dispatch(Dispatcher run, WorkerPool pool, CancellationToken cancellation)
+    {
+        lock (gate)
+        {
+            dispatcher = run;
+            run.Tick();
+            pool.DropReserved();
+            for (; !run.IsOver; platform.Flush())
             {
-                news(dispatcher!);
-                platform.Flush();
+                Monitor.Wait(gate, 100);
+                if (cancellation.IsCancellationRequested)
+                {
+                    run.Stop(Cancelled);
+                }
+
+                if (run.IsStopped)
+                {
+                    pool.StopSetUps();
+                }
+
+                run.Tick();
+            }
+
+            run.Finish();
+        }
+    }
+
+    private void Close(bool cancelled)
+    {
+        handlers?.Close().ToList().ForEach(line => Emit(new Noted(line)));
+        if (dispatcher is not null)
+        {
+            var measured = measurements!.Result(config["Filter"], Environment.ProcessorCount);
+            TextFile.Write(folder.Measured, measured.Format());
+            if (plan is not null && !dispatcher.IsStopped)
+            {
+                Advice.For(plan, measured, options, Machine.Current).ToList().ForEach(line => Emit(new Noted(line)));
             }
         }
 
-        var pool = new WorkerPool(platform, Variables, Tell);
-        dispatcher = new(plan, new(discovery.Inventory, plan?.Inventory ?? new("", [])), pool, events);
-        using (cancellation.Register(() => Tell(run => run.Cancel())))
-        {
-            pool.Work(plan is null ? [1] : Enumerable.Range(1, plan.Shares.Count).Where(worker => plan.Shares[worker - 1].Count > 0));
-        }
-
-        Tell(run => run.Finish());
-        TextFile.Write(folder.Measured, measurements.Result().Format());
+        Emit(new RunFinished(cancelled));
     }
 
-    /// <returns>Null when the user's request goes to one host as it stands, which then gives a plain run's messages too.</returns>
-    private Plan? Plan(Discovery discovery, EventStream events)
+    private void Emit(RunEvent happened)
     {
-        var include = options.Include is null ? null : NameList.Read("ParallelInclude", options.Include);
-        var exclude = options.Exclude is null ? null : NameList.Read("ParallelExclude", options.Exclude);
-        if (discovery.WhyNot is not null && (include ?? exclude) is not null)
+        lock (gate)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"ParallelInclude and ParallelExclude cannot be applied: {discovery.WhyNot}.");
+            events.Emit(happened);
         }
-
-        if (discovery.Inventory.Tests.Count == 0 && (include ?? exclude) is null)
-        {
-            events.Emit(new SteppedAside(discovery.WhyNot ?? "discovery found no tests"));
-            return null;
-        }
-
-        var log = RuntimeLog.Read(config.RuntimeLogPath);
-        var plan = Planner.Plan(discovery.Inventory.Select(include, exclude), options, log);
-        foreach (var warning in log.Warnings.Concat([include?.DescribeUnmatched(), platform.IsFiltered ? null : exclude?.DescribeUnmatched()]).OfType<string>())
-        {
-            events.Emit(new Warned(warning));
-        }
-
-        events.Emit(new RunPlanned(plan, options.DryRun));
-        return plan;
     }
 
-    private Dictionary<string, string> Variables(int worker) => WorkerVariables.For(options, config.RunId, worker, options.Workers.Count);
+    private void Tell(Action<Dispatcher> news)
+    {
+        lock (gate)
+        {
+            news(dispatcher!);
+            platform.Flush();
+            if (dispatcher!.IsOver)
+            {
+                Monitor.Pulse(gate);
+            }
+        }
+    }
 }

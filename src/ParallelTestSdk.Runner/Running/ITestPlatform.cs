@@ -14,9 +14,10 @@ internal interface ITestPlatform
 
     string? Setting(string path);
 
-    Discovery Discover(IReadOnlyDictionary<string, string> variables, CancellationToken cancellation);
+    /// <param name="started">Called once the process that lists the tests has started; other work then no longer delays it.</param>
+    Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation);
 
-    /// <summary>Starts a host, which runs none of the user's code until it gets its batch.</summary>
+    /// <summary>Starts a host, which runs none of the user's code until it gets its batch. Any thread may call it, during discovery too.</summary>
     ITestHost Boot(IReadOnlyDictionary<string, string> variables);
 
     void On(RunEvent happened);
@@ -25,10 +26,16 @@ internal interface ITestPlatform
     void Flush();
 }
 
+/// <summary>Disposing a host ends it, if it still runs.</summary>
 internal interface ITestHost : IDisposable
 {
+    bool HasExited { get; }
+
     /// <summary>Runs a batch, and returns when the host has gone.</summary>
     BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report);
+
+    /// <summary>A new reader of the host's journal, for another thread.</summary>
+    JournalReader FollowJournal();
 
     /// <summary>Ends the host and all that it started. Any thread may call it.</summary>
     void Kill(string because);

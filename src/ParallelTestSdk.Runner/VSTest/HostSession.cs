@@ -28,6 +28,8 @@ internal sealed class HostSession : IDisposable
 
     public int ProcessId => process.Id;
 
+    public bool HasExited => process.HasExited;
+
     /// <summary>Waits for the host and agrees on a protocol version.</summary>
     /// <returns>Null if the host died first.</returns>
     public Connection? Connect()
@@ -55,13 +57,17 @@ internal sealed class HostSession : IDisposable
     }
 
     /// <summary>Lets a host that has completed its request exit.</summary>
-    public void Close()
+    /// <returns>False if it had to be ended.</returns>
+    public bool Close()
     {
         connection?.Send(Message.Terminate, json => json.WriteNullValue());
-        if (!process.WaitForExit(ExitGrace))
+        if (process.WaitForExit(ExitGrace))
         {
-            process.Kill();
+            return true;
         }
+
+        process.Kill();
+        return false;
     }
 
     public void Kill(string because)
@@ -71,7 +77,8 @@ internal sealed class HostSession : IDisposable
     }
 
     /// <summary>Says how a host that broke off ended, and ends what it left behind.</summary>
-    public string Death()
+    /// <param name="cause">What to say in place of the exit code.</param>
+    public string Death(string? cause = null)
     {
         // A crash dump may take a while, but the connection holds until it is written.
         if (!process.WaitForExit(ExitGrace))
@@ -81,7 +88,7 @@ internal sealed class HostSession : IDisposable
 
         process.KillTree();
         var output = process.LastOutput();
-        return (endedBecause ?? (process.HasExited ? $"exit code {process.ExitCode}" : "it cannot be ended")) + (output.Length > 0 ? $". Its error output:\n{output}" : "");
+        return (cause ?? endedBecause ?? (process.HasExited ? $"exit code {process.ExitCode}" : "it cannot be ended")) + (output.Length > 0 ? $". Its error output:\n{output}" : "");
     }
 
     public void Dispose()

@@ -5,13 +5,13 @@ namespace ParallelTestSdk.Runner;
 /// <summary>The run settings that VSTest sent, and the copies of them that our hosts get.</summary>
 internal sealed class RunSettings(string xml)
 {
-    private readonly XElement root = XDocument.Parse(xml.Length > 0 ? xml : "<RunSettings />", LoadOptions.PreserveWhitespace).Root!;
+    private readonly XElement root = SettingsXml.Parse(xml);
 
     public IEnumerable<(string Name, string Value)> Parameters =>
         root.Elements("TestRunParameters").Elements("Parameter").Select(parameter => ((string?)parameter.Attribute("name") ?? "", (string?)parameter.Attribute("value") ?? ""));
 
     /// <param name="path">Such as <c>NUnit/Where</c>.</param>
-    public string? Get(string path) => path.Split('/').Aggregate((XElement?)root, (parent, name) => parent?.Element(name))?.Value.Trim() is { Length: > 0 } value ? value : null;
+    public string? Get(string path) => SettingsXml.Get(root, path);
 
     public bool Is(string path, string value) => value.Equals(Get(path), StringComparison.OrdinalIgnoreCase);
 

@@ -3,17 +3,56 @@ using System.Text.Json;
 namespace ParallelTestSdk.Runner;
 
 /// <summary>Runs one batch in a VSTest host.</summary>
-internal sealed class VSTestHost(HostSession session, RunRequest request, Func<Selector> selector, string journalPath, ConsoleRelay console) : ITestHost
+internal sealed class VSTestHost : ITestHost
 {
+    private readonly HostSession session;
+    private readonly RunRequest request;
+    private readonly Func<Selector> selector;
+    private readonly string journalPath;
+    private readonly ConsoleRelay console;
+    private readonly Task<Connection?> connecting;
+    private readonly XunitProcess? inner;
+    private readonly List<string> errors = [];
+    private bool lingered;
+
+    /// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
+    public VSTestHost(HostSession session, RunRequest request, Func<Selector> selector, string journalPath, ConsoleRelay console)
+    {
+        (this.session, this.request, this.selector, this.journalPath, this.console) = (session, request, selector, journalPath, console);
+        inner = XunitProcess.For(request.Source, session);
+        connecting = Threads.Run(() =>
+        {
+            // This has the host load its adapters while it waits.
+            var connection = session.Connect();
+            connection?.Send(Message.InitializeRun, request.WriteAdapterPaths);
+            return connection;
+        });
+    }
+
+    public bool HasExited => session.HasExited;
+
     public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
     {
-        var death = session.Connect() is { } connection ? Converse(connection, batch, report) : session.Death();
-        return new(death, new JournalReader(journalPath, selector().Identify).Read());
+        var death = connecting.Result is { } connection ? Converse(connection, batch, report) : session.Death();
+        var journal = FollowJournal().Read();
+        return new(death, journal)
+        {
+            JournalIsExact = batch.Careful || selector().ReportsInStep,
+            InnerDeath = death is null ? inner?.Death() : null,
+            Errors = errors,
+            Lingered = lingered,
+        };
     }
+
+    public JournalReader FollowJournal() => new(journalPath, selector().Identify);
 
     public void Kill(string because) => session.Kill(because);
 
-    public void Dispose() => session.Dispose();
+    public void Dispose()
+    {
+        inner?.Dispose();
+        session.Dispose();
+    }
 
     /// <summary>
     /// A host that crashes takes with it the results that it kept back, so it sends each at once unless the tests
@@ -21,12 +60,23 @@ internal sealed class VSTestHost(HostSession session, RunRequest request, Func<S
     /// </summary>
     private static int ResultsPerMessage(Batch batch) => !batch.IsWholeRequest && (batch.Tests.Count <= 200 || batch.Seconds / batch.Tests.Count >= 0.02) ? 1 : 100;
 
-    private string? Converse(Connection connection, Batch batch, Action<IReadOnlyList<TestResult>> report)
+    private Share ShareOf(Batch batch)
     {
         var share = batch.IsWholeRequest ? new(request.Filter, []) : selector().Select(batch.Tests);
+        if (batch.Serial)
+        {
+            // xUnit and NUnit then also report each test on its own thread, before they run it.
+            share = share with { Settings = [.. share.Settings, ("RunConfiguration/DisableParallelization", "true"), .. selector().SerialSettings] };
+        }
+
+        return share;
+    }
+
+    private string? Converse(Connection connection, Batch batch, Action<IReadOnlyList<TestResult>> report)
+    {
         IdentifyTest identify = selector().Identify;
-        connection.Send(Message.InitializeRun, request.WriteAdapterPaths);
-        connection.Send(Message.StartRun, json => request.WriteRun(json, share, ResultsPerMessage(batch)));
+        connection.Send(Message.StartRun, json => request.WriteRun(json, ShareOf(batch), ResultsPerMessage(batch)));
+        inner?.Watch(FollowJournal(), batch.Tests.Count);
         while (connection.Receive() is { } message)
         {
             var json = message.ReadPayload();
@@ -39,9 +89,12 @@ internal sealed class VSTestHost(HostSession session, RunRequest request, Func<S
                     report(json.Find("LastRunTests"u8) ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []);
                     var payload = message.Payload;
                     console.Keep(payload);
-                    session.Close();
+                    lingered = !session.Close();
                     return Abortion(payload.GetProperty("TestRunCompleteArgs"));
+                case Message.Log when inner?.TakesUp(message) == true:
+                    break;
                 default:
+                    errors.AddRange(message.Type == Message.Log && message.ReadLog() is (2, var error) ? [error] : []);
                     console.Forward(message);
                     break;
             }

@@ -23,7 +23,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         console = Connection.To(command.ConsolePort);
         collectors = command.CollectorPort > 0 ? new(command.CollectorPort) : null;
         request = ReceiveRequest();
-        relay = new(console, new(test => selector.Describe(test), request.Source));
+        relay = new(console, new(test => selector.Describe(test), request.Source, new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue)));
     }
 
     public bool IsFiltered => request.Filter is not null || Setting("NUnit/Where") is not null;
@@ -33,27 +33,25 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     /// <summary>Returns when vstest.console cancels the run, ends the session or dies.</summary>
     public void WaitForConsole() => log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
 
-    public Discovery Discover(IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
+    public Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
     {
         Discovery discovery;
         if (NUnitDiscovery.FindAdapter(request) is { } adapter)
         {
             var path = Path.Combine(folder.Root, "explore");
-            (discovery, selector) = new NUnitDiscovery(request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, cancellation));
+            (discovery, selector) = new NUnitDiscovery(request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, started, cancellation));
             return discovery;
         }
 
         var host = new HostSession(port => command.For(Interlocked.Increment(ref hosts), port, 0, variables), passOutput: false);
+        started();
         using (cancellation.Register(() => host.Kill("the run was cancelled")))
         {
             (discovery, selector) = new AdapterDiscovery(request, config.AssemblyName).Run(host);
         }
 
-        closing.Add(Threads.Start("discovery's end", () =>
-        {
-            host.Close();
-            host.Dispose();
-        }));
+        // It has run the user's code under a worker's number, and has no coverage to write.
+        closing.Add(Threads.Start("discovery's end", host.Dispose));
         return discovery;
     }
 
@@ -79,11 +77,12 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     public void Dispose() => console.Dispose();
 
-    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
+    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
     {
         var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path };
         using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
         using var stop = cancellation.Register(explorer.KillTree);
+        started();
         explorer.WaitForExit(Timeout.InfiniteTimeSpan);
         return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
     }

@@ -29,7 +29,7 @@ public class SelectionTests
 
     [Fact]
     public void The_adapters_filter_becomes_a_where_clause() => Assert.Equal(
-        @"((not (cat == 'it\'s') or test =~ 'A\\.B' or Priority == '1'))",
+        @"((!(cat == 'it\'s') or test =~ 'A\\.B' or Priority == '1'))",
         NUnitWhere.From(XElement.Parse(@"<filter><or><not><cat>it's</cat></not><test re='1'>A\.B</test><prop name='Priority'>1</prop></or></filter>")));
 
     [Fact]

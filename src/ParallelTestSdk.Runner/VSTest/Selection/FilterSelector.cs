@@ -21,10 +21,17 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
     /// </summary>
     private readonly bool repeatUserFilter = userFilter is not null && !NamesOnlyMethods(userFilter);
 
+    public override bool ReportsInStep => TestNames.IsMSTest(adapter);
+
     public static string? Unselectable(Inventory inventory) => inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
 
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
+        if (tests.Count == inventory.Tests.Count)
+        {
+            return new(userFilter, []);
+        }
+
         var terms = new List<string>();
         foreach (var method in tests.GroupBy(test => test.Method))
         {

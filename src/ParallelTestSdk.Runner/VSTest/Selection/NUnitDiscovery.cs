@@ -31,7 +31,7 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
 
         using var answer = new BinaryReader(new BufferedStream(File.OpenRead(requestPath + ".answer"), 1 << 16));
         var tree = new NUnitTree(answer);
-        if (tree.SelectedExplicit > 0 && (tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && settings.Is("NUnit/ExplicitMode", "Relaxed"))))
+        if (tree.Explicit.Count > 0 && (tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && settings.Is("NUnit/ExplicitMode", "Relaxed"))))
         {
             return (Discovery.None("the selection asks for NUnit's explicit tests"), new());
         }

@@ -16,6 +16,11 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     /// <summary>Tests of one name are one entry of the inventory, and must run together.</summary>
     private readonly ILookup<string, NUnitTest> namesakes = tree.Tests.Where(test => tree.NameUses[test.Key] > 1).ToLookup(test => test.Key);
 
+    /// <summary>A plain run lists the explicit tests as not run. So each goes with one test of its class, or of the assembly.</summary>
+    private readonly ILookup<string, string> companions = Companions(tree);
+
+    public override IEnumerable<(string Path, string Value)> SerialSettings => [("RunConfiguration/CollectDataForEachTestSeparately", "true")];
+
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
         // A list of full names is a hash look-up. It is never empty, because NUnit 4 would make a list of nothing but
@@ -48,6 +53,8 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
             }
         }
 
+        names.AddRange(tests.SelectMany(test => companions[test.Key]).Where(CanSelect).Select(Quote));
+
         // The adapter hands NUnit a selection with a category in it as it is. Any other it turns into a list of
         // names, which loses rows with generated names and, above AssemblySelectLimit, runs every test. Being a
         // negation, this term also keeps NUnit from taking a named fixture for a wish to run its explicit tests.
@@ -77,6 +84,12 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
 
     public override WireTest Describe(TestEntry test) =>
         base.Describe(test) with { Adapter = "executor://NUnit3TestExecutor", FullName = test.Key, DisplayName = (test as NUnitTest)?.ShortName ?? test.Name };
+
+    private static ILookup<string, string> Companions(NUnitTree tree)
+    {
+        var firsts = tree.Explicit.Count == 0 ? [] : tree.Tests.DistinctBy(test => test.Class).ToDictionary(test => test.Class, test => test.Key);
+        return tree.Explicit.Where(test => firsts.Count > 0 && tree.NameUses[test.Key] == 1).ToLookup(test => firsts.GetValueOrDefault(test.Class, tree.Tests[0].Key), test => test.Key);
+    }
 
     private bool IsPlain(NUnitFixture fixture) => fixture.FullName == fixture.TypeName && tree.NameUses[fixture.FullName] == 1;
 

@@ -29,7 +29,7 @@ internal sealed class NUnitTree
     /// <summary>The selected tests that are not explicit.</summary>
     public List<NUnitTest> Tests { get; } = [];
 
-    public int SelectedExplicit { get; private set; }
+    public List<NUnitTest> Explicit { get; } = [];
 
     /// <summary>How many nodes of the tree have each full name.</summary>
     public Dictionary<string, int> NameUses { get; } = [];
@@ -59,12 +59,8 @@ internal sealed class NUnitTree
         }
         else if (answer.ReadBoolean())
         {
-            SelectedExplicit += isExplicit ? 1 : 0;
-            if (!isExplicit)
-            {
-                var fixture = parent ?? new(fullName, typeName);
-                Tests.Add(new(fullName, name, fixture, TypeNames.Plain(fixture.TypeName), method) { Traits = traits });
-            }
+            var fixture = parent ?? new(fullName, typeName);
+            (isExplicit ? Explicit : Tests).Add(new(fullName, name, fixture, TypeNames.Plain(fixture.TypeName), method) { Traits = traits });
         }
     }
 }

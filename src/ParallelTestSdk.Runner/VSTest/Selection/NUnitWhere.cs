@@ -15,7 +15,7 @@ internal static class NUnitWhere
     {
         "filter" or "and" => $"({string.Join(" and ", filter.Elements().Select(From))})",
         "or" => $"({string.Join(" or ", filter.Elements().Select(From))})",
-        "not" => $"not ({From(filter.Elements().Single())})",
+        "not" => $"!({From(filter.Elements().Single())})",
         "prop" => Compare(Property((string)filter.Attribute("name")!), filter),
         "test" or "name" or "cat" or "class" or "method" => Compare(filter.Name.LocalName, filter),
         _ => throw new NotSupportedException($"NUnit's selection language has no word for <{filter.Name}>"),

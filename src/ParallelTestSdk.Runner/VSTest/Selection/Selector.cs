@@ -10,6 +10,12 @@ internal sealed record Share(string? Filter, IReadOnlyList<(string Path, string 
 /// </summary>
 internal class Selector
 {
+    /// <summary>The adapter reports a test's start on the thread that then runs it.</summary>
+    public virtual bool ReportsInStep => false;
+
+    /// <summary>What it takes, beyond DisableParallelization, for the adapter to run and report one test at a time.</summary>
+    public virtual IEnumerable<(string Path, string Value)> SerialSettings => [];
+
     public virtual Share Select(IReadOnlyList<TestEntry> tests) => throw new InvalidOperationException("No tests were discovered to select from.");
 
     public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) => TestNames.Identify(adapter, id, fullName, displayName);

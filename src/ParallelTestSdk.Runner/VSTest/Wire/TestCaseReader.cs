@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 
 namespace ParallelTestSdk.Runner;
@@ -66,10 +67,37 @@ internal static class TestCaseReader
             }
 
             var named = identify(test.Adapter, test.Id, test.FullName, rowName.Length > 0 && !TestNames.IsNUnit(test.Adapter) ? rowName : test.DisplayName);
-            results.Add(new(named, outcome, seconds, message) { Payload = body.AsMemory(start..(int)json.BytesConsumed) });
+            results.Add(new(named, outcome, seconds, message) { Payload = body.AsMemory(start..(int)json.BytesConsumed), Decode = ReadDetails });
         }
 
         return results;
+    }
+
+    private static ResultDetails ReadDetails(ReadOnlyMemory<byte> result)
+    {
+        var json = new Utf8JsonReader(result.Span);
+        var (stack, output) = ("", new StringBuilder());
+        for (json.Read(); json.NextProperty();)
+        {
+            if (json.At("ErrorStackTrace"u8))
+            {
+                stack = json.Text();
+            }
+            else if (json.At("Messages"u8))
+            {
+                for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject(); json.Skip())
+                {
+                    var text = json;
+                    output.Append(!text.Find("Text"u8) ? "" : text.ValueSpan.Length <= MaxMessageBytes ? text.Text() : "(output of more than 1 MB)\n");
+                }
+            }
+            else
+            {
+                json.Skip();
+            }
+        }
+
+        return new(stack, output.ToString());
     }
 
     private static WireTest ReadTest(ref Utf8JsonReader json, bool withTraits)

@@ -1,0 +1,17 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>Where a run's planned units come from.</summary>
+internal interface IWorkSource
+{
+    /// <summary>How many more batches it could give; 0 when it is empty.</summary>
+    int Width { get; }
+
+    /// <summary>The workers that it has work planned for.</summary>
+    IEnumerable<int> Awaited { get; }
+
+    /// <returns>Null if there is nothing for this worker now.</returns>
+    IReadOnlyList<Unit>? Take(int worker, Roster roster, double now);
+
+    /// <summary>The batch that this worker took last has ended.</summary>
+    void Finished(int worker, HostJournal journal, double now);
+}

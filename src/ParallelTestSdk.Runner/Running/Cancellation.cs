@@ -1,0 +1,60 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.InteropServices;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>Cancels the run on Ctrl+C or SIGTERM, and when a process above the coordinator has gone.</summary>
+internal sealed class Cancellation : IDisposable
+{
+    private readonly CancellationTokenSource source = new();
+    private readonly PosixSignalRegistration[] signals;
+
+    public Cancellation(RunConfig config)
+    {
+        signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, context =>
+        {
+            context.Cancel = true;
+            Cancel();
+        }));
+
+        // The process that started us holds our standard input.
+        When(() => Console.OpenStandardInput().CopyTo(Stream.Null));
+        When(() => WaitForAny(config["Parents"].Split(';', StringSplitOptions.RemoveEmptyEntries)));
+    }
+
+    public CancellationToken Token => source.Token;
+
+    /// <summary>Cancels the run when this call returns, which it makes on a thread of its own.</summary>
+    public Thread When(Action wait) => Threads.Start("cancellation", () =>
+    {
+        wait();
+        Cancel();
+    });
+
+    // The source is left to the end of the process, since the threads that wait may still use it.
+    public void Dispose() => Array.ForEach(signals, signal => signal.Dispose());
+
+    private static void WaitForAny(string[] ids)
+    {
+        static Process? Find(string id)
+        {
+            try
+            {
+                return Process.GetProcessById(int.Parse(id, CultureInfo.InvariantCulture));
+            }
+            catch (ArgumentException)
+            {
+                return null;
+            }
+        }
+
+        var parents = Array.ConvertAll(ids, Find);
+        while (Array.TrueForAll(parents, parent => parent is { HasExited: false }))
+        {
+            Thread.Sleep(250);
+        }
+    }
+
+    private void Cancel() => source.Cancel();
+}
