@@ -32,8 +32,8 @@ internal static class ConfigReader
 
     private static ConfigItem ReadItem(ITaskItem item)
     {
-        var read = new ConfigItem(item.GetMetadata("_Kind"), item.ItemSpec);
-        foreach (var name in item.CloneCustomMetadata().Keys.Cast<string>().Where(name => name != "_Kind"))
+        var read = new ConfigItem(item.GetMetadata("ParallelKind"), item.ItemSpec);
+        foreach (var name in item.CloneCustomMetadata().Keys.Cast<string>().Where(name => name != "ParallelKind"))
         {
             read.Metadata[name] = item.GetMetadata(name);
         }

@@ -10,7 +10,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     [Required]
     public ITaskItem Values { get; set; } = null!;
 
-    /// <summary>The project's items of ours, each with its type as the metadata <c>_Kind</c>.</summary>
+    /// <summary>The project's items of ours, each with its type as the metadata <c>ParallelKind</c>.</summary>
     public ITaskItem[] Items { get; set; } = [];
 
     /// <summary>Run settings to use in place of the user's, or empty.</summary>
