@@ -13,7 +13,9 @@ internal sealed record Fingerprint(string Build, string Selection, string Tests)
     public static Fingerprint Of(RunConfig config, Inventory inventory, Func<string, string?> setting) => new(
         Digest(config["ParallelBuildId"] is { Length: > 0 } id ? [id] : BuildParts.Of(config.TargetPath)),
         Digest([config["Filter"].Trim(), setting("RunConfiguration/TestCaseFilter") ?? "", setting("NUnit/Where") ?? "", List(config["ParallelInclude"]), List(config["ParallelExclude"])]),
-        Digest(inventory.Tests.Select(test => test.Method).Distinct().Order(StringComparer.Ordinal)));
+        OfTests(inventory.Tests));
+
+    public static string OfTests(IEnumerable<TestEntry> tests) => Digest(tests.Select(test => test.Method).Distinct().Order(StringComparer.Ordinal));
 
     public static string Digest(IEnumerable<string> parts)
     {
