@@ -9,6 +9,7 @@ internal static class Commands
     {
         Examples.HelpOption(),
         new VersionOption(),
+        ExecCommand.Create(),
         QuarantineCommand.Create(),
     };
 }

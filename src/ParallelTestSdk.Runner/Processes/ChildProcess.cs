@@ -59,6 +59,8 @@ internal sealed class ChildProcess : IDisposable
 
     public bool WaitForExit(TimeSpan limit) => process.WaitForExit(limit);
 
+    public void WaitForOutput(TimeSpan limit) => Array.ForEach(pumps, pump => pump.Join(limit));
+
     /// <summary>Ends the process alone, as VSTest ends a host that lingers.</summary>
     public void Kill() => End(tree: false);
 

@@ -1,0 +1,29 @@
+using Microsoft.Build.Framework;
+
+namespace ParallelTestSdk.Tasks;
+
+/// <summary>Writes a project's config for the tool, which brings its own copy of this task so that both know one format.</summary>
+public sealed class WriteParallelSettings : Microsoft.Build.Utilities.Task
+{
+    [Required]
+    public ITaskItem Values { get; set; } = null!;
+
+    public ITaskItem[] Items { get; set; } = [];
+
+    [Required]
+    public string Folder { get; set; } = "";
+
+    public override bool Execute()
+    {
+        try
+        {
+            ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()).Write(Path.Combine(Folder, $"{Guid.NewGuid():N}.config"));
+        }
+        catch (UserErrorException error)
+        {
+            Log.LogError(null, error.Code, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", error.Message);
+        }
+
+        return !Log.HasLoggedErrors;
+    }
+}
