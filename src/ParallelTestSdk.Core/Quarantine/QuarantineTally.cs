@@ -59,14 +59,10 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
         return changes;
     }
 
-    public IEnumerable<string> DescribeRun()
-    {
-        var failed = seen.Where(test => test.Value.Failed && listed.Contains(test.Key)).Select(test => $"{Words.Safe(test.Key)}: {Words.Safe(test.Value.Failure!, 200)}");
-        var lines = Section(failed, count => $"{Words.Count(count, "quarantined test")} failed:");
-        return options.Record && NewlyFlaky().Count is var flaky && flaky > options.Limit
-            ? lines.Append($"{Words.Count(flaky, "new test")} passed only on retry, more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined.")
-            : lines;
-    }
+    /// <summary>Only the failsafe: the console report lists the failures that were excused.</summary>
+    public IEnumerable<string> DescribeRun() => options.Record && NewlyFlaky().Count is var flaky && flaky > options.Limit
+        ? [$"{Words.Count(flaky, "new test")} passed only on retry, more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined."]
+        : [];
 
     /// <summary>What the store made of <see cref="Changes"/>.</summary>
     public IEnumerable<string> DescribeChanges() =>
