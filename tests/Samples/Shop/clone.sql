@@ -1,0 +1,2 @@
+\getenv name PGDATABASE
+CREATE DATABASE :"name" TEMPLATE shop_template;

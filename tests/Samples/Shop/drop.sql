@@ -1,0 +1,2 @@
+\getenv name PGDATABASE
+DROP DATABASE IF EXISTS :"name" WITH (FORCE);
