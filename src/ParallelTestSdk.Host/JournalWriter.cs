@@ -17,6 +17,8 @@ internal sealed class JournalWriter(string path) : IDisposable
 
     public void Closed() => Append('C', _ => { });
 
+    public void ChildExited(int code) => Append('X', fields => fields.Write(code));
+
     public void Usage(double cpuSeconds, long bytes) => Append('U', fields =>
     {
         fields.Write(cpuSeconds);

@@ -57,9 +57,11 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
 
     private void SampleUntilEnd()
     {
+        var exits = ChildExits.For(journal);
         do
         {
             Sample();
+            exits?.Check();
         }
         while (!ended.Wait(SampleEvery));
     }

@@ -9,22 +9,30 @@ if (args.Length < 3)
 }
 
 var folder = new RunFolder(args[0]);
+using var running = FileLock.TryTake(folder.Running);
 var config = RunConfig.Read(folder.Config);
 var command = new HostCommand(config, args[1], args[2], args[3..]);
 var log = Diagnostics.Open(command.DiagnosticsPath);
 using var platform = new VSTestPlatform(config, folder, command, log);
 using var console = new StreamWriter(new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), TextFile.Utf8) { AutoFlush = true };
-using var cancellation = new Cancellation(config);
+using var cancellation = new Cancellation(config, folder);
 var consoleWatch = cancellation.When(platform.WaitForConsole);
+var farewell = new Farewell();
 try
 {
     var options = RunOptions.Read(config, Environment.ProcessorCount);
-    new Coordinator(config, options, folder, platform, Reporters.For(config, options, console.WriteLine, log)).Run(cancellation.Token);
+    new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, console.WriteLine, log), farewell.On]).Run(cancellation.Token);
 }
 catch (Exception error)
 {
     log.LogError(error, "the run failed");
     platform.On(RunFailed.By(error));
+}
+
+if (platform.ConsoleHasGone)
+{
+    TextFile.Write(folder.Farewell, farewell.Text);
+    File.Delete(folder.Config);
 }
 
 platform.Complete();

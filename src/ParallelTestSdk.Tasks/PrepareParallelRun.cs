@@ -59,7 +59,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
             throw new UserErrorException(UserErrorException.CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
         }
 
-        var folder = RunFolders.Open(config, BuildEngine4);
+        var folder = RunFolders.Open(config, options, BuildEngine4);
         config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
         config.Write(folder.Config);
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];

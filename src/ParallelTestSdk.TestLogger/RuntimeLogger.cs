@@ -29,6 +29,9 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             lines.Dispose();
             direct?.Finish(end);
             Record(folder);
+
+            // It may hold passwords, and a build that was killed does not remove its folder.
+            File.Delete(folder.Config);
         };
     }
 

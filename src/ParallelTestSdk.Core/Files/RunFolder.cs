@@ -19,6 +19,15 @@ internal sealed record RunFolder(string Root)
     /// <summary>Why a run in VSTest's own host must fail, though VSTest may have passed it.</summary>
     public string Failure => Path.Combine(Root, "failure");
 
+    /// <summary>A lock that the coordinator holds.</summary>
+    public string Running => Path.Combine(Root, "running");
+
+    /// <summary>If present, the run is cancelled.</summary>
+    public string Cancel => Path.Combine(Root, "cancel");
+
+    /// <summary>The coordinator's last lines, for MSBuild to print if the logger has gone.</summary>
+    public string Farewell => Path.Combine(Root, "farewell");
+
     /// <param name="host">0 for VSTest's own host.</param>
     public string Journal(int host) => Path.Combine(Root, $"journal-{host}");
 }

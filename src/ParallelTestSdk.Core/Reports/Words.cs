@@ -17,6 +17,9 @@ internal static class Words
     public static string Some(IReadOnlyCollection<string> names, int shown = 3) =>
         string.Join(", ", names.Take(shown).Select(name => Safe(name))) + (names.Count > shown ? $" and {names.Count - shown} more" : "");
 
+    /// <summary>A message of ours that may have several lines.</summary>
+    public static string Paragraph(string text) => Prefix + string.Join('\n', text.ReplaceLineEndings("\n").Split('\n').Select(line => Safe(line, 2000)));
+
     /// <summary>The user's text as one line that neither a terminal nor a CI system takes for a command.</summary>
     public static string Safe(string text, int limit = 300)
     {

@@ -24,6 +24,9 @@ internal sealed class HostJournal
 
     public double? Closed { get; set; }
 
+    /// <summary>The last exit of a child in which the framework lists or runs tests.</summary>
+    public (double At, int Code)? ChildExit { get; set; }
+
     public List<TestSpan> Tests { get; } = [];
 
     public List<UsageSample> Usage { get; } = [];

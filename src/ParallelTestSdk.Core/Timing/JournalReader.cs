@@ -50,6 +50,9 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
             case 'A':
                 adapter = reader.ReadString();
                 break;
+            case 'X':
+                journal.ChildExit = (at, reader.ReadInt32());
+                break;
             case 'U':
                 journal.Usage.Add(new(at, reader.ReadDouble(), reader.ReadInt64()));
                 break;

@@ -10,7 +10,7 @@ internal sealed class Cancellation : IDisposable
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration[] signals;
 
-    public Cancellation(RunConfig config)
+    public Cancellation(RunConfig config, RunFolder folder)
     {
         signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, context =>
         {
@@ -20,7 +20,7 @@ internal sealed class Cancellation : IDisposable
 
         // The process that started us holds our standard input.
         When(() => Console.OpenStandardInput().CopyTo(Stream.Null));
-        When(() => WaitForAny(config["Parents"].Split(';', StringSplitOptions.RemoveEmptyEntries)));
+        When(() => WaitForAny(config["Parents"].Split(';', StringSplitOptions.RemoveEmptyEntries), folder));
     }
 
     public CancellationToken Token => source.Token;
@@ -35,7 +35,7 @@ internal sealed class Cancellation : IDisposable
     // The source is left to the end of the process, since the threads that wait may still use it.
     public void Dispose() => Array.ForEach(signals, signal => signal.Dispose());
 
-    private static void WaitForAny(string[] ids)
+    private static void WaitForAny(string[] ids, RunFolder folder)
     {
         static Process? Find(string id)
         {
@@ -50,7 +50,7 @@ internal sealed class Cancellation : IDisposable
         }
 
         var parents = Array.ConvertAll(ids, Find);
-        while (Array.TrueForAll(parents, parent => parent is { HasExited: false }))
+        while (!File.Exists(folder.Cancel) && Array.TrueForAll(parents, parent => parent is { HasExited: false }))
         {
             Thread.Sleep(250);
         }

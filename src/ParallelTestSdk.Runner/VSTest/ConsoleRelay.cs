@@ -54,7 +54,7 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     {
         json.WriteStartObject();
         json.WriteNumber("MessageLevel", ErrorLevel);
-        json.WriteString("Message", Words.Prefix + string.Join('\n', text.ReplaceLineEndings("\n").Split('\n').Select(line => Words.Safe(line, 2000))));
+        json.WriteString("Message", Words.Paragraph(text));
         json.WriteEndObject();
     });
 

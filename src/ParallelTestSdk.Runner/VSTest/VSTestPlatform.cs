@@ -28,6 +28,8 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     public bool IsFiltered => request.Filter is not null || Setting("NUnit/Where") is not null;
 
+    public bool ConsoleHasGone => console.HasEnded;
+
     public string? Setting(string path) => request.Settings.Get(path);
 
     /// <summary>Returns when vstest.console cancels the run, ends the session or dies.</summary>

@@ -27,7 +27,7 @@ internal sealed partial class XunitProcess(HostSession host) : IDisposable
     /// <summary>For a host that has completed.</summary>
     public string? Death() => crash is null ? null : host.Death(crash);
 
-    /// <summary>After an exit with code 0 the adapter (4.0) waits a minute. Only Linux tells us cheaply that the child has gone.</summary>
+    /// <summary>The adapter (4.0) waits a minute for a child that has died. Only Linux tells us cheaply that the child has gone.</summary>
     public void Watch(JournalReader reader, int tests)
     {
         if (!OperatingSystem.IsLinux())
@@ -40,11 +40,15 @@ internal sealed partial class XunitProcess(HostSession host) : IDisposable
             for (var (quiet, seen) = (0, 0); !over; Thread.Sleep(250))
             {
                 var journal = reader.Read();
-                var abandoned = journal is { Closed: null, Tests.Count: > 0 } && journal.Tests.Count == seen && (seen < tests || journal.Running.Any()) && !HasChildren();
+
+                // An earlier child lists the tests, and exits with 0.
+                var code = journal.ChildExit is var (at, exit) && (exit != 0 || (journal.Tests is [var first, ..] && at > first.Start)) ? exit : (int?)null;
+                var unfinished = journal.Closed is null && (journal.Tests.Count > 0 || code is not null) && (journal.Tests.Count < tests || journal.Running.Any());
+                var abandoned = unfinished && journal.Tests.Count == seen && !HasChildren();
                 (quiet, seen) = (abandoned ? quiet + 1 : 0, journal.Tests.Count);
                 if (quiet == QuietChecks)
                 {
-                    host.Kill(crash ?? "xUnit's test process ended with no error, as after exit code 0");
+                    host.Kill(crash ?? $"xUnit's test process ended{(code is null ? "" : $" with exit code {code}")}");
                     return;
                 }
             }

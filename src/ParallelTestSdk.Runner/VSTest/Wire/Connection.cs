@@ -28,6 +28,9 @@ internal sealed class Connection : IDisposable
 
     public int Version { get; set; } = HighestVersion;
 
+    /// <summary>The other end has gone, and all that it sent has been read.</summary>
+    public bool HasEnded => socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0;
+
     public static Connection To(int port)
     {
         var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
