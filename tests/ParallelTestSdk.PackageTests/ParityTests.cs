@@ -6,7 +6,7 @@ public class ParityTests
     /// <summary>Every stack under <c>Runtime</c>, and a few under the other modes, to keep the suite short.</summary>
     public static TheoryData<string, string> Modes()
     {
-        var modes = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" } };
+        var modes = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit3", "Queue" }, { "NUnit3", "Queue" }, { "MSTest3", "Auto" } };
         foreach (var stack in Stacks.All)
         {
             modes.Add(stack, "Runtime");
@@ -27,6 +27,20 @@ public class ParityTests
 
         run.ShouldMatch(plain).ShouldBeSharded().ShouldKeepClassesWhole(plain);
         run.Should(!run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)), "print no workflow command");
+    }
+
+    [Theory]
+    [InlineData("Xunit2")]
+    [InlineData("NUnit4")]
+    [InlineData("MSTest4")]
+    public void Split_classes_give_the_plain_runs_results(string stack)
+    {
+        var scenario = WholeAssembly(stack, "Auto");
+
+        var run = Sample.Named(stack).Run(scenario.Log($"{stack}/Ordinary.Alpha:100").Option("ParallelUnknownRuntime", "10s").Option("ParallelSplitThreshold", "1s"));
+
+        run.ShouldMatch(Sample.Named(stack).PlainRun(scenario)).ShouldSay("slow classes split");
+        run.Should(run.Tests.GroupBy(test => test.Class).Any(tests => tests.DistinctBy(test => test.ProcessId).Count() > 1), "run a class in several hosts");
     }
 
     [Theory]

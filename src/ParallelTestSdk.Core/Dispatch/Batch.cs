@@ -17,6 +17,9 @@ internal sealed record Batch(int Id, int Worker, IReadOnlyList<TestEntry> Tests,
     /// <summary>The worker is likely to get another batch, so a host is worth booting ahead.</summary>
     public bool MoreToCome { get; init; }
 
+    /// <summary>A failure may yet be excused, so nothing but its result may fail the run.</summary>
+    public bool MayExcuse { get; init; }
+
     public bool IsWholeRequest => Tests.Count == 0;
 }
 

@@ -134,6 +134,7 @@ internal sealed class Dispatcher
             Attempt = job.Attempt,
             Careful = job.Careful,
             Serial = job.Careful || job.Units.Any(unit => unit.Serial),
+            MayExcuse = options.Faults.MayRetry || options.Faults.Quarantine is not null,
             MoreToCome = backlog.HasMoreFor(worker, roster),
         };
         running[worker] = new(batch, job);

@@ -12,7 +12,6 @@ internal sealed class VSTestHost : ITestHost
     private readonly ConsoleRelay console;
     private readonly Task<Connection?> connecting;
     private readonly XunitProcess? inner;
-    private readonly List<string> errors = [];
     private bool lingered;
 
     /// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
@@ -33,13 +32,20 @@ internal sealed class VSTestHost : ITestHost
 
     public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
     {
-        var death = connecting.Result is { } connection ? Converse(connection, batch, report) : session.Death();
+        var errors = new HostErrors(console, batch.MayExcuse);
+        void Report(List<TestResult> results)
+        {
+            errors.Saw(results);
+            report(results);
+        }
+
+        var death = connecting.Result is { } connection ? Converse(connection, batch, Report, errors) : session.Death();
         var journal = FollowJournal().Read();
         return new(death, journal)
         {
             JournalIsExact = batch.Careful || selector().ReportsInStep,
             InnerDeath = death is null ? inner?.Death() : null,
-            Errors = errors,
+            Errors = errors.Close(completed: death is null),
             Lingered = lingered,
         };
     }
@@ -72,7 +78,7 @@ internal sealed class VSTestHost : ITestHost
         return share;
     }
 
-    private string? Converse(Connection connection, Batch batch, Action<IReadOnlyList<TestResult>> report)
+    private string? Converse(Connection connection, Batch batch, Action<List<TestResult>> report, HostErrors errors)
     {
         IdentifyTest identify = selector().Identify;
         connection.Send(Message.StartRun, json => request.WriteRun(json, ShareOf(batch), ResultsPerMessage(batch)));
@@ -94,8 +100,7 @@ internal sealed class VSTestHost : ITestHost
                 case Message.Log when inner?.TakesUp(message) == true:
                     break;
                 default:
-                    errors.AddRange(message.Type == Message.Log && message.ReadLog() is (2, var error) ? [error] : []);
-                    console.Forward(message);
+                    errors.Pass(message);
                     break;
             }
         }

@@ -11,10 +11,11 @@ internal sealed class Sample
     private readonly Lazy<string> folder;
 
     private Sample(string name, bool hasPackage)
+        : this(name, () => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, name)))
     {
-        Name = name;
-        folder = new Lazy<string>(() => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, name)));
     }
+
+    private Sample(string name, Func<string> build) => (Name, folder) = (name, new Lazy<string>(build));
 
     /// <summary>The name of the project and of its assembly.</summary>
     public string Name { get; }
@@ -28,6 +29,9 @@ internal sealed class Sample
     public static Sample Named(string name) => All.GetOrAdd((name, true), key => new Sample(key.Name, key.HasPackage));
 
     public static Sample WithoutPackage(string name) => All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
+
+    /// <summary>A built sample of the caller's own, of which no earlier run has left anything under obj.</summary>
+    public static Sample Copy(string name) => new(name, () => SampleTree.CopyBuilt(Named(name).Folder));
 
     public Run Run(Scenario scenario)
     {

@@ -14,6 +14,16 @@ internal static class SampleTree
 
     public static string WithPackage => Installed.Value;
 
+    public static string CopyBuilt(string project)
+    {
+        var copy = $"{project}.{Path.GetRandomFileName()}";
+        Copy(new DirectoryInfo(project), copy);
+        Copy(new DirectoryInfo(Path.Combine(project, "bin")), Path.Combine(copy, "bin"));
+        Directory.CreateDirectory(Path.Combine(copy, "obj"));
+        Array.ForEach(Directory.GetFiles(Path.Combine(project, "obj")), file => File.Copy(file, Path.Combine(copy, "obj", Path.GetFileName(file))));
+        return copy;
+    }
+
     private static string RestoreWithoutPackage()
     {
         var root = Copy("without package");

@@ -63,6 +63,11 @@ internal sealed record Scenario
     public Scenario File(string name, string text, Encoding? encoding = null) =>
         this with { Files = Files.SetItem(name, encoding is null ? Encoding.UTF8.GetBytes(text) : [.. encoding.Preamble, .. encoding.GetBytes(text)]) };
 
+    /// <summary>Adds items to the sample's project, which imports them from the run's folder.</summary>
+    public Scenario Items(string xml) => File("items.props", $"<Project><ItemGroup>{xml}</ItemGroup></Project>");
+
+    public Scenario Properties(string xml) => File("properties.props", $"<Project><PropertyGroup>{xml}</PropertyGroup></Project>");
+
     /// <summary>The runtime log that the run starts with.</summary>
     public Scenario Log(params string[] lines) => File(LogFile, string.Join('\n', lines) + "\n");
 

@@ -23,6 +23,8 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
 
     public override bool ReportsInStep => TestNames.IsMSTest(adapter);
 
+    public override IEnumerable<(string Path, string Value)> SerialSettings => TestNames.IsXunit(adapter) ? [("xUnit/ParallelizeTestCollections", "false")] : [];
+
     public static string? Unselectable(Inventory inventory) => inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
 
     public override Share Select(IReadOnlyList<TestEntry> tests)

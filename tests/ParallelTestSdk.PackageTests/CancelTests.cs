@@ -1,0 +1,52 @@
+namespace ParallelTestSdk.PackageTests;
+
+public class CancelTests
+{
+    public static TheoryData<string, int> Signals() => new()
+    {
+        { "Xunit3", Processes.Interrupt },
+        { "NUnit4", Processes.Terminate },
+        { "MSTest4", Processes.Kill },
+    };
+
+    [SkippableTheory]
+    [MemberData(nameof(Signals))]
+    public void A_cancelled_run_keeps_its_results_tears_down_and_leaves_no_process(string stack, int signal)
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        using var started = Start(stack);
+        started.WaitForRecord("Ordinary.Beta.Two");
+        started.WaitForFile("child.pid");
+
+        Processes.Signal(started.ProcessId, signal);
+
+        var run = started.Wait();
+        run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldSay("did not run: ").ShouldLeaveNoProcess();
+        Assert.Equal(["1", "2", "run"], File.ReadAllLines(Path.Combine(run.Folder, "torn-down")).Order());
+        Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
+        Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
+        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
+    }
+
+    [SkippableFact]
+    public void No_host_outlives_a_killed_coordinator()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "The coordinator is found through /proc.");
+        using var started = Start("Xunit3");
+        var host = started.WaitForRecord("Ordinary.Beta.Two").ParentProcessId;
+        started.WaitForFile("child.pid");
+
+        Processes.Signal(Processes.ParentOf(host), Processes.Kill);
+
+        started.Wait().ShouldFail().ShouldLeaveNoProcess();
+    }
+
+    /// <summary>Beta has a worker to itself, and hangs once the other worker is at its last class.</summary>
+    private static StartedRun Start(string stack) => Sample.Named(stack).Start(Scenario.Ordinary(2).GroupBy("Runtime")
+        .Log($"{stack}/Ordinary.Beta:100").Option("ParallelUnknownRuntime", "1")
+        .Properties("""
+            <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down"</ParallelTeardown>
+            <ParallelWorkerTeardown>echo $TEST_ENV_NUMBER >> "$(MSBuildStartupDirectory)/torn-down"</ParallelWorkerTeardown>
+            """)
+        .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2"));
+}

@@ -1,0 +1,123 @@
+using CsCheck;
+
+namespace ParallelTestSdk.UnitTests;
+
+public class PlannerTests
+{
+    private static readonly Machine FourCpus = new(4, 16L << 30);
+    private static readonly Inventory Eight = Suites.Of([.. "ABCDEFGH".Select(letter => ($"{letter}", 4))]);
+
+    [Fact]
+    public void Every_plan_holds_each_test_once_whatever_the_order_of_discovery() =>
+        Gen.Select(Gen.Select(Gen.Int[1, 9], Gen.Double[0, 30]).Array[1, 30], Gen.Int[1, 9], Gen.OneOfConst("Auto", "Runtime", "Count", "Hash", "Queue"), Gen.OneOfConst("off", "auto", "5")).Sample(
+            (classes, workers, mode, split) =>
+            {
+                var inventory = Suites.Of([.. classes.Select((entry, index) => ($"C{index}", entry.Item1))]);
+                var log = Suites.Log([.. classes.Select((entry, index) => ($"C{index}", entry.Item2))]);
+                string[] options = [$"ParallelWorkers={workers}", $"GroupBy={mode}", $"ParallelSplitThreshold={split}"];
+
+                var (plan, reversed) = (Plan(inventory, log, new(), options), Plan(new(Suites.Assembly, inventory.Tests.Reverse()), log, new(), options));
+
+                var units = plan.Shares?.SelectMany(share => share) ?? plan.Units;
+                Assert.Equal(inventory.Tests.Select(test => test.Key).Order(), units.SelectMany(unit => unit.Tests).Select(test => test.Key).Order());
+                Assert.Equal(units.Select(unit => unit.Name), (reversed.Shares?.SelectMany(share => share) ?? reversed.Units).Select(unit => unit.Name));
+                Assert.InRange(plan.Workers, 1, workers);
+            },
+            seed: "0000000000b1",
+            iter: 300);
+
+    [Theory]
+    [InlineData(5, 0.01, 1, 4, "one worker for each usable CPU")]
+    [InlineData(0.01, 0.01, 1, 1, "too little to pay")]
+    [InlineData(5, 5, 4, 1, "one host already keeps the CPUs busy")]
+    public void Auto_takes_as_many_workers_as_pay(double seconds, double cpu, double overlap, int workers, string why)
+    {
+        var profile = Measured(seconds, cpu);
+        profile.Overlap = overlap;
+
+        var plan = Plan(Eight, LogOf(profile), profile);
+
+        Assert.Equal(workers, plan.Workers);
+        Assert.Contains(why, plan.How, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Auto_starts_no_more_hosts_than_memory_holds_but_a_count_is_honoured()
+    {
+        var profile = Measured(5, 0.01, peak: 6L << 30);
+
+        Assert.Equal(2, Plan(Eight, LogOf(profile), profile).Workers);
+        Assert.Equal(8, Plan(Eight, LogOf(profile), profile, "ParallelWorkers=8").Workers);
+    }
+
+    [Fact]
+    public void Tests_that_mostly_wait_are_told_how_many_workers_would_pay()
+    {
+        var profile = Measured(20, 0.1);
+
+        var advice = Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus);
+
+        Assert.Contains("ParallelWorkers=8 would pay", Assert.Single(advice), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_slow_class_is_split_by_its_methods_times_and_each_piece_pays_for_the_fixture()
+    {
+        var profile = Giant();
+
+        var pieces = Plan(Eight, LogOf(profile), profile, "ParallelWorkers=2", "ParallelSplitThreshold=auto").Units.Where(unit => unit.Name[0] == 'A').ToList();
+
+        Assert.Equal(["A.T1", "A.T2 A.T3 A.T4"], pieces.Select(piece => string.Join(' ', piece.Tests.Select(test => test.Method))));
+        Assert.All(pieces, piece => Assert.Equal(34, piece.Seconds, 3));
+    }
+
+    [Fact]
+    public void An_ordered_class_is_never_split_and_a_class_that_bounds_the_run_is_named()
+    {
+        var profile = Giant();
+        var ordered = new SuiteFacts(new Dictionary<string, ClassFacts> { ["A"] = new() { Ordered = true } });
+
+        Assert.Equal(8, new Planner(Suites.Options("ParallelSplitThreshold=1"), LogOf(profile), profile, ordered, FourCpus).Plan(Eight).Units.Count);
+        Assert.Matches("^one class bounds the run: A .* ParallelSplitThreshold=auto", Assert.Single(Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus)));
+    }
+
+    [Fact]
+    public void Markers_that_bound_the_run_are_named()
+    {
+        var (profile, options) = (Measured(5, 5), Suites.Options("ParallelWorkers=4"));
+        var facts = new SuiteFacts("ABC".ToDictionary(letter => $"{letter}", _ => new ClassFacts { Alone = true }));
+
+        var plan = new Planner(options, LogOf(profile), profile, facts, FourCpus).Plan(Eight);
+
+        Assert.StartsWith("markers bound the run: classes that must run alone take 15", Advice.For(plan, profile, options, FourCpus).First(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_last_runs_failures_can_go_first()
+    {
+        var profile = Measured(5, 0);
+        profile.Failed.Add("G.T2");
+
+        Assert.Equal("G", Assert.Single(Plan(Eight, LogOf(profile), profile, "ParallelLastFailed=first").First).Name);
+    }
+
+    private static Profile Giant()
+    {
+        var profile = Measured(1, 0);
+        profile.Classes["A"] = new(64, 4, 0, 0, 4, true);
+        (profile.Methods["A.T1"], profile.Methods["A.T2"], profile.Methods["A.T3"], profile.Methods["A.T4"]) = (30, 10, 10, 10);
+        return profile;
+    }
+
+    private static Profile Measured(double seconds, double cpu, long peak = 1 << 20)
+    {
+        var profile = new Profile();
+        Eight.Classes.ToList().ForEach(testClass => profile.Classes[testClass.Name] = new(seconds, 0, cpu, peak, 4, true));
+        return profile;
+    }
+
+    private static RuntimeLog LogOf(Profile profile) => Suites.Log([.. profile.Classes.Select(entry => (entry.Key, entry.Value.Seconds))]);
+
+    private static Plan Plan(Inventory inventory, RuntimeLog log, Profile profile, params string[] options) =>
+        new Planner(Suites.Options(options), log, profile, SuiteFacts.None, FourCpus).Plan(inventory);
+}

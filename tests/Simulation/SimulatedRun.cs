@@ -1,0 +1,130 @@
+using Microsoft.Extensions.Time.Testing;
+
+namespace ParallelTestSdk.Simulation;
+
+internal enum Fate
+{
+    Pass,
+    Fail,
+    Crash,
+    Hang,
+}
+
+/// <summary>The real dispatcher on fake time, with hosts that do as they are told. The unit tests and the benchmark share it.</summary>
+/// <param name="execute">What a test does when it runs in a batch, and how long it takes.</param>
+internal sealed class SimulatedRun(Plan plan, RunOptions options, Func<TestEntry, Batch, (Fate Fate, double Seconds)> execute) : IWorkers
+{
+    private readonly FakeTimeProvider time = new();
+    private readonly PriorityQueue<Action, (double At, long Order)> agenda = new();
+    private readonly HashSet<int> stopped = [];
+    private Dispatcher dispatcher = null!;
+    private long order;
+
+    public double Now { get; private set; }
+
+    /// <summary>The seconds from a batch's start to its first test.</summary>
+    public double HostCost { get; init; } = 0.55;
+
+    /// <summary>How many of a crashing host's last steps its journal lacks, unless the batch is a careful one.</summary>
+    public Func<int> Lag { get; init; } = () => 0;
+
+    public Predicate<int> SetUpFails { get; init; } = _ => false;
+
+    /// <summary>Until when another project holds a number.</summary>
+    public Func<int, double> HeldUntil { get; init; } = _ => 0;
+
+    public double? CancelAt { get; init; }
+
+    public List<RunEvent> Events { get; } = [];
+
+    public bool IsGreen => !Events.Exists(happened => happened is RunFailed or TestFinished { Result.Outcome: Outcome.Failed });
+
+    public SimulatedRun Run()
+    {
+        var chain = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);
+        dispatcher = new(plan, new(plan.Inventory, plan.Inventory), options, chain, this, new(time, Events.Add, []));
+        if (CancelAt is { } at)
+        {
+            After(at, () => dispatcher.Stop("the run was cancelled"));
+        }
+
+        Tick();
+        for (var steps = 0; !dispatcher.IsOver; steps++)
+        {
+            agenda.TryDequeue(out var action, out var due);
+            time.Advance(TimeSpan.FromSeconds(due.At - Now));
+            Now = steps < 5_000_000 ? due.At : throw new TimeoutException("The run does not end.");
+            action!();
+        }
+
+        dispatcher.Finish();
+        return this;
+    }
+
+    public bool TryRecruit(int worker)
+    {
+        if (Now < HeldUntil(worker))
+        {
+            return false;
+        }
+
+        After(0, SetUpFails(worker) ? () => Fail(worker) : () => dispatcher.WorkerReady(worker));
+        return true;
+    }
+
+    public void Run(Batch batch) => After(HostCost, () => Step(batch, new() { Opened = Now - HostCost }, 0));
+
+    public void Stop(Batch batch) => stopped.Add(batch.Id);
+
+    public void Release(int worker)
+    {
+        // A simulated worker holds nothing.
+    }
+
+    private void Fail(int worker)
+    {
+        Events.Add(new RunFailed("a set-up failed"));
+        dispatcher.WorkerFailed(worker);
+    }
+
+    private void Tick()
+    {
+        dispatcher.Tick();
+        After(1, Tick);
+    }
+
+    private void Step(Batch batch, HostJournal journal, int index)
+    {
+        if (stopped.Contains(batch.Id) || index == batch.Tests.Count)
+        {
+            journal.Closed = stopped.Contains(batch.Id) ? null : Now;
+            dispatcher.BatchEnded(batch, new(journal.Closed is null ? "it was stopped" : null, journal));
+            return;
+        }
+
+        var span = new TestSpan(batch.Tests[index], Now);
+        var (fate, seconds) = execute(span.Test, batch);
+        journal.Tests.Add(span);
+        After(seconds, () =>
+        {
+            if (fate is Fate.Crash or Fate.Hang)
+            {
+                Die(batch, journal, fate == Fate.Hang ? [span.Test] : []);
+                return;
+            }
+
+            (span.End, span.Outcome) = (Now, fate == Fate.Pass ? Outcome.Passed : Outcome.Failed);
+            dispatcher.Reported(batch, new(span.Test, span.Outcome, seconds, "as told") { Payload = new byte[1] });
+            Step(batch, journal, index + 1);
+        });
+    }
+
+    private void Die(Batch batch, HostJournal journal, TestEntry[] timedOut)
+    {
+        var lag = batch.Careful || timedOut.Length > 0 ? 0 : Math.Min(Lag(), journal.Tests.Count);
+        journal.Tests.RemoveRange(journal.Tests.Count - lag, lag);
+        dispatcher.BatchEnded(batch, new("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut });
+    }
+
+    private void After(double seconds, Action action) => agenda.Enqueue(action, (Now + seconds, order++));
+}
