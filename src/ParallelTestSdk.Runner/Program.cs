@@ -21,7 +21,7 @@ var farewell = new Farewell();
 try
 {
     var options = RunOptions.Read(config, Environment.ProcessorCount);
-    new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, console.WriteLine, log), farewell.On]).Run(cancellation.Token);
+    new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log), farewell.On]).Run(cancellation.Token);
 }
 catch (Exception error)
 {

@@ -62,6 +62,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         var folder = RunFolders.Open(config, options, BuildEngine4);
         config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
         config.Write(folder.Config);
+        if (!options.DryRun)
+        {
+            RunFiles.ForgetLast(config);
+        }
+
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
         if (why is not null)
         {

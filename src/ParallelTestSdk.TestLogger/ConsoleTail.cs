@@ -1,23 +1,62 @@
 using System.Text;
+using Microsoft.VisualStudio.TestPlatform.ObjectModel;
+using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 
 namespace ParallelTestSdk.TestLogger;
 
 /// <summary>
-/// Prints the lines that the coordinator appends to a file. Only what a logger prints shows both with and without
-/// MSBuild's terminal logger.
+/// Prints the lines that the coordinator appends to a file, and on a terminal draws its frames. Only what a logger
+/// prints shows both with and without MSBuild's terminal logger, and only without it does a logger have the terminal.
 /// </summary>
-internal sealed class ConsoleTail(string path, TextWriter output) : IDisposable
+internal sealed class ConsoleTail : IDisposable
 {
+    /// <summary>How long VSTest's console logger is given to print what we have just made room for.</summary>
+    private const int QuietMilliseconds = 300;
+
     private readonly object gate = new();
+    private readonly string path;
+    private readonly Screen screen = new(Console.Out, () => (Console.WindowWidth, Console.WindowHeight), colour: string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")));
     private Timer? timer;
     private long printed;
+    private long drawFrom;
+
+    public ConsoleTail(RunFolder folder, TestLoggerEvents events)
+    {
+        path = folder.Console;
+        var listsTests = false;
+        if (!Console.IsOutputRedirected && RunConfig.Read(folder.Config) is var config && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows()))
+        {
+            listsTests = ConsoleStyle.ListsTests(config);
+            File.WriteAllBytes(folder.Drawn, []);
+            Console.CancelKeyPress += (_, _) => MakeRoom(int.MaxValue);
+        }
+
+        // Our logger is listed first, so it gets each event before the console logger prints it.
+        events.TestRunMessage += (_, _) => MakeRoom(QuietMilliseconds);
+        events.TestResult += (_, reported) =>
+        {
+            if (listsTests || reported.Result.Outcome != TestOutcome.Passed)
+            {
+                MakeRoom(QuietMilliseconds);
+            }
+        };
+    }
 
     public void Follow() => timer ??= new(_ => Print(), null, 0, 100);
 
     public void Dispose()
     {
         timer?.Dispose();
-        Print();
+        MakeRoom(int.MaxValue);
+    }
+
+    private void MakeRoom(int milliseconds)
+    {
+        lock (gate)
+        {
+            drawFrom = Math.Max(drawFrom, Environment.TickCount64 + milliseconds);
+            Print();
+        }
     }
 
     private void Print()
@@ -26,22 +65,35 @@ internal sealed class ConsoleTail(string path, TextWriter output) : IDisposable
         {
             try
             {
-                if (new FileInfo(path) is not { Exists: true } file || file.Length == printed)
+                screen.Take(NewLines());
+                if (Environment.TickCount64 >= drawFrom)
                 {
-                    return;
+                    screen.Draw();
                 }
-
-                using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) { Position = printed };
-                var bytes = new byte[stream.Length - printed];
-                stream.ReadExactly(bytes);
-                var whole = Array.LastIndexOf(bytes, (byte)'\n') + 1;
-                printed += whole;
-                output.Write(Encoding.UTF8.GetString(bytes, 0, whole));
+                else
+                {
+                    screen.Erase();
+                }
             }
             catch (IOException)
             {
-                // The run's folder has been removed.
+                // The run's folder has been removed, or the terminal has gone.
             }
         }
+    }
+
+    private string[] NewLines()
+    {
+        if (new FileInfo(path) is not { Exists: true } file || file.Length == printed)
+        {
+            return [];
+        }
+
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) { Position = printed };
+        var bytes = new byte[stream.Length - printed];
+        stream.ReadExactly(bytes);
+        var whole = Array.LastIndexOf(bytes, (byte)'\n') + 1;
+        printed += whole;
+        return Encoding.UTF8.GetString(bytes, 0, whole).Split(["\r\n", "\n"], StringSplitOptions.None)[..^1];
     }
 }

@@ -21,7 +21,7 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
         }
 
         var folder = new RunFolder(Uri.UnescapeDataString(run));
-        var lines = new ConsoleTail(folder.Console, Console.Out);
+        var lines = new ConsoleTail(folder, events);
         var direct = File.Exists(folder.Direct) ? new DirectMeasurements(folder, events) : null;
         events.TestRunStart += (_, _) => lines.Follow();
         events.TestRunComplete += (_, end) =>

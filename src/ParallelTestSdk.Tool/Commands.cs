@@ -10,6 +10,7 @@ internal static class Commands
         Examples.HelpOption(),
         new VersionOption(),
         ExecCommand.Create(),
+        ReportCommand.Create(),
         QuarantineCommand.Create(),
     };
 }

@@ -10,6 +10,9 @@ internal sealed record RunFolder(string Root)
     /// <summary>Lines that the logger prints for the coordinator, whose own output no console shows.</summary>
     public string Console => Path.Combine(Root, "console");
 
+    /// <summary>If present, the logger has a terminal and draws the <see cref="Frame"/>s among those lines.</summary>
+    public string Drawn => Path.Combine(Root, "drawn");
+
     /// <summary>The run's own <see cref="Profile"/>, for the logger to record.</summary>
     public string Measured => Path.Combine(Root, "measured");
 

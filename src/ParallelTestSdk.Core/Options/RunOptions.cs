@@ -13,7 +13,7 @@ internal enum GroupBy
 internal sealed record RunOptions
 {
     /// <summary>The properties that hold a path, which the MSBuild task makes absolute.</summary>
-    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude"];
+    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", ReportOptions.HtmlProperty];
 
     public WorkerCount Workers { get; init; } = new(1, IsAuto: false);
 
@@ -42,8 +42,10 @@ internal sealed record RunOptions
 
     public FaultOptions Faults { get; init; } = new();
 
+    public ReportOptions Reports { get; init; } = new();
+
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
-    public bool NeedsCoordinator => DryRun || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet;
+    public bool NeedsCoordinator => DryRun || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
     /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
     public string? NeverPlainly => DryRun ? "ParallelDryRun" : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
@@ -69,6 +71,7 @@ internal sealed record RunOptions
             NodeId = options.Text("ParallelNodeId") ?? "1",
             Isolation = IsolationOptions.Read(config, options),
             Faults = FaultOptions.Read(config, options),
+            Reports = ReportOptions.Read(options),
         };
     }
 }

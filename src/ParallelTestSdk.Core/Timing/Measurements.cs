@@ -15,6 +15,8 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
     private Inventory? inventory;
     private bool cutShort;
 
+    public ClassTimer Timer => timer;
+
     public void On(RunEvent happened)
     {
         switch (happened)

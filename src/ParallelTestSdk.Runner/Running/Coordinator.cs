@@ -73,6 +73,7 @@ internal sealed class Coordinator
         var inventory = selection.Apply(discovery, platform.IsFiltered, Emit);
         handlers = options.DryRun ? null : new(config, options.Faults, Emit);
         measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), platform.IsFiltered || selection.Narrows, profile);
+        Emit(new SuiteRead(measurements.Timer, profile.Startup));
         if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null)
         {
             // One host gets the user's request as it stands, and gives a plain run's messages too.
@@ -123,6 +124,7 @@ internal sealed class Coordinator
             dispatcher = run;
             run.Tick();
             pool.DropReserved();
+            var running = new RunningTests(pool.Hosts, events);
             for (; !run.IsOver; platform.Flush())
             {
                 Monitor.Wait(gate, 100);
@@ -137,6 +139,7 @@ internal sealed class Coordinator
                 }
 
                 run.Tick();
+                running.Tick();
             }
 
             run.Finish();

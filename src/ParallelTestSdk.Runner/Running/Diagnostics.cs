@@ -14,7 +14,7 @@ internal static class Diagnostics
     {
         var text = happened switch
         {
-            TestFinished => null,
+            TestFinished or Heartbeat or SuiteRead => null,
             RunPlanned planned => $"planned {planned.Plan.Inventory.Tests.Count} tests, {planned.Plan.How}",
             BatchStarted { Batch: var batch } => $"batch {batch.Id} of {batch.Tests.Count} tests ({batch.Seconds:0.000} s) started on worker {batch.Worker}",
             BatchFinished { Batch: var batch } finished => $"batch {batch.Id} ended: {finished.End.Death ?? "completed"}",

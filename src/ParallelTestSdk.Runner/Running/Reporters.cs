@@ -2,9 +2,49 @@ using Microsoft.Extensions.Logging;
 
 namespace ParallelTestSdk.Runner;
 
-/// <summary>The reports that follow a run's events.</summary>
+/// <summary>The reports that follow a run's events, in the order in which they print.</summary>
 internal static class Reporters
 {
+    /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="print">Takes a line for the user's console.</param>
-    public static List<Action<RunEvent>> For(RunConfig config, RunOptions options, Action<string> print, ILogger log) => [new ConsoleReport(print, options.WorkerOffset).On, log.Record];
+    public static List<Action<RunEvent>> For(RunConfig config, RunOptions options, RunFolder folder, Func<string, string?> setting, Action<string> print, ILogger log)
+    {
+        var identity = RunIdentity.Of(config, options, TimeProvider.System);
+        var rerun = new RerunCommand(identity, config["StartupFolder"], ConsoleStyle.HasManyFrameworks(config), OperatingSystem.IsWindows());
+        return [.. options.DryRun ? [] : OfTests(config, options, identity, folder, setting, print), new ConsoleReport(print, options.WorkerOffset, rerun).On, log.Record];
+    }
+
+    private static IEnumerable<Action<RunEvent>> OfTests(RunConfig config, RunOptions options, RunIdentity identity, RunFolder folder, Func<string, string?> setting, Action<string> print)
+    {
+        var results = options.Reports.Events || config["ParallelShard"].Length > 0
+            ? Path.Combine(config.ProjectFolder, setting("RunConfiguration/ResultsDirectory") ?? "TestResults")
+            : null;
+        var recording = new Recording(config, identity, folder, results);
+        yield return recording.On;
+        if (ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is { Progress: not ProgressStyle.Off } style)
+        {
+            yield return new ProgressReport(print, style).On;
+        }
+
+        if (options.Reports.GitHub)
+        {
+            yield return AtEnd(() => GitHubReport.Publish(new([recording.Run], []), Environment.GetEnvironmentVariable, print));
+        }
+
+        if (options.Reports.Html is { } path)
+        {
+            yield return AtEnd(() =>
+            {
+                SessionReport.Write(path, recording.Run, config.SessionFolder);
+                print($"{Words.Prefix}the report is in {Words.Safe(path, 2000)}");
+            });
+        }
+
+        if (Scenarios.MayBeIn(config.TargetPath))
+        {
+            yield return new ScenarioReport(print, new(() => Scenarios.Read(config.TargetPath))).On;
+        }
+    }
+
+    private static Action<RunEvent> AtEnd(Action report) => happened => (happened is RunFinished ? report : null)?.Invoke();
 }

@@ -12,6 +12,8 @@ internal sealed class Worker(IDisposable slot, WorkerEnvironment environment, IT
 
     public WorkerEnvironment Environment => environment;
 
+    public ITestHost? Host => running;
+
     public void BootAhead() => spare ??= Threads.Run(() => platform.Boot(environment.Variables));
 
     /// <param name="bootAhead">Boots the next host once this one is under way, so that the two do not compete to start.</param>

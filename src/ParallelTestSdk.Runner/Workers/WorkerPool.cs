@@ -67,6 +67,9 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
 
     public void Release(int worker) => recruited[worker].Inbox.CompleteAdding();
 
+    /// <summary>The hosts that are running a batch.</summary>
+    public IEnumerable<(int Worker, ITestHost Host)> Hosts() => recruited.Select(entry => (entry.Key, entry.Value.Worker.Host!)).Where(entry => entry.Item2 is not null);
+
     /// <summary>Ends the set-ups that are still running, for a run that has been stopped.</summary>
     public void StopSetUps() => unwanted.Cancel();
 

@@ -1,0 +1,54 @@
+using System.CommandLine;
+
+namespace ParallelTestSdk.Tool;
+
+/// <summary><c>parallel-tests report</c>.</summary>
+internal sealed class ReportCommand
+{
+    private const int MostListed = 20;
+
+    private readonly Argument<string[]> paths = new("path") { Description = "Saved runs, results folders of one or many nodes, or a project's or solution's folder for its last run. Default: the current folder's last run.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Option<string> output = new("--output", "-o") { Description = "The HTML file to write.", HelpName = "file.html", DefaultValueFactory = _ => "parallel-report.html" };
+    private readonly Option<bool> gitHub = new("--github") { Description = "Also print GitHub Actions annotations, and add to the job summary." };
+
+    public static Command Create() => new ReportCommand().Build();
+
+    /// <summary>A results folder keeps old runs too. A later run replaces an earlier only if it was asked for the same on the same machine.</summary>
+    internal static RunTotals Total(List<SavedRun> runs) => new(
+        [.. runs.GroupBy(run => run.Identity with { Id = "", RunId = "", Started = default }).Select(same => same.MaxBy(run => run.Identity.Started)!)], []);
+
+    private Command Build()
+    {
+        var command = new Command("report", "Writes one offline HTML report of saved runs, and exits with their verdict.") { paths, output, gitHub }.WithExamples(
+            "report",
+            "report TestResults --output timeline.html",
+            "report results/node-1 results/node-2 --github");
+        command.SetAction(parsed => Show(parsed, Load(parsed)));
+        return command;
+    }
+
+    private RunTotals Load(ParseResult command) => Total(command.GetValue(paths) is { Length: > 0 } given ? RunFiles.Read(given) : RunFiles.ReadLast("."));
+
+    private int Show(ParseResult command, RunTotals totals)
+    {
+        var path = command.GetRequiredValue(output);
+        if (!ReportOptions.IsHtmlPath(path))
+        {
+            throw new UserErrorException(UserErrorException.BadValue, $"--output is '{Words.Safe(path)}'. It accepts the path of a file that ends in .html.");
+        }
+
+        Action<string> print = command.InvocationConfiguration.Output.WriteLine;
+        var failed = totals.Results.Where(result => result.Outcome == Outcome.Failed).Select(result => $"failed: {result.Test.FullName} ({FailureText.FirstLine(result.Message)})");
+        var wrong = totals.Problems.Select(text => $"error: {FailureText.FirstLine(text)}").Concat(failed).ToList();
+        wrong.Take(MostListed).Concat(wrong.Count > MostListed ? [$"and {wrong.Count - MostListed} more"] : []).ToList().ForEach(line => print(Words.Safe(line, 600)));
+        print($"{totals.Verdict}: {totals.Name}, {Words.Count(totals.Runs.Count, "run")}: {totals.Counts()}");
+        if (command.GetValue(gitHub))
+        {
+            GitHubReport.Publish(totals, Environment.GetEnvironmentVariable, print);
+        }
+
+        HtmlReport.Write(path, totals);
+        print($"The report is in {Words.Safe(Path.GetFullPath(path), 2000)}");
+        return totals.Passed ? ExitCodes.Passed : ExitCodes.Failed;
+    }
+}
