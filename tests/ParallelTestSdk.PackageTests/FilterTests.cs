@@ -12,11 +12,13 @@ public class FilterTests
     {
         var scenario = Scenario.Workers(2)
             .GroupBy("Count")
-            .Filter("FullyQualifiedName~Fixtures.First|FullyQualifiedName~OnlyExplicit|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)")
+            .Filter("FullyQualifiedName~Fixtures.First|FullyQualifiedName~lyExplicit|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)")
             .Script("teardown:Fixtures.First=fail");
 
-        var run = Matching(stack, scenario).ShouldBeSharded();
+        var run = Matching(stack, scenario);
 
+        // Under a filter, the discovery of xunit.runner.visualstudio 2.4 lists nothing.
+        _ = stack == "Xunit2Old" ? run.ShouldSay("running plainly") : run.ShouldBeSharded();
         Assert.Contains("Ordinary.Alpha.One", run.TestNames);
         Assert.DoesNotContain("Ordinary.Alpha.Two", run.TestNames);
     }

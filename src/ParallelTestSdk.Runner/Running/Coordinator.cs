@@ -77,7 +77,7 @@ internal sealed class Coordinator
         if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null)
         {
             // One host gets the user's request as it stands, and gives a plain run's messages too.
-            Emit(new SteppedAside(discovery.WhyNot ?? "discovery found no tests"));
+            Emit(new SteppedAside(discovery.WhyNot ?? (platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests")));
         }
         else
         {

@@ -16,7 +16,7 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     /// <summary>Tests of one name are one entry of the inventory, and must run together.</summary>
     private readonly ILookup<string, NUnitTest> namesakes = tree.Tests.Where(test => tree.NameUses[test.Key] > 1).ToLookup(test => test.Key);
 
-    /// <summary>A plain run lists the explicit tests as not run. So each goes with one test of its class, or of the assembly.</summary>
+    /// <summary>Each explicit test goes with one test of its class, or of the assembly, so that it is listed as not run at most once.</summary>
     private readonly ILookup<string, string> companions = Companions(tree);
 
     public override IEnumerable<(string Path, string Value)> SerialSettings => [("RunConfiguration/CollectDataForEachTestSeparately", "true")];
@@ -53,13 +53,15 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
             }
         }
 
-        names.AddRange(tests.SelectMany(test => companions[test.Key]).Where(CanSelect).Select(Quote));
+        var explicitTests = tests.SelectMany(test => companions[test.Key]).Where(CanSelect).Select(Quote).ToList();
+        names.AddRange(tree.ListsExplicit ? explicitTests : []);
+        var unwanted = tree.ListsExplicit || explicitTests.Count == 0 ? "" : $" and !{AnyOf(explicitTests)}";
 
         // The adapter hands NUnit a selection with a category in it as it is. Any other it turns into a list of
         // names, which loses rows with generated names and, above AssemblySelectLimit, runs every test. Being a
         // negation, this term also keeps NUnit from taking a named fixture for a wish to run its explicit tests.
-        var share = string.Join(" or ", terms.Distinct().Prepend($"({string.Join(" or ", names.Select(name => $"test == {name}"))})"));
-        var where = $"({share}) and cat != {Nothing}" + (userWhere is null ? "" : $" and ({userWhere})");
+        var share = string.Join(" or ", terms.Distinct().Prepend(AnyOf(names)));
+        var where = $"({share}) and cat != {Nothing}{unwanted}" + (userWhere is null ? "" : $" and ({userWhere})");
         return new(null, [("NUnit/Where", where), ("NUnit/AssemblySelectLimit", "2147483647"), ("NUnit/RandomSeed", seed)]);
     }
 
@@ -84,6 +86,8 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
 
     public override WireTest Describe(TestEntry test) =>
         base.Describe(test) with { Adapter = "executor://NUnit3TestExecutor", FullName = test.Key, DisplayName = (test as NUnitTest)?.ShortName ?? test.Name };
+
+    private static string AnyOf(List<string> quotedNames) => $"({string.Join(" or ", quotedNames.Select(name => $"test == {name}"))})";
 
     private static ILookup<string, string> Companions(NUnitTree tree)
     {

@@ -26,6 +26,9 @@ internal sealed class NUnitTree
 
     public string FilterXml { get; }
 
+    /// <summary>A plain run lists the explicit tests that it passes over, unless the adapter turns its filter into a list of names.</summary>
+    public bool ListsExplicit => FilterXml.Length == 0 || FilterXml.Contains("<cat>", StringComparison.Ordinal) || FilterXml.Contains("<partition>", StringComparison.Ordinal);
+
     /// <summary>The selected tests that are not explicit.</summary>
     public List<NUnitTest> Tests { get; } = [];
 
