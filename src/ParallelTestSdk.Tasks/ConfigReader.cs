@@ -23,6 +23,7 @@ internal static class ConfigReader
         }
 
         config["StateFolder"] = FullPath(config, "StateFolder", config.ProjectFolder);
+        Experiment.Isolate(config);
 
         // `dotnet test` gives all the projects of one invocation the same id: its process id and a GUID.
         var session = config["Session"] is { Length: > 0 } id ? id : Guid.NewGuid().ToString();

@@ -12,5 +12,6 @@ internal static class Commands
         ExecCommand.Create(),
         ReportCommand.Create(),
         QuarantineCommand.Create(),
+        DiagnoseCommand.Create(),
     };
 }

@@ -11,7 +11,7 @@ internal sealed class Backlog
     /// <param name="plan">Null for the user's request as it stands.</param>
     public Backlog(Plan? plan)
     {
-        source = plan is { Shares: null } ? new ShrinkingQueue(plan) : new FixedShares(plan?.Shares ?? []);
+        source = plan?.Replay is { } replay ? replay : plan is { Shares: null } ? new ShrinkingQueue(plan) : new FixedShares(plan?.Shares ?? []);
         if (plan is null)
         {
             urgent.Add(new([]));

@@ -30,8 +30,8 @@ internal sealed class RunConfig
     /// <summary>The startup hooks that the user's tests would have without us.</summary>
     public string UserHooks => this["UserHooks"];
 
-    /// <summary>The folder under obj/ for what one run tells the next.</summary>
-    public string StateFolder => this["StateFolder"];
+    /// <summary>The folder under obj/ for what one run tells the next. A replay has none, and its state ends with the session.</summary>
+    public string StateFolder => this["StateFolder"] is { Length: > 0 } folder ? folder : Path.Combine(SessionFolder, "replay", AssemblyName);
 
     public string RuntimeLogPath => this["ParallelRuntimeLog"] is { Length: > 0 } path ? path : Path.Combine(StateFolder, $"runtimes.{this["TargetFramework"]}.log");
 

@@ -13,7 +13,7 @@ internal enum GroupBy
 internal sealed record RunOptions
 {
     /// <summary>The properties that hold a path, which the MSBuild task makes absolute.</summary>
-    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", ReportOptions.HtmlProperty];
+    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", Experiment.ReplayProperty, ReportOptions.HtmlProperty];
 
     public WorkerCount Workers { get; init; } = new(1, IsAuto: false);
 
@@ -44,19 +44,23 @@ internal sealed record RunOptions
 
     public ReportOptions Reports { get; init; } = new();
 
+    public Experiment? Experiment { get; init; }
+
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
-    public bool NeedsCoordinator => DryRun || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
+    public bool NeedsCoordinator => DryRun || Experiment is not null || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
     /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
-    public string? NeverPlainly => DryRun ? "ParallelDryRun" : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
+    public string? NeverPlainly => DryRun ? "ParallelDryRun" : Experiment is not null ? Experiment.Name : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
         : Isolation.Variables.Count > 0 ? "ParallelEnv" : Isolation.HasHooks ? "A set-up or teardown command" : null;
 
     public static RunOptions Read(RunConfig config, int cpus)
     {
         var options = new OptionReader(config.Properties);
+        var experiment = Experiment.Read(options);
         return new()
         {
-            Workers = WorkerCount.Read(options, cpus),
+            Experiment = experiment,
+            Workers = experiment?.Workers(WorkerCount.Read(options, cpus)) ?? WorkerCount.Read(options, cpus),
             GroupBy = options.Keyword("GroupBy", GroupBy.Auto),
             Seed = options.Text("ParallelSeed") ?? "",
             UnknownRuntime = options.Seconds("ParallelUnknownRuntime"),

@@ -10,6 +10,9 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// <summary>Each worker's part of <see cref="Units"/>, which may be empty; null when they take them from a queue.</summary>
     public IReadOnlyList<IReadOnlyList<Unit>>? Shares { get; init; }
 
+    /// <summary>Gives out the units of a replay, in its own order.</summary>
+    public ReplaySource? Replay { get; init; }
+
     /// <summary>Units that failed last time, which run before the others.</summary>
     public IReadOnlyList<Unit> First { get; init; } = [];
 

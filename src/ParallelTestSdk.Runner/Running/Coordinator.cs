@@ -74,7 +74,7 @@ internal sealed class Coordinator
         handlers = options.DryRun ? null : new(config, options.Faults, Emit);
         measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), platform.IsFiltered || selection.Narrows, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
-        if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null)
+        if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null && options.Experiment?.Replay is null)
         {
             // One host gets the user's request as it stands, and gives a plain run's messages too.
             Emit(new SteppedAside(discovery.WhyNot ?? (platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests")));
@@ -86,7 +86,7 @@ internal sealed class Coordinator
 
         if (handlers is not null)
         {
-            Dispatch(new(plan, new(discovery.Inventory, inventory), options, handlers.Chain, pool, events), pool, cancellation);
+            Dispatch(new(plan, new(discovery.Inventory, plan?.Replay is null ? inventory : plan.Inventory), options, handlers.Chain, pool, events), pool, cancellation);
         }
     }
 
@@ -111,7 +111,7 @@ internal sealed class Coordinator
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
         var log = RuntimeLog.Read(config.RuntimeLogPath);
-        var planned = new Planner(options, log, profile, facts, Machine.Current).Plan(inventory);
+        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(options, log, profile, facts, Machine.Current).Plan(inventory);
         log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
         Emit(new RunPlanned(planned, options.DryRun));
         return planned;
@@ -128,7 +128,7 @@ internal sealed class Coordinator
             for (; !run.IsOver; platform.Flush())
             {
                 Monitor.Wait(gate, 100);
-                if (cancellation.IsCancellationRequested)
+                if (cancellation.IsCancellationRequested || options.Experiment?.MustStop == true)
                 {
                     run.Stop(Cancelled);
                 }
@@ -153,7 +153,11 @@ internal sealed class Coordinator
         {
             var measured = measurements!.Result(config["Filter"], Environment.ProcessorCount);
             TextFile.Write(folder.Measured, measured.Format());
-            if (plan is not null && !dispatcher.IsStopped)
+            if (plan?.Replay is { } replay)
+            {
+                replay.Unmet.ToList().ForEach(line => Emit(new Warned(line)));
+            }
+            else if (plan is not null && !dispatcher.IsStopped)
             {
                 Advice.For(plan, measured, options, Machine.Current).ToList().ForEach(line => Emit(new Noted(line)));
             }

@@ -17,6 +17,11 @@ internal sealed class Selection(RunOptions options, Profile profile)
             throw new UserErrorException(UserErrorException.CannotApply, $"ParallelInclude and ParallelExclude cannot be applied: {discovery.WhyNot}.");
         }
 
+        if (discovery.WhyNot is not null && options.Experiment?.Replay is not null)
+        {
+            throw new UserErrorException(UserErrorException.CannotApply, $"ParallelReplay cannot be applied: {discovery.WhyNot}.");
+        }
+
         var inventory = discovery.Inventory.Select(include, exclude);
         foreach (var warning in new[] { include?.DescribeUnmatched(), filtered ? null : exclude?.DescribeUnmatched() }.OfType<string>())
         {

@@ -1,0 +1,54 @@
+namespace ParallelTestSdk.Core;
+
+/// <param name="Name">The test's full name.</param>
+internal sealed record TimedTest(string Name, string Method, double Start, double End, Outcome Outcome, string? Message = null);
+
+/// <summary>A class's stay in one host, with its fixtures.</summary>
+internal sealed class TimedClass(string name, double from, double to, IReadOnlyList<TimedTest> tests)
+{
+    public string Name { get; } = name;
+
+    public double From { get; } = from;
+
+    public double To { get; } = to;
+
+    public IReadOnlyList<TimedTest> Tests { get; } = tests;
+
+    public bool Failed => Tests.Any(test => test.Outcome == Outcome.Failed);
+
+    /// <summary>The names that run it again. The class's own would also run the tests that the user's filter left out.</summary>
+    public IEnumerable<string> Selection => Tests.Select(test => test.Method).Distinct();
+}
+
+/// <param name="classes">In the order in which they started.</param>
+internal sealed class TimedHost(int worker, double start, double end, bool serial, IReadOnlyList<TimedClass> classes)
+{
+    public int Worker { get; } = worker;
+
+    public double Start { get; } = start;
+
+    public double End { get; } = end;
+
+    public bool Serial { get; } = serial;
+
+    public IReadOnlyList<TimedClass> Classes { get; } = classes;
+
+    /// <summary>The methods that it was given, even if it died first. Empty if it only took over from a host that died.</summary>
+    public IReadOnlyList<string> Given { get; init; } = [.. classes.SelectMany(testClass => testClass.Selection)];
+}
+
+/// <summary>What ran where and when on one machine, retries left out. Times are seconds since the run started.</summary>
+internal sealed class Timeline(int workers, IEnumerable<TimedHost> hosts)
+{
+    public int Workers { get; } = workers;
+
+    public IReadOnlyList<TimedHost> Hosts { get; } = [.. hosts.OrderBy(host => host.Start)];
+
+    public IEnumerable<Sighting> Sightings =>
+        from host in Hosts
+        from testClass in host.Classes
+        from test in testClass.Tests
+        select new Sighting(this, host, testClass, test);
+
+    public IEnumerable<Sighting> Failures => Sightings.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
+}
