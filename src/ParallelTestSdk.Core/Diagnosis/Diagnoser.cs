@@ -44,7 +44,7 @@ internal sealed class Diagnoser(Lab lab, int runs)
     private Finding Reason()
     {
         lab.RunAlone(FirstLook);
-        if ((AloneVaries ? null : lab.Alone.Always ? FailsAlone() : PassesAlone()) is { } finding)
+        if ((AloneVaries ? null : lab.Alone.Always ? FailsAlone() : FirstOf(Theory.OfInterference, repeats: 1)) is { } finding)
         {
             return finding;
         }
@@ -59,6 +59,13 @@ internal sealed class Diagnoser(Lab lab, int runs)
             return Reason();
         }
 
+        // Two classes may well overlap without a clash, so their one trial cleared them too lightly.
+        var races = searches.Where(entry => entry.Theory.NeedsOverlap && entry.Search.Smallest is null).Select(entry => entry.Theory).ToList();
+        if (FirstOf(races, Search.Repeats) is { } race)
+        {
+            return race;
+        }
+
         if (lab.Alone.Seen == 0)
         {
             Replay();
@@ -67,12 +74,13 @@ internal sealed class Diagnoser(Lab lab, int runs)
         return Conclude();
     }
 
-    private Finding? PassesAlone() => Theory.OfInterference.TakeWhile(_ => lab.Alone.Seen == 0).Select(Search).FirstOrDefault(finding => finding is not null);
+    private Finding? FirstOf(IEnumerable<Theory> theories, int repeats) =>
+        theories.TakeWhile(_ => lab.Alone.Seen == 0).Select(theory => Try(theory, repeats)).FirstOrDefault(finding => finding is not null);
 
     private Finding? FailsAlone()
     {
         lab.RunAlone(Steady);
-        return AloneVaries ? null : WithoutItsClass() ?? Search(Theory.Needs);
+        return AloneVaries ? null : WithoutItsClass() ?? Try(Theory.Needs, repeats: 1);
     }
 
     private Finding? WithoutItsClass()
@@ -96,10 +104,11 @@ internal sealed class Diagnoser(Lab lab, int runs)
         return null;
     }
 
-    private Finding? Search(Theory theory)
+    private Finding? Try(Theory theory, int repeats)
     {
+        searches.RemoveAll(entry => entry.Theory == theory);
         searches.Add((theory, new(theory, lab, runs)));
-        return AloneVaries ? null : searches[^1].Search.Run();
+        return AloneVaries ? null : searches[^1].Search.Run(repeats);
     }
 
     private void Replay()

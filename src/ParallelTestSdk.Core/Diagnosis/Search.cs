@@ -8,14 +8,14 @@ namespace ParallelTestSdk.Core;
 /// <param name="runs">The size of a sample, where a few trials leave doubt.</param>
 internal sealed class Search(Theory theory, Lab lab, int runs)
 {
+    /// <summary>How often each trial runs in a second search, which allows for an effect that does not always show.</summary>
+    public const int Repeats = 4;
+
     /// <summary>The hosts that a leak may take. What the bisection leaves of them goes to making sure.</summary>
     private const int HostsForALeak = 12;
 
     /// <summary>A trial that missed its company is given up when bad luck has become this unlikely a reason.</summary>
-    private const double BadLuck = 0.03;
-
-    /// <summary>How often each trial runs in the second bisection, which allows for an effect that does not always show.</summary>
-    private const int Repeats = 4;
+    private const double BadLuck = 0.005;
 
     private int misses;
 
@@ -33,14 +33,15 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
 
     private string Wanted => theory.NeedsOverlap ? "the overlap" : "the order";
 
-    public Finding? Run()
+    /// <param name="repeats">How often each trial runs.</param>
+    public Finding? Run(int repeats)
     {
-        if (Screen(theory.Suspects(lab.Failure)) is not { } suspects)
+        if (Screen(theory.Suspects(lab.Failure), repeats) is not { } suspects)
         {
             return null;
         }
 
-        if (Bisect(suspects, repeats: 1) is { } first && Confirm(first) is { } finding)
+        if (Bisect(suspects, repeats) is { } first && Confirm(first) is { } finding)
         {
             return finding;
         }
@@ -53,17 +54,17 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
     private static string Title(List<Visit> suspects) => suspects.Count == 1 ? Words.Safe(suspects[0].Name) : Words.Classes(suspects.Count);
 
     /// <returns>The suspects among which the effect showed, or null.</returns>
-    private List<Visit>? Screen(List<Visit> suspects)
+    private List<Visit>? Screen(List<Visit> suspects, int repeats)
     {
         for (var luck = 1.0; suspects.Count > 0 && luck > BadLuck;)
         {
-            var (showed, met) = Try(suspects, repeats: 1);
+            var (showed, met) = Try(suspects, repeats);
             if (showed)
             {
                 return met;
             }
 
-            luck = met.Count > 0 ? 1 : luck * theory.OddsOfAMiss(suspects.Count);
+            luck = met.Count > 0 ? 1 : luck * Math.Pow(theory.OddsOfAMiss(suspects.Count), repeats);
             suspects = [.. suspects.Except(met)];
         }
 
@@ -73,7 +74,7 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
 
     private Visit? Bisect(List<Visit> suspects, int repeats)
     {
-        for (var luck = 1.0; suspects.Count > 1 && luck > BadLuck * BadLuck;)
+        for (var luck = 1.0; suspects.Count > 1 && luck > BadLuck / 10;)
         {
             var half = suspects[..(suspects.Count / 2)];
             var (showed, met) = Try(half, repeats);

@@ -64,7 +64,7 @@ internal sealed record Theory(Cause Cause, string Phrase, Func<Sighting, IEnumer
     /// The odds that a trial misses all its suspects by bad luck, and so is worth repeating. xUnit 2 orders classes
     /// anew in each host, where the other frameworks will miss for ever.
     /// </summary>
-    public double OddsOfAMiss(int suspects) => NeedsOverlap ? 0.4 : 1.0 / (suspects + 1);
+    public double OddsOfAMiss(int suspects) => NeedsOverlap ? 0.25 : 1.0 / (suspects + 1);
 
     /// <summary>Classes on several threads take less than their sum, and some picked from a long host less than its span.</summary>
     private static double Seconds(IEnumerable<Visit> ofOneHost) =>

@@ -40,8 +40,8 @@ internal sealed partial record TestCommand(string Project, IReadOnlyList<string>
         int.MaxValue);
 
     private static string Quote(string word) => word.StartsWith("-p:", StringComparison.Ordinal) && word.Split('=', 2) is [var name, { Length: > 0 } value] && name[3..].All(char.IsLetterOrDigit)
-        ? $"{name}={RerunCommand.Quote(value, OperatingSystem.IsWindows())}"
-        : RerunCommand.Quote(word, OperatingSystem.IsWindows());
+        ? $"{name}={ShellWord.Quote(value, OperatingSystem.IsWindows())}"
+        : ShellWord.Quote(word, OperatingSystem.IsWindows());
 
     [GeneratedRegex(@"(?<=(password|pwd|secret|token|key)\w*\s*=)[^;]+|(?<=://)[^/@]+(?=@)", RegexOptions.IgnoreCase)]
     private static partial Regex Secret();
