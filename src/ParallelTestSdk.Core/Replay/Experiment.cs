@@ -12,7 +12,7 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
         ["ParallelRetr", "ParallelQuarantine", "ParallelFail", "ParallelLastFailed", "ParallelRuntimeLog", "ParallelShard", "ParallelQueue"];
 
     private static readonly string[] OffInReplay = ["ParallelInclude", "ParallelExclude"];
-    private static readonly string[] OffForTheTool = ["ParallelReport", "ParallelEvents", "ParallelDryRun"];
+    private static readonly string[] OffForTheTool = ["ParallelReport", "ParallelEvents", "ParallelDryRun", "GitHubActions"];
 
     public string Name => Replay is null ? "A stress run" : ReplayProperty;
 

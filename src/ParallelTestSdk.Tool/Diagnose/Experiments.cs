@@ -52,11 +52,9 @@ internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToke
 
     private string Start(TestCommand command, string folder)
     {
-        var start = new ProcessStartInfo(DotnetCommand.Program, command.Arguments);
-        start.Environment.Remove("GITHUB_STEP_SUMMARY");
         try
         {
-            using var process = new ChildProcess(start);
+            using var process = new ChildProcess(new ProcessStartInfo(DotnetCommand.Program, command.Arguments));
             while (!process.WaitForExit(TimeSpan.FromMilliseconds(100)))
             {
                 if (budget.Left <= 0 || interrupted.IsCancellationRequested)

@@ -56,22 +56,23 @@ public class PortUser
     public void Uses() => Shared.Use(this, Shared.Listen);
 }
 
-/// <summary>Fails two times in five. With <c>PLANTED_DICE</c>, the rolls are the same in each series of runs, and the first fails.</summary>
+/// <summary>Fails two times in five. With <c>PLANTED_DICE</c>, a file that counts its runs, it does so in the same runs each time.</summary>
 public class Weather
 {
+    private const string Rolls = ".x.x..x..xx...x.x..x";
+
     [Test]
     public void IsFine()
     {
         Probe.Test(this);
-        var roll = Random.Shared.NextDouble();
+        var roll = Random.Shared.Next(Rolls.Length);
         if (Environment.GetEnvironmentVariable("PLANTED_DICE") is { Length: > 0 } tally)
         {
             File.AppendAllText(tally, ".");
-            var dice = new Random(1);
-            roll = Enumerable.Range(0, (int)new FileInfo(tally).Length).Select(_ => dice.NextDouble()).ToList()[^1];
+            roll = (int)(new FileInfo(tally).Length - 1) % Rolls.Length;
         }
 
-        if (roll < 0.4)
+        if (Rolls[roll] == 'x')
         {
             throw new InvalidOperationException("It rains.");
         }

@@ -1,0 +1,152 @@
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+using System.Text.RegularExpressions;
+using ParallelTestSdk.PackageTests.Harness;
+
+namespace ParallelTestSdk.PackageTests;
+
+/// <summary>The plants of the sample Planted, each among its 40 innocent classes. The tests share its last run, so they are one class.</summary>
+public partial class DiagnoseTests
+{
+    private const string WithoutSharers = "FullyQualifiedName!~File&FullyQualifiedName!~Port";
+    private const string OnlyLeak = $"{WithoutSharers}&FullyQualifiedName!~Weather";
+    private const string OnlySharers = "FullyQualifiedName!~Currency&FullyQualifiedName!~Totals&FullyQualifiedName!~Weather";
+
+    private static readonly Sample Planted = Sample.Named("Planted");
+
+    private readonly string folder = Scratch.NewRunFolder("diagnose");
+
+    [Fact]
+    public void A_leaked_static_is_found_within_12_hosts_and_the_command_and_the_setting_work()
+    {
+        var scenario = Scenario.Workers(1).DefaultLog().Filter(OnlyLeak);
+        Planted.Run(scenario).ShouldFail();
+        var state = State();
+        Settings("""
+            <PropertyGroup>
+              <ParallelRetries>2</ParallelRetries>
+              <ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup>
+            </PropertyGroup>
+            <ItemGroup><ParallelEnv Include="SHOP_DB" Value="shop_{worker}" /></ItemGroup>
+            """);
+
+        var diagnosis = Diagnose("--project", Planted.Project).ShouldPass();
+
+        var hosts = diagnosis.Tests.DistinctBy(test => test.ProcessId).Count();
+        var runs = File.ReadAllLines(Path.Combine(folder, "records.tsv.hooks")).Length;
+        Assert.InRange(hosts, 1, 12);
+        Assert.All(diagnosis.Tests, test => Assert.Equal(("shop_1", "1"), (test["SHOP_DB"], test.Attempt)));
+        Assert.Equal(
+            $"""
+            Planted.Totals.AreInEuros failed on worker 1: System.InvalidOperationException : The total is in USD.
+              alone: passed 2 of 2
+              after 41 classes in its host: failed
+              after 20 classes in its host: passed
+              after 10 classes in its host: failed
+              after 5 classes in its host: failed
+              after 2 classes in its host: failed
+              after Planted.Currency in its host: failed
+              alone: passed 2 of 2
+              after Planted.Currency in its host: failed 2 of 2
+            It fails after Planted.Currency in the same host (2 of 2 runs; alone it passed 4 of 4). That class leaves something in the process, such as a static field.
+            To reproduce it:
+              dotnet test ...
+            To avoid it, add to an ItemGroup of the project:
+              <ParallelGroup Include="Currency" Match="Planted.Currency" Alone="true" />
+
+            Found the cause in 1 of 1 failed class: {hosts} hosts in {runs} runs, ...
+
+            """.ReplaceLineEndings("\n"),
+            Varying().Replace(diagnosis.Output, "..."));
+
+        var replay = Planted.Run(Scenario.Workers(2).DefaultLog().Option("ParallelReplay", Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value))).ShouldFail();
+        Assert.Equal(["Planted.Currency.Switches", "Planted.Totals.AreInEuros"], replay.TestNames);
+        Assert.Equal(state, State());
+        Assert.Equal(42, Planted.Run(scenario.Variable("PLANTED_SETTINGS", Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
+    }
+
+    [Fact]
+    public void A_shared_file_and_a_fixed_port_are_traced_to_their_holders_and_the_setting_works()
+    {
+        // Dealt by name, the holders and their users start at the same place in four workers.
+        var scenario = Own().Aggregate(Scenario.Workers(4).GroupBy("Count").Filter(OnlySharers), (all, variable) => all.Variable(variable.Key, variable.Value));
+        var failed = Enumerable.Range(0, 3).Select(_ => Planted.Run(scenario)).First(run => run.Output.Contains("Failed:     2", StringComparison.Ordinal));
+
+        var diagnosis = Diagnose("--project", Planted.Project).ShouldPass()
+            .ShouldSay("It fails beside Planted.FileHolder in another worker").ShouldSay("Match=\"Planted.FileHolder;Planted.FileUser\" MaxAtOnce=\"1\"").ShouldSay("{temp}")
+            .ShouldSay("It fails beside Planted.PortHolder in another worker").ShouldSay("Match=\"Planted.PortHolder;Planted.PortUser\" MaxAtOnce=\"1\"").ShouldSay("{port}");
+
+        // The same batches on the same workers, which now have a folder and a port each.
+        var replay = Planted.Run(scenario.Option("ParallelReplay", "last").Variable("PLANTED_SETTINGS", Advised(diagnosis, "ParallelEnv"))).ShouldPass();
+        Assert.Equal(failed.Tests.Select(test => (test.Name, test.Worker)).Order(), replay.Tests.Select(test => (test.Name, test.Worker)).Order());
+    }
+
+    [Fact]
+    public void Stress_goes_on_until_a_random_failure_shows_and_gives_its_rate()
+    {
+        var diagnosis = Diagnose(
+            "--stress", "--seed", "7", "--rounds", "5", "--runs", "8", "--project", Planted.Project, "--", "-p:ParallelWorkers=2", "--filter", $"{WithoutSharers}&FullyQualifiedName!~Totals").ShouldFail();
+
+        Assert.Equal(
+            """
+            round 1, seed 7: 42 tests on 2 workers, passed
+            round 2, seed 8: 42 tests on 2 workers, failed
+            To replay this round:
+              dotnet test ...
+
+            Planted.Weather.IsFine failed on worker 1: System.InvalidOperationException : It rains.
+              alone: failed 1 of 2
+              alone: failed 2 of 6
+            It fails at random: 3 of 8 runs alone (38%).
+            To reproduce it:
+              dotnet test ...
+            To avoid it until it is mended, add to a PropertyGroup of the project:
+              <ParallelRetries>4</ParallelRetries>
+
+            Found the cause in 1 of 1 failed class: 12 hosts in 4 runs, ...
+
+            """.ReplaceLineEndings("\n"),
+            Varying().Replace(diagnosis.Output, "..."));
+        var basket = diagnosis.Tests.Where(test => test.Name.StartsWith("Planted.Basket", StringComparison.Ordinal));
+        Assert.Contains(basket.GroupBy(test => test.Name), runs => runs.DistinctBy(test => test.Worker).Count() > 1);
+    }
+
+    /// <summary>The runtime log, the profile and the saved last run.</summary>
+    private static List<string> State() =>
+        [.. Directory.GetFiles(Path.Combine(Planted.Folder, "obj", "ParallelTestSdk"), "*", SearchOption.AllDirectories).Order().Select(path => path + File.ReadAllText(path))];
+
+    [GeneratedRegex(@"(?<=  dotnet test |\d runs, ).*")]
+    private static partial Regex Varying();
+
+    [GeneratedRegex(@"(?<=-p:ParallelReplay=)\S+")]
+    private static partial Regex ReplayFile();
+
+    private Run Diagnose(params string[] arguments)
+    {
+        var variables = Own();
+        (variables["PROBE_RECORDS"], variables["PROBE_VARIABLES"], variables["PLANTED_DICE"]) = (Path.Combine(folder, "records.tsv"), "SHOP_DB", Path.Combine(folder, "dice"));
+        variables["PLANTED_SETTINGS"] = File.Exists(Path.Combine(folder, "settings.props")) ? Path.Combine(folder, "settings.props") : "";
+
+        // A diagnosis is many runs, and has its own budget.
+        using var process = new DotnetProcess(folder, [PackedTool.Assembly, "diagnose", "--no-build", "--budget", "30m", .. arguments], variables);
+        SpinWait.SpinUntil(() => process.HasExited, TimeSpan.FromMinutes(30));
+        return new(folder, process.Wait(), ProbeRecord.Read(variables["PROBE_RECORDS"]));
+    }
+
+    /// <summary>A folder and a port that the workers share, but no other test.</summary>
+    private Dictionary<string, string> Own()
+    {
+        using var free = new TcpListener(IPAddress.Loopback, 0);
+        free.Start();
+        return new() { ["TEST_FOLDER"] = folder, ["TEST_PORT"] = ((IPEndPoint)free.LocalEndpoint).Port.ToString(CultureInfo.InvariantCulture) };
+    }
+
+    private string Advised(Run diagnosis, string item) => Settings($"<ItemGroup>{string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{item} ", StringComparison.Ordinal)))}</ItemGroup>");
+
+    private string Settings(string xml)
+    {
+        File.WriteAllText(Path.Combine(folder, "settings.props"), $"<Project>{xml}</Project>");
+        return Path.Combine(folder, "settings.props");
+    }
+}

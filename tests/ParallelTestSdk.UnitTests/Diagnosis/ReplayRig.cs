@@ -1,0 +1,77 @@
+using Microsoft.Extensions.Time.Testing;
+
+namespace ParallelTestSdk.UnitTests.Diagnosis;
+
+/// <summary>Takes a replay through the real dispatcher and saves it, with workers whose tests take a second each, in the order of their names.</summary>
+internal sealed class ReplayRig : IWorkers
+{
+    private const double Tick = 0.25;
+
+    private readonly FakeTimeProvider clock = new();
+    private readonly List<(double At, Action<Dispatcher> News)> due = [];
+    private EventStream events = null!;
+
+    /// <summary>A worker that another project holds.</summary>
+    public int Held { get; init; }
+
+    /// <summary>Each worker's set-up takes this long, times its number.</summary>
+    public double SetUp { get; init; }
+
+    public string Failing { get; init; } = "";
+
+    public List<string> Started { get; } = [];
+
+    public List<string> Unmet { get; } = [];
+
+    private double Now => (double)clock.GetTimestamp() / clock.TimestampFrequency;
+
+    public static Inventory Suite { get; } = Suites.Of(("A", 1), ("B", 1), ("C", 2), ("D", 3));
+
+    /// <returns>The saved run's text.</returns>
+    public string Play(ReplayScript script)
+    {
+        using var saved = new MemoryStream();
+        using var writer = new RunWriter([saved], new() { Id = "0123456789", Assembly = Suites.Assembly, Started = clock.GetUtcNow() }, clock);
+        events = new(clock, writer.On, []);
+        var plan = ReplayPlanner.Plan(script, Suite, SuiteFacts.None);
+        var dispatcher = new Dispatcher(plan, new(Suite, plan.Inventory), new() { Workers = new(script.Workers, IsAuto: false) }, new([], null), this, events);
+        events.Emit(new RunPlanned(plan, DryRun: false));
+        for (dispatcher.Tick(); !dispatcher.IsOver; dispatcher.Tick())
+        {
+            Assert.True(events.Now < 1000, "The replay hangs.");
+            clock.Advance(TimeSpan.FromSeconds(Tick));
+            var now = due.FindAll(entry => entry.At <= events.Now);
+            due.RemoveAll(now.Contains);
+            now.ForEach(entry => entry.News(dispatcher));
+        }
+
+        dispatcher.Finish();
+        events.Emit(new RunFinished(Cancelled: false));
+        Unmet.AddRange(plan.Replay!.Unmet);
+        return TextFile.Utf8.GetString(saved.ToArray());
+    }
+
+    public bool TryRecruit(int worker)
+    {
+        due.AddRange(worker == Held ? [] : [(events.Now + (SetUp * worker), dispatcher => dispatcher.WorkerReady(worker))]);
+        return worker != Held;
+    }
+
+    public void Run(Batch batch)
+    {
+        var journal = new HostJournal { Opened = Now, Closed = Now + batch.Tests.Count };
+        Started.Add(FormattableString.Invariant($"{events.Now} w{batch.Worker} {string.Concat(batch.Tests.Select(test => test.Class).Order())}{(batch.Serial ? " serial" : "")}"));
+        foreach (var (index, test) in batch.Tests.OrderBy(test => test.Name, StringComparer.Ordinal).Index())
+        {
+            var outcome = test.Class == Failing ? Outcome.Failed : Outcome.Passed;
+            journal.Tests.Add(new(test, Now + index) { End = Now + index + 1, Outcome = outcome });
+            due.Add((events.Now + index + 1, dispatcher => dispatcher.Reported(batch, new(test, outcome, 1))));
+        }
+
+        due.Add((events.Now + batch.Tests.Count, dispatcher => dispatcher.BatchEnded(batch, new(null, journal))));
+    }
+
+    public void Stop(Batch batch) => Assert.Fail("Nothing stops a replay here.");
+
+    public void Release(int worker) => Assert.NotEqual(Held, worker);
+}
