@@ -1,0 +1,30 @@
+using StackExchange.Redis;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>The keys of one project's queue in one run. The braces keep a run's keys in one slot of a cluster.</summary>
+/// <param name="Project">Such as <c>Shop.Tests/net10.0/linux</c>.</param>
+internal sealed record QueueKeys(string Prefix, string RunId, string Project)
+{
+    private static readonly string[] Parts = ["state", "units", "waiting", "last", "singles", "leases", "alive", "redo", "log"];
+
+    /// <summary>In the order in which the scripts take them.</summary>
+    public RedisKey[] All { get; } = [.. Parts.Select(part => Key(Prefix, RunId, Project, part)), ProjectsOf(Prefix, RunId)];
+
+    public RedisKey Units => Key(Prefix, RunId, Project, "units");
+
+    public RedisKey Log => Key(Prefix, RunId, Project, "log");
+
+    /// <summary>A project's times belong to no run.</summary>
+    public RedisKey Times => $"{Prefix}:times:{Escape(Project)}";
+
+    public static RedisKey ProjectsOf(string prefix, string runId) => $"{prefix}:run:{{{Escape(runId)}}}:projects";
+
+    /// <summary>With the system, since the jobs of a matrix share their run id and must each run every test.</summary>
+    public static string ProjectOf(string assembly, string framework) =>
+        $"{assembly}/{framework}/{(OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "macos" : "linux")}";
+
+    private static RedisKey Key(string prefix, string runId, string project, string part) => $"{prefix}:run:{{{Escape(runId)}}}:{Escape(project)}:{part}";
+
+    private static string Escape(string text) => Uri.EscapeDataString(text).Replace("%2F", "/", StringComparison.Ordinal);
+}

@@ -1,0 +1,206 @@
+namespace ParallelTestSdk.Runner;
+
+/// <summary>
+/// The Lua that changes a queue, atomically and on the server's clock. Each takes the keys of <see cref="QueueKeys"/> and
+/// JSON arguments. An item is a unit's number, or <c>r</c> and a number for a retry. docs/queue.md lists what the keys hold.
+/// </summary>
+internal static partial class QueueScripts
+{
+    /// <summary>Gives the status, and changes nothing.</summary>
+    public const string Look = Common + "return cjson.encode(status())";
+
+    /// <summary>Names the project in its run, so that a report waits for it, and records what failed before a node could join.</summary>
+    public const string Announce = Common + Writing + """
+        begin()
+        if ARGV[2] and number('version') == node.version then
+          set('seen:' .. node.name, 1)
+          fault(ARGV[2])
+        end
+        return finish(status())
+        """;
+
+    /// <summary>Publishes the units that follow the request, unless a node has; then joins, and runs a red run again.</summary>
+    public const string Join = Common + Writing + """
+        local ask = cjson.decode(ARGV[2])
+        begin()
+        local before = status()
+        if before.version ~= node.version or before.damaged or get('node:' .. node.token) then return finish(before) end
+        if not before.fingerprint and ask.units ~= #ARGV - 2 then return finish(before) end
+        if before.fingerprint and before.fingerprint ~= ask.fingerprint then return finish(before) end
+
+        local again = ask.rerun
+        if again == nil then again = get('seen:' .. node.name) end
+        if again and before.failures + before.faults + before.stopped > 0 and (before.open == 0 or before.nodes == 0) then
+          reap()
+          for _, id in ipairs(redis.call('ZRANGE', singles, 0, -1)) do
+            redis.call('ZREM', singles, id)
+            if is_retry(id) then
+              mark(cjson.decode(get('retry:' .. id)).redo)
+              redis.call('HDEL', state, 'retry:' .. id, 'parcel:' .. id)
+              add('open', -1)
+            else
+              enqueue(id)
+            end
+          end
+          local parts = redis.call('HGETALL', redo)
+          for at = 1, #parts, 2 do
+            set('only:' .. parts[at], parts[at + 1])
+            enqueue(parts[at])
+            add('open', 1)
+          end
+          redis.call('DEL', redo)
+          redis.call('HDEL', state, 'redos', 'failures', 'faults', 'red', 'stopped', 'retries')
+          add('reruns', 1)
+          set('since', now)
+          note({ kind = 'rerun', node = node.name })
+        end
+
+        if not before.fingerprint then
+          for at = 3, #ARGV do
+            redis.call('HSET', units, at - 3, ARGV[at])
+            enqueue(at - 3)
+          end
+          redis.call('HSET', state, 'fingerprint', ask.fingerprint, 'publisher', node.name, 'units', ask.units, 'open', ask.units,
+            'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0, 'since', now)
+        end
+
+        set('seen:' .. node.name, 1)
+        local own = { name = node.name, seq = 0, workers = 0, failing = 0 }
+        beat(own, ask.workers, 0)
+        set('node:' .. node.token, cjson.encode(own))
+        return finish(status())
+        """;
+
+    private const string Common = """
+        local state, units, waiting, last, singles, leases, alive, redo, log, projects = unpack(KEYS)
+        local clock = redis.call('TIME')
+        local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+        -- The counts beside the keys tell a key that was evicted from one that is empty because its work is done.
+        local function status()
+          local names = { 'version', 'reruns', 'units', 'tests', 'open', 'workers', 'failures', 'faults', 'stopped', 'entries',
+            'weight', 'weightDone', 'spent', 'firsts', 'firstFailures', 'leased', 'leases', 'members', 'redos', 'since', 'times', 'several', 'touched' }
+          local values = redis.call('HMGET', state, 'fingerprint', 'publisher', 'red', 'id', unpack(names))
+          local s = { fingerprint = values[1] or nil, publisher = values[2] or nil, red = values[3] or nil, id = values[4] or nil }
+          for at, name in ipairs(names) do s[name] = tonumber(values[at + 4]) or 0 end
+          s.waiting = redis.call('ZCARD', waiting) + redis.call('ZCARD', last) + redis.call('ZCARD', singles)
+          s.damaged = s.waiting + s.leased ~= s.open or redis.call('HLEN', leases) ~= s.leases or redis.call('HLEN', units) ~= s.units
+            or redis.call('ZCARD', alive) ~= s.members or redis.call('HLEN', redo) ~= s.redos or redis.call('LLEN', log) ~= s.entries
+          s.nodes = redis.call('ZCOUNT', alive, now, '+inf')
+          s.age, s.quiet, s.hasTimes, s.several = now - s.since, now - s.touched, s.times == 1, s.several == 1
+          s.leased, s.leases, s.members, s.redos, s.since, s.times, s.touched = nil
+          return s
+        end
+
+        """;
+
+    private const string Writing = """
+        local node = cjson.decode(ARGV[1])
+        local function get(field) return redis.call('HGET', state, field) end
+        local function set(field, value) redis.call('HSET', state, field, value) end
+        local function number(field) return tonumber(get(field)) or 0 end
+        local function add(field, count) if count ~= 0 then return redis.call('HINCRBY', state, field, count) end end
+        local function is_retry(id) return string.sub(id, 1, 1) == 'r' end
+
+        local function begin()
+          if redis.call('EXISTS', state) == 0 then
+            redis.call('HSET', state, 'version', node.version, 'id', node.token)
+            redis.call('DEL', units, waiting, last, singles, leases, alive, redo, log)
+          end
+          redis.call('SADD', projects, node.project)
+          set('touched', now)
+          if node.several then set('several', 1) end
+        end
+
+        local function finish(reply)
+          for at = 1, #KEYS - 1 do redis.call('PEXPIRE', KEYS[at], node.expiry) end
+          if redis.call('PTTL', projects) < node.expiry then redis.call('PEXPIRE', projects, node.expiry) end
+          return type(reply) == 'string' and reply or cjson.encode(reply)
+        end
+
+        local function note(entry)
+          redis.call('RPUSH', log, type(entry) == 'string' and entry or cjson.encode(entry))
+          add('entries', 1)
+        end
+
+        local function redden(text)
+          local red = get('red') or ''
+          if #red < 1000 then set('red', red .. string.match(text, '^[^\n]*') .. '\n') end
+        end
+
+        local function fault(text)
+          add('faults', 1)
+          redden(text)
+          note({ kind = 'fault', node = node.name, text = text })
+        end
+
+        local function mark(parts)
+          for _, part in ipairs(parts) do
+            add('redos', redis.call('HSET', redo, part.unit, (redis.call('HGET', redo, part.unit) or '') .. part.methods .. ' '))
+          end
+        end
+
+        local function describe(id)
+          local text = redis.call('HGET', units, id)
+          local weight, alone = string.match(text, '^(%d+) (%d)')
+          return text, tonumber(weight), alone == '1'
+        end
+
+        local function enqueue(id)
+          local _, weight, alone = describe(id)
+          redis.call('ZADD', alone and last or waiting, id, id)
+          if not alone then add('left', weight) end
+        end
+
+        -- The nodes that went silent while they held an item, since the last re-run.
+        local function deaths(id) return cjson.decode(get('deaths:' .. number('reruns') .. ':' .. id) or '[]') end
+
+        local function close(id, lease)
+          redis.call('HDEL', leases, id)
+          add('leases', -1)
+          add('leased', -#lease.items)
+          if lease.alone then redis.call('HDEL', state, 'exclusive') end
+        end
+
+        local function beat(own, workers, failing)
+          add('members', redis.call('ZADD', alive, now + node.lease, node.token))
+          add('workers', workers - own.workers)
+          add('failing', failing - own.failing)
+          own.workers, own.failing = workers, failing
+        end
+
+        -- One death proves nothing. After a second, an item runs by itself, so that the third is its own.
+        local function dismiss(token, own, died)
+          local held = redis.call('HGETALL', leases)
+          for at = 1, #held, 2 do
+            local lease = cjson.decode(held[at + 1])
+            if lease.node == token then
+              close(held[at], lease)
+              for _, id in ipairs(lease.items) do
+                local dead = deaths(id)
+                if died then
+                  table.insert(dead, own.name)
+                  set('deaths:' .. number('reruns') .. ':' .. id, cjson.encode(dead))
+                end
+                if is_retry(id) or #dead >= 2 then redis.call('ZADD', singles, #dead >= 3 and 0 or now, id) else enqueue(id) end
+              end
+            end
+          end
+          set('touched', now)
+          add('members', -redis.call('ZREM', alive, token))
+          add('workers', -own.workers)
+          add('failing', -own.failing)
+          own.workers, own.failing = 0, 0
+        end
+
+        local function reap()
+          for _, token in ipairs(redis.call('ZRANGEBYSCORE', alive, '-inf', now - 1)) do
+            local other = cjson.decode(get('node:' .. token))
+            dismiss(token, other, true)
+            set('node:' .. token, cjson.encode(other))
+            note({ kind = 'silent', node = other.name })
+          end
+        end
+
+        """;
+}
