@@ -1,7 +1,7 @@
 namespace ParallelTestSdk.Core;
 
 /// <summary>All work that waits: the plan's, and what crashes and retries add. It keeps the rules on what may run together.</summary>
-internal sealed class Backlog
+internal sealed class Backlog : IBacklog
 {
     private readonly IWorkSource source;
     private readonly List<Job> urgent = [];

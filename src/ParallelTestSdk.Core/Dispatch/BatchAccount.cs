@@ -22,6 +22,9 @@ internal sealed class BatchAccount(Batch batch, Job job)
 
     public bool HasResults { get; private set; }
 
+    /// <summary>We ended its host, so that nobody is to blame.</summary>
+    public bool Withdrawn { get; set; }
+
     /// <summary>The results of a crash's suspects, which count only if the crash is explained.</summary>
     public List<Report> Suspended { get; } = [];
 

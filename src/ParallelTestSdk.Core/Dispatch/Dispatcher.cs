@@ -8,7 +8,7 @@ internal sealed class Dispatcher
     private readonly IWorkers workers;
     private readonly EventStream events;
     private readonly Roster roster;
-    private readonly Backlog backlog;
+    private readonly IBacklog backlog;
     private readonly Attempts attempts;
     private readonly Bookkeeper bookkeeper;
     private readonly Dictionary<int, BatchAccount> running = [];
@@ -17,11 +17,12 @@ internal sealed class Dispatcher
     private string? stoppedBecause;
 
     /// <param name="plan">Null for the user's request as it stands, in one host.</param>
-    public Dispatcher(Plan? plan, Ledger ledger, RunOptions options, HandlerChain handlers, IWorkers workers, EventStream events)
+    /// <param name="shared">Takes the place of the plan's own work.</param>
+    public Dispatcher(Plan? plan, Ledger ledger, RunOptions options, HandlerChain handlers, IWorkers workers, EventStream events, IBacklog? shared = null)
     {
         (this.plan, this.options, this.workers, this.events) = (plan, options, workers, events);
         roster = new(options.Workers.Count);
-        backlog = new(plan);
+        backlog = shared ?? new Backlog(plan);
         attempts = new(handlers, options.Faults, ledger.Expected, roster, events);
         bookkeeper = new(ledger, attempts, new(plan?.Workers ?? 1, options.WorkerOffset), events);
     }
@@ -29,6 +30,8 @@ internal sealed class Dispatcher
     public bool IsStopped => stoppedBecause is not null;
 
     public bool IsOver => roster.Count == 0 && (stoppedBecause is not null || backlog.IsEmpty || roster.Usable == 0);
+
+    public static string FailedFast(int failures) => $"the run stopped after {Words.Count(failures, "failure")} (ParallelFailFast)";
 
     /// <summary>Starts the run, and is called now and then for the slots that have come free and the retries that are due.</summary>
     public void Tick()
@@ -66,7 +69,7 @@ internal sealed class Dispatcher
     {
         running.Remove(batch.Worker, out var account);
         backlog.Finished(batch.Worker, end.Journal, events.Now);
-        var (rest, complete) = bookkeeper.Settle(account!, end, stopped: stoppedBecause is not null);
+        var (rest, complete) = bookkeeper.Settle(account!, end, stopped: stoppedBecause is not null || account!.Withdrawn);
         foreach (var job in rest.Concat(attempts.Conclude(account!, rest.SelectMany(job => job.Retrying))))
         {
             backlog.Add(job);
@@ -94,6 +97,23 @@ internal sealed class Dispatcher
             running.Values.ToList().ForEach(account => workers.Stop(account.Batch));
             Assign();
         }
+    }
+
+    /// <summary>Ends the host of a worker whose batch has gone to another node.</summary>
+    public void Withdraw(int worker)
+    {
+        running[worker].Withdrawn = true;
+        workers.Stop(running[worker].Batch);
+    }
+
+    /// <summary>Lets a failure stand whose retry the backlog will not give out.</summary>
+    public void GiveUp(Failure failure) => attempts.Abandon(failure);
+
+    /// <summary>Tells how the retries of a worker's failures went that had left for the shared queue.</summary>
+    public void RetriesEnded(int worker, IEnumerable<bool?> passedElsewhere)
+    {
+        passedElsewhere.ToList().ForEach(passed => attempts.Health.RetryEnded(worker, passed));
+        JudgeWorker(worker);
     }
 
     /// <summary>Closes the ledger, once the run is over.</summary>
@@ -163,7 +183,7 @@ internal sealed class Dispatcher
     {
         if (options.Faults.FailFast > 0 && attempts.FinalFailures >= options.Faults.FailFast)
         {
-            Stop($"the run stopped after {Words.Count(options.Faults.FailFast, "failure")} (ParallelFailFast)");
+            Stop(FailedFast(options.Faults.FailFast));
         }
     }
 }

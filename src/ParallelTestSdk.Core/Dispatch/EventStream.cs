@@ -9,9 +9,20 @@ internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, I
 
     public double Now => time.GetElapsedTime(start).TotalSeconds;
 
+    /// <summary>Says true of an event that it keeps, to <see cref="Pass"/> it on later or never.</summary>
+    public Func<RunEvent, bool>? Hold { get; set; }
+
     public void Emit(RunEvent happened)
     {
         happened.At = Now;
+        if (Hold?.Invoke(happened) != true)
+        {
+            Pass(happened);
+        }
+    }
+
+    public void Pass(RunEvent happened)
+    {
         verdict(happened);
         for (var index = 0; index < reports.Count; index++)
         {

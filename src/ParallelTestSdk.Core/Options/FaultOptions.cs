@@ -36,6 +36,8 @@ internal sealed record FaultOptions
 
     public bool IsSet => MayRetry || FailFast > 0 || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
 
+    public int RetryLimitFor(int tests) => RetryLimit ?? Math.Max(20, tests / 10);
+
     public static FaultOptions Read(RunConfig config, OptionReader options) => new()
     {
         Retries = options.Count("ParallelRetries", 0, 0, MaxRetries),

@@ -46,17 +46,21 @@ internal sealed record RunOptions
 
     public Experiment? Experiment { get; init; }
 
+    public QueueOptions? Queue { get; init; }
+
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
-    public bool NeedsCoordinator => DryRun || Experiment is not null || (Include ?? Exclude) is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
+    public bool NeedsCoordinator => NeverPlainly is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
     /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
     public string? NeverPlainly => DryRun ? "ParallelDryRun" : Experiment is not null ? Experiment.Name : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
+        : Queue is not null ? QueueOptions.Property
         : Isolation.Variables.Count > 0 ? "ParallelEnv" : Isolation.HasHooks ? "A set-up or teardown command" : null;
 
     public static RunOptions Read(RunConfig config, int cpus)
     {
         var options = new OptionReader(config.Properties);
         var experiment = Experiment.Read(options);
+        var queue = QueueOptions.Read(options, () => CiSystem.Current);
         return new()
         {
             Experiment = experiment,
@@ -72,7 +76,8 @@ internal sealed record RunOptions
             Exclude = options.Text("ParallelExclude"),
             FirstIs1 = options.Flag("ParallelFirstIs1", true),
             WorkerOffset = options.Count("ParallelWorkerOffset", 0, 0, 1_000_000),
-            NodeId = options.Text("ParallelNodeId") ?? "1",
+            Queue = queue,
+            NodeId = queue?.NodeId ?? options.Text("ParallelNodeId") ?? "1",
             Isolation = IsolationOptions.Read(config, options),
             Faults = FaultOptions.Read(config, options),
             Reports = ReportOptions.Read(options),

@@ -11,7 +11,7 @@ internal sealed record Failure(ResultSlot Slot, IReadOnlyList<TestEntry> Tests, 
 /// <summary>Takes each result through the handlers, to a final result or to another attempt.</summary>
 internal sealed class Attempts(HandlerChain chain, FaultOptions options, int expectedTests, Roster roster, EventStream events)
 {
-    private readonly int limit = options.RetryLimit ?? Math.Max(20, expectedTests / 10);
+    private readonly int limit = options.RetryLimitFor(expectedTests);
     private readonly List<(Job Job, Failure Failure)> parked = [];
     private int retries;
     private bool limitSaid;
@@ -24,6 +24,8 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
 
     /// <summary>The run has been stopped, so that no attempt follows.</summary>
     public bool Closed { get; set; }
+
+    public static string LimitReached(int limit) => $"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), so further failures stand";
 
     public void Take(BatchAccount account, Report report)
     {
@@ -153,7 +155,7 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
         if (!limitSaid)
         {
             limitSaid = true;
-            events.Emit(new Warned($"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), so further failures stand"));
+            events.Emit(new Warned(LimitReached(limit)));
         }
 
         Settle(failure);

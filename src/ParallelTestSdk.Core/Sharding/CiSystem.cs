@@ -37,6 +37,9 @@ internal sealed class CiSystem
     /// <summary>Greater in a job's re-run than in the job. GitLab and CircleCI count no attempts, so there it is the job's number.</summary>
     public long? Attempt => long.TryParse(Get(names.Attempt), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number + 1 - names.FirstAttempt : null;
 
+    /// <summary>Null where the system counts no attempts.</summary>
+    public bool? IsRerun => names.Attempt != names.Job && Attempt is { } attempt ? attempt > 1 : null;
+
     private bool HasShard => Get(names.Index) is not null;
 
     /// <summary>A container often gets a job's numbers and not the variable that names the system, so either will do.</summary>

@@ -1,12 +1,14 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Web;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner;
 
-/// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text]</c>. It prints without its password.</summary>
+/// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text&amp;ca=file]</c>. It prints without its password.</summary>
 internal sealed class RedisAddress
 {
-    private const string Form = "redis[s]://[[user]:password@]host[:port][/database][?prefix=text], with special characters percent-encoded";
+    private const string Form = "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], with special characters percent-encoded";
     private const int TimeoutMilliseconds = 5000;
 
     private readonly string url;
@@ -28,6 +30,9 @@ internal sealed class RedisAddress
     /// <summary>What each of our keys starts with, before a colon.</summary>
     public required string Prefix { get; init; }
 
+    /// <summary>A certificate authority to trust beside the system's.</summary>
+    public X509Certificate2? Authority { get; init; }
+
     /// <param name="property">Names the option in the error.</param>
     /// <param name="url">The user's text.</param>
     public static RedisAddress Parse(string property, string url)
@@ -42,7 +47,7 @@ internal sealed class RedisAddress
         // As for redis-cli, a lone word before the @ is a password.
         var login = uri.UserInfo.Split(':', 2).Select(part => part.Length > 0 ? Uri.UnescapeDataString(part) : null).ToArray();
         var query = HttpUtility.ParseQueryString(uri.Query);
-        return Array.Exists(query.AllKeys, name => name != "prefix") ? throw Bad() : new(url)
+        return Array.Exists(query.AllKeys, name => name != "prefix" && (name != "ca" || uri.Scheme != "rediss")) ? throw Bad() : new(url)
         {
             Host = uri.IdnHost,
             Port = uri.Port < 0 ? 6379 : uri.Port,
@@ -51,6 +56,7 @@ internal sealed class RedisAddress
             Password = login[^1],
             Database = uri.AbsolutePath.Trim('/') is { Length: > 0 } database ? OptionReader.ParseCount(database, 0, int.MaxValue) ?? throw Bad() : 0,
             Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : "parallel-tests",
+            Authority = query["ca"] is { } path ? ReadAuthority(property, path) : null,
         };
     }
 
@@ -76,13 +82,23 @@ internal sealed class RedisAddress
             ConfigurationChannel = "",
         };
         options.EndPoints.Add(Host, Port);
+        if (Authority is not null)
+        {
+            options.TrustIssuer(Authority);
+        }
+
         try
         {
             return ConnectionMultiplexer.Connect(options);
         }
+        catch (RedisConnectionException error) when (error.FailureType == ConnectionFailureType.AuthenticationFailure)
+        {
+            throw new RedisRefusalException(Scrub(error.Message));
+        }
         catch (RedisException error)
         {
-            throw new IOException(Scrub(error.Message));
+            // The client's advice is about settings that are not the user's.
+            throw new IOException(Scrub(error.Message.Split(" Error connecting right now.")[0]));
         }
     }
 
@@ -90,4 +106,16 @@ internal sealed class RedisAddress
     public string Scrub(string message) => SecretUrl.Scrub(message, url);
 
     public override string ToString() => SecretUrl.Redact(url);
+
+    private static X509Certificate2 ReadAuthority(string property, string path)
+    {
+        try
+        {
+            return X509Certificate2.CreateFromPem(TextFile.Read(path));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            throw new UserErrorException(UserErrorException.BadFile, $"{property} names the certificate '{Words.Safe(path)}', which is not a readable PEM file: {error.Message}");
+        }
+    }
 }

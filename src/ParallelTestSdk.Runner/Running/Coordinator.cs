@@ -17,6 +17,7 @@ internal sealed class Coordinator
     private RetryHandlers? handlers;
     private Dispatcher? dispatcher;
     private Plan? plan;
+    private QueueNode? node;
 
     public Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
     {
@@ -30,8 +31,10 @@ internal sealed class Coordinator
     {
         var variables = new WorkerVariables(options, config, options.Workers.Count);
         var hooks = new Hooks(config, options, variables, Emit);
+        using var shared = node = options.Queue is null || options.DryRun ? null : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
         try
         {
+            node?.Connect();
             if (hooks.SetUp(cancellation))
             {
                 using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, Tell);
@@ -86,7 +89,10 @@ internal sealed class Coordinator
 
         if (handlers is not null)
         {
-            Dispatch(new(plan, new(discovery.Inventory, plan?.Replay is null ? inventory : plan.Inventory), options, handlers.Chain, pool, events), pool, cancellation);
+            // A shared run's ledger is the queue: a node answers for its leases only.
+            node?.Join(plan, new(inventory), Fingerprint.Of(config, inventory, platform.Setting));
+            var expected = node is not null ? new("", []) : plan?.Replay is null ? inventory : plan.Inventory;
+            Dispatch(new(plan, new(discovery.Inventory, expected), node?.Local ?? options, handlers.Chain, pool, events, node?.Backlog), pool, cancellation);
         }
     }
 
@@ -111,7 +117,8 @@ internal sealed class Coordinator
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
         var log = RuntimeLog.Read(config.RuntimeLogPath);
-        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(options, log, profile, facts, Machine.Current).Plan(inventory);
+        node?.AddTimes(log);
+        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(node?.Local ?? options, log, profile, facts, Machine.Current).Plan(inventory);
         log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
         Emit(new RunPlanned(planned, options.DryRun));
         return planned;
@@ -122,6 +129,7 @@ internal sealed class Coordinator
         lock (gate)
         {
             dispatcher = run;
+            node?.Start(Tell);
             run.Tick();
             pool.DropReserved();
             var running = new RunningTests(pool.Hosts, events);
@@ -149,15 +157,16 @@ internal sealed class Coordinator
     private void Close(bool cancelled)
     {
         handlers?.Close().ToList().ForEach(line => Emit(new Noted(line)));
-        if (dispatcher is not null)
+        var measured = dispatcher is null ? null : measurements!.Result(config["Filter"], Environment.ProcessorCount);
+        node?.Leave(measured);
+        if (measured is not null)
         {
-            var measured = measurements!.Result(config["Filter"], Environment.ProcessorCount);
             TextFile.Write(folder.Measured, measured.Format());
             if (plan?.Replay is { } replay)
             {
                 replay.Unmet.ToList().ForEach(line => Emit(new Warned(line)));
             }
-            else if (plan is not null && !dispatcher.IsStopped)
+            else if (plan is not null && node is null && !dispatcher!.IsStopped)
             {
                 Advice.For(plan, measured, options, Machine.Current).ToList().ForEach(line => Emit(new Noted(line)));
             }
