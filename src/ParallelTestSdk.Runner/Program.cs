@@ -31,7 +31,7 @@ catch (Exception error)
 
 if (platform.ConsoleHasGone)
 {
-    TextFile.Write(folder.Farewell, farewell.Text);
+    TextFile.Write(folder.Farewell, farewell.Text + LostLoggers.WriteTrx(config, platform.Setting("RunConfiguration/ResultsDirectory")));
     File.Delete(folder.Config);
 }
 

@@ -14,6 +14,7 @@ public class CancelTests
     public void A_cancelled_run_keeps_its_results_tears_down_and_leaves_no_process(string stack, int signal)
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        Processes.HeedInterrupts();
         using var started = Start(stack);
         started.WaitForRecord("Ordinary.Beta.Two");
         started.WaitForFile("child.pid");

@@ -69,7 +69,7 @@ public class ParityTests
         Assert.Equal(run.TestNames.Contains("WithoutNamespace.M1"), log.ContainsKey($"{stack}/WithoutNamespace"));
         Assert.DoesNotContain(log.Keys, name => name.Contains("Base", StringComparison.Ordinal) || name.Contains("Other.Class", StringComparison.Ordinal));
         Assert.DoesNotContain($"{stack}/Deleted.Class", log);
-        Assert.True(log[$"{stack}/Fixtures.First"] >= 0.7, $"A set-up of one second was logged as {log[$"{stack}/Fixtures.First"]} s.");
+        Assert.True(log[$"{stack}/Fixtures.First"] >= 1.5, $"A set-up of three seconds was logged as {log[$"{stack}/Fixtures.First"]} s.");
     }
 
     public static TheoryData<string> AllStacks() => [.. Stacks.All];
@@ -79,7 +79,7 @@ public class ParityTests
         // These times give the explicit class a host to itself, where an adapter takes its tests for asked for.
         .Log($"{stack}/Explicit.OnlyExplicit:1000", $"{stack}/Deleted.Class:1")
         .Option("ParallelUnknownRuntime", "1s")
-        .Script("Rows.Unserialisable.Row(2)=fail", "Features.Prices.Row(2)=fail", "setup:Fixtures.Second=fail", "setup:Fixtures.First=take:1000")
+        .Script("Rows.Unserialisable.Row(2)=fail", "Features.Prices.Row(2)=fail", "setup:Fixtures.Second=fail", "setup:Fixtures.First=take:3000")
         // xUnit v3 4.0 never reports this odd failure: a plain run loses the test, where the ledger fails it.
         .Script(stack == "Xunit3" ? "Ordinary.Beta.Two=fail" : "Ordinary.Beta.Two=fail-oddly");
 }

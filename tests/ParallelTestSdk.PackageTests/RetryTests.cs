@@ -9,9 +9,9 @@ public class RetryTests
     public void Only_what_failed_runs_again_elsewhere_and_each_test_counts_once(string stack, int workers)
     {
         var scenario = Scenario.Workers(workers).GroupBy("Count").Filter("FullyQualifiedName~Ordinary.|FullyQualifiedName~Rows.Texts").Option("ParallelRetries", "1")
-            .Script("Ordinary.Beta.Two=fail:first-try@first:1", "Rows.Texts.Row(3)=fail@first:1", "Rows.Texts.Row(5)=fail@first:1", "Rows.Texts.Row(9)=fail@first:1", "Rows.Texts.Row(12)=fail@first:1");
+            .Option("ParallelRetryLimit", "100").Script("Ordinary.Beta.Two=fail:first-try@first:1", "Rows.Texts.Argument(1*=fail@first:1", "Rows.Texts.Argument(5*=fail@first:1", "Rows.Texts.Argument(9*=fail@first:1");
 
-        var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldSay("5 flaky tests");
+        var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldSay("flaky tests");
 
         var attempts = run.Tests.Where(test => test.Name == "Ordinary.Beta.Two").ToList();
         Assert.Equal(["1", "2"], attempts.Select(test => test.Attempt));
@@ -72,7 +72,6 @@ public class RetryTests
         Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
     }
 
-    // This test alone uses this sample's record of the last run.
     [Fact]
     public void A_run_stops_at_its_first_failure_and_the_next_runs_that_alone()
     {

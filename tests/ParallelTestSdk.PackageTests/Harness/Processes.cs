@@ -11,6 +11,9 @@ internal static class Processes
     public const int Kill = 9;
     public const int Terminate = 15;
 
+    /// <summary>A shell's background job ignores Ctrl+C, and so would all that it starts.</summary>
+    public static void HeedInterrupts() => signal(Interrupt, 0);
+
     public static void Signal(int process, int signal) => Assert.Equal(0, kill(process, signal));
 
     /// <summary>On Linux only.</summary>
@@ -43,4 +46,7 @@ internal static class Processes
 
     [DllImport("libc")]
     private static extern int kill(int process, int signal);
+
+    [DllImport("libc")]
+    private static extern nint signal(int signal, nint handler);
 }
