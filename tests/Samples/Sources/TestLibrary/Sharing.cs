@@ -29,7 +29,17 @@ public abstract class Both
     }
 
     [Test, Order(3)]
-    public void Shares_a_failure() => AcrossWorkers.RunOnce("migrate", () => Probe.Ran("once:migrate"));
+    public void Shares_a_failure()
+    {
+        try
+        {
+            AcrossWorkers.RunOnce("migrate", () => Probe.Ran("once:migrate"));
+        }
+        catch (RunOnceException error)
+        {
+            Probe.Ran($"failure:{error.Message}");
+        }
+    }
 }
 
 public class Holder : Both
