@@ -38,8 +38,8 @@ internal sealed class ReportCommand
         }
 
         Action<string> print = command.InvocationConfiguration.Output.WriteLine;
-        var failed = totals.Results.Where(result => result.Outcome == Outcome.Failed).Select(result => $"failed: {result.Test.FullName} ({FailureText.FirstLine(result.Message)})");
-        var wrong = totals.Problems.Select(text => $"error: {FailureText.FirstLine(text)}").Concat(failed).ToList();
+        var failed = totals.Results.Where(result => result.Outcome == Outcome.Failed).Select(result => $"failed: {result.Test.FullName} ({FailureText.Gist(result.Message)})");
+        var wrong = totals.Problems.Select(text => $"error: {FailureText.Gist(text)}").Concat(failed).ToList();
         wrong.Take(MostListed).Concat(wrong.Count > MostListed ? [$"and {wrong.Count - MostListed} more"] : []).ToList().ForEach(line => print(Words.Safe(line, 600)));
         print($"{totals.Verdict}: {totals.Name}, {Words.Count(totals.Runs.Count, "run")}: {totals.Counts()}");
         if (command.GetValue(gitHub))

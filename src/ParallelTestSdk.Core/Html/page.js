@@ -83,7 +83,7 @@ function showFailures(tests) {
   const list = section.appendChild(element('div'));
   pager(list, section, 25, test => {
     const message = test.attempts.findLast(attempt => attempt.outcome === 'failed')?.message ?? '';
-    return attemptsView(test, kindView(test), test.name, element('span', { className: 'quiet' }, visible(message.trim().split('\n')[0].slice(0, 140))));
+    return attemptsView(test, kindView(test), test.name, element('span', { className: 'quiet' }, visible(message.slice(0, 1000).trim().replace(/\s+/g, ' ').slice(0, 140))));
   })(failures);
   list.firstElementChild?.setAttribute('open', '');
 }
@@ -151,4 +151,5 @@ unpack().then(data => {
   showClasses(runs.flatMap(run => run.classes), runColumn, showClass);
   timeline(runs, Math.max(data.wall, 0.01), showClass);
   find('#status').remove();
+  requestAnimationFrame(() => setTimeout(() => performance.mark('shown')));
 }).catch(error => find('#status').textContent = `This report could not be shown: ${error}`);

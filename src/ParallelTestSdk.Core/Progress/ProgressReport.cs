@@ -42,7 +42,7 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
                 workers[batch.Worker] = new("idle") { IsIdle = true };
                 if (finished.End.Death is { } death && !stopped)
                 {
-                    Say($"worker {Number(batch.Worker)} lost its host: {Words.Safe(FailureText.FirstLine(death), 200)}");
+                    Say($"worker {Number(batch.Worker)} lost its host: {Words.Safe(FailureText.Gist(death), 200)}");
                 }
 
                 break;

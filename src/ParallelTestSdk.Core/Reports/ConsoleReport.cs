@@ -65,10 +65,10 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
 
     private void Close(RunFinished finished)
     {
-        List(flaky, MostListed, "flaky test", "passed only on a retry", test => $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.FirstLine(test.Earlier[^1].Result.Message)}");
-        List(quarantined, MostListed, "quarantined test", "failed, which does not fail the run", test => FailureText.FirstLine(test.Result.Message));
+        List(flaky, MostListed, "flaky test", "passed only on a retry", test => $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}");
+        List(quarantined, MostListed, "quarantined test", "failed, which does not fail the run", test => FailureText.Gist(test.Result.Message));
         List(notRun, MostRecalled, "test", "did not run", _ => "");
-        List(failed, MostRecalled, "test", "failed", test => (test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "") + FailureText.FirstLine(test.Result.Message));
+        List(failed, MostRecalled, "test", "failed", test => (test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "") + FailureText.Gist(test.Result.Message));
         if (failed.Count > 0)
         {
             Say($"to run {(failed.Count == 1 ? "it" : "them")} again:");

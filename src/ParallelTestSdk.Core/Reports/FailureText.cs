@@ -5,7 +5,8 @@ internal static class FailureText
 {
     private const int MostCharacters = 16_000;
 
-    public static string FirstLine(string? message) => message?.Trim().Split('\n', 2)[0].TrimEnd() ?? "";
+    /// <summary>A message's start on one line. Its first line alone is often only "Test method X threw exception:".</summary>
+    public static string Gist(string? message) => string.Join(' ', (message?[..Math.Min(message.Length, 1000)] ?? "").Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
 
     public static List<string> Lines(string? message, string? stackTrace, string? output = null) =>
         [.. Split(message), .. Split(stackTrace), .. string.IsNullOrWhiteSpace(output) ? [] : Split(output).Prepend("Output:")];
