@@ -23,13 +23,10 @@ public partial class DiagnoseTests
         var scenario = Scenario.Workers(1).DefaultLog().Filter(OnlyLeak);
         Planted.Run(scenario).ShouldFail();
         var state = State();
-        Settings("""
-            <PropertyGroup>
-              <ParallelRetries>2</ParallelRetries>
-              <ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup>
-            </PropertyGroup>
-            <ItemGroup><ParallelEnv Include="SHOP_DB" Value="shop_{worker}" /></ItemGroup>
-            """);
+        File.WriteAllText(Path.Combine(folder, "items.props"), """<Project><ItemGroup><ParallelEnv Include="SHOP_DB" Value="shop_{worker}" /></ItemGroup></Project>""");
+        File.WriteAllText(
+            Path.Combine(folder, "properties.props"),
+            """<Project><PropertyGroup><ParallelRetries>2</ParallelRetries><ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup></PropertyGroup></Project>""");
 
         var diagnosis = Diagnose("--project", Planted.Project).ShouldPass();
 
@@ -63,7 +60,7 @@ public partial class DiagnoseTests
         var replay = Planted.Run(Scenario.Workers(2).DefaultLog().Option("ParallelReplay", Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value))).ShouldFail();
         Assert.Equal(["Planted.Currency.Switches", "Planted.Totals.AreInEuros"], replay.TestNames);
         Assert.Equal(state, State());
-        Assert.Equal(42, Planted.Run(scenario.Variable("PLANTED_SETTINGS", Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
+        Assert.Equal(42, Planted.Run(scenario.Items(Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
     }
 
     [Fact]
@@ -78,7 +75,7 @@ public partial class DiagnoseTests
             .ShouldSay("It fails beside Planted.PortHolder in another worker").ShouldSay("Match=\"Planted.PortHolder;Planted.PortUser\" MaxAtOnce=\"1\"").ShouldSay("{port}");
 
         // The same batches on the same workers, which now have a folder and a port each.
-        var replay = Planted.Run(scenario.Option("ParallelReplay", "last").Variable("PLANTED_SETTINGS", Advised(diagnosis, "ParallelEnv"))).ShouldPass();
+        var replay = Planted.Run(scenario.Option("ParallelReplay", "last").Items(Advised(diagnosis, "ParallelEnv"))).ShouldPass();
         Assert.Equal(failed.Tests.Select(test => (test.Name, test.Worker)).Order(), replay.Tests.Select(test => (test.Name, test.Worker)).Order());
     }
 
@@ -112,6 +109,8 @@ public partial class DiagnoseTests
         Assert.Contains(basket.GroupBy(test => test.Name), runs => runs.DistinctBy(test => test.Worker).Count() > 1);
     }
 
+    private static string Advised(Run diagnosis, string item) => string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{item} ", StringComparison.Ordinal)));
+
     /// <summary>The runtime log, the profile and the saved last run.</summary>
     private static List<string> State() =>
         [.. Directory.GetFiles(Path.Combine(Planted.Folder, "obj", "ParallelTestSdk"), "*", SearchOption.AllDirectories).Order().Select(path => path + File.ReadAllText(path))];
@@ -126,7 +125,6 @@ public partial class DiagnoseTests
     {
         var variables = Own();
         (variables["PROBE_RECORDS"], variables["PROBE_VARIABLES"], variables["PLANTED_DICE"]) = (Path.Combine(folder, "records.tsv"), "SHOP_DB", Path.Combine(folder, "dice"));
-        variables["PLANTED_SETTINGS"] = File.Exists(Path.Combine(folder, "settings.props")) ? Path.Combine(folder, "settings.props") : "";
 
         // A diagnosis is many runs, and has its own budget.
         using var process = new DotnetProcess(folder, [PackedTool.Assembly, "diagnose", "--no-build", "--budget", "30m", .. arguments], variables);
@@ -140,13 +138,5 @@ public partial class DiagnoseTests
         using var free = new TcpListener(IPAddress.Loopback, 0);
         free.Start();
         return new() { ["TEST_FOLDER"] = folder, ["TEST_PORT"] = ((IPEndPoint)free.LocalEndpoint).Port.ToString(CultureInfo.InvariantCulture) };
-    }
-
-    private string Advised(Run diagnosis, string item) => Settings($"<ItemGroup>{string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{item} ", StringComparison.Ordinal)))}</ItemGroup>");
-
-    private string Settings(string xml)
-    {
-        File.WriteAllText(Path.Combine(folder, "settings.props"), $"<Project>{xml}</Project>");
-        return Path.Combine(folder, "settings.props");
     }
 }
