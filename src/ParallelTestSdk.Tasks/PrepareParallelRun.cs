@@ -61,6 +61,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
         var folder = RunFolders.Open(config, options, BuildEngine4);
         config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
+        config[ShardRun.NoTestsSetting] = user.Get(ShardRun.NoTestsSetting) ?? "";
         config.Write(folder.Config);
         if (!options.DryRun)
         {
@@ -85,6 +86,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
             Variable("DOTNET_STARTUP_HOOKS", hook),
             Variable(RunFolder.Variable, folder.Root),
             Variable("PARALLEL_TEST_SDK_DOTNET", config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : "dotnet"),
+            .. options.Shard is null ? [] : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
         ];
     }
 
@@ -99,6 +101,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
         TextFile.CheckSize(config.RuntimeLogPath);
         options.Faults.Quarantine?.CheckFile();
+        options.Shard?.ReadPlan();
     }
 
     private static TaskItem Variable(string name, string value) => Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");

@@ -9,6 +9,8 @@ internal static class Commands
     {
         Examples.HelpOption(),
         new VersionOption(),
+        PlanCommand.Create(),
+        MergeCommand.Create(),
         ExecCommand.Create(),
         ReportCommand.Create(),
         QuarantineCommand.Create(),

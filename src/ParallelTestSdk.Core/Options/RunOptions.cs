@@ -13,7 +13,7 @@ internal enum GroupBy
 internal sealed record RunOptions
 {
     /// <summary>The properties that hold a path, which the MSBuild task makes absolute.</summary>
-    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", Experiment.ReplayProperty, ReportOptions.HtmlProperty];
+    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", Experiment.ReplayProperty, ReportOptions.HtmlProperty, ShardOptions.PlanProperty];
 
     public WorkerCount Workers { get; init; } = new(1, IsAuto: false);
 
@@ -38,6 +38,8 @@ internal sealed record RunOptions
 
     public string NodeId { get; init; } = "1";
 
+    public ShardOptions? Shard { get; init; }
+
     public IsolationOptions Isolation { get; init; } = new();
 
     public FaultOptions Faults { get; init; } = new();
@@ -53,12 +55,13 @@ internal sealed record RunOptions
 
     /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
     public string? NeverPlainly => DryRun ? "ParallelDryRun" : Experiment is not null ? Experiment.Name : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
-        : Queue is not null ? QueueOptions.Property
+        : Shard is not null ? ShardOptions.Property : Queue is not null ? QueueOptions.Property
         : Isolation.Variables.Count > 0 ? "ParallelEnv" : Isolation.HasHooks ? "A set-up or teardown command" : null;
 
     public static RunOptions Read(RunConfig config, int cpus)
     {
         var options = new OptionReader(config.Properties);
+        var shard = ShardOptions.Read(options, Environment.GetEnvironmentVariable);
         var experiment = Experiment.Read(options);
         var queue = QueueOptions.Read(options, () => CiSystem.Current);
         return new()
@@ -76,8 +79,9 @@ internal sealed record RunOptions
             Exclude = options.Text("ParallelExclude"),
             FirstIs1 = options.Flag("ParallelFirstIs1", true),
             WorkerOffset = options.Count("ParallelWorkerOffset", 0, 0, 1_000_000),
+            Shard = shard,
             Queue = queue,
-            NodeId = queue?.NodeId ?? options.Text("ParallelNodeId") ?? "1",
+            NodeId = queue?.NodeId ?? options.Text("ParallelNodeId") ?? $"{shard?.Shard.Index ?? 1}",
             Isolation = IsolationOptions.Read(config, options),
             Faults = FaultOptions.Read(config, options),
             Reports = ReportOptions.Read(options),

@@ -9,7 +9,7 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
 
     /// <summary>What would change outcomes, leave tests out, or write where the user's real runs do. A name stands for all that start with it.</summary>
     private static readonly string[] OffInAll =
-        ["ParallelRetr", "ParallelQuarantine", "ParallelFail", "ParallelLastFailed", "ParallelRuntimeLog", "ParallelShard", "ParallelQueue"];
+        ["ParallelRetr", "ParallelQuarantine", "ParallelFail", "ParallelLastFailed", "ParallelRuntimeLog", "ParallelShard", ShardOptions.PlanProperty, "ParallelQueue"];
 
     private static readonly string[] OffInReplay = ["ParallelInclude", "ParallelExclude"];
     private static readonly string[] OffForTheTool = ["ParallelReport", "ParallelEvents", "ParallelDryRun", "GitHubActions"];

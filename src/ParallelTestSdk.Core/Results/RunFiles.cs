@@ -26,6 +26,9 @@ internal static class RunFiles
         }
     }
 
+    /// <param name="setting">Reads the platform's run settings.</param>
+    public static string ResultsFolder(RunConfig config, Func<string, string?> setting) => Path.Combine(config.ProjectFolder, setting("RunConfiguration/ResultsDirectory") ?? "TestResults");
+
     /// <summary>No two runs share a name, so that the results folders of several nodes can be copied into one.</summary>
     public static string InResults(string folder, RunIdentity run) => Path.Combine(folder, $"{run.Assembly}.{run.Framework}.{run.Started.UtcDateTime.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture)}-{run.Id[..6]}{Suffix}");
 

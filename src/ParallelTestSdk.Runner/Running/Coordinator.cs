@@ -16,13 +16,14 @@ internal sealed class Coordinator
     private Measurements? measurements;
     private RetryHandlers? handlers;
     private Dispatcher? dispatcher;
+    private ShardRun? shard;
     private Plan? plan;
     private QueueNode? node;
 
     public Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
     {
         (this.config, this.options, this.folder, this.platform) = (config, options, folder, platform);
-        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened)]);
+        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), happened => shard?.On(happened)]);
         profile = Profile.Read(config.ProfilePath);
         watchdog = options.Faults.TestTimeout is { } timeout ? new(timeout, profile.Startup ?? Profile.UsualStartup) : null;
     }
@@ -34,6 +35,7 @@ internal sealed class Coordinator
         using var shared = node = options.Queue is null || options.DryRun ? null : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
         try
         {
+            shard = options.Shard is null ? null : new(config, options, CiSystem.Current, platform.Setting, Emit);
             node?.Connect();
             if (hooks.SetUp(cancellation))
             {
@@ -74,6 +76,7 @@ internal sealed class Coordinator
 
         var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
         var inventory = selection.Apply(discovery, platform.IsFiltered, Emit);
+        inventory = shard?.Narrow(inventory, discovery.WhyNot, suite, platform.IsFiltered || selection.Narrows) ?? inventory;
         handlers = options.DryRun ? null : new(config, options.Faults, Emit);
         measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), platform.IsFiltered || selection.Narrows, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
@@ -116,9 +119,9 @@ internal sealed class Coordinator
 
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
-        var log = RuntimeLog.Read(config.RuntimeLogPath);
+        var log = shard?.Log ?? RuntimeLog.Read(config.RuntimeLogPath);
         node?.AddTimes(log);
-        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(node?.Local ?? options, log, profile, facts, Machine.Current).Plan(inventory);
+        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(node?.Local ?? shard?.Options ?? options, log, profile, facts, Machine.Current).Plan(inventory);
         log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
         Emit(new RunPlanned(planned, options.DryRun));
         return planned;
@@ -161,7 +164,12 @@ internal sealed class Coordinator
         node?.Leave(measured);
         if (measured is not null)
         {
-            TextFile.Write(folder.Measured, measured.Format());
+            if (shard is null)
+            {
+                TextFile.Write(folder.Measured, measured.Format());
+            }
+
+            shard?.Close(measured);
             if (plan?.Replay is { } replay)
             {
                 replay.Unmet.ToList().ForEach(line => Emit(new Warned(line)));

@@ -16,9 +16,7 @@ internal static class Reporters
 
     private static IEnumerable<Action<RunEvent>> OfTests(RunConfig config, RunOptions options, RunIdentity identity, RunFolder folder, Func<string, string?> setting, Action<string> print)
     {
-        var results = options.Reports.Events || config["ParallelShard"].Length > 0
-            ? Path.Combine(config.ProjectFolder, setting("RunConfiguration/ResultsDirectory") ?? "TestResults")
-            : null;
+        var results = options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
         var recording = new Recording(config, identity, folder, results);
         yield return recording.On;
         if (ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is { Progress: not ProgressStyle.Off } style)
