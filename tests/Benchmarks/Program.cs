@@ -7,6 +7,7 @@ using var bench = new Workbench();
 var modes = Suite.All.ToDictionary(suite => suite.Name, suite => (Action)(() => new Race(bench, suite).Run(rounds > 0 ? rounds : 3)));
 modes["scale"] = () => Scale.Run(bench, rounds > 0 ? rounds : 3);
 modes["simulate"] = Scheduling.Run;
+modes["queue"] = () => Environment.ExitCode = QueueDrain.Run() ? Environment.ExitCode : 1;
 string[] usual = [.. modes.Keys];
 modes["soak"] = () => Environment.ExitCode = new Soak(bench).Run(rounds > 0 ? rounds : 50) ? Environment.ExitCode : 1;
 modes["demo"] = () => Demo.Run(bench);

@@ -22,14 +22,15 @@ internal sealed class LightNode : IWorkers, IDisposable
     private readonly Dispatcher dispatcher;
     private Task? running;
 
-    public LightNode(RunConfig config, Plan? plan, FakeHost host)
+    /// <param name="ledger">Many nodes of one plan may share one, since it expects nothing of them.</param>
+    public LightNode(RunConfig config, Plan? plan, FakeHost host, Ledger? ledger = null)
     {
         (this.plan, this.host) = (plan, host);
         var options = RunOptions.Read(config, cpus: 1);
         events = new(TimeProvider.System, seen.Enqueue, []);
         Node = new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation.Token);
         var handlers = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);
-        dispatcher = new(plan, new(plan?.Inventory ?? new("", []), new("", [])), Node.Local, handlers, this, events, Node.Backlog);
+        dispatcher = new(plan, ledger ?? new(plan?.Inventory ?? new("", []), new("", [])), Node.Local, handlers, this, events, Node.Backlog);
     }
 
     public QueueNode Node { get; }
