@@ -21,11 +21,14 @@ public class OuterMost
 }
 
 // Filters ignore letter case, so a share that names Outer.M1 may match this one too.
+// TUnit's source generator cannot compile the pair.
+#if !TUNIT
 [TestClass]
 public class OUTER
 {
     [Test] public void M1() => Probe.Test(this);
 }
+#endif
 
 public abstract class AbstractBase<T>
 {

@@ -1,0 +1,12 @@
+namespace Shapes;
+
+// TUnit runs a base class's tests only in a class that asks for them.
+[InheritsTests]
+public class AskedFor : AbstractBase<long>;
+
+[GenerateGenericTest(typeof(int))]
+[GenerateGenericTest(typeof(string))]
+public class Generic<T>
+{
+    [Test] public void M1() => Probe.Test(this);
+}
