@@ -1,0 +1,66 @@
+using System.Globalization;
+using Microsoft.Testing.Platform.Builder;
+
+namespace ParallelTestSdk.MtpBridge;
+
+/// <summary>Gives a test application its part: a worker's host, the run's one host, or the front that <c>dotnet test</c> sees.</summary>
+internal static class Entry
+{
+    /// <summary>The hook calls this by name.</summary>
+    /// <param name="runFolder">Null if no MSBuild target has prepared the run.</param>
+    public static void Attach(ITestApplicationBuilder builder, string? runFolder)
+    {
+        if (runFolder is null)
+        {
+            builder.TestHost.AddTestSessionLifetimeHandler(services => new UnpreparedNotice(services));
+        }
+        else if (Environment.GetEnvironmentVariable(Job.Variable) is { Length: > 0 } host)
+        {
+            AttachWorker(builder, host);
+        }
+        else
+        {
+            File.WriteAllBytes(Path.Combine(runFolder, "attached"), []);
+            FrameworkSwap.Arrange(builder, (create, _, services) => InFront(runFolder, create, services), why => StepAside(runFolder, why));
+        }
+    }
+
+    private static ITestFramework InFront(string runFolder, Func<ITestFramework> create, IServiceProvider services)
+    {
+        var direct = Direct.TryStart(runFolder);
+        var framework = create();
+        RequestFile.Write(runFolder, framework, services);
+        return direct ? new DirectFramework(framework, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!) : new FrontFramework(framework, runFolder, services);
+    }
+
+    private static void AttachWorker(ITestApplicationBuilder builder, string host)
+    {
+        // An extension may have MTP run the tests in a child of this process, which must find the job's variable still there.
+        if (Variables.Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
+        {
+            Lifeline.Hold(int.Parse(parent, CultureInfo.InvariantCulture));
+        }
+
+        if (Variables.Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
+        {
+            Environment.Exit(NUnitExplorer.Run(request));
+        }
+
+        FrameworkSwap.Arrange(
+            builder,
+            (create, capabilities, _) => new WorkerFramework(create(), capabilities, Variables.Take(Job.Variable)!),
+            why => throw new NotSupportedException($"The host {host} cannot take a batch: {why}"));
+    }
+
+    /// <summary>The task leaves the error for an option that a plain run must not ignore.</summary>
+    private static void StepAside(string runFolder, string why)
+    {
+        var refusal = Path.Combine(runFolder, "refusal");
+        var line = File.Exists(refusal) ? File.ReadAllText(refusal).Replace("{0}", why, StringComparison.Ordinal) : $"running plainly: {why}";
+        File.AppendAllText(Path.Combine(runFolder, "console"), $"ParallelTestSdk: {line}\n");
+        if (File.Exists(refusal))
+        {
+            Environment.Exit(1);
+        }
+    }
+}

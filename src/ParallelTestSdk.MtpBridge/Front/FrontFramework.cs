@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using Microsoft.Testing.Platform.Services;
+
+namespace ParallelTestSdk.MtpBridge;
+
+/// <summary>
+/// In the application that <c>dotnet test</c> started: runs the coordinator in place of the user's framework, and
+/// publishes its results. The summary, the reports and the exit code are then MTP's own work.
+/// </summary>
+internal sealed class FrontFramework(ITestFramework inner, string runFolder, IServiceProvider services) : WrappedFramework(inner)
+{
+    private const string IgnoredExitCodes = "TESTINGPLATFORM_EXITCODE_IGNORE";
+
+    private CreateTestSessionContext? session;
+    private bool plain;
+    private string? failure;
+
+    public override Task<CreateTestSessionResult> CreateTestSessionAsync(CreateTestSessionContext context)
+    {
+        session = context;
+        return Task.FromResult(new CreateTestSessionResult { IsSuccess = true });
+    }
+
+    public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
+    {
+        await Task.Factory.StartNew(() => Coordinate(context), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+        if (!plain)
+        {
+            context.Complete();
+            return;
+        }
+
+        var created = await Inner.CreateTestSessionAsync(session!).ConfigureAwait(false);
+        failure = created.IsSuccess ? null : created.ErrorMessage ?? $"{DisplayName} could not start its session.";
+        await Inner.ExecuteRequestAsync(context).ConfigureAwait(false);
+    }
+
+    public override async Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context)
+    {
+        var closed = plain ? await Inner.CloseTestSessionAsync(context).ConfigureAwait(false) : new() { IsSuccess = true };
+        return failure is null ? closed : new() { IsSuccess = false, ErrorMessage = failure };
+    }
+
+    private void Coordinate(ExecuteRequestContext context)
+    {
+        var start = Front.Coordinator(runFolder, File.ReadAllText(Path.Combine(runFolder, "dotnet")));
+        start.RedirectStandardOutput = true;
+        using var coordinator = Process.Start(start)!;
+
+        // The coordinator takes the end of its standard input for a cancellation, and then reports what did not run.
+        using (context.CancellationToken.Register(coordinator.StandardInput.Close))
+        {
+            try
+            {
+                Relay(new BinaryReader(new BufferedStream(coordinator.StandardOutput.BaseStream, 1 << 16)), context);
+            }
+            catch (EndOfStreamException)
+            {
+                coordinator.WaitForExit();
+                failure = $"ParallelTestSdk: the coordinator died (exit code {coordinator.ExitCode}), so the run is incomplete";
+                File.AppendAllText(Path.Combine(runFolder, "console"), failure + "\n");
+            }
+        }
+    }
+
+    private void Relay(BinaryReader frames, ExecuteRequestContext context)
+    {
+        var sessionUid = context.Request.Session.SessionUid;
+        while (true)
+        {
+            var kind = (char)frames.ReadByte();
+            var body = new byte[frames.ReadInt32()];
+            frames.BaseStream.ReadExactly(body);
+            using var fields = new BinaryReader(new MemoryStream(body));
+            switch (kind)
+            {
+                case Frames.Result or Frames.Data:
+                    var data = kind == Frames.Result ? FinalResult.Read(fields, sessionUid) : DataCodec.Decode(fields, sessionUid);
+                    context.MessageBus.PublishAsync(this, data).GetAwaiter().GetResult();
+                    break;
+                case Frames.WhyNot:
+                    plain = true;
+                    return;
+                default:
+                    failure = fields.ReadText() is { Length: > 0 } text ? text : null;
+                    Ignore(fields.ReadText());
+                    return;
+            }
+        }
+    }
+
+    /// <summary>MTP reads this variable when it works out the exit code, and then no longer reads the option.</summary>
+    private void Ignore(string exitCodes)
+    {
+        if (exitCodes.Length > 0)
+        {
+            var users = Environment.GetEnvironmentVariable(IgnoredExitCodes) is { Length: > 0 } variable ? variable
+                : services.GetCommandLineOptions().TryGetOptionArgumentList("ignore-exit-code", out var option) ? string.Join(';', option)
+                : "0";
+            Environment.SetEnvironmentVariable(IgnoredExitCodes, $"{users};{exitCodes}");
+        }
+    }
+}

@@ -1,0 +1,39 @@
+using Microsoft.Testing.Platform.Configurations;
+using Microsoft.Testing.Platform.Extensions.TestHost;
+using Microsoft.Testing.Platform.Services;
+
+namespace ParallelTestSdk.MtpBridge;
+
+/// <summary>
+/// Says why a run that MSBuild has not prepared is plain. The .NET 10 SDK shows nothing that a passing test application
+/// prints, but it lists the files that the application reports, so the line is a file's name.
+/// </summary>
+internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, ITestSessionLifetimeHandler, IDataProducer
+{
+    private const string Name = "ParallelTestSdk ran plainly - it needs --project or --solution in place of --test-modules.txt";
+
+    public Type[] DataTypesProduced => [typeof(SessionFileArtifact)];
+
+    public Task OnTestSessionStartingAsync(ITestSessionContext testSessionContext) => Task.CompletedTask;
+
+    public Task OnTestSessionFinishingAsync(ITestSessionContext testSessionContext)
+    {
+        if (Environment.GetEnvironmentVariable("ParallelWorkers") == "0")
+        {
+            return Task.CompletedTask;
+        }
+
+        var file = new FileInfo(Path.Combine(services.GetConfiguration().GetTestResultDirectory(), Name));
+        try
+        {
+            file.Directory!.Create();
+            File.WriteAllText(file.FullName, "ParallelTestSdk's options are MSBuild properties, and this run did not go through MSBuild.\nThe variable ParallelWorkers=0 asks for a plain run without this note.\n");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Another module of the run is writing the same note, and the name is all that matters.
+        }
+
+        return services.GetMessageBus().PublishAsync(this, new SessionFileArtifact(testSessionContext.SessionUid, file, DisplayName));
+    }
+}

@@ -1,0 +1,47 @@
+using Microsoft.Testing.Platform.Messages;
+using Microsoft.Testing.Platform.Requests;
+
+namespace ParallelTestSdk.MtpBridge;
+
+/// <summary>Stands in for the user's framework, under its name.</summary>
+internal abstract class WrappedFramework(ITestFramework inner) : ITestFramework, IDataProducer, IDisposable
+{
+    public string Uid => inner.Uid;
+
+    public string Version => inner.Version;
+
+    public string DisplayName => inner.DisplayName;
+
+    public string Description => inner.Description;
+
+    public Type[] DataTypesProduced => [typeof(TestNodeUpdateMessage), typeof(SessionFileArtifact), typeof(FileArtifact)];
+
+    protected ITestFramework Inner => inner;
+
+    public Task<bool> IsEnabledAsync() => inner.IsEnabledAsync();
+
+    public virtual Task<CreateTestSessionResult> CreateTestSessionAsync(CreateTestSessionContext context) => inner.CreateTestSessionAsync(context);
+
+    public abstract Task ExecuteRequestAsync(ExecuteRequestContext context);
+
+    public virtual Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context) => inner.CloseTestSessionAsync(context);
+
+    public void Dispose() => (inner as IDisposable)?.Dispose();
+
+    /// <summary>Has the user's framework serve a request. What it publishes goes to <paramref name="publish"/>, on its own thread.</summary>
+    protected async Task Execute(IRequest request, Func<IDataProducer, IData, Task> publish, CancellationToken cancellation)
+    {
+        var tap = new Tap(publish);
+        await inner.ExecuteRequestAsync(new(request, tap, tap, cancellation)).ConfigureAwait(false);
+        await tap.Completed.Task.WaitAsync(cancellation).ConfigureAwait(false);
+    }
+
+    private sealed class Tap(Func<IDataProducer, IData, Task> publish) : IMessageBus, IExecuteRequestCompletionNotifier
+    {
+        public TaskCompletionSource Completed { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public Task PublishAsync(IDataProducer dataProducer, IData data) => publish(dataProducer, data);
+
+        public void Complete() => Completed.TrySetResult();
+    }
+}
