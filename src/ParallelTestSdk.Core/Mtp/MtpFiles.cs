@@ -1,0 +1,29 @@
+namespace ParallelTestSdk.Core;
+
+/// <summary>The files that a run's folder holds under Microsoft.Testing.Platform (MTP). The hook and the bridge know them by name.</summary>
+internal static class MtpFiles
+{
+    extension(RunFolder folder)
+    {
+        /// <summary>Its name on the test application's command line is what leads the hook to the folder.</summary>
+        public string ResponseFile => Path.Combine(folder.Root, "ParallelTestSdk.rsp");
+
+        /// <summary>The application has loaded the bridge.</summary>
+        public string Attached => Path.Combine(folder.Root, "attached");
+
+        /// <summary>The path of <c>dotnet</c>, for the bridge to start the coordinator with.</summary>
+        public string Dotnet => Path.Combine(folder.Root, "dotnet");
+
+        /// <summary>If present, the error to give in place of a plain run, with <c>{0}</c> for the reason.</summary>
+        public string Refusal => Path.Combine(folder.Root, "refusal");
+
+        /// <summary>The <see cref="MtpRequest"/>.</summary>
+        public string Request => Path.Combine(folder.Root, "request");
+
+        /// <summary>Exists while the coordinator runs.</summary>
+        public string Coordinating => Path.Combine(folder.Root, "coordinating");
+
+        /// <summary><c>dotnet test</c> has had a signal to stop.</summary>
+        public string Cancelled => Path.Combine(folder.Root, "cancelled");
+    }
+}

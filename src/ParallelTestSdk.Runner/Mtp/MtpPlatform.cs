@@ -1,0 +1,104 @@
+using System.Xml.Linq;
+using Microsoft.Extensions.Logging;
+
+namespace ParallelTestSdk.Runner;
+
+/// <summary>Stands behind the test application that <c>dotnet test</c> started, and starts more of it as hosts.</summary>
+internal sealed class MtpPlatform : ITestPlatform, IDisposable
+{
+    /// <summary>MTP's exit codes for a run without tests, and for one below <c>--minimum-expected-tests</c>.</summary>
+    private const string ZeroTests = "8", TooFewTests = "9";
+
+    private readonly RunConfig config;
+    private readonly RunOptions options;
+    private readonly RunFolder folder;
+    private readonly MtpRequest request;
+    private readonly MtpCommand command;
+    private readonly FrontRelay front;
+    private readonly ILogger log;
+    private readonly XElement users;
+    private readonly MtpSettings? settings;
+    private readonly Lazy<bool> startRunsUsersCode;
+    private Thread? closing;
+    private MtpSelector selector;
+    private int hosts;
+
+    public MtpPlatform(RunConfig config, RunOptions options, RunFolder folder, MtpRequest request, MtpCommand command, FrontRelay front, ILogger log)
+    {
+        (this.config, this.options, this.folder, this.request, this.command, this.front, this.log) = (config, options, folder, request, command, front, log);
+        users = request.ReadSettings();
+        settings = request.Framework is MtpFramework.MSTest or MtpFramework.NUnit ? new(request, users) : null;
+        selector = new(request.Framework, new("", []), settings?.Filter, new());
+        startRunsUsersCode = new(() => StartupCode.IsUsers(config.TargetPath));
+    }
+
+    public bool IsFiltered => request.IsFiltered(users);
+
+    public string? Setting(string path) => request.Setting(users, path);
+
+    public Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
+    {
+        var session = NewSession();
+        using var stop = cancellation.Register(() => session.Kill("the run was cancelled"));
+        var (discovery, nunit) = request.Framework == MtpFramework.NUnit ? Explore(session, variables, started) : (List(session, variables, started), new());
+        selector = new(request.Framework, discovery.Inventory, settings?.Filter, nunit);
+        closing = Threads.Start("discovery's end", () =>
+        {
+            session.Close();
+            session.Dispose();
+        });
+
+        // A machine's share of a suite may be empty, or all skipped.
+        var isShare = discovery.Inventory.Tests.Count > 0 && config["ParallelShard"].Length + config["ParallelQueue"].Length > 0;
+        front.IgnoredExitCodes = options.DryRun ? $"{ZeroTests};{TooFewTests}" : isShare ? ZeroTests : "";
+        return discovery;
+    }
+
+    public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
+    {
+        var session = NewSession();
+        if (!startRunsUsersCode.Value)
+        {
+            settings?.Write(session.SettingsPath, new(null, []));
+            Start(session, variables);
+        }
+
+        return new MtpHost(session, () => Start(session, variables), () => selector, settings, request.Values("report-trx") is not null, front);
+    }
+
+    public void On(RunEvent happened) => front.On(happened);
+
+    public void Flush() => front.Flush();
+
+    public void Dispose() => closing?.Join();
+
+    private MtpSession NewSession() => new(Path.Combine(folder.Root, $"host-{Interlocked.Increment(ref hosts)}"));
+
+    private void Start(MtpSession session, IReadOnlyDictionary<string, string> variables, bool lists = false)
+    {
+        var id = session.Start(command.For(session.Files, settings is null ? null : session.SettingsPath, variables, lists));
+        log.LogInformation("{Host} is process {Process}", Path.GetFileName(session.Files), id);
+    }
+
+    private Discovery List(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)
+    {
+        settings?.Write(session.SettingsPath, new(settings.Filter, []));
+        session.Give(new(Lists: true));
+        Start(session, variables, lists: true);
+        started();
+        return MtpListing.Read(session, config.AssemblyName, options.Isolation.IgnoreMarkers);
+    }
+
+    private (Discovery, Selector) Explore(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)
+    {
+        var (path, adapter) = (Path.Combine(folder.Root, "explore"), Path.Combine(Path.GetDirectoryName(config.TargetPath)!, "NUnit3.TestAdapter.dll"));
+        return new NUnitDiscovery(settings!.AsRunRequest(config.TargetPath, adapter), config.AssemblyName, adapter).Run(path, () =>
+        {
+            settings.Write(session.SettingsPath, new(null, []));
+            Start(session, new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path }, lists: true);
+            started();
+            session.WaitForExit();
+            return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests: {string.Join(' ', session.Death().Split('\n').Take(2))}";
+        });
+    }
+}

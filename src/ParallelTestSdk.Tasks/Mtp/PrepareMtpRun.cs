@@ -1,0 +1,107 @@
+using System.Reflection;
+using Microsoft.Build.Framework;
+
+namespace ParallelTestSdk.Tasks;
+
+/// <summary>
+/// Checks the options and writes the run's config under Microsoft.Testing.Platform (MTP). It runs in the process of
+/// <c>dotnet test</c>, just before that starts the test applications, so a config is never older than its command.
+/// </summary>
+public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
+{
+    private static readonly string[] RunsNoTests = ["--list-tests", "--help", "-h", "-?", "--info"];
+
+    /// <summary>One item, whose metadata are the options and the facts about the project.</summary>
+    [Required]
+    public ITaskItem Values { get; set; } = null!;
+
+    /// <summary>The project's items of ours.</summary>
+    public ITaskItem[] Items { get; set; } = [];
+
+    /// <summary>MTP's own MSBuild target starts the application, in a way that we cannot join.</summary>
+    public bool StartedByMSBuild { get; set; }
+
+    /// <summary>The file to name on the application's command line, or empty for a plain run.</summary>
+    [Output]
+    public string ResponseFile { get; private set; } = "";
+
+    public override bool Execute()
+    {
+        try
+        {
+            if (!Environment.GetCommandLineArgs().Any(RunsNoTests.Contains))
+            {
+                Values.SetMetadata("Session", MtpInvocation.Id);
+                Prepare(ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()));
+            }
+        }
+        catch (UserErrorException error) when (StartedByMSBuild)
+        {
+            Log.LogError(null, error.Code, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", error.Message);
+        }
+        catch (UserErrorException error)
+        {
+            // The .NET 10 SDK gives this build no logger, and would only say that there are errors to fix.
+            Console.Error.WriteLine($"{BuildEngine.ProjectFileOfTaskNode} : error {Words.Safe(error.Coded, 2000)}");
+            Log.LogError("ParallelTestSdk cannot run the tests, for the reason above.");
+        }
+
+        return !Log.HasLoggedErrors;
+    }
+
+    private void Prepare(RunConfig config)
+    {
+        if (WorkerCount.Read(new(config.Properties), Environment.ProcessorCount).Count == 0)
+        {
+            return;
+        }
+
+        var options = RunOptions.Read(config, Environment.ProcessorCount);
+        PrepareParallelRun.CheckFiles(config, options);
+        if (WhyNot(config) is { } why)
+        {
+            var line = options.NeverPlainly is { } option ? throw UserErrorException.NotPlainly(option, why) : $"{Words.Prefix}running plainly: {why}";
+            if (StartedByMSBuild)
+            {
+                // MSBuild's terminal logger shows no messages.
+                Log.LogWarning("{0}", line);
+            }
+            else
+            {
+                Console.WriteLine(line);
+            }
+
+            return;
+        }
+
+        (config["TestPlatform"], config["UserHooks"]) = ("Microsoft.Testing.Platform", Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
+        var folder = MtpInvocation.Open(config, options);
+        config.Write(folder.Config);
+        File.WriteAllText(folder.Dotnet, config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath);
+        File.WriteAllLines(folder.ResponseFile, ["# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.", $"#{config["ToolsFolder"]}"]);
+        if (options.NeverPlainly is { } needed)
+        {
+            File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(needed, "{0}").Coded}");
+        }
+
+        if (Shortcut.Why(config, options, Machine.Current) is { } because)
+        {
+            DirectRun.Allow(config, options, folder, because);
+        }
+
+        ResponseFile = folder.ResponseFile;
+    }
+
+    private string? WhyNot(RunConfig config)
+    {
+        var output = Path.GetDirectoryName(config.TargetPath) ?? "";
+        var platform = Path.Combine(output, "Microsoft.Testing.Platform.dll");
+        return StartedByMSBuild ? "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json"
+            : StepAside.OldFramework(config) is { } old ? old
+            : !File.Exists(platform) ? null
+            : AssemblyName.GetAssemblyName(platform).Version is { Major: < 2 } version
+                ? $"sharding needs Microsoft.Testing.Platform 2, and this is {version.ToString(3)}; use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1"
+            : !File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll")) ? "the application was built without ParallelTestSdk; build it again"
+            : null;
+    }
+}
