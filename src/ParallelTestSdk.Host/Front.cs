@@ -9,7 +9,7 @@ internal static class Front
     /// <summary>A coverage profiler or a hook is meant for the tests. The coordinator passes these on to its hosts.</summary>
     private static readonly string[] HeldBack = ["CORECLR_ENABLE_PROFILING", "DOTNET_ENABLE_PROFILING", "DOTNET_STARTUP_HOOKS", "DOTNET_ADDITIONAL_DEPS", "DOTNET_ROLL_FORWARD"];
 
-    public static int HandOver(string runFolder, string dotnet)
+    public static ProcessStartInfo Coordinator(string runFolder, string dotnet)
     {
         var tools = Path.GetDirectoryName(Path.GetDirectoryName(typeof(Front).Assembly.Location))!;
 
@@ -32,7 +32,12 @@ internal static class Front
             }
         }
 
-        using var coordinator = Process.Start(start)!;
+        return start;
+    }
+
+    public static int HandOver(string runFolder, string dotnet)
+    {
+        using var coordinator = Process.Start(Coordinator(runFolder, dotnet))!;
 
         // If this process ended first, vstest.console would take it for a crash and drop the results that are still to come.
         void Cancel(PosixSignalContext signal)

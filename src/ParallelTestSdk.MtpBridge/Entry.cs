@@ -12,7 +12,7 @@ internal static class Entry
     {
         if (runFolder is null)
         {
-            builder.TestHost.AddTestSessionLifetimeHandler(services => new UnpreparedNotice(services));
+            builder.TestHost.AddDataConsumer(services => new UnpreparedNotice(services));
         }
         else if (Environment.GetEnvironmentVariable(Job.Variable) is { Length: > 0 } host)
         {

@@ -1,5 +1,4 @@
 using Microsoft.Testing.Platform.Configurations;
-using Microsoft.Testing.Platform.Extensions.TestHost;
 using Microsoft.Testing.Platform.Services;
 
 namespace ParallelTestSdk.MtpBridge;
@@ -8,21 +7,24 @@ namespace ParallelTestSdk.MtpBridge;
 /// Says why a run that MSBuild has not prepared is plain. The .NET 10 SDK shows nothing that a passing test application
 /// prints, but it lists the files that the application reports, so the line is a file's name.
 /// </summary>
-internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, ITestSessionLifetimeHandler, IDataProducer
+internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, IDataConsumer, IDataProducer
 {
     private const string Name = "ParallelTestSdk ran plainly - it needs --project or --solution in place of --test-modules.txt";
 
+    private bool said;
+
     public Type[] DataTypesProduced => [typeof(SessionFileArtifact)];
 
-    public Task OnTestSessionStartingAsync(ITestSessionContext testSessionContext) => Task.CompletedTask;
+    public Type[] DataTypesConsumed => [typeof(TestNodeUpdateMessage)];
 
-    public Task OnTestSessionFinishingAsync(ITestSessionContext testSessionContext)
+    public Task ConsumeAsync(IDataProducer dataProducer, IData value, CancellationToken cancellationToken)
     {
-        if (Environment.GetEnvironmentVariable("ParallelWorkers") == "0")
+        if (said || Environment.GetEnvironmentVariable("ParallelWorkers") == "0")
         {
             return Task.CompletedTask;
         }
 
+        said = true;
         var file = new FileInfo(Path.Combine(services.GetConfiguration().GetTestResultDirectory(), Name));
         try
         {
@@ -34,6 +36,6 @@ internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, I
             // Another module of the run is writing the same note, and the name is all that matters.
         }
 
-        return services.GetMessageBus().PublishAsync(this, new SessionFileArtifact(testSessionContext.SessionUid, file, DisplayName));
+        return services.GetMessageBus().PublishAsync(this, new SessionFileArtifact(((TestNodeUpdateMessage)value).SessionUid, file, DisplayName));
     }
 }

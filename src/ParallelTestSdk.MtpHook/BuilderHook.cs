@@ -11,7 +11,7 @@ public static class BuilderHook
     /// <param name="args">The application's arguments.</param>
     public static void AddExtensions(object builder, string[] args)
     {
-        if (Array.IndexOf(args, "dotnettestcli") < 0 || builder.GetType().Assembly.GetName().Version?.Major < 2)
+        if (Array.IndexOf(args, "dotnettestcli") < 0 || builder.GetType().Assembly.GetName().Version < new Version(2, 0, 1))
         {
             return;
         }

@@ -11,6 +11,11 @@ if (args.Length < 3)
 var folder = new RunFolder(args[0]);
 using var running = FileLock.TryTake(folder.Running);
 var config = RunConfig.Read(folder.Config);
+if (config["TestPlatform"].Length > 0)
+{
+    return MtpProgram.Run(folder, config, args[1..]);
+}
+
 var command = new HostCommand(config, args[1], args[2], args[3..]);
 var log = Diagnostics.Open(command.DiagnosticsPath);
 using var platform = new VSTestPlatform(config, folder, command, log);

@@ -21,6 +21,13 @@ internal static class DirectRun
             return null;
         }
 
+        Allow(config, options, folder, because);
+        return path;
+    }
+
+    /// <summary>Leaves the file that <c>Direct</c> reads.</summary>
+    public static void Allow(RunConfig config, RunOptions options, RunFolder folder, string because)
+    {
         using var writer = new BinaryWriter(File.Create(folder.Direct), TextFile.Utf8);
         writer.Write(Slots.Prefix(config.SessionFolder));
         writer.Write(options.WorkerOffset);
@@ -28,7 +35,6 @@ internal static class DirectRun
         writer.Write(config.RunId);
         writer.Write(config.SessionFolder);
         writer.Write($"{Words.Prefix}running in one host: {because}\n");
-        return path;
     }
 
     private static bool Copy(UserSettings user, string hookPath, string path)

@@ -56,7 +56,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         var why = StepAside.Why(config, user);
         if (why is not null && options.NeverPlainly is { } option)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
+            throw UserErrorException.NotPlainly(option, why);
         }
 
         var folder = RunFolders.Open(config, options, BuildEngine4);
@@ -90,7 +90,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         ];
     }
 
-    private static void CheckFiles(RunConfig config, RunOptions options)
+    internal static void CheckFiles(RunConfig config, RunOptions options)
     {
         _ = options.Include is null ? null : NameList.Read("ParallelInclude", options.Include);
         _ = options.Exclude is null ? null : NameList.Read("ParallelExclude", options.Exclude);

@@ -18,6 +18,9 @@ internal class TestEntry(string key, string className, string method, string nam
 
     public IReadOnlyList<Trait> Traits { get; init; } = [];
 
+    /// <summary>The classes of all tests that share one of these, such as "DependsOn Shop.Login", stay together.</summary>
+    public IReadOnlyList<string> Ties { get; init; } = [];
+
     /// <summary>The name with its class, which some frameworks leave out.</summary>
     public string FullName => Qualify(Class, Name);
 

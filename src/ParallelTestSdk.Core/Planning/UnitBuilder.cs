@@ -30,6 +30,11 @@ internal sealed class UnitBuilder
             builder.Bind([.. collection], $"the collection {collection.Key}");
         }
 
+        foreach (var tie in builder.All.SelectMany(index => builder.classes[index].Tests.SelectMany(test => test.Ties).Distinct(), (index, tie) => (index, tie)).ToLookup(tied => tied.tie, tied => tied.index))
+        {
+            builder.Bind([.. tie], tie.Key);
+        }
+
         foreach (var group in options.Groups)
         {
             var members = builder.All.Where(index => builder.classes[index].Tests.Any(group.Pattern.Matches)).ToList();

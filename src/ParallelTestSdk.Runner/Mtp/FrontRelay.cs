@@ -1,10 +1,10 @@
 namespace ParallelTestSdk.Runner;
 
 /// <summary>Gives the run's final results to the bridge in the application that <c>dotnet test</c> started.</summary>
-internal sealed class FrontRelay(Stream front)
+/// <param name="pending">Buffered: what is written goes out with the next flush.</param>
+internal sealed class FrontRelay(Stream pending)
 {
     private readonly object gate = new();
-    private readonly BufferedStream pending = new(front, 1 << 16);
     private bool failed;
     private bool gone;
 

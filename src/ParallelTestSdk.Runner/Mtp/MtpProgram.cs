@@ -9,7 +9,7 @@ internal static class MtpProgram
     public static int Run(RunFolder folder, RunConfig config, string[] commandLine)
     {
         // Our standard output carries the results, and a user's retry handler must not print into them.
-        var front = new FrontRelay(Console.OpenStandardOutput());
+        var front = new FrontRelay(new BufferedStream(Console.OpenStandardOutput(), 1 << 16));
         Console.SetOut(Console.Error);
         using (File.Create(folder.Coordinating, 0, FileOptions.DeleteOnClose))
         {

@@ -45,12 +45,7 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
         }
 
         var environment = start.Environment;
-        foreach (var name in environment.Keys.Where(name => name.StartsWith(Held, StringComparison.Ordinal)).ToList())
-        {
-            environment.Remove(name, out var value);
-            environment[name[Held.Length..]] = value;
-        }
-
+        RestoreHeld(environment);
         environment["DOTNET_STARTUP_HOOKS"] = config.UserHooks.Length > 0 ? $"{HookPath}{Path.PathSeparator}{config.UserHooks}" : HookPath;
         environment["PARALLEL_TEST_SDK_USER_HOOKS"] = config.UserHooks;
         environment["PARALLEL_TEST_SDK_PARENT"] = Text(Environment.ProcessId);
@@ -60,6 +55,16 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
         }
 
         return start;
+    }
+
+    /// <summary>Gives a host the variables that were held back from the coordinator.</summary>
+    public static void RestoreHeld(IDictionary<string, string?> environment)
+    {
+        foreach (var name in environment.Keys.Where(name => name.StartsWith(Held, StringComparison.Ordinal)).ToList())
+        {
+            environment.Remove(name, out var value);
+            environment[name[Held.Length..]] = value;
+        }
     }
 
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);

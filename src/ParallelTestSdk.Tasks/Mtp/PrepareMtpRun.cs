@@ -99,8 +99,8 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         return StartedByMSBuild ? "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json"
             : StepAside.OldFramework(config) is { } old ? old
             : !File.Exists(platform) ? null
-            : AssemblyName.GetAssemblyName(platform).Version is { Major: < 2 } version
-                ? $"sharding needs Microsoft.Testing.Platform 2, and this is {version.ToString(3)}; use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1"
+            : AssemblyName.GetAssemblyName(platform).Version is { } version && version < new Version(2, 0, 1)
+                ? $"sharding needs Microsoft.Testing.Platform 2.0.1 or later, and this is {version.ToString(3)}; use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1"
             : !File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll")) ? "the application was built without ParallelTestSdk; build it again"
             : null;
     }
