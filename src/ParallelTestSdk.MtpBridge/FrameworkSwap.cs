@@ -5,8 +5,8 @@ using Microsoft.Testing.Platform.Extensions.TestHost;
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>
-/// Puts a framework of ours around the one that the application registers. MTP has no public way to do so, and this
-/// is the one place that must find its private members. Its public ways would still have the front's framework discover
+/// Puts a framework of ours around the one that the application registers. MTP has no public way to do so, so this
+/// finds its private members. Its public ways would still have the front's framework discover
 /// and set up, and tell of a test's start too late to blame it for a crash.
 /// </summary>
 internal static class FrameworkSwap

@@ -33,7 +33,8 @@ internal static class RequestFile
         var (commandLine, set) = (services.GetCommandLineOptions(), new List<(string, string[], string)>());
         try
         {
-            foreach (var provider in commandLine.Items("CommandLineOptionsProviders").Cast<ICommandLineOptionsProvider>())
+            var handler = commandLine.Has("_commandLineOptions") ? commandLine.Get("_commandLineOptions")! : commandLine;
+            foreach (var provider in handler.Items("CommandLineOptionsProviders").Cast<ICommandLineOptionsProvider>())
             {
                 foreach (var option in provider.GetCommandLineOptions())
                 {
