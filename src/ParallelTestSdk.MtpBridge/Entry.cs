@@ -6,6 +6,9 @@ namespace ParallelTestSdk.MtpBridge;
 /// <summary>Gives a test application its part: a worker's host, the run's one host, or the front that <c>dotnet test</c> sees.</summary>
 internal static class Entry
 {
+    /// <summary>A shared lock, held until the process ends.</summary>
+    private static FileStream? attached;
+
     /// <summary>The hook calls this by name.</summary>
     /// <param name="runFolder">Null if no MSBuild target has prepared the run.</param>
     public static void Attach(ITestApplicationBuilder builder, string? runFolder)
@@ -20,7 +23,7 @@ internal static class Entry
         }
         else
         {
-            File.WriteAllBytes(Path.Combine(runFolder, "attached"), []);
+            attached ??= new(Path.Combine(runFolder, "attached"), FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
             FrameworkSwap.Arrange(builder, (create, _, services) => InFront(runFolder, create, services), why => StepAside(runFolder, why));
         }
     }
@@ -30,7 +33,7 @@ internal static class Entry
         var direct = Direct.TryStart(runFolder);
         var framework = create();
         RequestFile.Write(runFolder, framework, services);
-        return direct ? new DirectFramework(framework, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!) : new FrontFramework(framework, runFolder, services);
+        return direct ? new DirectFramework(framework, services, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!) : new FrontFramework(framework, services, runFolder);
     }
 
     private static void AttachWorker(ITestApplicationBuilder builder, string host)
@@ -48,7 +51,7 @@ internal static class Entry
 
         FrameworkSwap.Arrange(
             builder,
-            (create, capabilities, _) => new WorkerFramework(create(), capabilities, Variables.Take(Job.Variable)!),
+            (create, capabilities, services) => new WorkerFramework(create(), services, capabilities, Variables.Take(Job.Variable)!),
             why => throw new NotSupportedException($"The host {host} cannot take a batch: {why}"));
     }
 

@@ -18,10 +18,11 @@ internal static class FrameworkSwap
     /// which it does only in the process that runs the tests.
     /// </summary>
     /// <param name="failed">Told why, if this version of MTP is built otherwise.</param>
-    public static void Arrange(ITestApplicationBuilder builder, Wrap wrap, Action<string> failed) => builder.TestHost.AddTestHostApplicationLifetime(_ =>
+    public static void Arrange(ITestApplicationBuilder builder, Wrap wrap, Action<string> failed) => builder.TestHost.AddTestHostApplicationLifetime(services =>
     {
         try
         {
+            _ = ListOf(services);
             Swap(builder.Get("_testHostBuilder")!, wrap);
         }
         catch (Exception error) when (Members.IsMismatch(error))
@@ -31,6 +32,8 @@ internal static class FrameworkSwap
 
         return new Idle();
     });
+
+    public static List<object> ListOf(IServiceProvider services) => (List<object>)services.Get("_services")!;
 
     private static void Swap(object hostBuilder, Wrap wrap)
     {

@@ -4,7 +4,7 @@ using Microsoft.Testing.Platform.Requests;
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>Stands in for the user's framework, under its name.</summary>
-internal abstract class WrappedFramework(ITestFramework inner) : ITestFramework, IDataProducer, IDisposable
+internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider services) : ITestFramework, IDataProducer, IDisposable
 {
     public string Uid => inner.Uid;
 
@@ -17,6 +17,8 @@ internal abstract class WrappedFramework(ITestFramework inner) : ITestFramework,
     public Type[] DataTypesProduced => [typeof(TestNodeUpdateMessage), typeof(SessionFileArtifact), typeof(FileArtifact)];
 
     protected ITestFramework Inner => inner;
+
+    protected IServiceProvider Services => services;
 
     public Task<bool> IsEnabledAsync() => inner.IsEnabledAsync();
 
@@ -31,9 +33,18 @@ internal abstract class WrappedFramework(ITestFramework inner) : ITestFramework,
     /// <summary>Has the user's framework serve a request. What it publishes goes to <paramref name="publish"/>, on its own thread.</summary>
     protected async Task Execute(IRequest request, Func<IDataProducer, IData, Task> publish, CancellationToken cancellation)
     {
-        var tap = new Tap(publish);
-        await inner.ExecuteRequestAsync(new(request, tap, tap, cancellation)).ConfigureAwait(false);
-        await tap.Completed.Task.WaitAsync(cancellation).ConfigureAwait(false);
+        // NUnit, and MSTest before 4.3, publish on the first bus among the services and not on the request's.
+        var (tap, all) = (new Tap(publish), FrameworkSwap.ListOf(services));
+        all.Insert(0, tap);
+        try
+        {
+            await inner.ExecuteRequestAsync(new(request, tap, tap, cancellation)).ConfigureAwait(false);
+            await tap.Completed.Task.WaitAsync(cancellation).ConfigureAwait(false);
+        }
+        finally
+        {
+            all.Remove(tap);
+        }
     }
 
     private sealed class Tap(Func<IDataProducer, IData, Task> publish) : IMessageBus, IExecuteRequestCompletionNotifier

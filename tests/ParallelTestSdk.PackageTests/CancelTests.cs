@@ -7,6 +7,8 @@ public class CancelTests
         { "Xunit3", Processes.Interrupt },
         { "NUnit4", Processes.Terminate },
         { "MSTest4", Processes.Kill },
+        { "MtpXunit", Processes.Interrupt },
+        { "MtpNUnit", Processes.Terminate },
     };
 
     [SkippableTheory]

@@ -6,13 +6,15 @@ namespace ParallelTestSdk.PackageTests;
 public class CoverageTests
 {
     [Theory]
-    [InlineData("--collect:XPlat Code Coverage")]
-    [InlineData("--collect:Code Coverage;Format=cobertura")]
-    [InlineData("-p:CollectCoverage=true")]
-    public void One_report_has_the_plain_runs_figures_and_none_of_our_assemblies(string option)
+    [InlineData("Coverage", "--collect:XPlat Code Coverage")]
+    [InlineData("Coverage", "--collect:Code Coverage;Format=cobertura")]
+    [InlineData("Coverage", "-p:CollectCoverage=true")]
+    [InlineData("MtpCoverage", "--coverlet", "--coverlet-output-format", "cobertura")]
+    [InlineData("MtpCoverage", "--coverage", "--coverage-output-format", "cobertura")]
+    public void One_report_has_the_plain_runs_figures_and_none_of_our_assemblies(string name, params string[] options)
     {
-        var sample = Sample.Named("Coverage");
-        var scenario = Scenario.Workers(2).GroupBy("Count").With(option, "-p:CoverletOutputFormat=cobertura");
+        var sample = Sample.Named(name);
+        var scenario = Scenario.Workers(2).GroupBy("Count").With(options).With("-p:CoverletOutputFormat=cobertura");
         var plain = sample.PlainRun(scenario);
         var expected = TakeReport(sample, plain);
 
@@ -28,7 +30,7 @@ public class CoverageTests
     // coverlet.msbuild writes beside the project, where the next run would find this one's file.
     private static XElement TakeReport(Sample sample, Run run)
     {
-        string[] files = [.. run.ResultFiles("*.cobertura.xml"), .. Directory.GetFiles(sample.Folder, "*.cobertura.xml")];
+        string[] files = [.. run.ResultFiles("*.cobertura*.xml"), .. Directory.GetFiles(sample.Folder, "*.cobertura.xml")];
         run.Should(files.Length == 1, $"write one coverage report, not {files.Length}");
         var report = XElement.Load(files[0]);
         File.Move(files[0], Path.Combine(run.Folder, "coverage.xml"));

@@ -12,7 +12,11 @@ public class FaultTests
         ("Ordinary.Delta.Two", "kill", OperatingSystem.IsWindows() ? "exit code" : "exit code 137"),
     ];
 
-    public static TheoryData<string, int> Frameworks() => new() { { "Xunit2", 2 }, { "Xunit3", 2 }, { "NUnit4", 1 }, { "MSTest4", 2 } };
+    public static TheoryData<string, int> Frameworks() => new()
+    {
+        { "Xunit2", 2 }, { "Xunit3", 2 }, { "NUnit4", 1 }, { "MSTest4", 2 },
+        { "MtpXunit", 2 }, { "MtpNUnit", 1 }, { "MtpMSTest", 2 }, { "MtpTUnit", 2 },
+    };
 
     [Theory]
     [MemberData(nameof(Frameworks))]

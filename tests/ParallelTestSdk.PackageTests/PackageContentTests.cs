@@ -6,7 +6,7 @@ namespace ParallelTestSdk.PackageTests;
 
 public class PackageContentTests
 {
-    public static TheoryData<string> AllStacks() => [.. Stacks.All, "Features"];
+    public static TheoryData<string> AllStacks() => [.. Stacks.All, "Features", .. Stacks.UnderMtp.Append("MtpOne").Select(stack => Path.Combine(Mtp.Folder, stack))];
 
     [Fact]
     public void The_package_has_a_licence_a_readme_and_tags()

@@ -7,7 +7,7 @@ public class ParityTests
     public static TheoryData<string, string> Modes()
     {
         var modes = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit3", "Queue" }, { "NUnit3", "Queue" }, { "MSTest3", "Auto" } };
-        foreach (var stack in Stacks.All)
+        foreach (var stack in Stacks.All.Concat(Stacks.UnderMtp))
         {
             modes.Add(stack, "Runtime");
         }
@@ -72,7 +72,7 @@ public class ParityTests
         Assert.True(log[$"{stack}/Fixtures.First"] >= 1.5, $"A set-up of three seconds was logged as {log[$"{stack}/Fixtures.First"]} s.");
     }
 
-    public static TheoryData<string> AllStacks() => [.. Stacks.All];
+    public static TheoryData<string> AllStacks() => [.. Stacks.All, .. Stacks.UnderMtp];
 
     private static Scenario WholeAssembly(string stack, string mode) => Scenario.Workers(3)
         .GroupBy(mode)

@@ -8,7 +8,7 @@ internal static class MtpFiles
         /// <summary>Its name on the test application's command line is what leads the hook to the folder.</summary>
         public string ResponseFile => Path.Combine(folder.Root, "ParallelTestSdk.rsp");
 
-        /// <summary>The application has loaded the bridge.</summary>
+        /// <summary>The application has loaded the bridge, and holds a shared lock on this while it runs.</summary>
         public string Attached => Path.Combine(folder.Root, "attached");
 
         /// <summary>The path of <c>dotnet</c>, for the bridge to start the coordinator with.</summary>
@@ -19,11 +19,5 @@ internal static class MtpFiles
 
         /// <summary>The <see cref="MtpRequest"/>.</summary>
         public string Request => Path.Combine(folder.Root, "request");
-
-        /// <summary>Exists while the coordinator runs.</summary>
-        public string Coordinating => Path.Combine(folder.Root, "coordinating");
-
-        /// <summary><c>dotnet test</c> has had a signal to stop.</summary>
-        public string Cancelled => Path.Combine(folder.Root, "cancelled");
     }
 }

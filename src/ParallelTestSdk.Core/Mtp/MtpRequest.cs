@@ -55,6 +55,7 @@ internal sealed record MtpRequest(MtpFramework Framework, string FrameworkName, 
     /// <summary>A run setting by its path. xUnit's are options here.</summary>
     public string? Setting(XElement settings, string path) => path switch
     {
+        "RunConfiguration/ResultsDirectory" => ResultsFolder,
         "xUnit/MaxParallelThreads" => Values("max-threads")?.FirstOrDefault(),
         "xUnit/ParallelizeTestCollections" => Values("parallel")?.FirstOrDefault() is { } mode ? $"{!mode.Equals("none", StringComparison.OrdinalIgnoreCase)}" : null,
         _ => SettingsXml.Get(settings, path),

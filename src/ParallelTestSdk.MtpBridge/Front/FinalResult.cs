@@ -56,6 +56,6 @@ internal static class FinalResult
     {
         NodeFacts.Passed => PassedTestNodeStateProperty.CachedInstance,
         NodeFacts.Skipped => new SkippedTestNodeStateProperty(message),
-        _ => new FailedTestNodeStateProperty(message),
+        _ => new FailedTestNodeStateProperty(RelayedException.Saying(message)),
     };
 }

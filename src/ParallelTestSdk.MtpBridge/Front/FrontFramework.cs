@@ -7,7 +7,7 @@ namespace ParallelTestSdk.MtpBridge;
 /// In the application that <c>dotnet test</c> started: runs the coordinator in place of the user's framework, and
 /// publishes its results. The summary, the reports and the exit code are then MTP's own work.
 /// </summary>
-internal sealed class FrontFramework(ITestFramework inner, string runFolder, IServiceProvider services) : WrappedFramework(inner)
+internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, string runFolder) : WrappedFramework(inner, services)
 {
     private const string IgnoredExitCodes = "TESTINGPLATFORM_EXITCODE_IGNORE";
 
@@ -95,7 +95,7 @@ internal sealed class FrontFramework(ITestFramework inner, string runFolder, ISe
         if (exitCodes.Length > 0)
         {
             var users = Environment.GetEnvironmentVariable(IgnoredExitCodes) is { Length: > 0 } variable ? variable
-                : services.GetCommandLineOptions().TryGetOptionArgumentList("ignore-exit-code", out var option) ? string.Join(';', option)
+                : Services.GetCommandLineOptions().TryGetOptionArgumentList("ignore-exit-code", out var option) ? string.Join(';', option)
                 : "0";
             Environment.SetEnvironmentVariable(IgnoredExitCodes, $"{users};{exitCodes}");
         }

@@ -25,6 +25,8 @@ public class RelayedException : Exception
 
     public override string ToString() => $"{GetType().FullName}: {Message}{(InnerException is null ? "" : $" ---> {InnerException}")}{(Trace is null ? "" : $"\n{Trace}")}";
 
+    internal static Exception Saying(string message) => new RelayedException(null) { Text = message };
+
     internal static void Write(BinaryWriter writer, Exception error, int depth = 0)
     {
         var inner = depth == MostNested ? [] : error is AggregateException several ? [.. several.InnerExceptions] : error.InnerException is { } one ? [one] : Array.Empty<Exception>();

@@ -8,7 +8,7 @@ namespace ParallelTestSdk.MtpBridge;
 /// In a worker's host: has the user's framework serve one job. Results go to a file that the coordinator follows, and
 /// not to this process's own reporters, so each is on disk before the next test starts.
 /// </summary>
-internal sealed class WorkerFramework(ITestFramework inner, ITestFrameworkCapabilities capabilities, string host) : WrappedFramework(inner)
+internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider services, ITestFrameworkCapabilities capabilities, string host) : WrappedFramework(inner, services)
 {
     private readonly Stream results = new FileStream($"{host}.results", FileMode.Create, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 

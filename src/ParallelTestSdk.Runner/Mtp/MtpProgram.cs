@@ -11,9 +11,8 @@ internal static class MtpProgram
         // Our standard output carries the results, and a user's retry handler must not print into them.
         var front = new FrontRelay(new BufferedStream(Console.OpenStandardOutput(), 1 << 16));
         Console.SetOut(Console.Error);
-        using (File.Create(folder.Coordinating, 0, FileOptions.DeleteOnClose))
+        using (var console = new StreamWriter(new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), TextFile.Utf8) { AutoFlush = true })
         {
-            using var console = new StreamWriter(new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), TextFile.Utf8) { AutoFlush = true };
             front.Print = console.WriteLine;
             try
             {
@@ -33,7 +32,7 @@ internal static class MtpProgram
     private static void Coordinate(RunFolder folder, RunConfig config, string[] commandLine, FrontRelay front)
     {
         var (request, arguments) = (MtpRequest.Read(folder.Request), new MtpArguments(commandLine[2..]));
-        (config["Filter"], config["ResultsFolder"]) = (request.Filter, request.ResultsFolder);
+        config["Filter"] = request.Filter;
         var options = RunOptions.Read(config, Environment.ProcessorCount);
         if (MtpStepAside.Why(request, arguments) is { } why)
         {
@@ -41,20 +40,12 @@ internal static class MtpProgram
             return;
         }
 
-        using var cancellation = new Cancellation(config);
-        cancellation.When(() =>
-        {
-            while (!File.Exists(folder.Cancelled))
-            {
-                Thread.Sleep(100);
-            }
-        });
-
+        using var cancellation = new Cancellation(config, folder);
         var log = Diagnostics.Open(request.Values("diagnostic") is null ? null : DiagnosticsPath(request));
         using var pipe = new HostPipe(folder.Root);
         using var platform = new MtpPlatform(config, options, folder, request, new(commandLine[0], commandLine[1], arguments, pipe.Name), front, log);
         front.WorkerOffset = options.WorkerOffset;
-        new Coordinator(config, options, folder, platform, Reporters.For(config, options, front.Print, log)).Run(cancellation.Token);
+        new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log)).Run(cancellation.Token);
     }
 
     private static string DiagnosticsPath(MtpRequest request) => Path.Combine(

@@ -9,13 +9,13 @@ namespace ParallelTestSdk.Tasks;
 /// </summary>
 internal static class MtpInvocation
 {
-    /// <summary>How long a signal waits for the coordinators' teardowns, and then for the applications' reports.</summary>
-    private static readonly TimeSpan TeardownLimit = TimeSpan.FromMinutes(2), ReportLimit = TimeSpan.FromSeconds(5);
+    /// <summary>MTP's exit code for a session that was aborted.</summary>
+    private const int Aborted = 3;
 
     private static readonly Dictionary<string, MtpRun> Runs = [];
     private static PosixSignalRegistration[]? signals;
     private static string? sessionFolder;
-    private static int signalled;
+    private static int interrupts;
 
     public static string Id { get; } = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId}_{Guid.NewGuid()}");
 
@@ -28,12 +28,13 @@ internal static class MtpInvocation
         {
             if (signals is null)
             {
-                AppDomain.CurrentDomain.ProcessExit += (_, _) => Close();
-                signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+                AppDomain.CurrentDomain.ProcessExit += (_, _) => Close(signalled: false);
+                signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Signalled), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Signalled)];
             }
 
             // On a terminal the SDK redraws its progress by moving the cursor, and would write over our lines.
             var live = Console.IsOutputRedirected || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
+            config["ParallelProgress"] = live ? config["ParallelProgress"] : nameof(ProgressStyle.Off);
             Runs[config.TargetPath] = new(config, options, folder, live);
         }
 
@@ -41,38 +42,27 @@ internal static class MtpInvocation
     }
 
     /// <summary>The signal ends this process when the handler returns, and with it the applications. A second one does not wait.</summary>
-    private static void Stop(PosixSignalContext signal)
+    private static void Signalled(PosixSignalContext signal)
     {
-        if (Interlocked.Increment(ref signalled) > 1)
+        if (Interlocked.Increment(ref interrupts) == 1)
         {
-            return;
+            Close(signalled: true);
         }
-
-        List<RunFolder> folders;
-        lock (Runs)
-        {
-            folders = [.. Runs.Values.Select(run => run.Folder)];
-            folders.ForEach(folder => File.WriteAllBytes(folder.Cancelled, []));
-        }
-
-        bool AnyCoordinates() => folders.Exists(folder => File.Exists(folder.Coordinating));
-        if (AnyCoordinates())
-        {
-            // Once its applications have exited, `dotnet test` ends by itself and cuts this short.
-            SpinWait.SpinUntil(() => !AnyCoordinates(), TeardownLimit);
-            Thread.Sleep(ReportLimit);
-        }
-
-        Close();
     }
 
-    private static void Close()
+    /// <summary>No host or teardown may outlive <c>dotnet test</c>, so a run that is still going is cancelled and awaited.</summary>
+    private static void Close(bool signalled)
     {
         lock (Runs)
         {
-            Runs.Values.ToList().ForEach(run => run.Close(cancelled: signalled > 0));
+            var runs = Runs.Values.ToList();
+            var cancelled = runs.Count(run => run.Cancel()) > 0 || signalled;
+            runs.ForEach(run => run.Close(cancelled));
             Runs.Clear();
             PrivateFolder.Remove(sessionFolder!);
+
+            // On SIGTERM the .NET 10 SDK exits with 0.
+            Environment.ExitCode = cancelled && Environment.ExitCode == 0 ? Aborted : Environment.ExitCode;
         }
     }
 }

@@ -5,35 +5,58 @@ internal sealed class MtpRun
 {
     private readonly RunConfig config;
     private readonly RunOptions options;
-    private readonly Action finishPrinting;
+    private readonly RunFolder folder;
+    private volatile bool closed;
+    private long printed;
 
+    /// <param name="live">Print lines as they come, and not all at the end.</param>
     public MtpRun(RunConfig config, RunOptions options, RunFolder folder, bool live)
     {
-        (this.config, this.options, Folder) = (config, options, folder);
-        var lines = new ConsoleTail(folder.Console, Console.Out);
-        finishPrinting = lines.Dispose;
-        if (live)
+        (this.config, this.options, this.folder) = (config, options, folder);
+        new Thread(() =>
         {
-            lines.Follow();
-        }
+            for (; live && !closed; Thread.Sleep(100))
+            {
+                Print();
+            }
+        })
+        { IsBackground = true, Name = "ParallelTestSdk lines" }.Start();
     }
 
-    public RunFolder Folder { get; }
+    /// <returns>Whether the application was still running.</returns>
+    public bool Cancel()
+    {
+        if (!IsHeld(folder.Attached))
+        {
+            return false;
+        }
+
+        File.WriteAllBytes(folder.Cancel, []);
+        return true;
+    }
 
     public void Close(bool cancelled)
     {
-        finishPrinting();
+        if (IsHeld(folder.Running))
+        {
+            // The application writes its reports after the coordinator's teardowns.
+            Await(() => !IsHeld(folder.Running), 30 + (2 * options.Isolation.HookTimeout));
+            Await(() => !IsHeld(folder.Attached), 30);
+        }
+
+        closed = true;
+        Print();
         try
         {
-            if (File.Exists(Folder.Measured))
+            if (File.Exists(folder.Measured))
             {
-                History.Record(config, Profile.Read(Folder.Measured));
+                History.Record(config, Profile.Read(folder.Measured));
             }
-            else if (File.Exists(Folder.Journal(0)) && !cancelled)
+            else if (File.Exists(folder.Journal(0)) && !cancelled)
             {
                 History.Record(config, MeasureDirect());
             }
-            else if (!File.Exists(Folder.Attached) && !cancelled)
+            else if (!File.Exists(folder.Attached) && !cancelled)
             {
                 SayIdle();
             }
@@ -45,6 +68,51 @@ internal sealed class MtpRun
     }
 
     private static void Say(string line) => Console.WriteLine(Words.Prefix + Words.Safe(line, 2000));
+
+    /// <summary>Taking a lock would remove its file, and the bridge's must stay to show that it was there.</summary>
+    private static bool IsHeld(string path)
+    {
+        try
+        {
+            File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
+            return false;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return File.Exists(path);
+        }
+    }
+
+    private static void Await(Func<bool> condition, double seconds)
+    {
+        for (var end = Environment.TickCount64 + (seconds * 1000); !condition() && Environment.TickCount64 < end;)
+        {
+            Thread.Sleep(10);
+        }
+    }
+
+    private void Print()
+    {
+        lock (folder)
+        {
+            try
+            {
+                if (new FileInfo(folder.Console) is { Exists: true } file && file.Length > printed)
+                {
+                    using var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) { Position = printed };
+                    var bytes = new byte[stream.Length - printed];
+                    stream.ReadExactly(bytes);
+                    var whole = Array.LastIndexOf(bytes, (byte)'\n') + 1;
+                    printed += whole;
+                    Console.Write(TextFile.Utf8.GetString(bytes, 0, whole));
+                }
+            }
+            catch (IOException)
+            {
+                // The run's folder has been removed.
+            }
+        }
+    }
 
     /// <summary>Other exit codes than those of passed, failed and no tests may mean that the application never got as far as its hooks.</summary>
     private void SayIdle()
@@ -69,11 +137,11 @@ internal sealed class MtpRun
     /// <summary>Does the coordinator's measuring for a run that stayed in the application's own process.</summary>
     private Profile MeasureDirect()
     {
-        var (request, facts) = (MtpRequest.Read(Folder.Request), SuiteFacts.Read(config.TargetPath));
+        var (request, facts) = (MtpRequest.Read(folder.Request), SuiteFacts.Read(config.TargetPath));
         var settings = request.ReadSettings();
         var threads = XunitThreads.Read(config.TargetPath, facts, path => request.Setting(settings, path));
         var measurements = new Measurements(facts, threads, request.IsFiltered(settings), Profile.Read(config.ProfilePath));
-        var journal = new JournalReader(Folder.Journal(0), MtpNames.InJournal(TestNames.Identify)).Read();
+        var journal = new JournalReader(folder.Journal(0), MtpNames.InJournal(TestNames.Identify)).Read();
         foreach (var span in journal.Tests.Where(span => span.End is not null))
         {
             measurements.On(new TestFinished(new(span.Test, span.Outcome, span.End!.Value - span.Start), 1));

@@ -74,7 +74,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             return;
         }
 
-        (config["TestPlatform"], config["UserHooks"]) = ("Microsoft.Testing.Platform", Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
+        (config["TestPlatform"], config["UserHooks"]) = (RunIdentity.TestingPlatform, Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
         var folder = MtpInvocation.Open(config, options);
         config.Write(folder.Config);
         File.WriteAllText(folder.Dotnet, config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath);
@@ -82,6 +82,11 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         if (options.NeverPlainly is { } needed)
         {
             File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(needed, "{0}").Coded}");
+        }
+
+        if (!options.DryRun)
+        {
+            RunFiles.ForgetLast(config);
         }
 
         if (Shortcut.Why(config, options, Machine.Current) is { } because)

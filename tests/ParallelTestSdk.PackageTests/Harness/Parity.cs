@@ -56,6 +56,6 @@ internal static partial class Parity
     [GeneratedRegex(@"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<=RandomRow\()-?\d+|\(\d+[.,]\ds\)")]
     private static partial Regex Varying();
 
-    [GeneratedRegex(@"\w+! +- Failed: +\d+, Passed: +\d+, Skipped: +\d+, Total: +\d+")]
+    [GeneratedRegex(@"\w+! +- Failed: +\d+, Passed: +\d+, Skipped: +\d+, Total: +\d+|\n  (total|failed|succeeded|skipped): \d+")]
     private static partial Regex ConsoleTotals();
 }

@@ -83,7 +83,7 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
 
     public Run ShouldPass() => Should(ExitCode == 0, "pass");
 
-    public Run ShouldFail() => Should(ExitCode == 1, "fail with exit code 1");
+    public Run ShouldFail() => Mtp.Ran(folder) ? Should(ExitCode is Mtp.TestsFailed or Mtp.SessionFailed, "fail as MTP does") : Should(ExitCode == 1, "fail with exit code 1");
 
     public Run ShouldSay(string text) => Should(Output.Contains(text, StringComparison.Ordinal), $"say '{text}'");
 

@@ -11,7 +11,7 @@ internal sealed class Sample
     private readonly Lazy<string> folder;
 
     private Sample(string name, bool hasPackage)
-        : this(name, () => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, name)))
+        : this(name, () => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, Mtp.Is(name) ? Mtp.Folder : "", name)))
     {
     }
 
@@ -45,7 +45,7 @@ internal sealed class Sample
     /// <summary>The judge of a sharded run: the same scenario with <c>ParallelWorkers=0</c>.</summary>
     public Run PlainRun(Scenario scenario) => SharedRun(scenario.Plainly());
 
-    public StartedRun Start(Scenario scenario) => StartedRun.OfProject(Project, scenario);
+    public StartedRun Start(Scenario scenario) => Mtp.Is(Name) ? Mtp.Start(Project, scenario) : StartedRun.OfProject(Project, scenario);
 
     private static string Build(string folder)
     {

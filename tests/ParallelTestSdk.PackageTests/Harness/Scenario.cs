@@ -47,6 +47,8 @@ internal sealed record Scenario
     /// <summary>Appends to the command line, so inline run settings (<c>--</c>) must come last.</summary>
     public Scenario With(params string[] arguments) => this with { Arguments = Arguments.AddRange(arguments) };
 
+    public Scenario Without(int argument, int count) => this with { Arguments = Arguments.RemoveRange(argument, count) };
+
     public Scenario Filter(string filter) => With("--filter", filter);
 
     /// <summary>Leaves out the <c>--logger trx</c> that every run otherwise gets.</summary>

@@ -5,7 +5,7 @@ internal sealed class StartedRun : IDisposable
 {
     private readonly DotnetProcess process;
 
-    private StartedRun(string target, Scenario scenario, IEnumerable<string> command)
+    public StartedRun(string target, Scenario scenario, IEnumerable<string> command)
     {
         Folder = Scratch.NewRunFolder(Path.GetFileNameWithoutExtension(target));
         foreach (var (name, content) in scenario.Files)

@@ -53,8 +53,10 @@ internal static class Probe
         }
     }
 
+#if !WITHOUT_MODULE_INITIALIZER
     [ModuleInitializer]
     internal static void InitializeModule() => Ran("module:init");
+#endif
 
     private static string Line(string name)
     {

@@ -2,7 +2,7 @@ using System.Text;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.TestLogger;
 
 /// <summary>
 /// Prints the lines that the coordinator appends to a file, and on a terminal draws its frames. Only what a logger

@@ -1,0 +1,40 @@
+namespace ParallelTestSdk.PackageTests;
+
+/// <summary>The user's selection under Microsoft.Testing.Platform, in each framework's own words.</summary>
+public class MtpSelectionTests
+{
+    [Theory]
+    [InlineData("MtpXunit", "--filter-query", "/*/(Rows)|(Explicit)/*/*", "--explicit", "on")]
+    [InlineData("MtpNUnit", "--filter", "TestCategory=Chosen|Name=Parameter|Name=M1", "--test-parameter", "Greeting=hello")]
+    [InlineData("MtpTUnit", "--treenode-filter", "/*/(Ties)|(Explicit)/*/(Takes)|(One)|(Always)")]
+    public void A_filter_selects_what_it_selects_in_a_plain_run(string stack, params string[] options)
+    {
+        var scenario = Scenario.Workers(2).GroupBy("Count").With(options);
+
+        var run = Sample.Named(stack).Run(scenario);
+
+        run.ShouldMatch(Sample.Named(stack).PlainRun(scenario).ShouldPass()).ShouldBeSharded();
+    }
+
+    [Fact]
+    public void TUnits_dependencies_and_constraints_hold_across_workers()
+    {
+        var scenario = Scenario.Workers(3).GroupBy("Count").Filter("FullyQualifiedName~Ties.").Script("Ties.*=take:300");
+
+        var run = Sample.Named("MtpTUnit").Run(scenario).ShouldPass().ShouldBeSharded();
+
+        string[] dependent = ["Ties.Consumer.Takes(True)", "Ties.Producer.Makes", "Ties.SecondConsumer.Takes(True)"];
+        Assert.Equal(dependent.Concat(["Ties.Reader.Uses", "Ties.Solitary.Runs", "Ties.Writer.Uses"]).Order(), run.TestNames);
+        Assert.Single(run.Tests.Where(test => test.Class is "Ties.Reader" or "Ties.Writer").DistinctBy(test => test.ProcessId));
+        Assert.Equal("Ties.Solitary.Runs", run.Tests[^1].Name);
+        Assert.Single(run.Tests, test => test.ProcessId == run.Tests[^1].ProcessId);
+    }
+
+    [Fact]
+    public void Twenty_thousand_ids_need_no_command_line()
+    {
+        var scenario = Scenario.Workers(2).GroupBy("Count").Filter("FullyQualifiedName~Many.").Variable("PROBE_ROWS", "10000").WithoutTrx();
+
+        Sample.Named("MtpMSTest").Run(scenario).ShouldPass().ShouldSay("(20,000 tests) on 2 workers").ShouldSay("succeeded: 20000");
+    }
+}
