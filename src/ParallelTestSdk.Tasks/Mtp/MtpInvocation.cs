@@ -56,7 +56,7 @@ internal static class MtpInvocation
         lock (Runs)
         {
             var runs = Runs.Values.ToList();
-            var cancelled = runs.Count(run => run.Cancel()) > 0 || signalled;
+            var cancelled = runs.FindAll(run => run.Cancel()).Count > 0 || signalled;
             runs.ForEach(run => run.Close(cancelled));
             Runs.Clear();
             PrivateFolder.Remove(sessionFolder!);
