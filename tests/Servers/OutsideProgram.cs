@@ -15,5 +15,5 @@ internal static class OutsideProgram
 
     public static Exception Missing(string name, string? ci) => string.Equals(ci, "true", StringComparison.OrdinalIgnoreCase)
         ? new InvalidOperationException($"{name} is not installed, and under CI=true no test is skipped. .ci/run installs it.")
-        : new SkipException($"{name} is not installed. .ci/run installs it.");
+        : new Xunit.SkipException($"{name} is not installed. .ci/run installs it.");
 }
