@@ -26,7 +26,8 @@ var farewell = new Farewell();
 try
 {
     var options = RunOptions.Read(config, Environment.ProcessorCount);
-    new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log), farewell.On]).Run(cancellation.Token);
+    using var coordinator = new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log), farewell.On]);
+    coordinator.Run(cancellation.Token);
 }
 catch (Exception error)
 {

@@ -10,7 +10,7 @@ internal sealed class Race(Workbench bench, Suite suite)
     public void Run(int rounds)
     {
         var folder = bench.Build(suite);
-        var empty = bench.Build(suite with { Name = $"one-test-{suite.Framework}", Classes = Suite.Even(1, 1, 0) });
+        var empty = bench.Build(suite with { Name = $"one-test-{suite.Framework}-{suite.UnderMtp}", Classes = Suite.Even(1, 1, 0) });
         var (state, aside) = (Path.Combine(folder, "obj", "ParallelTestSdk"), Path.Combine(folder, "obj", "aside"));
         var ours = suite.Workers == 0 ? Workbench.Test() : Workbench.Test($"-p:ParallelWorkers={suite.Workers}", $"-p:ParallelSplitThreshold={(suite.Splits ? "auto" : "off")}");
         var said = Workbench.Time(folder, suite.Tests, ours).Output;
@@ -21,6 +21,10 @@ internal sealed class Race(Workbench bench, Suite suite)
             if (suite.Workers > 0)
             {
                 Add("script of filters", Time(folder, Each(share => Workbench.Test(Plainly, "--filter", Filter(share)))));
+            }
+
+            if (suite is { Workers: > 0, Framework: Framework.NUnit })
+            {
                 Add("NUnit partition", Time(folder, Each(share => Workbench.Test(Plainly, "--", $"NUnit.Where=partition=={share + 1}/{suite.Workers}"))));
             }
 
@@ -30,6 +34,11 @@ internal sealed class Race(Workbench bench, Suite suite)
             Directory.Move(aside, state);
             (var seconds, said) = Workbench.Time(folder, suite.Tests, ours);
             Add("ours, with a log", seconds);
+            if (suite == Suite.Skewed)
+            {
+                Add("ours, progress off", Time(folder, [.. ours, "-p:ParallelProgress=off"]));
+                Add("ours, progress, report", Time(folder, [.. ours, "-p:ParallelProgress=plain", "-p:ParallelProgressInterval=1s", "-p:ParallelReport=report.html"]));
+            }
         }
 
         Print(said);

@@ -29,6 +29,8 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
         Tiny,
         new("empty", Even(500, 20, 0)),
         new("busy", Even(40, 2, 0.2)) { Framework = Framework.Xunit, Computes = true },
+        Skewed with { Name = "skewed-mtp", Framework = Framework.MSTest, UnderMtp = true },
+        Tiny with { Name = "tiny-mtp", Framework = Framework.Xunit3, UnderMtp = true },
     ];
 
     public Framework Framework { get; init; }
@@ -40,6 +42,9 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
     public bool Computes { get; init; }
 
     public bool Splits { get; init; }
+
+    /// <summary>It runs under Microsoft.Testing.Platform, where others run under VSTest.</summary>
+    public bool UnderMtp { get; init; }
 
     public int Tests => Classes.Sum(entry => entry.Tests.Length);
 

@@ -15,6 +15,7 @@ internal static class SuiteSource
         {
             Framework.NUnit => ["NUnit", "NUnit3TestAdapter"],
             Framework.Xunit => ["xunit", "xunit.runner.visualstudio"],
+            Framework.Xunit3 when suite.UnderMtp => ["xunit.v3"],
             Framework.Xunit3 => ["xunit.v3.mtp-off", "xunit.runner.visualstudio"],
             _ => ["MSTest.TestFramework", "MSTest.TestAdapter"],
         };
@@ -23,6 +24,7 @@ internal static class SuiteSource
               <PropertyGroup>
                 <TargetFramework>net10.0</TargetFramework>
                 <OutputType>Exe</OutputType>
+                <EnableMSTestRunner>{suite.UnderMtp}</EnableMSTestRunner>
                 <Optimize>true</Optimize>
                 <RunAnalyzers>false</RunAnalyzers>
                 <NuGetAudit>false</NuGetAudit>

@@ -24,6 +24,7 @@ internal sealed partial class Workbench : IDisposable
             folder = built[suite.Name] = Directory.CreateDirectory(Path.Combine(root, suite.Name)).FullName;
             File.WriteAllText(Path.Combine(folder, "Bench.csproj"), SuiteSource.Project(suite));
             File.WriteAllText(Path.Combine(folder, "Tests.cs"), SuiteSource.Code(suite));
+            File.WriteAllText(Path.Combine(folder, "global.json"), suite.UnderMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}");
             Succeed(Start(folder, ["build"]));
         }
 

@@ -22,6 +22,7 @@ public class LedgerTests
     {
         var run = Sample.Named("NUnit4").Run(Scenario.Ordinary(2).Script("assembly:teardown=exit:0@worker:2")).ShouldFail();
 
-        Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
+        // NUnit reports from a thread of its own, so the last results may die with the host, and those tests run again.
+        Assert.Equal(Stacks.OrdinaryTests, run.ShouldSay("exit code 0").Trx.Results.Select(result => result.FullName).Order());
     }
 }

@@ -35,7 +35,7 @@ public class ParityTests
     [InlineData("MSTest4")]
     public void Split_classes_give_the_plain_runs_results(string stack)
     {
-        var scenario = WholeAssembly(stack, "Auto");
+        var scenario = WholeAssembly(stack, "Runtime");
 
         var run = Sample.Named(stack).Run(scenario.Log($"{stack}/Ordinary.Alpha:100").Option("ParallelUnknownRuntime", "10s").Option("ParallelSplitThreshold", "1s"));
 

@@ -8,7 +8,9 @@ public class RetryTests
     [MemberData(nameof(Frameworks))]
     public void Only_what_failed_runs_again_elsewhere_and_each_test_counts_once(string stack, int workers)
     {
-        var scenario = Scenario.Workers(workers).GroupBy("Count").Filter("FullyQualifiedName~Ordinary.|FullyQualifiedName~Rows.Texts").Option("ParallelRetries", "1")
+        // Alpha has a worker to itself, so all the failures are the other's.
+        var scenario = Scenario.Workers(workers).GroupBy("Runtime").Log($"{stack}/Ordinary.Alpha:100").Option("ParallelUnknownRuntime", "1s")
+            .Filter("FullyQualifiedName~Ordinary.|FullyQualifiedName~Rows.Texts").Option("ParallelRetries", "1")
             .Option("ParallelRetryLimit", "100").Script("Ordinary.Beta.Two=fail:first-try@first:1", "Rows.Texts.Argument(1*=fail@first:1", "Rows.Texts.Argument(5*=fail@first:1", "Rows.Texts.Argument(9*=fail@first:1");
 
         var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldSay("flaky tests");

@@ -5,7 +5,8 @@ internal static class MtpNames
 {
     public static TestEntry Identify(string uid, string name, string typeName, string method, IReadOnlyList<Trait>? traits = null, IReadOnlyList<string>? ties = null)
     {
-        var className = TypeNames.Plain(typeName);
+        // TUnit adds a class's arguments to its name.
+        var className = TypeNames.Plain(TestNames.BeforeArguments(typeName));
         return new(uid, className, className.Length == 0 ? name : $"{className}.{method}", name) { Traits = traits ?? [], Ties = ties ?? [] };
     }
 

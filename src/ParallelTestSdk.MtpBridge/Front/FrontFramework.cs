@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Microsoft.Testing.Platform.Services;
 
 namespace ParallelTestSdk.MtpBridge;
 
@@ -9,7 +8,7 @@ namespace ParallelTestSdk.MtpBridge;
 /// </summary>
 internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, string runFolder) : WrappedFramework(inner, services)
 {
-    private const string IgnoredExitCodes = "TESTINGPLATFORM_EXITCODE_IGNORE";
+    private const string TestsRun = "_totalRanTests";
 
     private CreateTestSessionContext? session;
     private bool plain;
@@ -83,21 +82,21 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
                     return;
                 default:
                     failure = fields.ReadText() is { Length: > 0 } text ? text : null;
-                    Ignore(fields.ReadText());
+                    CountAsRun(fields.ReadInt32());
                     return;
             }
         }
     }
 
-    /// <summary>MTP reads this variable when it works out the exit code, and then no longer reads the option.</summary>
-    private void Ignore(string exitCodes)
+    /// <summary>
+    /// Keeps MTP from failing the run for too few tests. Its variable for exit codes to ignore cannot serve: with
+    /// <c>--report-trx</c>, MTP 2.5 reads that in a parent process.
+    /// </summary>
+    private void CountAsRun(int tests)
     {
-        if (exitCodes.Length > 0)
+        if (tests > 0 && FrameworkSwap.ListOf(Services).Find(service => service.Has(TestsRun)) is { } verdict)
         {
-            var users = Environment.GetEnvironmentVariable(IgnoredExitCodes) is { Length: > 0 } variable ? variable
-                : Services.GetCommandLineOptions().TryGetOptionArgumentList("ignore-exit-code", out var option) ? string.Join(';', option)
-                : "0";
-            Environment.SetEnvironmentVariable(IgnoredExitCodes, $"{users};{exitCodes}");
+            verdict.Set(TestsRun, Math.Max(tests, (int)verdict.Get(TestsRun)!));
         }
     }
 }

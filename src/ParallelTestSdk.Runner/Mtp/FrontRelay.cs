@@ -13,8 +13,8 @@ internal sealed class FrontRelay(Stream pending)
 
     public int WorkerOffset { get; set; }
 
-    /// <summary>MTP's exit codes that do not apply to this run, with <c>;</c> between.</summary>
-    public string IgnoredExitCodes { get; set; } = "";
+    /// <summary>How many tests MTP is to count at the least, for a run that is right to run none.</summary>
+    public int CountsAsRun { get; set; }
 
     public void On(RunEvent happened)
     {
@@ -49,7 +49,7 @@ internal sealed class FrontRelay(Stream pending)
         Send(MtpFrames.End, fields =>
         {
             fields.WriteText(failed ? "The run has failed for the reason that ParallelTestSdk has printed." : "");
-            fields.WriteText(IgnoredExitCodes);
+            fields.Write(CountsAsRun);
         });
         Flush();
     }

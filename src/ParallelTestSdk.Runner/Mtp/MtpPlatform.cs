@@ -6,9 +6,6 @@ namespace ParallelTestSdk.Runner;
 /// <summary>Stands behind the test application that <c>dotnet test</c> started, and starts more of it as hosts.</summary>
 internal sealed class MtpPlatform : ITestPlatform, IDisposable
 {
-    /// <summary>MTP's exit codes for a run without tests, and for one below <c>--minimum-expected-tests</c>.</summary>
-    private const string ZeroTests = "8", TooFewTests = "9";
-
     private readonly RunConfig config;
     private readonly RunOptions options;
     private readonly RunFolder folder;
@@ -48,9 +45,8 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
             session.Dispose();
         });
 
-        // A machine's share of a suite may be empty, or all skipped.
-        var isShare = discovery.Inventory.Tests.Count > 0 && config["ParallelShard"].Length + config["ParallelQueue"].Length > 0;
-        front.IgnoredExitCodes = options.DryRun ? $"{ZeroTests};{TooFewTests}" : isShare ? ZeroTests : "";
+        // A node's share may be small or empty, so MTP's rules on too few tests are held against the whole suite.
+        front.CountsAsRun = options.DryRun || options.Shard is not null || options.Queue is not null ? discovery.Inventory.Tests.Count : 0;
         return discovery;
     }
 

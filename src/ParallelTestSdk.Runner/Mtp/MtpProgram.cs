@@ -45,7 +45,8 @@ internal static class MtpProgram
         using var pipe = new HostPipe(folder.Root);
         using var platform = new MtpPlatform(config, options, folder, request, new(commandLine[0], commandLine[1], arguments, pipe.Name), front, log);
         front.WorkerOffset = options.WorkerOffset;
-        new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log)).Run(cancellation.Token);
+        using var coordinator = new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log));
+        coordinator.Run(cancellation.Token);
     }
 
     private static string DiagnosticsPath(MtpRequest request) => Path.Combine(

@@ -1,7 +1,7 @@
 namespace ParallelTestSdk.Runner;
 
 /// <summary>One project's run, from its set-up to the measurements that it leaves for the logger.</summary>
-internal sealed class Coordinator
+internal sealed class Coordinator : IDisposable
 {
     private const string Cancelled = "the run was cancelled";
 
@@ -10,20 +10,20 @@ internal sealed class Coordinator
     private readonly RunOptions options;
     private readonly RunFolder folder;
     private readonly ITestPlatform platform;
+    private readonly Sharing sharing;
     private readonly EventStream events;
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
     private Measurements? measurements;
     private RetryHandlers? handlers;
     private Dispatcher? dispatcher;
-    private ShardRun? shard;
     private Plan? plan;
-    private QueueNode? node;
 
     public Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
     {
         (this.config, this.options, this.folder, this.platform) = (config, options, folder, platform);
-        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), happened => shard?.On(happened)]);
+        sharing = new(config, options, platform.Setting);
+        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), sharing.On]);
         profile = Profile.Read(config.ProfilePath);
         watchdog = options.Faults.TestTimeout is { } timeout ? new(timeout, profile.Startup ?? Profile.UsualStartup) : null;
     }
@@ -32,11 +32,9 @@ internal sealed class Coordinator
     {
         var variables = new WorkerVariables(options, config, options.Workers.Count);
         var hooks = new Hooks(config, options, variables, Emit);
-        using var shared = node = options.Queue is null || options.DryRun ? null : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
         try
         {
-            shard = options.Shard is null ? null : new(config, options, CiSystem.Current, platform.Setting, Emit);
-            node?.Connect();
+            sharing.Open(events, gate, Emit, cancellation);
             if (hooks.SetUp(cancellation))
             {
                 using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, Tell);
@@ -58,6 +56,8 @@ internal sealed class Coordinator
         Close(cancellation.IsCancellationRequested);
     }
 
+    public void Dispose() => sharing.Dispose();
+
     private void Test(WorkerPool pool, CancellationToken cancellation)
     {
         Task<SuiteFacts>? facts = null;
@@ -75,10 +75,10 @@ internal sealed class Coordinator
         }
 
         var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
-        var inventory = selection.Apply(discovery, platform.IsFiltered, Emit);
-        inventory = shard?.Narrow(inventory, discovery.WhyNot, suite, platform.IsFiltered || selection.Narrows) ?? inventory;
+        var filtered = platform.IsFiltered || selection.Narrows;
+        var inventory = sharing.Narrow(selection.Apply(discovery, platform.IsFiltered, Emit), discovery.WhyNot, suite, filtered);
         handlers = options.DryRun ? null : new(config, options.Faults, Emit);
-        measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), platform.IsFiltered || selection.Narrows, profile);
+        measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), filtered, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
         if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null && options.Experiment?.Replay is null)
         {
@@ -92,10 +92,8 @@ internal sealed class Coordinator
 
         if (handlers is not null)
         {
-            // A shared run's ledger is the queue: a node answers for its leases only.
-            node?.Join(plan, new(inventory), Fingerprint.Of(config, inventory, platform.Setting));
-            var expected = node is not null ? new("", []) : plan?.Replay is null ? inventory : plan.Inventory;
-            Dispatch(new(plan, new(discovery.Inventory, expected), node?.Local ?? options, handlers.Chain, pool, events, node?.Backlog), pool, cancellation);
+            var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
+            Dispatch(new(plan, ledger, sharing.Options, handlers.Chain, pool, events, sharing.Backlog), pool, cancellation);
         }
     }
 
@@ -119,9 +117,8 @@ internal sealed class Coordinator
 
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
-        var log = shard?.Log ?? RuntimeLog.Read(config.RuntimeLogPath);
-        node?.AddTimes(log);
-        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(node?.Local ?? shard?.Options ?? options, log, profile, facts, Machine.Current).Plan(inventory);
+        var log = sharing.ReadLog();
+        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
         log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
         Emit(new RunPlanned(planned, options.DryRun));
         return planned;
@@ -132,7 +129,7 @@ internal sealed class Coordinator
         lock (gate)
         {
             dispatcher = run;
-            node?.Start(Tell);
+            sharing.Start(Tell);
             run.Tick();
             pool.DropReserved();
             var running = new RunningTests(pool.Hosts, events);
@@ -161,20 +158,19 @@ internal sealed class Coordinator
     {
         handlers?.Close().ToList().ForEach(line => Emit(new Noted(line)));
         var measured = dispatcher is null ? null : measurements!.Result(config["Filter"], Environment.ProcessorCount);
-        node?.Leave(measured);
+        sharing.Close(measured);
         if (measured is not null)
         {
-            if (shard is null)
+            if (sharing.UpdatesLog)
             {
                 TextFile.Write(folder.Measured, measured.Format());
             }
 
-            shard?.Close(measured);
             if (plan?.Replay is { } replay)
             {
                 replay.Unmet.ToList().ForEach(line => Emit(new Warned(line)));
             }
-            else if (plan is not null && node is null && !dispatcher!.IsStopped)
+            else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
             {
                 Advice.For(plan, measured, options, Machine.Current).ToList().ForEach(line => Emit(new Noted(line)));
             }

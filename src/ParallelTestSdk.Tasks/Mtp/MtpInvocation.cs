@@ -16,6 +16,7 @@ internal static class MtpInvocation
     private static PosixSignalRegistration[]? signals;
     private static string? sessionFolder;
     private static int interrupts;
+    private static bool cancelled;
 
     public static string Id { get; } = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId}_{Guid.NewGuid()}");
 
@@ -56,12 +57,12 @@ internal static class MtpInvocation
         lock (Runs)
         {
             var runs = Runs.Values.ToList();
-            var cancelled = runs.FindAll(run => run.Cancel()).Count > 0 || signalled;
+            cancelled |= runs.FindAll(run => run.Cancel()).Count > 0 || signalled;
             runs.ForEach(run => run.Close(cancelled));
             Runs.Clear();
             PrivateFolder.Remove(sessionFolder!);
 
-            // On SIGTERM the .NET 10 SDK exits with 0.
+            // On SIGTERM the .NET 10 SDK exits with 0, after our handler; this then runs once more.
             Environment.ExitCode = cancelled && Environment.ExitCode == 0 ? Aborted : Environment.ExitCode;
         }
     }

@@ -19,7 +19,7 @@ public class RedisServerTests
             before.GetDatabase().StringSet("key", "kept");
         }
 
-        Assert.Throws<IOException>(RedisAddress.Parse("Url", $"redis://127.0.0.1:{server.Port}").Connect);
+        Assert.Throws<RedisRefusalException>(RedisAddress.Parse("Url", $"redis://127.0.0.1:{server.Port}").Connect);
         server.Restart();
 
         using var after = address.Connect();

@@ -42,7 +42,7 @@ public class OfNumbers : AbstractBase<int>
 }
 
 [TestClass]
-public class OfText : AbstractBase<string>;
+public partial class OfText : AbstractBase<string>;
 
 [TestClass]
 public class Parent
@@ -51,7 +51,7 @@ public class Parent
 }
 
 [TestClass]
-public class Child : Parent;
+public partial class Child : Parent;
 
 [TestClass]
 public class 日本語のクラス

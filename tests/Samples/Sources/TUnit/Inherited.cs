@@ -2,7 +2,10 @@ namespace Shapes;
 
 // TUnit runs a base class's tests only in a class that asks for them.
 [InheritsTests]
-public class AskedFor : AbstractBase<long>;
+public partial class OfText;
+
+[InheritsTests]
+public partial class Child;
 
 [GenerateGenericTest(typeof(int))]
 [GenerateGenericTest(typeof(string))]
