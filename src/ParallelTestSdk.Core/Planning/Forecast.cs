@@ -10,7 +10,7 @@ internal sealed record Machine(int Cpus, long MemoryBytes)
 internal sealed class Forecast
 {
     /// <summary>The CPU seconds that vstest.console spends on a result, beside the hosts.</summary>
-    private const double ResultCost = 0.00015;
+    public const double ResultCost = 0.0003;
 
     /// <summary>The CPU seconds that a host needs before it takes up its request.</summary>
     private const double BootCost = 0.3;

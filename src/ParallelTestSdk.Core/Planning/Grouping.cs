@@ -4,7 +4,8 @@ namespace ParallelTestSdk.Core;
 internal static class Grouping
 {
     /// <summary>The heaviest unit first, each to the lightest share.</summary>
-    public static List<Unit>[] ByWeight(IEnumerable<Unit> units, int count, Func<Unit, double> weight)
+    /// <param name="handicap">What a share weighs beyond its units, by its index. Each share still gets a unit before any gets two.</param>
+    public static List<Unit>[] ByWeight(IEnumerable<Unit> units, int count, Func<Unit, double> weight, Func<int, double>? handicap = null)
     {
         var shares = Empty(count);
         var lightest = new PriorityQueue<int, (double Load, int Index)>(Enumerable.Range(0, count).Select(index => (index, (0.0, index))));
@@ -12,7 +13,7 @@ internal static class Grouping
         {
             lightest.TryDequeue(out var index, out var state);
             shares[index].Add(unit);
-            lightest.Enqueue(index, (state.Load + weight(unit), index));
+            lightest.Enqueue(index, (state.Load + weight(unit) + (shares[index].Count == 1 ? handicap?.Invoke(index) ?? 0 : 0), index));
         }
 
         return shares;

@@ -31,7 +31,9 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             : !covered ? $" ({Words.Classes(estimates.Unlogged)} not in the log)"
             : free.Sum(unit => unit.Seconds) / workers > QueuePaysFrom * profile.HostCost ? " (a long run, where times drift)"
             : null;
-        var shares = queueBecause is null ? Deal(free, workers) : null;
+        var shares = queueBecause is not null ? null
+            : options.GroupBy == GroupBy.Auto && estimates.AreTimes ? Grouping.ByWeight(free, workers, unit => unit.Seconds, StartsAfter)
+            : Deal(free, workers);
         var used = Math.Min(workers, Math.Max(alone.Count > 0 ? 1 : 0, Math.Max(first.Count, shares?.Count(share => share.Count > 0) ?? free.Count)));
         string?[] how =
         [
@@ -50,6 +52,9 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             Warnings = warnings,
         };
     }
+
+    /// <summary>Workers start their first hosts in waves, as many at once as there are CPUs, unless each has a set-up to run.</summary>
+    private double StartsAfter(int index) => options.Isolation.WorkerSetup is null ? index / machine.Cpus * profile.WaveCost : 0;
 
     private List<Unit>[] Deal(IEnumerable<Unit> units, int count) => options.GroupBy switch
     {

@@ -33,6 +33,9 @@ internal sealed class HostJournal
 
     public IEnumerable<TestSpan> Running => Tests.Where(span => span.End is null);
 
+    /// <summary>The host has come to its tests, or has stopped computing, as in a fixture that waits for a database.</summary>
+    public bool IsPastStart => Tests.Count > 0 || (Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4);
+
     /// <summary>The CPU time used by a moment, interpolated between samples.</summary>
     public double CpuAt(double at)
     {

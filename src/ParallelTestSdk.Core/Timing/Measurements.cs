@@ -79,7 +79,8 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             var hosts = pieces.GroupBy(piece => piece.Journal).ToList();
             var used = pieces.Sum(piece => piece.Span!.CpuSeconds) / extent;
             profile.Overlap = pieces.Sum(piece => piece.Span!.To - piece.Span.From) / Math.Max(0.001, hosts.Sum(Extent));
-            (profile.Load, profile.SoloCpus) = (Math.Max(0, used / cpus), hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null);
+            var reporting = pieces.Sum(piece => piece.Tests.Count) * Forecast.ResultCost / extent;
+            (profile.Load, profile.SoloCpus) = (Math.Max(0, (used + reporting) / cpus), hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null);
         }
     }
 

@@ -34,7 +34,7 @@ internal sealed class Profile
     /// <summary>How many classes a host ran at once, on average.</summary>
     public double? Overlap { get; set; }
 
-    /// <summary>The share of the CPUs that the hosts used while tests ran.</summary>
+    /// <summary>The share of the CPUs that the hosts, and the reporting of their results, used while tests ran.</summary>
     public double? Load { get; set; }
 
     /// <summary>The CPUs that a host used when it last had the machine to itself.</summary>
@@ -48,6 +48,9 @@ internal sealed class Profile
 
     /// <summary>The seconds that one more batch costs a worker: start-up, and the host's closing and exit.</summary>
     public double HostCost => (Startup ?? UsualStartup) + 0.15;
+
+    /// <summary>How much later a wave of workers starts to test than the one before, as measured against start-up. A long start-up is mostly waiting.</summary>
+    public double WaveCost => Math.Min(2.2 * (Startup ?? UsualStartup), 1.5);
 
     public static string Digest(string filter) => filter.Length == 0 ? "" : Grouping.Hash(filter).ToString("x16", CultureInfo.InvariantCulture);
 

@@ -105,6 +105,7 @@ internal sealed class ChildProcess : IDisposable
             }
 
             process.WaitForExit(TimeSpan.FromSeconds(10));
+            RuntimeFiles.Remove(Id);
         }
     }
 

@@ -67,8 +67,8 @@ internal sealed class Coordinator : IDisposable
             facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
         }
 
-        // Most of a host's start is computing, so booting many more than there are CPUs would only hold up discovery.
-        var likely = Math.Min(2 * Environment.ProcessorCount, profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue);
+        // Most of a host's start is computing, so only the first wave is booted beside discovery.
+        var likely = Math.Min(Environment.ProcessorCount, profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue);
         if (pool.Reserve(likely, cancellation) is not { } variables || Discover(variables, Meanwhile, cancellation) is not { } discovery)
         {
             return;

@@ -14,7 +14,7 @@ internal interface ITestPlatform
 
     string? Setting(string path);
 
-    /// <param name="started">Called once the process that lists the tests has started; other work then no longer delays it.</param>
+    /// <param name="started">Called once other work no longer delays the start of the process that lists the tests.</param>
     Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation);
 
     /// <summary>Starts a host, which runs none of the user's code until it gets its batch. Any thread may call it, during discovery too.</summary>

@@ -11,8 +11,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private readonly ILogger log;
     private readonly Connection console;
     private readonly CollectorRelay? collectors;
-    private readonly RunRequest request;
-    private readonly ConsoleRelay relay;
+    private readonly Task<(RunRequest Request, ConsoleRelay Relay)> asked;
     private readonly List<Thread> closing = [];
     private Selector selector = new();
     private int hosts;
@@ -22,34 +21,57 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         (this.config, this.folder, this.command, this.log) = (config, folder, command, log);
         console = Connection.To(command.ConsolePort);
         collectors = command.CollectorPort > 0 ? new(command.CollectorPort) : null;
-        request = ReceiveRequest();
-        relay = new(console, new(test => selector.Describe(test), request.Source, new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue)));
+
+        // vstest.console takes a moment to make its request, in which the first hosts can boot.
+        asked = Threads.Run(() =>
+        {
+            var (request, offset) = (ReceiveRequest(), new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue));
+            return (request, new ConsoleRelay(console, new(test => selector.Describe(test), request.Source, offset)));
+        });
     }
 
-    public bool IsFiltered => request.Filter is not null || Setting("NUnit/Where") is not null;
+    public bool IsFiltered => Request.Filter is not null || Setting("NUnit/Where") is not null;
 
     public bool ConsoleHasGone => console.HasEnded;
 
-    public string? Setting(string path) => request.Settings.Get(path);
+    private RunRequest Request => asked.GetAwaiter().GetResult().Request;
+
+    private ConsoleRelay Relay => asked.GetAwaiter().GetResult().Relay;
+
+    public string? Setting(string path) => Request.Settings.Get(path);
 
     /// <summary>Returns when vstest.console cancels the run, ends the session or dies.</summary>
-    public void WaitForConsole() => log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
+    public void WaitForConsole()
+    {
+        Task.WaitAny(asked);
+        log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
+    }
 
     public Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
     {
         Discovery discovery;
-        if (NUnitDiscovery.FindAdapter(request) is { } adapter)
+        var mayBeNUnit = NUnitDiscovery.IsBeside(config.TargetPath);
+        if (mayBeNUnit)
+        {
+            started();
+        }
+
+        if (mayBeNUnit && NUnitDiscovery.FindAdapter(Request) is { } adapter)
         {
             var path = Path.Combine(folder.Root, "explore");
-            (discovery, selector) = new NUnitDiscovery(request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, started, cancellation));
+            (discovery, selector) = new NUnitDiscovery(Request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, cancellation));
             return discovery;
         }
 
         var host = new HostSession(port => command.For(Interlocked.Increment(ref hosts), port, 0, variables), passOutput: false);
-        started();
+        if (!mayBeNUnit)
+        {
+            started();
+        }
+
         using (cancellation.Register(() => host.Kill("the run was cancelled")))
         {
-            (discovery, selector) = new AdapterDiscovery(request, config.AssemblyName).Run(host);
+            (discovery, selector) = new AdapterDiscovery(Request, config.AssemblyName).Run(host);
         }
 
         // It has run the user's code under a worker's number, and has no coverage to write.
@@ -63,28 +85,27 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_JOURNAL"] = folder.Journal(number) };
         var session = new HostSession(port => command.For(number, port, collectors?.Port ?? 0, all), passOutput: true);
         log.LogInformation("host {Host} is process {Process}", number, session.ProcessId);
-        return new VSTestHost(session, request, () => selector, folder.Journal(number), relay);
+        return new VSTestHost(session, Request, () => selector, folder.Journal(number), Relay);
     }
 
-    public void On(RunEvent happened) => relay.On(happened);
+    public void On(RunEvent happened) => Relay.On(happened);
 
-    public void Flush() => relay.Flush();
+    public void Flush() => Relay.Flush();
 
     public void Complete()
     {
         closing.ForEach(thread => thread.Join());
         collectors?.Dispose();
-        relay.Complete();
+        Relay.Complete();
     }
 
     public void Dispose() => console.Dispose();
 
-    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
+    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
     {
         var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path };
         using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
         using var stop = cancellation.Register(explorer.KillTree);
-        started();
         explorer.WaitForExit(Timeout.InfiniteTimeSpan);
         return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
     }

@@ -10,6 +10,7 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     private readonly Dictionary<int, Worker> reserved = [];
     private readonly Dictionary<int, (Worker Worker, BlockingCollection<Batch> Inbox)> recruited = [];
     private readonly List<Thread> threads = [];
+    private readonly List<Turn> turns = [];
     private readonly CancellationTokenSource unwanted = new();
 
     /// <summary>A user's startup hook is the user's code, and a spare for each of many workers would pass the limit of hosts.</summary>
@@ -57,7 +58,9 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
         }
 
         var (_, inbox) = recruited[worker] = (made, []);
-        threads.Add(Threads.Start($"worker {worker}", () => Work(worker, made, inbox)));
+        var turn = new Turn(made, options.Isolation.WorkerSetup is null ? turns.ElementAtOrDefault(turns.Count - Environment.ProcessorCount) : null);
+        turns.Add(turn);
+        threads.Add(Threads.Start($"worker {worker}", () => Work(worker, made, turn, inbox)));
         return true;
     }
 
@@ -85,18 +88,21 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     private Worker? TryMake(int number) =>
         FileLock.TryTake(Slots.Path(config.SessionFolder, number + options.WorkerOffset)) is { } slot ? new(slot, new(variables, number), platform, watchdog) : null;
 
-    private void Work(int number, Worker worker, BlockingCollection<Batch> inbox)
+    private void Work(int number, Worker worker, Turn turn, BlockingCollection<Batch> inbox)
     {
         using (worker)
         {
+            turn.Await(unwanted.Token);
             var ready = hooks.SetUp(number, worker.Environment, unwanted.Token) || unwanted.IsCancellationRequested;
             tell(ready ? dispatcher => dispatcher.WorkerReady(number) : dispatcher => dispatcher.WorkerFailed(number));
             foreach (var batch in inbox.GetConsumingEnumerable())
             {
                 var end = worker.Run(batch, batch.MoreToCome && MayBootAhead, results => tell(dispatcher => Report(dispatcher, batch, results)));
+                turn.End();
                 tell(dispatcher => dispatcher.BatchEnded(batch, end));
             }
 
+            turn.End();
             worker.DropSpare();
             hooks.TearDown(number, worker.Environment);
         }

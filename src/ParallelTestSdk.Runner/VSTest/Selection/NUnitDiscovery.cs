@@ -14,10 +14,10 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
 
     private readonly RunSettings settings = request.Settings;
 
+    public static bool IsBeside(string assemblyPath) => File.Exists(Path.Combine(Path.GetDirectoryName(assemblyPath)!, "nunit.framework.dll"));
+
     public static string? FindAdapter(RunRequest request) =>
-        File.Exists(Path.Combine(Path.GetDirectoryName(request.Source)!, "nunit.framework.dll"))
-            ? request.AdapterPaths.FirstOrDefault(path => Path.GetFileName(path).Equals("NUnit3.TestAdapter.dll", StringComparison.OrdinalIgnoreCase))
-            : null;
+        request.AdapterPaths.FirstOrDefault(path => Path.GetFileName(path).Equals("NUnit3.TestAdapter.dll", StringComparison.OrdinalIgnoreCase));
 
     /// <param name="explore">Runs the explorer on a request file, and gives its failure or null.</param>
     public (Discovery, Selector) Run(string requestPath, Func<string?> explore)
