@@ -12,26 +12,19 @@ internal static class StartupHook
             return;
         }
 
-        if (Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
+        if (Variables.Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
         {
             // What the tests start gets the user's hooks, and not ours.
-            Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Take("PARALLEL_TEST_SDK_USER_HOOKS"));
+            Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take("PARALLEL_TEST_SDK_USER_HOOKS"));
             Lifeline.Hold(int.Parse(parent, System.Globalization.CultureInfo.InvariantCulture));
-            if (Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
+            if (Variables.Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
             {
                 Environment.Exit(NUnitExplorer.Run(request));
             }
         }
-        else if (Take("PARALLEL_TEST_SDK_RUN") is { } runFolder && !Direct.TryStart(runFolder))
+        else if (Variables.Take("PARALLEL_TEST_SDK_RUN") is { } runFolder && !Direct.TryStart(runFolder))
         {
-            Environment.Exit(Front.HandOver(runFolder, Take("PARALLEL_TEST_SDK_DOTNET") ?? "dotnet"));
+            Environment.Exit(Front.HandOver(runFolder, Variables.Take("PARALLEL_TEST_SDK_DOTNET") ?? "dotnet"));
         }
-    }
-
-    private static string? Take(string name)
-    {
-        var value = Environment.GetEnvironmentVariable(name);
-        Environment.SetEnvironmentVariable(name, null);
-        return string.IsNullOrEmpty(value) ? null : value;
     }
 }

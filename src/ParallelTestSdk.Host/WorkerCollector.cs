@@ -8,28 +8,15 @@ namespace ParallelTestSdk.Host;
 /// <summary>The in-process data collector of each worker: journals which tests run when, and the CPU and memory used.</summary>
 internal sealed class WorkerCollector : InProcDataCollection, IDisposable
 {
-    private const string JournalVariable = "PARALLEL_TEST_SDK_JOURNAL";
-    private static readonly TimeSpan SampleEvery = TimeSpan.FromMilliseconds(200);
-
-    private readonly ManualResetEventSlim ended = new();
     private JournalWriter? journal;
-    private double cpu;
+    private UsageSampler? usage;
 
-    public void Initialize(IDataCollectionSink dataCollectionSink)
-    {
-        if (Environment.GetEnvironmentVariable(JournalVariable) is { Length: > 0 } path)
-        {
-            Environment.SetEnvironmentVariable(JournalVariable, null);
-            journal = new(path);
-        }
-    }
+    public void Initialize(IDataCollectionSink dataCollectionSink) => journal = Variables.Take("PARALLEL_TEST_SDK_JOURNAL") is { } path ? new(path) : null;
 
     public void TestSessionStart(TestSessionStartArgs testSessionStartArgs)
     {
         journal?.Opened();
-
-        // A thread of its own, since tests may starve the pool.
-        new Thread(SampleUntilEnd, 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk collector" }.Start();
+        usage = journal is null ? null : new(journal, ChildExits.For(journal));
     }
 
     public void TestCaseStart(TestCaseStartArgs testCaseStartArgs)
@@ -42,34 +29,12 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
         testCaseEndArgs.DataCollectionContext.TestCase.Id,
         testCaseEndArgs.TestOutcome switch { TestOutcome.Passed => 0, TestOutcome.Failed => 1, _ => 2 });
 
-    public void TestSessionEnd(TestSessionEndArgs testSessionEndArgs)
-    {
-        Sample();
-        journal?.Closed();
-        Dispose();
-    }
+    public void TestSessionEnd(TestSessionEndArgs testSessionEndArgs) => Dispose();
 
     public void Dispose()
     {
-        ended.Set();
+        usage?.Dispose();
+        journal?.Closed();
         journal?.Dispose();
-    }
-
-    private void SampleUntilEnd()
-    {
-        var exits = ChildExits.For(journal);
-        do
-        {
-            Sample();
-            exits?.Check();
-        }
-        while (!ended.Wait(SampleEvery));
-    }
-
-    private void Sample()
-    {
-        // A child that has ended is not counted until it is reaped, and the total must not fall meanwhile.
-        var now = Usage.Now();
-        journal?.Usage(cpu = Math.Max(cpu, now.CpuSeconds), now.Bytes);
     }
 }

@@ -3,22 +3,17 @@ namespace ParallelTestSdk.MtpBridge;
 /// <summary>Keeps a host's journal from the nodes that its framework publishes, as the data collector does under VSTest.</summary>
 internal sealed class NodeJournal : IDisposable
 {
-    private static readonly TimeSpan SampleEvery = TimeSpan.FromMilliseconds(200);
-
     private readonly JournalWriter journal;
     private readonly Uri adapter;
     private readonly Dictionary<string, Guid> running = [];
-    private readonly ManualResetEventSlim ended = new();
+    private readonly UsageSampler usage;
     private int started;
-    private double cpu;
 
     public NodeJournal(string path, ITestFramework framework)
     {
         (journal, adapter) = (new(path), new($"mtp:{framework.GetType().Assembly.GetName().Name}"));
         journal.Opened();
-
-        // A thread of its own, since tests may starve the pool.
-        new Thread(SampleUntilEnd, 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk journal" }.Start();
+        usage = new(journal);
     }
 
     public void Record(NodeFacts node)
@@ -41,24 +36,8 @@ internal sealed class NodeJournal : IDisposable
 
     public void Dispose()
     {
-        ended.Set();
-        Sample();
+        usage.Dispose();
         journal.Closed();
         journal.Dispose();
-    }
-
-    private void SampleUntilEnd()
-    {
-        do
-        {
-            Sample();
-        }
-        while (!ended.Wait(SampleEvery));
-    }
-
-    private void Sample()
-    {
-        var now = Usage.Now();
-        journal.Usage(cpu = Math.Max(cpu, now.CpuSeconds), now.Bytes);
     }
 }

@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 
@@ -14,15 +13,14 @@ internal sealed class ConsoleTail : IDisposable
     private const int QuietMilliseconds = 300;
 
     private readonly object gate = new();
-    private readonly string path;
+    private readonly GrowingFile lines;
     private readonly Screen screen = new(Console.Out, () => (Console.WindowWidth, Console.WindowHeight), colour: string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")));
     private Timer? timer;
-    private long printed;
     private long drawFrom;
 
     public ConsoleTail(RunFolder folder, TestLoggerEvents events)
     {
-        path = folder.Console;
+        lines = new(folder.Console);
         var listsTests = false;
         if (!Console.IsOutputRedirected && RunConfig.Read(folder.Config) is var config && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows()))
         {
@@ -65,7 +63,7 @@ internal sealed class ConsoleTail : IDisposable
         {
             try
             {
-                screen.Take(NewLines());
+                screen.Take(lines.ReadNew().Split(["\r\n", "\n"], StringSplitOptions.None)[..^1]);
                 if (Environment.TickCount64 >= drawFrom)
                 {
                     screen.Draw();
@@ -80,20 +78,5 @@ internal sealed class ConsoleTail : IDisposable
                 // The run's folder has been removed, or the terminal has gone.
             }
         }
-    }
-
-    private string[] NewLines()
-    {
-        if (new FileInfo(path) is not { Exists: true } file || file.Length == printed)
-        {
-            return [];
-        }
-
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) { Position = printed };
-        var bytes = new byte[stream.Length - printed];
-        stream.ReadExactly(bytes);
-        var whole = Array.LastIndexOf(bytes, (byte)'\n') + 1;
-        printed += whole;
-        return Encoding.UTF8.GetString(bytes, 0, whole).Split(["\r\n", "\n"], StringSplitOptions.None)[..^1];
     }
 }

@@ -19,6 +19,17 @@ public class MtpRunTests
     public void A_dry_run_passes_with_no_test() => Sample.Run(Scenario.Ordinary(2).DryRun()).ShouldPass().ShouldRunNoTest().ShouldSay("Ordinary.Zeta");
 
     [Fact]
+    public void An_empty_shard_passes_and_the_shards_merge()
+    {
+        var scenario = Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Beta").With("--minimum-expected-tests", "3");
+
+        Run[] shards = [Sample.Run(scenario.Option("ParallelShard", "1/2")).ShouldPass(), Sample.Run(scenario.Option("ParallelShard", "2/2")).ShouldPass()];
+
+        Assert.Equal([0, 3], shards.Select(shard => shard.Tests.Count).Order());
+        PackedTool.Run(["merge", .. shards.Select(shard => Path.Combine(shard.Folder, Run.ResultsFolderName))]).ShouldPass().ShouldSay("3 passed, 0 failed");
+    }
+
+    [Fact]
     public void A_bad_option_is_named_and_no_test_runs()
     {
         var run = Sample.Run(Scenario.Ordinary(2).GroupBy("Colour")).ShouldRunNoTest().ShouldSay("error PTS001").ShouldSay("Colour");

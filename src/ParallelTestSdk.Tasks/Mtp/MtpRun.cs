@@ -6,13 +6,13 @@ internal sealed class MtpRun
     private readonly RunConfig config;
     private readonly RunOptions options;
     private readonly RunFolder folder;
+    private readonly GrowingFile lines;
     private volatile bool closed;
-    private long printed;
 
     /// <param name="live">Print lines as they come, and not all at the end.</param>
     public MtpRun(RunConfig config, RunOptions options, RunFolder folder, bool live)
     {
-        (this.config, this.options, this.folder) = (config, options, folder);
+        (this.config, this.options, this.folder, lines) = (config, options, folder, new(folder.Console));
         new Thread(() =>
         {
             for (; live && !closed; Thread.Sleep(100))
@@ -97,15 +97,7 @@ internal sealed class MtpRun
         {
             try
             {
-                if (new FileInfo(folder.Console) is { Exists: true } file && file.Length > printed)
-                {
-                    using var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) { Position = printed };
-                    var bytes = new byte[stream.Length - printed];
-                    stream.ReadExactly(bytes);
-                    var whole = Array.LastIndexOf(bytes, (byte)'\n') + 1;
-                    printed += whole;
-                    Console.Write(TextFile.Utf8.GetString(bytes, 0, whole));
-                }
+                Console.Write(lines.ReadNew());
             }
             catch (IOException)
             {

@@ -28,8 +28,9 @@ internal static class ChildEnvironment
         environment["MSBUILDDISABLENODEREUSE"] = "1";
         environment["DOTNET_CLI_USE_MSBUILD_SERVER"] = "0";
 
-        // These processes live for seconds, so profiling them for a later tier only costs time.
+        // These processes live for seconds, so profiling and optimising their code only costs time.
         environment["DOTNET_TieredPGO"] = "0";
+        environment["DOTNET_TC_CallCountThreshold"] = "2000";
     }
 
     private static bool IsInherited(string name) =>

@@ -50,6 +50,20 @@ public class PlannerTests
         Assert.Equal(8, Plan(Eight, LogOf(profile), profile, "ParallelWorkers=8").Workers);
     }
 
+    [Theory]
+    [InlineData("Auto", 0.01, 6, 6)]
+    [InlineData("Auto", 0.5, 7, 5)]
+    [InlineData("Runtime", 0.5, 6, 6)]
+    public void Auto_gives_less_to_the_workers_that_start_in_a_later_wave(string mode, double startup, int first, int last)
+    {
+        var inventory = Suites.Of([.. Enumerable.Range(0, 48).Select(index => ($"C{index}", 1))]);
+        var log = Suites.Log([.. inventory.Classes.Select(entry => (entry.Name, 0.5))]);
+
+        var shares = Plan(inventory, log, new() { Startup = startup }, "ParallelWorkers=8", $"GroupBy={mode}").Shares!;
+
+        Assert.Equal([first, first, first, first, last, last, last, last], shares.Select(share => share.Count));
+    }
+
     [Fact]
     public void Tests_that_mostly_wait_are_told_how_many_workers_would_pay()
     {

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.MtpBridge;
+namespace ParallelTestSdk.Host;
 
 internal static class Variables
 {
