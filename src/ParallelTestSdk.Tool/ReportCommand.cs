@@ -15,8 +15,13 @@ internal sealed class ReportCommand
     public static Command Create() => new ReportCommand().Build();
 
     /// <summary>A results folder keeps old runs too. A later run replaces an earlier only if it was asked for the same on the same machine.</summary>
-    internal static RunTotals Total(List<SavedRun> runs) => new(
-        [.. runs.GroupBy(run => run.Identity with { Id = "", RunId = "", Started = default }).Select(same => same.MaxBy(run => run.Identity.Started)!)], []);
+    internal static RunTotals Total(List<SavedRun> runs)
+    {
+        var shards = runs.FindAll(run => ShardLabels.Of(run) is not null);
+        var merge = shards.Count > 0 ? new ShardMerge(shards, []) : null;
+        var others = runs.Except(shards).GroupBy(run => run.Identity with { Id = "", RunId = "", Started = default }).Select(same => same.MaxBy(run => run.Identity.Started)!);
+        return new([.. others, .. (merge?.Projects ?? []).SelectMany(project => project.Shards).Select(shard => shard.Run)], merge?.Problems ?? []);
+    }
 
     private Command Build()
     {

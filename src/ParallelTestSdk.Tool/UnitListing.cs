@@ -18,6 +18,12 @@ internal static class UnitListing
               <IsTestProject>false</IsTestProject>
             </PropertyGroup>
           </Target>
+          <Target Name="_SkipUnplannedApplication" AfterTargets="ComputeRunArguments" Condition="'$(IsTestingPlatformApplication)' == 'true' and ('$(_ParallelTools)' == '' or '$(ParallelWorkers)' == '0')">
+            <WriteLinesToFile File="$(MSBuildThisFileDirectory)$([System.Guid]::NewGuid()).skipped" Lines="$(MSBuildProjectName)" />
+            <PropertyGroup>
+              <RunArguments>$(RunArguments) --filter-uid $([System.Guid]::Empty) --ignore-exit-code 8</RunArguments>
+            </PropertyGroup>
+          </Target>
         </Project>
         """;
 

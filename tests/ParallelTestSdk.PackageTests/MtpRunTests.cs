@@ -30,6 +30,20 @@ public class MtpRunTests
     }
 
     [Fact]
+    public void A_shard_of_a_list_that_matches_nothing_gives_the_code_for_zero_tests() =>
+        Assert.Equal(Mtp.ZeroTests, Sample.Run(Scenario.Workers(2).Option("ParallelShard", "1/2").Option("ParallelInclude", "list").File("list", "Gone.Class")).ExitCode);
+
+    [Fact]
+    public void A_plan_of_a_solution_runs_no_test_and_names_a_project_that_it_lacks()
+    {
+        var solution = $"""<Solution><Project Path="{Sample.Project}" /><Project Path="{Sample.WithoutPackage("MtpOne").Project}" /></Solution>""";
+
+        using var plan = Mtp.Start("plan", Scenario.Workers(2).File("Shop.slnx", solution), PackedTool.Assembly, "plan", "Shop.slnx", "--max", "2", "--", "--no-build");
+
+        plan.Wait().ShouldPass().ShouldRunNoTest().ShouldSay("2 nodes").ShouldSay("MtpOne lacks ParallelTestSdk");
+    }
+
+    [Fact]
     public void A_bad_option_is_named_and_no_test_runs()
     {
         var run = Sample.Run(Scenario.Ordinary(2).GroupBy("Colour")).ShouldRunNoTest().ShouldSay("error PTS001").ShouldSay("Colour");

@@ -16,12 +16,26 @@ public class MtpSelectionTests
         run.ShouldMatch(Sample.Named(stack).PlainRun(scenario).ShouldPass()).ShouldBeSharded();
     }
 
-    [Fact]
-    public void TUnits_dependencies_and_constraints_hold_across_workers()
+    [Theory]
+    [InlineData("MtpTUnit")]
+    [InlineData("MtpMSTest")]
+    public void A_test_that_others_depend_on_is_not_retried_since_they_were_skipped(string stack)
+    {
+        var scenario = Scenario.Workers(1).Filter("FullyQualifiedName~Ties.").Option("ParallelRetries", "1").Script("Ties.Producer.Makes=fail@first:1");
+
+        var results = Sample.Named(stack).Run(scenario).ShouldFail().Trx.Results;
+
+        Assert.Contains("is not retried", results.Single(result => result.FullName == "Ties.Producer.Makes").Output, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("MtpTUnit")]
+    [InlineData("MtpMSTest")]
+    public void Dependencies_and_constraints_hold_across_workers(string stack)
     {
         var scenario = Scenario.Workers(3).GroupBy("Count").Filter("FullyQualifiedName~Ties.").Script("Ties.*=take:300");
 
-        var run = Sample.Named("MtpTUnit").Run(scenario).ShouldPass().ShouldBeSharded();
+        var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldBeSharded();
 
         string[] dependent = ["Ties.Consumer.Takes(True)", "Ties.Producer.Makes", "Ties.SecondConsumer.Takes(True)"];
         Assert.Equal(dependent.Concat(["Ties.Reader.Uses", "Ties.Solitary.Runs", "Ties.Writer.Uses"]).Order(), run.TestNames);

@@ -27,6 +27,9 @@ internal sealed class ShardMerge
         Problems.AddRange(Projects.SelectMany(project => project.Problems));
         var expected = Projects.SelectMany(project => project.Shards).SelectMany(shard => shard.Projects);
         Problems.AddRange(expected.Except(Projects.Select(project => project.Title)).Order(StringComparer.Ordinal).Select(title => $"{title} is in the plan, but no shard has results for it"));
+        var build = Projects.SelectMany(project => project.Shards).MaxBy(shard => shard.Run.Identity.Started)?.CiRun;
+        Problems.AddRange(Projects.Where(project => project.Shards[0].CiRun != build)
+            .Select(project => $"{project.Title} has results of an earlier build only. If it is gone, delete {project.Shards[0].Run.Source} and its like"));
         if (Projects.Count == 0)
         {
             Problems.Add("there are no results of shards. `dotnet test -p:ParallelShard=2/4` leaves them in its results folder");

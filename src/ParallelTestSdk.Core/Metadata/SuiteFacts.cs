@@ -19,6 +19,12 @@ internal sealed record ClassFacts
     /// <summary>Its tests run in a set order.</summary>
     public bool Ordered { get; init; }
 
+    /// <summary>The classes, and the methods of its own, that its tests name in <c>[DependsOn]</c>.</summary>
+    public IReadOnlyList<string> Needs { get; init; } = [];
+
+    /// <summary>The keys of MSTest's <c>[ResourceLock]</c>, which holds within one process only.</summary>
+    public IReadOnlyList<string> Locks { get; init; } = [];
+
     /// <summary>0 for a class that is abstract or no test class.</summary>
     public int TestMethods { get; init; }
 }
@@ -74,6 +80,8 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
         var collection = attributes.Select(CollectionOf).FirstOrDefault(name => name is not null);
         var hasFixture = collection is not null || chain.Exists(type => type.Interfaces.Contains("IClassFixture`1"));
         bool AnyMethod(params string[] names) => methods.Exists(method => method.Attributes.Exists(attribute => names.Contains(attribute.Name)));
+        List<string> FirstArguments(string name) =>
+            [.. attributes.Concat(methods.SelectMany(method => method.Attributes)).Where(attribute => attribute.Name == name).Select(attribute => attribute.Argument(0)).OfType<string>().Distinct()];
         return new()
         {
             HasSetup = hasFixture || AnyMethod("OneTimeSetUp", "ClassInitialize"),
@@ -81,6 +89,8 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
             Collection = collection,
             Alone = attributes.Exists(MarksAlone) || methods.Exists(method => method.Attributes.Exists(MarksAlone)),
             Ordered = attributes.Exists(Orders) || methods.Exists(method => method.Attributes.Exists(attribute => Orders(attribute) || attribute.Name == "Order")),
+            Needs = FirstArguments("DependsOn").ConvertAll(TypeNames.Plain),
+            Locks = FirstArguments("ResourceLock"),
             TestMethods = chain[0].IsAbstract ? 0 : methods.Where(method => method.Attributes.Exists(MarksTest)).DistinctBy(method => method.Name).Count(),
         };
     }

@@ -30,7 +30,8 @@ internal sealed class UnitBuilder
             builder.Bind([.. collection], $"the collection {collection.Key}");
         }
 
-        foreach (var tie in builder.All.SelectMany(index => builder.classes[index].Tests.SelectMany(test => test.Ties).Distinct(), (index, tie) => (index, tie)).ToLookup(tied => tied.tie, tied => tied.index))
+        var indexOf = builder.All.ToDictionary(index => builder.classes[index].Name);
+        foreach (var tie in Ties.Of(inventory, facts, options.IgnoreMarkers).Where(tied => indexOf.ContainsKey(tied.Class)).GroupBy(tied => tied.Tie, tied => indexOf[tied.Class]))
         {
             builder.Bind([.. tie], tie.Key);
         }

@@ -4,6 +4,9 @@ namespace ParallelTestSdk.Core;
 internal sealed class QueueOptions
 {
     public const string Property = "ParallelQueue";
+
+    /// <summary>In the config of a run under Microsoft.Testing.Platform, where the SDK does not set SolutionPath.</summary>
+    public const string MayBeSolution = "MayBeSolution";
     public const int MaxIdLength = 200;
     public const double UsualOutage = 60;
 
@@ -13,8 +16,8 @@ internal sealed class QueueOptions
 
     public required string NodeId { get; init; }
 
-    /// <summary>Whether this job is a re-run, or null where no CI system says so.</summary>
-    public bool? IsRerun { get; init; }
+    /// <summary>This job's attempt, from 1, or null where no CI system counts them.</summary>
+    public long? Attempt { get; init; }
 
     public double LeaseTimeout { get; init; } = 60;
 
@@ -58,12 +61,12 @@ internal sealed class QueueOptions
             RunId = Id(options, "ParallelRunId") ?? ci?.RunId
                 ?? throw new UserErrorException(UserErrorException.BadValue, $"ParallelRunId is not set, and no CI system names the build. With {Property} it accepts text that all nodes of one build share, and no other build."),
             NodeId = Id(options, "ParallelNodeId") ?? ci?.NodeId ?? Environment.MachineName,
-            IsRerun = ci?.IsRerun,
+            Attempt = ci?.CountedAttempt,
             LeaseTimeout = lease,
             Outage = options.Seconds("ParallelQueueOutage") ?? UsualOutage,
             Expiry = Math.Max(AtLeast(options, "ParallelQueueExpiry", 60) ?? (24 * 3600), 2 * lease),
             RecordsTimes = options.Flag("ParallelQueueRecordTimes"),
-            IsOneOfSeveral = options.Text("SolutionPath") is not (null or "*Undefined*") || options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true,
+            IsOneOfSeveral = options.Flag(MayBeSolution) || options.Text("SolutionPath") is not (null or "*Undefined*") || options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true,
         };
     }
 

@@ -35,6 +35,9 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
 
     public string? StoppedBecause { get; private set; }
 
+    /// <summary>The stop has failed this node. One that comes when the dispatcher has finished does not do so by itself.</summary>
+    public bool StopHasFailed { get; private set; }
+
     /// <summary>The lease that events belong to while its batch is settled, whichever worker they name.</summary>
     public Lease? Settling { get; set; }
 
@@ -119,6 +122,9 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
                 // That this node stopped is no fault of the run: the others go on.
                 Faults.Add(fault.Text);
                 wake();
+                return false;
+            case RunFailed:
+                StopHasFailed = true;
                 return false;
             default:
                 return false;

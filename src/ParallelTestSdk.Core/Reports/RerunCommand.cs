@@ -18,7 +18,8 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
 
         words.AddRange(run.Configuration is "" or "Debug" ? [] : ["-c", Quote(run.Configuration)]);
         words.AddRange(namesFramework ? ["-f", Quote(run.Framework)] : []);
-        words.Add((run.Platform == RunIdentity.VSTest ? Filter(failed) : Ids(failed)) is { Length: <= MostCharacters } selection ? selection : "-p:ParallelLastFailed=Only");
+        // Under MTP, NUnit cannot join a list of ids with a share. It alone has names for ids.
+        words.Add((run.Platform == RunIdentity.VSTest || failed.All(test => test.Key == test.Name) ? Filter(failed) : Ids(failed)) is { Length: <= MostCharacters } selection ? selection : "-p:ParallelLastFailed=Only");
         return Words.Safe(string.Join(' ', words), int.MaxValue);
     }
 

@@ -38,7 +38,7 @@ internal sealed class CiSystem
     public long? Attempt => long.TryParse(Get(names.Attempt), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number + 1 - names.FirstAttempt : null;
 
     /// <summary>Null where the system counts no attempts.</summary>
-    public bool? IsRerun => names.Attempt != names.Job && Attempt is { } attempt ? attempt > 1 : null;
+    public long? CountedAttempt => names.Attempt != names.Job ? Attempt : null;
 
     private bool HasShard => Get(names.Index) is not null;
 

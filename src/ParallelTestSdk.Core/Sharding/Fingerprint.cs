@@ -11,7 +11,7 @@ internal sealed record Fingerprint(string Build, string Selection, string Tests)
     /// <param name="inventory">The selected tests of the whole project, not of one node.</param>
     /// <param name="setting">The platform's run settings.</param>
     public static Fingerprint Of(RunConfig config, Inventory inventory, Func<string, string?> setting) => new(
-        Digest(config["ParallelBuildId"] is { Length: > 0 } id ? [id] : BuildParts.Of(config.TargetPath)),
+        Digest(config["ParallelBuildId"] is { Length: > 0 } id ? [id, config["Configuration"]] : BuildParts.Of(config.TargetPath)),
         Digest([config["Filter"].Trim(), setting("RunConfiguration/TestCaseFilter") ?? "", setting("NUnit/Where") ?? "", List(config["ParallelInclude"]), List(config["ParallelExclude"])]),
         OfTests(inventory.Tests));
 

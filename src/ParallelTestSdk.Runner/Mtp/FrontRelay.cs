@@ -13,7 +13,7 @@ internal sealed class FrontRelay(Stream pending)
 
     public int WorkerOffset { get; set; }
 
-    /// <summary>How many tests MTP is to count at the least, for a run that is right to run none.</summary>
+    /// <summary>How many tests MTP is to count at the least, for a run that is right to run few or none. MTP counts no skipped test.</summary>
     public int CountsAsRun { get; set; }
 
     public void On(RunEvent happened)
@@ -21,6 +21,7 @@ internal sealed class FrontRelay(Stream pending)
         switch (happened)
         {
             case TestFinished test:
+                CountsAsRun -= test.Result.Outcome == Outcome.Skipped && CountsAsRun > 1 ? 1 : 0;
                 Send(MtpFrames.Result, fields => Write(fields, test));
                 break;
             case RunFailed failure:

@@ -46,7 +46,9 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         });
 
         // A node's share may be small or empty, so MTP's rules on too few tests are held against the whole suite.
-        front.CountsAsRun = options.DryRun || options.Shard is not null || options.Queue is not null ? discovery.Inventory.Tests.Count : 0;
+        front.CountsAsRun = options.DryRun ? int.MaxValue
+            : options.Shard is null && options.Queue is null ? 0
+            : new Selection(options, new()).Apply(discovery, filtered: true, _ => { }).Tests.Count;
         return discovery;
     }
 

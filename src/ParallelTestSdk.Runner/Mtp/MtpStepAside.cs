@@ -3,6 +3,9 @@ namespace ParallelTestSdk.Runner;
 /// <summary>The reasons not to shard that only the running application knows. Each says what to change.</summary>
 internal static class MtpStepAside
 {
+    /// <summary>MTP's retry extension gives the application this in place of its own options.</summary>
+    private const string RetriedByMtp = "internal-retry-pipename";
+
     private static readonly string[] StopEarly = ["maximum-failed-tests", "fail-fast"];
 
     /// <summary>Options that hosts must not get as the user gave them, and that no host can be made to unlearn.</summary>
@@ -23,7 +26,7 @@ internal static class MtpStepAside
         return request.Framework == MtpFramework.Other ? $"the selection of {request.FrameworkName} is not known to be exact; xUnit v3, MSTest, NUnit and TUnit can be sharded"
             : request.Debugged ? "a debugger is attached"
             : Find(StopsEarly) is { } stop ? $"{stop} counts the failures of one process; use ParallelFailFast"
-            : Find(option => option.Name.StartsWith("retry-failed-tests", StringComparison.Ordinal)) is { } retry ? $"{retry} restarts the whole application; use ParallelRetries"
+            : arguments.Has(RetriedByMtp) ? "--retry-failed-tests restarts the whole application; use ParallelRetries"
             : Find(IsXunitReport) is { } report ? $"xUnit writes {report} for one process only; use --report-trx or another of the platform's reports"
             : Find(option => option.Name == "xunit-list") is { } list ? $"{list} runs no test"
             : request.Framework == MtpFramework.NUnit && request.Values("filter-uid") is not null ? "NUnit cannot join --filter-uid with a share; use --filter"

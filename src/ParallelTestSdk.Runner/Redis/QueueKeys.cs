@@ -1,9 +1,10 @@
+using System.Runtime.InteropServices;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner;
 
 /// <summary>The keys of one project's queue in one run. The braces keep a run's keys in one slot of a cluster.</summary>
-/// <param name="Project">Such as <c>Shop.Tests/net10.0/linux</c>.</param>
+/// <param name="Project">Such as <c>Shop.Tests/net10.0/linux-x64</c>.</param>
 internal sealed record QueueKeys(string Prefix, string RunId, string Project)
 {
     private static readonly string[] Parts = ["state", "units", "waiting", "last", "singles", "leases", "alive", "redo", "log"];
@@ -20,9 +21,9 @@ internal sealed record QueueKeys(string Prefix, string RunId, string Project)
 
     public static RedisKey ProjectsOf(string prefix, string runId) => $"{prefix}:run:{{{Escape(runId)}}}:projects";
 
-    /// <summary>With the system, since the jobs of a matrix share their run id and must each run every test.</summary>
+    /// <summary>With the system and processor, since the jobs of a matrix share their run id and must each run every test.</summary>
     public static string ProjectOf(string assembly, string framework) =>
-        $"{assembly}/{framework}/{(OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "macos" : "linux")}";
+        $"{assembly}/{framework}/{(OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "macos" : "linux")}-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}";
 
     private static RedisKey Key(string prefix, string runId, string project, string part) => $"{prefix}:run:{{{Escape(runId)}}}:{Escape(project)}:{part}";
 

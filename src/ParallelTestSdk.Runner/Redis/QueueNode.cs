@@ -111,7 +111,7 @@ internal sealed class QueueNode : IDisposable
             RecordTimes(measured);
         });
         events.Hold = null;
-        if (thread is not null && (trouble ?? Verdict(Backlog.Status)) is { } failure && failure != Backlog.StoppedBecause)
+        if (thread is not null && (trouble ?? Verdict(Backlog.Status)) is { } failure && !(Backlog.StopHasFailed && failure == Backlog.StoppedBecause))
         {
             Emit(new RunFailed(failure));
         }

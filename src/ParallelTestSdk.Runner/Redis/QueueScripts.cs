@@ -13,7 +13,7 @@ internal static partial class QueueScripts
     public const string Announce = Common + Writing + """
         begin()
         if ARGV[2] and number('version') == node.version then
-          set('seen:' .. node.name, 1)
+          set('seen:' .. node.name, number('reruns'))
           fault(ARGV[2])
         end
         return finish(status())
@@ -26,10 +26,17 @@ internal static partial class QueueScripts
         local before = status()
         if before.version ~= node.version or before.damaged or get('node:' .. node.token) then return finish(before) end
         if not before.fingerprint and ask.units ~= #ARGV - 2 then return finish(before) end
-        if before.fingerprint and before.fingerprint ~= ask.fingerprint then return finish(before) end
+        local refused = cjson.decode(get('refused') or '{}')
+        refused[node.name] = before.fingerprint and before.fingerprint ~= ask.fingerprint or nil
+        set('refused', cjson.encode(refused))
+        if refused[node.name] then return finish(before) end
 
-        local again = ask.rerun
-        if again == nil then again = get('seen:' .. node.name) end
+        -- One re-run for each attempt of the CI system, so that a node that starts late is no further retry.
+        local again = tonumber(get('seen:' .. node.name)) == number('reruns')
+        if ask.attempt then
+          again = ask.attempt > math.max(1, number('attempt'))
+          if again then set('attempt', ask.attempt) end
+        end
         if again and before.failures + before.faults + before.stopped > 0 and (before.open == 0 or before.nodes == 0) then
           reap()
           for _, id in ipairs(redis.call('ZRANGE', singles, 0, -1)) do
@@ -53,6 +60,7 @@ internal static partial class QueueScripts
           add('reruns', 1)
           set('since', now)
           note({ kind = 'rerun', node = node.name })
+          for name in pairs(refused) do fault('node ' .. name .. ' was refused, and has not joined since. Run it again, or use a new ParallelRunId') end
         end
 
         if not before.fingerprint then
@@ -64,7 +72,7 @@ internal static partial class QueueScripts
             'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0, 'since', now)
         end
 
-        set('seen:' .. node.name, 1)
+        set('seen:' .. node.name, number('reruns'))
         local own = { name = node.name, seq = 0, workers = 0, failing = 0 }
         beat(own, ask.workers, 0)
         set('node:' .. node.token, cjson.encode(own))

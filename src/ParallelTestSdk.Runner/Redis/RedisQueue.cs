@@ -32,7 +32,7 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
         QueueStatus Offer(List<SharedUnit>? offer) => Status(
             QueueScripts.Join,
             [
-                QueueJson.Write(new Joining(fingerprint.ToString(), options.IsRerun, plan?.Workers ?? 1, offer?.Count ?? -1, plan?.Inventory.Tests.Count ?? 0, plan?.HasTimes ?? false)),
+                QueueJson.Write(new Joining(fingerprint.ToString(), options.Attempt, plan?.Workers ?? 1, offer?.Count ?? -1, plan?.Inventory.Tests.Count ?? 0, plan?.HasTimes ?? false)),
                 .. offer?.Select(unit => (RedisValue)unit.Format()) ?? [],
             ]);
 
@@ -103,5 +103,5 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
     private sealed record Sender(int Version, string Token, string Name, string Project, bool Several, long Seq, long Lease, long Expiry, bool Reap);
 
     /// <param name="Units">How many follow, or -1 from a node that only looks whether it must publish.</param>
-    private sealed record Joining(string Fingerprint, bool? Rerun, int Workers, int Units, int Tests, bool HasTimes);
+    private sealed record Joining(string Fingerprint, long? Attempt, int Workers, int Units, int Tests, bool HasTimes);
 }

@@ -77,7 +77,7 @@ internal sealed class Coordinator : IDisposable
         var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
         var filtered = platform.IsFiltered || selection.Narrows;
         var inventory = sharing.Narrow(selection.Apply(discovery, platform.IsFiltered, Emit), discovery.WhyNot, suite, filtered);
-        handlers = options.DryRun ? null : new(config, options.Faults, Emit);
+        handlers = options.DryRun ? null : new(config, options.Faults, discovery, suite, Emit);
         measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), filtered, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
         if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null && options.Experiment?.Replay is null)

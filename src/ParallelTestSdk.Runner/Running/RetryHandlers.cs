@@ -9,10 +9,10 @@ internal sealed class RetryHandlers
 
     private readonly QuarantineRun? quarantine;
 
-    public RetryHandlers(RunConfig config, FaultOptions options, Action<RunEvent> emit)
+    public RetryHandlers(RunConfig config, FaultOptions options, Discovery discovery, SuiteFacts facts, Action<RunEvent> emit)
     {
         List<IRetryHandler> handlers = [.. options.Handlers.Select(name => new BoundedHandler(UserTypes.Create<IRetryHandler>(name, config.TargetPath), HandlerLimit))];
-        handlers.Add(new RetryPolicy(options.Rules, options.Retries));
+        handlers.Add(new RetryPolicy(options.Rules, options.Retries, options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null));
         quarantine = options.Quarantine is null ? null : QuarantineRun.Open(options.Quarantine, config.TargetPath, text => emit(new Warned(text)));
         Chain = new(handlers, quarantine?.Handler);
     }

@@ -75,6 +75,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         (config["TestPlatform"], config["UserHooks"]) = (RunIdentity.TestingPlatform, Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
+        config[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project") ? "" : "true";
         var folder = MtpInvocation.Open(config, options);
         config.Write(folder.Config);
         File.WriteAllText(folder.Dotnet, config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath);

@@ -137,6 +137,17 @@ public sealed class ShardMergeTests : IDisposable
     public void An_earlier_CI_build_fills_no_gap() => ShouldFail("shard 2/2 is missing", (Second with { Ci = (1, 1) }).Run(), (First with { Ci = (2, 1) }).Run());
 
     [Fact]
+    public void An_earlier_CI_build_stands_for_no_project() =>
+        ShouldFail("Shop (net8.0) has results of an earlier build only", new Node("1/1", "TargetFramework=net8.0") { Ci = (1, 1) }.Run(), new Node("1/1") { Ci = (2, 1) }.Run());
+
+    [Fact]
+    public void A_report_of_shards_has_the_merges_verdict()
+    {
+        Assert.Contains("shard 2/2 is missing", Assert.Single(Tool.ReportCommand.Total([First.Run()]).Problems));
+        Assert.True(Tool.ReportCommand.Total([(First with { Failing = "ABCD" }).Run(), Second.Run(), First.Run()]).Passed);
+    }
+
+    [Fact]
     public void Two_projects_with_one_assembly_name_do_not_replace_each_other()
     {
         SavedRun Of(string project, string failing) => new Node("1/1", "RunId=same", $"ProjectPath={project}") { Failing = failing }.Run();

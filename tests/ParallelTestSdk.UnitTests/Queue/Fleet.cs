@@ -48,6 +48,9 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
 
     public string Build { get; set; } = "build";
 
+    /// <summary>As a CI system counts them.</summary>
+    public int? Attempt { get; set; }
+
     public Profile? Measured { get; set; }
 
     public Func<string?> Teardown { get; set; } = () => null;
@@ -88,7 +91,8 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         config.Items.AddRange(Items);
         var log = Log ?? Suites.Log([.. Suite.Classes.Select((testClass, index) => (testClass.Name, 100.0 - (index / 100.0)))]);
         var plan = Suite.Tests.Count == 0 ? null : new Planner(RunOptions.Read(config, cpus: 4), log, new(), SuiteFacts.None, new(4, 1L << 32)).Plan(Suite);
-        var node = new LightNode(config, plan, Host(name, Script, Errors)) { Measured = Measured, Teardown = Teardown };
+        var ci = CiSystem.Detect(variable => variable is "GITHUB_ACTIONS" or "GITHUB_RUN_ATTEMPT" && Attempt is { } attempt ? $"{attempt}" : null);
+        var node = new LightNode(config, plan, Host(name, Script, Errors), ci: ci) { Measured = Measured, Teardown = Teardown };
         nodes.Add(node);
         return node.Start(new(Suite), new(Build, "all", Fingerprint.Digest(Suite.Tests.Select(test => test.Method).Distinct().Order())));
     }

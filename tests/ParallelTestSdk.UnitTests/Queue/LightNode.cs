@@ -23,10 +23,10 @@ internal sealed class LightNode : IWorkers, IDisposable
     private Task? running;
 
     /// <param name="ledger">Many nodes of one plan may share one, since it expects nothing of them.</param>
-    public LightNode(RunConfig config, Plan? plan, FakeHost host, Ledger? ledger = null)
+    public LightNode(RunConfig config, Plan? plan, FakeHost host, Ledger? ledger = null, CiSystem? ci = null)
     {
         (this.plan, this.host) = (plan, host);
-        var options = RunOptions.Read(config, cpus: 1);
+        var options = RunOptions.Read(config, cpus: 1) with { Queue = QueueOptions.Read(new(config.Properties), () => ci) };
         events = new(TimeProvider.System, seen.Enqueue, []);
         Node = new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation.Token);
         var handlers = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);

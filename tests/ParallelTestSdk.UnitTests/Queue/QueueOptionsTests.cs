@@ -21,14 +21,14 @@ public class QueueOptionsTests
     }
 
     [Theory]
-    [InlineData("GITHUB_ACTIONS=true GITHUB_RUN_ID=9 RUNNER_NAME=r GITHUB_RUN_ATTEMPT=1", "r", false)]
-    [InlineData("GITHUB_ACTIONS=true GITHUB_RUN_ID=9 RUNNER_NAME=r GITHUB_RUN_ATTEMPT=2", "r", true)]
+    [InlineData("GITHUB_ACTIONS=true GITHUB_RUN_ID=9 RUNNER_NAME=r GITHUB_RUN_ATTEMPT=1", "r", 1)]
+    [InlineData("GITHUB_ACTIONS=true GITHUB_RUN_ID=9 RUNNER_NAME=r GITHUB_RUN_ATTEMPT=2", "r", 2)]
     [InlineData("GITLAB_CI=true CI_PIPELINE_ID=9 CI_JOB_ID=4711 CI_NODE_INDEX=2 CI_NODE_TOTAL=3", "2", null)]
-    public void The_CI_system_names_the_run_and_the_node(string variables, string node, bool? rerun)
+    public void The_CI_system_names_the_run_and_the_node(string variables, string node, int? attempt)
     {
         var options = Read(variables.Split(' ').ToDictionary(variable => variable.Split('=')[0], variable => variable.Split('=')[1]));
 
-        Assert.Equal(("9", node, rerun), (options.RunId, options.NodeId, options.IsRerun));
+        Assert.Equal(("9", node, attempt), (options.RunId, options.NodeId, (int?)options.Attempt));
     }
 
     [Fact]

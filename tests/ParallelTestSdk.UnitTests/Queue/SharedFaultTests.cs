@@ -1,3 +1,5 @@
+using ParallelTestSdk.LightNodes;
+
 namespace ParallelTestSdk.UnitTests.Queue;
 
 public class SharedFaultTests
@@ -130,12 +132,61 @@ public class SharedFaultTests
         fleet.Forget();
 
         fleet.Script = _ => Outcome.Passed;
+        Assert.False(fleet.Start("late").Wait().Passed);
+        Assert.Empty(fleet.Turns);
         Assert.True(fleet.Start("late").Wait().Passed);
         Assert.Equal(["B.T1"], fleet.Turns.Select(turn => turn.Name));
         var report = fleet.Report();
         Assert.True(report.Passed);
         Assert.Equal(fleet.AllTests, Fleet.Names(report));
         Assert.Equal(["2 tests passed only in a re-run: A.T2, B.T1"], report.Notes);
+    }
+
+    [SkippableFact]
+    public void An_attempt_of_the_CI_system_is_one_rerun_however_many_nodes_it_has()
+    {
+        using var fleet = new Fleet { Script = turn => turn.Name == "A.T1" ? Outcome.Failed : Outcome.Passed };
+        foreach (var attempt in (int[])[1, 1, 2, 2, 2, 3])
+        {
+            fleet.Attempt = attempt;
+            Assert.False(fleet.Start("a").Wait().Passed);
+        }
+
+        Assert.Equal(3, fleet.Turns.Count(turn => turn.Name == "A.T1"));
+    }
+
+    [SkippableFact]
+    public void A_refusal_stands_until_that_node_has_joined()
+    {
+        using var fleet = new Fleet();
+        fleet.Start("a").Wait();
+        fleet.Build = "another";
+        fleet.Start("b").Wait();
+        fleet.Build = "build";
+
+        Assert.False(fleet.Start("a").Wait().Passed);
+        Assert.Contains("node b was refused", Assert.Single(fleet.Report().Problems));
+
+        fleet.Attempt = 2;
+        Assert.True(fleet.Start("b").Wait().Passed);
+        Assert.True(fleet.Report().Passed);
+    }
+
+    [SkippableFact]
+    public void A_queue_that_is_lost_during_a_teardown_fails_the_node()
+    {
+        using var fleet = new Fleet();
+        var started = new TaskCompletionSource<LightNode>();
+        fleet.Teardown = () =>
+        {
+            fleet.Command("EVAL", "return redis.call('DEL', unpack(redis.call('KEYS', '*')))", 0);
+            Fleet.Until(() => started.Task.Result.Events.Any(happened => happened is RunStopped));
+            return null;
+        };
+
+        started.SetResult(fleet.Start("a", "ParallelLeaseTimeout=4s"));
+
+        Assert.Contains("is lost", started.Task.Result.Wait().Said);
     }
 
     [SkippableFact]

@@ -32,6 +32,10 @@ public class RerunCommandTests
         "dotnet test --project Shop.csproj --filter-uid 0a-1 0b-2",
         For(Run with { Platform = RunIdentity.TestingPlatform }, new("0b-2", "A", "A.M", "M"), new("0a-1", "A", "A.N", "N")));
 
+    [Fact]
+    public void NUnit_gets_a_filter_under_the_testing_platform_too() => Assert.Equal(
+        "dotnet test --project Shop.csproj --filter \"FullyQualifiedName=A.M\"", For(Run with { Platform = RunIdentity.TestingPlatform }, new TestEntry("A.M", "A", "A.M", "A.M")));
+
     [SkippableTheory]
     [InlineData("it's (new) & #1.csproj")]
     [InlineData("$HOME \"it's\" `x` a\\b!.csproj")]

@@ -1,0 +1,15 @@
+using ParallelTestSdk.Runner;
+
+namespace ParallelTestSdk.UnitTests.Mtp;
+
+public class MtpStepAsideTests
+{
+    private static readonly MtpRequest Request = new(MtpFramework.MSTest, "MSTest", "results", Debugged: false, Options: []);
+
+    [Fact]
+    public void An_attempt_of_the_platforms_own_retries_is_not_sharded()
+    {
+        Assert.Null(MtpStepAside.Why(Request, new(["--report-trx"])));
+        Assert.Contains("use ParallelRetries", MtpStepAside.Why(Request, new(["--report-trx", "--internal-retry-pipename", "pipe"])));
+    }
+}
