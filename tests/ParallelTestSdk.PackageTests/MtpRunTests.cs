@@ -21,7 +21,8 @@ public class MtpRunTests
     [Fact]
     public void An_empty_shard_passes_and_the_shards_merge()
     {
-        var scenario = Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Beta").With("--minimum-expected-tests", "3");
+        // Before the "--", `dotnet test` keeps the option to itself and counts the results that this node sent.
+        var scenario = Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Beta").With("--", "--minimum-expected-tests", "3");
 
         Run[] shards = [Sample.Run(scenario.Option("ParallelShard", "1/2")).ShouldPass(), Sample.Run(scenario.Option("ParallelShard", "2/2")).ShouldPass()];
 
