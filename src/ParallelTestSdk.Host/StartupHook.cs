@@ -16,6 +16,7 @@ internal static class StartupHook
         {
             // What the tests start gets the user's hooks, and not ours.
             Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take("PARALLEL_TEST_SDK_USER_HOOKS"));
+            Variables.HideTiering();
             Lifeline.Hold(int.Parse(parent, System.Globalization.CultureInfo.InvariantCulture));
             if (Variables.Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
             {

@@ -9,4 +9,13 @@ internal static class Variables
         Environment.SetEnvironmentVariable(name, null);
         return string.IsNullOrEmpty(value) ? null : value;
     }
+
+    /// <summary>The runtime has read the coordinator's <c>Tiering</c> by now.</summary>
+    public static void HideTiering()
+    {
+        if (Take("PARALLEL_TEST_SDK_TIERING") is not null)
+        {
+            Take("DOTNET_TC_CallCountThreshold");
+        }
+    }
 }

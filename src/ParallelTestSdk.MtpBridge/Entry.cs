@@ -38,6 +38,8 @@ internal static class Entry
 
     private static void AttachWorker(ITestApplicationBuilder builder, string host)
     {
+        Variables.HideTiering();
+
         // An extension may have MTP run the tests in a child of this process, which must find the job's variable still there.
         if (Variables.Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
         {

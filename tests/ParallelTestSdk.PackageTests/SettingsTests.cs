@@ -35,6 +35,19 @@ public class SettingsTests
     }
 
     [Theory]
+    [InlineData("NUnit4", "")]
+    [InlineData("MtpMSTest", "")]
+    [InlineData("NUnit4", "1E")]
+    public void Tests_see_the_users_tiering_and_not_ours(string stack, string calls)
+    {
+        const string Name = "DOTNET_TC_CallCountThreshold";
+
+        var run = Sample.Named(stack).Run(Scenario.Ordinary(2).Variable(Name, calls).Recording(Name)).ShouldPass().ShouldBeSharded();
+
+        Assert.All(run.Tests, test => Assert.Equal(calls, test[Name] ?? ""));
+    }
+
+    [Theory]
     [InlineData("shell")]
     [InlineData("option")]
     [InlineData("settings")]

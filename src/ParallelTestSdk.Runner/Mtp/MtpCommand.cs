@@ -33,6 +33,7 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
             start.Environment[name] = value;
         }
 
+        Tiering.Delay(start.Environment, assembly);
         return start;
     }
 }

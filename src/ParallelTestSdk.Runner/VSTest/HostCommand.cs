@@ -54,6 +54,7 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
             environment[name] = value;
         }
 
+        Tiering.Delay(environment, config.TargetPath);
         return start;
     }
 
