@@ -19,12 +19,16 @@ internal static class SuiteSource
             Framework.Xunit3 => ["xunit.v3.mtp-off", "xunit.runner.visualstudio"],
             _ => ["MSTest.TestFramework", "MSTest.TestAdapter"],
         };
+
+        // The test host blocks pool threads, so that on two CPUs xUnit would mostly compute on one.
+        var threads = suite is { Framework: Framework.Xunit, Computes: true } ? $"{4 * Environment.ProcessorCount}" : "";
         return $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <TargetFramework>net10.0</TargetFramework>
                 <OutputType>Exe</OutputType>
                 <EnableMSTestRunner>{suite.UnderMtp}</EnableMSTestRunner>
+                <ThreadPoolMinThreads>{threads}</ThreadPoolMinThreads>
                 <Optimize>true</Optimize>
                 <RunAnalyzers>false</RunAnalyzers>
                 <NuGetAudit>false</NuGetAudit>
