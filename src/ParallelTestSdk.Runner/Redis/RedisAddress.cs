@@ -8,8 +8,11 @@ namespace ParallelTestSdk.Runner;
 /// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text&amp;ca=file]</c>. It prints without its password.</summary>
 internal sealed class RedisAddress
 {
+    /// <summary>How long a connection or a call may go unanswered. Now and then the client waits it out for a refused connection too.</summary>
+    public const int TimeoutSeconds = 5;
+
     private const string Form = "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], with special characters percent-encoded";
-    private const int TimeoutMilliseconds = 5000;
+    private const int TimeoutMilliseconds = TimeoutSeconds * 1000;
 
     private readonly string url;
 

@@ -97,8 +97,12 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
         QueueJson.Milliseconds(options.Expiry),
         Reap: IsLongAgo(link.Reconnected) && IsLongAgo(stalled)));
 
-    /// <summary>An outage silences every node. So after one, this node takes over nothing until the others have had their time.</summary>
-    private bool IsLongAgo(long? trouble) => trouble is not { } then || Stopwatch.GetElapsedTime(then).TotalSeconds > options.LeaseTimeout;
+    /// <summary>
+    /// An outage silences every node. So after one, this node takes over nothing until the others have had their time, which
+    /// starts only when a try that they began during the outage has timed out.
+    /// </summary>
+    private bool IsLongAgo(long? trouble) =>
+        trouble is not { } then || Stopwatch.GetElapsedTime(then).TotalSeconds > RedisAddress.TimeoutSeconds + options.LeaseTimeout;
 
     private sealed record Sender(int Version, string Token, string Name, string Project, bool Several, long Seq, long Lease, long Expiry, bool Reap);
 

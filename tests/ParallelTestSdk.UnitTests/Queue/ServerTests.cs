@@ -11,7 +11,7 @@ public class ServerTests
     public void An_answer_that_is_lost_costs_no_lease_and_records_nothing_twice()
     {
         using var fleet = new Fleet { Properties = ["ParallelLeaseTimeout=1h"] };
-        using var relay = new LossyRelay(fleet.Server.Port);
+        using var relay = new LossyRelay(fleet.Server.Port) { DropsGrants = true };
         fleet.Script = turn => turn.Name == "B.T1" ? Outcome.Failed : Outcome.Passed;
 
         var node = fleet.Start("a", $"ParallelQueue={relay.Url}").Wait();
@@ -27,16 +27,24 @@ public class ServerTests
     public void An_outage_longer_than_a_lease_costs_no_node_its_work()
     {
         using var fleet = new Fleet(new() { KeepsData = true }) { Properties = ["ParallelLeaseTimeout=4s"] };
+        using var relay = new LossyRelay(fleet.Server.Port);
         var down = false;
         fleet.Script = turn => turn.After(() => down);
-        LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
+        LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b", $"ParallelQueue={relay.Url}")];
         fleet.WaitFor("A.T1");
         fleet.WaitFor("B.T1");
 
+        relay.IsDeaf = true;
         fleet.Server.Stop();
         down = true;
-        Thread.Sleep(4500);
+
+        // The server returns when the leases have run out, and node b has just begun a try that will time out.
+        var expired = DateTime.UtcNow.AddSeconds(4);
+        Fleet.Until(() => DateTime.UtcNow > expired);
+        var tries = relay.Ignored;
+        Fleet.Until(() => relay.Ignored > tries);
         fleet.Server.Restart();
+        relay.IsDeaf = false;
 
         Assert.All(nodes, node => Assert.True(node.Wait().Passed && node.Said.Contains("does not answer", StringComparison.Ordinal), node.Said));
         Assert.Equal(fleet.AllTests, fleet.Turns.Select(turn => turn.Name).Order());
