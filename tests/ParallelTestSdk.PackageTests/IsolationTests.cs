@@ -81,9 +81,7 @@ public class IsolationTests
     [Fact]
     public void The_projects_of_a_solution_share_the_workers_numbers()
     {
-        var solution = Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.slnx");
-        _ = Suite.Folder;
-        using var started = StartedRun.OfProject(solution, Scenario.Ordinary(2).GroupBy("Count").With("-m:2").Script("Ordinary.*=take:200"));
+        using var started = StartPair(Scenario.Ordinary(2).GroupBy("Count").Script("Ordinary.*=take:200"));
 
         var run = started.Wait().ShouldPass();
 
@@ -95,6 +93,26 @@ public class IsolationTests
             // In the order of time, a number never goes back to a host that has had it.
             Assert.Equal(hosts.Distinct(), hosts.Where((host, index) => index == 0 || host != hosts.ElementAt(index - 1)));
         }
+    }
+
+    [SkippableFact]
+    public void A_killed_project_leaves_its_number_to_the_other()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "It finds the coordinator in /proc.");
+        using var started = StartPair(Scenario.Ordinary(1).Script("Ordinary.Alpha.One=hang@first:1"));
+        var doomed = started.WaitForRecord("Ordinary.Alpha.One").ProcessId;
+
+        Processes.Signal(Processes.ParentOf(doomed), Processes.Kill);
+
+        var run = started.Wait().ShouldFail().ShouldLeaveNoProcess();
+        Assert.Equal(Stacks.OrdinaryTests, run.Tests.Where(test => test.ProcessId != doomed).Select(test => test.Name).Order(StringComparer.Ordinal));
+        Assert.Equal(["1"], run.Workers);
+    }
+
+    private static StartedRun StartPair(Scenario scenario)
+    {
+        _ = Suite.Folder;
+        return StartedRun.OfProject(Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.slnx"), scenario.With("-m:2"));
     }
 
     private static Run WithShell(Scenario scenario)

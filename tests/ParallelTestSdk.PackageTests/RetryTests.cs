@@ -41,6 +41,19 @@ public class RetryTests
     }
 
     [Fact]
+    public void A_handler_that_hangs_leaves_the_failure_standing()
+    {
+        var scenario = Scenario.Ordinary(1).Items("""<ParallelRetryHandler Include="Handlers.Obedient" />""").Script("Ordinary.Beta.One=fail:hang-the-handler");
+
+        var run = Sample.Named("MSTest4").Run(scenario).ShouldFail();
+
+        Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
+        var failed = Assert.Single(run.Trx.Results, result => result.Outcome != "Passed");
+        Assert.Equal(("Ordinary.Beta.One", "Failed"), (failed.FullName, failed.Outcome));
+        Assert.Contains("Obedient", failed.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_crash_can_be_retried_and_ParallelFailOnFlaky_fails_on_it()
     {
         var scenario = Scenario.Ordinary(1).Option("ParallelRetries", "1").Option("ParallelFailOnFlaky", "true").Script("Ordinary.Zeta.Two=exit:3@first:1");

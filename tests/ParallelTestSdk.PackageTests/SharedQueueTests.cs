@@ -45,11 +45,13 @@ public class SharedQueueTests
         Assert.All(runs, run => Assert.DoesNotContain(Password, run.Output));
     }
 
-    [SkippableFact]
-    public void A_rerun_runs_only_what_failed_a_latecomer_has_the_runs_verdict_and_another_build_is_refused()
+    [SkippableTheory]
+    [InlineData("Xunit2")]
+    [InlineData("MtpMSTest")]
+    public void A_rerun_runs_only_what_failed_a_latecomer_has_the_runs_verdict_and_another_build_is_refused(string stack)
     {
         using var server = RedisServer.Start();
-        var (sample, node) = (Sample.Named("Xunit2"), Node(server, "1", Scenario.Ordinary(2).Log("Xunit2/Ordinary.Alpha:0.01")));
+        var (sample, node) = (Sample.Named(stack), Node(server, "1", Scenario.Ordinary(2).Log($"{stack}/Ordinary.Alpha:0.01")));
         Run Report() => PackedTool.Run("report", "--queue", server.Url, "--run-id", "42");
 
         Assert.Equal(Stacks.OrdinaryTests, sample.Run(node.Script("Ordinary.Beta.Two=fail:not today")).ShouldFail().TestNames);

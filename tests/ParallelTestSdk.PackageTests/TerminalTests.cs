@@ -21,7 +21,7 @@ public sealed class TerminalTests : IDisposable
     [SkippableFact]
     public void The_live_display_fits_a_narrow_window_and_leaves_nothing_behind()
     {
-        Start(width: 50, "--tl:off");
+        Start(width: 50, noColor: "", "--tl:off");
 
         var during = WaitFor(@"(?m)^(\[#*-*\] )?\d+ s: 17/18 tests, 1 failed.*\n  1 +\d+ s  Ordinary.Alpha.Two\n  2 +idle$");
         var after = Finish();
@@ -34,7 +34,7 @@ public sealed class TerminalTests : IDisposable
     [SkippableFact]
     public void Beside_the_terminal_logger_there_are_whole_lines_and_a_failure_shows_before_the_end()
     {
-        Start(width: 120, "--tl:on", "-p:ParallelProgressInterval=1s");
+        Start(width: 120, noColor: "", "--tl:on", "-p:ParallelProgressInterval=1s");
 
         var during = WaitFor(@"(?m)^\[NUnit4\] \d+ s: 17/18 tests, 1 failed(, about \d+ s left)? \| 1: Alpha$");
         var after = Finish();
@@ -43,12 +43,26 @@ public sealed class TerminalTests : IDisposable
         Assert.DoesNotContain("Testing (", after);
     }
 
-    private void Start(int width, params string[] arguments)
+    [SkippableTheory]
+    [InlineData("", true)]
+    [InlineData("1", false)]
+    public void The_bar_has_colour_unless_NO_COLOR_is_set(string noColor, bool coloured)
+    {
+        Start(width: 100, noColor, "--tl:off");
+
+        WaitFor(@"(?m)^\[#+-*\] \d+ s: 17/18 tests, 1 failed");
+        var bar = Tmux("capture-pane", "-p", "-e").Split('\n').Single(line => line.Contains("17/18 tests", StringComparison.Ordinal));
+        Finish();
+
+        Assert.Equal(coloured, bar.Contains("\e[31m#", StringComparison.Ordinal));
+    }
+
+    private void Start(int width, string noColor, params string[] arguments)
     {
         tmux = OutsideProgram.Require("tmux");
         File.WriteAllLines(Path.Combine(folder, "times.log"), Stacks.OrdinaryClasses.Select(name => $"NUnit4/{name}:{(name == "Ordinary.Alpha" ? 9 : 1)}"));
         Tmux([
-            "new-session", "-d", "-x", $"{width}", "-y", "24", "-c", folder, "sh", "-c", "\"$@\"; echo \"exit code $?\"; read _", "sh",
+            "new-session", "-d", "-x", $"{width}", "-y", "24", "-c", folder, "sh", "-c", "\"$@\"; echo \"exit code $?\"; read _", "sh", "env", $"NO_COLOR={noColor}",
             Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", "test", Sample.Named("NUnit4").Project, "--no-build", "--filter", "FullyQualifiedName~Ordinary.",
             "-p:ParallelWorkers=2", "-p:GroupBy=Runtime", "-p:ParallelRuntimeLog=times.log", .. arguments,
         ]);

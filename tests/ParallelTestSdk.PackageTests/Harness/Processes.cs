@@ -19,10 +19,25 @@ internal static class Processes
     /// <summary>On Linux only.</summary>
     public static int ParentOf(int process) => int.Parse(Stat(process)[1], CultureInfo.InvariantCulture);
 
-    public static Run ShouldLeaveNoProcess(this Run run)
+    /// <summary>What the process's parent has started since. On Linux only.</summary>
+    public static IEnumerable<int> YoungerSiblingsOf(int process)
+    {
+        static long Started(string[] stat) => long.Parse(stat[19], CultureInfo.InvariantCulture);
+
+        var own = Stat(process);
+        return
+            from name in Directory.GetDirectories("/proc").Select(Path.GetFileName)
+            where name.All(char.IsAsciiDigit)
+            let id = int.Parse(name, CultureInfo.InvariantCulture)
+            where TryStat(id) is { } stat && stat[1] == own[1] && Started(stat) > Started(own)
+            select id;
+    }
+
+    /// <summary>Looks for those that the probes recorded, and for <paramref name="others"/>.</summary>
+    public static Run ShouldLeaveNoProcess(this Run run, params int[] others)
     {
         var child = Path.Combine(run.Folder, "child.pid");
-        int[] known = [.. run.Records.Select(record => record.ProcessId).Concat(File.Exists(child) ? [int.Parse(File.ReadAllText(child), CultureInfo.InvariantCulture)] : []).Distinct()];
+        int[] known = [.. run.Records.Select(record => record.ProcessId).Concat(others).Concat(File.Exists(child) ? [int.Parse(File.ReadAllText(child), CultureInfo.InvariantCulture)] : []).Distinct()];
         SpinWait.SpinUntil(() => !known.Any(IsAlive), TimeSpan.FromSeconds(30));
         return run.Should(!known.Any(IsAlive), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
     }
@@ -39,6 +54,19 @@ internal static class Processes
         catch (Exception error) when (error is ArgumentException or IOException)
         {
             return false;
+        }
+    }
+
+    private static string[]? TryStat(int process)
+    {
+        try
+        {
+            return Stat(process);
+        }
+        catch (IOException)
+        {
+            // It has just ended.
+            return null;
         }
     }
 

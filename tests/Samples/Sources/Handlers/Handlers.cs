@@ -18,5 +18,10 @@ public class Obedient : IRetryHandler
             attempt.Outcome = AttemptOutcome.Passed;
             throw new InvalidOperationException("the handler broke");
         }
+        else if (attempt.Message.Contains("hang-the-handler"))
+        {
+            attempt.Outcome = AttemptOutcome.Passed;
+            Thread.Sleep(TimeSpan.FromMinutes(5));
+        }
     }
 }
