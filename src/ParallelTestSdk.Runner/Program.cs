@@ -23,10 +23,11 @@ using var console = new StreamWriter(new FileStream(folder.Console, FileMode.App
 using var cancellation = new Cancellation(config, folder);
 var consoleWatch = cancellation.When(platform.WaitForConsole);
 var farewell = new Farewell();
+Recording? recording = null;
 try
 {
     var options = RunOptions.Read(config, Environment.ProcessorCount);
-    using var coordinator = new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log), farewell.On]);
+    using var coordinator = new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log, out recording), farewell.On]);
     coordinator.Run(cancellation.Token);
 }
 catch (Exception error)
@@ -37,7 +38,7 @@ catch (Exception error)
 
 if (platform.ConsoleHasGone)
 {
-    TextFile.Write(folder.Farewell, farewell.Text + LostLoggers.WriteTrx(config, platform.Setting("RunConfiguration/ResultsDirectory")));
+    TextFile.Write(folder.Farewell, farewell.Text + LostLoggers.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory")));
     File.Delete(folder.Config);
 }
 

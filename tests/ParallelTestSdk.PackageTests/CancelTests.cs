@@ -32,6 +32,22 @@ public class CancelTests
     }
 
     [SkippableFact]
+    public void A_cancelled_run_s_TRX_file_is_its_own_though_the_project_ran_again_meanwhile()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        Processes.HeedInterrupts();
+        using var started = Start("NUnit4");
+        started.WaitForRecord("Ordinary.Beta.Two");
+        started.WaitForFile("child.pid");
+        Sample.Named("NUnit4").Run(Scenario.Ordinary(2)).ShouldPass();
+
+        Processes.Signal(started.ProcessId, Processes.Interrupt);
+
+        var run = started.Wait().ShouldSay("the results so far are in ");
+        Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
+    }
+
+    [SkippableFact]
     public void No_host_outlives_a_killed_coordinator()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "The coordinator is found through /proc.");

@@ -24,6 +24,14 @@ public class ProjectKindTests
     }
 
     [Fact]
+    public void Target_frameworks_share_one_report()
+    {
+        var run = Sample.Named("MultiTargeted").Run(Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelReport", "report.html")).ShouldPass();
+
+        Assert.Contains("""<span id="counts">6 passed</span>""", File.ReadAllText(Path.Combine(run.Folder, "report.html")));
+    }
+
+    [Fact]
     public void In_a_project_that_is_no_test_project_the_package_does_nothing()
     {
         var sample = Sample.Named("Hook");

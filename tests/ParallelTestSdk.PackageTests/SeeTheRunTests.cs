@@ -72,12 +72,4 @@ public class SeeTheRunTests
                 Scenario: A price is shown (row: "2")
 
             """);
-
-    [Fact]
-    public void Target_frameworks_share_one_report()
-    {
-        var run = Sample.Named("MultiTargeted").Run(Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelReport", "report.html")).ShouldPass();
-
-        Assert.Contains("""<span id="counts">6 passed</span>""", File.ReadAllText(Path.Combine(run.Folder, "report.html")));
-    }
 }

@@ -20,23 +20,21 @@ internal sealed class Recording
         });
     }
 
-    /// <summary>From the open file, whose name a later run of the same project may have taken by now.</summary>
-    public SavedRun Run
-    {
-        get
-        {
-            if (run is null)
-            {
-                writer.GetAwaiter().GetResult();
-                files[0].Position = 0;
-                run = RunReader.Read(files[0], files[0].Name);
-            }
-
-            return run;
-        }
-    }
+    /// <summary>Ask once the last event is in.</summary>
+    public SavedRun Run => run ??= RunReader.Read(Rewind(), files[0].Name);
 
     public void On(RunEvent happened) => writer.GetAwaiter().GetResult().On(happened);
+
+    public void CopyTo(string path)
+    {
+        var temporary = path + ".tmp";
+        using (var copy = File.Create(temporary))
+        {
+            Rewind().CopyTo(copy);
+        }
+
+        File.Move(temporary, path, overwrite: true);
+    }
 
     private static FileStream CreateLast(RunConfig config, RunFolder folder)
     {
@@ -49,5 +47,13 @@ internal sealed class Recording
             // A read-only obj must not cost the reports that were asked for.
             return RunFiles.Create(Path.Combine(folder.Root, "events"));
         }
+    }
+
+    /// <summary>Only the open file is sure to be this run's: another run of the same project may have taken its name by now.</summary>
+    private FileStream Rewind()
+    {
+        writer.GetAwaiter().GetResult();
+        files[0].Position = 0;
+        return files[0];
     }
 }

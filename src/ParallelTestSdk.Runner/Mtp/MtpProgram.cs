@@ -45,7 +45,7 @@ internal static class MtpProgram
         using var pipe = new HostPipe(folder.Root);
         using var platform = new MtpPlatform(config, options, folder, request, new(commandLine[0], commandLine[1], arguments, pipe.Name), front, log);
         front.WorkerOffset = options.WorkerOffset;
-        using var coordinator = new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log));
+        using var coordinator = new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log, out _));
         coordinator.Run(cancellation.Token);
     }
 

@@ -7,17 +7,18 @@ internal static class Reporters
 {
     /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="print">Takes a line for the user's console.</param>
-    public static List<Action<RunEvent>> For(RunConfig config, RunOptions options, RunFolder folder, Func<string, string?> setting, Action<string> print, ILogger log)
+    /// <param name="recording">What saves the run; null for a dry run.</param>
+    public static List<Action<RunEvent>> For(RunConfig config, RunOptions options, RunFolder folder, Func<string, string?> setting, Action<string> print, ILogger log, out Recording? recording)
     {
         var identity = RunIdentity.Of(config, options, TimeProvider.System);
         var rerun = new RerunCommand(identity, config["StartupFolder"], ConsoleStyle.HasManyFrameworks(config), OperatingSystem.IsWindows());
-        return [.. options.DryRun ? [] : OfTests(config, options, identity, folder, setting, print), new ConsoleReport(print, options.WorkerOffset, rerun).On, log.Record];
+        var results = options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
+        recording = options.DryRun ? null : new(config, identity, folder, results);
+        return [.. recording is null ? [] : OfTests(config, options, recording, folder, print), new ConsoleReport(print, options.WorkerOffset, rerun).On, log.Record];
     }
 
-    private static IEnumerable<Action<RunEvent>> OfTests(RunConfig config, RunOptions options, RunIdentity identity, RunFolder folder, Func<string, string?> setting, Action<string> print)
+    private static IEnumerable<Action<RunEvent>> OfTests(RunConfig config, RunOptions options, Recording recording, RunFolder folder, Action<string> print)
     {
-        var results = options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
-        var recording = new Recording(config, identity, folder, results);
         yield return recording.On;
         if (ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is { Progress: not ProgressStyle.Off } style)
         {
@@ -33,7 +34,7 @@ internal static class Reporters
         {
             yield return AtEnd(() =>
             {
-                SessionReport.Write(path, recording.Run, config.SessionFolder);
+                SessionReport.Write(path, recording, config.SessionFolder);
                 print($"{Words.Prefix}the report is in {Words.Safe(path, 2000)}");
             });
         }
