@@ -62,7 +62,9 @@ internal static class TextFile
 
     public static void Write(string path, string text) => Write(path, Utf8.GetBytes(text));
 
-    public static void Write(string path, ReadOnlySpan<byte> bytes)
+    public static void Write(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
+
+    public static void Write(string path, Action<Stream> write)
     {
         path = Resolve(path);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
@@ -71,7 +73,7 @@ internal static class TextFile
         {
             using (var stream = File.Create(temporary))
             {
-                stream.Write(bytes);
+                write(stream);
             }
 
             if (!OperatingSystem.IsWindows() && File.Exists(path))

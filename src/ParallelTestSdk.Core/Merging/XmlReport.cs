@@ -21,7 +21,7 @@ internal sealed class XmlReport
             content(new(xml, space));
         }
 
-        TextFile.Write(path, bytes.GetBuffer().AsSpan(0, (int)bytes.Length));
+        TextFile.Write(path, bytes.WriteTo);
     }
 
     /// <summary>What a test printed, followed by what became of its earlier attempts. Null if there is nothing.</summary>

@@ -25,16 +25,7 @@ internal sealed class Recording
 
     public void On(RunEvent happened) => writer.GetAwaiter().GetResult().On(happened);
 
-    public void CopyTo(string path)
-    {
-        var temporary = path + ".tmp";
-        using (var copy = File.Create(temporary))
-        {
-            Rewind().CopyTo(copy);
-        }
-
-        File.Move(temporary, path, overwrite: true);
-    }
+    public void CopyTo(string path) => TextFile.Write(path, Rewind().CopyTo);
 
     private static FileStream CreateLast(RunConfig config, RunFolder folder)
     {
