@@ -31,6 +31,11 @@ internal sealed class RunFolders : IDisposable
         // Neither MSBuild nor `dotnet test`, whose id starts the session's, ends vstest.console when it is killed.
         var command = int.TryParse(config["Session"].Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var id) ? id : Environment.ProcessId;
         config["Parents"] = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId};{command}");
+        if (command == Environment.ProcessId)
+        {
+            Termination.ExitWith(TerminatedExitCode);
+        }
+
         var folder = new RunFolder(Directory.CreateDirectory(Path.Combine(session, $"run-{Path.GetRandomFileName()}")).FullName);
         folders.runs.Add((folder, TimeSpan.FromSeconds(30 + (2 * options.Isolation.HookTimeout))));
         return folder;
@@ -92,10 +97,6 @@ internal sealed class RunFolders : IDisposable
         }
     }
 
-    /// <summary>On SIGTERM, `dotnet test` (SDK 10) exits at once and with code 0.</summary>
-    private void Terminated(object? sender, EventArgs arguments)
-    {
-        Dispose();
-        Environment.ExitCode = Environment.ExitCode == 0 ? TerminatedExitCode : Environment.ExitCode;
-    }
+    /// <summary>On SIGTERM the process exits without ending the build.</summary>
+    private void Terminated(object? sender, EventArgs arguments) => Dispose();
 }

@@ -31,6 +31,42 @@ public class CancelTests
         Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
     }
 
+    [SkippableTheory]
+    [InlineData("NUnit4")]
+    [InlineData("MtpNUnit")]
+    public void SIGTERM_never_reaches_the_SDK_s_handler_that_exits_with_0(string stack)
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        using var started = Sample.Named(stack).Start(Hanging(stack)
+            .Variable("DOTNET_STARTUP_HOOKS", Sample.Named("Hook").Assembly).Variable("HOOK_EXITS_ON_SIGTERM", "1"));
+        started.WaitForFile("child.pid");
+
+        Processes.Signal(started.ProcessId, Processes.Terminate);
+
+        var run = started.Wait();
+        run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldLeaveNoProcess();
+    }
+
+    /// <summary>A CI service that cancels a job may send both, a few seconds apart.</summary>
+    [SkippableFact]
+    public void SIGTERM_during_the_teardown_after_Ctrl_C_is_not_green()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        Processes.HeedInterrupts();
+        using var started = Sample.Named("NUnit4").Start(Hanging("NUnit4").Option("ParallelHookTimeout", "60").Properties("""
+            <ParallelTeardown>cd "$(MSBuildStartupDirectory)"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done</ParallelTeardown>
+            """));
+        started.WaitForFile("child.pid");
+        Processes.Signal(started.ProcessId, Processes.Interrupt);
+        started.WaitForFile("teardown");
+
+        Processes.Signal(started.ProcessId, Processes.Terminate);
+
+        started.Open("gate");
+        var run = started.Wait();
+        run.Should(run.ExitCode != 0, "not be green").ShouldLeaveNoProcess();
+    }
+
     [SkippableFact]
     public void A_cancelled_run_s_TRX_file_is_its_own_though_the_project_ran_again_meanwhile()
     {
@@ -60,12 +96,14 @@ public class CancelTests
         started.Wait().ShouldFail().ShouldLeaveNoProcess();
     }
 
+    private static StartedRun Start(string stack) => Sample.Named(stack).Start(Hanging(stack));
+
     /// <summary>Beta has a worker to itself, and hangs once the other worker is at its last class.</summary>
-    private static StartedRun Start(string stack) => Sample.Named(stack).Start(Scenario.Ordinary(2).GroupBy("Runtime")
+    private static Scenario Hanging(string stack) => Scenario.Ordinary(2).GroupBy("Runtime")
         .Log($"{stack}/Ordinary.Beta:100").Option("ParallelUnknownRuntime", "1")
         .Properties("""
             <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down"</ParallelTeardown>
             <ParallelWorkerTeardown>echo $TEST_ENV_NUMBER >> "$(MSBuildStartupDirectory)/torn-down"</ParallelWorkerTeardown>
             """)
-        .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2"));
+        .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
 }

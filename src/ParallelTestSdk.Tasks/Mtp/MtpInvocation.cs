@@ -30,6 +30,7 @@ internal static class MtpInvocation
             if (signals is null)
             {
                 AppDomain.CurrentDomain.ProcessExit += (_, _) => Close(signalled: false);
+                Termination.ExitWith(Aborted);
                 signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Signalled), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Signalled)];
             }
 
@@ -61,8 +62,6 @@ internal static class MtpInvocation
             runs.ForEach(run => run.Close(cancelled));
             Runs.Clear();
             PrivateFolder.Remove(sessionFolder!);
-
-            // On SIGTERM the .NET 10 SDK exits with 0, after our handler; this then runs once more.
             Environment.ExitCode = cancelled && Environment.ExitCode == 0 ? Aborted : Environment.ExitCode;
         }
     }
