@@ -22,15 +22,7 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
 
     public ProcessStartInfo For(int host, int port, int collectorPort, IReadOnlyDictionary<string, string> variables)
     {
-        var start = new ProcessStartInfo(program);
-        if (!Path.GetFileName(program).StartsWith("testhost", StringComparison.OrdinalIgnoreCase))
-        {
-            // `dotnet` has taken these for itself, so no process can read them back.
-            string[] exec = ["exec", "--runtimeconfig", Path.ChangeExtension(config.TargetPath, ".runtimeconfig.json")];
-            var deps = Path.ChangeExtension(config.TargetPath, ".deps.json");
-            Array.ForEach<string>(File.Exists(deps) ? [.. exec, "--depsfile", deps, assembly] : [.. exec, assembly], start.ArgumentList.Add);
-        }
-
+        var start = new ProcessStartInfo(program, RuntimeArguments());
         for (var index = 0; index < arguments.Count; index++)
         {
             start.ArgumentList.Add((index == 0 ? "" : arguments[index - 1]) switch
@@ -71,6 +63,20 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
 
     private static int Port(string? text) => int.TryParse(text, CultureInfo.InvariantCulture, out var port) ? port : 0;
+
+    /// <summary>What <c>dotnet</c> or <c>testhost.exe</c> takes off the line before <c>Main</c>, so that no process can read it back.</summary>
+    private List<string> RuntimeArguments()
+    {
+        List<string> files = ["--runtimeconfig", Path.ChangeExtension(config.TargetPath, ".runtimeconfig.json")];
+        var deps = Path.ChangeExtension(config.TargetPath, ".deps.json");
+        if (File.Exists(deps))
+        {
+            files.AddRange(["--depsfile", deps]);
+        }
+
+        var isAppHost = Path.GetFileName(program).StartsWith("testhost", StringComparison.OrdinalIgnoreCase);
+        return isAppHost ? files : ["exec", .. files, assembly];
+    }
 
     private string? Value(string option) => arguments.SkipWhile(argument => argument != option).Skip(1).FirstOrDefault();
 }
