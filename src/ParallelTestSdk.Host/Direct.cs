@@ -36,7 +36,6 @@ internal static class Direct
         Environment.SetEnvironmentVariable("PARALLEL_TEST_RUN_ID", reader.ReadString());
         Environment.SetEnvironmentVariable("PARALLEL_TEST_SHARED", reader.ReadString());
         Environment.SetEnvironmentVariable("PARALLEL_TEST_SDK_JOURNAL", Path.Combine(runFolder, "journal-0"));
-        Environment.SetEnvironmentVariable("PARALLEL_TEST_SDK_DOTNET", null);
         Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", null);
         File.AppendAllText(Path.Combine(runFolder, "console"), reader.ReadString());
         return true;

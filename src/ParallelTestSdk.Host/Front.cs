@@ -9,14 +9,12 @@ internal static class Front
     /// <summary>A coverage profiler or a hook is meant for the tests. The coordinator passes these on to its hosts.</summary>
     private static readonly string[] HeldBack = ["CORECLR_ENABLE_PROFILING", "DOTNET_ENABLE_PROFILING", "DOTNET_STARTUP_HOOKS", "DOTNET_ADDITIONAL_DEPS", "DOTNET_ROLL_FORWARD"];
 
-    public static ProcessStartInfo Coordinator(string runFolder, string dotnet)
+    public static ProcessStartInfo Coordinator(string runFolder)
     {
-        var tools = Path.GetDirectoryName(Path.GetDirectoryName(typeof(Front).Assembly.Location))!;
+        var command = File.ReadAllLines(Path.Combine(runFolder, "coordinator"));
 
         // The coordinator learns of this process's end from the end of its standard input.
-        var start = new ProcessStartInfo(dotnet) { UseShellExecute = false, RedirectStandardInput = true };
-        start.ArgumentList.Add("exec");
-        start.ArgumentList.Add(Path.Combine(tools, "runner", "ParallelTestSdk.Runner.dll"));
+        var start = new ProcessStartInfo(command[0], command[1..]) { UseShellExecute = false, RedirectStandardInput = true };
         start.ArgumentList.Add(runFolder);
         start.ArgumentList.Add(Environment.ProcessPath!);
         foreach (var argument in Environment.GetCommandLineArgs())
@@ -35,9 +33,9 @@ internal static class Front
         return start;
     }
 
-    public static int HandOver(string runFolder, string dotnet)
+    public static int HandOver(string runFolder)
     {
-        using var coordinator = Process.Start(Coordinator(runFolder, dotnet))!;
+        using var coordinator = Process.Start(Coordinator(runFolder))!;
 
         // If this process ended first, vstest.console would take it for a crash and drop the results that are still to come.
         void Cancel(PosixSignalContext signal)

@@ -25,7 +25,7 @@ internal static class StartupHook
         }
         else if (Variables.Take("PARALLEL_TEST_SDK_RUN") is { } runFolder && !Direct.TryStart(runFolder))
         {
-            Environment.Exit(Front.HandOver(runFolder, Variables.Take("PARALLEL_TEST_SDK_DOTNET") ?? "dotnet"));
+            Environment.Exit(Front.HandOver(runFolder));
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Reflection;
+using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.MtpHook;
 
@@ -21,10 +22,18 @@ public static class BuilderHook
         var tools = responseFile is null ? AppContext.GetData("ParallelTestSdk.Tools") as string
             : File.Exists(responseFile) && File.ReadAllLines(responseFile) is [_, var comment] ? comment[1..]
             : null;
-        if (tools is not null && Path.Combine(tools, "host", "ParallelTestSdk.MtpBridge.dll") is var bridge && File.Exists(bridge))
+        if (tools is not null && FindBridge(tools) is { } bridge)
         {
             Assembly.LoadFrom(bridge).GetType("ParallelTestSdk.MtpBridge.Entry", throwOnError: true)!.GetMethod("Attach")!
                 .Invoke(null, [builder, Path.GetDirectoryName(responseFile)]);
         }
+    }
+
+    /// <summary>The copy that was precompiled for this process, whose processor need not be the SDK's, or else the one for any.</summary>
+    private static string? FindBridge(string tools)
+    {
+        const string Bridge = "ParallelTestSdk.MtpBridge.dll";
+        string[] copies = [Path.Combine(tools, RuntimeInformation.RuntimeIdentifier, Bridge), Path.Combine(tools, "any", Bridge)];
+        return Array.Find(copies, File.Exists);
     }
 }

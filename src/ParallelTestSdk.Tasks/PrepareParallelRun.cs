@@ -60,6 +60,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         var folder = RunFolders.Open(config, options, BuildEngine4);
+        var tools = new PackageTools(config);
+        config["StartupHook"] = tools.StartupHook;
         config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
         config[ShardRun.NoTestsSetting] = user.Get(ShardRun.NoTestsSetting) ?? "";
         config.Write(folder.Config);
@@ -75,7 +77,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
             return;
         }
 
-        var hook = Path.GetFullPath(Path.Combine(config["ToolsFolder"], "host", "ParallelTestSdk.Host.dll"));
+        tools.WriteCoordinatorCommand(folder);
+        var hook = tools.StartupHook;
         if (Shortcut.Why(config, options, Machine.Current) is { } because && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings)
         {
             (SettingsFile, FailureFile) = (settings, folder.Failure);
@@ -85,7 +88,6 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         [
             Variable("DOTNET_STARTUP_HOOKS", hook),
             Variable(RunFolder.Variable, folder.Root),
-            Variable("PARALLEL_TEST_SDK_DOTNET", config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : "dotnet"),
             .. options.Shard is null ? [] : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
         ];
     }
@@ -100,6 +102,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         TextFile.CheckSize(config.RuntimeLogPath);
+        new PackageTools(config).ResolveLibraries();
         options.Faults.Quarantine?.CheckFile();
         options.Shard?.ReadPlan();
     }

@@ -7,6 +7,9 @@ internal sealed record RunFolder(string Root)
 
     public string Config => Path.Combine(Root, "config");
 
+    /// <summary>How to start the coordinator. The startup hook's <c>Front</c> reads it.</summary>
+    public string CoordinatorCommand => Path.Combine(Root, "coordinator");
+
     /// <summary>Lines that the logger prints for the coordinator, whose own output no console shows.</summary>
     public string Console => Path.Combine(Root, "console");
 

@@ -31,10 +31,12 @@ internal static class SettingsXml
     public static string OnlyCollector(string hostAssemblyPath) =>
         $"<RunSettings><InProcDataCollectionRunSettings><InProcDataCollectors>{Collector(hostAssemblyPath)}</InProcDataCollectors></InProcDataCollectionRunSettings></RunSettings>";
 
-    // VSTest compares the whole name, and all our assemblies have one version.
+    /// <summary>VSTest compares the whole name, and all our tools have one version and one key.</summary>
+    private static string HostAssemblyName => typeof(SettingsXml).Assembly.FullName!.Replace("ParallelTestSdk.Core", "ParallelTestSdk.Host", StringComparison.Ordinal);
+
     private static string Collector(string hostAssemblyPath) => $"""
         <InProcDataCollector friendlyName="ParallelTestSdk" uri="InProcDataCollector://ParallelTestSdk/1.0" codebase="{System.Security.SecurityElement.Escape(hostAssemblyPath)}"
-            assemblyQualifiedName="ParallelTestSdk.Host.WorkerCollector, ParallelTestSdk.Host, Version={typeof(SettingsXml).Assembly.GetName().Version}, Culture=neutral, PublicKeyToken=null">
+            assemblyQualifiedName="ParallelTestSdk.Host.WorkerCollector, {HostAssemblyName}">
           <Configuration />
         </InProcDataCollector>
         """;

@@ -11,9 +11,6 @@ internal static class MtpFiles
         /// <summary>The application has loaded the bridge, and holds a shared lock on this while it runs.</summary>
         public string Attached => Path.Combine(folder.Root, "attached");
 
-        /// <summary>The path of <c>dotnet</c>, for the bridge to start the coordinator with.</summary>
-        public string Dotnet => Path.Combine(folder.Root, "dotnet");
-
         /// <summary>If present, the error to give in place of a plain run, with <c>{0}</c> for the reason.</summary>
         public string Refusal => Path.Combine(folder.Root, "refusal");
 

@@ -27,6 +27,9 @@ internal sealed class RunConfig
 
     public string ProjectFolder => this["ProjectFolder"];
 
+    /// <summary>Our assembly that loads in VSTest's hosts, as their startup hook and data collector.</summary>
+    public string StartupHook => this["StartupHook"];
+
     /// <summary>The startup hooks that the user's tests would have without us.</summary>
     public string UserHooks => this["UserHooks"];
 

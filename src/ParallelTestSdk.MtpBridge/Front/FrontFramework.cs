@@ -42,7 +42,7 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
 
     private void Coordinate(ExecuteRequestContext context)
     {
-        var start = Front.Coordinator(runFolder, File.ReadAllText(Path.Combine(runFolder, "dotnet")));
+        var start = Front.Coordinator(runFolder);
         start.RedirectStandardOutput = true;
         using var coordinator = Process.Start(start)!;
 

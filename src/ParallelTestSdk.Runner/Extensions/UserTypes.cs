@@ -67,16 +67,17 @@ internal static class UserTypes
 
     private sealed class UserContext(string root) : AssemblyLoadContext(Path.GetFileName(root))
     {
-        private static readonly Assembly Shared = typeof(IRetryHandler).Assembly;
+        /// <summary>The test library, and the assembly that forwards to it what was compiled before it was signed.</summary>
+        private static readonly string[] Shared = [typeof(IRetryHandler).Assembly.GetName().Name!, "ParallelTestSdk"];
 
         private readonly AssemblyDependencyResolver resolver = new(root);
 
         protected override Assembly? Load(AssemblyName name)
         {
             // With a second copy, the user's type would implement an interface that is not ours.
-            if (name.Name == Shared.GetName().Name)
+            if (Shared.Contains(name.Name))
             {
-                return Shared;
+                return Default.LoadFromAssemblyName(new(name.Name!));
             }
 
             var path = resolver.ResolveAssemblyToPath(name) ?? Beside(root, name.Name!);

@@ -10,8 +10,6 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
 {
     private const string Held = "PARALLEL_TEST_SDK_HELD_";
 
-    public static readonly string HookPath = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "host", "ParallelTestSdk.Host.dll"));
-
     public int ConsolePort => Port(Value("--endpoint")?.Split(':')[^1] ?? Value("--port"));
 
     /// <summary>0 when no data collector listens to tests.</summary>
@@ -38,7 +36,7 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
 
         var environment = start.Environment;
         RestoreHeld(environment);
-        environment["DOTNET_STARTUP_HOOKS"] = config.UserHooks.Length > 0 ? $"{HookPath}{Path.PathSeparator}{config.UserHooks}" : HookPath;
+        environment["DOTNET_STARTUP_HOOKS"] = config.UserHooks.Length > 0 ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}" : config.StartupHook;
         environment["PARALLEL_TEST_SDK_USER_HOOKS"] = config.UserHooks;
         environment["PARALLEL_TEST_SDK_PARENT"] = Text(Environment.ProcessId);
         foreach (var (name, value) in variables)

@@ -9,6 +9,9 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
 
     public IReadOnlyList<string> AdapterPaths { get; } = adapterPaths;
 
+    /// <summary>The path of our data collector, which the run settings of each host name.</summary>
+    public string CollectorAssembly { get; init; } = "";
+
     public string Source => start.GetProperty("AdapterSourceMap").EnumerateObject().First().Value[0].GetString()!;
 
     public RunSettings Settings => settings.Value;
@@ -39,7 +42,7 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
     {
         json.WriteStartObject();
         Copy(json, start, except: ["RunSettings", "TestExecutionContext"]);
-        json.WriteString("RunSettings", Settings.ForHost(share.Settings));
+        json.WriteString("RunSettings", Settings.ForHost(share.Settings, CollectorAssembly));
         json.WriteStartObject("TestExecutionContext");
         Copy(json, Context, except: ["TestCaseFilter", "FrequencyOfRunStatsChangeEvent", "RunStatsChangeEventTimeout"]);
         json.WriteString("TestCaseFilter", share.Filter);

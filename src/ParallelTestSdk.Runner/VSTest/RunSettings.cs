@@ -16,7 +16,7 @@ internal sealed class RunSettings(string xml)
     public bool Is(string path, string value) => value.Equals(Get(path), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A copy with these settings changed, and with our data collector.</summary>
-    public string ForHost(IEnumerable<(string Path, string Value)> changes)
+    public string ForHost(IEnumerable<(string Path, string Value)> changes, string collectorAssembly)
     {
         var copy = new XElement(root);
         copy.Elements("RunConfiguration").Elements("EnvironmentVariables").Elements()
@@ -26,7 +26,7 @@ internal sealed class RunSettings(string xml)
             SettingsXml.Ensure(copy, path).Value = value;
         }
 
-        SettingsXml.AddCollector(copy, HostCommand.HookPath);
+        SettingsXml.AddCollector(copy, collectorAssembly);
         return copy.ToString(SaveOptions.DisableFormatting);
     }
 }

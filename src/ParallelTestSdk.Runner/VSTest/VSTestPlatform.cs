@@ -133,7 +133,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
                     break;
                 case Message.StartRun:
-                    return new(adapters, message.Payload);
+                    return new(adapters, message.Payload) { CollectorAssembly = config.StartupHook };
                 default:
                     throw new IOException($"vstest.console sent {message.Type}, where a run of an assembly was expected.");
             }

@@ -75,11 +75,13 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         (config["TestPlatform"], config["UserHooks"]) = (RunIdentity.TestingPlatform, Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
+        config["Dotnet"] = config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath ?? "";
         config[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project") ? "" : "true";
         var folder = MtpInvocation.Open(config, options);
         config.Write(folder.Config);
-        File.WriteAllText(folder.Dotnet, config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath);
-        File.WriteAllLines(folder.ResponseFile, ["# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.", $"#{config["ToolsFolder"]}"]);
+        var tools = new PackageTools(config);
+        tools.WriteCoordinatorCommand(folder);
+        File.WriteAllLines(folder.ResponseFile, ["# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.", $"#{tools.Root}"]);
         if (options.NeverPlainly is { } needed)
         {
             File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(needed, "{0}").Coded}");

@@ -1,0 +1,46 @@
+using System.Reflection;
+using System.Runtime.Loader;
+
+namespace ParallelTestSdk.Tasks;
+
+/// <summary>Where the package's tools are. nuget/ParallelTestSdk.Package.csproj lays the folders out.</summary>
+internal sealed class PackageTools(RunConfig config)
+{
+    private const string Libraries = "libraries";
+
+    private static int resolvesLibraries;
+
+    /// <summary>The copy for the SDK's own system and processor.</summary>
+    private readonly string forSdk = config["ToolsFolder"];
+
+    public string Root => Path.GetDirectoryName(forSdk)!;
+
+    /// <summary>
+    /// The startup hook. On Windows and macOS a host may be for another processor than the SDK, such as x86, which
+    /// VSTest decides later. A precompiled hook would not load there.
+    /// </summary>
+    public string StartupHook => Path.Combine(OperatingSystem.IsLinux() ? forSdk : Path.Combine(Root, "any"), "ParallelTestSdk.Host.dll");
+
+    /// <summary>Lets the core find the third-party assemblies while it runs in MSBuild's process.</summary>
+    public void ResolveLibraries()
+    {
+        if (Interlocked.Exchange(ref resolvesLibraries, 1) == 0)
+        {
+            AssemblyLoadContext.GetLoadContext(typeof(RunConfig).Assembly)!.Resolving += LoadLibrary;
+        }
+    }
+
+    /// <summary>Leaves the coordinator's command, a word on each line, for the startup hook's or the bridge's <c>Front</c>.</summary>
+    public void WriteCoordinatorCommand(RunFolder folder)
+    {
+        var dotnet = config["Dotnet"] is { Length: > 0 } path ? path : "dotnet";
+        var runner = Path.Combine(forSdk, "ParallelTestSdk.Runner.dll");
+        File.WriteAllLines(folder.CoordinatorCommand, [dotnet, "exec", "--additionalprobingpath", Path.Combine(Root, Libraries), runner]);
+    }
+
+    private Assembly? LoadLibrary(AssemblyLoadContext context, AssemblyName name)
+    {
+        var path = Path.Combine(Root, Libraries, $"{name.Name}.dll");
+        return File.Exists(path) ? context.LoadFromAssemblyPath(path) : null;
+    }
+}
