@@ -19,6 +19,8 @@ internal sealed class JournalWriter(string path) : IDisposable
 
     public void ChildExited(int code) => Append('X', fields => fields.Write(code));
 
+    public void ChildCount(int running) => Append('K', fields => fields.Write(running));
+
     public void Usage(double cpuSeconds, long bytes) => Append('U', fields =>
     {
         fields.Write(cpuSeconds);

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Host;
 
@@ -38,7 +39,7 @@ internal sealed class NUnitExplorer
             }
 
             // The exit code proves nothing, since the user's code may exit with 0.
-            File.Move(requestPath + ".part", requestPath + ".answer");
+            HeldFile.Retry(() => File.Move(requestPath + ".part", requestPath + ".answer"));
             return 0;
         }
         catch (Exception error)

@@ -1,41 +1,53 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>The CPU time and memory of this process. On Linux its children count too: xUnit v3 runs tests in one.</summary>
-internal static class Usage
+/// <summary>The CPU time that some processes have used, and the memory that they hold.</summary>
+internal readonly record struct Usage(double CpuSeconds, long Bytes)
 {
-    public static (double CpuSeconds, long Bytes) Now()
+    public static Usage operator +(Usage left, Usage right) => new(left.CpuSeconds + right.CpuSeconds, left.Bytes + right.Bytes);
+
+    /// <summary>On Linux, where that is cheap, all that this process has started counts too.</summary>
+    public static Usage OfThisProcess()
     {
         if (OperatingSystem.IsLinux())
         {
-            return OfTree(Environment.ProcessId);
+            return OfLinuxTree(Environment.ProcessId);
         }
 
         using var process = Process.GetCurrentProcess();
-        return (process.TotalProcessorTime.TotalSeconds, process.WorkingSet64);
+        return Of(process);
     }
 
-    /// <summary>On Linux only.</summary>
-    public static IEnumerable<int> Children(int process) => Directory.GetDirectories($"/proc/{process}/task")
-        .SelectMany(thread => File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-        .Select(child => int.Parse(child, CultureInfo.InvariantCulture));
-
-    private static (double, long) OfTree(int process)
+    public static Usage Of(Process process)
     {
-        var (cpu, bytes) = (0.0, 0L);
+        process.Refresh();
+        return new(process.TotalProcessorTime.TotalSeconds, OperatingSystem.IsWindows() ? WindowsWorkingSet(process) : process.WorkingSet64);
+    }
+
+    /// <summary>On Windows, <see cref="Process.WorkingSet64"/> reads every process of the machine.</summary>
+    private static long WindowsWorkingSet(Process process)
+    {
+        // PROCESS_MEMORY_COUNTERS: two 32-bit fields, then eight sizes, of which the working set is the second.
+        var counters = new byte[8 + (8 * nint.Size)];
+        return K32GetProcessMemoryInfo(process.SafeHandle, counters, counters.Length) ? (long)MemoryMarshal.Read<nuint>(counters.AsSpan(8 + nint.Size)) : 0;
+    }
+
+    private static Usage OfLinuxTree(int process)
+    {
+        var total = default(Usage);
         try
         {
             // proc(5): after the name come utime, stime, cutime and cstime at 11 to 14, in hundredths, and rss at 21.
             var stat = File.ReadAllText($"/proc/{process}/stat");
             var fields = stat[(stat.LastIndexOf(')') + 2)..].Split(' ');
             long Field(int index) => long.Parse(fields[index], CultureInfo.InvariantCulture);
-            (cpu, bytes) = ((Field(11) + Field(12) + Field(13) + Field(14)) / 100.0, Field(21) * Environment.SystemPageSize);
-            foreach (var child in Children(process))
+            total = new((Field(11) + Field(12) + Field(13) + Field(14)) / 100.0, Field(21) * Environment.SystemPageSize);
+            foreach (var child in ChildIds.Of(process))
             {
-                var (childCpu, childBytes) = OfTree(child);
-                (cpu, bytes) = (cpu + childCpu, bytes + childBytes);
+                total += OfLinuxTree(child);
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
@@ -43,6 +55,9 @@ internal static class Usage
             // A thread or child ended while it was read.
         }
 
-        return (cpu, bytes);
+        return total;
     }
+
+    [DllImport("kernel32")]
+    private static extern bool K32GetProcessMemoryInfo(SafeHandle process, [Out] byte[] counters, int size);
 }

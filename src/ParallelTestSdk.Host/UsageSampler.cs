@@ -7,14 +7,15 @@ internal sealed class UsageSampler : IDisposable
 
     private readonly ManualResetEventSlim ended = new();
     private readonly JournalWriter journal;
+    private readonly XunitChildren? children;
     private double cpu;
 
-    public UsageSampler(JournalWriter journal, ChildExits? exits = null)
+    public UsageSampler(JournalWriter journal, XunitChildren? children = null)
     {
-        this.journal = journal;
+        (this.journal, this.children) = (journal, children);
 
         // A thread of its own, since tests may starve the pool.
-        new Thread(() => SampleUntilEnd(exits), 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk usage" }.Start();
+        new Thread(SampleUntilEnd, 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk usage" }.Start();
     }
 
     public void Dispose()
@@ -23,12 +24,12 @@ internal sealed class UsageSampler : IDisposable
         Sample();
     }
 
-    private void SampleUntilEnd(ChildExits? exits)
+    private void SampleUntilEnd()
     {
         do
         {
+            children?.Check();
             Sample();
-            exits?.Check();
         }
         while (!ended.Wait(Every));
     }
@@ -36,7 +37,7 @@ internal sealed class UsageSampler : IDisposable
     private void Sample()
     {
         // A child that has ended is not counted until it is reaped, and the total must not fall meanwhile.
-        var now = Usage.Now();
+        var now = Usage.OfThisProcess() + (children?.Used ?? default);
         journal.Usage(cpu = Math.Max(cpu, now.CpuSeconds), now.Bytes);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
     public void TestSessionStart(TestSessionStartArgs testSessionStartArgs)
     {
         journal?.Opened();
-        usage = journal is null ? null : new(journal, ChildExits.For(journal));
+        usage = journal is null ? null : new(journal, XunitChildren.For(journal));
     }
 
     public void TestCaseStart(TestCaseStartArgs testCaseStartArgs)

@@ -1,6 +1,11 @@
 using Microsoft.Extensions.Logging;
 using ParallelTestSdk.Runner;
 
+if (args is [RunFolder.DetachOption, .. var detached])
+{
+    return Detaching.Launch(detached);
+}
+
 // The startup hook runs this in place of VSTest's host, with the run's folder and that host's own command line.
 if (args.Length < 3)
 {
@@ -39,7 +44,7 @@ catch (Exception error)
 if (platform.ConsoleHasGone)
 {
     TextFile.Write(folder.Farewell, farewell.Text + LostLoggers.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory")));
-    File.Delete(folder.Config);
+    TextFile.Delete(folder.Config);
 }
 
 platform.Complete();

@@ -31,11 +31,13 @@ internal sealed class PackageTools(RunConfig config)
     }
 
     /// <summary>Leaves the coordinator's command, a word on each line, for the startup hook's or the bridge's <c>Front</c>.</summary>
-    public void WriteCoordinatorCommand(RunFolder folder)
+    /// <param name="detached">The coordinator is to leave the process tree of the host that starts it.</param>
+    public void WriteCoordinatorCommand(RunFolder folder, bool detached)
     {
         var dotnet = config["Dotnet"] is { Length: > 0 } path ? path : "dotnet";
         var runner = Path.Combine(forSdk, "ParallelTestSdk.Runner.dll");
-        File.WriteAllLines(folder.CoordinatorCommand, [dotnet, "exec", "--additionalprobingpath", Path.Combine(Root, Libraries), runner]);
+        string[] command = [dotnet, "exec", "--additionalprobingpath", Path.Combine(Root, Libraries), runner];
+        File.WriteAllLines(folder.CoordinatorCommand, detached ? [.. command, RunFolder.DetachOption, .. command] : command);
     }
 
     private Assembly? LoadLibrary(AssemblyLoadContext context, AssemblyName name)

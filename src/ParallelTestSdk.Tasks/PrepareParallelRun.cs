@@ -51,7 +51,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         var options = RunOptions.Read(config, Environment.ProcessorCount);
-        CheckFiles(config, options);
+        CheckInputs(config, options);
         var user = new UserSettings(config);
         var why = StepAside.Why(config, user);
         if (why is not null && options.NeverPlainly is { } option)
@@ -77,7 +77,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
             return;
         }
 
-        tools.WriteCoordinatorCommand(folder);
+        tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
         var hook = tools.StartupHook;
         if (Shortcut.Why(config, options, Machine.Current) is { } because && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings)
         {
@@ -92,8 +92,9 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         ];
     }
 
-    internal static void CheckFiles(RunConfig config, RunOptions options)
+    internal static void CheckInputs(RunConfig config, RunOptions options)
     {
+        HookRules.Check(config, OperatingSystem.IsWindows());
         _ = options.Include is null ? null : NameList.Read("ParallelInclude", options.Include);
         _ = options.Exclude is null ? null : NameList.Read("ParallelExclude", options.Exclude);
         if (Directory.Exists(config.RuntimeLogPath) || Path.EndsInDirectorySeparator(config.RuntimeLogPath))
@@ -105,6 +106,16 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         new PackageTools(config).ResolveLibraries();
         options.Faults.Quarantine?.CheckFile();
         options.Shard?.ReadPlan();
+    }
+
+    /// <summary>
+    /// Under the terminal logger, MSBuild kills vstest.console's whole process tree on Ctrl+C. But a hang dump is taken
+    /// of that tree, and would lack the hosts of a coordinator that had left it.
+    /// </summary>
+    private static bool MustDetach(RunConfig config, UserSettings user)
+    {
+        var dumpsHangs = config["BlameHang"].Length > 0 || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
+        return config["TerminalLogger"] == "1" && !dumpsHangs;
     }
 
     private static TaskItem Variable(string name, string value) => Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");

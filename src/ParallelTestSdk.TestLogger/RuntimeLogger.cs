@@ -31,7 +31,7 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             Record(folder);
 
             // It may hold passwords, and a build that was killed does not remove its folder.
-            File.Delete(folder.Config);
+            TextFile.Delete(folder.Config);
         };
     }
 
@@ -49,7 +49,7 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {
-            Console.WriteLine(Words.Prefix + Words.Safe($"warning: the runtimes were not written to {config.RuntimeLogPath}: {error.Message}", 2000));
+            Console.WriteLine(Words.Prefix + Words.Warning(WarningCode.TimesNotWritten, $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"));
         }
     }
 }

@@ -68,6 +68,7 @@ internal sealed class EachWorker(RunConfig config, TextWriter output, TextWriter
                 process.WaitForExit(Timeout.InfiniteTimeSpan);
             }
 
+            process.ReleaseDescendants();
             process.WaitForOutput(OutputPatience);
             return cancellation.IsCancellationRequested ? Failure("cancelled.") : process.ExitCode == 0 ? null : Failure($"exit code {process.ExitCode}.");
         }

@@ -88,12 +88,12 @@ internal sealed class MergeCommand
         JUnitWriter.Write(junitPath, merge.Runs, merge.Problems);
         try
         {
-            RuntimeLog.Update(logPath, times => times.Warnings.Concat(merge.Record(times)).ToList().ForEach(warning => Say($"warning: {warning}")));
+            RuntimeLog.Update(logPath, times => times.Warnings.Concat(merge.Record(times)).ToList().ForEach(warning => Say(Words.Warning(WarningCode.LogNotRead, warning))));
             Say($"wrote {trxPath}, {junitPath} and {logPath}");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {
-            Say($"warning: the runtimes were not written to {logPath}: {error.Message}");
+            Say(Words.Warning(WarningCode.TimesNotWritten, $"the runtimes were not written to {logPath}: {error.Message}"));
             Say($"wrote {trxPath} and {junitPath}");
         }
 
@@ -132,7 +132,7 @@ internal sealed class MergeCommand
             // What a run of ours measured has the fixtures in it, so it stays.
             var lacking = classes.FindAll(entry => known.Find(entry.Assembly, entry.Class) is null);
             lacking.ForEach(entry => known.Set(entry.Assembly, entry.Class, entry.Seconds));
-            known.Warnings.ForEach(warning => Say($"warning: {warning}"));
+            known.Warnings.ForEach(warning => Say(Words.Warning(WarningCode.LogNotRead, warning)));
             added = lacking.Count;
         });
         Say($"added {Words.Classes(added)} to {logPath}{(added < classes.Count ? $", which had {classes.Count - added} already" : "")}");

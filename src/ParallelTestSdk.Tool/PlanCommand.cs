@@ -44,7 +44,7 @@ internal sealed class PlanCommand
     private static List<PlannedProject> FromLog(string path, Action<string> say)
     {
         var times = RuntimeLog.Read(path);
-        times.Warnings.ForEach(warning => say($"warning: {warning}"));
+        times.Warnings.ForEach(warning => say(Words.Warning(WarningCode.LogNotRead, warning)));
         return
         [
             .. from entry in times.Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal)
@@ -62,7 +62,7 @@ internal sealed class PlanCommand
         say($"{Words.Classes(classes.Count)} in {Words.Count(plan.Projects.Count, "project")}{(unlogged > 0 ? $", {unlogged} of them not in the log" : "")}");
         foreach (var project in plan.Projects.Where(project => project.Whole is not null))
         {
-            say($"warning: every shard will run all of {project}, which the times below leave out, since {project.Whole}");
+            say(Words.Warning(WarningCode.NotSharedOut, $"every shard will run all of {project}, which the times below leave out, since {project.Whole}"));
         }
 
         say($"{Words.Count(plan.Shards, "node")} of {Words.Count(goal.Workers, "worker")}: {chosen.Why}");

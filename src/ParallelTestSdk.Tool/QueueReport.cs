@@ -70,7 +70,7 @@ internal sealed class QueueReport
 
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
-        using var link = new RedisLink(address, Math.Min(QueueOptions.UsualOutage, limits.Timeout)) { Warn = text => say($"warning: {text}") };
+        using var link = new RedisLink(address, Math.Min(QueueOptions.UsualOutage, limits.Timeout)) { Warn = text => say(Words.Warning(WarningCode.QueueConnection, text)) };
         return new RunWatch(link, id, say, cancellation.Token).Wait(limits);
     }
 }

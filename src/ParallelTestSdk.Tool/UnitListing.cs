@@ -50,7 +50,7 @@ internal static class UnitListing
 
             foreach (var name in folder.GetFiles("*.skipped").Select(file => File.ReadAllText(file.FullName).Trim()).Distinct().Order(StringComparer.Ordinal))
             {
-                say($"warning: {name} lacks ParallelTestSdk or turns it off, so every node will run all its tests, and merge will not see them");
+                say(Words.Warning(WarningCode.NotSharedOut, $"{name} lacks ParallelTestSdk or turns it off, so every node will run all its tests, and merge will not see them"));
             }
 
             return folder.GetFiles("*.json").SelectMany(file => ShardPlan.Read(file.FullName).Projects).OrderBy(project => project.ToString(), StringComparer.Ordinal).ToList() is { Count: > 0 } projects

@@ -78,7 +78,7 @@ internal sealed class Dispatcher
         events.Emit(new BatchFinished(batch, end, complete));
         if (end.Lingered)
         {
-            events.Emit(new Warned($"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"));
+            events.Emit(new Warned(WarningCode.HostHungAtExit, $"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"));
         }
 
         roster.BecomeIdle(batch.Worker);

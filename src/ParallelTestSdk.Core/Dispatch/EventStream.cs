@@ -33,7 +33,7 @@ internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, I
             catch (Exception error) when (error is not OutOfMemoryException)
             {
                 reports[index] = _ => { };
-                Emit(new Warned($"a report stopped: {error.Message}"));
+                Emit(new Warned(WarningCode.ReportStopped, $"a report stopped: {error.Message}"));
             }
         }
     }

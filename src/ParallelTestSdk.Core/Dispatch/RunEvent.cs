@@ -55,7 +55,8 @@ internal sealed record WorkerRetired(int Worker, string Why) : RunEvent;
 /// <summary>No more tests start: the run was cancelled, or has reached ParallelFailFast.</summary>
 internal sealed record RunStopped(string Why) : RunEvent;
 
-internal sealed record Warned(string Text) : RunEvent;
+/// <param name="Code">A <see cref="WarningCode"/>.</param>
+internal sealed record Warned(string Code, string Text) : RunEvent;
 
 /// <summary>A line for the user that is neither good nor bad news.</summary>
 internal sealed record Noted(string Text) : RunEvent;

@@ -5,6 +5,9 @@ internal sealed record RunFolder(string Root)
 {
     public const string Variable = "PARALLEL_TEST_SDK_RUN";
 
+    /// <summary>Comes before a command in <see cref="CoordinatorCommand"/>, which the coordinator's program then only launches.</summary>
+    public const string DetachOption = "--detach";
+
     public string Config => Path.Combine(Root, "config");
 
     /// <summary>How to start the coordinator. The startup hook's <c>Front</c> reads it.</summary>

@@ -1,4 +1,5 @@
 using System.Text;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Core;
 
@@ -12,7 +13,7 @@ internal static class TextFile
     /// <summary>Bytes that are no valid text come back as U+FFFD, which <see cref="IsGarbled"/> finds.</summary>
     public static string Read(string path)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var stream = HeldFile.Retry(() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
         if (!stream.CanSeek)
         {
             throw new IOException("It is not a regular file.");
@@ -81,13 +82,15 @@ internal static class TextFile
                 File.SetUnixFileMode(temporary, File.GetUnixFileMode(path));
             }
 
-            File.Move(temporary, path, overwrite: true);
+            HeldFile.Retry(() => File.Move(temporary, path, overwrite: true));
         }
         finally
         {
-            File.Delete(temporary);
+            Delete(temporary);
         }
     }
+
+    public static void Delete(string path) => HeldFile.Retry(() => File.Delete(path));
 
     /// <summary>The file behind a symbolic link, since a rename would replace the link itself.</summary>
     public static string Resolve(string path)

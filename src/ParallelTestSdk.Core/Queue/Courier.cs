@@ -125,7 +125,7 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
     {
         (lease.Lost, HasLostWork) = (true, true);
         var failed = lease.Events.OfType<TestFinished>().Where(test => test.Result.Outcome == Outcome.Failed).Select(test => test.Result.Test.FullName).ToList();
-        events.Emit(new Warned($"this node was silent for longer than ParallelLeaseTimeout, so {Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name))} went back to the queue and the results here are dropped"
+        events.Emit(new Warned(WarningCode.LeaseLost, $"this node was silent for longer than ParallelLeaseTimeout, so {Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name))} went back to the queue and the results here are dropped"
             + (failed.Count > 0 ? $", with the failure of {Words.Some(failed)}" : "")));
         if (lease.Worker > 0)
         {
@@ -144,7 +144,7 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
         if (refused.Count > 0 && !limitSaid)
         {
             limitSaid = true;
-            events.Emit(new Warned(Attempts.LimitReached(retryLimit)));
+            events.Emit(new Warned(WarningCode.RetryLimitReached, Attempts.LimitReached(retryLimit)));
         }
 
         GiveUp(dispatcher, lease, refused);
@@ -196,7 +196,7 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
         if (!faultSaid && health.Fault(backlog.Status) is { } fault && backlog.Status.Nodes > 1)
         {
             faultSaid = true;
-            events.Emit(new Warned($"this node takes no more work while another is there: {fault}"));
+            events.Emit(new Warned(WarningCode.Retired, $"this node takes no more work while another is there: {fault}"));
         }
     }
 }

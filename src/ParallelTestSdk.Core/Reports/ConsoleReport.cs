@@ -39,13 +39,13 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 Say($"running plainly: {aside.Why}");
                 break;
             case Warned warning:
-                Say($"warning: {warning.Text}");
+                Say(Words.Warning(warning.Code, warning.Text));
                 break;
             case Noted note:
                 Say(note.Text);
                 break;
             case WorkerRetired retired:
-                Say($"warning: worker {retired.Worker + workerOffset} is retired: {retired.Why}");
+                Say(Words.Warning(WarningCode.Retired, $"worker {retired.Worker + workerOffset} is retired: {retired.Why}"));
                 break;
             case BatchStarted batch:
                 started[batch.Batch.Id] = batch.At;

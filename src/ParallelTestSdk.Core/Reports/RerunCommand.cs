@@ -30,7 +30,7 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
     }
 
     /// <summary>NUnit alone keys a test by its full name, which holds a row's arguments and may lack its method.</summary>
-    private static string? Term(TestEntry test) => !IsPlain(test.Method, "_.+") ? null
+    private static string? Term(TestEntry test) => !ShellWord.IsPlain(test.Method, "_.+") ? null
         : test.Key != test.Name || test.Name == test.Method ? $"FullyQualifiedName={test.Method}"
         : test.Name.StartsWith(test.Method, StringComparison.Ordinal) ? $"FullyQualifiedName~{test.Method}"
         : null;
@@ -38,18 +38,8 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
     private static string? Ids(IEnumerable<TestEntry> failed)
     {
         var ids = failed.Select(test => test.Key).Distinct().Order(StringComparer.Ordinal).ToList();
-        return ids.TrueForAll(id => IsPlain(id, "_.+-") && id[0] != '-') ? $"--filter-uid {string.Join(' ', ids)}" : null;
+        return ids.TrueForAll(id => ShellWord.IsPlain(id, "_.+-") && id[0] != '-') ? $"--filter-uid {string.Join(' ', ids)}" : null;
     }
 
-    private static bool IsPlain(string text, string others) => text.Length > 0 && text.All(character => char.IsLetterOrDigit(character) || others.Contains(character));
-
-    /// <summary>Double quotes mean the same to sh, PowerShell and cmd while they hold nothing that one of them expands.</summary>
-    private string Quote(string text)
-    {
-        var plain = isWindows ? @"_.+-/:\" : "_.+-/:";
-        return IsPlain(text, plain) ? text
-            : IsPlain(text, plain + " ()[]{},;&#=@~'") ? $"\"{text}\""
-            : isWindows ? $"'{string.Concat(text.Select(character => character is '\'' or (>= '\u2018' and <= '\u201b') ? $"{character}{character}" : $"{character}"))}'"
-            : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
-    }
+    private string Quote(string text) => ShellWord.Quote(text, isWindows);
 }

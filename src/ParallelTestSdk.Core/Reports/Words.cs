@@ -17,6 +17,9 @@ internal static class Words
     public static string Some(IReadOnlyCollection<string> names, int shown = 3) =>
         string.Join(", ", names.Take(shown).Select(name => Safe(name))) + (names.Count > shown ? $" and {names.Count - shown} more" : "");
 
+    /// <summary>The code comes last, since MSBuild and CI systems take "warning CODE:" in a tool's output for a build warning.</summary>
+    public static string Warning(string code, string text) => $"warning: {Safe(text, 1900)} [{code}]";
+
     /// <summary>A message of ours that may have several lines.</summary>
     public static string Paragraph(string text) => Prefix + string.Join('\n', text.ReplaceLineEndings("\n").Split('\n').Select(line => Safe(line, 2000)));
 

@@ -18,7 +18,7 @@ internal static class RunFiles
     {
         try
         {
-            File.Delete(LastRun(config));
+            TextFile.Delete(LastRun(config));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -36,7 +36,7 @@ internal static class RunFiles
     public static FileStream Create(string path)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        File.Delete(path);
+        TextFile.Delete(path);
         return new(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
     }
 

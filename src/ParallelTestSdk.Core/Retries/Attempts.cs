@@ -155,7 +155,7 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
         if (!limitSaid)
         {
             limitSaid = true;
-            events.Emit(new Warned(LimitReached(limit)));
+            events.Emit(new Warned(WarningCode.RetryLimitReached, LimitReached(limit)));
         }
 
         Settle(failure);

@@ -56,13 +56,13 @@ internal sealed class ShardRun
         if (split is null)
         {
             // Were it left to one shard, a fault of discovery on another node alone would leave that node green and its share unrun.
-            emit(new Warned($"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}"));
+            emit(new Warned(WarningCode.NotSharedOut, $"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}"));
             return inventory;
         }
 
         var own = split.Of(shard.Index);
         Options = Options with { Isolation = Options.Isolation with { Groups = split.GroupsOf(shard.Index, Options.Isolation.Groups) } };
-        split.Warnings.ForEach(warning => emit(new Warned(warning)));
+        split.Warnings.ForEach(warning => emit(new Warned(WarningCode.MatchesNoTest, warning)));
         emit(new Noted($"shard {shard}: {(own.Tests.Count == 0 ? "none" : own.Classes.Count)} of {Words.Classes(inventory.Classes.Count)}, {split.How}; plan {split.Digest}"));
         return own;
     }
@@ -89,7 +89,7 @@ internal sealed class ShardRun
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            emit(new Warned($"the shard's times were not written: {error.Message}"));
+            emit(new Warned(WarningCode.TimesNotWritten, $"the shard's times were not written: {error.Message}"));
         }
     }
 

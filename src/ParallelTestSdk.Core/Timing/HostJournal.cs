@@ -19,6 +19,8 @@ internal readonly record struct UsageSample(double At, double CpuSeconds, long B
 /// <summary>What happened inside one host. The data collector writes it as it goes, so it survives a crash.</summary>
 internal sealed class HostJournal
 {
+    private bool sawChild;
+
     /// <summary>When the host took up its request, or null if it never did.</summary>
     public double? Opened { get; set; }
 
@@ -26,6 +28,9 @@ internal sealed class HostJournal
 
     /// <summary>The last exit of a child in which the framework lists or runs tests.</summary>
     public (double At, int Code)? ChildExit { get; set; }
+
+    /// <summary>How often in a row the host has found no such child, since it last saw one or a test started.</summary>
+    public int ChecksWithoutChild { get; set; }
 
     public List<TestSpan> Tests { get; } = [];
 
@@ -35,6 +40,13 @@ internal sealed class HostJournal
 
     /// <summary>The host has come to its tests, or has stopped computing, as in a fixture that waits for a database.</summary>
     public bool IsPastStart => Tests.Count > 0 || (Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4);
+
+    /// <summary>A host that has never seen a child may be unable to, so its zeros prove nothing.</summary>
+    public void CountChildren(int running)
+    {
+        sawChild |= running > 0;
+        ChecksWithoutChild = sawChild && running == 0 ? ChecksWithoutChild + 1 : 0;
+    }
 
     /// <summary>The CPU time used by a moment, interpolated between samples.</summary>
     public double CpuAt(double at)

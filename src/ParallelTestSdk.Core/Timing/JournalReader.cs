@@ -53,6 +53,9 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
             case 'X':
                 journal.ChildExit = (at, reader.ReadInt32());
                 break;
+            case 'K':
+                journal.CountChildren(reader.ReadInt32());
+                break;
             case 'U':
                 journal.Usage.Add(new(at, reader.ReadDouble(), reader.ReadInt64()));
                 break;
@@ -60,6 +63,7 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
                 var id = ReadId(reader);
                 var span = new TestSpan(identify(adapter, id.ToString(), reader.ReadString(), reader.ReadString()), at);
                 journal.Tests.Add(span);
+                journal.ChecksWithoutChild = 0;
                 running[id] = span;
                 break;
             case 'E':

@@ -1,3 +1,5 @@
+using ParallelTestSdk.Internal;
+
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>What the coordinator's <c>MtpJob</c> asks of a host.</summary>
@@ -20,7 +22,7 @@ internal sealed record Job(bool Lists, bool Serial, bool Trx, string[] Uids, str
             Thread.Sleep(10);
         }
 
-        using var reader = new BinaryReader(File.OpenRead(path));
+        using var reader = new BinaryReader(HeldFile.Retry(() => File.OpenRead(path)));
         return new(reader.ReadBoolean(), reader.ReadBoolean(), reader.ReadBoolean(), reader.ReadTexts(), reader.ReadTexts());
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Runner;
 
@@ -57,7 +58,7 @@ internal sealed class MtpSession(string files) : IDisposable
             writer.WriteTexts(job.Methods);
         }
 
-        File.Move($"{files}.part", $"{files}.job");
+        HeldFile.Retry(() => File.Move($"{files}.part", $"{files}.job"));
     }
 
     /// <summary>Gives the host's frames as they come, until it has closed its session or died.</summary>

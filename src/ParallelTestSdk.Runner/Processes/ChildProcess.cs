@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Unicode;
 
 namespace ParallelTestSdk.Runner;
 
@@ -11,6 +12,7 @@ internal sealed class ChildProcess : IDisposable
     private const int KillSignal = 9;
 
     private readonly Process process;
+    private readonly WindowsJob? job;
     private readonly Thread[] pumps;
     private readonly List<byte> head = [];
     private readonly List<byte> tail = [];
@@ -24,7 +26,7 @@ internal sealed class ChildProcess : IDisposable
         (start.UseShellExecute, start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError) = (false, true, true, true);
         process = Process.Start(start)!;
         Id = process.Id;
-        WindowsJob.Add(process);
+        job = WindowsJob.Around(process);
         process.StandardInput.Close();
         var (stdout, stderr) = (process.StandardOutput.BaseStream, process.StandardError.BaseStream);
         pumps = [Threads.Start("stdout", () => Pump(stdout, output, keep: output is null)), Threads.Start("stderr", () => Pump(stderr, errors, keep: true))];
@@ -53,7 +55,7 @@ internal sealed class ChildProcess : IDisposable
         lock (tail)
         {
             var gap = kept > head.Count + tail.Count ? "\n[...]\n"u8 : [];
-            return Encoding.UTF8.GetString([.. head, .. gap, .. tail]).Trim();
+            return Decode([.. head, .. gap, .. tail]).Trim();
         }
     }
 
@@ -65,6 +67,9 @@ internal sealed class ChildProcess : IDisposable
     public void Kill() => End(tree: false);
 
     public void KillTree() => End(tree: true);
+
+    /// <summary>Lets what the process has left running outlive us on Windows, as it does elsewhere.</summary>
+    public void ReleaseDescendants() => job?.Release();
 
     public void Dispose()
     {
@@ -78,6 +83,13 @@ internal sealed class ChildProcess : IDisposable
             disposed = true;
             process.Dispose();
         }
+    }
+
+    /// <summary>On Windows some programs write UTF-8, and others, such as cmd and .NET, the console's code page.</summary>
+    private static string Decode(byte[] bytes)
+    {
+        var encoding = OperatingSystem.IsWindows() && !Utf8.IsValid(bytes) ? Console.OutputEncoding : Encoding.UTF8;
+        return encoding.GetString(bytes);
     }
 
     private void End(bool tree)
@@ -98,14 +110,26 @@ internal sealed class ChildProcess : IDisposable
                 // Some of the tree ended by itself meanwhile, or is not ours to end.
             }
 
-            // A host leads a process group, which outlives it and holds the orphans that a tree walk cannot find.
-            if (tree && !OperatingSystem.IsWindows())
+            if (tree)
             {
-                _ = kill(-Id, KillSignal);
+                KillOrphans();
             }
 
             process.WaitForExit(TimeSpan.FromSeconds(10));
             RuntimeFiles.Remove(Id);
+        }
+    }
+
+    /// <summary>A job, or on Unix the process group that a host leads, outlives the process and holds what a tree walk cannot find.</summary>
+    private void KillOrphans()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            job?.Terminate();
+        }
+        else
+        {
+            _ = kill(-Id, KillSignal);
         }
     }
 

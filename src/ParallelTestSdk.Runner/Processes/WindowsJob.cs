@@ -3,30 +3,49 @@ using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.Runner;
 
-/// <summary>On Windows, a job object that ends our children and theirs when this process ends, however it does.</summary>
-internal static class WindowsJob
+/// <summary>
+/// A Windows job object, which holds a child and all that it starts, orphans included. Its handle stays open, so the
+/// system ends them when this process ends, however it does.
+/// </summary>
+internal sealed class WindowsJob
 {
     private const int ExtendedLimitInformation = 9;
     private const int LimitFlagsOffset = 16;
     private const int KillOnJobClose = 0x2000;
 
-    private static readonly nint Job = OperatingSystem.IsWindows() ? Create() : 0;
+    /// <summary>Without it, a test could not start a process that asks to be outside any job, as it can in a plain run.</summary>
+    private const int BreakawayOk = 0x800;
 
-    public static void Add(Process process)
+    /// <summary>What <see cref="Process.Kill()"/> gives.</summary>
+    private const int KilledExitCode = -1;
+
+    private readonly nint handle;
+
+    private WindowsJob(nint handle) => this.handle = handle;
+
+    /// <returns>Null on other systems, and where Windows refuses.</returns>
+    public static WindowsJob? Around(Process process)
     {
-        if (Job != 0)
+        if (!OperatingSystem.IsWindows())
         {
-            _ = AssignProcessToJobObject(Job, process.Handle);
+            return null;
         }
+
+        var job = new WindowsJob(CreateJobObjectW(0, 0));
+        return job.SetLimits(KillOnJobClose | BreakawayOk) && AssignProcessToJobObject(job.handle, process.Handle) ? job : null;
     }
 
-    private static nint Create()
+    public void Terminate() => _ = TerminateJobObject(handle, KilledExitCode);
+
+    /// <summary>Lets the job's processes outlive this one.</summary>
+    public void Release() => SetLimits(BreakawayOk);
+
+    private bool SetLimits(int flags)
     {
         // JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with only its LimitFlags set.
         var limits = new byte[Environment.Is64BitProcess ? 144 : 112];
-        BitConverter.TryWriteBytes(limits.AsSpan(LimitFlagsOffset), KillOnJobClose);
-        var job = CreateJobObjectW(0, 0);
-        return job != 0 && SetInformationJobObject(job, ExtendedLimitInformation, limits, limits.Length) ? job : 0;
+        BitConverter.TryWriteBytes(limits.AsSpan(LimitFlagsOffset), flags);
+        return SetInformationJobObject(handle, ExtendedLimitInformation, limits, limits.Length);
     }
 
     [DllImport("kernel32")]
@@ -37,4 +56,7 @@ internal static class WindowsJob
 
     [DllImport("kernel32")]
     private static extern bool AssignProcessToJobObject(nint job, nint process);
+
+    [DllImport("kernel32")]
+    private static extern bool TerminateJobObject(nint job, int exitCode);
 }

@@ -48,7 +48,7 @@ internal sealed class QueueNode : IDisposable
     public void Connect()
     {
         var address = RedisAddress.Parse(QueueOptions.Property, shared.Url);
-        link = new(address, shared.Outage) { Warn = text => Emit(new Warned(text)) };
+        link = new(address, shared.Outage) { Warn = text => Emit(new Warned(WarningCode.QueueConnection, text)) };
         queue = new(link, new(address.Prefix, shared.RunId, QueueKeys.ProjectOf(identity.Assembly, identity.Framework)), shared, cancellation);
         Call(() => queue.Announce());
         Emit(new RunLabelled("queue", shared.RunId));

@@ -31,11 +31,11 @@ internal sealed class Coordinator : IDisposable
     public void Run(CancellationToken cancellation)
     {
         var variables = new WorkerVariables(options, config, options.Workers.Count);
-        var hooks = new Hooks(config, options, variables, Emit);
+        var hooks = new Hooks(config, options, variables, Emit, cancellation);
         try
         {
             sharing.Open(events, gate, Emit, cancellation);
-            if (hooks.SetUp(cancellation))
+            if (hooks.SetUp())
             {
                 using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, Tell);
                 Test(pool, cancellation);
@@ -119,7 +119,8 @@ internal sealed class Coordinator : IDisposable
     {
         var log = sharing.ReadLog();
         var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
-        log.Warnings.Concat(planned.Warnings).ToList().ForEach(warning => Emit(new Warned(warning)));
+        Warn(WarningCode.LogNotRead, log.Warnings);
+        Warn(WarningCode.MatchesNoTest, planned.Warnings);
         Emit(new RunPlanned(planned, options.DryRun));
         return planned;
     }
@@ -168,7 +169,7 @@ internal sealed class Coordinator : IDisposable
 
             if (plan?.Replay is { } replay)
             {
-                replay.Unmet.ToList().ForEach(line => Emit(new Warned(line)));
+                Warn(WarningCode.ReplayDiffered, replay.Unmet);
             }
             else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
             {
@@ -177,6 +178,14 @@ internal sealed class Coordinator : IDisposable
         }
 
         Emit(new RunFinished(cancelled));
+    }
+
+    private void Warn(string code, IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Emit(new Warned(code, warning));
+        }
     }
 
     private void Emit(RunEvent happened)

@@ -13,7 +13,7 @@ internal sealed class RetryHandlers
     {
         List<IRetryHandler> handlers = [.. options.Handlers.Select(name => new BoundedHandler(UserTypes.Create<IRetryHandler>(name, config.TargetPath), HandlerLimit))];
         handlers.Add(new RetryPolicy(options.Rules, options.Retries, options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null));
-        quarantine = options.Quarantine is null ? null : QuarantineRun.Open(options.Quarantine, config.TargetPath, text => emit(new Warned(text)));
+        quarantine = options.Quarantine is null ? null : QuarantineRun.Open(options.Quarantine, config.TargetPath, text => emit(new Warned(WarningCode.Quarantine, text)));
         Chain = new(handlers, quarantine?.Handler);
     }
 

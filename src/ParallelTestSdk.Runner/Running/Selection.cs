@@ -25,7 +25,7 @@ internal sealed class Selection(RunOptions options, Profile profile)
         var inventory = discovery.Inventory.Select(include, exclude);
         foreach (var warning in new[] { include?.DescribeUnmatched(), filtered ? null : exclude?.DescribeUnmatched() }.OfType<string>())
         {
-            emit(new Warned(warning));
+            emit(new Warned(WarningCode.MatchesNoTest, warning));
         }
 
         if (options.Faults.LastFailed != LastFailed.Only)

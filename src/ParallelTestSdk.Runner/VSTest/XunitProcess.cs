@@ -5,7 +5,8 @@ namespace ParallelTestSdk.Runner;
 /// <summary>xUnit v3 runs its tests in a child of the host, which outlives that child's crash. This notices the crash.</summary>
 internal sealed partial class XunitProcess(HostSession host) : IDisposable
 {
-    private const int QuietChecks = 8;
+    /// <summary>Two seconds of the host's checks, in which the adapter passes on what the child had sent.</summary>
+    private const int QuietChecks = 10;
 
     private volatile bool over;
     private string? crash;
@@ -27,47 +28,25 @@ internal sealed partial class XunitProcess(HostSession host) : IDisposable
     /// <summary>For a host that has completed.</summary>
     public string? Death() => crash is null ? null : host.Death(crash);
 
-    /// <summary>The adapter (4.0) waits a minute for a child that has died. Only Linux tells us cheaply that the child has gone.</summary>
-    public void Watch(JournalReader reader, int tests)
+    /// <summary>The adapter (4.0) waits a minute for a child that has died. The host's <c>XunitChildren</c> journals it at once.</summary>
+    public void Watch(JournalReader reader, int tests) => Threads.Start("xunit process", () =>
     {
-        if (!OperatingSystem.IsLinux())
+        for (; !over; Thread.Sleep(250))
         {
-            return;
-        }
+            var journal = reader.Read();
 
-        Threads.Start("xunit process", () =>
-        {
-            for (var (quiet, seen) = (0, 0); !over; Thread.Sleep(250))
+            // An earlier child lists the tests, and exits with 0.
+            var code = journal.ChildExit is var (at, exit) && (exit != 0 || (journal.Tests is [var first, ..] && at > first.Start)) ? exit : (int?)null;
+            var unfinished = journal.Closed is null && (journal.Tests.Count > 0 || code is not null) && (journal.Tests.Count < tests || journal.Running.Any());
+            if (unfinished && journal.ChecksWithoutChild >= QuietChecks)
             {
-                var journal = reader.Read();
-
-                // An earlier child lists the tests, and exits with 0.
-                var code = journal.ChildExit is var (at, exit) && (exit != 0 || (journal.Tests is [var first, ..] && at > first.Start)) ? exit : (int?)null;
-                var unfinished = journal.Closed is null && (journal.Tests.Count > 0 || code is not null) && (journal.Tests.Count < tests || journal.Running.Any());
-                var abandoned = unfinished && journal.Tests.Count == seen && !HasChildren();
-                (quiet, seen) = (abandoned ? quiet + 1 : 0, journal.Tests.Count);
-                if (quiet == QuietChecks)
-                {
-                    host.Kill(crash ?? $"xUnit's test process ended{(code is null ? "" : $" with exit code {code}")}");
-                    return;
-                }
+                host.Kill(crash ?? $"xUnit's test process ended{(code is null ? "" : $" with exit code {code}")}");
+                return;
             }
-        });
-    }
+        }
+    });
 
     public void Dispose() => over = true;
-
-    private bool HasChildren()
-    {
-        try
-        {
-            return Directory.EnumerateDirectories($"/proc/{host.ProcessId}/task").Any(thread => File.ReadAllText($"{thread}/children").Length > 0);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return true;
-        }
-    }
 
     [GeneratedRegex(@"Test process (crashed|did not|terminated)[^\r\n]*")]
     private static partial Regex Crashed();

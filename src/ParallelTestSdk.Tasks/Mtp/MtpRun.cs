@@ -63,7 +63,7 @@ internal sealed class MtpRun
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {
-            Say($"warning: the runtimes were not written to {config.RuntimeLogPath}: {error.Message}");
+            Say(Words.Warning(WarningCode.TimesNotWritten, $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"));
         }
     }
 

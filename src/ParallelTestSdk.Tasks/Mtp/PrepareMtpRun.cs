@@ -57,14 +57,14 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         var options = RunOptions.Read(config, Environment.ProcessorCount);
-        PrepareParallelRun.CheckFiles(config, options);
+        PrepareParallelRun.CheckInputs(config, options);
         if (WhyNot(config) is { } why)
         {
             var line = options.NeverPlainly is { } option ? throw UserErrorException.NotPlainly(option, why) : $"{Words.Prefix}running plainly: {why}";
             if (StartedByMSBuild)
             {
                 // MSBuild's terminal logger shows no messages.
-                Log.LogWarning("{0}", line);
+                Log.LogWarning(null, WarningCode.RunsPlainly, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", line);
             }
             else
             {
@@ -80,7 +80,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         var folder = MtpInvocation.Open(config, options);
         config.Write(folder.Config);
         var tools = new PackageTools(config);
-        tools.WriteCoordinatorCommand(folder);
+        tools.WriteCoordinatorCommand(folder, detached: false);
         File.WriteAllLines(folder.ResponseFile, ["# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.", $"#{tools.Root}"]);
         if (options.NeverPlainly is { } needed)
         {

@@ -110,10 +110,10 @@ internal sealed class Once(WorkerIdentity worker, string name, Deadline deadline
     private void Store(string outcome)
     {
         File.WriteAllBytes(stem + ".new", System.Text.Encoding.UTF8.GetBytes(outcome));
-        File.Move(stem + ".new", Outcome);
+        HeldFile.Retry(() => File.Move(stem + ".new", Outcome));
     }
 
-    private string Read() => File.ReadAllText(Outcome) switch
+    private string Read() => HeldFile.Retry(() => File.ReadAllText(Outcome)) switch
     {
         var text when text.StartsWith(Done, StringComparison.Ordinal) => text.Remove(0, Done.Length),
         var text when text.StartsWith(Failed, StringComparison.Ordinal) => throw new RunOnceException(text.Remove(0, Failed.Length)),
