@@ -24,6 +24,7 @@ public class AutoTests
     }
 
     [Fact]
+    [Trait(Compact.Category, Compact.Set)]
     public void A_crash_in_the_one_host_fails_by_name_and_the_next_run_survives_it()
     {
         var sample = Sample.Copy("Xunit2");

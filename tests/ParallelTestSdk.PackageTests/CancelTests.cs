@@ -2,33 +2,54 @@ namespace ParallelTestSdk.PackageTests;
 
 public class CancelTests
 {
-    public static TheoryData<string, int> Signals() => new()
-    {
-        { "Xunit3", Processes.Interrupt },
-        { "NUnit4", Processes.Terminate },
-        { "MSTest4", Processes.Kill },
-        { "MtpXunit", Processes.Interrupt },
-        { "MtpNUnit", Processes.Terminate },
-    };
+    public static IEnumerable<object[]> Signals() => Compact.Rows(
+        new TheoryData<string, int>
+        {
+            { "Xunit3", Processes.Interrupt },
+            { "NUnit4", Processes.Terminate },
+            { "MSTest4", Processes.Kill },
+            { "MtpXunit", Processes.Interrupt },
+            { "MtpNUnit", Processes.Terminate },
+        },
+        "Xunit3",
+        "MtpXunit");
 
     [SkippableTheory]
     [MemberData(nameof(Signals))]
+    [Trait(Compact.Category, Compact.Set)]
     public void A_cancelled_run_keeps_its_results_tears_down_and_leaves_no_process(string stack, int signal)
     {
-        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
-        Processes.HeedInterrupts();
-        using var started = Start(stack);
-        started.WaitForRecord("Ordinary.Beta.Two");
+        Skip.If(OperatingSystem.IsWindows() && signal == Processes.Terminate, "Windows has no SIGTERM.");
+        CancelAndCheck(stack, Hanging(stack), signal);
+    }
+
+    [Fact]
+    [Trait(Compact.Category, Compact.Set)]
+    public void A_killed_coordinator_fails_the_run_also_outside_the_process_tree()
+    {
+        using var started = Sample.Named("MSTest4").Start(Hanging("MSTest4").With("--tl:on"));
+        var coordinator = started.WaitForRecord("Ordinary.Beta.Two").ParentProcessId;
         started.WaitForFile("child.pid");
 
-        Processes.Signal(started.ProcessId, signal);
+        Processes.Signal(coordinator, Processes.Kill);
 
-        var run = started.Wait();
-        run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldSay("did not run: ").ShouldLeaveNoProcess();
-        Assert.Equal(["1", "2", "run"], File.ReadAllLines(Path.Combine(run.Folder, "torn-down")).Order());
-        Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
-        Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
-        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
+        started.Wait().ShouldFail().ShouldLeaveNoProcess();
+    }
+
+    [SkippableFact]
+    public void For_a_hang_dump_the_hosts_stay_in_the_process_tree()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "The tree is read from /proc.");
+        using var started = Sample.Named("MSTest4").Start(Scenario.Ordinary(2).Script("Ordinary.Beta.Two=wait:seen").With("--tl:on", "--blame-hang-timeout", "3m"));
+        var ancestor = started.WaitForRecord("Ordinary.Beta.Two").ProcessId;
+        while (ancestor > 1 && ancestor != started.ProcessId)
+        {
+            ancestor = Processes.ParentOf(ancestor);
+        }
+
+        started.Open("seen");
+
+        started.Wait().ShouldPass().Should(ancestor == started.ProcessId, "keep its hosts below it");
     }
 
     [SkippableTheory]
@@ -36,7 +57,7 @@ public class CancelTests
     [InlineData("MtpNUnit")]
     public void SIGTERM_never_reaches_the_SDK_s_handler_that_exits_with_0(string stack)
     {
-        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
         using var started = Sample.Named(stack).Start(Hanging(stack)
             .Variable("DOTNET_STARTUP_HOOKS", Sample.Named("Hook").Assembly).Variable("HOOK_EXITS_ON_SIGTERM", "1"));
         started.WaitForFile("child.pid");
@@ -51,7 +72,7 @@ public class CancelTests
     [SkippableFact]
     public void SIGTERM_during_the_teardown_after_Ctrl_C_is_not_green()
     {
-        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
         Processes.HeedInterrupts();
         using var started = Sample.Named("NUnit4").Start(Hanging("NUnit4").Option("ParallelHookTimeout", "60").Properties("""
             <ParallelTeardown>cd "$(MSBuildStartupDirectory)"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done</ParallelTeardown>
@@ -67,10 +88,9 @@ public class CancelTests
         run.Should(run.ExitCode != 0, "not be green").ShouldLeaveNoProcess();
     }
 
-    [SkippableFact]
+    [Fact]
     public void A_cancelled_run_s_TRX_file_is_its_own_though_the_project_ran_again_meanwhile()
     {
-        Skip.If(OperatingSystem.IsWindows(), "Windows has no signals to send.");
         Processes.HeedInterrupts();
         using var started = Start("NUnit4");
         started.WaitForRecord("Ordinary.Beta.Two");
@@ -96,14 +116,42 @@ public class CancelTests
         started.Wait().ShouldFail().ShouldLeaveNoProcess();
     }
 
+    private static void CancelAndCheck(string stack, Scenario scenario, int signal)
+    {
+        Processes.HeedInterrupts();
+        using var started = Sample.Named(stack).Start(scenario);
+        started.WaitForRecord("Ordinary.Beta.Two");
+        started.WaitForFile("child.pid");
+
+        Processes.Signal(started.ProcessId, signal);
+
+        var run = started.Wait();
+        run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldSay("did not run: ").ShouldLeaveNoProcess();
+        Assert.Equal(["1", "2", "run"], Directory.GetFiles(run.Folder, "torn-down-*").SelectMany(File.ReadAllLines).Select(line => line.Trim()).Order());
+        Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
+        Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
+        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
+    }
+
     private static StartedRun Start(string stack) => Sample.Named(stack).Start(Hanging(stack));
 
     /// <summary>Beta has a worker to itself, and hangs once the other worker is at its last class.</summary>
     private static Scenario Hanging(string stack) => Scenario.Ordinary(2).GroupBy("Runtime")
         .Log($"{stack}/Ordinary.Beta:100").Option("ParallelUnknownRuntime", "1")
         .Properties("""
-            <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down"</ParallelTeardown>
-            <ParallelWorkerTeardown>echo $TEST_ENV_NUMBER >> "$(MSBuildStartupDirectory)/torn-down"</ParallelWorkerTeardown>
+            <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down-run"</ParallelTeardown>
+            <ParallelWorkerTeardown>echo $(ParallelWorkerNumber) >> "$(MSBuildStartupDirectory)/torn-down-$(ParallelWorkerNumber)"</ParallelWorkerTeardown>
             """)
         .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
+
+    /// <summary>Alone, since under Wine .NET's killing of a process tree throws if any process of the machine is just starting.</summary>
+    [Collection(nameof(UnderTheTerminalLogger))]
+    [CollectionDefinition(nameof(UnderTheTerminalLogger), DisableParallelization = true)]
+    public class UnderTheTerminalLogger
+    {
+        [Fact]
+        [Trait(Compact.Category, Compact.Set)]
+        public void The_same_holds_though_MSBuild_kills_the_process_tree() =>
+            CancelAndCheck("NUnit4", Hanging("NUnit4").With("--tl:on"), Processes.Interrupt);
+    }
 }

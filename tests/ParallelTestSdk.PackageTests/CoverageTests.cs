@@ -5,13 +5,21 @@ namespace ParallelTestSdk.PackageTests;
 /// <summary>This class alone uses the Coverage sample, since coverlet rewrites its assemblies during a run.</summary>
 public class CoverageTests
 {
+    public static IEnumerable<object[]> Tools() => Compact.Rows(
+        new TheoryData<string, string[]>
+        {
+            { "Coverage", ["--collect:XPlat Code Coverage"] },
+            { "Coverage", ["--collect:Code Coverage;Format=cobertura"] },
+            { "Coverage", ["-p:CollectCoverage=true"] },
+            { "MtpCoverage", ["--coverlet", "--coverlet-output-format", "cobertura"] },
+            { "MtpCoverage", ["--coverage", "--coverage-output-format", "cobertura"] },
+        },
+        "Coverage");
+
     [Theory]
-    [InlineData("Coverage", "--collect:XPlat Code Coverage")]
-    [InlineData("Coverage", "--collect:Code Coverage;Format=cobertura")]
-    [InlineData("Coverage", "-p:CollectCoverage=true")]
-    [InlineData("MtpCoverage", "--coverlet", "--coverlet-output-format", "cobertura")]
-    [InlineData("MtpCoverage", "--coverage", "--coverage-output-format", "cobertura")]
-    public void One_report_has_the_plain_runs_figures_and_none_of_our_assemblies(string name, params string[] options)
+    [MemberData(nameof(Tools))]
+    [Trait(Compact.Category, Compact.Set)]
+    public void One_report_has_the_plain_runs_figures_and_none_of_our_assemblies(string name, string[] options)
     {
         var sample = Sample.Named(name);
         var scenario = Scenario.Workers(2).GroupBy("Count").With(options).With("-p:CoverletOutputFormat=cobertura");

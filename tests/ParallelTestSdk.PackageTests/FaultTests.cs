@@ -8,18 +8,23 @@ public class FaultTests
     [
         ("Ordinary.Alpha.Two", "exit:0", "exit code 0"),
         ("Ordinary.Beta.Two", "failfast", "failed fast as scripted"),
-        ("Ordinary.Gamma.Two", "overflow", "Stack overflow"),
+        // Under Wine any .NET program that overflows its stack hangs.
+        Sdk.IsUnderWine ? ("Ordinary.Gamma.Two", "exit:9", "exit code 9") : ("Ordinary.Gamma.Two", "overflow", "Stack overflow"),
         ("Ordinary.Delta.Two", "kill", OperatingSystem.IsWindows() ? "exit code" : "exit code 137"),
     ];
 
-    public static TheoryData<string, int> Frameworks() => new()
-    {
-        { "Xunit2", 2 }, { "Xunit3", 2 }, { "NUnit4", 1 }, { "MSTest4", 2 },
-        { "MtpXunit", 2 }, { "MtpNUnit", 1 }, { "MtpMSTest", 2 }, { "MtpTUnit", 2 },
-    };
+    public static IEnumerable<object[]> Frameworks() => Compact.Rows(
+        new TheoryData<string, int>
+        {
+            { "Xunit2", 2 }, { "Xunit3", 2 }, { "NUnit4", 1 }, { "MSTest4", 2 },
+            { "MtpXunit", 2 }, { "MtpNUnit", 1 }, { "MtpMSTest", 2 }, { "MtpTUnit", 2 },
+        },
+        "Xunit3",
+        "MtpMSTest");
 
     [Theory]
     [MemberData(nameof(Frameworks))]
+    [Trait(Compact.Category, Compact.Set)]
     public void A_test_that_kills_its_host_or_hangs_fails_by_name_and_the_rest_run(string stack, int workers)
     {
         var scenario = Scenario.Ordinary(workers).GroupBy("Count").Option("ParallelTestTimeout", "6s").Log($"{stack}/Ordinary.Alpha:900")
@@ -34,6 +39,21 @@ public class FaultTests
         Assert.Contains("ParallelTestTimeout", failures["Ordinary.Iota.Two"], StringComparison.Ordinal);
         Assert.Equal(Stacks.OrdinaryTests, run.TestNames.Distinct());
         Assert.Equal(900, run.Log.ToDictionary()[$"{stack}/Ordinary.Alpha"]);
+    }
+
+    [Fact]
+    [Trait(Compact.Category, Compact.Set)]
+    public void What_a_crashed_host_has_started_ends_before_the_rest_run()
+    {
+        var scenario = Scenario.Workers(1).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelRetries", "1")
+            .Script("Ordinary.Alpha.Two=child@first:1,exit:3@first:1,open:retried,wait:checked");
+        using var started = Sample.Named("MSTest4").Start(scenario);
+        started.WaitForFile("retried", mayBeEmpty: true);
+
+        var ended = Processes.WaitForEnd(Processes.ChildIn(started.Folder));
+
+        started.Open("checked");
+        started.Wait().ShouldPass().Should(ended, "end the crashed host's child");
     }
 
     [Fact]

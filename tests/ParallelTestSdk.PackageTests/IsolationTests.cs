@@ -79,6 +79,7 @@ public class IsolationTests
     }
 
     [Fact]
+    [Trait(Compact.Category, Compact.Set)]
     public void The_projects_of_a_solution_share_the_workers_numbers()
     {
         using var started = StartPair(Scenario.Ordinary(2).GroupBy("Count").Script("Ordinary.*=take:200"));
@@ -95,24 +96,23 @@ public class IsolationTests
         }
     }
 
-    [SkippableFact]
+    [Fact]
     public void A_killed_project_leaves_its_number_to_the_other()
     {
-        Skip.IfNot(OperatingSystem.IsLinux(), "It finds the coordinator in /proc.");
         using var started = StartPair(Scenario.Ordinary(1).Script("Ordinary.Alpha.One=hang@first:1"));
-        var doomed = started.WaitForRecord("Ordinary.Alpha.One").ProcessId;
+        var doomed = started.WaitForRecord("Ordinary.Alpha.One");
 
-        Processes.Signal(Processes.ParentOf(doomed), Processes.Kill);
+        Processes.Signal(doomed.ParentProcessId, Processes.Kill);
 
         var run = started.Wait().ShouldFail().ShouldLeaveNoProcess();
-        Assert.Equal(Stacks.OrdinaryTests, run.Tests.Where(test => test.ProcessId != doomed).Select(test => test.Name).Order(StringComparer.Ordinal));
+        Assert.Equal(Stacks.OrdinaryTests, run.Tests.Where(test => test.ProcessId != doomed.ProcessId).Select(test => test.Name).Order(StringComparer.Ordinal));
         Assert.Equal(["1"], run.Workers);
     }
 
     private static StartedRun StartPair(Scenario scenario)
     {
         _ = Suite.Folder;
-        return StartedRun.OfProject(Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.slnx"), scenario.With("-m:2"));
+        return StartedRun.OfProject(Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.sln"), scenario.With("-m:2"));
     }
 
     private static Run WithShell(Scenario scenario)

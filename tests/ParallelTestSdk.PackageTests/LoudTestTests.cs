@@ -13,9 +13,8 @@ public class LoudTestTests
         using var started = Sample.Named("Xunit2").Start(scenario);
 
         var host = started.WaitForRecord("teardown:Fixtures.First");
-        if (!OperatingSystem.IsWindows())
+        using (var coordinator = Process.GetProcessById(host.ParentProcessId))
         {
-            using var coordinator = Process.GetProcessById(host.ParentProcessId);
             Assert.InRange(coordinator.PeakWorkingSet64, 0, 250_000_000);
         }
 

@@ -3,15 +3,14 @@ namespace ParallelTestSdk.PackageTests;
 /// <summary>The tool's commands on a project that runs under Microsoft.Testing.Platform.</summary>
 public class MtpToolTests
 {
-    [SkippableFact]
+    [Fact]
     public void Exec_gives_a_command_the_variables_that_the_tests_get()
     {
-        Skip.If(OperatingSystem.IsWindows(), "The command is written for sh.");
         var sample = Sample.Named("MtpMSTest");
         var scenario = Scenario.Workers(2).Items("""<ParallelEnv Include="DB" Value="shop_{worker}" />""");
 
         var run = sample.Run(scenario.GroupBy("Count").Filter("FullyQualifiedName~Ordinary.").Recording("DB")).ShouldPass().ShouldBeSharded();
-        var exec = PackedTool.RunIn(run.Folder, "exec", "--project", sample.Project, "-p:ParallelWorkers=2", "--", "echo has $DB").ShouldPass();
+        var exec = PackedTool.RunIn(run.Folder, "exec", "--project", sample.Project, "-p:ParallelWorkers=2", "--", OperatingSystem.IsWindows() ? "echo has %DB%" : "echo has $DB").ShouldPass();
 
         Assert.All(run.Tests, test => Assert.Equal($"shop_{test.Worker}", test["DB"]));
         exec.ShouldSay("[1] has shop_1").ShouldSay("[2] has shop_2");

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Reflection.PortableExecutable;
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
 
@@ -29,6 +30,41 @@ public class PackageContentTests
         var ours = package.Entries.Where(entry => entry.Name.StartsWith("ParallelTestSdk", StringComparison.Ordinal) && Path.GetExtension(entry.Name) == ".dll").ToList();
         Assert.NotEmpty(ours);
         Assert.All(ours, assembly => Assert.NotNull(symbols.GetEntry(Path.ChangeExtension(assembly.FullName, ".pdb"))));
+    }
+
+    /// <summary>A precompiled file's machine is its processor's, XORed with a number for its system.</summary>
+    [Theory]
+    [InlineData("any", 0x014c)]
+    [InlineData("win-x64", 0x8664)]
+    [InlineData("linux-x64", 0x8664 ^ 0x7b79)]
+    [InlineData("osx-arm64", 0xaa64 ^ 0x4644)]
+    public void The_tools_are_compiled_for_each_system(string system, int machine)
+    {
+        using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
+
+        var tools = package.Entries.Where(entry => entry.FullName.StartsWith($"tools/{system}/", StringComparison.Ordinal))
+            .Where(entry => entry.Name.EndsWith(".dll", StringComparison.Ordinal) && entry.Name != "ParallelTestSdk.dll").ToList();
+
+        Assert.Equal(7, tools.Count);
+        Assert.All(tools, tool =>
+        {
+            using var bytes = new MemoryStream();
+            using var content = tool.Open();
+            content.CopyTo(bytes);
+            bytes.Position = 0;
+            Assert.Equal(machine, (int)new PEHeaders(bytes).CoffHeader.Machine);
+        });
+    }
+
+    [Fact]
+    public void Each_third_party_assembly_is_shipped_once()
+    {
+        using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
+
+        var names = package.Entries.Select(entry => entry.Name).Where(name => name.EndsWith(".dll", StringComparison.Ordinal) && IsNotOurs(name)).ToList();
+
+        Assert.Contains("CsvHelper.dll", names);
+        Assert.Equal(names.Distinct(), names);
     }
 
     [Theory]

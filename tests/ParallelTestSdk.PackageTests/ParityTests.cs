@@ -4,19 +4,21 @@ namespace ParallelTestSdk.PackageTests;
 public class ParityTests
 {
     /// <summary>Every stack under <c>Runtime</c>, and a few under the other modes, to keep the suite short.</summary>
-    public static TheoryData<string, string> Modes()
+    public static IEnumerable<object[]> Modes()
     {
-        var modes = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit3", "Queue" }, { "NUnit3", "Queue" }, { "MSTest3", "Auto" } };
+        var modes = new TheoryData<string, string>();
         foreach (var stack in Stacks.All.Concat(Stacks.UnderMtp))
         {
             modes.Add(stack, "Runtime");
         }
 
-        return modes;
+        var others = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit3", "Queue" }, { "NUnit3", "Queue" }, { "MSTest3", "Auto" } };
+        return Compact.Rows(modes.Concat<object[]>(others), "Xunit2", "Xunit3", "NUnit4", "MSTest4", "MtpXunit", "MtpNUnit", "MtpMSTest", "MtpTUnit");
     }
 
     [Theory]
     [MemberData(nameof(Modes))]
+    [Trait(Compact.Category, Compact.Set)]
     public void A_whole_assembly_gives_the_plain_runs_results(string stack, string mode)
     {
         var sample = Sample.Named(stack);

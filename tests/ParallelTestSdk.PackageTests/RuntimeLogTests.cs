@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace ParallelTestSdk.PackageTests;
 
 public class RuntimeLogTests
@@ -32,6 +34,26 @@ public class RuntimeLogTests
     }
 
     [Fact]
+    [Trait(Compact.Category, Compact.Set)]
+    public void The_child_in_which_xUnit_v3_runs_tests_is_measured()
+    {
+        var sample = Sample.Copy("Xunit3");
+
+        sample.Run(Scenario.Workers(1).Filter("FullyQualifiedName~Ordinary.Alpha").Script("Ordinary.Alpha.Two=hold:500,compute:3000")).ShouldPass();
+
+        // The profile's line is: class, name, seconds, fixture's seconds, CPU seconds, peak bytes, and more.
+        var profile = File.ReadAllLines(Path.Combine(sample.Folder, "obj", "ParallelTestSdk", $"{Sdk.Framework}.profile"));
+        var fields = profile.Single(line => line.StartsWith("class\tOrdinary.Alpha\t", StringComparison.Ordinal)).Split('\t');
+        Assert.InRange(double.Parse(fields[5], CultureInfo.InvariantCulture), 500e6, 2000e6);
+
+        // Asked for another process's CPU time, Wine gives the caller's.
+        if (!Sdk.IsUnderWine)
+        {
+            Assert.InRange(double.Parse(fields[4], CultureInfo.InvariantCulture), 2, 30);
+        }
+    }
+
+    [Fact]
     public void A_damaged_log_costs_a_warning_with_file_and_line_but_not_the_run()
     {
         var scenario = Scenario.Ordinary(2)
@@ -41,7 +63,7 @@ public class RuntimeLogTests
         var run = Sample.Named("Xunit2").Run(scenario).ShouldPass().ShouldBeSharded();
 
         Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
-        Assert.Matches(@"runtime\.log\W+(line )?2\b", run.Output);
+        Assert.Matches(@"runtime\.log\W+(line )?2\b.*\[PTS101\]", run.Output);
         Assert.Equal(["Other/Kept.Class", .. Stacks.OrdinaryClasses.Select(name => $"Xunit2/{name}")], run.Log.Select(entry => entry.Key));
     }
 
@@ -49,7 +71,7 @@ public class RuntimeLogTests
     public void Two_projects_of_a_solution_share_one_log()
     {
         Sample[] pair = [Sample.Named("MSTest4"), Sample.Named("Xunit2")];
-        var solution = Path.Combine(pair.Select(sample => Path.GetDirectoryName(sample.Folder)!).Distinct().Single(), "Pair.slnx");
+        var solution = Path.Combine(pair.Select(sample => Path.GetDirectoryName(sample.Folder)!).Distinct().Single(), "Pair.sln");
 
         using var started = StartedRun.OfProject(solution, Scenario.Ordinary(2));
         var run = started.Wait().ShouldPass();

@@ -57,13 +57,35 @@ public sealed class TerminalTests : IDisposable
         Assert.Equal(coloured, bar.Contains("\e[31m#", StringComparison.Ordinal));
     }
 
+    /// <summary>A terminal's Ctrl+C reaches every process of its job: worker 2's teardown is under way, and worker 1 is testing.</summary>
+    [SkippableFact]
+    public void Ctrl_C_under_the_terminal_logger_leaves_no_workers_database()
+    {
+        File.WriteAllText(Path.Combine(folder, "properties.props"), """
+            <Project><PropertyGroup>
+              <Here>cd "$(MSBuildStartupDirectory)"</Here>
+              <ParallelWorkerSetup>$(Here); mkdir shop_$(ParallelWorkerNumber)</ParallelWorkerSetup>
+              <ParallelWorkerTeardown>$(Here); if mkdir dropping; then sleep 200; fi; rmdir shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown>
+            </PropertyGroup></Project>
+            """);
+        Processes.HeedInterrupts();
+        Start(width: 120, noColor: "", "--tl:on");
+        Assert.True(SpinWait.SpinUntil(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit));
+        Assert.True(SpinWait.SpinUntil(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit));
+
+        Tmux("send-keys", "C-c");
+
+        Assert.Contains("the run was cancelled", WaitFor("(?m)^exit code [1-9]"), StringComparison.Ordinal);
+        Assert.Empty(Directory.GetDirectories(folder, "shop_*"));
+    }
+
     private void Start(int width, string noColor, params string[] arguments)
     {
         tmux = OutsideProgram.Require("tmux");
         File.WriteAllLines(Path.Combine(folder, "times.log"), Stacks.OrdinaryClasses.Select(name => $"NUnit4/{name}:{(name == "Ordinary.Alpha" ? 9 : 1)}"));
         Tmux([
-            "new-session", "-d", "-x", $"{width}", "-y", "24", "-c", folder, "sh", "-c", "\"$@\"; echo \"exit code $?\"; read _", "sh", "env", $"NO_COLOR={noColor}",
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", "test", Sample.Named("NUnit4").Project, "--no-build", "--filter", "FullyQualifiedName~Ordinary.",
+            "new-session", "-d", "-x", $"{width}", "-y", "24", "-c", folder, "sh", "-c", "trap : INT; \"$@\"; echo \"exit code $?\"; read _", "sh", "env", $"NO_COLOR={noColor}",
+            Sdk.Dotnet, "test", Sample.Named("NUnit4").Project, "--no-build", "--filter", "FullyQualifiedName~Ordinary.",
             "-p:ParallelWorkers=2", "-p:GroupBy=Runtime", "-p:ParallelRuntimeLog=times.log", .. arguments,
         ]);
     }

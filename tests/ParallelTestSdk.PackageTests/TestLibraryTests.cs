@@ -3,6 +3,7 @@ namespace ParallelTestSdk.PackageTests;
 public class TestLibraryTests
 {
     [Fact]
+    [Trait(Compact.Category, Compact.Set)]
     public void Workers_share_run_once_actions_and_a_crash_releases_a_lock()
     {
         var run = Sample.Named("TestLibrary").Run(Scenario.Workers(2).GroupBy("Count").Filter("FullyQualifiedName~Sharing.").Script(

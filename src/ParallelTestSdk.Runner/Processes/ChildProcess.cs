@@ -105,9 +105,9 @@ internal sealed class ChildProcess : IDisposable
             {
                 process.Kill(tree);
             }
-            catch (Exception error) when (error is AggregateException or System.ComponentModel.Win32Exception)
+            catch (Exception error) when (error is AggregateException or System.ComponentModel.Win32Exception or ArgumentOutOfRangeException)
             {
-                // Some of the tree ended by itself meanwhile, or is not ours to end.
+                // Some of the tree ended by itself meanwhile, or is not ours to end. Wine gives a process that is starting no valid time.
             }
 
             if (tree)

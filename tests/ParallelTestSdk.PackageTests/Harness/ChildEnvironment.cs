@@ -3,6 +3,8 @@ namespace ParallelTestSdk.PackageTests.Harness;
 /// <summary>Makes a child see a user's terminal, not the build, test run or CI job that these tests run in.</summary>
 internal static class ChildEnvironment
 {
+    private const string NeededUnderWine = "VSTEST_DISABLE_UTF8_CONSOLE_ENCODING";
+
     private static readonly string[] Names = ["CI", "GroupBy", "TEST_ENV_NUMBER", "TF_BUILD", "Configuration", "Platform", "LANGUAGE"];
 
     private static readonly string[] Prefixes =
@@ -19,6 +21,7 @@ internal static class ChildEnvironment
             environment.Remove(name);
         }
 
+        Sdk.Select(environment);
         environment["LANG"] = "C.UTF-8";
         environment["DOTNET_CLI_UI_LANGUAGE"] = "en";
         environment["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1";
@@ -34,6 +37,6 @@ internal static class ChildEnvironment
     }
 
     private static bool IsInherited(string name) =>
-        Names.Contains(name, StringComparer.OrdinalIgnoreCase)
-        || Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+        name != NeededUnderWine
+        && (Names.Contains(name, StringComparer.OrdinalIgnoreCase) || Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)));
 }

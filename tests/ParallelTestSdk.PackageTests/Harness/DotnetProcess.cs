@@ -18,23 +18,25 @@ internal sealed class DotnetProcess : IDisposable
     private readonly string command;
 
     public DotnetProcess(string folder, IEnumerable<string> arguments, IEnumerable<KeyValuePair<string, string>>? variables = null)
+        : this(new ProcessStartInfo(Sdk.Dotnet, arguments) { WorkingDirectory = folder }, variables)
     {
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", arguments)
-        {
-            WorkingDirectory = folder,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            StandardOutputEncoding = Encoding.UTF8,
-            StandardErrorEncoding = Encoding.UTF8,
-        };
+    }
+
+    /// <param name="start">Any program, such as a shell that runs <c>dotnet</c>.</param>
+    public DotnetProcess(ProcessStartInfo start, IEnumerable<KeyValuePair<string, string>>? variables)
+    {
+        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.StandardOutputEncoding = start.StandardErrorEncoding = Encoding.UTF8;
+
+        // On Windows this gives it a console of its own, in which a test can press Ctrl+C.
+        start.CreateNoWindow = true;
         ChildEnvironment.Scrub(start.Environment);
         foreach (var (name, value) in variables ?? [])
         {
             start.Environment[name] = value;
         }
 
-        command = $"dotnet {string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
+        command = $"{Path.GetFileName(start.FileName)} {start.Arguments}{string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
         process = Process.Start(start)!;
         process.OutputDataReceived += (_, line) => Append(line.Data, outputEnded);
         process.ErrorDataReceived += (_, line) => Append(line.Data, errorEnded);

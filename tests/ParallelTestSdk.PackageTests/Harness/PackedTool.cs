@@ -1,3 +1,5 @@
+using System.Xml.Linq;
+
 namespace ParallelTestSdk.PackageTests.Harness;
 
 /// <summary>The <c>parallel-tests</c> tool, installed from its package once for all tests.</summary>
@@ -32,7 +34,10 @@ internal static class PackedTool
             DotnetProcess.Succeed(Repository.Root, "pack", $"src/{Package}", "-c", "Release", "-o", feed);
         }
 
-        DotnetProcess.Succeed(folder, "tool", "install", Package, "--version", Repository.PackageVersion, "--source", feed, "--tool-path", folder);
+        // Older SDKs have no --source here.
+        var onlyFeed = new XElement("packageSources", new XElement("clear"), new XElement("add", new XAttribute("key", "feed"), new XAttribute("value", feed)));
+        new XElement("configuration", onlyFeed).Save(Path.Combine(folder, "nuget.config"));
+        DotnetProcess.Succeed(folder, "tool", "install", Package, "--version", Repository.PackageVersion, "--tool-path", folder);
         return Directory.GetFiles(Path.Combine(folder, ".store"), $"{Package}.dll", SearchOption.AllDirectories).Single();
     }
 }

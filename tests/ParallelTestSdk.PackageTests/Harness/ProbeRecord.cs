@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>One line that a sample's probe wrote. <paramref name="ParentProcessId"/> is 0 on Windows.</summary>
+/// <summary>One line that a sample's probe wrote.</summary>
 internal sealed partial record ProbeRecord(string Name, int ProcessId, int ParentProcessId, DateTime Time, IReadOnlyDictionary<string, string> Variables)
 {
     /// <summary>False for fixtures, data sources and the like, whose names start with a kind and a colon.</summary>

@@ -12,9 +12,37 @@ internal static class Processes
     public const int Terminate = 15;
 
     /// <summary>A shell's background job ignores Ctrl+C, and so would all that it starts.</summary>
-    public static void HeedInterrupts() => signal(Interrupt, 0);
+    public static void HeedInterrupts()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.True(SetConsoleCtrlHandler(0, add: false));
+        }
+        else
+        {
+            signal(Interrupt, 0);
+        }
+    }
 
-    public static void Signal(int process, int signal) => Assert.Equal(0, kill(process, signal));
+    /// <summary>On Windows, <see cref="Interrupt"/> is Ctrl+C in the process's console, and there is no <see cref="Terminate"/>.</summary>
+    public static void Signal(int process, int signal)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            Assert.Equal(0, kill(process, signal));
+        }
+        else if (signal == Interrupt)
+        {
+            var keyboard = Sample.WithoutPackage("CtrlC");
+            DotnetProcess.Succeed(keyboard.Folder, keyboard.Assembly, $"{process}");
+        }
+        else
+        {
+            Assert.Equal(Kill, signal);
+            using var doomed = Process.GetProcessById(process);
+            doomed.Kill();
+        }
+    }
 
     /// <summary>On Linux only.</summary>
     public static int ParentOf(int process) => int.Parse(Stat(process)[1], CultureInfo.InvariantCulture);
@@ -36,11 +64,18 @@ internal static class Processes
     /// <summary>Looks for those that the probes recorded, and for <paramref name="others"/>.</summary>
     public static Run ShouldLeaveNoProcess(this Run run, params int[] others)
     {
-        var child = Path.Combine(run.Folder, "child.pid");
-        int[] known = [.. run.Records.Select(record => record.ProcessId).Concat(others).Concat(File.Exists(child) ? [int.Parse(File.ReadAllText(child), CultureInfo.InvariantCulture)] : []).Distinct()];
-        SpinWait.SpinUntil(() => !known.Any(IsAlive), TimeSpan.FromSeconds(30));
-        return run.Should(!known.Any(IsAlive), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
+        int[] known = [.. run.Records.Select(record => record.ProcessId).Concat(others).Concat(ChildIn(run.Folder)).Distinct()];
+        return run.Should(WaitForEnd(known), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
     }
+
+    /// <summary>What the probe's action <c>child</c> has started in a run, if anything.</summary>
+    public static int[] ChildIn(string runFolder)
+    {
+        var path = Path.Combine(runFolder, "child.pid");
+        return File.Exists(path) ? [int.Parse(File.ReadAllText(path), CultureInfo.InvariantCulture)] : [];
+    }
+
+    public static bool WaitForEnd(int[] processes) => SpinWait.SpinUntil(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
 
     private static bool IsAlive(int id)
     {
@@ -77,4 +112,7 @@ internal static class Processes
 
     [DllImport("libc")]
     private static extern nint signal(int signal, nint handler);
+
+    [DllImport("kernel32")]
+    private static extern bool SetConsoleCtrlHandler(nint handler, bool add);
 }

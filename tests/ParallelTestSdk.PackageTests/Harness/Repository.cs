@@ -5,7 +5,7 @@ namespace ParallelTestSdk.PackageTests.Harness;
 /// <summary>What the build of these tests knew about the checkout.</summary>
 internal static class Repository
 {
-    public static string Root { get; } = Metadata("Repository");
+    public static string Root { get; } = Path.GetFullPath(Metadata("Repository"));
 
     public static string PackageVersion { get; } = Metadata("PackageVersion");
 

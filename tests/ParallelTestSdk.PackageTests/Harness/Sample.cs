@@ -24,14 +24,15 @@ internal sealed class Sample
 
     public string Project => Path.Combine(Folder, $"{Name}.csproj");
 
-    public string Assembly => Path.Combine(Folder, "bin", "Debug", "net10.0", $"{Name}.dll");
+    public string Assembly => Path.Combine(Folder, "bin", "Debug", Sdk.Framework, $"{Name}.dll");
 
     public static Sample Named(string name) => All.GetOrAdd((name, true), key => new Sample(key.Name, key.HasPackage));
 
     public static Sample WithoutPackage(string name) => All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
 
     /// <summary>A built sample of the caller's own, of which no earlier run has left anything under obj.</summary>
-    public static Sample Copy(string name) => new(name, () => SampleTree.CopyBuilt(Named(name).Folder));
+    /// <param name="label">Becomes part of its folder's name.</param>
+    public static Sample Copy(string name, string label = "") => new(name, () => SampleTree.CopyBuilt(Named(name).Folder, label));
 
     public Run Run(Scenario scenario)
     {
@@ -49,7 +50,7 @@ internal sealed class Sample
 
     private static string Build(string folder)
     {
-        DotnetProcess.Succeed(folder, "build", "--no-restore");
+        DotnetProcess.Succeed(folder, Sdk.IsNamed ? ["build"] : ["build", "--no-restore"]);
         return folder;
     }
 }

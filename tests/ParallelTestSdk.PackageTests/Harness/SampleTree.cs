@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using System.Xml.Linq;
 
 namespace ParallelTestSdk.PackageTests.Harness;
@@ -14,9 +13,9 @@ internal static class SampleTree
 
     public static string WithPackage => Installed.Value;
 
-    public static string CopyBuilt(string project)
+    public static string CopyBuilt(string project, string label)
     {
-        var copy = $"{project}.{Path.GetRandomFileName()}";
+        var copy = $"{project}.{label}{Path.GetRandomFileName()}";
         Copy(new DirectoryInfo(project), copy);
         Copy(new DirectoryInfo(Path.Combine(project, "bin")), Path.Combine(copy, "bin"));
         Directory.CreateDirectory(Path.Combine(copy, "obj"));
@@ -27,7 +26,7 @@ internal static class SampleTree
     private static string RestoreWithoutPackage()
     {
         var root = Copy("without package");
-        DotnetProcess.Succeed(root, "restore", "Samples.slnx");
+        Restore(root);
         return root;
     }
 
@@ -43,7 +42,7 @@ internal static class SampleTree
                 new XElement("PackageVersionUnderTest", Repository.PackageVersion),
                 new XElement("RestoreFallbackFolders", GlobalPackagesFolder())))
             .Save(Path.Combine(root, "Feed.props"));
-        DotnetProcess.Succeed(root, "restore", "Samples.slnx");
+        Restore(root);
         return root;
     }
 
@@ -57,7 +56,7 @@ internal static class SampleTree
             $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
-                <TargetFramework>net10.0</TargetFramework>
+                <TargetFramework>{Sdk.Framework}</TargetFramework>
                 <DisableImplicitFrameworkReferences>true</DisableImplicitFrameworkReferences>
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
@@ -69,16 +68,23 @@ internal static class SampleTree
         DotnetProcess.Succeed(folder, "restore", "--source", Feed.Folder, "--packages", packages);
     }
 
-    private static string GlobalPackagesFolder()
+    private static void Restore(string root)
     {
-        var assets = JsonNode.Parse(File.ReadAllText(Path.Combine(WithoutPackage, "Library", "obj", "project.assets.json")))!;
-        return (string)assets["project"]!["restore"]!["packagesPath"]!;
+        if (!Sdk.IsNamed)
+        {
+            DotnetProcess.Succeed(root, "restore", "Samples.slnx");
+        }
     }
+
+    private static string GlobalPackagesFolder() =>
+        DotnetProcess.Succeed(WithoutPackage, "nuget", "locals", "global-packages", "--list").Output
+            .Split("global-packages: ")[1].Split('\n')[0].Trim();
 
     private static string Copy(string name)
     {
         var root = Scratch.Folder(name);
         Copy(new DirectoryInfo(Path.Combine(Repository.Root, "tests", "Samples")), root);
+        new XElement("Project", new XElement("PropertyGroup", new XElement("SampleFramework", Sdk.Framework))).Save(Path.Combine(root, "Sdk.props"));
         return root;
     }
 

@@ -29,9 +29,13 @@ internal static class Scratch
 
     private static string Create()
     {
-        // The space is on purpose: every path that the product handles has one.
-        var root = Directory.CreateTempSubdirectory("package tests ").FullName;
-        File.Copy(Path.Combine(Repository.Root, "global.json"), Path.Combine(root, "global.json"));
+        // Every path that the product handles is to have a space, and letters that no one code page holds.
+        var root = Directory.CreateTempSubdirectory("pts ü試 ").FullName;
+        if (!Sdk.IsNamed)
+        {
+            File.Copy(Path.Combine(Repository.Root, "global.json"), Path.Combine(root, "global.json"));
+        }
+
         return root;
     }
 }

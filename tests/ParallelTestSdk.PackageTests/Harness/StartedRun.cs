@@ -47,7 +47,12 @@ internal sealed class StartedRun : IDisposable
         return Find() ?? throw new InvalidOperationException($"{name} was never recorded.\n{Wait()}");
     }
 
-    public void WaitForFile(string name) => SpinWait.SpinUntil(() => process.HasExited || new FileInfo(Path.Combine(Folder, name)) is { Exists: true, Length: > 0 }, DotnetProcess.TimeLimit);
+    public void WaitForFile(string name, bool mayBeEmpty = false)
+    {
+        bool IsThere() => new FileInfo(Path.Combine(Folder, name)) is { Exists: true } file && (mayBeEmpty || file.Length > 0);
+
+        SpinWait.SpinUntil(() => process.HasExited || IsThere(), DotnetProcess.TimeLimit);
+    }
 
     /// <summary>Releases the probes that were scripted to <c>wait:gate</c>.</summary>
     public void Open(string gate) => File.WriteAllText(Path.Combine(Folder, gate), "");

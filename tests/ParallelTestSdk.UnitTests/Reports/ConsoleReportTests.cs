@@ -103,7 +103,7 @@ public class ConsoleReportTests
         story.Events.ForEach(events.Emit);
 
         Assert.Equal(story.Events, verdict.Where(happened => happened is not Warned));
-        Assert.Equal(Printed(story).Split('\n').Prepend("ParallelTestSdk: warning: a report stopped: the disk is full"), lines);
+        Assert.Equal(Printed(story).Split('\n').Prepend("ParallelTestSdk: warning: a report stopped: the disk is full [PTS104]"), lines);
     }
 
     private static string Printed(Story story, int workerOffset = 0) => Story.Text(story.Tell(print => Report(story, print, workerOffset)));

@@ -36,11 +36,22 @@ public class RerunCommandTests
     public void NUnit_gets_a_filter_under_the_testing_platform_too() => Assert.Equal(
         "dotnet test --project Shop.csproj --filter \"FullyQualifiedName=A.M\"", For(Run with { Platform = RunIdentity.TestingPlatform }, new TestEntry("A.M", "A", "A.M", "A.M")));
 
+    [Theory]
+    [InlineData(@"tests\Größe.csproj", @"tests\Größe.csproj")]
+    [InlineData(@"it’s 100% – new!\a^b.csproj", "\"it’s 100% – new!\\a^b.csproj\"")]
+    [InlineData(@"\\pc\C$\a%3Bb%2C.csproj", "\"\\\\pc\\C$\\a%3Bb%2C.csproj\"")]
+    [InlineData(@"My Tests\", "\"My Tests/\"")]
+    [InlineData("it's $HOME.csproj", "'it''s $HOME.csproj'")]
+    [InlineData("%PATH%.csproj", "'%PATH%.csproj'")]
+    public void On_Windows_a_path_is_quoted_for_cmd_too_unless_a_shell_would_expand_it(string path, string quoted) =>
+        Assert.Equal(quoted, ShellWord.Quote(path, isWindows: true));
+
     [SkippableTheory]
     [InlineData("it's (new) & #1.csproj")]
     [InlineData("$HOME \"it's\" `x` a\\b!.csproj")]
     public void A_shell_reads_the_words_back_as_they_were(string project)
     {
+        Skip.If(OperatingSystem.IsWindows(), "The package tests paste into cmd and PowerShell.");
         var command = For(Run with { Project = project }, Suites.Test("A", "M"), Suites.Test("A", "N"));
         using var shell = Process.Start(new ProcessStartInfo(OutsideProgram.Require("sh"), ["-c", $"printf '%s\\n' {command}"]) { RedirectStandardOutput = true })!;
 

@@ -8,6 +8,8 @@ internal static class ProbeActions
     // Nothing that a sample starts or blocks outlives this, even when the run that should end it is broken.
     private const int LongestWaitSeconds = 300;
 
+    private static byte[]? held;
+
     public static void Perform(string action, string name, int call, string folder)
     {
         var parts = action.Split('@');
@@ -42,6 +44,13 @@ internal static class ProbeActions
             case ["take", var milliseconds]:
                 Thread.Sleep(Number(milliseconds));
                 break;
+            case ["compute", var milliseconds]:
+                Compute(TimeSpan.FromMilliseconds(Number(milliseconds)));
+                break;
+            case ["hold", var megabytes]:
+                held = new byte[Number(megabytes) << 20];
+                Array.Fill(held, (byte)1);
+                break;
             case ["wait", var gate]:
                 WaitFor(Path.Combine(folder, gate));
                 break;
@@ -74,6 +83,15 @@ internal static class ProbeActions
 
     private static int Overflow(int depth) => Overflow(depth + 1) + 1;
 
+    private static void Compute(TimeSpan cpuTime)
+    {
+        using var self = Process.GetCurrentProcess();
+        for (var end = self.TotalProcessorTime + cpuTime; self.TotalProcessorTime < end; self.Refresh())
+        {
+            Thread.SpinWait(100_000);
+        }
+    }
+
     private static void WaitFor(string gate)
     {
         if (!SpinWait.SpinUntil(() => File.Exists(gate), TimeSpan.FromSeconds(LongestWaitSeconds)))
@@ -97,7 +115,7 @@ internal static class ProbeActions
     private static void LeaveChild(string folder)
     {
         using var child = OperatingSystem.IsWindows()
-            ? Process.Start("waitfor", $"/t {LongestWaitSeconds} NeverSent")
+            ? Process.Start("ping", $"-n {LongestWaitSeconds} 127.0.0.1")
             : Process.Start("sleep", $"{LongestWaitSeconds}");
         File.WriteAllText(Path.Combine(folder, "child.pid"), $"{child.Id}");
     }

@@ -1,0 +1,61 @@
+using ParallelTestSdk.Internal;
+
+namespace ParallelTestSdk.UnitTests.Files;
+
+[Trait("Category", "Compact")]
+public sealed class HeldFileTests : IDisposable
+{
+    private const int SharingViolation = unchecked((int)0x80070020);
+
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void A_held_file_is_tried_until_it_is_free()
+    {
+        var faults = new Queue<Exception>([new IOException("held", SharingViolation), new UnauthorizedAccessException()]);
+
+        Assert.Equal("read", HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1)));
+    }
+
+    [Fact]
+    public void Another_fault_comes_at_once_and_a_lasting_hold_in_the_end()
+    {
+        var faults = new Queue<Exception>([new FileNotFoundException()]);
+
+        Assert.Throws<FileNotFoundException>(() => HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1)));
+        Assert.Throws<IOException>(() => HeldFile.Retry<string>(() => throw new IOException("held", SharingViolation), TimeSpan.Zero));
+    }
+
+    [SkippableFact]
+    public void A_write_waits_for_a_reader()
+    {
+        Skip.IfNot(OperatingSystem.IsWindows(), "Only on Windows does a reader hold a file.");
+        var path = folder.Write("times.log", "old");
+        using var reader = File.OpenRead(path);
+        var writer = Environment.CurrentManagedThreadId;
+
+        // The reader lets go once it has been in the way.
+        void LetGo(object? sender, EventArgs fault)
+        {
+            if (Environment.CurrentManagedThreadId == writer)
+            {
+                reader.Dispose();
+            }
+        }
+
+        AppDomain.CurrentDomain.FirstChanceException += LetGo;
+        try
+        {
+            TextFile.Write(path, "new");
+        }
+        finally
+        {
+            AppDomain.CurrentDomain.FirstChanceException -= LetGo;
+        }
+
+        Assert.False(reader.CanRead, "The reader was never in the way.");
+        Assert.Equal("new", File.ReadAllText(Assert.Single(Directory.GetFiles(folder.Root))));
+    }
+}

@@ -1,0 +1,7 @@
+using ParallelTestSdk.Extensibility;
+
+/// <summary>This compiles only if the base's <c>TestAttempt</c>, from the unsigned library, is the one of today's.</summary>
+public class DerivedHandler : Extensions.RetryOnce
+{
+    public override void Handle(TestAttempt attempt) => base.Handle(attempt);
+}
