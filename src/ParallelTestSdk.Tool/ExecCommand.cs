@@ -45,7 +45,7 @@ internal sealed class ExecCommand
 
         var command = new Command("exec", "Runs a command once for each worker, with that worker's variables. Exits with 1 if any fails.") { words, serial }.WithExamples(
             "exec --project Shop.Tests -- dotnet ef database update --project Shop --no-build",
-            "exec -p:ParallelWorkers=4 --serial -- 'createdb shop_$TEST_ENV_NUMBER'");
+            "exec -p:ParallelWorkers=4 --serial -- " + (OperatingSystem.IsWindows() ? "\"createdb shop_%TEST_ENV_NUMBER%\"" : "'createdb shop_$TEST_ENV_NUMBER'"));
         project.AddTo(command);
         command.SetAction((parsed, cancellation) => Threads.Run(() =>
         {

@@ -128,9 +128,16 @@ public class CancelTests
         var run = started.Wait();
         run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldSay("did not run: ").ShouldLeaveNoProcess();
         Assert.Equal(["1", "2", "run"], Directory.GetFiles(run.Folder, "torn-down-*").SelectMany(File.ReadAllLines).Select(line => line.Trim()).Order());
+        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
+        if (OperatingSystem.IsWindows() && Mtp.Is(stack))
+        {
+            // A console's Ctrl+C also reaches MTP, which takes no result after that.
+            Assert.DoesNotContain(run.Trx.Results, result => result is { FullName: "Ordinary.Beta.Two", Outcome: "Passed" });
+            return;
+        }
+
         Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
         Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
-        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
     }
 
     private static StartedRun Start(string stack) => Sample.Named(stack).Start(Hanging(stack));

@@ -52,6 +52,30 @@ public class EveryShellTests
         Assert.Equal(["[1] is 1", "[2] is 2"], run.Lines.Where(line => line.StartsWith('[')).Order());
     }
 
+    [Fact]
+    public void The_tool_prints_letters_that_the_consoles_code_page_lacks() =>
+        PackedTool.Run("exec", "--project", "größe試験", "--", "exit 0").ShouldSay("größe試験 does not exist");
+
+    [Fact]
+    public void A_server_that_exec_starts_outlives_it()
+    {
+        var folder = Scratch.NewRunFolder("server");
+        File.WriteAllText(Path.Combine(folder, "server.sh"), "until [ -e gate ]; do sleep 0.1; done; echo > alive\n");
+        File.WriteAllText(Path.Combine(folder, "server.cmd"), ":wait\r\nping -n 2 127.0.0.1 > nul\r\nif not exist gate goto wait\r\necho.> alive\r\n");
+        var start = OperatingSystem.IsWindows() ? "start /b cmd /c server.cmd" : "sh server.sh &";
+
+        try
+        {
+            PackedTool.RunIn(folder, "exec", "--project", Suite.Project, "-p:ParallelWorkers=1", "--", start).ShouldPass();
+        }
+        finally
+        {
+            File.WriteAllText(Path.Combine(folder, "gate"), "");
+        }
+
+        Assert.True(SpinWait.SpinUntil(() => File.Exists(Path.Combine(folder, "alive")), TimeSpan.FromMinutes(1)), "The server was ended.");
+    }
+
     [SkippableFact]
     public void The_command_for_the_failures_runs_them_when_it_is_pasted()
     {

@@ -71,12 +71,10 @@ public class PackageContentTests
     [MemberData(nameof(AllStacks))]
     public void Restoring_the_package_adds_nothing_else_and_changes_no_version(string stack)
     {
-        var assets = Path.Combine(stack, "obj", "project.assets.json");
-
-        var installed = Libraries(Path.Combine(SampleTree.WithPackage, assets));
+        var installed = Libraries(SampleTree.AssetsFile(Path.Combine(SampleTree.WithPackage, stack)));
 
         Assert.True(installed.Remove($"ParallelTestSdk/{Repository.PackageVersion}"), "The sample does not have the package.");
-        Assert.Equal(Libraries(Path.Combine(SampleTree.WithoutPackage, assets)), installed);
+        Assert.Equal(Libraries(SampleTree.AssetsFile(Path.Combine(SampleTree.WithoutPackage, stack))), installed);
     }
 
     [Fact]

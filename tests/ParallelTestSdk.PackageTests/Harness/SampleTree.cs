@@ -13,6 +13,17 @@ internal static class SampleTree
 
     public static string WithPackage => Installed.Value;
 
+    /// <summary>What NuGet has resolved for a sample in one of the copies.</summary>
+    public static string AssetsFile(string project)
+    {
+        if (Sdk.IsNamed)
+        {
+            DotnetProcess.Succeed(project, "restore");
+        }
+
+        return Path.Combine(project, "obj", "project.assets.json");
+    }
+
     public static string CopyBuilt(string project, string label)
     {
         var copy = $"{project}.{label}{Path.GetRandomFileName()}";

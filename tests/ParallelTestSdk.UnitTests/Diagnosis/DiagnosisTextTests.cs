@@ -46,8 +46,9 @@ public class DiagnosisTextTests
 
         var command = TestCommand.Like(run, "my tests", ["--framework", "net10.0", "-e", "Db=Host=h;Password=hunter2", "--", "-c"]).With("ParallelReplay", "a b.json");
 
+        var quote = OperatingSystem.IsWindows() ? '"' : '\'';
         Assert.Equal(
-            "dotnet test \"my tests\" -c Release --filter \"Category=Db\" -p:ParallelWorkerOffset=4 -p:ParallelReplay=\"a b.json\" --framework net10.0 -e 'Db=Host=h;Password=***' -- -c",
+            $"dotnet test \"my tests\" -c Release --filter \"Category=Db\" -p:ParallelWorkerOffset=4 -p:ParallelReplay=\"a b.json\" --framework net10.0 -e {quote}Db=Host=h;Password=***{quote} -- -c",
             command.ToString());
         Assert.Contains("Db=Host=h;Password=hunter2", command.Arguments);
         Assert.Contains("Name it with --project", Assert.Throws<UserErrorException>(() => TestCommand.Like(run, null, [])).Message, StringComparison.Ordinal);

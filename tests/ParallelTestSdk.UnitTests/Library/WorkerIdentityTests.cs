@@ -8,7 +8,8 @@ public sealed class WorkerIdentityTests : IDisposable
 {
     private readonly TempFolder temp = new();
 
-    public void Dispose() => temp.Dispose();
+    // This process holds its own folders until it ends, and on Windows they cannot be removed before.
+    public void Dispose() => PrivateFolder.Remove(temp.Root);
 
     [Fact]
     public void The_variables_name_the_worker()

@@ -41,6 +41,7 @@ public sealed class ExecTests : IDisposable
     [SkippableFact]
     public async Task Workers_run_side_by_side_and_cancelling_ends_their_process_trees()
     {
+        NeedsSh();
         using var cancel = new CancellationTokenSource(Long);
         var running = Task.Run(() => Execute([$"sleep 300 & touch '{folder.Root}'/$!; wait"], cancellation: cancel.Token));
         await TestWait.UntilAsync(() => Directory.GetFiles(folder.Root).Length == 3, Long);
@@ -78,6 +79,8 @@ public sealed class ExecTests : IDisposable
         Assert.StartsWith(error ?? "npm @scope/name --help -p --serial", parsed.Errors is [var first, ..] ? first.Message : string.Join(' ', parsed.GetValue<string[]>("command")!));
     }
 
+    private static void NeedsSh() => Skip.If(OperatingSystem.IsWindows(), "These commands are for sh.");
+
     private static string[] Lines(StringWriter writer) => writer.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     private static RunConfig Config(string workers) => new()
@@ -88,7 +91,7 @@ public sealed class ExecTests : IDisposable
 
     private bool Execute(string[] words, bool serial = false, CancellationToken cancellation = default)
     {
-        Skip.If(OperatingSystem.IsWindows(), "These commands are for sh.");
+        NeedsSh();
         return new EachWorker(Config("3"), output, errors).Execute(words, serial, cancellation);
     }
 }
