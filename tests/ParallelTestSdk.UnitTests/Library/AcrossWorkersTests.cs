@@ -3,6 +3,7 @@ using ParallelTestSdk.Internal;
 namespace ParallelTestSdk.UnitTests;
 
 /// <summary>Threads stand for workers here. The package tests have real ones, and crash them.</summary>
+[Trait("Category", "Compact")]
 public sealed class AcrossWorkersTests : IDisposable
 {
     private static readonly TimeSpan Long = TimeSpan.FromMinutes(2);

@@ -4,6 +4,7 @@ using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.UnitTests;
 
+[Trait("Category", "Compact")]
 public sealed class WorkerIdentityTests : IDisposable
 {
     private readonly TempFolder temp = new();
