@@ -46,14 +46,14 @@ public class FaultTests
     public void What_a_crashed_host_has_started_ends_before_the_rest_run()
     {
         var scenario = Scenario.Workers(1).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelRetries", "1")
-            .Script("Ordinary.Alpha.Two=child@first:1,exit:3@first:1,open:retried,wait:checked");
+            .Script("Ordinary.Alpha.Two=orphan@first:1,exit:3@first:1,open:retried,wait:checked");
         using var started = Sample.Named("MSTest4").Start(scenario);
         started.WaitForFile("retried", mayBeEmpty: true);
 
         var ended = Processes.WaitForEnd(Processes.ChildIn(started.Folder));
 
         started.Open("checked");
-        started.Wait().ShouldPass().Should(ended, "end the crashed host's child");
+        started.Wait().ShouldPass().Should(ended, "end the crashed host's orphan");
     }
 
     [Fact]

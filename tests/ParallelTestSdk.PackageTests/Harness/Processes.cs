@@ -68,7 +68,7 @@ internal static class Processes
         return run.Should(WaitForEnd(known), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
     }
 
-    /// <summary>What the probe's action <c>child</c> has started in a run, if anything.</summary>
+    /// <summary>What the probe's action <c>child</c> or <c>orphan</c> has started in a run, if anything.</summary>
     public static int[] ChildIn(string runFolder)
     {
         var path = Path.Combine(runFolder, "child.pid");

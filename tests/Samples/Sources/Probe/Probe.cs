@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Text;
 
 /// <summary>Records that a piece of a sample ran, then does what the script asks of it.</summary>
@@ -70,7 +69,7 @@ internal static class Probe
         [
             name,
             Environment.ProcessId.ToString(CultureInfo.InvariantCulture),
-            ParentId().ToString(CultureInfo.InvariantCulture),
+            ProbeProcesses.ParentId().ToString(CultureInfo.InvariantCulture),
             DateTime.UtcNow.Ticks.ToString(CultureInfo.InvariantCulture),
             .. variables,
         ];
@@ -100,25 +99,6 @@ internal static class Probe
             }
         }
     }
-
-    private static int ParentId()
-    {
-        if (!OperatingSystem.IsWindows())
-        {
-            return getppid();
-        }
-
-        // PROCESS_BASIC_INFORMATION of this process, whose last field is the parent's id.
-        var fields = new nint[6];
-        NtQueryInformationProcess(-1, 0, fields, fields.Length * IntPtr.Size, 0);
-        return (int)fields[5];
-    }
-
-    [DllImport("libc")]
-    private static extern int getppid();
-
-    [DllImport("ntdll")]
-    private static extern int NtQueryInformationProcess(nint process, int kind, [Out] nint[] information, int length, nint written);
 }
 
 internal sealed class ProbeException(string message) : Exception(message);

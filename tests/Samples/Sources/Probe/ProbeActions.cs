@@ -64,7 +64,10 @@ internal static class ProbeActions
                 Print(new StreamWriter(Console.OpenStandardOutput(), Encoding.ASCII, 1 << 16), Number(megabytes));
                 break;
             case ["child"]:
-                LeaveChild(folder);
+                ProbeProcesses.LeaveChild(folder, LongestWaitSeconds);
+                break;
+            case ["orphan"]:
+                ProbeProcesses.LeaveOrphan(folder, LongestWaitSeconds);
                 break;
             default:
                 throw new InvalidOperationException($"The probe has no action '{action}'.");
@@ -109,14 +112,5 @@ internal static class ProbeActions
         }
 
         writer.Flush();
-    }
-
-    // The child inherits the host's standard output. Its id is left in child.pid, so that the test can end it.
-    private static void LeaveChild(string folder)
-    {
-        using var child = OperatingSystem.IsWindows()
-            ? Process.Start("ping", $"-n {LongestWaitSeconds} 127.0.0.1")
-            : Process.Start("sleep", $"{LongestWaitSeconds}");
-        File.WriteAllText(Path.Combine(folder, "child.pid"), $"{child.Id}");
     }
 }
