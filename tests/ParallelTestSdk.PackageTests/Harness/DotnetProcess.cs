@@ -13,8 +13,7 @@ internal sealed class DotnetProcess : IDisposable
 
     private readonly Process process;
     private readonly StringBuilder output = new();
-    private readonly TaskCompletionSource outputEnded = new();
-    private readonly TaskCompletionSource errorEnded = new();
+    private readonly Task[] readers;
     private readonly string command;
 
     public DotnetProcess(string folder, IEnumerable<string> arguments, IEnumerable<KeyValuePair<string, string>>? variables = null)
@@ -38,10 +37,7 @@ internal sealed class DotnetProcess : IDisposable
 
         command = $"{Path.GetFileName(start.FileName)} {start.Arguments}{string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
         process = Process.Start(start)!;
-        process.OutputDataReceived += (_, line) => Append(line.Data, outputEnded);
-        process.ErrorDataReceived += (_, line) => Append(line.Data, errorEnded);
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        readers = [StartReading(process.StandardOutput), StartReading(process.StandardError)];
         process.StandardInput.Close();
     }
 
@@ -66,7 +62,7 @@ internal sealed class DotnetProcess : IDisposable
         }
 
         // Bounded, because a process that the command left behind may hold the pipes open.
-        Task.WaitAll([outputEnded.Task, errorEnded.Task], DrainLimit);
+        Task.WaitAll(readers, DrainLimit);
         return new CommandResult(command, process.ExitCode, Output());
     }
 
@@ -88,14 +84,23 @@ internal sealed class DotnetProcess : IDisposable
         }
     }
 
-    private void Append(string? line, TaskCompletionSource ended)
-    {
-        if (line is null)
-        {
-            ended.TrySetResult();
-            return;
-        }
+    /// <summary>On a thread of its own: on Windows a read of a pipe blocks, and a few would starve the pool of a busy machine.</summary>
+    private Task StartReading(StreamReader pipe) =>
+        Task.Factory.StartNew(() => ReadToEnd(pipe), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
+    private void ReadToEnd(StreamReader pipe)
+    {
+        using (pipe)
+        {
+            while (pipe.ReadLine() is { } line)
+            {
+                Append(line);
+            }
+        }
+    }
+
+    private void Append(string line)
+    {
         lock (output)
         {
             output.Append(line).Append('\n');
