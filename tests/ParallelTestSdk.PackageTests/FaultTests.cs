@@ -50,7 +50,8 @@ public class FaultTests
         using var started = Sample.Named("MSTest4").Start(scenario);
         started.WaitForFile("retried", mayBeEmpty: true);
 
-        var ended = Processes.WaitForEnd(Processes.ChildIn(started.Folder));
+        var orphan = Assert.Single(Processes.ChildIn(started.Folder));
+        var ended = Processes.WaitForEnd([orphan]);
 
         started.Open("checked");
         started.Wait().ShouldPass().Should(ended, "end the crashed host's orphan");

@@ -1,9 +1,11 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
-/// <summary>Leaves processes running. Each inherits the host's standard output, and has its id in child.pid for the test to find.</summary>
+/// <summary>The processes around a probe. One that it leaves inherits the host's standard output, and has its id in child.pid.</summary>
 internal static class ProbeProcesses
 {
+    private const nint ThisProcessOnWindows = -1;
+
     public static void LeaveChild(string folder, int seconds)
     {
         using var child = OperatingSystem.IsWindows() ? Process.Start("ping", PingFor(seconds)) : Process.Start("sleep", $"{seconds}");
@@ -22,24 +24,38 @@ internal static class ProbeProcesses
 
         // cmd cannot tell its child's id.
         using var cmd = Process.Start("cmd", $"/c ping {PingFor(seconds)}");
-        Process? Ping() => Array.Find(Process.GetProcessesByName("ping"), ping => IsChildOf(cmd, ping));
-        SpinWait.SpinUntil(() => Ping() is not null, TimeSpan.FromSeconds(seconds));
-        File.WriteAllText(IdFile(folder), $"{Ping()!.Id}");
+        File.WriteAllText(IdFile(folder), $"{WaitForPingOf(cmd, seconds)}");
         cmd.Kill();
         cmd.WaitForExit();
     }
 
-    public static int ParentId() => OperatingSystem.IsWindows() ? WindowsParentId(Process.GetCurrentProcess()) : getppid();
+    public static int ParentId() => OperatingSystem.IsWindows() ? WindowsParentId(ThisProcessOnWindows) : getppid();
 
     private static string IdFile(string folder) => Path.Combine(folder, "child.pid");
 
     private static string PingFor(int seconds) => $"-n {seconds} 127.0.0.1";
 
+    private static int WaitForPingOf(Process parent, int seconds)
+    {
+        var waited = Stopwatch.StartNew();
+        while (waited.Elapsed.TotalSeconds < seconds)
+        {
+            if (Array.Find(Process.GetProcessesByName("ping"), ping => IsChildOf(parent, ping)) is { } found)
+            {
+                return found.Id;
+            }
+
+            Thread.Sleep(10);
+        }
+
+        throw new TimeoutException("cmd started no ping.");
+    }
+
     private static bool IsChildOf(Process parent, Process process)
     {
         try
         {
-            return WindowsParentId(process) == parent.Id;
+            return WindowsParentId(process.Handle) == parent.Id;
         }
         catch (Exception error) when (error is InvalidOperationException or System.ComponentModel.Win32Exception)
         {
@@ -48,11 +64,11 @@ internal static class ProbeProcesses
         }
     }
 
-    private static int WindowsParentId(Process process)
+    private static int WindowsParentId(nint process)
     {
         // PROCESS_BASIC_INFORMATION, whose last field is the parent's id.
         var fields = new nint[6];
-        NtQueryInformationProcess(process.SafeHandle, 0, fields, fields.Length * IntPtr.Size, 0);
+        NtQueryInformationProcess(process, 0, fields, fields.Length * IntPtr.Size, 0);
         return (int)fields[5];
     }
 
@@ -60,5 +76,5 @@ internal static class ProbeProcesses
     private static extern int getppid();
 
     [DllImport("ntdll")]
-    private static extern int NtQueryInformationProcess(SafeHandle process, int kind, [Out] nint[] information, int length, nint written);
+    private static extern int NtQueryInformationProcess(nint process, int kind, [Out] nint[] information, int length, nint written);
 }
