@@ -18,11 +18,14 @@ internal static class ChildIds
     }
 
     private static List<int> OnLinux(int process) =>
-    [
-        .. Directory.GetDirectories($"/proc/{process}/task")
-            .SelectMany(thread => File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            .Select(child => int.Parse(child, CultureInfo.InvariantCulture)),
-    ];
+        [
+            .. Directory
+                .GetDirectories($"/proc/{process}/task")
+                .SelectMany(thread =>
+                    File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                )
+                .Select(child => int.Parse(child, CultureInfo.InvariantCulture)),
+        ];
 
     private static List<int> OnMacOS(int process)
     {

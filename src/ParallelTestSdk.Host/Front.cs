@@ -7,12 +7,22 @@ namespace ParallelTestSdk.Host;
 internal static class Front
 {
     /// <summary>A coverage profiler or a hook is meant for the tests. The coordinator passes these on to its hosts.</summary>
-    private static readonly string[] HeldBack = ["CORECLR_ENABLE_PROFILING", "DOTNET_ENABLE_PROFILING", "DOTNET_STARTUP_HOOKS", "DOTNET_ADDITIONAL_DEPS", "DOTNET_ROLL_FORWARD"];
+    private static readonly string[] HeldBack =
+    [
+        "CORECLR_ENABLE_PROFILING",
+        "DOTNET_ENABLE_PROFILING",
+        "DOTNET_STARTUP_HOOKS",
+        "DOTNET_ADDITIONAL_DEPS",
+        "DOTNET_ROLL_FORWARD",
+    ];
 
     public static ProcessStartInfo Coordinator(string runFolder)
     {
         var command = File.ReadAllLines(Path.Combine(runFolder, "coordinator"));
-        var start = new ProcessStartInfo(command[0], [.. command[1..], runFolder, Environment.ProcessPath!, .. Environment.GetCommandLineArgs()])
+        var start = new ProcessStartInfo(
+            command[0],
+            [.. command[1..], runFolder, Environment.ProcessPath!, .. Environment.GetCommandLineArgs()]
+        )
         {
             // The coordinator learns of this process's end from the end of its standard input.
             RedirectStandardInput = true,

@@ -9,7 +9,10 @@ namespace ParallelTestSdk.Host;
 /// </summary>
 internal sealed class JournalWriter(string path) : IDisposable
 {
-    private readonly BinaryWriter writer = new(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), new UTF8Encoding(false));
+    private readonly BinaryWriter writer = new(
+        new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
+        new UTF8Encoding(false)
+    );
     private Uri? adapter;
     private bool broken;
 
@@ -22,10 +25,10 @@ internal sealed class JournalWriter(string path) : IDisposable
     public void ChildCount(int running) => Append('K', fields => fields.Write(running));
 
     public void Usage(double cpuSeconds, long bytes) => Append('U', fields =>
-    {
-        fields.Write(cpuSeconds);
-        fields.Write(bytes);
-    });
+        {
+            fields.Write(cpuSeconds);
+            fields.Write(bytes);
+        });
 
     public void Started(Uri executor, Guid id, string fullName, string displayName)
     {
@@ -48,10 +51,10 @@ internal sealed class JournalWriter(string path) : IDisposable
 
     /// <param name="outcome">0 passed, 1 failed, 2 skipped.</param>
     public void Ended(Guid id, byte outcome) => Append('E', fields =>
-    {
-        fields.Write(id.ToByteArray());
-        fields.Write(outcome);
-    });
+        {
+            fields.Write(id.ToByteArray());
+            fields.Write(outcome);
+        });
 
     public void Dispose()
     {

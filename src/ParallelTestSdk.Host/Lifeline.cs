@@ -23,7 +23,11 @@ internal static class Lifeline
 
         // The test host exits by itself when its connection breaks, and may be quicker than the watch.
         AppDomain.CurrentDomain.ProcessExit += (_, _) => EndIfOrphaned(coordinator);
-        new Thread(() => Watch(coordinator), 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk lifeline" }.Start();
+        new Thread(() => Watch(coordinator), 256 * 1024)
+        {
+            IsBackground = true,
+            Name = "ParallelTestSdk lifeline",
+        }.Start();
     }
 
     private static void Watch(int coordinator)

@@ -51,7 +51,12 @@ internal sealed class NUnitExplorer
 
     private void Explore(BinaryReader request)
     {
-        var (source, adapter, filter, where) = (request.ReadString(), request.ReadString(), request.ReadString(), request.ReadString());
+        var (source, adapter, filter, where) = (
+            request.ReadString(),
+            request.ReadString(),
+            request.ReadString(),
+            request.ReadString()
+        );
         var (pattern, seed, folder) = (request.ReadString(), request.ReadInt32(), request.ReadString());
         var parameters = new Dictionary<string, string>();
         for (var left = request.ReadInt32(); left > 0; left--)
@@ -60,8 +65,10 @@ internal sealed class NUnitExplorer
         }
 
         // The adapter and its engine each have a parser, so the user's selection means exactly what it would to them.
-        var xml = filter.Length > 0 ? Parse(adapter, "TestFilterParser", filter)
-            : where.Length > 0 ? $"<filter>{Parse(Path.Combine(Path.GetDirectoryName(adapter)!, "nunit.engine.dll"), "TestSelectionParser", where)}</filter>"
+        var xml =
+            filter.Length > 0 ? Parse(adapter, "TestFilterParser", filter)
+            : where.Length > 0
+                ? $"<filter>{Parse(Path.Combine(Path.GetDirectoryName(adapter)!, "nunit.engine.dll"), "TestSelectionParser", where)}</filter>"
             : "";
         if (xml.Length > 0)
         {
@@ -78,7 +85,10 @@ internal sealed class NUnitExplorer
             ["WorkDirectory"] = folder,
             ["TestParametersDictionary"] = parameters,
         };
-        var runner = Activator.CreateInstance(Type("Api.NUnitTestAssemblyRunner"), Activator.CreateInstance(Type("Api.DefaultTestAssemblyBuilder")))!;
+        var runner = Activator.CreateInstance(
+            Type("Api.NUnitTestAssemblyRunner"),
+            Activator.CreateInstance(Type("Api.DefaultTestAssemblyBuilder"))
+        )!;
         var load = runner.GetType().GetMethod("Load", [typeof(Assembly), typeof(IDictionary<string, object>)])!;
         answer.Write(xml);
         Write(load.Invoke(runner, [AssemblyLoadContext.Default.LoadFromAssemblyPath(source), settings])!);
@@ -87,7 +97,8 @@ internal sealed class NUnitExplorer
     private static string Parse(string assemblyPath, string parserName, string text)
     {
         var assembly = Assembly.LoadFrom(assemblyPath);
-        var parser = assembly.GetType($"NUnit.VisualStudio.TestAdapter.TestFilterConverter.{parserName}") ?? assembly.GetType($"NUnit.Engine.{parserName}", throwOnError: true)!;
+        var parser = assembly.GetType($"NUnit.VisualStudio.TestAdapter.TestFilterConverter.{parserName}")
+            ?? assembly.GetType($"NUnit.Engine.{parserName}", throwOnError: true)!;
         var parse = parser.GetMethod("Parse", [typeof(string)])!;
         return (string)parse.Invoke(parse.IsStatic ? null : Activator.CreateInstance(parser), [text])!;
     }
@@ -97,7 +108,9 @@ internal sealed class NUnitExplorer
         object? Get(string member) => members[member].GetValue(test);
         var isSuite = (bool)Get("IsSuite")!;
         answer.Write(isSuite);
-        foreach (var member in (ReadOnlySpan<string>)["Name", "FullName", "ClassName", "MethodName", "RunState", "TestType"])
+        foreach (
+            var member in (ReadOnlySpan<string>)["Name", "FullName", "ClassName", "MethodName", "RunState", "TestType"]
+        )
         {
             answer.Write(Get(member)?.ToString() ?? "");
         }
@@ -119,7 +132,11 @@ internal sealed class NUnitExplorer
     {
         foreach (string key in (IEnumerable)keys.GetValue(bag)!)
         {
-            foreach (var value in key.Length == 0 || key[0] == '_' ? Array.Empty<object>() : (IEnumerable)values.GetValue(bag, [key])!)
+            foreach (
+                var value in key.Length == 0 || key[0] == '_'
+                    ? Array.Empty<object>()
+                    : (IEnumerable)values.GetValue(bag, [key])!
+            )
             {
                 answer.Write(key);
                 answer.Write(value?.ToString() ?? "");

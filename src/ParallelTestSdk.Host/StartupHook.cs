@@ -7,7 +7,10 @@ internal static class StartupHook
     public static void Initialize()
     {
         // The variable also reaches VSTest's data collector process.
-        if (Assembly.GetEntryAssembly()?.GetName().Name?.StartsWith("testhost", StringComparison.OrdinalIgnoreCase) != true)
+        if (
+            Assembly.GetEntryAssembly()?.GetName().Name?.StartsWith("testhost", StringComparison.OrdinalIgnoreCase)
+            != true
+        )
         {
             return;
         }

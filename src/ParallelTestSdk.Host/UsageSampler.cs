@@ -30,8 +30,7 @@ internal sealed class UsageSampler : IDisposable
         {
             children?.Check();
             Sample();
-        }
-        while (!ended.Wait(Every));
+        } while (!ended.Wait(Every));
     }
 
     private void Sample()

@@ -11,7 +11,8 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
     private JournalWriter? journal;
     private UsageSampler? usage;
 
-    public void Initialize(IDataCollectionSink dataCollectionSink) => journal = Variables.Take("PARALLEL_TEST_SDK_JOURNAL") is { } path ? new(path) : null;
+    public void Initialize(IDataCollectionSink dataCollectionSink) =>
+        journal = Variables.Take("PARALLEL_TEST_SDK_JOURNAL") is { } path ? new(path) : null;
 
     public void TestSessionStart(TestSessionStartArgs testSessionStartArgs)
     {
@@ -25,9 +26,16 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
         journal?.Started(test.ExecutorUri, test.Id, test.FullyQualifiedName, test.DisplayName);
     }
 
-    public void TestCaseEnd(TestCaseEndArgs testCaseEndArgs) => journal?.Ended(
-        testCaseEndArgs.DataCollectionContext.TestCase.Id,
-        testCaseEndArgs.TestOutcome switch { TestOutcome.Passed => 0, TestOutcome.Failed => 1, _ => 2 });
+    public void TestCaseEnd(TestCaseEndArgs testCaseEndArgs) =>
+        journal?.Ended(
+            testCaseEndArgs.DataCollectionContext.TestCase.Id,
+            testCaseEndArgs.TestOutcome switch
+            {
+                TestOutcome.Passed => 0,
+                TestOutcome.Failed => 1,
+                _ => 2,
+            }
+        );
 
     public void TestSessionEnd(TestSessionEndArgs testSessionEndArgs) => Dispose();
 

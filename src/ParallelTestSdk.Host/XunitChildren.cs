@@ -15,7 +15,8 @@ internal sealed class XunitChildren(JournalWriter journal)
     /// <summary>What they have used so far, as of the last <see cref="Check"/>.</summary>
     public Usage Used { get; private set; }
 
-    public static XunitChildren? For(JournalWriter journal) => File.Exists(Path.Combine(AppContext.BaseDirectory, "xunit.v3.core.dll")) ? new(journal) : null;
+    public static XunitChildren? For(JournalWriter journal) =>
+        File.Exists(Path.Combine(AppContext.BaseDirectory, "xunit.v3.core.dll")) ? new(journal) : null;
 
     public void Check()
     {
@@ -32,7 +33,15 @@ internal sealed class XunitChildren(JournalWriter journal)
             journal.ChildCount(running.Count);
             Measure();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException or Win32Exception or TypeLoadException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or ArgumentException
+                        or InvalidOperationException
+                        or Win32Exception
+                        or TypeLoadException
+            )
         {
             // A thread or child ended while it was read, or this system cannot list children. The adapter still reports a crash.
         }

@@ -1,7 +1,8 @@
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>A plain run with a journal, for a suite too small for more hosts to pay.</summary>
-internal sealed class DirectFramework(ITestFramework inner, IServiceProvider services, string journalPath) : WrappedFramework(inner, services)
+internal sealed class DirectFramework(ITestFramework inner, IServiceProvider services, string journalPath)
+    : WrappedFramework(inner, services)
 {
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {

@@ -23,8 +23,17 @@ internal static class Entry
         }
         else
         {
-            attached ??= new(Path.Combine(runFolder, "attached"), FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
-            FrameworkSwap.Arrange(builder, (create, _, services) => InFront(runFolder, create, services), why => StepAside(runFolder, why));
+            attached ??= new(
+                Path.Combine(runFolder, "attached"),
+                FileMode.OpenOrCreate,
+                FileAccess.Read,
+                FileShare.ReadWrite
+            );
+            FrameworkSwap.Arrange(
+                builder,
+                (create, _, services) => InFront(runFolder, create, services),
+                why => StepAside(runFolder, why)
+            );
         }
     }
 
@@ -33,7 +42,9 @@ internal static class Entry
         var direct = Direct.TryStart(runFolder);
         var framework = create();
         RequestFile.Write(runFolder, framework, services);
-        return direct ? new DirectFramework(framework, services, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!) : new FrontFramework(framework, services, runFolder);
+        return direct
+            ? new DirectFramework(framework, services, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!)
+            : new FrontFramework(framework, services, runFolder);
     }
 
     private static void AttachWorker(ITestApplicationBuilder builder, string host)
@@ -53,15 +64,19 @@ internal static class Entry
 
         FrameworkSwap.Arrange(
             builder,
-            (create, capabilities, services) => new WorkerFramework(create(), services, capabilities, Variables.Take(Job.Variable)!),
-            why => throw new NotSupportedException($"The host {host} cannot take a batch: {why}"));
+            (create, capabilities, services) =>
+                new WorkerFramework(create(), services, capabilities, Variables.Take(Job.Variable)!),
+            why => throw new NotSupportedException($"The host {host} cannot take a batch: {why}")
+        );
     }
 
     /// <summary>The task leaves the error for an option that a plain run must not ignore.</summary>
     private static void StepAside(string runFolder, string why)
     {
         var refusal = Path.Combine(runFolder, "refusal");
-        var line = File.Exists(refusal) ? File.ReadAllText(refusal).Replace("{0}", why, StringComparison.Ordinal) : $"running plainly: {why}";
+        var line = File.Exists(refusal)
+            ? File.ReadAllText(refusal).Replace("{0}", why, StringComparison.Ordinal)
+            : $"running plainly: {why}";
         File.AppendAllText(Path.Combine(runFolder, "console"), $"ParallelTestSdk: {line}\n");
         if (File.Exists(refusal))
         {

@@ -11,36 +11,48 @@ namespace ParallelTestSdk.MtpBridge;
 /// </summary>
 internal static class FrameworkSwap
 {
-    public delegate ITestFramework Wrap(Func<ITestFramework> create, ITestFrameworkCapabilities capabilities, IServiceProvider services);
+    public delegate ITestFramework Wrap(
+        Func<ITestFramework> create,
+        ITestFrameworkCapabilities capabilities,
+        IServiceProvider services
+    );
 
     /// <summary>
     /// xUnit registers itself after the hooks have run, so the swap waits until MTP builds its lifetime extensions,
     /// which it does only in the process that runs the tests.
     /// </summary>
     /// <param name="failed">Told why, if this version of MTP is built otherwise.</param>
-    public static void Arrange(ITestApplicationBuilder builder, Wrap wrap, Action<string> failed) => builder.TestHost.AddTestHostApplicationLifetime(services =>
-    {
-        try
+    public static void Arrange(ITestApplicationBuilder builder, Wrap wrap, Action<string> failed) =>
+        builder.TestHost.AddTestHostApplicationLifetime(services =>
         {
-            _ = ListOf(services);
-            Swap(builder.Get("_testHostBuilder")!, wrap);
-        }
-        catch (Exception error) when (Members.IsMismatch(error))
-        {
-            failed($"Microsoft.Testing.Platform {builder.GetType().Assembly.GetName().Version?.ToString(3)} is newer than this ParallelTestSdk knows; update ParallelTestSdk");
-        }
+            try
+            {
+                _ = ListOf(services);
+                Swap(builder.Get("_testHostBuilder")!, wrap);
+            }
+            catch (Exception error) when (Members.IsMismatch(error))
+            {
+                failed(
+                    $"Microsoft.Testing.Platform {builder.GetType().Assembly.GetName().Version?.ToString(3)} is newer than this ParallelTestSdk knows; update ParallelTestSdk"
+                );
+            }
 
-        return new Idle();
-    });
+            return new Idle();
+        });
 
     public static List<object> ListOf(IServiceProvider services) => (List<object>)services.Get("_services")!;
 
     private static void Swap(object hostBuilder, Wrap wrap)
     {
         var registered = hostBuilder.Get("TestFramework")!;
-        var create = (Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework>)registered.Get("TestFrameworkFactory")!;
-        Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework> wrapped = (capabilities, services) => wrap(() => create(capabilities, services), capabilities, services);
-        hostBuilder.Set("TestFramework", Activator.CreateInstance(registered.GetType(), wrapped, registered.Get("TestFrameworkCapabilitiesFactory")));
+        var create =
+            (Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework>)registered.Get("TestFrameworkFactory")!;
+        Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework> wrapped = (capabilities, services) =>
+            wrap(() => create(capabilities, services), capabilities, services);
+        hostBuilder.Set(
+            "TestFramework",
+            Activator.CreateInstance(registered.GetType(), wrapped, registered.Get("TestFrameworkCapabilitiesFactory"))
+        );
     }
 
     private sealed class Idle : Extension, ITestHostApplicationLifetime

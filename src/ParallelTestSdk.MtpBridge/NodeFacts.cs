@@ -20,7 +20,12 @@ internal sealed class NodeFacts
                     State = state;
                     break;
                 case TestMethodIdentifierProperty method:
-                    (Class, Method) = (string.IsNullOrEmpty(method.Namespace) ? method.TypeName : $"{method.Namespace}.{method.TypeName}", method.MethodName);
+                    (Class, Method) = (
+                        string.IsNullOrEmpty(method.Namespace)
+                            ? method.TypeName
+                            : $"{method.Namespace}.{method.TypeName}",
+                        method.MethodName
+                    );
                     break;
                 case TimingProperty timing:
                     Seconds = timing.GlobalTiming.Duration.TotalSeconds;
@@ -33,7 +38,8 @@ internal sealed class NodeFacts
                     break;
                 default:
                     // From MTP 2.4, an attempt that the framework's own retry has replaced.
-                    superseded |= property.GetType().Name == "RetryAttemptProperty" && property.Get("IsSuperseded") is true;
+                    superseded |=
+                        property.GetType().Name == "RetryAttemptProperty" && property.Get("IsSuperseded") is true;
                     break;
             }
         }
@@ -57,14 +63,16 @@ internal sealed class NodeFacts
     public string Errors { get; } = "";
 
     /// <summary>Null unless this is a final result. A state that the bridge does not know is a failure.</summary>
-    public byte? Outcome => State switch
-    {
-        _ when superseded => null,
-        null or InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty => null,
-        PassedTestNodeStateProperty => Passed,
-        SkippedTestNodeStateProperty => Skipped,
-        _ => Failed,
-    };
+    public byte? Outcome =>
+        State switch
+        {
+            _ when superseded => null,
+            null or InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty => null,
+            PassedTestNodeStateProperty => Passed,
+            SkippedTestNodeStateProperty => Skipped,
+            _ => Failed,
+        };
 
-    public Exception? Exception => Outcome == Failed && State!.Has("Exception") ? State!.Get("Exception") as Exception : null;
+    public Exception? Exception =>
+        Outcome == Failed && State!.Has("Exception") ? State!.Get("Exception") as Exception : null;
 }

@@ -21,10 +21,20 @@ internal sealed class NodeJournal : IDisposable
         lock (running)
         {
             // A second result of a test, such as its class's failed clean-up, names no class.
-            if (!running.ContainsKey(node.Uid) && (node.State is InProgressTestNodeStateProperty || (node.Outcome is not null && node.Class.Length > 0)))
+            if (
+                !running.ContainsKey(node.Uid)
+                && (
+                    node.State is InProgressTestNodeStateProperty || (node.Outcome is not null && node.Class.Length > 0)
+                )
+            )
             {
                 // The core's MtpNames reads the three names back.
-                journal.Started(adapter, running[node.Uid] = new(++started, 0, 0, new byte[8]), $"{node.Class}\0{node.Method}\0{node.Uid}", node.Name);
+                journal.Started(
+                    adapter,
+                    running[node.Uid] = new(++started, 0, 0, new byte[8]),
+                    $"{node.Class}\0{node.Method}\0{node.Uid}",
+                    node.Name
+                );
             }
 
             if (node.Outcome is { } outcome && running.Remove(node.Uid, out var id))

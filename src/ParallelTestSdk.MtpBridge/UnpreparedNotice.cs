@@ -9,7 +9,8 @@ namespace ParallelTestSdk.MtpBridge;
 /// </summary>
 internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, IDataConsumer, IDataProducer
 {
-    private const string Name = "ParallelTestSdk ran plainly - it needs --project or --solution in place of --test-modules.txt";
+    private const string Name =
+        "ParallelTestSdk ran plainly - it needs --project or --solution in place of --test-modules.txt";
 
     private bool said;
 
@@ -29,13 +30,18 @@ internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, I
         try
         {
             file.Directory!.Create();
-            File.WriteAllText(file.FullName, "ParallelTestSdk's options are MSBuild properties, and this run did not go through MSBuild.\nThe variable ParallelWorkers=0 asks for a plain run without this note.\n");
+            File.WriteAllText(
+                file.FullName,
+                "ParallelTestSdk's options are MSBuild properties, and this run did not go through MSBuild.\nThe variable ParallelWorkers=0 asks for a plain run without this note.\n"
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // Another module of the run is writing the same note, and the name is all that matters.
         }
 
-        return services.GetMessageBus().PublishAsync(this, new SessionFileArtifact(((TestNodeUpdateMessage)value).SessionUid, file, DisplayName));
+        return services
+            .GetMessageBus()
+            .PublishAsync(this, new SessionFileArtifact(((TestNodeUpdateMessage)value).SessionUid, file, DisplayName));
     }
 }

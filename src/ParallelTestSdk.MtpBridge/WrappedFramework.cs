@@ -4,7 +4,10 @@ using Microsoft.Testing.Platform.Requests;
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>Stands in for the user's framework, under its name.</summary>
-internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider services) : ITestFramework, IDataProducer, IDisposable
+internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider services)
+    : ITestFramework,
+        IDataProducer,
+        IDisposable
 {
     public string Uid => inner.Uid;
 
@@ -14,7 +17,8 @@ internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider 
 
     public string Description => inner.Description;
 
-    public Type[] DataTypesProduced => [typeof(TestNodeUpdateMessage), typeof(SessionFileArtifact), typeof(FileArtifact)];
+    public Type[] DataTypesProduced =>
+        [typeof(TestNodeUpdateMessage), typeof(SessionFileArtifact), typeof(FileArtifact)];
 
     protected ITestFramework Inner => inner;
 
@@ -22,16 +26,22 @@ internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider 
 
     public Task<bool> IsEnabledAsync() => inner.IsEnabledAsync();
 
-    public virtual Task<CreateTestSessionResult> CreateTestSessionAsync(CreateTestSessionContext context) => inner.CreateTestSessionAsync(context);
+    public virtual Task<CreateTestSessionResult> CreateTestSessionAsync(CreateTestSessionContext context) =>
+        inner.CreateTestSessionAsync(context);
 
     public abstract Task ExecuteRequestAsync(ExecuteRequestContext context);
 
-    public virtual Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context) => inner.CloseTestSessionAsync(context);
+    public virtual Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context) =>
+        inner.CloseTestSessionAsync(context);
 
     public void Dispose() => (inner as IDisposable)?.Dispose();
 
     /// <summary>Has the user's framework serve a request. What it publishes goes to <paramref name="publish"/>, on its own thread.</summary>
-    protected async Task Execute(IRequest request, Func<IDataProducer, IData, Task> publish, CancellationToken cancellation)
+    protected async Task Execute(
+        IRequest request,
+        Func<IDataProducer, IData, Task> publish,
+        CancellationToken cancellation
+    )
     {
         // NUnit, and MSTest before 4.3, publish on the first bus among the services and not on the request's.
         var (tap, all) = (new Tap(publish), FrameworkSwap.ListOf(services));

@@ -12,19 +12,30 @@ public static class BuilderHook
     /// <param name="args">The application's arguments.</param>
     public static void AddExtensions(object builder, string[] args)
     {
-        if (Array.IndexOf(args, "dotnettestcli") < 0 || builder.GetType().Assembly.GetName().Version < new Version(2, 0, 1))
+        if (
+            Array.IndexOf(args, "dotnettestcli") < 0
+            || builder.GetType().Assembly.GetName().Version < new Version(2, 0, 1)
+        )
         {
             return;
         }
 
         // The targets name a response file in the run's folder, whose second comment says where the package's tools are.
-        var responseFile = Array.FindLast(args, argument => argument.StartsWith('@') && argument.EndsWith("ParallelTestSdk.rsp", StringComparison.Ordinal))?[1..];
-        var tools = responseFile is null ? AppContext.GetData("ParallelTestSdk.Tools") as string
+        var responseFile = Array
+            .FindLast(args, argument =>
+                argument.StartsWith('@') && argument.EndsWith("ParallelTestSdk.rsp", StringComparison.Ordinal)
+            )
+            ?[1..];
+        var tools =
+            responseFile is null ? AppContext.GetData("ParallelTestSdk.Tools") as string
             : File.Exists(responseFile) && File.ReadAllLines(responseFile) is [_, var comment] ? comment[1..]
             : null;
         if (tools is not null && FindBridge(tools) is { } bridge)
         {
-            Assembly.LoadFrom(bridge).GetType("ParallelTestSdk.MtpBridge.Entry", throwOnError: true)!.GetMethod("Attach")!
+            Assembly
+                .LoadFrom(bridge)
+                .GetType("ParallelTestSdk.MtpBridge.Entry", throwOnError: true)!
+                .GetMethod("Attach")!
                 .Invoke(null, [builder, Path.GetDirectoryName(responseFile)]);
         }
     }
@@ -33,7 +44,11 @@ public static class BuilderHook
     private static string? FindBridge(string tools)
     {
         const string Bridge = "ParallelTestSdk.MtpBridge.dll";
-        string[] copies = [Path.Combine(tools, RuntimeInformation.RuntimeIdentifier, Bridge), Path.Combine(tools, "any", Bridge)];
+        string[] copies =
+        [
+            Path.Combine(tools, RuntimeInformation.RuntimeIdentifier, Bridge),
+            Path.Combine(tools, "any", Bridge),
+        ];
         return Array.Find(copies, File.Exists);
     }
 }

@@ -24,7 +24,13 @@ if (config["TestPlatform"].Length > 0)
 var command = new HostCommand(config, args[1], args[2], args[3..]);
 var log = Diagnostics.Open(command.DiagnosticsPath);
 using var platform = new VSTestPlatform(config, folder, command, log);
-using var console = new StreamWriter(new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), TextFile.Utf8) { AutoFlush = true };
+using var console = new StreamWriter(
+    new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
+    TextFile.Utf8
+)
+{
+    AutoFlush = true,
+};
 using var cancellation = new Cancellation(config, folder);
 var consoleWatch = cancellation.When(platform.WaitForConsole);
 var farewell = new Farewell();
@@ -32,7 +38,16 @@ Recording? recording = null;
 try
 {
     var options = RunOptions.Read(config, Environment.ProcessorCount);
-    using var coordinator = new Coordinator(config, options, folder, platform, [.. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log, out recording), farewell.On]);
+    using var coordinator = new Coordinator(
+        config,
+        options,
+        folder,
+        platform,
+        [
+            .. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log, out recording),
+            farewell.On,
+        ]
+    );
     coordinator.Run(cancellation.Token);
 }
 catch (Exception error)
@@ -43,7 +58,10 @@ catch (Exception error)
 
 if (platform.ConsoleHasGone)
 {
-    TextFile.Write(folder.Farewell, farewell.Text + LostLoggers.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory")));
+    TextFile.Write(
+        folder.Farewell,
+        farewell.Text + LostLoggers.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory"))
+    );
     TextFile.Delete(folder.Config);
 }
 

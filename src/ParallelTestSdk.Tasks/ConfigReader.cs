@@ -15,8 +15,14 @@ internal static class ConfigReader
         }
 
         config.Items.AddRange(items.Select(ReadItem));
-        var quarantineFile = config["ParallelQuarantineStore"].Length == 0 && QuarantineOptions.IsPath(config[QuarantineOptions.Property]);
-        foreach (var name in RunOptions.Paths.Concat(quarantineFile ? [QuarantineOptions.Property] : []).Where(name => config[name].Length > 0))
+        var quarantineFile =
+            config["ParallelQuarantineStore"].Length == 0
+            && QuarantineOptions.IsPath(config[QuarantineOptions.Property]);
+        foreach (
+            var name in RunOptions
+                .Paths.Concat(quarantineFile ? [QuarantineOptions.Property] : [])
+                .Where(name => config[name].Length > 0)
+        )
         {
             var typed = commandLine.Keys.Contains(name, StringComparer.OrdinalIgnoreCase);
             config[name] = FullPath(config, name, typed ? config["StartupFolder"] : config.ProjectFolder);
@@ -27,7 +33,9 @@ internal static class ConfigReader
 
         // `dotnet test` gives all the projects of one invocation the same id: its process id and a GUID.
         var session = config["Session"] is { Length: > 0 } id ? id : Guid.NewGuid().ToString();
-        config["RunId"] = Grouping.Hash(session).ToString("x16", System.Globalization.CultureInfo.InvariantCulture)[..12];
+        config["RunId"] = Grouping.Hash(session).ToString("x16", System.Globalization.CultureInfo.InvariantCulture)[
+            ..12
+        ];
         return config;
     }
 

@@ -6,10 +6,22 @@ namespace ParallelTestSdk.Tasks;
 internal static class DirectRun
 {
     /// <summary>The settings that VSTest takes as relative to their file.</summary>
-    private static readonly string[][] RelativePaths = [["RunConfiguration", "ResultsDirectory"], ["RunConfiguration", "DotNetHostPath"], ["MSTest", "SettingsFile"]];
+    private static readonly string[][] RelativePaths =
+    [
+        ["RunConfiguration", "ResultsDirectory"],
+        ["RunConfiguration", "DotNetHostPath"],
+        ["MSTest", "SettingsFile"],
+    ];
 
     /// <returns>The user's run settings with our data collector, which no argument can add; null if they cannot be read.</returns>
-    public static string? Prepare(RunConfig config, RunOptions options, UserSettings user, RunFolder folder, string hookPath, string because)
+    public static string? Prepare(
+        RunConfig config,
+        RunOptions options,
+        UserSettings user,
+        RunFolder folder,
+        string hookPath,
+        string because
+    )
     {
         var path = Path.Combine(folder.Root, "direct.runsettings");
         if (user.FilePath is null)
@@ -45,9 +57,17 @@ internal static class DirectRun
         }
 
         var copy = new XElement(root);
-        foreach (var setting in RelativePaths.Select(names => copy.Element(names[0])?.Element(names[1])).OfType<XElement>().Where(setting => setting.Value.Length > 0))
+        foreach (
+            var setting in RelativePaths
+                .Select(names => copy.Element(names[0])?.Element(names[1]))
+                .OfType<XElement>()
+                .Where(setting => setting.Value.Length > 0)
+        )
         {
-            setting.Value = Path.GetFullPath(Environment.ExpandEnvironmentVariables(setting.Value), Path.GetDirectoryName(user.FilePath)!);
+            setting.Value = Path.GetFullPath(
+                Environment.ExpandEnvironmentVariables(setting.Value),
+                Path.GetDirectoryName(user.FilePath)!
+            );
         }
 
         // VSTest tells adapters where the file is. They read the first such element, and VSTest adds the second.

@@ -19,7 +19,8 @@ internal sealed class PackageTools(RunConfig config)
     /// The startup hook. On Windows and macOS a host may be for another processor than the SDK, such as x86, which
     /// VSTest decides later. A precompiled hook would not load there.
     /// </summary>
-    public string StartupHook => Path.Combine(OperatingSystem.IsLinux() ? forSdk : Path.Combine(Root, "any"), "ParallelTestSdk.Host.dll");
+    public string StartupHook =>
+        Path.Combine(OperatingSystem.IsLinux() ? forSdk : Path.Combine(Root, "any"), "ParallelTestSdk.Host.dll");
 
     /// <summary>Lets the core find the third-party assemblies while it runs in MSBuild's process.</summary>
     public void ResolveLibraries()
@@ -37,7 +38,10 @@ internal sealed class PackageTools(RunConfig config)
         var dotnet = config["Dotnet"] is { Length: > 0 } path ? path : "dotnet";
         var runner = Path.Combine(forSdk, "ParallelTestSdk.Runner.dll");
         string[] command = [dotnet, "exec", "--additionalprobingpath", Path.Combine(Root, Libraries), runner];
-        File.WriteAllLines(folder.CoordinatorCommand, detached ? [.. command, RunFolder.DetachOption, .. command] : command);
+        File.WriteAllLines(
+            folder.CoordinatorCommand,
+            detached ? [.. command, RunFolder.DetachOption, .. command] : command
+        );
     }
 
     private Assembly? LoadLibrary(AssemblyLoadContext context, AssemblyName name)

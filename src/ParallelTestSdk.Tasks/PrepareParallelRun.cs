@@ -79,7 +79,10 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
         tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
         var hook = tools.StartupHook;
-        if (Shortcut.Why(config, options, Machine.Current) is { } because && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings)
+        if (
+            Shortcut.Why(config, options, Machine.Current) is { } because
+            && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings
+        )
         {
             (SettingsFile, FailureFile) = (settings, folder.Failure);
         }
@@ -88,7 +91,9 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         [
             Variable("DOTNET_STARTUP_HOOKS", hook),
             Variable(RunFolder.Variable, folder.Root),
-            .. options.Shard is null ? [] : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
+            .. options.Shard is null
+                ? []
+                : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
         ];
     }
 
@@ -114,12 +119,21 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     /// </summary>
     private static bool MustDetach(RunConfig config, UserSettings user)
     {
-        var dumpsHangs = config["BlameHang"].Length > 0 || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
+        var dumpsHangs =
+            config["BlameHang"].Length > 0 || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
         return config["TerminalLogger"] == "1" && !dumpsHangs;
     }
 
-    private static TaskItem Variable(string name, string value) => Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
+    private static TaskItem Variable(string name, string value) =>
+        Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
 
     /// <summary>An item's name is taken as escaped text, and on Unix has its backslashes turned.</summary>
-    private static TaskItem Argument(string text) => new(string.Concat(text.Select(character => "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString())));
+    private static TaskItem Argument(string text) =>
+        new(
+            string.Concat(
+                text.Select(character =>
+                    "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString()
+                )
+            )
+        );
 }

@@ -25,18 +25,32 @@ internal sealed class RunFolders : IDisposable
         var session = config["SessionFolder"] = PrivateFolder.Create($"pts-{config.RunId}");
         if (engine.GetRegisteredTaskObject(session, RegisteredTaskObjectLifetime.Build) is not RunFolders folders)
         {
-            engine.RegisterTaskObject(session, folders = new(session), RegisteredTaskObjectLifetime.Build, allowEarlyCollection: false);
+            engine.RegisterTaskObject(
+                session,
+                folders = new(session),
+                RegisteredTaskObjectLifetime.Build,
+                allowEarlyCollection: false
+            );
         }
 
         // Neither MSBuild nor `dotnet test`, whose id starts the session's, ends vstest.console when it is killed.
-        var command = int.TryParse(config["Session"].Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var id) ? id : Environment.ProcessId;
+        var command = int.TryParse(
+            config["Session"].Split('_')[0],
+            NumberStyles.None,
+            CultureInfo.InvariantCulture,
+            out var id
+        )
+            ? id
+            : Environment.ProcessId;
         config["Parents"] = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId};{command}");
         if (command == Environment.ProcessId)
         {
             Termination.ExitWith(TerminatedExitCode);
         }
 
-        var folder = new RunFolder(Directory.CreateDirectory(Path.Combine(session, $"run-{Path.GetRandomFileName()}")).FullName);
+        var folder = new RunFolder(
+            Directory.CreateDirectory(Path.Combine(session, $"run-{Path.GetRandomFileName()}")).FullName
+        );
         folders.runs.Add((folder, TimeSpan.FromSeconds(30 + (2 * options.Isolation.HookTimeout))));
         return folder;
     }
@@ -91,7 +105,11 @@ internal sealed class RunFolders : IDisposable
 
     private static void Await(Func<bool> condition, TimeSpan limit)
     {
-        for (var end = Environment.TickCount64 + limit.TotalMilliseconds; !condition() && Environment.TickCount64 < end;)
+        for (
+            var end = Environment.TickCount64 + limit.TotalMilliseconds;
+            !condition() && Environment.TickCount64 < end;
+
+        )
         {
             Thread.Sleep(20);
         }

@@ -12,5 +12,7 @@ internal static class Termination
 
     /// <summary>Holds until the process ends. Handlers run in reverse order, so only those that are registered later still run.</summary>
     public static void ExitWith(int code) =>
-        LazyInitializer.EnsureInitialized(ref registration, () => PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Environment.Exit(code)));
+        LazyInitializer.EnsureInitialized(ref registration, () =>
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Environment.Exit(code))
+        );
 }

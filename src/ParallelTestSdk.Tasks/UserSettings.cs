@@ -6,9 +6,13 @@ namespace ParallelTestSdk.Tasks;
 /// <summary>The run settings that the user gave, in a file or after <c>--</c>.</summary>
 internal sealed class UserSettings(RunConfig config)
 {
-    private readonly string[] arguments = config["CommandLineSettings"].Split([';', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    private readonly string[] arguments = config["CommandLineSettings"]
+        .Split([';', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    public string? FilePath { get; } = config["SettingsFile"] is { Length: > 0 } path ? Path.GetFullPath(path.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder) : null;
+    public string? FilePath { get; } =
+        config["SettingsFile"] is { Length: > 0 } path
+            ? Path.GetFullPath(path.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder)
+            : null;
 
     /// <summary>Null without a file, or with one that VSTest will have its own word about.</summary>
     public XElement? Root => field ??= Load();
@@ -17,12 +21,18 @@ internal sealed class UserSettings(RunConfig config)
     public string? Get(string path)
     {
         var prefix = path.Replace('/', '.') + "=";
-        return arguments.LastOrDefault(argument => argument.StartsWith(prefix, StringComparison.Ordinal))?[prefix.Length..]
+        return arguments
+            .LastOrDefault(argument => argument.StartsWith(prefix, StringComparison.Ordinal))
+            ?[prefix.Length..]
             ?? SettingsXml.Get(Root, path);
     }
 
     /// <summary>The value that a variable has in the user's test host.</summary>
-    public string? Variable(string name) => (Get($"RunConfiguration/EnvironmentVariables/{name}") ?? Environment.GetEnvironmentVariable(name)) is { Length: > 0 } value ? value : null;
+    public string? Variable(string name) =>
+        (Get($"RunConfiguration/EnvironmentVariables/{name}") ?? Environment.GetEnvironmentVariable(name))
+            is { Length: > 0 } value
+            ? value
+            : null;
 
     private XElement? Load()
     {

@@ -17,7 +17,9 @@ public sealed class WriteParallelSettings : Microsoft.Build.Utilities.Task
     {
         try
         {
-            ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()).Write(Path.Combine(Folder, $"{Guid.NewGuid():N}.config"));
+            ConfigReader
+                .Read(Values, Items, BuildEngine6.GetGlobalProperties())
+                .Write(Path.Combine(Folder, $"{Guid.NewGuid():N}.config"));
         }
         catch (UserErrorException error)
         {

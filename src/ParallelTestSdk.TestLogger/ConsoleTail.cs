@@ -14,7 +14,11 @@ internal sealed class ConsoleTail : IDisposable
 
     private readonly object gate = new();
     private readonly GrowingFile lines;
-    private readonly Screen screen = new(Console.Out, () => (Console.WindowWidth, Console.WindowHeight), colour: string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")));
+    private readonly Screen screen = new(
+        Console.Out,
+        () => (Console.WindowWidth, Console.WindowHeight),
+        colour: string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+    );
     private Timer? timer;
     private long drawFrom;
 
@@ -22,7 +26,11 @@ internal sealed class ConsoleTail : IDisposable
     {
         lines = new(folder.Console);
         var listsTests = false;
-        if (!Console.IsOutputRedirected && RunConfig.Read(folder.Config) is var config && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows()))
+        if (
+            !Console.IsOutputRedirected
+            && RunConfig.Read(folder.Config) is var config
+            && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows())
+        )
         {
             listsTests = ConsoleStyle.ListsTests(config);
             File.WriteAllBytes(folder.Drawn, []);

@@ -14,12 +14,39 @@ internal sealed class DirectMeasurements
 
     public DirectMeasurements(RunFolder folder, TestLoggerEvents events)
     {
-        (this.folder, config, journal) = (folder, RunConfig.Read(folder.Config), new(folder.Journal(0), TestNames.Identify));
-        events.TestRunStart += (_, start) => prepared = Task.Run(() => Prepare(start.TestRunCriteria.TestRunSettings ?? ""));
+        (this.folder, config, journal) = (
+            folder,
+            RunConfig.Read(folder.Config),
+            new(folder.Journal(0), TestNames.Identify)
+        );
+        events.TestRunStart += (_, start) =>
+            prepared = Task.Run(() => Prepare(start.TestRunCriteria.TestRunSettings ?? ""));
         events.TestResult += (_, reported) =>
         {
-            var (test, outcome) = (reported.Result.TestCase, reported.Result.Outcome switch { TestOutcome.Passed => Outcome.Passed, TestOutcome.Failed => Outcome.Failed, _ => Outcome.Skipped });
-            results.Add(new(new(TestNames.Identify(test.ExecutorUri.OriginalString, test.Id.ToString(), test.FullyQualifiedName, test.DisplayName), outcome, reported.Result.Duration.TotalSeconds), 1));
+            var (test, outcome) = (
+                reported.Result.TestCase,
+                reported.Result.Outcome switch
+                {
+                    TestOutcome.Passed => Outcome.Passed,
+                    TestOutcome.Failed => Outcome.Failed,
+                    _ => Outcome.Skipped,
+                }
+            );
+            results.Add(
+                new(
+                    new(
+                        TestNames.Identify(
+                            test.ExecutorUri.OriginalString,
+                            test.Id.ToString(),
+                            test.FullyQualifiedName,
+                            test.DisplayName
+                        ),
+                        outcome,
+                        reported.Result.Duration.TotalSeconds
+                    ),
+                    1
+                )
+            );
         };
     }
 
@@ -33,7 +60,10 @@ internal sealed class DirectMeasurements
 
         var (measurements, host) = (prepared.Result, journal.Read());
         var reported = results.Select(test => test.Result.Test.Key).ToHashSet();
-        var lost = host.Running.Where(span => !reported.Contains(span.Test.Key)).Select(span => span.Test.FullName).ToList();
+        var lost = host
+            .Running.Where(span => !reported.Contains(span.Test.Key))
+            .Select(span => span.Test.FullName)
+            .ToList();
         var died = !end.IsCanceled && (end.IsAborted || lost.Count > 0);
         results.ForEach(measurements.On);
         measurements.On(new BatchFinished(new(0, 1, [], 0), new(null, host), Complete: !died && !end.IsCanceled));
@@ -45,8 +75,12 @@ internal sealed class DirectMeasurements
         TextFile.Write(folder.Measured, measurements.Result(config["Filter"], Environment.ProcessorCount).Format());
         if (died)
         {
-            var when = lost.Count > 0 ? $" while {Words.Some(lost)} ran" : host.Tests.Count > 0 ? $" after {Words.Safe(host.Tests[^1].Test.FullName)} had started" : "";
-            var line = $"{Words.Prefix}the test host died{when}. The next run survives that, and runs the rest in a new host";
+            var when =
+                lost.Count > 0 ? $" while {Words.Some(lost)} ran"
+                : host.Tests.Count > 0 ? $" after {Words.Safe(host.Tests[^1].Test.FullName)} had started"
+                : "";
+            var line =
+                $"{Words.Prefix}the test host died{when}. The next run survives that, and runs the rest in a new host";
             Console.WriteLine(line);
             TextFile.Write(folder.Failure, line);
         }
@@ -55,7 +89,17 @@ internal sealed class DirectMeasurements
     private Measurements Prepare(string runSettings)
     {
         var (facts, settings) = (SuiteFacts.Read(config.TargetPath), SettingsXml.Parse(runSettings));
-        var filtered = config["Filter"].Length > 0 || (SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") ?? SettingsXml.Get(settings, "NUnit/Where")) is not null;
-        return new(facts, XunitThreads.Read(config.TargetPath, facts, path => SettingsXml.Get(settings, path)), filtered, Profile.Read(config.ProfilePath));
+        var filtered =
+            config["Filter"].Length > 0
+            || (
+                SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") ?? SettingsXml.Get(settings, "NUnit/Where")
+            )
+                is not null;
+        return new(
+            facts,
+            XunitThreads.Read(config.TargetPath, facts, path => SettingsXml.Get(settings, path)),
+            filtered,
+            Profile.Read(config.ProfilePath)
+        );
     }
 }

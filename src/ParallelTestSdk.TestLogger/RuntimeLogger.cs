@@ -49,7 +49,13 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {
-            Console.WriteLine(Words.Prefix + Words.Warning(WarningCode.TimesNotWritten, $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"));
+            Console.WriteLine(
+                Words.Prefix
+                    + Words.Warning(
+                        WarningCode.TimesNotWritten,
+                        $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"
+                    )
+            );
         }
     }
 }

@@ -5,15 +5,19 @@ namespace ParallelTestSdk.Tool;
 internal static class Commands
 {
     // A RootCommand would take its name from the assembly.
-    public static Command Root() => new("parallel-tests", "Works with the workers and results of a parallel `dotnet test`. Exit codes: 0 passed, 1 failed or incomplete, 2 wrong use.")
-    {
-        Examples.HelpOption(),
-        new VersionOption(),
-        PlanCommand.Create(),
-        MergeCommand.Create(),
-        ExecCommand.Create(),
-        ReportCommand.Create(),
-        QuarantineCommand.Create(),
-        DiagnoseCommand.Create(),
-    };
+    public static Command Root() =>
+        new(
+            "parallel-tests",
+            "Works with the workers and results of a parallel `dotnet test`. Exit codes: 0 passed, 1 failed or incomplete, 2 wrong use."
+        )
+        {
+            Examples.HelpOption(),
+            new VersionOption(),
+            PlanCommand.Create(),
+            MergeCommand.Create(),
+            ExecCommand.Create(),
+            ReportCommand.Create(),
+            QuarantineCommand.Create(),
+            DiagnoseCommand.Create(),
+        };
 }

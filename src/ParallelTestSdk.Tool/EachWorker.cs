@@ -15,17 +15,30 @@ internal sealed class EachWorker(RunConfig config, TextWriter output, TextWriter
     /// <returns>Whether it succeeded for every worker.</returns>
     public bool Execute(string[] words, bool serial, CancellationToken cancellation)
     {
-        var count = options.Workers.Count > 0 ? options.Workers.Count
-            : throw new UserErrorException(UserErrorException.CannotApply, "ParallelWorkers is 0, so there is no worker to run the command for.");
+        var count =
+            options.Workers.Count > 0
+                ? options.Workers.Count
+                : throw new UserErrorException(
+                    UserErrorException.CannotApply,
+                    "ParallelWorkers is 0, so there is no worker to run the command for."
+                );
         config["SessionFolder"] = Directory.CreateTempSubdirectory("pts-exec-").FullName;
         var environments = new List<WorkerEnvironment>();
         try
         {
             // All are made first, so that ports differ even when the workers take turns.
             var variables = new WorkerVariables(options, config, count);
-            environments.AddRange(Enumerable.Range(1, count).Select(worker => new WorkerEnvironment(variables, worker)));
-            var runs = environments.Select((environment, index) => Threads.Run(() => Run(words, index + 1 + options.WorkerOffset, environment, cancellation)));
-            var failures = (serial ? runs : runs.ToList()).Select(run => run.GetAwaiter().GetResult()).OfType<string>().ToList();
+            environments.AddRange(
+                Enumerable.Range(1, count).Select(worker => new WorkerEnvironment(variables, worker))
+            );
+            var runs = environments.Select(
+                (environment, index) =>
+                    Threads.Run(() => Run(words, index + 1 + options.WorkerOffset, environment, cancellation))
+            );
+            var failures = (serial ? runs : runs.ToList())
+                .Select(run => run.GetAwaiter().GetResult())
+                .OfType<string>()
+                .ToList();
             failures.ForEach(errors.WriteLine);
             return failures.Count == 0;
         }
@@ -70,11 +83,15 @@ internal sealed class EachWorker(RunConfig config, TextWriter output, TextWriter
 
             process.ReleaseDescendants();
             process.WaitForOutput(OutputPatience);
-            return cancellation.IsCancellationRequested ? Failure("cancelled.") : process.ExitCode == 0 ? null : Failure($"exit code {process.ExitCode}.");
+            return cancellation.IsCancellationRequested ? Failure("cancelled.")
+                : process.ExitCode == 0 ? null
+                : Failure($"exit code {process.ExitCode}.");
         }
         catch (Win32Exception error)
         {
-            return Failure($"'{Words.Safe(words[0])}' cannot be started: {new Win32Exception(error.NativeErrorCode).Message}.");
+            return Failure(
+                $"'{Words.Safe(words[0])}' cannot be started: {new Win32Exception(error.NativeErrorCode).Message}."
+            );
         }
     }
 }

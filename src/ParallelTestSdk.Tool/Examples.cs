@@ -19,7 +19,9 @@ internal static class Examples
     }
 
     public static IEnumerable<string> Of(Command command) =>
-        Lines.TryGetValue(command, out var own) ? own : command.Subcommands.SelectMany(subcommand => Of(subcommand).Take(1));
+        Lines.TryGetValue(command, out var own)
+            ? own
+            : command.Subcommands.SelectMany(subcommand => Of(subcommand).Take(1));
 
     public static HelpOption HelpOption() => new() { Action = new HelpWithExamples() };
 

@@ -6,11 +6,15 @@ namespace ParallelTestSdk.Tool;
 internal sealed class ExecCommand
 {
     private readonly ProjectOptions project = new();
-    private readonly Option<bool> serial = new("--serial") { Description = "One worker after another, not side by side." };
+    private readonly Option<bool> serial = new("--serial")
+    {
+        Description = "One worker after another, not side by side.",
+    };
 
     private readonly Argument<string[]> words = new("command")
     {
-        Description = "After --, a program and its arguments. A single argument is a line for the system's shell, which can use the variables.",
+        Description =
+            "After --, a program and its arguments. A single argument is a line for the system's shell, which can use the variables.",
         Arity = ArgumentArity.OneOrMore,
     };
 
@@ -22,14 +26,25 @@ internal sealed class ExecCommand
         static string Workers(RunConfig config)
         {
             var options = RunOptions.Read(config, Environment.ProcessorCount);
-            var variables = options.Isolation.Variables.Select(variable => $"{variable.Name}={variable.Expand(name => $"\0{name}\0")}");
-            return string.Join('\n', [$"{options.Workers.Count} {options.WorkerOffset} {options.FirstIs1} {options.NodeId}", .. variables.Order(StringComparer.Ordinal)]);
+            var variables = options.Isolation.Variables.Select(variable =>
+                $"{variable.Name}={variable.Expand(name => $"\0{name}\0")}"
+            );
+            return string.Join(
+                '\n',
+                [
+                    $"{options.Workers.Count} {options.WorkerOffset} {options.FirstIs1} {options.NodeId}",
+                    .. variables.Order(StringComparer.Ordinal),
+                ]
+            );
         }
 
         var kinds = configs.DistinctBy(Workers).ToList();
-        return kinds is [var only] ? only : throw new UserErrorException(
-            UserErrorException.CannotApply,
-            $"{Words.Some(kinds.ConvertAll(config => $"{config.AssemblyName} ({config["TargetFramework"]})"))} differ in their workers or ParallelEnv. Name one with --project or --framework.");
+        return kinds is [var only]
+            ? only
+            : throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"{Words.Some(kinds.ConvertAll(config => $"{config.AssemblyName} ({config["TargetFramework"]})"))} differ in their workers or ParallelEnv. Name one with --project or --framework."
+            );
     }
 
     private Command Build()
@@ -43,15 +58,37 @@ internal sealed class ExecCommand
             }
         });
 
-        var command = new Command("exec", "Runs a command once for each worker, with that worker's variables. Exits with 1 if any fails.") { words, serial }.WithExamples(
-            "exec --project Shop.Tests -- dotnet ef database update --project Shop --no-build",
-            "exec -p:ParallelWorkers=4 --serial -- " + (OperatingSystem.IsWindows() ? "\"createdb shop_%TEST_ENV_NUMBER%\"" : "'createdb shop_$TEST_ENV_NUMBER'"));
-        project.AddTo(command);
-        command.SetAction((parsed, cancellation) => Threads.Run(() =>
+        var command = new Command(
+            "exec",
+            "Runs a command once for each worker, with that worker's variables. Exits with 1 if any fails."
+        )
         {
-            var run = new EachWorker(Choose(project.Read(parsed)), parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
-            return run.Execute(parsed.GetRequiredValue(words), parsed.GetValue(serial), cancellation) ? ExitCodes.Passed : ExitCodes.Failed;
-        }));
+            words,
+            serial,
+        }.WithExamples(
+            "exec --project Shop.Tests -- dotnet ef database update --project Shop --no-build",
+            "exec -p:ParallelWorkers=4 --serial -- "
+                + (
+                    OperatingSystem.IsWindows()
+                        ? "\"createdb shop_%TEST_ENV_NUMBER%\""
+                        : "'createdb shop_$TEST_ENV_NUMBER'"
+                )
+        );
+        project.AddTo(command);
+        command.SetAction(
+            (parsed, cancellation) =>
+                Threads.Run(() =>
+                {
+                    var run = new EachWorker(
+                        Choose(project.Read(parsed)),
+                        parsed.InvocationConfiguration.Output,
+                        parsed.InvocationConfiguration.Error
+                    );
+                    return run.Execute(parsed.GetRequiredValue(words), parsed.GetValue(serial), cancellation)
+                        ? ExitCodes.Passed
+                        : ExitCodes.Failed;
+                })
+        );
         return command;
     }
 }

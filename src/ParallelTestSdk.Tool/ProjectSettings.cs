@@ -30,9 +30,12 @@ internal static class ProjectSettings
             (configs, _) = Evaluate(path, withFramework);
         }
 
-        return configs.Count > 0 ? configs : throw new UserErrorException(
-            UserErrorException.CannotApply,
-            $"{Words.Safe(path)} has no test project with the package ParallelTestSdk. If it was just added, run dotnet restore.");
+        return configs.Count > 0
+            ? configs
+            : throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"{Words.Safe(path)} has no test project with the package ParallelTestSdk. If it was just added, run dotnet restore."
+            );
     }
 
     private static (List<RunConfig> Configs, bool Restored) Evaluate(string path, string[] options)
@@ -49,8 +52,12 @@ internal static class ProjectSettings
                     Property("CustomBeforeMicrosoftCommonCrossTargetingTargets", targets),
                     Property("_ParallelSettingsFolder", folder.FullName),
                     .. options,
-                ]);
-            var configs = folder.GetFiles("*.config").Select(file => RunConfig.Read(file.FullName)).OrderBy(config => config.TargetPath, StringComparer.Ordinal);
+                ]
+            );
+            var configs = folder
+                .GetFiles("*.config")
+                .Select(file => RunConfig.Read(file.FullName))
+                .OrderBy(config => config.TargetPath, StringComparer.Ordinal);
             return ([.. configs], folder.GetFiles("unrestored").Length == 0);
         }
         finally
@@ -59,14 +66,20 @@ internal static class ProjectSettings
         }
     }
 
-    private static string Property(string name, string value) => $"-p:{name}={string.Concat(value.Select(letter => "%;,\"$@'".Contains(letter) ? $"%{(int)letter:X2}" : $"{letter}"))}";
+    private static string Property(string name, string value) =>
+        $"-p:{name}={string.Concat(value.Select(letter => "%;,\"$@'".Contains(letter) ? $"%{(int)letter:X2}" : $"{letter}"))}";
 
     private static void MSBuild(string path, string[] arguments)
     {
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") is { Length: > 0 } host ? host : "dotnet";
         try
         {
-            using var process = new ChildProcess(new ProcessStartInfo(dotnet, ["msbuild", path, "-nologo", "-verbosity:quiet", "-m:1", "-nodeReuse:false", .. arguments]));
+            using var process = new ChildProcess(
+                new ProcessStartInfo(
+                    dotnet,
+                    ["msbuild", path, "-nologo", "-verbosity:quiet", "-m:1", "-nodeReuse:false", .. arguments]
+                )
+            );
             if (!process.WaitForExit(TimeLimit))
             {
                 throw new IOException($"MSBuild has not read {path} in {TimeLimit.TotalMinutes} minutes.");
@@ -74,7 +87,10 @@ internal static class ProjectSettings
 
             if (process.ExitCode != 0)
             {
-                throw new UserErrorException(UserErrorException.BadFile, $"MSBuild cannot read {Words.Safe(path)}: {Words.Safe(process.LastOutput().ReplaceLineEndings(" "), 2000)}");
+                throw new UserErrorException(
+                    UserErrorException.BadFile,
+                    $"MSBuild cannot read {Words.Safe(path)}: {Words.Safe(process.LastOutput().ReplaceLineEndings(" "), 2000)}"
+                );
             }
         }
         catch (Win32Exception error)

@@ -33,7 +33,10 @@ internal static class UnitListing
     {
         if (!Path.Exists(solution))
         {
-            throw new UserErrorException(UserErrorException.BadFile, $"'{Words.Safe(solution)}' is neither an option of plan nor a solution, project or folder.");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"'{Words.Safe(solution)}' is neither an option of plan nor a solution, project or folder."
+            );
         }
 
         var folder = Directory.CreateTempSubdirectory("pts-plan-");
@@ -41,21 +44,65 @@ internal static class UnitListing
         {
             var targets = Path.Combine(folder.FullName, "skip.targets");
             File.WriteAllText(targets, SkipOthers);
-            string[] options = ["-p:ParallelDryRun=true", $"-p:{ShardOptions.Property}=1/1", $"-p:{ShardOptions.PlanProperty}=", DotnetCommand.Property("CustomAfterDirectoryBuildTargets", targets)];
-            var output = DryRun(["test", .. DotnetCommand.Naming(solution), .. options, .. log is null ? Array.Empty<string>() : [DotnetCommand.Property("ParallelRuntimeLog", Path.GetFullPath(log))], .. further], folder.FullName);
-            foreach (var line in output.Where(line => line.Contains($"{Words.Prefix}warning: ", StringComparison.Ordinal) && !line.Contains("as every shard does", StringComparison.Ordinal)).Distinct())
+            string[] options =
+            [
+                "-p:ParallelDryRun=true",
+                $"-p:{ShardOptions.Property}=1/1",
+                $"-p:{ShardOptions.PlanProperty}=",
+                DotnetCommand.Property("CustomAfterDirectoryBuildTargets", targets),
+            ];
+            var output = DryRun(
+                [
+                    "test",
+                    .. DotnetCommand.Naming(solution),
+                    .. options,
+                    .. log is null
+                        ? Array.Empty<string>()
+                        : [DotnetCommand.Property("ParallelRuntimeLog", Path.GetFullPath(log))],
+                    .. further,
+                ],
+                folder.FullName
+            );
+            foreach (
+                var line in output
+                    .Where(line =>
+                        line.Contains($"{Words.Prefix}warning: ", StringComparison.Ordinal)
+                        && !line.Contains("as every shard does", StringComparison.Ordinal)
+                    )
+                    .Distinct()
+            )
             {
                 say(line.Split(Words.Prefix, 2)[1]);
             }
 
-            foreach (var name in folder.GetFiles("*.skipped").Select(file => File.ReadAllText(file.FullName).Trim()).Distinct().Order(StringComparer.Ordinal))
+            foreach (
+                var name in folder
+                    .GetFiles("*.skipped")
+                    .Select(file => File.ReadAllText(file.FullName).Trim())
+                    .Distinct()
+                    .Order(StringComparer.Ordinal)
+            )
             {
-                say(Words.Warning(WarningCode.NotSharedOut, $"{name} lacks ParallelTestSdk or turns it off, so every node will run all its tests, and merge will not see them"));
+                say(
+                    Words.Warning(
+                        WarningCode.NotSharedOut,
+                        $"{name} lacks ParallelTestSdk or turns it off, so every node will run all its tests, and merge will not see them"
+                    )
+                );
             }
 
-            return folder.GetFiles("*.json").SelectMany(file => ShardPlan.Read(file.FullName).Projects).OrderBy(project => project.ToString(), StringComparer.Ordinal).ToList() is { Count: > 0 } projects
+            return
+                folder
+                    .GetFiles("*.json")
+                    .SelectMany(file => ShardPlan.Read(file.FullName).Projects)
+                    .OrderBy(project => project.ToString(), StringComparer.Ordinal)
+                    .ToList()
+                    is { Count: > 0 } projects
                 ? projects
-                : throw new UserErrorException(UserErrorException.CannotApply, $"{Words.Safe(solution)} has no test project with the package ParallelTestSdk.");
+                : throw new UserErrorException(
+                    UserErrorException.CannotApply,
+                    $"{Words.Safe(solution)} has no test project with the package ParallelTestSdk."
+                );
         }
         finally
         {
@@ -68,19 +115,41 @@ internal static class UnitListing
         var kept = Path.Combine(folder, "output");
         try
         {
-            using var stream = new FileStream(kept, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            using var process = new ChildProcess(new ProcessStartInfo(DotnetCommand.Program, arguments) { Environment = { [ShardRun.ListingVariable] = folder } }, stream);
+            using var stream = new FileStream(
+                kept,
+                FileMode.CreateNew,
+                FileAccess.Write,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
+            using var process = new ChildProcess(
+                new ProcessStartInfo(DotnetCommand.Program, arguments)
+                {
+                    Environment = { [ShardRun.ListingVariable] = folder },
+                },
+                stream
+            );
             var ended = process.WaitForExit(TimeLimit);
             var errors = process.LastOutput();
-            using var reader = new StreamReader(new FileStream(kept, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), Encoding.UTF8);
-            var lines = $"{reader.ReadToEnd()}\n{errors}".Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            using var reader = new StreamReader(
+                new FileStream(kept, FileMode.Open, FileAccess.Read, FileShare.ReadWrite),
+                Encoding.UTF8
+            );
+            var lines = $"{reader.ReadToEnd()}\n{errors}".Split(
+                '\n',
+                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+            );
             if (ended && process.ExitCode == 0)
             {
                 return lines;
             }
 
-            Array.ForEach(lines[^Math.Min(lines.Length, 40)..], line => Console.Error.WriteLine(Words.Safe(line, 2000)));
-            throw new IOException($"the tests could not be listed: `dotnet test` {(ended ? $"exited with {process.ExitCode}" : "has not ended in an hour")}.");
+            Array.ForEach(lines[^Math.Min(lines.Length, 40)..], line =>
+                Console.Error.WriteLine(Words.Safe(line, 2000))
+            );
+            throw new IOException(
+                $"the tests could not be listed: `dotnet test` {(ended ? $"exited with {process.ExitCode}" : "has not ended in an hour")}."
+            );
         }
         catch (Win32Exception error)
         {

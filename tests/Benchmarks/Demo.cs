@@ -12,11 +12,15 @@ internal static class Demo
         {
             Console.WriteLine($"\n$ dotnet test -p:ParallelWorkers={workers}");
             var clock = Stopwatch.StartNew();
-            Workbench.Succeed(Workbench.Start(folder, Workbench.Test($"-p:ParallelWorkers={workers}"), Console.OpenStandardOutput()));
+            Workbench.Succeed(
+                Workbench.Start(folder, Workbench.Test($"-p:ParallelWorkers={workers}"), Console.OpenStandardOutput())
+            );
             return clock.Elapsed.TotalSeconds;
         }
 
         var (plain, first, second) = (Show("0"), Show("4"), Show("4"));
-        Console.WriteLine($"\nPlain: {plain:0.0} s. Four workers: {first:0.0} s at first, {second:0.0} s with the runtime log.");
+        Console.WriteLine(
+            $"\nPlain: {plain:0.0} s. Four workers: {first:0.0} s at first, {second:0.0} s with the runtime log."
+        );
     }
 }

@@ -4,7 +4,10 @@ using ParallelTestSdk.Benchmarks;
 var rounds = args is [.., "--rounds", var count] && int.TryParse(count, out var parsed) && parsed > 0 ? parsed : 0;
 var asked = rounds > 0 ? args[..^2] : args;
 using var bench = new Workbench();
-var modes = Suite.All.ToDictionary(suite => suite.Name, suite => (Action)(() => new Race(bench, suite).Run(rounds > 0 ? rounds : 3)));
+var modes = Suite.All.ToDictionary(
+    suite => suite.Name,
+    suite => (Action)(() => new Race(bench, suite).Run(rounds > 0 ? rounds : 3))
+);
 modes["scale"] = () => Scale.Run(bench, rounds > 0 ? rounds : 3);
 modes["simulate"] = Scheduling.Run;
 modes["queue"] = () => Environment.ExitCode = QueueDrain.Run() ? Environment.ExitCode : 1;

@@ -10,11 +10,15 @@ internal static class Scale
         Suite[] suites = [new("empty", Suite.Even(500, 20, 0)), new("empty-100k", Suite.Even(5000, 20, 0))];
         var folders = Array.ConvertAll(suites, bench.Build);
         var runs = Enumerable.Range(0, rounds).Select(_ => suites.Zip(folders, Measure).ToList()).ToList();
-        var seconds = suites.Select((_, index) => Estimates.Median([.. runs.Select(round => round[index].Seconds)])).ToList();
+        var seconds = suites
+            .Select((_, index) => Estimates.Median([.. runs.Select(round => round[index].Seconds)]))
+            .ToList();
         Console.WriteLine($"\nscale: {rounds} rounds");
         foreach (var (index, suite) in suites.Index())
         {
-            Console.WriteLine($"  {suite.Tests,7} tests: {seconds[index]:0.0} s, coordinator's peak {runs.Max(round => round[index].Megabytes)} MB, planning {Planning(suite):0} ms");
+            Console.WriteLine(
+                $"  {suite.Tests, 7} tests: {seconds[index]:0.0} s, coordinator's peak {runs.Max(round => round[index].Megabytes)} MB, planning {Planning(suite):0} ms"
+            );
         }
 
         Console.WriteLine($"  the time grows {seconds[1] / seconds[0]:0.0} times");
@@ -36,9 +40,17 @@ internal static class Scale
     {
         try
         {
-            return File.ReadAllText($"/proc/{process}/cmdline").Contains("ParallelTestSdk.Runner.dll", StringComparison.Ordinal)
-                ? File.ReadLines($"/proc/{process}/status").Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal)).Sum(line => long.Parse(line[6..^2]))
-                : Directory.GetDirectories($"/proc/{process}/task").SelectMany(thread => File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)).Sum(CoordinatorPeak);
+            return File.ReadAllText($"/proc/{process}/cmdline")
+                .Contains("ParallelTestSdk.Runner.dll", StringComparison.Ordinal)
+                ? File.ReadLines($"/proc/{process}/status")
+                    .Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal))
+                    .Sum(line => long.Parse(line[6..^2]))
+                : Directory
+                    .GetDirectories($"/proc/{process}/task")
+                    .SelectMany(thread =>
+                        File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    )
+                    .Sum(CoordinatorPeak);
         }
         catch (IOException)
         {
@@ -52,9 +64,22 @@ internal static class Scale
         var log = new RuntimeLog();
         var names = Enumerable.Range(0, suite.Classes.Length).Select(Suite.ClassName).ToList();
         names.ForEach(name => log.Set("Bench", name, 1 + (Grouping.Hash(name) % 100)));
-        var tests = names.SelectMany(name => Enumerable.Range(0, 20).Select(test => $"{name}.T{test}").Select(test => new TestEntry(test, name, test, test))).ToList();
+        var tests = names
+            .SelectMany(name =>
+                Enumerable
+                    .Range(0, 20)
+                    .Select(test => $"{name}.T{test}")
+                    .Select(test => new TestEntry(test, name, test, test))
+            )
+            .ToList();
         var clock = Stopwatch.StartNew();
-        new Planner(new() { Workers = new(2, IsAuto: false), GroupBy = GroupBy.Runtime }, log, new(), SuiteFacts.None, Machine.Current).Plan(new("Bench", tests));
+        new Planner(
+            new() { Workers = new(2, IsAuto: false), GroupBy = GroupBy.Runtime },
+            log,
+            new(),
+            SuiteFacts.None,
+            Machine.Current
+        ).Plan(new("Bench", tests));
         return clock.Elapsed.TotalMilliseconds;
     }
 }

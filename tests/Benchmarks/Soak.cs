@@ -19,7 +19,9 @@ internal sealed class Soak(Workbench bench)
             Once(new($"soak-{framework}", Suite.Even(8, 4, 0.08)) { Framework = framework }, retries: run / 4 % 2 * 3);
         }
 
-        Console.WriteLine($"\nsoak: {runs} runs, {kills} hosts killed, {green} runs green after retries, {faults} runs with a lost or repeated test, a wrong verdict or a process left");
+        Console.WriteLine(
+            $"\nsoak: {runs} runs, {kills} hosts killed, {green} runs green after retries, {faults} runs with a lost or repeated test, a wrong verdict or a process left"
+        );
         return faults == 0;
     }
 
@@ -28,10 +30,25 @@ internal sealed class Soak(Workbench bench)
         var folder = bench.Build(suite);
         var ids = Directory.CreateDirectory(Path.Combine(folder, Path.GetRandomFileName())).FullName;
         var trx = Path.Combine(ids + "-results", "run.trx");
-        using var test = Workbench.Start(folder, Workbench.Test(
-            "-p:ParallelWorkers=2", "-p:GroupBy=Queue", $"-p:ParallelRetries={retries}", "-e", $"HOST_IDS={ids}", "--logger", $"trx;LogFileName={trx}"));
-        List<Process> Alive() => [.. Directory.GetFiles(ids).Select(file => Find(int.Parse(Path.GetFileName(file)))).OfType<Process>()];
-        for (var (left, clock) = (random.Next(1, 4), Stopwatch.StartNew()); !test.WaitForExit(TimeSpan.FromMilliseconds(random.Next(100, 900))) && clock.Elapsed < Workbench.Limit;)
+        using var test = Workbench.Start(
+            folder,
+            Workbench.Test(
+                "-p:ParallelWorkers=2",
+                "-p:GroupBy=Queue",
+                $"-p:ParallelRetries={retries}",
+                "-e",
+                $"HOST_IDS={ids}",
+                "--logger",
+                $"trx;LogFileName={trx}"
+            )
+        );
+        List<Process> Alive() =>
+            [.. Directory.GetFiles(ids).Select(file => Find(int.Parse(Path.GetFileName(file)))).OfType<Process>()];
+        for (
+            var (left, clock) = (random.Next(1, 4), Stopwatch.StartNew());
+            !test.WaitForExit(TimeSpan.FromMilliseconds(random.Next(100, 900))) && clock.Elapsed < Workbench.Limit;
+
+        )
         {
             if (left > 0 && Alive() is { Count: > 0 } hosts)
             {
@@ -40,14 +57,25 @@ internal sealed class Soak(Workbench bench)
             }
         }
 
-        var results = XElement.Load(trx).Descendants().Where(element => element.Name.LocalName == "UnitTestResult").ToList();
+        var results = XElement
+            .Load(trx)
+            .Descendants()
+            .Where(element => element.Name.LocalName == "UnitTestResult")
+            .ToList();
         var allPassed = results.TrueForAll(result => (string?)result.Attribute("outcome") == "Passed");
         var distinct = results.DistinctBy(result => (string?)result.Attribute("testId")).Count();
         green += test.ExitCode == 0 && retries > 0 ? 1 : 0;
-        if (results.Count != suite.Tests || distinct != suite.Tests || (test.ExitCode == 0 && !allPassed) || Alive().Count > 0)
+        if (
+            results.Count != suite.Tests
+            || distinct != suite.Tests
+            || (test.ExitCode == 0 && !allPassed)
+            || Alive().Count > 0
+        )
         {
             faults++;
-            Console.WriteLine($"{suite.Name}: {results.Count} results for {distinct} of {suite.Tests} tests, {Alive().Count} hosts left, exit code {test.ExitCode}\n{test.LastOutput()}");
+            Console.WriteLine(
+                $"{suite.Name}: {results.Count} results for {distinct} of {suite.Tests} tests, {Alive().Count} hosts left, exit code {test.ExitCode}\n{test.LastOutput()}"
+            );
         }
     }
 

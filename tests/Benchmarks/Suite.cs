@@ -24,13 +24,26 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
     [
         Skewed,
         new("cpu", LogNormal(24, 40)) { Computes = true },
-        new("fixtures", [.. Even(12, 5, 0.05).Select((entry, index) => entry with { Fixture = 1 + (index % 3) })]) { Workers = 4 },
+        new("fixtures", [.. Even(12, 5, 0.05).Select((entry, index) => entry with { Fixture = 1 + (index % 3) })])
+        {
+            Workers = 4,
+        },
         new("giant", [.. Even(1, 40, 0.5), .. Even(8, 2, 0.25)]) { Workers = 4, Splits = true },
         Tiny,
         new("empty", Even(500, 20, 0)),
         new("busy", Even(40, 2, 0.2)) { Framework = Framework.Xunit, Computes = true },
-        Skewed with { Name = "skewed-mtp", Framework = Framework.MSTest, UnderMtp = true },
-        Tiny with { Name = "tiny-mtp", Framework = Framework.Xunit3, UnderMtp = true },
+        Skewed with
+        {
+            Name = "skewed-mtp",
+            Framework = Framework.MSTest,
+            UnderMtp = true,
+        },
+        Tiny with
+        {
+            Name = "tiny-mtp",
+            Framework = Framework.Xunit3,
+            UnderMtp = true,
+        },
     ];
 
     public Framework Framework { get; init; }
@@ -50,7 +63,8 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
 
     public static string ClassName(int index) => $"C{index:0000}";
 
-    public static SuiteClass[] Even(int classes, int tests, double seconds) => [.. Enumerable.Repeat(new SuiteClass([.. Enumerable.Repeat(seconds, tests)]), classes)];
+    public static SuiteClass[] Even(int classes, int tests, double seconds) =>
+        [.. Enumerable.Repeat(new SuiteClass([.. Enumerable.Repeat(seconds, tests)]), classes)];
 
     /// <summary>Classes of five tests whose times are log-normal, with a sigma of 1.</summary>
     public static SuiteClass[] LogNormal(int classes, double total, int seed = 1)
@@ -61,5 +75,6 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
         return [.. weights.Select(weight => new SuiteClass([.. Enumerable.Repeat(weight * scale, 5)]))];
     }
 
-    public static double Normal(Random random) => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+    public static double Normal(Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
 }

@@ -21,7 +21,9 @@ internal static class SuiteSource
         };
 
         // The test host blocks pool threads, so that on two CPUs xUnit would mostly compute on one.
-        var threads = suite is { Framework: Framework.Xunit, Computes: true } ? $"{4 * Environment.ProcessorCount}" : "";
+        var threads = suite is { Framework: Framework.Xunit, Computes: true }
+            ? $"{4 * Environment.ProcessorCount}"
+            : "";
         return $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
@@ -34,7 +36,11 @@ internal static class SuiteSource
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
               <ItemGroup>
-                {string.Concat(packages.Concat(["Microsoft.NET.Test.Sdk", "ParallelTestSdk"]).Select(name => $"<PackageReference Include=\"{name}\" />"))}
+                {string.Concat(
+                packages.Concat(["Microsoft.NET.Test.Sdk", "ParallelTestSdk"]).Select(name =>
+                    $"<PackageReference Include=\"{name}\" />"
+                )
+            )}
               </ItemGroup>
             </Project>
             """;
@@ -48,8 +54,12 @@ internal static class SuiteSource
             Framework.MSTest => ("Microsoft.VisualStudio.TestTools.UnitTesting", "[TestClass]", "[TestMethod]"),
             _ => ("Xunit", "", "[Fact]"),
         };
-        string Take(double seconds) => seconds == 0 ? "" : suite.Computes ? $"Work.Compute({(long)(seconds * StepsPerSecond.Value)});" : $"Work.Wait({(int)Math.Round(seconds * 1000)});";
-        var code = new StringBuilder($$"""
+        string Take(double seconds) =>
+            seconds == 0 ? ""
+            : suite.Computes ? $"Work.Compute({(long)(seconds * StepsPerSecond.Value)});"
+            : $"Work.Wait({(int)Math.Round(seconds * 1000)});";
+        var code = new StringBuilder(
+            $$"""
             using System;
             using {{space}};
             namespace Bench;
@@ -65,11 +75,17 @@ internal static class SuiteSource
                 public static void Compute(long steps) { ulong x = 1; while (steps-- > 0) x = (x ^ (x >> 7)) * 6364136223846793005; Sink = x; }
             }
 
-            """);
+            """
+        );
         foreach (var (index, entry) in suite.Classes.Index())
         {
-            code.Append($"{onClass} public class {Suite.ClassName(index)} {{\n").Append(entry.Fixture > 0 ? $"[OneTimeSetUp] public void SetUp() {{ {Take(entry.Fixture)} }}\n" : "");
-            code.AppendJoin("", entry.Tests.Select((seconds, test) => $"{onTest} public void T{test}() {{ {Take(seconds)} }}\n")).Append("}\n");
+            code.Append($"{onClass} public class {Suite.ClassName(index)} {{\n")
+                .Append(entry.Fixture > 0 ? $"[OneTimeSetUp] public void SetUp() {{ {Take(entry.Fixture)} }}\n" : "");
+            code.AppendJoin(
+                    "",
+                    entry.Tests.Select((seconds, test) => $"{onTest} public void T{test}() {{ {Take(seconds)} }}\n")
+                )
+                .Append("}\n");
         }
 
         return code.ToString();

@@ -3,15 +3,24 @@ namespace ParallelTestSdk.PackageTests;
 /// <summary>What a run with no options chooses. Each test has a copy of its sample, since it depends on what the last run left.</summary>
 public class AutoTests
 {
-    private static readonly Scenario Defaults = Scenario.Ordinary(2).DefaultLog().Option("ParallelWorkers", "auto").Variable("DOTNET_PROCESSOR_COUNT", "2");
+    private static readonly Scenario Defaults = Scenario
+        .Ordinary(2)
+        .DefaultLog()
+        .Option("ParallelWorkers", "auto")
+        .Variable("DOTNET_PROCESSOR_COUNT", "2");
 
     [Fact]
     public void A_tiny_suite_runs_in_one_host_until_it_grows()
     {
         var sample = Sample.Copy("MSTest4");
         var slow = Defaults.Script("Ordinary.*=take:500");
-        var settings = Defaults.File("user.runsettings", "<RunSettings><RunConfiguration><EnvironmentVariables><MINE>kept</MINE></EnvironmentVariables></RunConfiguration></RunSettings>")
-            .With("--settings", "user.runsettings").Recording("MINE", "DOTNET_STARTUP_HOOKS");
+        var settings = Defaults
+            .File(
+                "user.runsettings",
+                "<RunSettings><RunConfiguration><EnvironmentVariables><MINE>kept</MINE></EnvironmentVariables></RunConfiguration></RunSettings>"
+            )
+            .With("--settings", "user.runsettings")
+            .Recording("MINE", "DOTNET_STARTUP_HOOKS");
 
         sample.Run(Defaults).ShouldPass().ShouldBeSharded().ShouldSay("no runtimes logged yet");
         var tiny = sample.Run(settings).ShouldPass().ShouldSay("running in one host");
@@ -20,7 +29,12 @@ public class AutoTests
 
         Assert.Equal(Stacks.OrdinaryTests, tiny.TestNames);
         Assert.Single(tiny.Records.DistinctBy(record => record.ProcessId));
-        Assert.All(tiny.Tests, test => Assert.Equal(("1", "1", "kept", null), (test.Worker, test.Groups, test["MINE"], test["DOTNET_STARTUP_HOOKS"])));
+        Assert.All(tiny.Tests, test =>
+            Assert.Equal(
+                ("1", "1", "kept", null),
+                (test.Worker, test.Groups, test["MINE"], test["DOTNET_STARTUP_HOOKS"])
+            )
+        );
     }
 
     [Fact]
@@ -31,7 +45,11 @@ public class AutoTests
         var crashing = Defaults.Script("Ordinary.Beta.Two=take:300,exit:0");
         sample.Run(Defaults).ShouldPass();
 
-        sample.Run(crashing).ShouldFail().ShouldSay("running in one host").ShouldSay("the test host died while Ordinary.Beta.Two ran");
+        sample
+            .Run(crashing)
+            .ShouldFail()
+            .ShouldSay("running in one host")
+            .ShouldSay("the test host died while Ordinary.Beta.Two ran");
         var next = sample.Run(crashing).ShouldFail();
 
         Assert.Equal(Stacks.OrdinaryTests.Length - 1, next.Trx.Results.Count(result => result.Outcome == "Passed"));

@@ -13,7 +13,10 @@ public class BootAheadTests
 
         var run = started.Wait().ShouldPass();
 
-        Assert.Equal([waiting], run.Tests.Where(test => test.Class == "Ordinary.Beta").Select(test => test.ProcessId).Distinct());
+        Assert.Equal(
+            [waiting],
+            run.Tests.Where(test => test.Class == "Ordinary.Beta").Select(test => test.ProcessId).Distinct()
+        );
     }
 
     [SkippableFact]
@@ -33,15 +36,26 @@ public class BootAheadTests
     private static StartedRun Start(string stack, string inAlpha)
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "It finds the hosts in /proc.");
-        return Sample.Named(stack).Start(Scenario.Workers(1).Filter("FullyQualifiedName~Ordinary.Alpha|FullyQualifiedName~Ordinary.Beta")
-            .Items("""<ParallelGroup Include="Last" Match="Ordinary.Beta" Alone="true" />""").Option("ParallelFailFast", "1").Script($"Ordinary.Alpha.Two={inAlpha}"));
+        return Sample
+            .Named(stack)
+            .Start(
+                Scenario
+                    .Workers(1)
+                    .Filter("FullyQualifiedName~Ordinary.Alpha|FullyQualifiedName~Ordinary.Beta")
+                    .Items("""<ParallelGroup Include="Last" Match="Ordinary.Beta" Alone="true" />""")
+                    .Option("ParallelFailFast", "1")
+                    .Script($"Ordinary.Alpha.Two={inAlpha}")
+            );
     }
 
     private static int WaitingHost(StartedRun started)
     {
         var running = started.WaitForRecord("Ordinary.Alpha.Two").ProcessId;
         int[] others = [];
-        SpinWait.SpinUntil(() => (others = [.. Processes.YoungerSiblingsOf(running)]).Length > 0, TimeSpan.FromMinutes(1));
+        SpinWait.SpinUntil(
+            () => (others = [.. Processes.YoungerSiblingsOf(running)]).Length > 0,
+            TimeSpan.FromMinutes(1)
+        );
         return Assert.Single(others);
     }
 }

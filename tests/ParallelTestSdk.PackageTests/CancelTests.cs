@@ -2,17 +2,19 @@ namespace ParallelTestSdk.PackageTests;
 
 public class CancelTests
 {
-    public static IEnumerable<object[]> Signals() => Compact.Rows(
-        new TheoryData<string, int>
-        {
-            { "Xunit3", Processes.Interrupt },
-            { "NUnit4", Processes.Terminate },
-            { "MSTest4", Processes.Kill },
-            { "MtpXunit", Processes.Interrupt },
-            { "MtpNUnit", Processes.Terminate },
-        },
-        "Xunit3",
-        "MtpXunit");
+    public static IEnumerable<object[]> Signals() =>
+        Compact.Rows(
+            new TheoryData<string, int>
+            {
+                { "Xunit3", Processes.Interrupt },
+                { "NUnit4", Processes.Terminate },
+                { "MSTest4", Processes.Kill },
+                { "MtpXunit", Processes.Interrupt },
+                { "MtpNUnit", Processes.Terminate },
+            },
+            "Xunit3",
+            "MtpXunit"
+        );
 
     [SkippableTheory]
     [MemberData(nameof(Signals))]
@@ -40,7 +42,11 @@ public class CancelTests
     public void For_a_hang_dump_the_hosts_stay_in_the_process_tree()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "The tree is read from /proc.");
-        using var started = Sample.Named("MSTest4").Start(Scenario.Ordinary(2).Script("Ordinary.Beta.Two=wait:seen").With("--tl:on", "--blame-hang-timeout", "3m"));
+        using var started = Sample
+            .Named("MSTest4")
+            .Start(
+                Scenario.Ordinary(2).Script("Ordinary.Beta.Two=wait:seen").With("--tl:on", "--blame-hang-timeout", "3m")
+            );
         var ancestor = started.WaitForRecord("Ordinary.Beta.Two").ProcessId;
         while (ancestor > 1 && ancestor != started.ProcessId)
         {
@@ -58,8 +64,13 @@ public class CancelTests
     public void SIGTERM_never_reaches_the_SDK_s_handler_that_exits_with_0(string stack)
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
-        using var started = Sample.Named(stack).Start(Hanging(stack)
-            .Variable("DOTNET_STARTUP_HOOKS", Sample.Named("Hook").Assembly).Variable("HOOK_EXITS_ON_SIGTERM", "1"));
+        using var started = Sample
+            .Named(stack)
+            .Start(
+                Hanging(stack)
+                    .Variable("DOTNET_STARTUP_HOOKS", Sample.Named("Hook").Assembly)
+                    .Variable("HOOK_EXITS_ON_SIGTERM", "1")
+            );
         started.WaitForFile("child.pid");
 
         Processes.Signal(started.ProcessId, Processes.Terminate);
@@ -74,9 +85,17 @@ public class CancelTests
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
         Processes.HeedInterrupts();
-        using var started = Sample.Named("NUnit4").Start(Hanging("NUnit4").Option("ParallelHookTimeout", "60").Properties("""
-            <ParallelTeardown>cd "$(MSBuildStartupDirectory)"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done</ParallelTeardown>
-            """));
+        using var started = Sample
+            .Named("NUnit4")
+            .Start(
+                Hanging("NUnit4")
+                    .Option("ParallelHookTimeout", "60")
+                    .Properties(
+                        """
+                        <ParallelTeardown>cd "$(MSBuildStartupDirectory)"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done</ParallelTeardown>
+                        """
+                    )
+            );
         started.WaitForFile("child.pid");
         Processes.Signal(started.ProcessId, Processes.Interrupt);
         started.WaitForFile("teardown");
@@ -126,13 +145,25 @@ public class CancelTests
         Processes.Signal(started.ProcessId, signal);
 
         var run = started.Wait();
-        run.Should(run.ExitCode != 0, "not be green").ShouldSay("the run was cancelled").ShouldSay("did not run: ").ShouldLeaveNoProcess();
-        Assert.Equal(["1", "2", "run"], Directory.GetFiles(run.Folder, "torn-down-*").SelectMany(File.ReadAllLines).Select(line => line.Trim()).Order());
+        run.Should(run.ExitCode != 0, "not be green")
+            .ShouldSay("the run was cancelled")
+            .ShouldSay("did not run: ")
+            .ShouldLeaveNoProcess();
+        Assert.Equal(
+            ["1", "2", "run"],
+            Directory
+                .GetFiles(run.Folder, "torn-down-*")
+                .SelectMany(File.ReadAllLines)
+                .Select(line => line.Trim())
+                .Order()
+        );
         Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
         if (OperatingSystem.IsWindows() && Mtp.Is(stack))
         {
             // A console's Ctrl+C also reaches MTP, which takes no result after that.
-            Assert.DoesNotContain(run.Trx.Results, result => result is { FullName: "Ordinary.Beta.Two", Outcome: "Passed" });
+            Assert.DoesNotContain(run.Trx.Results, result =>
+                result is { FullName: "Ordinary.Beta.Two", Outcome: "Passed" }
+            );
             return;
         }
 
@@ -143,13 +174,19 @@ public class CancelTests
     private static StartedRun Start(string stack) => Sample.Named(stack).Start(Hanging(stack));
 
     /// <summary>Beta has a worker to itself, and hangs once the other worker is at its last class.</summary>
-    private static Scenario Hanging(string stack) => Scenario.Ordinary(2).GroupBy("Runtime")
-        .Log($"{stack}/Ordinary.Beta:100").Option("ParallelUnknownRuntime", "1")
-        .Properties("""
-            <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down-run"</ParallelTeardown>
-            <ParallelWorkerTeardown>echo $(ParallelWorkerNumber) >> "$(MSBuildStartupDirectory)/torn-down-$(ParallelWorkerNumber)"</ParallelWorkerTeardown>
-            """)
-        .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
+    private static Scenario Hanging(string stack) =>
+        Scenario
+            .Ordinary(2)
+            .GroupBy("Runtime")
+            .Log($"{stack}/Ordinary.Beta:100")
+            .Option("ParallelUnknownRuntime", "1")
+            .Properties(
+                """
+                <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down-run"</ParallelTeardown>
+                <ParallelWorkerTeardown>echo $(ParallelWorkerNumber) >> "$(MSBuildStartupDirectory)/torn-down-$(ParallelWorkerNumber)"</ParallelWorkerTeardown>
+                """
+            )
+            .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
 
     /// <summary>Alone, since under Wine .NET's killing of a process tree throws if any process of the machine is just starting.</summary>
     [Collection(nameof(UnderTheTerminalLogger))]

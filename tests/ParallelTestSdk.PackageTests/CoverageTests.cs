@@ -5,16 +5,18 @@ namespace ParallelTestSdk.PackageTests;
 /// <summary>This class alone uses the Coverage sample, since coverlet rewrites its assemblies during a run.</summary>
 public class CoverageTests
 {
-    public static IEnumerable<object[]> Tools() => Compact.Rows(
-        new TheoryData<string, string[]>
-        {
-            { "Coverage", ["--collect:XPlat Code Coverage"] },
-            { "Coverage", ["--collect:Code Coverage;Format=cobertura"] },
-            { "Coverage", ["-p:CollectCoverage=true"] },
-            { "MtpCoverage", ["--coverlet", "--coverlet-output-format", "cobertura"] },
-            { "MtpCoverage", ["--coverage", "--coverage-output-format", "cobertura"] },
-        },
-        "Coverage");
+    public static IEnumerable<object[]> Tools() =>
+        Compact.Rows(
+            new TheoryData<string, string[]>
+            {
+                { "Coverage", ["--collect:XPlat Code Coverage"] },
+                { "Coverage", ["--collect:Code Coverage;Format=cobertura"] },
+                { "Coverage", ["-p:CollectCoverage=true"] },
+                { "MtpCoverage", ["--coverlet", "--coverlet-output-format", "cobertura"] },
+                { "MtpCoverage", ["--coverage", "--coverage-output-format", "cobertura"] },
+            },
+            "Coverage"
+        );
 
     [Theory]
     [MemberData(nameof(Tools))]
@@ -38,19 +40,28 @@ public class CoverageTests
     // coverlet.msbuild writes beside the project, where the next run would find this one's file.
     private static XElement TakeReport(Sample sample, Run run)
     {
-        string[] files = [.. run.ResultFiles("*.cobertura*.xml"), .. Directory.GetFiles(sample.Folder, "*.cobertura.xml")];
+        string[] files =
+        [
+            .. run.ResultFiles("*.cobertura*.xml"),
+            .. Directory.GetFiles(sample.Folder, "*.cobertura.xml"),
+        ];
         run.Should(files.Length == 1, $"write one coverage report, not {files.Length}");
         var report = XElement.Load(files[0]);
         File.Move(files[0], Path.Combine(run.Folder, "coverage.xml"));
         return report;
     }
 
-    private static IEnumerable<string?> Assemblies(XElement report) => report.Descendants("package").Select(package => (string?)package.Attribute("name")).Order();
+    private static IEnumerable<string?> Assemblies(XElement report) =>
+        report.Descendants("package").Select(package => (string?)package.Attribute("name")).Order();
 
     private static IEnumerable<(int Number, int Hits, string? Branches)> LibraryLines(XElement report) =>
         from package in report.Descendants("package")
         where (string?)package.Attribute("name") == "Library"
         from line in package.Descendants("class").Elements("lines").Elements()
         orderby (int)line.Attribute("number")!
-        select ((int)line.Attribute("number")!, (int)line.Attribute("hits")!, (string?)line.Attribute("condition-coverage"));
+        select (
+            (int)line.Attribute("number")!,
+            (int)line.Attribute("hits")!,
+            (string?)line.Attribute("condition-coverage")
+        );
 }

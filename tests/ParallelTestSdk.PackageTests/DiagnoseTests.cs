@@ -11,7 +11,8 @@ public partial class DiagnoseTests
 {
     private const string WithoutSharers = "FullyQualifiedName!~File&FullyQualifiedName!~Port";
     private const string OnlyLeak = $"{WithoutSharers}&FullyQualifiedName!~Weather";
-    private const string OnlySharers = "FullyQualifiedName!~Currency&FullyQualifiedName!~Totals&FullyQualifiedName!~Weather";
+    private const string OnlySharers =
+        "FullyQualifiedName!~Currency&FullyQualifiedName!~Totals&FullyQualifiedName!~Weather";
 
     private static readonly Sample Planted = Sample.Named("Planted");
 
@@ -23,10 +24,14 @@ public partial class DiagnoseTests
         var scenario = Scenario.Workers(1).DefaultLog().Filter(OnlyLeak);
         Planted.Run(scenario).ShouldFail();
         var state = State();
-        File.WriteAllText(Path.Combine(folder, "items.props"), """<Project><ItemGroup><ParallelEnv Include="SHOP_DB" Value="shop_{worker}" /></ItemGroup></Project>""");
+        File.WriteAllText(
+            Path.Combine(folder, "items.props"),
+            """<Project><ItemGroup><ParallelEnv Include="SHOP_DB" Value="shop_{worker}" /></ItemGroup></Project>"""
+        );
         File.WriteAllText(
             Path.Combine(folder, "properties.props"),
-            """<Project><PropertyGroup><ParallelRetries>2</ParallelRetries><ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup></PropertyGroup></Project>""");
+            """<Project><PropertyGroup><ParallelRetries>2</ParallelRetries><ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup></PropertyGroup></Project>"""
+        );
 
         var diagnosis = Diagnose("--project", Planted.Project).ShouldPass();
 
@@ -55,9 +60,17 @@ public partial class DiagnoseTests
             Found the cause in 1 of 1 failed class: {hosts} hosts in {runs} runs, ...
 
             """.ReplaceLineEndings("\n"),
-            Varying().Replace(diagnosis.Output, "..."));
+            Varying().Replace(diagnosis.Output, "...")
+        );
 
-        var replay = Planted.Run(Scenario.Workers(2).DefaultLog().Option("ParallelReplay", Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value))).ShouldFail();
+        var replay = Planted
+            .Run(
+                Scenario
+                    .Workers(2)
+                    .DefaultLog()
+                    .Option("ParallelReplay", Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value))
+            )
+            .ShouldFail();
         Assert.Equal(["Planted.Currency.Switches", "Planted.Totals.AreInEuros"], replay.TestNames);
         Assert.Equal(state, State());
         Assert.Equal(42, Planted.Run(scenario.Items(Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
@@ -67,23 +80,53 @@ public partial class DiagnoseTests
     public void A_shared_file_and_a_fixed_port_are_traced_to_their_holders_and_the_setting_works()
     {
         // Dealt by name, the holders and their users start at the same place in four workers.
-        var scenario = Own().Aggregate(Scenario.Workers(4).GroupBy("Count").Filter(OnlySharers), (all, variable) => all.Variable(variable.Key, variable.Value));
-        var failed = Enumerable.Range(0, 3).Select(_ => Planted.Run(scenario)).First(run => run.Output.Contains("Failed:     2", StringComparison.Ordinal));
+        var scenario = Own()
+            .Aggregate(Scenario.Workers(4).GroupBy("Count").Filter(OnlySharers), (all, variable) =>
+                all.Variable(variable.Key, variable.Value)
+            );
+        var failed = Enumerable
+            .Range(0, 3)
+            .Select(_ => Planted.Run(scenario))
+            .First(run => run.Output.Contains("Failed:     2", StringComparison.Ordinal));
 
-        var diagnosis = Diagnose("--project", Planted.Project).ShouldPass()
-            .ShouldSay("It fails beside Planted.FileHolder in another worker").ShouldSay("Match=\"Planted.FileHolder;Planted.FileUser\" MaxAtOnce=\"1\"").ShouldSay("{temp}")
-            .ShouldSay("It fails beside Planted.PortHolder in another worker").ShouldSay("Match=\"Planted.PortHolder;Planted.PortUser\" MaxAtOnce=\"1\"").ShouldSay("{port}");
+        var diagnosis = Diagnose("--project", Planted.Project)
+            .ShouldPass()
+            .ShouldSay("It fails beside Planted.FileHolder in another worker")
+            .ShouldSay("Match=\"Planted.FileHolder;Planted.FileUser\" MaxAtOnce=\"1\"")
+            .ShouldSay("{temp}")
+            .ShouldSay("It fails beside Planted.PortHolder in another worker")
+            .ShouldSay("Match=\"Planted.PortHolder;Planted.PortUser\" MaxAtOnce=\"1\"")
+            .ShouldSay("{port}");
 
         // The same batches on the same workers, which now have a folder and a port each.
-        var replay = Planted.Run(scenario.Option("ParallelReplay", "last").Items(Advised(diagnosis, "ParallelEnv"))).ShouldPass();
-        Assert.Equal(failed.Tests.Select(test => (test.Name, test.Worker)).Order(), replay.Tests.Select(test => (test.Name, test.Worker)).Order());
+        var replay = Planted
+            .Run(scenario.Option("ParallelReplay", "last").Items(Advised(diagnosis, "ParallelEnv")))
+            .ShouldPass();
+        Assert.Equal(
+            failed.Tests.Select(test => (test.Name, test.Worker)).Order(),
+            replay.Tests.Select(test => (test.Name, test.Worker)).Order()
+        );
     }
 
     [Fact]
     public void Stress_goes_on_until_a_random_failure_shows_and_gives_its_rate()
     {
         var diagnosis = Diagnose(
-            "--stress", "--seed", "7", "--rounds", "5", "--runs", "8", "--project", Planted.Project, "--", "-p:ParallelWorkers=2", "--filter", $"{WithoutSharers}&FullyQualifiedName!~Totals").ShouldFail();
+                "--stress",
+                "--seed",
+                "7",
+                "--rounds",
+                "5",
+                "--runs",
+                "8",
+                "--project",
+                Planted.Project,
+                "--",
+                "-p:ParallelWorkers=2",
+                "--filter",
+                $"{WithoutSharers}&FullyQualifiedName!~Totals"
+            )
+            .ShouldFail();
 
         Assert.Equal(
             """
@@ -104,16 +147,23 @@ public partial class DiagnoseTests
             Found the cause in 1 of 1 failed class: 12 hosts in 4 runs, ...
 
             """.ReplaceLineEndings("\n"),
-            Varying().Replace(diagnosis.Output, "..."));
+            Varying().Replace(diagnosis.Output, "...")
+        );
         var basket = diagnosis.Tests.Where(test => test.Name.StartsWith("Planted.Basket", StringComparison.Ordinal));
         Assert.Contains(basket.GroupBy(test => test.Name), runs => runs.DistinctBy(test => test.Worker).Count() > 1);
     }
 
-    private static string Advised(Run diagnosis, string item) => string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{item} ", StringComparison.Ordinal)));
+    private static string Advised(Run diagnosis, string item) =>
+        string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{item} ", StringComparison.Ordinal)));
 
     /// <summary>The runtime log, the profile and the saved last run.</summary>
     private static List<string> State() =>
-        [.. Directory.GetFiles(Path.Combine(Planted.Folder, "obj", "ParallelTestSdk"), "*", SearchOption.AllDirectories).Order().Select(path => path + File.ReadAllText(path))];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(Planted.Folder, "obj", "ParallelTestSdk"), "*", SearchOption.AllDirectories)
+                .Order()
+                .Select(path => path + File.ReadAllText(path)),
+        ];
 
     [GeneratedRegex(@"(?<=  dotnet test |\d runs, ).*")]
     private static partial Regex Varying();
@@ -124,10 +174,18 @@ public partial class DiagnoseTests
     private Run Diagnose(params string[] arguments)
     {
         var variables = Own();
-        (variables["PROBE_RECORDS"], variables["PROBE_VARIABLES"], variables["PLANTED_DICE"]) = (Path.Combine(folder, "records.tsv"), "SHOP_DB", Path.Combine(folder, "dice"));
+        (variables["PROBE_RECORDS"], variables["PROBE_VARIABLES"], variables["PLANTED_DICE"]) = (
+            Path.Combine(folder, "records.tsv"),
+            "SHOP_DB",
+            Path.Combine(folder, "dice")
+        );
 
         // A diagnosis is many runs, and has its own budget.
-        using var process = new DotnetProcess(folder, [PackedTool.Assembly, "diagnose", "--no-build", "--budget", "30m", .. arguments], variables);
+        using var process = new DotnetProcess(
+            folder,
+            [PackedTool.Assembly, "diagnose", "--no-build", "--budget", "30m", .. arguments],
+            variables
+        );
         SpinWait.SpinUntil(() => process.HasExited, TimeSpan.FromMinutes(30));
         return new(folder, process.Wait(), ProbeRecord.Read(variables["PROBE_RECORDS"]));
     }
@@ -137,6 +195,10 @@ public partial class DiagnoseTests
     {
         using var free = new TcpListener(IPAddress.Loopback, 0);
         free.Start();
-        return new() { ["TEST_FOLDER"] = folder, ["TEST_PORT"] = ((IPEndPoint)free.LocalEndpoint).Port.ToString(CultureInfo.InvariantCulture) };
+        return new()
+        {
+            ["TEST_FOLDER"] = folder,
+            ["TEST_PORT"] = ((IPEndPoint)free.LocalEndpoint).Port.ToString(CultureInfo.InvariantCulture),
+        };
     }
 }

@@ -10,9 +10,12 @@ public class FilterTests
     [MemberData(nameof(Adapters))]
     public void A_compound_filter_and_a_throwing_teardown_give_the_plain_runs_verdict(string stack)
     {
-        var scenario = Scenario.Workers(2)
+        var scenario = Scenario
+            .Workers(2)
             .GroupBy("Count")
-            .Filter("FullyQualifiedName~Fixtures.First|FullyQualifiedName~lyExplicit|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)")
+            .Filter(
+                "FullyQualifiedName~Fixtures.First|FullyQualifiedName~lyExplicit|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)"
+            )
             .Script("teardown:Fixtures.First=fail");
 
         var run = Matching(stack, scenario);

@@ -6,18 +6,28 @@ public class IsolationTests
 {
     private const string Secret = """Host=x;Password="p w'd%";Json={"a":{"b":1}}""";
 
-    private static readonly Scenario Isolated = Scenario.Ordinary(2).GroupBy("Queue").Option("ParallelRetries", "1").Script("Ordinary.Beta.Two=fail@first:1")
-        .Items($$$"""
-            <ParallelEnv Include="DB" Value="{{{System.Security.SecurityElement.Escape(Secret)}}};Database=shop_{worker}_of_{workers}" />
+    private static readonly Scenario Isolated = Scenario
+        .Ordinary(2)
+        .GroupBy("Queue")
+        .Option("ParallelRetries", "1")
+        .Script("Ordinary.Beta.Two=fail@first:1")
+        .Items(
+            $$$"""
+            <ParallelEnv Include="DB" Value="{{{System.Security.SecurityElement.Escape(
+                Secret
+            )}}};Database=shop_{worker}_of_{workers}" />
             <ParallelEnv Include="OWN" Value="{port}|{temp}|{node}|{run}|{{worker}}" />
-            """)
-        .Properties("""
+            """
+        )
+        .Properties(
+            """
             <Log>"$(MSBuildStartupDirectory)/hooks"</Log>
             <ParallelSetup>echo setup >> $(Log)</ParallelSetup>
             <ParallelWorkerSetup>echo "up $TEST_ENV_NUMBER $OWN" >> $(Log); until [ `grep -c ^up $(Log)` = 2 ]; do sleep 0.05; done</ParallelWorkerSetup>
             <ParallelWorkerTeardown>echo "down $TEST_ENV_NUMBER" >> $(Log)</ParallelWorkerTeardown>
             <ParallelTeardown>echo teardown >> $(Log)</ParallelTeardown>
-            """)
+            """
+        )
         .Recording("DB", "OWN");
 
     private static Sample Suite => Sample.Named("Xunit2");
@@ -31,7 +41,12 @@ public class IsolationTests
         Assert.All(run.Records, record => Assert.Equal($"{Secret};Database=shop_{record.Worker}_of_2", record["DB"]));
         var own = run.Records.Select(record => record["OWN"]!).Distinct().Select(value => value.Split('|')).ToList();
         Assert.Equal(2, own.Select(parts => int.Parse(parts[0], CultureInfo.InvariantCulture)).Distinct().Count());
-        Assert.Equal(2, own.Select(parts => parts[1]).Distinct().Count(folder => Path.IsPathRooted(folder) && !Directory.Exists(folder)));
+        Assert.Equal(
+            2,
+            own.Select(parts => parts[1])
+                .Distinct()
+                .Count(folder => Path.IsPathRooted(folder) && !Directory.Exists(folder))
+        );
         Assert.All(own, parts => Assert.Equal(["1", run.Tests[0].RunId!, "{worker}"], parts[2..]));
         Assert.DoesNotContain("Password", run.Output, StringComparison.Ordinal);
     }
@@ -44,25 +59,45 @@ public class IsolationTests
         var lines = File.ReadAllLines(Path.Combine(run.Folder, "hooks"));
         Assert.True(run.Tests.DistinctBy(test => test.ProcessId).Count() > 2);
         Assert.Equal(("setup", "teardown"), (lines[0], lines[^1]));
-        Assert.Equal(run.Tests.Select(test => $"up {test.Worker} {test["OWN"]}").Distinct().Order(), lines[1..3].Order());
+        Assert.Equal(
+            run.Tests.Select(test => $"up {test.Worker} {test["OWN"]}").Distinct().Order(),
+            lines[1..3].Order()
+        );
         Assert.Equal(["down 1", "down 2"], lines[3..^1].Order());
     }
 
     [SkippableFact]
     public void A_run_set_up_that_takes_too_long_runs_no_test_but_the_teardown()
     {
-        var scenario = Scenario.Ordinary(2).Option("ParallelHookTimeout", "3s").Option("ParallelSetup", "echo migrating && sleep 200").Option("ParallelTeardown", "echo dropping && exit 9");
+        var scenario = Scenario
+            .Ordinary(2)
+            .Option("ParallelHookTimeout", "3s")
+            .Option("ParallelSetup", "echo migrating && sleep 200")
+            .Option("ParallelTeardown", "echo dropping && exit 9");
 
-        Assert.Empty(WithShell(scenario).ShouldFail().ShouldSay("ParallelSetup ran longer than").ShouldSay("migrating").ShouldSay("ParallelTeardown failed with exit code 9").Records);
+        Assert.Empty(
+            WithShell(scenario)
+                .ShouldFail()
+                .ShouldSay("ParallelSetup ran longer than")
+                .ShouldSay("migrating")
+                .ShouldSay("ParallelTeardown failed with exit code 9")
+                .Records
+        );
     }
 
     [SkippableFact]
     public void A_failed_worker_set_up_fails_the_run_while_the_others_finish_the_tests()
     {
-        var scenario = Scenario.Ordinary(2).GroupBy("Count").Items("""<ParallelEnv Include="DB" Value="Password=hunter{worker}" />""")
+        var scenario = Scenario
+            .Ordinary(2)
+            .GroupBy("Count")
+            .Items("""<ParallelEnv Include="DB" Value="Password=hunter{worker}" />""")
             .Properties("<ParallelWorkerSetup>echo cannot open $DB; test $TEST_ENV_NUMBER = 2</ParallelWorkerSetup>");
 
-        var run = WithShell(scenario).ShouldFail().ShouldSay("ParallelWorkerSetup of worker 1 failed").ShouldSay("cannot open ***");
+        var run = WithShell(scenario)
+            .ShouldFail()
+            .ShouldSay("ParallelWorkerSetup of worker 1 failed")
+            .ShouldSay("cannot open ***");
 
         Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
         Assert.Equal(["2"], run.Workers);
@@ -72,7 +107,11 @@ public class IsolationTests
     [Fact]
     public void An_unknown_placeholder_is_a_coded_error_that_keeps_the_value_secret()
     {
-        var run = Suite.Run(Scenario.Ordinary(2).Items("""<ParallelEnv Include="DB" Value="hunter2_{wroker}" />""")).ShouldFail().ShouldSay("error PTS001").ShouldSay("{wroker}");
+        var run = Suite
+            .Run(Scenario.Ordinary(2).Items("""<ParallelEnv Include="DB" Value="hunter2_{wroker}" />"""))
+            .ShouldFail()
+            .ShouldSay("error PTS001")
+            .ShouldSay("{wroker}");
 
         Assert.Empty(run.Records);
         Assert.DoesNotContain("hunter2", run.Output, StringComparison.Ordinal);
@@ -92,7 +131,10 @@ public class IsolationTests
         foreach (var hosts in run.Records.GroupBy(record => record.Worker, record => record.ProcessId))
         {
             // In the order of time, a number never goes back to a host that has had it.
-            Assert.Equal(hosts.Distinct(), hosts.Where((host, index) => index == 0 || host != hosts.ElementAt(index - 1)));
+            Assert.Equal(
+                hosts.Distinct(),
+                hosts.Where((host, index) => index == 0 || host != hosts.ElementAt(index - 1))
+            );
         }
     }
 
@@ -105,14 +147,22 @@ public class IsolationTests
         Processes.Signal(doomed.ParentProcessId, Processes.Kill);
 
         var run = started.Wait().ShouldFail().ShouldLeaveNoProcess();
-        Assert.Equal(Stacks.OrdinaryTests, run.Tests.Where(test => test.ProcessId != doomed.ProcessId).Select(test => test.Name).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            Stacks.OrdinaryTests,
+            run.Tests.Where(test => test.ProcessId != doomed.ProcessId)
+                .Select(test => test.Name)
+                .Order(StringComparer.Ordinal)
+        );
         Assert.Equal(["1"], run.Workers);
     }
 
     private static StartedRun StartPair(Scenario scenario)
     {
         _ = Suite.Folder;
-        return StartedRun.OfProject(Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.sln"), scenario.With("-m:2"));
+        return StartedRun.OfProject(
+            Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.sln"),
+            scenario.With("-m:2")
+        );
     }
 
     private static Run WithShell(Scenario scenario)

@@ -9,12 +9,17 @@ public class ListFileTests
     [InlineData("NUnit3")]
     public void Lists_saved_by_PowerShell_narrow_the_users_filter_by_class_and_by_test(string stack)
     {
-        var scenario = Scenario.Workers(2)
+        var scenario = Scenario
+            .Workers(2)
             .GroupBy("Count")
             .Filter("FullyQualifiedName!~Three")
             .Option("ParallelInclude", "include these.txt")
             .Option("ParallelExclude", "exclude.txt")
-            .File("include these.txt", "Ordinary.Alpha\r\n\r\n  Ordinary.Beta.One \r\nOrdinary.Gamma\r\nOrdinary.Zeta\r\n", Encoding.Unicode)
+            .File(
+                "include these.txt",
+                "Ordinary.Alpha\r\n\r\n  Ordinary.Beta.One \r\nOrdinary.Gamma\r\nOrdinary.Zeta\r\n",
+                Encoding.Unicode
+            )
             .File("exclude.txt", "Ordinary.Gamma.Two\r\nOrdinary.Zeta\r\n", Encoding.UTF8);
 
         var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldBeSharded();
@@ -29,7 +34,9 @@ public class ListFileTests
     {
         const string List = "Ordinary.Alpha\n<<<<<<< HEAD\nOrdinary.Beta\n=======\n>>>>>>> topic\n";
 
-        var run = Sample.Named("Xunit2").Run(Scenario.Ordinary(2).Option("ParallelExclude", "exclude.txt").File("exclude.txt", List));
+        var run = Sample
+            .Named("Xunit2")
+            .Run(Scenario.Ordinary(2).Option("ParallelExclude", "exclude.txt").File("exclude.txt", List));
 
         run.ShouldFail().ShouldRunNoTest();
         Assert.Matches(@"exclude\.txt\W+(line )?2\b", run.Output);

@@ -7,7 +7,8 @@ public class LoudTestTests
     [Fact]
     public void A_hundred_megabytes_on_standard_output_do_not_pile_up_in_the_coordinator()
     {
-        var scenario = Scenario.Workers(2)
+        var scenario = Scenario
+            .Workers(2)
             .Filter("FullyQualifiedName~Fixtures.")
             .Script("Fixtures.First.One=print-raw:100", "teardown:Fixtures.First=wait:measured");
         using var started = Sample.Named("Xunit2").Start(scenario);

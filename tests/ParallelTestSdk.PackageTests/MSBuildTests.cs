@@ -21,7 +21,9 @@ public class MSBuildTests
     [Fact]
     public void Under_msbuild_exe_an_option_that_would_be_ignored_stops_the_run()
     {
-        var scenario = FullMSBuild.Option("ParallelShard", "1/2").Items("""<ParallelEnv Include="DB" Value="hunter2" />""")
+        var scenario = FullMSBuild
+            .Option("ParallelShard", "1/2")
+            .Items("""<ParallelEnv Include="DB" Value="hunter2" />""")
             .Properties("""<ParallelWorkerSetup>psql -c 'select 1'; echo "hunter2"</ParallelWorkerSetup>""");
 
         var run = MSBuild(Suite, scenario, "-t:VSTest").ShouldFail().ShouldRunNoTest();
@@ -32,28 +34,41 @@ public class MSBuildTests
 
     [Fact]
     public void The_warning_of_MTP_s_own_target_has_a_code() =>
-        MSBuild(Sample.Named("MtpMSTest"), Scenario.Workers(2), "-t:InvokeTestingPlatform").ShouldPass().ShouldSay("warning PTS100: ParallelTestSdk: running plainly");
+        MSBuild(Sample.Named("MtpMSTest"), Scenario.Workers(2), "-t:InvokeTestingPlatform")
+            .ShouldPass()
+            .ShouldSay("warning PTS100: ParallelTestSdk: running plainly");
 
     [Fact]
     public void The_workers_number_is_refused_where_it_would_be_empty()
     {
         var props = Path.Combine(Scratch.NewRunFolder("props"), "Directory.Build.props");
-        File.WriteAllText(props, $"""
+        File.WriteAllText(
+            props,
+            $"""
             <Project>
               <Import Project="{Path.Combine(SampleTree.WithPackage, "Directory.Build.props")}" />
               <PropertyGroup><ParallelWorkerTeardown>echo dropdb shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown></PropertyGroup>
             </Project>
-            """);
+            """
+        );
 
-        Suite.Run(Scenario.Ordinary(2).Option("DirectoryBuildPropsPath", props))
-            .ShouldFail().ShouldRunNoTest().ShouldSay("error PTS001").ShouldSay("Directory.Build.props uses $(ParallelWorkerNumber)");
+        Suite
+            .Run(Scenario.Ordinary(2).Option("DirectoryBuildPropsPath", props))
+            .ShouldFail()
+            .ShouldRunNoTest()
+            .ShouldSay("error PTS001")
+            .ShouldSay("Directory.Build.props uses $(ParallelWorkerNumber)");
     }
 
     private static Run MSBuild(Sample sample, Scenario scenario, string target)
     {
         string[] command =
         [
-            "msbuild", sample.Project, target, "-p:VSTestNoBuild=true", "-p:VSTestTestCaseFilter=FullyQualifiedName~Ordinary.",
+            "msbuild",
+            sample.Project,
+            target,
+            "-p:VSTestNoBuild=true",
+            "-p:VSTestTestCaseFilter=FullyQualifiedName~Ordinary.",
             .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
         ];
         using var started = new StartedRun(sample.Project, scenario, command);

@@ -13,33 +13,72 @@ public class MtpRunTests
     [InlineData("18", 0)]
     [InlineData("19", Mtp.TooFewTests)]
     public void The_minimum_of_tests_is_that_of_the_whole_run(string minimum, int exitCode) =>
-        Assert.Equal(exitCode, Sample.Run(Scenario.Ordinary(2).GroupBy("Count").With("--minimum-expected-tests", minimum)).ShouldBeSharded().ExitCode);
+        Assert.Equal(
+            exitCode,
+            Sample
+                .Run(Scenario.Ordinary(2).GroupBy("Count").With("--minimum-expected-tests", minimum))
+                .ShouldBeSharded()
+                .ExitCode
+        );
 
     [Fact]
-    public void A_dry_run_passes_with_no_test() => Sample.Run(Scenario.Ordinary(2).DryRun()).ShouldPass().ShouldRunNoTest().ShouldSay("Ordinary.Zeta");
+    public void A_dry_run_passes_with_no_test() =>
+        Sample.Run(Scenario.Ordinary(2).DryRun()).ShouldPass().ShouldRunNoTest().ShouldSay("Ordinary.Zeta");
 
     [Fact]
     public void An_empty_shard_passes_and_the_shards_merge()
     {
         // Before the "--", `dotnet test` keeps the option to itself and counts the results that this node sent.
-        var scenario = Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Beta").With("--", "--minimum-expected-tests", "3");
+        var scenario = Scenario
+            .Workers(2)
+            .Filter("FullyQualifiedName~Ordinary.Beta")
+            .With("--", "--minimum-expected-tests", "3");
 
-        Run[] shards = [Sample.Run(scenario.Option("ParallelShard", "1/2")).ShouldPass(), Sample.Run(scenario.Option("ParallelShard", "2/2")).ShouldPass()];
+        Run[] shards =
+        [
+            Sample.Run(scenario.Option("ParallelShard", "1/2")).ShouldPass(),
+            Sample.Run(scenario.Option("ParallelShard", "2/2")).ShouldPass(),
+        ];
 
         Assert.Equal([0, 3], shards.Select(shard => shard.Tests.Count).Order());
-        PackedTool.Run(["merge", .. shards.Select(shard => Path.Combine(shard.Folder, Run.ResultsFolderName))]).ShouldPass().ShouldSay("3 passed, 0 failed");
+        PackedTool
+            .Run(["merge", .. shards.Select(shard => Path.Combine(shard.Folder, Run.ResultsFolderName))])
+            .ShouldPass()
+            .ShouldSay("3 passed, 0 failed");
     }
 
     [Fact]
     public void A_shard_of_a_list_that_matches_nothing_gives_the_code_for_zero_tests() =>
-        Assert.Equal(Mtp.ZeroTests, Sample.Run(Scenario.Workers(2).Option("ParallelShard", "1/2").Option("ParallelInclude", "list").File("list", "Gone.Class")).ExitCode);
+        Assert.Equal(
+            Mtp.ZeroTests,
+            Sample
+                .Run(
+                    Scenario
+                        .Workers(2)
+                        .Option("ParallelShard", "1/2")
+                        .Option("ParallelInclude", "list")
+                        .File("list", "Gone.Class")
+                )
+                .ExitCode
+        );
 
     [Fact]
     public void A_plan_of_a_solution_runs_no_test_and_names_a_project_that_it_lacks()
     {
-        var solution = $"""<Solution><Project Path="{Sample.Project}" /><Project Path="{Sample.WithoutPackage("MtpOne").Project}" /></Solution>""";
+        var solution =
+            $"""<Solution><Project Path="{Sample.Project}" /><Project Path="{Sample.WithoutPackage("MtpOne").Project}" /></Solution>""";
 
-        using var plan = Mtp.Start("plan", Scenario.Workers(2).File("Shop.slnx", solution), PackedTool.Assembly, "plan", "Shop.slnx", "--max", "2", "--", "--no-build");
+        using var plan = Mtp.Start(
+            "plan",
+            Scenario.Workers(2).File("Shop.slnx", solution),
+            PackedTool.Assembly,
+            "plan",
+            "Shop.slnx",
+            "--max",
+            "2",
+            "--",
+            "--no-build"
+        );
 
         plan.Wait().ShouldPass().ShouldRunNoTest().ShouldSay("2 nodes").ShouldSay("MtpOne lacks ParallelTestSdk");
     }
@@ -47,7 +86,11 @@ public class MtpRunTests
     [Fact]
     public void A_bad_option_is_named_and_no_test_runs()
     {
-        var run = Sample.Run(Scenario.Ordinary(2).GroupBy("Colour")).ShouldRunNoTest().ShouldSay("error PTS001").ShouldSay("Colour");
+        var run = Sample
+            .Run(Scenario.Ordinary(2).GroupBy("Colour"))
+            .ShouldRunNoTest()
+            .ShouldSay("error PTS001")
+            .ShouldSay("Colour");
 
         Assert.Equal(1, run.ExitCode);
     }
@@ -55,15 +98,27 @@ public class MtpRunTests
     [Fact]
     public void A_retry_and_the_quarantine_give_one_result_for_each_test()
     {
-        var scenario = Scenario.Ordinary(2).GroupBy("Count").Option("ParallelRetries", "1").Option("ParallelQuarantine", "flaky.csv")
-            .File("flaky.csv", "test\nOrdinary.Beta.One\n").Script("Ordinary.Alpha.Two=fail:at first@first:1", "Ordinary.Beta.One=fail");
+        var scenario = Scenario
+            .Ordinary(2)
+            .GroupBy("Count")
+            .Option("ParallelRetries", "1")
+            .Option("ParallelQuarantine", "flaky.csv")
+            .File("flaky.csv", "test\nOrdinary.Beta.One\n")
+            .Script("Ordinary.Alpha.Two=fail:at first@first:1", "Ordinary.Beta.One=fail");
 
         var run = Sample.Run(scenario).ShouldPass().ShouldSay("1 flaky test").ShouldSay("total: 18");
 
         var results = run.Trx.Results.ToDictionary(result => result.FullName);
-        Assert.Equal(("Passed", "NotExecuted"), (results["Ordinary.Alpha.Two"].Outcome, results["Ordinary.Beta.One"].Outcome));
+        Assert.Equal(
+            ("Passed", "NotExecuted"),
+            (results["Ordinary.Alpha.Two"].Outcome, results["Ordinary.Beta.One"].Outcome)
+        );
         Assert.Matches("(?s)Attempt 1 failed on worker .*at first.*Probe", results["Ordinary.Alpha.Two"].Output);
-        Assert.Equal(["1", "2"], run.Tests.Where(test => test.Name == "Ordinary.Alpha.Two").Select(test => test.Variables["PARALLEL_TEST_ATTEMPT"]));
+        Assert.Equal(
+            ["1", "2"],
+            run.Tests.Where(test => test.Name == "Ordinary.Alpha.Two")
+                .Select(test => test.Variables["PARALLEL_TEST_ATTEMPT"])
+        );
     }
 
     [Fact]
@@ -73,12 +128,19 @@ public class MtpRunTests
         var scenario = Scenario.Workers(2).Option("ParallelWorkers", "auto").DefaultLog().WithoutTrx();
         sample.Run(scenario).ShouldPass();
 
-        var run = sample.Run(scenario.Script("Ordinary.Alpha.One=take:400")).ShouldPass().ShouldSay("running in one host");
+        var run = sample
+            .Run(scenario.Script("Ordinary.Alpha.One=take:400"))
+            .ShouldPass()
+            .ShouldSay("running in one host");
 
         Assert.Equal(["1"], run.Workers);
         Assert.Single(run.Records.DistinctBy(record => record.ProcessId));
-        var log = Run.ReadLog(Path.Combine(sample.Folder, "obj", "ParallelTestSdk", "runtimes.net10.0.log")).ToDictionary();
-        Assert.True(log["MtpMSTest/Ordinary.Alpha"] >= 0.35, $"A class of 0.4 s was logged as {log["MtpMSTest/Ordinary.Alpha"]} s.");
+        var log = Run.ReadLog(Path.Combine(sample.Folder, "obj", "ParallelTestSdk", "runtimes.net10.0.log"))
+            .ToDictionary();
+        Assert.True(
+            log["MtpMSTest/Ordinary.Alpha"] >= 0.35,
+            $"A class of 0.4 s was logged as {log["MtpMSTest/Ordinary.Alpha"]} s."
+        );
     }
 
     [Fact]
@@ -88,7 +150,14 @@ public class MtpRunTests
         using var direct = Mtp.Start("direct", scenario, Sample.Assembly);
         using var byRun = Mtp.Start("run", scenario, "run", "--no-build", "--project", Sample.Project, "--");
 
-        Assert.Empty(Sample.Run(scenario.WithoutTrx().With("--list-tests")).ShouldPass().ShouldRunNoTest().ShouldSay("18").OurLines);
+        Assert.Empty(
+            Sample
+                .Run(scenario.WithoutTrx().With("--list-tests"))
+                .ShouldPass()
+                .ShouldRunNoTest()
+                .ShouldSay("18")
+                .OurLines
+        );
         Assert.All([direct.Wait(), byRun.Wait()], run =>
         {
             Assert.Empty(run.ShouldPass().OurLines);
@@ -99,11 +168,17 @@ public class MtpRunTests
 
     [Fact]
     public void An_old_platform_runs_plainly_and_says_what_to_change() =>
-        ShouldRunPlainly(Sample.Named("MtpOne").Run(Scenario.Workers(2).WithoutTrx()), "needs Microsoft.Testing.Platform 2.0.1 or later, and this is 1.9.1");
+        ShouldRunPlainly(
+            Sample.Named("MtpOne").Run(Scenario.Workers(2).WithoutTrx()),
+            "needs Microsoft.Testing.Platform 2.0.1 or later, and this is 1.9.1"
+        );
 
     [Fact]
     public void A_main_that_skips_the_hooks_runs_plainly_and_says_what_to_change() =>
-        ShouldRunPlainly(Sample.Named("MtpMSTestOld").Run(Scenario.Ordinary(2).WithoutTrx().Variable("PROBE_SKIPS_HOOKS", "1")), "AddSelfRegisteredExtensions");
+        ShouldRunPlainly(
+            Sample.Named("MtpMSTestOld").Run(Scenario.Ordinary(2).WithoutTrx().Variable("PROBE_SKIPS_HOOKS", "1")),
+            "AddSelfRegisteredExtensions"
+        );
 
     [Fact]
     public void A_report_that_xunit_writes_itself_runs_plainly_and_is_whole()
@@ -115,14 +190,32 @@ public class MtpRunTests
 
     [Fact]
     public void An_option_that_a_plain_run_would_ignore_stops_the_run() =>
-        Sample.Run(Scenario.Ordinary(2).DryRun().With("--maximum-failed-tests", "1")).ShouldFail().ShouldRunNoTest().ShouldSay("PTS004").ShouldSay("ParallelFailFast");
+        Sample
+            .Run(Scenario.Ordinary(2).DryRun().With("--maximum-failed-tests", "1"))
+            .ShouldFail()
+            .ShouldRunNoTest()
+            .ShouldSay("PTS004")
+            .ShouldSay("ParallelFailFast");
 
     [Fact]
     public void Test_modules_run_plainly_and_say_what_to_change()
     {
-        using var started = Mtp.Start("modules", Scenario.Ordinary(2), "test", "--test-modules", "MtpMSTest.dll", "--root-directory", Path.GetDirectoryName(Sample.Assembly)!, "--results-directory", "results");
+        using var started = Mtp.Start(
+            "modules",
+            Scenario.Ordinary(2),
+            "test",
+            "--test-modules",
+            "MtpMSTest.dll",
+            "--root-directory",
+            Path.GetDirectoryName(Sample.Assembly)!,
+            "--results-directory",
+            "results"
+        );
 
-        Assert.Equal(Stacks.OrdinaryTests, started.Wait().ShouldPass().ShouldSay("ParallelTestSdk ran plainly - it needs --project").TestNames);
+        Assert.Equal(
+            Stacks.OrdinaryTests,
+            started.Wait().ShouldPass().ShouldSay("ParallelTestSdk ran plainly - it needs --project").TestNames
+        );
     }
 
     private static Run ShouldRunPlainly(Run run, string why)

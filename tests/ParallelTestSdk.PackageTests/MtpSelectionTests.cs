@@ -5,7 +5,13 @@ public class MtpSelectionTests
 {
     [Theory]
     [InlineData("MtpXunit", "--filter-query", "/*/(Rows)|(Explicit)/*/*", "--explicit", "on")]
-    [InlineData("MtpNUnit", "--filter", "TestCategory=Chosen|Name=Parameter|Name=M1", "--test-parameter", "Greeting=hello")]
+    [InlineData(
+        "MtpNUnit",
+        "--filter",
+        "TestCategory=Chosen|Name=Parameter|Name=M1",
+        "--test-parameter",
+        "Greeting=hello"
+    )]
     [InlineData("MtpTUnit", "--treenode-filter", "/*/(Ties)|(Explicit)/*/(Takes)|(One)|(Always)")]
     public void A_filter_selects_what_it_selects_in_a_plain_run(string stack, params string[] options)
     {
@@ -21,11 +27,19 @@ public class MtpSelectionTests
     [InlineData("MtpMSTest")]
     public void A_test_that_others_depend_on_is_not_retried_since_they_were_skipped(string stack)
     {
-        var scenario = Scenario.Workers(1).Filter("FullyQualifiedName~Ties.").Option("ParallelRetries", "1").Script("Ties.Producer.Makes=fail@first:1");
+        var scenario = Scenario
+            .Workers(1)
+            .Filter("FullyQualifiedName~Ties.")
+            .Option("ParallelRetries", "1")
+            .Script("Ties.Producer.Makes=fail@first:1");
 
         var results = Sample.Named(stack).Run(scenario).ShouldFail().Trx.Results;
 
-        Assert.Contains("is not retried", results.Single(result => result.FullName == "Ties.Producer.Makes").Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "is not retried",
+            results.Single(result => result.FullName == "Ties.Producer.Makes").Output,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -33,13 +47,22 @@ public class MtpSelectionTests
     [InlineData("MtpMSTest")]
     public void Dependencies_and_constraints_hold_across_workers(string stack)
     {
-        var scenario = Scenario.Workers(3).GroupBy("Count").Filter("FullyQualifiedName~Ties.").Script("Ties.*=take:300");
+        var scenario = Scenario
+            .Workers(3)
+            .GroupBy("Count")
+            .Filter("FullyQualifiedName~Ties.")
+            .Script("Ties.*=take:300");
 
         var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldBeSharded();
 
         string[] dependent = ["Ties.Consumer.Takes(True)", "Ties.Producer.Makes", "Ties.SecondConsumer.Takes(True)"];
-        Assert.Equal(dependent.Concat(["Ties.Reader.Uses", "Ties.Solitary.Runs", "Ties.Writer.Uses"]).Order(), run.TestNames);
-        Assert.Single(run.Tests.Where(test => test.Class is "Ties.Reader" or "Ties.Writer").DistinctBy(test => test.ProcessId));
+        Assert.Equal(
+            dependent.Concat(["Ties.Reader.Uses", "Ties.Solitary.Runs", "Ties.Writer.Uses"]).Order(),
+            run.TestNames
+        );
+        Assert.Single(
+            run.Tests.Where(test => test.Class is "Ties.Reader" or "Ties.Writer").DistinctBy(test => test.ProcessId)
+        );
         Assert.Equal("Ties.Solitary.Runs", run.Tests[^1].Name);
         Assert.Single(run.Tests, test => test.ProcessId == run.Tests[^1].ProcessId);
     }
@@ -47,8 +70,18 @@ public class MtpSelectionTests
     [Fact]
     public void Twenty_thousand_ids_need_no_command_line()
     {
-        var scenario = Scenario.Workers(2).GroupBy("Count").Filter("FullyQualifiedName~Many.").Variable("PROBE_ROWS", "10000").WithoutTrx();
+        var scenario = Scenario
+            .Workers(2)
+            .GroupBy("Count")
+            .Filter("FullyQualifiedName~Many.")
+            .Variable("PROBE_ROWS", "10000")
+            .WithoutTrx();
 
-        Sample.Named("MtpMSTest").Run(scenario).ShouldPass().ShouldSay("(20,000 tests) on 2 workers").ShouldSay("succeeded: 20000");
+        Sample
+            .Named("MtpMSTest")
+            .Run(scenario)
+            .ShouldPass()
+            .ShouldSay("(20,000 tests) on 2 workers")
+            .ShouldSay("succeeded: 20000");
     }
 }

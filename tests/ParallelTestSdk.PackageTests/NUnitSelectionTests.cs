@@ -18,11 +18,18 @@ public class NUnitSelectionTests
     [InlineData("NUnit3")]
     public void The_users_own_Where_is_kept(string stack)
     {
-        var scenario = Scenario.Workers(2).With("--", "NUnit.Where=cat == Chosen or (class =~ Ordinary and method == Two)");
+        var scenario = Scenario
+            .Workers(2)
+            .With("--", "NUnit.Where=cat == Chosen or (class =~ Ordinary and method == Two)");
 
         var run = Matching(stack, scenario).ShouldBeSharded();
 
-        string[] expected = ["Explicit.PartlyExplicit.Always", .. Stacks.OrdinaryClasses.Select(name => $"{name}.Two"), "Parameterised.Renamed.One"];
+        string[] expected =
+        [
+            "Explicit.PartlyExplicit.Always",
+            .. Stacks.OrdinaryClasses.Select(name => $"{name}.Two"),
+            "Parameterised.Renamed.One",
+        ];
         Assert.Equal(expected, run.TestNames);
     }
 
@@ -33,7 +40,10 @@ public class NUnitSelectionTests
     {
         var run = Matching(stack, Scenario.Workers(2).Filter("FullyQualifiedName~OnlyExplicit|Name=OnRequest"));
 
-        Assert.Equal(["Explicit.OnlyExplicit.One", "Explicit.OnlyExplicit.Two", "Explicit.PartlyExplicit.OnRequest"], run.TestNames);
+        Assert.Equal(
+            ["Explicit.OnlyExplicit.One", "Explicit.OnlyExplicit.Two", "Explicit.PartlyExplicit.OnRequest"],
+            run.TestNames
+        );
     }
 
     private static Run Matching(string stack, Scenario scenario) =>

@@ -7,14 +7,24 @@ namespace ParallelTestSdk.PackageTests;
 
 public class PackageContentTests
 {
-    public static TheoryData<string> AllStacks() => [.. Stacks.All, "Features", .. Stacks.UnderMtp.Append("MtpOne").Select(stack => Path.Combine(Mtp.Folder, stack))];
+    public static TheoryData<string> AllStacks() =>
+        [
+            .. Stacks.All,
+            "Features",
+            .. Stacks.UnderMtp.Append("MtpOne").Select(stack => Path.Combine(Mtp.Folder, stack)),
+        ];
 
     [Fact]
     public void The_package_has_a_licence_a_readme_and_tags()
     {
         using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
         using var nuspec = package.GetEntry("ParallelTestSdk.nuspec")!.Open();
-        var metadata = XElement.Load(nuspec).Elements().First().Elements().ToDictionary(element => element.Name.LocalName, element => element.Value);
+        var metadata = XElement
+            .Load(nuspec)
+            .Elements()
+            .First()
+            .Elements()
+            .ToDictionary(element => element.Name.LocalName, element => element.Value);
 
         Assert.Equal("MIT", metadata["license"]);
         Assert.True(package.GetEntry(metadata["readme"])?.Length > 0, "The readme is missing or empty.");
@@ -27,7 +37,12 @@ public class PackageContentTests
         using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
         using var symbols = ZipFile.OpenRead(Feed.PackageFile("snupkg"));
 
-        var ours = package.Entries.Where(entry => entry.Name.StartsWith("ParallelTestSdk", StringComparison.Ordinal) && Path.GetExtension(entry.Name) == ".dll").ToList();
+        var ours = package
+            .Entries.Where(entry =>
+                entry.Name.StartsWith("ParallelTestSdk", StringComparison.Ordinal)
+                && Path.GetExtension(entry.Name) == ".dll"
+            )
+            .ToList();
         Assert.NotEmpty(ours);
         Assert.All(ours, assembly => Assert.NotNull(symbols.GetEntry(Path.ChangeExtension(assembly.FullName, ".pdb"))));
     }
@@ -42,8 +57,12 @@ public class PackageContentTests
     {
         using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
 
-        var tools = package.Entries.Where(entry => entry.FullName.StartsWith($"tools/{system}/", StringComparison.Ordinal))
-            .Where(entry => entry.Name.EndsWith(".dll", StringComparison.Ordinal) && entry.Name != "ParallelTestSdk.dll").ToList();
+        var tools = package
+            .Entries.Where(entry => entry.FullName.StartsWith($"tools/{system}/", StringComparison.Ordinal))
+            .Where(entry =>
+                entry.Name.EndsWith(".dll", StringComparison.Ordinal) && entry.Name != "ParallelTestSdk.dll"
+            )
+            .ToList();
 
         Assert.Equal(7, tools.Count);
         Assert.All(tools, tool =>
@@ -61,7 +80,10 @@ public class PackageContentTests
     {
         using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
 
-        var names = package.Entries.Select(entry => entry.Name).Where(name => name.EndsWith(".dll", StringComparison.Ordinal) && IsNotOurs(name)).ToList();
+        var names = package
+            .Entries.Select(entry => entry.Name)
+            .Where(name => name.EndsWith(".dll", StringComparison.Ordinal) && IsNotOurs(name))
+            .ToList();
 
         Assert.Contains("CsvHelper.dll", names);
         Assert.Equal(names.Distinct(), names);
@@ -73,7 +95,10 @@ public class PackageContentTests
     {
         var installed = Libraries(SampleTree.AssetsFile(Path.Combine(SampleTree.WithPackage, stack)));
 
-        Assert.True(installed.Remove($"ParallelTestSdk/{Repository.PackageVersion}"), "The sample does not have the package.");
+        Assert.True(
+            installed.Remove($"ParallelTestSdk/{Repository.PackageVersion}"),
+            "The sample does not have the package."
+        );
         Assert.Equal(Libraries(SampleTree.AssetsFile(Path.Combine(SampleTree.WithoutPackage, stack))), installed);
     }
 
@@ -82,7 +107,10 @@ public class PackageContentTests
     {
         var (installed, bare) = (Sample.Named("Xunit2Old").Assembly, Sample.WithoutPackage("Xunit2Old").Assembly);
 
-        Assert.Equal(Libraries(Path.ChangeExtension(bare, ".deps.json")), Libraries(Path.ChangeExtension(installed, ".deps.json")).Where(IsNotOurs));
+        Assert.Equal(
+            Libraries(Path.ChangeExtension(bare, ".deps.json")),
+            Libraries(Path.ChangeExtension(installed, ".deps.json")).Where(IsNotOurs)
+        );
         Assert.Equal(AssembliesBeside(bare), AssembliesBeside(installed).Where(IsNotOurs));
     }
 

@@ -12,8 +12,25 @@ public class ParityTests
             modes.Add(stack, "Runtime");
         }
 
-        var others = new TheoryData<string, string> { { "Features", "Count" }, { "NUnit4", "Hash" }, { "Xunit3", "Queue" }, { "NUnit3", "Queue" }, { "MSTest3", "Auto" } };
-        return Compact.Rows(modes.Concat<object[]>(others), "Xunit2", "Xunit3", "NUnit4", "MSTest4", "MtpXunit", "MtpNUnit", "MtpMSTest", "MtpTUnit");
+        var others = new TheoryData<string, string>
+        {
+            { "Features", "Count" },
+            { "NUnit4", "Hash" },
+            { "Xunit3", "Queue" },
+            { "NUnit3", "Queue" },
+            { "MSTest3", "Auto" },
+        };
+        return Compact.Rows(
+            modes.Concat<object[]>(others),
+            "Xunit2",
+            "Xunit3",
+            "NUnit4",
+            "MSTest4",
+            "MtpXunit",
+            "MtpNUnit",
+            "MtpMSTest",
+            "MtpTUnit"
+        );
     }
 
     [Theory]
@@ -28,7 +45,10 @@ public class ParityTests
         var run = sample.SharedRun(scenario);
 
         run.ShouldMatch(plain).ShouldBeSharded().ShouldKeepClassesWhole(plain);
-        run.Should(!run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)), "print no workflow command");
+        run.Should(
+            !run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)),
+            "print no workflow command"
+        );
     }
 
     [Theory]
@@ -39,10 +59,20 @@ public class ParityTests
     {
         var scenario = WholeAssembly(stack, "Runtime");
 
-        var run = Sample.Named(stack).Run(scenario.Log($"{stack}/Ordinary.Alpha:100").Option("ParallelUnknownRuntime", "10s").Option("ParallelSplitThreshold", "1s"));
+        var run = Sample
+            .Named(stack)
+            .Run(
+                scenario
+                    .Log($"{stack}/Ordinary.Alpha:100")
+                    .Option("ParallelUnknownRuntime", "10s")
+                    .Option("ParallelSplitThreshold", "1s")
+            );
 
         run.ShouldMatch(Sample.Named(stack).PlainRun(scenario)).ShouldSay("slow classes split");
-        run.Should(run.Tests.GroupBy(test => test.Class).Any(tests => tests.DistinctBy(test => test.ProcessId).Count() > 1), "run a class in several hosts");
+        run.Should(
+            run.Tests.GroupBy(test => test.Class).Any(tests => tests.DistinctBy(test => test.ProcessId).Count() > 1),
+            "run a class in several hosts"
+        );
     }
 
     [Theory]
@@ -65,23 +95,42 @@ public class ParityTests
         var run = Sample.Named(stack).SharedRun(WholeAssembly(stack, "Runtime"));
 
         var log = run.Log.ToDictionary();
-        string[] classes = [.. Stacks.OrdinaryClasses, "Shapes.Outer+Inner", "Shapes.OfText", "Shapes.Child", "Rows.Texts"];
+        string[] classes =
+        [
+            .. Stacks.OrdinaryClasses,
+            "Shapes.Outer+Inner",
+            "Shapes.OfText",
+            "Shapes.Child",
+            "Rows.Texts",
+        ];
         Assert.All(classes, name => Assert.Contains($"{stack}/{name}", log));
         // MSTest 2 cannot discover a class without a namespace.
         Assert.Equal(run.TestNames.Contains("WithoutNamespace.M1"), log.ContainsKey($"{stack}/WithoutNamespace"));
-        Assert.DoesNotContain(log.Keys, name => name.Contains("Base", StringComparison.Ordinal) || name.Contains("Other.Class", StringComparison.Ordinal));
+        Assert.DoesNotContain(log.Keys, name =>
+            name.Contains("Base", StringComparison.Ordinal) || name.Contains("Other.Class", StringComparison.Ordinal)
+        );
         Assert.DoesNotContain($"{stack}/Deleted.Class", log);
-        Assert.True(log[$"{stack}/Fixtures.First"] >= 1.5, $"A set-up of three seconds was logged as {log[$"{stack}/Fixtures.First"]} s.");
+        Assert.True(
+            log[$"{stack}/Fixtures.First"] >= 1.5,
+            $"A set-up of three seconds was logged as {log[$"{stack}/Fixtures.First"]} s."
+        );
     }
 
     public static TheoryData<string> AllStacks() => [.. Stacks.All, .. Stacks.UnderMtp];
 
-    private static Scenario WholeAssembly(string stack, string mode) => Scenario.Workers(3)
-        .GroupBy(mode)
-        // These times give the explicit class a host to itself, where an adapter takes its tests for asked for.
-        .Log($"{stack}/Explicit.OnlyExplicit:1000", $"{stack}/Deleted.Class:1")
-        .Option("ParallelUnknownRuntime", "1s")
-        .Script("Rows.Unserialisable.Row(2)=fail", "Features.Prices.Row(2)=fail", "setup:Fixtures.Second=fail", "setup:Fixtures.First=take:3000")
-        // xUnit v3 4.0 never reports this odd failure: a plain run loses the test, where the ledger fails it.
-        .Script(stack == "Xunit3" ? "Ordinary.Beta.Two=fail" : "Ordinary.Beta.Two=fail-oddly");
+    private static Scenario WholeAssembly(string stack, string mode) =>
+        Scenario
+            .Workers(3)
+            .GroupBy(mode)
+            // These times give the explicit class a host to itself, where an adapter takes its tests for asked for.
+            .Log($"{stack}/Explicit.OnlyExplicit:1000", $"{stack}/Deleted.Class:1")
+            .Option("ParallelUnknownRuntime", "1s")
+            .Script(
+                "Rows.Unserialisable.Row(2)=fail",
+                "Features.Prices.Row(2)=fail",
+                "setup:Fixtures.Second=fail",
+                "setup:Fixtures.First=take:3000"
+            )
+            // xUnit v3 4.0 never reports this odd failure: a plain run loses the test, where the ledger fails it.
+            .Script(stack == "Xunit3" ? "Ordinary.Beta.Two=fail" : "Ordinary.Beta.Two=fail-oddly");
 }

@@ -26,9 +26,17 @@ public class ProjectKindTests
     [Fact]
     public void Target_frameworks_share_one_report()
     {
-        var run = Sample.Named("MultiTargeted").Run(Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelReport", "report.html")).ShouldPass();
+        var run = Sample
+            .Named("MultiTargeted")
+            .Run(
+                Scenario.Workers(2).Filter("FullyQualifiedName~Ordinary.Alpha").Option("ParallelReport", "report.html")
+            )
+            .ShouldPass();
 
-        Assert.Contains("""<span id="counts">6 passed</span>""", File.ReadAllText(Path.Combine(run.Folder, "report.html")));
+        Assert.Contains(
+            """<span id="counts">6 passed</span>""",
+            File.ReadAllText(Path.Combine(run.Folder, "report.html"))
+        );
     }
 
     [Fact]
@@ -44,7 +52,8 @@ public class ProjectKindTests
     }
 
     private static Dictionary<string, string> Logs(Sample sample) =>
-        Directory.EnumerateFiles(Path.Combine(sample.Folder, "obj"), "*", SearchOption.AllDirectories)
+        Directory
+            .EnumerateFiles(Path.Combine(sample.Folder, "obj"), "*", SearchOption.AllDirectories)
             .Select(path => KeyValuePair.Create(path, File.ReadAllText(path)))
             .Where(file => file.Value.Contains("MultiTargeted/Ordinary.Alpha:", StringComparison.Ordinal))
             .ToDictionary();

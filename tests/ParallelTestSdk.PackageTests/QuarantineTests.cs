@@ -8,24 +8,37 @@ public class QuarantineTests
     private const string Broken = "Ordinary.Beta.Two";
     private const string Cured = "Ordinary.Beta.Three";
 
-    private static readonly Scenario Recording = Scenario.Workers(1).Filter("FullyQualifiedName~Ordinary.Alpha.|FullyQualifiedName~Ordinary.Beta.")
-        .Option("ParallelRetries", "1").Option("ParallelQuarantineRecord", "true");
+    private static readonly Scenario Recording = Scenario
+        .Workers(1)
+        .Filter("FullyQualifiedName~Ordinary.Alpha.|FullyQualifiedName~Ordinary.Beta.")
+        .Option("ParallelRetries", "1")
+        .Option("ParallelQuarantineRecord", "true");
 
     [SkippableTheory]
     [InlineData("Xunit2", "json", 2)]
     [InlineData("NUnit4", "csv", 1)]
     [InlineData("MSTest4", "redis", 2)]
     [InlineData("Xunit3", "dynamodb", 1)]
-    public void A_run_records_a_flaky_test_excuses_a_listed_one_and_releases_a_cured_one(string sample, string store, int workers)
+    public void A_run_records_a_flaky_test_excuses_a_listed_one_and_releases_a_cured_one(
+        string sample,
+        string store,
+        int workers
+    )
     {
         using var redis = store == "redis" ? RedisServer.Start(new() { Password = "dummy-secret" }) : null;
         using var emulator = store == "dynamodb" ? DynamoDbServer.Start() : null;
         var list = redis?.Url ?? emulator?.Url ?? Path.Combine(Scratch.NewRunFolder("list"), $"list.{store}");
         PackedTool.Run("quarantine", "add", Broken, Cured, "--list", list).ShouldPass();
 
-        var run = Sample.Named(sample).Run(Recording
-            .Option("ParallelWorkers", $"{workers}").Variable("ParallelQuarantine", list).Option("ParallelQuarantineRelease", "1")
-            .Script($"{Flaky}=fail:too slow@first:1", $"{Broken}=fail:still broken"));
+        var run = Sample
+            .Named(sample)
+            .Run(
+                Recording
+                    .Option("ParallelWorkers", $"{workers}")
+                    .Variable("ParallelQuarantine", list)
+                    .Option("ParallelQuarantineRelease", "1")
+                    .Script($"{Flaky}=fail:too slow@first:1", $"{Broken}=fail:still broken")
+            );
 
         run.ShouldPass().ShouldSay("quarantined 1 flaky test").ShouldSay("released 1 test").ShouldSay("still broken");
         Assert.Single(run.OurLines, line => line.StartsWith("1 quarantined test failed", StringComparison.Ordinal));
@@ -44,8 +57,14 @@ public class QuarantineTests
     [Fact]
     public void The_failsafe_records_nothing_and_an_unlisted_failure_stands()
     {
-        var run = Sample.Named("Xunit2").Run(Recording.Option("ParallelQuarantine", "list.json").Option("ParallelQuarantineLimit", "2")
-            .Script("Ordinary.Alpha.*=fail@first:1", $"{Broken}=fail"));
+        var run = Sample
+            .Named("Xunit2")
+            .Run(
+                Recording
+                    .Option("ParallelQuarantine", "list.json")
+                    .Option("ParallelQuarantineLimit", "2")
+                    .Script("Ordinary.Alpha.*=fail@first:1", $"{Broken}=fail")
+            );
 
         run.ShouldFail().ShouldSay("3 new tests passed only on retry, more than ParallelQuarantineLimit (2)");
         Assert.False(File.Exists(Path.Combine(run.Folder, "list.json")));
@@ -54,8 +73,14 @@ public class QuarantineTests
     [Fact]
     public void A_store_out_of_reach_excuses_nothing()
     {
-        var run = Sample.Named("NUnit4").Run(Recording.Option("ParallelRetries", "0").Script($"{Broken}=fail")
-            .Variable("ParallelQuarantine", $"redis://:dummy-secret@127.0.0.1:{ServerProcess.FreePort()}"));
+        var run = Sample
+            .Named("NUnit4")
+            .Run(
+                Recording
+                    .Option("ParallelRetries", "0")
+                    .Script($"{Broken}=fail")
+                    .Variable("ParallelQuarantine", $"redis://:dummy-secret@127.0.0.1:{ServerProcess.FreePort()}")
+            );
 
         run.ShouldFail().ShouldSay("could not be read").ShouldSay("No failure is excused");
         Assert.Equal(6, run.Tests.Count);
@@ -63,24 +88,42 @@ public class QuarantineTests
     }
 
     [Fact]
-    public void A_damaged_list_stops_the_run() => Sample.Named("MSTest4")
-        .Run(Recording.Option("ParallelQuarantine", "list.csv").File("list.csv", "test\n<<<<<<< HEAD\n"))
-        .ShouldFail().ShouldSay("PTS002").ShouldSay("list.csv(2)").ShouldRunNoTest();
+    public void A_damaged_list_stops_the_run() =>
+        Sample
+            .Named("MSTest4")
+            .Run(Recording.Option("ParallelQuarantine", "list.csv").File("list.csv", "test\n<<<<<<< HEAD\n"))
+            .ShouldFail()
+            .ShouldSay("PTS002")
+            .ShouldSay("list.csv(2)")
+            .ShouldRunNoTest();
 
     [Fact]
     public void A_users_own_store_gets_the_entry_with_the_users_fields()
     {
         var (sample, share) = (Sample.Named("TestLibrary"), Scratch.NewRunFolder("share"));
 
-        sample.Run(Scenario.Workers(1).Filter("FullyQualifiedName=Sharing.Holder.Shares_a_result").Script("Sharing.Holder.Shares_a_result=fail@first:1")
-            .Option("ParallelRetries", "1").Option("ParallelQuarantineRecord", "true").Option("ParallelQuarantine", share)
-            .Option("ParallelQuarantineStore", "Stores.FolderStore").Variable("COMMIT", "0012345")).ShouldPass();
+        sample
+            .Run(
+                Scenario
+                    .Workers(1)
+                    .Filter("FullyQualifiedName=Sharing.Holder.Shares_a_result")
+                    .Script("Sharing.Holder.Shares_a_result=fail@first:1")
+                    .Option("ParallelRetries", "1")
+                    .Option("ParallelQuarantineRecord", "true")
+                    .Option("ParallelQuarantine", share)
+                    .Option("ParallelQuarantineStore", "Stores.FolderStore")
+                    .Variable("COMMIT", "0012345")
+            )
+            .ShouldPass();
 
         var listed = Listed("--list", share, "--store", "Stores.FolderStore", "--test-assembly", sample.Assembly);
         Assert.Equal("0012345", (string?)listed["Sharing.Holder.Shares_a_result"]["commit"]);
     }
 
     private static Dictionary<string, JsonNode> Listed(params string[] store) =>
-        JsonNode.Parse(PackedTool.Run(["quarantine", "list", "--format", "json", .. store]).ShouldPass().Output)!["tests"]!.AsArray()
+        JsonNode.Parse(PackedTool.Run(["quarantine", "list", "--format", "json", .. store]).ShouldPass().Output)![
+            "tests"
+        ]!
+            .AsArray()
             .ToDictionary(entry => (string)entry!["test"]!, entry => entry!);
 }

@@ -18,18 +18,39 @@ public class SettingsTests
     [InlineData("MSTest4")]
     public void Settings_variables_output_and_attachments_are_as_in_a_plain_run(string stack)
     {
-        var scenario = Scenario.Workers(2)
+        var scenario = Scenario
+            .Workers(2)
             .File("my.runsettings", Settings)
             .Variable("FROM_SHELL", "inherited")
             .Recording("FROM_FILE", "FROM_OPTION", "FROM_INLINE", "FROM_SHELL")
-            .With("--settings", "my.runsettings", "-e", "FROM_OPTION=x=1 y", "--", "RunConfiguration.EnvironmentVariables.FROM_INLINE=inline");
+            .With(
+                "--settings",
+                "my.runsettings",
+                "-e",
+                "FROM_OPTION=x=1 y",
+                "--",
+                "RunConfiguration.EnvironmentVariables.FROM_INLINE=inline"
+            );
 
-        var run = Sample.Named(stack).Run(scenario).ShouldPass().ShouldBeSharded().ShouldMatch(Sample.Named(stack).PlainRun(scenario));
+        var run = Sample
+            .Named(stack)
+            .Run(scenario)
+            .ShouldPass()
+            .ShouldBeSharded()
+            .ShouldMatch(Sample.Named(stack).PlainRun(scenario));
 
         Assert.Contains("Outputs.Context.Parameter(good day)", run.TestNames);
-        Assert.All(run.Tests, test => Assert.Equal(
-            ("a;b & \"c\"", "x=1 y", "inline", "inherited"), (test["FROM_FILE"], test["FROM_OPTION"], test["FROM_INLINE"], test["FROM_SHELL"])));
-        Assert.Contains("written by the test", run.Trx.Results.Single(result => result.Name == "Writes").Output, StringComparison.Ordinal);
+        Assert.All(run.Tests, test =>
+            Assert.Equal(
+                ("a;b & \"c\"", "x=1 y", "inline", "inherited"),
+                (test["FROM_FILE"], test["FROM_OPTION"], test["FROM_INLINE"], test["FROM_SHELL"])
+            )
+        );
+        Assert.Contains(
+            "written by the test",
+            run.Trx.Results.Single(result => result.Name == "Writes").Output,
+            StringComparison.Ordinal
+        );
         var attachment = Assert.Single(run.Trx.Results.Single(result => result.Name == "Attaches").Attachments);
         Assert.Single(Directory.EnumerateFiles(run.Folder, attachment, SearchOption.AllDirectories));
     }
@@ -42,7 +63,11 @@ public class SettingsTests
     {
         const string Name = "DOTNET_TC_CallCountThreshold";
 
-        var run = Sample.Named(stack).Run(Scenario.Ordinary(2).Variable(Name, calls).Recording(Name)).ShouldPass().ShouldBeSharded();
+        var run = Sample
+            .Named(stack)
+            .Run(Scenario.Ordinary(2).Variable(Name, calls).Recording(Name))
+            .ShouldPass()
+            .ShouldBeSharded();
 
         Assert.All(run.Tests, test => Assert.Equal(calls, test[Name] ?? ""));
     }
@@ -59,13 +84,18 @@ public class SettingsTests
         {
             "shell" => scenario.Variable("DOTNET_STARTUP_HOOKS", hook),
             "option" => scenario.With("-e", $"DOTNET_STARTUP_HOOKS={hook}"),
-            _ => scenario.With("--settings", "hook.runsettings").File(
-                "hook.runsettings",
-                $"<RunSettings><RunConfiguration><EnvironmentVariables><DOTNET_STARTUP_HOOKS>{hook}</DOTNET_STARTUP_HOOKS></EnvironmentVariables></RunConfiguration></RunSettings>"),
+            _ => scenario
+                .With("--settings", "hook.runsettings")
+                .File(
+                    "hook.runsettings",
+                    $"<RunSettings><RunConfiguration><EnvironmentVariables><DOTNET_STARTUP_HOOKS>{hook}</DOTNET_STARTUP_HOOKS></EnvironmentVariables></RunConfiguration></RunSettings>"
+                ),
         };
 
         var run = Sample.Named("Xunit2").Run(scenario).ShouldPass().ShouldBeSharded();
 
-        Assert.All(run.Tests, test => Assert.Equal(($"{test.ProcessId}", hook), (test["HOOKED_PROCESS"], test["DOTNET_STARTUP_HOOKS"])));
+        Assert.All(run.Tests, test =>
+            Assert.Equal(($"{test.ProcessId}", hook), (test["HOOKED_PROCESS"], test["DOTNET_STARTUP_HOOKS"]))
+        );
     }
 }

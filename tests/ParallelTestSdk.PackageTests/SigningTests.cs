@@ -16,17 +16,25 @@ public class SigningTests
         var build = DotnetProcess.Succeed(sample.Folder, "build", "--no-restore", "--no-incremental");
 
         Assert.DoesNotContain("CS8002", build.Output, StringComparison.Ordinal);
-        var ours = References(sample.Assembly).Where(name => name.Name!.StartsWith("ParallelTestSdk", StringComparison.Ordinal));
-        Assert.Equal(["ParallelTestSdk.Library f3caca0cb516f6d1", "ParallelTestSdk.MtpHook f3caca0cb516f6d1"], ours.Select(Identity).Order());
+        var ours = References(sample.Assembly)
+            .Where(name => name.Name!.StartsWith("ParallelTestSdk", StringComparison.Ordinal));
+        Assert.Equal(
+            ["ParallelTestSdk.Library f3caca0cb516f6d1", "ParallelTestSdk.MtpHook f3caca0cb516f6d1"],
+            ours.Select(Identity).Order()
+        );
     }
 
     [Fact]
     public void A_handler_and_a_store_that_were_compiled_against_the_unsigned_release_still_work()
     {
         var sample = Sample.Named("Upgraded");
-        var scenario = Scenario.Ordinary(1).Script("Ordinary.Alpha.One=fail:retry-me@first:1", "Ordinary.Beta.One=fail")
+        var scenario = Scenario
+            .Ordinary(1)
+            .Script("Ordinary.Alpha.One=fail:retry-me@first:1", "Ordinary.Beta.One=fail")
             .Items("""<ParallelRetryHandler Include="DerivedHandler" />""")
-            .Properties("<ParallelQuarantineStore>Extensions.OneTest, Extensions</ParallelQuarantineStore><ParallelQuarantine>Ordinary.Beta.One</ParallelQuarantine>");
+            .Properties(
+                "<ParallelQuarantineStore>Extensions.OneTest, Extensions</ParallelQuarantineStore><ParallelQuarantine>Ordinary.Beta.One</ParallelQuarantine>"
+            );
 
         sample.Run(scenario).ShouldPass().ShouldSay("1 flaky test").ShouldSay("1 quarantined test");
 
@@ -38,8 +46,14 @@ public class SigningTests
     {
         using var file = new PEReader(File.OpenRead(assembly));
         var metadata = file.GetMetadataReader();
-        return [.. metadata.AssemblyReferences.Select(reference => metadata.GetAssemblyReference(reference).GetAssemblyName())];
+        return
+        [
+            .. metadata.AssemblyReferences.Select(reference =>
+                metadata.GetAssemblyReference(reference).GetAssemblyName()
+            ),
+        ];
     }
 
-    private static string Identity(AssemblyName name) => $"{name.Name} {Convert.ToHexStringLower(name.GetPublicKeyToken() ?? [])}";
+    private static string Identity(AssemblyName name) =>
+        $"{name.Name} {Convert.ToHexStringLower(name.GetPublicKeyToken() ?? [])}";
 }

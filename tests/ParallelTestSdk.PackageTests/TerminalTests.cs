@@ -23,11 +23,18 @@ public sealed class TerminalTests : IDisposable
     {
         Start(width: 50, noColor: "", "--tl:off");
 
-        var during = WaitFor(@"(?m)^(\[#*-*\] )?\d+ s: 17/18 tests, 1 failed.*\n  1 +\d+ s  Ordinary.Alpha.Two\n  2 +idle$");
+        var during = WaitFor(
+            @"(?m)^(\[#*-*\] )?\d+ s: 17/18 tests, 1 failed.*\n  1 +\d+ s  Ordinary.Alpha.Two\n  2 +idle$"
+        );
         var after = Finish();
 
-        Assert.All(during.Split('\n').Where(line => line.Contains("/18 tests", StringComparison.Ordinal)), line => Assert.InRange(line.Length, 0, 49));
-        Assert.Matches(@"(?m)^\[NUnit4\] worker 2 failed Ordinary.Beta.Two\n  Failed Two \[.*\]\n  Error Message:\n   ProbeException : boom\n  Stack Trace:\n", after);
+        Assert.All(during.Split('\n').Where(line => line.Contains("/18 tests", StringComparison.Ordinal)), line =>
+            Assert.InRange(line.Length, 0, 49)
+        );
+        Assert.Matches(
+            @"(?m)^\[NUnit4\] worker 2 failed Ordinary.Beta.Two\n  Failed Two \[.*\]\n  Error Message:\n   ProbeException : boom\n  Stack Trace:\n",
+            after
+        );
         Assert.DoesNotMatch("/18|idle|starting", after);
     }
 
@@ -51,7 +58,9 @@ public sealed class TerminalTests : IDisposable
         Start(width: 100, noColor, "--tl:off");
 
         WaitFor(@"(?m)^\[#+-*\] \d+ s: 17/18 tests, 1 failed");
-        var bar = Tmux("capture-pane", "-p", "-e").Split('\n').Single(line => line.Contains("17/18 tests", StringComparison.Ordinal));
+        var bar = Tmux("capture-pane", "-p", "-e")
+            .Split('\n')
+            .Single(line => line.Contains("17/18 tests", StringComparison.Ordinal));
         Finish();
 
         Assert.Equal(coloured, bar.Contains("\e[31m#", StringComparison.Ordinal));
@@ -61,17 +70,24 @@ public sealed class TerminalTests : IDisposable
     [SkippableFact]
     public void Ctrl_C_under_the_terminal_logger_leaves_no_workers_database()
     {
-        File.WriteAllText(Path.Combine(folder, "properties.props"), """
+        File.WriteAllText(
+            Path.Combine(folder, "properties.props"),
+            """
             <Project><PropertyGroup>
               <Here>cd "$(MSBuildStartupDirectory)"</Here>
               <ParallelWorkerSetup>$(Here); mkdir shop_$(ParallelWorkerNumber)</ParallelWorkerSetup>
               <ParallelWorkerTeardown>$(Here); if mkdir dropping; then sleep 200; fi; rmdir shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown>
             </PropertyGroup></Project>
-            """);
+            """
+        );
         Processes.HeedInterrupts();
         Start(width: 120, noColor: "", "--tl:on");
-        Assert.True(SpinWait.SpinUntil(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit));
-        Assert.True(SpinWait.SpinUntil(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit));
+        Assert.True(
+            SpinWait.SpinUntil(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit)
+        );
+        Assert.True(
+            SpinWait.SpinUntil(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit)
+        );
 
         Tmux("send-keys", "C-c");
 
@@ -82,11 +98,35 @@ public sealed class TerminalTests : IDisposable
     private void Start(int width, string noColor, params string[] arguments)
     {
         tmux = OutsideProgram.Require("tmux");
-        File.WriteAllLines(Path.Combine(folder, "times.log"), Stacks.OrdinaryClasses.Select(name => $"NUnit4/{name}:{(name == "Ordinary.Alpha" ? 9 : 1)}"));
+        File.WriteAllLines(
+            Path.Combine(folder, "times.log"),
+            Stacks.OrdinaryClasses.Select(name => $"NUnit4/{name}:{(name == "Ordinary.Alpha" ? 9 : 1)}")
+        );
         Tmux([
-            "new-session", "-d", "-x", $"{width}", "-y", "24", "-c", folder, "sh", "-c", "trap : INT; \"$@\"; echo \"exit code $?\"; read _", "sh", "env", $"NO_COLOR={noColor}",
-            Sdk.Dotnet, "test", Sample.Named("NUnit4").Project, "--no-build", "--filter", "FullyQualifiedName~Ordinary.",
-            "-p:ParallelWorkers=2", "-p:GroupBy=Runtime", "-p:ParallelRuntimeLog=times.log", .. arguments,
+            "new-session",
+            "-d",
+            "-x",
+            $"{width}",
+            "-y",
+            "24",
+            "-c",
+            folder,
+            "sh",
+            "-c",
+            "trap : INT; \"$@\"; echo \"exit code $?\"; read _",
+            "sh",
+            "env",
+            $"NO_COLOR={noColor}",
+            Sdk.Dotnet,
+            "test",
+            Sample.Named("NUnit4").Project,
+            "--no-build",
+            "--filter",
+            "FullyQualifiedName~Ordinary.",
+            "-p:ParallelWorkers=2",
+            "-p:GroupBy=Runtime",
+            "-p:ParallelRuntimeLog=times.log",
+            .. arguments,
         ]);
     }
 
@@ -100,9 +140,16 @@ public sealed class TerminalTests : IDisposable
     private string WaitFor(string pattern)
     {
         var screen = "";
-        for (var waited = Stopwatch.StartNew(); waited.Elapsed < DotnetProcess.TimeLimit && !Regex.IsMatch(screen, $"{pattern}|(?m)^exit code "); Thread.Sleep(250))
+        for (
+            var waited = Stopwatch.StartNew();
+            waited.Elapsed < DotnetProcess.TimeLimit && !Regex.IsMatch(screen, $"{pattern}|(?m)^exit code ");
+            Thread.Sleep(250)
+        )
         {
-            screen = string.Join('\n', Tmux("capture-pane", "-p", "-J", "-S", "-").Split('\n').Select(line => line.TrimEnd()));
+            screen = string.Join(
+                '\n',
+                Tmux("capture-pane", "-p", "-J", "-S", "-").Split('\n').Select(line => line.TrimEnd())
+            );
         }
 
         Assert.True(Regex.IsMatch(screen, pattern), $"The terminal should show {pattern}\n{screen}");
@@ -111,7 +158,10 @@ public sealed class TerminalTests : IDisposable
 
     private string Tmux(params string[] arguments)
     {
-        var start = new ProcessStartInfo(tmux!, ["-L", server, "-f", "/dev/null", .. arguments]) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(tmux!, ["-L", server, "-f", "/dev/null", .. arguments])
+        {
+            RedirectStandardOutput = true,
+        };
         ChildEnvironment.Scrub(start.Environment);
         start.Environment["PROBE_RECORDS"] = Path.Combine(folder, "records.tsv");
         start.Environment["PROBE_SCRIPT"] = "Ordinary.Alpha.Two=wait:seen;Ordinary.Beta.Two=take:600,fail:boom";

@@ -6,14 +6,24 @@ public class TestLibraryTests
     [Trait(Compact.Category, Compact.Set)]
     public void Workers_share_run_once_actions_and_a_crash_releases_a_lock()
     {
-        var run = Sample.Named("TestLibrary").Run(Scenario.Workers(2).GroupBy("Count").Filter("FullyQualifiedName~Sharing.").Script(
-            "Sharing.Holder.Shares_a_result=open:holder-asks",
-            "Sharing.Waiter.Shares_a_result=open:waiter-asks",
-            "once:seed=wait:holder-asks,wait:waiter-asks",
-            "once:migrate=fail:no schema",
-            "once:print=open:held,wait:seen,kill",
-            "lock:before=wait:held",
-            "lock:held=open:seen")).ShouldFail();
+        var run = Sample
+            .Named("TestLibrary")
+            .Run(
+                Scenario
+                    .Workers(2)
+                    .GroupBy("Count")
+                    .Filter("FullyQualifiedName~Sharing.")
+                    .Script(
+                        "Sharing.Holder.Shares_a_result=open:holder-asks",
+                        "Sharing.Waiter.Shares_a_result=open:waiter-asks",
+                        "once:seed=wait:holder-asks,wait:waiter-asks",
+                        "once:migrate=fail:no schema",
+                        "once:print=open:held,wait:seen,kill",
+                        "lock:before=wait:held",
+                        "lock:held=open:seen"
+                    )
+            )
+            .ShouldFail();
 
         var workers = InEachWorker(run, "worker:").Select(record => record.Split('|')).ToList();
         Assert.Equal(["shop_1 of 2", "shop_2 of 2"], workers.Select(worker => worker[0]).Order());
@@ -27,7 +37,10 @@ public class TestLibraryTests
         Assert.All(InEachWorker(run, "failure:"), failure => Assert.Contains("no schema", failure));
 
         Assert.Equal(["before", "held", "taken"], Recorded(run, "lock:"));
-        Assert.Contains("'print' did not finish: its process, in worker", run.Trx.Results.Single(result => result.Name == "Gets_the_lock_after_its_holder").Message);
+        Assert.Contains(
+            "'print' did not finish: its process, in worker",
+            run.Trx.Results.Single(result => result.Name == "Gets_the_lock_after_its_holder").Message
+        );
     }
 
     [Theory]
@@ -35,7 +48,10 @@ public class TestLibraryTests
     [InlineData("TestLibraryOld")]
     public void In_a_serial_run_all_works_and_NUnit_keeps_only_real_failures(string sample)
     {
-        var run = Sample.Named(sample).Run(Scenario.Workers(0).Variable("PARALLEL_TEST_WAIT_TIMEOUT", "0")).ShouldFail();
+        var run = Sample
+            .Named(sample)
+            .Run(Scenario.Workers(0).Variable("PARALLEL_TEST_WAIT_TIMEOUT", "0"))
+            .ShouldFail();
 
         var results = run.Trx.Results.ToLookup(result => result.Class == "Waiting.Assertions");
         Assert.Equal(Enumerable.Repeat("Passed", 8), results[false].Select(result => result.Outcome));
@@ -44,13 +60,30 @@ public class TestLibraryTests
 
         Assert.Equal(10, results[true].Count());
         Assert.All(results[true], result => Assert.StartsWith($"{result.Outcome}_", result.Name));
-        Assert.Matches("(?s)Gave up after 1 attempt in .*Expected: \"wanted\"", results[true].Single(result => result.Name == "Failed_at_the_suites_time_out").Message);
+        Assert.Matches(
+            "(?s)Gave up after 1 attempt in .*Expected: \"wanted\"",
+            results[true].Single(result => result.Name == "Failed_at_the_suites_time_out").Message
+        );
     }
 
     // The first of each: NUnit reports late, so a test that ended just before the crash may run again.
     private static List<string> InEachWorker(Run run, string kind) =>
-        [.. Enumerable.Range(1, 2).Select(worker => run.Records.First(record => record.Worker == $"{worker}" && record.Name.StartsWith(kind, StringComparison.Ordinal)).Name[kind.Length..])];
+        [
+            .. Enumerable
+                .Range(1, 2)
+                .Select(worker =>
+                    run
+                        .Records.First(record =>
+                            record.Worker == $"{worker}" && record.Name.StartsWith(kind, StringComparison.Ordinal)
+                        )
+                        .Name[kind.Length..]
+                ),
+        ];
 
     private static List<string> Recorded(Run run, string kind) =>
-        [.. run.Records.Where(record => record.Name.StartsWith(kind, StringComparison.Ordinal)).Select(record => record.Name[kind.Length..])];
+        [
+            .. run
+                .Records.Where(record => record.Name.StartsWith(kind, StringComparison.Ordinal))
+                .Select(record => record.Name[kind.Length..]),
+        ];
 }

@@ -9,13 +9,21 @@ public class ToolRoundTripTests
     {
         var sample = Sample.Copy("MSTest4");
         var scenario = Scenario.Ordinary(1).Script("Ordinary.Beta.Two=fail:broken");
-        Run[] shards = [sample.Run(scenario.Option("ParallelShard", "1/2")), sample.Run(scenario.Option("ParallelShard", "2/2"))];
+        Run[] shards =
+        [
+            sample.Run(scenario.Option("ParallelShard", "1/2")),
+            sample.Run(scenario.Option("ParallelShard", "2/2")),
+        ];
         var results = Array.ConvertAll(shards, shard => Path.Combine(shard.Folder, Run.ResultsFolderName));
 
         PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("17 passed, 1 failed");
 
         var red = results[Array.FindIndex(shards, shard => shard.ExitCode != 0)];
-        using var diagnosis = new StartedRun("diagnose", scenario.Without(0, 2), [PackedTool.Assembly, "diagnose", red, "--no-build"]);
+        using var diagnosis = new StartedRun(
+            "diagnose",
+            scenario.Without(0, 2),
+            [PackedTool.Assembly, "diagnose", red, "--no-build"]
+        );
         diagnosis.Wait().ShouldPass().ShouldSay("It fails alone");
     }
 }

@@ -3,7 +3,10 @@ namespace ParallelTestSdk.PackageTests;
 /// <summary>Where the package has no part, the oldest stack behaves as its build without the package does.</summary>
 public class UntouchedTests
 {
-    private static readonly Scenario WithFailure = Scenario.Ordinary(2).Script("Ordinary.Beta.Two=fail").Recording("DOTNET_STARTUP_HOOKS");
+    private static readonly Scenario WithFailure = Scenario
+        .Ordinary(2)
+        .Script("Ordinary.Beta.Two=fail")
+        .Recording("DOTNET_STARTUP_HOOKS");
 
     private static Sample Suite => Sample.Named("Xunit2Old");
 
@@ -20,7 +23,11 @@ public class UntouchedTests
     {
         var scenario = Scenario.Workers(2).Script("Ordinary.Beta.Two=fail").Recording("DOTNET_STARTUP_HOOKS");
 
-        using var started = StartedRun.OfAssembly(verb, Suite.Assembly, scenario.With($"{filterOption}:FullyQualifiedName~Ordinary."));
+        using var started = StartedRun.OfAssembly(
+            verb,
+            Suite.Assembly,
+            scenario.With($"{filterOption}:FullyQualifiedName~Ordinary.")
+        );
 
         ShouldBeUntouched(started.Wait().ShouldMatch(Bare.PlainRun(WithFailure)));
     }
@@ -46,7 +53,11 @@ public class UntouchedTests
 
     // Leaves out what differs between any two runs: generated arguments and the adapter's time stamps.
     private static IEnumerable<string> Listing(Run run, Sample sample) =>
-        run.Lines.Where(line => !line.Contains("Generated.Guids", StringComparison.Ordinal) && !line.StartsWith("[xUnit.net", StringComparison.Ordinal))
+        run
+            .Lines.Where(line =>
+                !line.Contains("Generated.Guids", StringComparison.Ordinal)
+                && !line.StartsWith("[xUnit.net", StringComparison.Ordinal)
+            )
             .Select(line => line.Replace(sample.Folder, "", StringComparison.Ordinal));
 
     private static void ShouldBeUntouched(Run run)

@@ -2,7 +2,11 @@ namespace ParallelTestSdk.PackageTests;
 
 public class WorkerTests
 {
-    private static readonly Scenario ThreeWorkers = Scenario.Ordinary(3).GroupBy("Count").Recording("DOTNET_STARTUP_HOOKS").With("--tl:off");
+    private static readonly Scenario ThreeWorkers = Scenario
+        .Ordinary(3)
+        .GroupBy("Count")
+        .Recording("DOTNET_STARTUP_HOOKS")
+        .With("--tl:off");
 
     private static Sample Suite => Sample.Named("Xunit2");
 
@@ -21,7 +25,9 @@ public class WorkerTests
 
     [Fact]
     public void Our_startup_hook_does_not_reach_tests_or_what_they_start() =>
-        Assert.All(Suite.SharedRun(ThreeWorkers).ShouldBeSharded().Tests, test => Assert.Equal("", test["DOTNET_STARTUP_HOOKS"] ?? ""));
+        Assert.All(Suite.SharedRun(ThreeWorkers).ShouldBeSharded().Tests, test =>
+            Assert.Equal("", test["DOTNET_STARTUP_HOOKS"] ?? "")
+        );
 
     [Fact]
     public void One_line_comes_before_the_run_and_one_after() => ShouldHaveBothLines(Suite.SharedRun(ThreeWorkers));
@@ -34,7 +40,8 @@ public class WorkerTests
     public void Workers_run_at_the_same_time_and_count_from_the_offset()
     {
         // Each class can end only while the other is running.
-        var scenario = Scenario.Workers(8)
+        var scenario = Scenario
+            .Workers(8)
             .GroupBy("Count")
             .Option("ParallelWorkerOffset", "10")
             .Filter("FullyQualifiedName~Ordinary.Alpha|FullyQualifiedName~Ordinary.Beta")

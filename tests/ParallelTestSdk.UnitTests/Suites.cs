@@ -9,7 +9,12 @@ internal static class Suites
         new($"{className}.{method}{arguments}", className, $"{className}.{method}", $"{className}.{method}{arguments}");
 
     public static Inventory Of(params (string Name, int Tests)[] classes) =>
-        new(Assembly, classes.SelectMany(entry => Enumerable.Range(1, entry.Tests).Select(number => Test(entry.Name, $"T{number}"))));
+        new(
+            Assembly,
+            classes.SelectMany(entry =>
+                Enumerable.Range(1, entry.Tests).Select(number => Test(entry.Name, $"T{number}"))
+            )
+        );
 
     public static RuntimeLog Log(params (string Name, double Seconds)[] classes)
     {

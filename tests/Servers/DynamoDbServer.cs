@@ -41,7 +41,11 @@ internal sealed class DynamoDbServer : IDisposable
     private static ServerProcess Launch(int port)
     {
         string[] address = ["--host", "127.0.0.1", "--port", $"{port}"];
-        return Dynalite() is { } script ? new(new ProcessStartInfo(OutsideProgram.Require("node"), [script, .. address, "--createTableMs", "0"]), "listening at")
+        return Dynalite() is { } script
+            ? new(
+                new ProcessStartInfo(OutsideProgram.Require("node"), [script, .. address, "--createTableMs", "0"]),
+                "listening at"
+            )
             : new(new ProcessStartInfo(OutsideProgram.Require("moto_server"), address), "Running on");
     }
 
@@ -51,7 +55,12 @@ internal sealed class DynamoDbServer : IDisposable
         {
             if (File.Exists(Path.Combine(folder.FullName, "ParallelTestSdk.sln")))
             {
-                return Path.Combine(folder.FullName, "artifacts", "dynalite", "node_modules", "dynalite", "cli.js") is var script && File.Exists(script) ? script : null;
+                return
+                    Path.Combine(folder.FullName, "artifacts", "dynalite", "node_modules", "dynalite", "cli.js")
+                        is var script
+                    && File.Exists(script)
+                    ? script
+                    : null;
             }
         }
 
@@ -65,7 +74,10 @@ internal sealed class DynamoDbServer : IDisposable
         using var request = new HttpRequestMessage(HttpMethod.Post, $"http://127.0.0.1:{port}/");
         request.Headers.Add("X-Amz-Target", "DynamoDB_20120810.CreateTable");
         request.Headers.Add("X-Amz-Date", "20260101T000000Z");
-        request.Headers.TryAddWithoutValidation("Authorization", "AWS4-HMAC-SHA256 Credential=dummy/20260101/us-east-1/dynamodb/aws4_request, SignedHeaders=host, Signature=0");
+        request.Headers.TryAddWithoutValidation(
+            "Authorization",
+            "AWS4-HMAC-SHA256 Credential=dummy/20260101/us-east-1/dynamodb/aws4_request, SignedHeaders=host, Signature=0"
+        );
         request.Content = new StringContent(
             $$"""
             {
@@ -75,7 +87,8 @@ internal sealed class DynamoDbServer : IDisposable
               "AttributeDefinitions": [{ "AttributeName": "id", "AttributeType": "S" }]
             }
             """,
-            new MediaTypeHeaderValue("application/x-amz-json-1.0"));
+            new MediaTypeHeaderValue("application/x-amz-json-1.0")
+        );
         client.Send(request).EnsureSuccessStatusCode().Dispose();
     }
 }

@@ -8,12 +8,21 @@ internal static class OutsideProgram
         Find(name, otherFolders) ?? throw Missing(name, Environment.GetEnvironmentVariable("PTS_REQUIRE_PROGRAMS"));
 
     /// <returns>The program's path, from <paramref name="otherFolders"/> or the <c>PATH</c>, or null.</returns>
-    public static string? Find(string name, params string[] otherFolders) => otherFolders
-        .Concat((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries))
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
-        .FirstOrDefault(File.Exists);
+    public static string? Find(string name, params string[] otherFolders) =>
+        otherFolders
+            .Concat(
+                (Environment.GetEnvironmentVariable("PATH") ?? "").Split(
+                    Path.PathSeparator,
+                    StringSplitOptions.RemoveEmptyEntries
+                )
+            )
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+            .FirstOrDefault(File.Exists);
 
-    public static Exception Missing(string name, string? required) => string.Equals(required, "true", StringComparison.OrdinalIgnoreCase)
-        ? new InvalidOperationException($"{name} is not installed, and under PTS_REQUIRE_PROGRAMS=true no test is skipped. .ci/install installs it.")
-        : new Xunit.SkipException($"{name} is not installed. On Debian, .ci/install installs it.");
+    public static Exception Missing(string name, string? required) =>
+        string.Equals(required, "true", StringComparison.OrdinalIgnoreCase)
+            ? new InvalidOperationException(
+                $"{name} is not installed, and under PTS_REQUIRE_PROGRAMS=true no test is skipped. .ci/install installs it."
+            )
+            : new Xunit.SkipException($"{name} is not installed. On Debian, .ci/install installs it.");
 }

@@ -7,8 +7,20 @@ internal sealed class PostgresServer : IDisposable
 {
     private const string DebianVersions = "/usr/lib/postgresql";
 
-    private readonly string programs = Path.GetDirectoryName(OutsideProgram.Require(
-        "initdb", Directory.Exists(DebianVersions) ? [.. Directory.GetDirectories(DebianVersions).OrderDescending().Select(version => Path.Combine(version, "bin"))] : []))!;
+    private readonly string programs = Path.GetDirectoryName(
+        OutsideProgram.Require(
+            "initdb",
+            Directory.Exists(DebianVersions)
+                ?
+                [
+                    .. Directory
+                        .GetDirectories(DebianVersions)
+                        .OrderDescending()
+                        .Select(version => Path.Combine(version, "bin")),
+                ]
+                : []
+        )
+    )!;
 
     // initdb makes it, so that it belongs to the server's user.
     private readonly string folder = Path.Combine(Path.GetTempPath(), $"pts-postgres-{Guid.NewGuid():N}");
@@ -17,11 +29,27 @@ internal sealed class PostgresServer : IDisposable
 
     private PostgresServer()
     {
-        Run("initdb", "--pgdata", folder, "--username", "postgres", "--auth", "trust", "--no-locale", "--encoding", "UTF8", "--no-sync");
+        Run(
+            "initdb",
+            "--pgdata",
+            folder,
+            "--username",
+            "postgres",
+            "--auth",
+            "trust",
+            "--no-locale",
+            "--encoding",
+            "UTF8",
+            "--no-sync"
+        );
         try
         {
-            (process, port) = ServerProcess.OnFreePort(port => new(
-                Command("postgres", ["-D", folder, "-h", "127.0.0.1", "-p", $"{port}", "-k", "", "-F"]), "ready to accept connections"));
+            (process, port) = ServerProcess.OnFreePort(port =>
+                new(
+                    Command("postgres", ["-D", folder, "-h", "127.0.0.1", "-p", $"{port}", "-k", "", "-F"]),
+                    "ready to accept connections"
+                )
+            );
         }
         catch (IOException)
         {
@@ -31,19 +59,21 @@ internal sealed class PostgresServer : IDisposable
     }
 
     /// <summary>What leads psql and Npgsql to this server.</summary>
-    public IReadOnlyDictionary<string, string> Variables => new Dictionary<string, string>
-    {
-        ["PGHOST"] = "127.0.0.1",
-        ["PGPORT"] = $"{port}",
-        ["PGUSER"] = "postgres",
-        ["PATH"] = programs + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH"),
-    };
+    public IReadOnlyDictionary<string, string> Variables =>
+        new Dictionary<string, string>
+        {
+            ["PGHOST"] = "127.0.0.1",
+            ["PGPORT"] = $"{port}",
+            ["PGUSER"] = "postgres",
+            ["PATH"] = programs + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH"),
+        };
 
     /// <summary>Returns once the server listens. Call it from a <c>[SkippableFact]</c>.</summary>
     public static PostgresServer Start() => new();
 
     public string[] Query(string sql) =>
-        Run("psql", "-XAt", "-h", "127.0.0.1", "-p", $"{port}", "-U", "postgres", "-d", "postgres", "-c", sql).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        Run("psql", "-XAt", "-h", "127.0.0.1", "-p", $"{port}", "-U", "postgres", "-d", "postgres", "-c", sql)
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     public void Dispose()
     {
@@ -56,13 +86,14 @@ internal sealed class PostgresServer : IDisposable
         Directory.Delete(folder, recursive: true);
     }
 
-    private ProcessStartInfo Command(string program, string[] arguments) => new(Path.Combine(programs, program), arguments)
-    {
-        WorkingDirectory = Path.GetTempPath(),
+    private ProcessStartInfo Command(string program, string[] arguments) =>
+        new(Path.Combine(programs, program), arguments)
+        {
+            WorkingDirectory = Path.GetTempPath(),
 
-        // PostgreSQL does not run as root.
-        UserName = Environment.IsPrivilegedProcess && !OperatingSystem.IsWindows() ? "nobody" : null,
-    };
+            // PostgreSQL does not run as root.
+            UserName = Environment.IsPrivilegedProcess && !OperatingSystem.IsWindows() ? "nobody" : null,
+        };
 
     private string Run(string program, params string[] arguments)
     {
@@ -77,6 +108,8 @@ internal sealed class PostgresServer : IDisposable
             run.WaitForExit();
         }
 
-        return run.ExitCode == 0 ? run.StandardOutput.ReadToEnd() : throw new InvalidOperationException($"{program} failed: {run.StandardError.ReadToEnd()}");
+        return run.ExitCode == 0
+            ? run.StandardOutput.ReadToEnd()
+            : throw new InvalidOperationException($"{program} failed: {run.StandardError.ReadToEnd()}");
     }
 }

@@ -42,7 +42,10 @@ internal sealed class RedisServer : IDisposable
 
     private string KeyFile => Path.Combine(folder, "key.pem");
 
-    private string Login => options.Password is null ? "" : $"{Uri.EscapeDataString(options.User ?? "")}:{Uri.EscapeDataString(options.Password)}@";
+    private string Login =>
+        options.Password is null
+            ? ""
+            : $"{Uri.EscapeDataString(options.User ?? "")}:{Uri.EscapeDataString(options.Password)}@";
 
     /// <summary>Returns once the server listens. Call it from a <c>[SkippableFact]</c>.</summary>
     public static RedisServer Start(RedisServerOptions? options = null) => new(options ?? new());
@@ -70,18 +73,55 @@ internal sealed class RedisServer : IDisposable
     private ServerProcess Launch(int port)
     {
         string[] listen = options.Tls
-            ? ["--port", "0", "--tls-port", $"{port}", "--tls-cert-file", CertificateFile, "--tls-key-file", KeyFile, "--tls-auth-clients", "no"]
+            ?
+            [
+                "--port",
+                "0",
+                "--tls-port",
+                $"{port}",
+                "--tls-cert-file",
+                CertificateFile,
+                "--tls-key-file",
+                KeyFile,
+                "--tls-auth-clients",
+                "no",
+            ]
             : ["--port", $"{port}"];
         string[] login = options switch
         {
-            { User: { } user } => ["--user", "default", "off", "--user", user, "on", $">{options.Password}", .. options.Rules],
+            { User: { } user } =>
+            [
+                "--user",
+                "default",
+                "off",
+                "--user",
+                user,
+                "on",
+                $">{options.Password}",
+                .. options.Rules,
+            ],
             { Password: { } password } => ["--requirepass", password],
             _ => [],
         };
         string[] keep = options.KeepsData ? ["--appendonly", "yes", "--appendfsync", "always"] : [];
         return new ServerProcess(
-            new ProcessStartInfo(program, ["--bind", "127.0.0.1", "--dir", folder, "--save", "", .. listen, .. login, .. keep, .. options.Arguments]),
-            "Ready to accept connections");
+            new ProcessStartInfo(
+                program,
+                [
+                    "--bind",
+                    "127.0.0.1",
+                    "--dir",
+                    folder,
+                    "--save",
+                    "",
+                    .. listen,
+                    .. login,
+                    .. keep,
+                    .. options.Arguments,
+                ]
+            ),
+            "Ready to accept connections"
+        );
     }
 
     private void WriteCertificate()
@@ -92,7 +132,10 @@ internal sealed class RedisServer : IDisposable
         names.AddIpAddress(IPAddress.Loopback);
         var request = new CertificateRequest("CN=localhost", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(names.Build());
-        using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        using var certificate = request.CreateSelfSigned(
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1)
+        );
         File.WriteAllText(CertificateFile, certificate.ExportCertificatePem());
         File.WriteAllText(KeyFile, key.ExportPkcs8PrivateKeyPem());
     }

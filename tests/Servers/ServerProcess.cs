@@ -25,20 +25,21 @@ internal sealed class ServerProcess : IDisposable
         // Threads of their own, since tests that block on servers can fill the thread pool.
         var said = new TaskCompletionSource();
         var readers = Array.ConvertAll([process.StandardOutput, process.StandardError], stream => Task.Factory.StartNew(
-            () =>
-            {
-                while (stream.ReadLine() is { } line)
+                () =>
                 {
-                    Keep(line);
-                    if (line.Contains(ready, StringComparison.Ordinal))
+                    while (stream.ReadLine() is { } line)
                     {
-                        said.TrySetResult();
+                        Keep(line);
+                        if (line.Contains(ready, StringComparison.Ordinal))
+                        {
+                            said.TrySetResult();
+                        }
                     }
-                }
-            },
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default));
+                },
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            ));
         if (Task.WaitAny([said.Task, Task.WhenAll(readers)], TimeLimit) != 0)
         {
             Dispose();
@@ -49,7 +50,8 @@ internal sealed class ServerProcess : IDisposable
     public int Id => process.Id;
 
     /// <summary>A loopback port on which nothing listens. It lies below those of outgoing connections, so it stays free over a restart.</summary>
-    public static int FreePort() => Enumerable.Range(0, 1000).Select(_ => Random.Shared.Next(12000, 20000)).First(IsFree);
+    public static int FreePort() =>
+        Enumerable.Range(0, 1000).Select(_ => Random.Shared.Next(12000, 20000)).First(IsFree);
 
     /// <summary>Starts a server on a free port, and on another if some other process took that one first.</summary>
     public static (ServerProcess Process, int Port) OnFreePort(Func<int, ServerProcess> start)
@@ -61,9 +63,7 @@ internal sealed class ServerProcess : IDisposable
             {
                 return (start(port), port);
             }
-            catch (IOException) when (attempt < 3 && !IsFree(port))
-            {
-            }
+            catch (IOException) when (attempt < 3 && !IsFree(port)) { }
         }
     }
 

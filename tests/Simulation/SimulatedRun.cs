@@ -12,7 +12,11 @@ internal enum Fate
 
 /// <summary>The real dispatcher on fake time, with hosts that do as they are told. The unit tests and the benchmark share it.</summary>
 /// <param name="execute">What a test does when it runs in a batch, and how long it takes.</param>
-internal sealed class SimulatedRun(Plan plan, RunOptions options, Func<TestEntry, Batch, (Fate Fate, double Seconds)> execute) : IWorkers
+internal sealed class SimulatedRun(
+    Plan plan,
+    RunOptions options,
+    Func<TestEntry, Batch, (Fate Fate, double Seconds)> execute
+) : IWorkers
 {
     private readonly FakeTimeProvider time = new();
     private readonly PriorityQueue<Action, (double At, long Order)> agenda = new();
@@ -37,7 +41,8 @@ internal sealed class SimulatedRun(Plan plan, RunOptions options, Func<TestEntry
 
     public List<RunEvent> Events { get; } = [];
 
-    public bool IsGreen => !Events.Exists(happened => happened is RunFailed or TestFinished { Result.Outcome: Outcome.Failed });
+    public bool IsGreen =>
+        !Events.Exists(happened => happened is RunFailed or TestFinished { Result.Outcome: Outcome.Failed });
 
     public SimulatedRun Run()
     {
@@ -123,7 +128,10 @@ internal sealed class SimulatedRun(Plan plan, RunOptions options, Func<TestEntry
     {
         var lag = batch.Careful || timedOut.Length > 0 ? 0 : Math.Min(Lag(), journal.Tests.Count);
         journal.Tests.RemoveRange(journal.Tests.Count - lag, lag);
-        dispatcher.BatchEnded(batch, new("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut });
+        dispatcher.BatchEnded(
+            batch,
+            new("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut }
+        );
     }
 
     private void After(double seconds, Action action) => agenda.Enqueue(action, (Now + seconds, order++));

@@ -9,14 +9,19 @@ internal sealed class Budget(double seconds, TimeProvider time)
 
     public double Left => Math.Max(0, seconds - Spent);
 
-    public ExperimentException RanOut() => new($"The budget of {Duration.Format(seconds)} ran out. Raise it with --budget.") { IsFinal = true };
+    public ExperimentException RanOut() =>
+        new($"The budget of {Duration.Format(seconds)} ran out. Raise it with --budget.") { IsFinal = true };
 
     /// <summary>Refuses to begin what cannot end in time.</summary>
     public void Require(double needed)
     {
         if (needed >= Left)
         {
-            throw Left <= 0 ? RanOut() : new($"The next experiment needs {Duration.Format(needed)} or more, which the budget of {Duration.Format(seconds)} does not leave. Raise it with --budget.");
+            throw Left <= 0
+                ? RanOut()
+                : new(
+                    $"The next experiment needs {Duration.Format(needed)} or more, which the budget of {Duration.Format(seconds)} does not leave. Raise it with --budget."
+                );
         }
     }
 }

@@ -28,23 +28,42 @@ internal sealed class Diagnoser(Lab lab, int runs)
             remarks.Add(stop.Message);
         }
 
-        if (finding.Cause != Cause.Unknown && FirstLine(lab.LastMessage) is { Length: > 0 } message && !Alike(message, FirstLine(lab.Failure.Test.Message)))
+        if (
+            finding.Cause != Cause.Unknown
+            && FirstLine(lab.LastMessage) is { Length: > 0 } message
+            && !Alike(message, FirstLine(lab.Failure.Test.Message))
+        )
         {
-            remarks.Add($"In the experiments it failed with another message, so this may be another failure: {message}");
+            remarks.Add(
+                $"In the experiments it failed with another message, so this may be another failure: {message}"
+            );
         }
 
-        return finding with { Alone = lab.Alone, Remarks = remarks };
+        return finding with
+        {
+            Alone = lab.Alone,
+            Remarks = remarks,
+        };
     }
 
     public static string FirstLine(string? message) => Words.Safe(message?.Trim().Split('\n')[0].TrimEnd() ?? "", 200);
 
     /// <summary>Ports, times and ids differ from run to run.</summary>
-    private static bool Alike(string one, string other) => one.Where(character => !char.IsAsciiHexDigit(character)).SequenceEqual(other.Where(character => !char.IsAsciiHexDigit(character)));
+    private static bool Alike(string one, string other) =>
+        one.Where(character => !char.IsAsciiHexDigit(character))
+            .SequenceEqual(other.Where(character => !char.IsAsciiHexDigit(character)));
 
     private Finding Reason()
     {
         lab.RunAlone(FirstLook);
-        if ((AloneVaries ? null : lab.Alone.Always ? FailsAlone() : FirstOf(Theory.OfInterference, repeats: 1)) is { } finding)
+        if (
+            (
+                AloneVaries ? null
+                : lab.Alone.Always ? FailsAlone()
+                : FirstOf(Theory.OfInterference, repeats: 1)
+            ) is
+            { } finding
+        )
         {
             return finding;
         }
@@ -52,7 +71,9 @@ internal sealed class Diagnoser(Lab lab, int runs)
         lab.RunAlone(lab.Alone.Always ? Steady : runs);
         if (lab.FoulsItsNextRun)
         {
-            remarks.Add("Its class leaves something behind that fails its own next run, until the set-up hooks have run again.");
+            remarks.Add(
+                "Its class leaves something behind that fails its own next run, until the set-up hooks have run again."
+            );
             lab.Say("it passes only as the first trial of a run: starting again, with one trial a run");
             lab.SeparateTrials();
             searches.Clear();
@@ -60,7 +81,10 @@ internal sealed class Diagnoser(Lab lab, int runs)
         }
 
         // Two classes may well overlap without a clash, so their one trial cleared them too lightly.
-        var races = searches.Where(entry => entry.Theory.NeedsOverlap && entry.Search.Smallest is null).Select(entry => entry.Theory).ToList();
+        var races = searches
+            .Where(entry => entry.Theory.NeedsOverlap && entry.Search.Smallest is null)
+            .Select(entry => entry.Theory)
+            .ToList();
         if (FirstOf(races, Search.Repeats) is { } race)
         {
             return race;
@@ -75,7 +99,10 @@ internal sealed class Diagnoser(Lab lab, int runs)
     }
 
     private Finding? FirstOf(IEnumerable<Theory> theories, int repeats) =>
-        theories.TakeWhile(_ => lab.Alone.Seen == 0).Select(theory => Try(theory, repeats)).FirstOrDefault(finding => finding is not null);
+        theories
+            .TakeWhile(_ => lab.Alone.Seen == 0)
+            .Select(theory => Try(theory, repeats))
+            .FirstOrDefault(finding => finding is not null);
 
     private Finding? FailsAlone()
     {
@@ -117,9 +144,11 @@ internal sealed class Diagnoser(Lab lab, int runs)
         var results = lab.Run([new(script.Steps, script.Wants, run.Hosts.Max(host => host.End) - run.Hosts[0].Start)]);
         lab.Say($"in a replay of the whole run: {Lab.Outcomes(results)}");
         wholeRun = results[0].Failed ? script : null;
-        remarks.Add(wholeRun is null
-            ? "It passed in a replay of the whole run too. The failure may be rare, or depend on the machine or its load; --stress tries other groupings."
-            : "It failed in a replay of the whole run.");
+        remarks.Add(
+            wholeRun is null
+                ? "It passed in a replay of the whole run too. The failure may be rare, or depend on the machine or its load; --stress tries other groupings."
+                : "It failed in a replay of the whole run."
+        );
     }
 
     /// <summary>What can be said when no class is to blame, or none has been found yet.</summary>
@@ -131,7 +160,8 @@ internal sealed class Diagnoser(Lab lab, int runs)
             var first = searches.Find(entry => entry.Search.First is not null).Search?.First;
             remarks.Add(
                 $"It passed alone at first and has failed alone ever since, so something outside the process has changed for good, such as a file or a database. "
-                + $"{(first is null ? "Its own class" : $"One of {Words.Some(first.ConvertAll(suspect => suspect.Name))}")} may have done that. Reset it in ParallelSetup, and diagnose again.");
+                    + $"{(first is null ? "Its own class" : $"One of {Words.Some(first.ConvertAll(suspect => suspect.Name))}")} may have done that. Reset it in ParallelSetup, and diagnose again."
+            );
             return new(Cause.Unknown) { Reproduction = lab.Script([lab.AloneTrial]) };
         }
 
@@ -144,16 +174,28 @@ internal sealed class Diagnoser(Lab lab, int runs)
         {
             if (search.Smallest is { Suspects: var suspects })
             {
-                remarks.Add($"It {(theory.Shows(failed: true) ? "failed" : "passed")} {theory.Describe(Words.Some(suspects.ConvertAll(suspect => suspect.Name)))}, but no one class was shown to be the reason.");
+                remarks.Add(
+                    $"It {(theory.Shows(failed: true) ? "failed" : "passed")} {theory.Describe(Words.Some(suspects.ConvertAll(suspect => suspect.Name)))}, but no one class was shown to be the reason."
+                );
             }
             else if (search.Untried.Count > 0 && theory.Cause != Cause.Needs)
             {
-                remarks.Add($"No experiment got it to run {theory.Describe(Words.Some(search.Untried.ConvertAll(suspect => suspect.Name)))}, as it did in the failed run.");
+                remarks.Add(
+                    $"No experiment got it to run {theory.Describe(Words.Some(search.Untried.ConvertAll(suspect => suspect.Name)))}, as it did in the failed run."
+                );
             }
         }
 
         return lab.Alone.Always
             ? new(Cause.Broken) { Reproduction = alone }
-            : new(Cause.Unknown) { Reproduction = searches.Select(entry => entry.Search.Smallest).FirstOrDefault(smallest => smallest is not null) is { } found ? lab.Script([found.Trial]) : wholeRun };
+            : new(Cause.Unknown)
+            {
+                Reproduction = searches
+                    .Select(entry => entry.Search.Smallest)
+                    .FirstOrDefault(smallest => smallest is not null)
+                    is { } found
+                    ? lab.Script([found.Trial])
+                    : wholeRun,
+            };
     }
 }

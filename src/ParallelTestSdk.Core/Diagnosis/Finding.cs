@@ -36,7 +36,10 @@ internal readonly record struct Rate(int Seen, int Runs)
     public Rate Add(bool seen) => new(Seen + (seen ? 1 : 0), Runs + 1);
 
     /// <summary>How many tries see it at least once, 19 times in 20, up to a limit.</summary>
-    public int TriesToSee(int limit) => Always ? 1 : Seen == 0 ? limit : Math.Clamp((int)Math.Ceiling(Math.Log(0.05) / Math.Log(1 - ((double)Seen / Runs))), 1, limit);
+    public int TriesToSee(int limit) =>
+        Always ? 1
+        : Seen == 0 ? limit
+        : Math.Clamp((int)Math.Ceiling(Math.Log(0.05) / Math.Log(1 - ((double)Seen / Runs))), 1, limit);
 
     /// <summary>Fisher's exact test: the odds that chance put all sightings among these runs, and none among so many others.</summary>
     public double OddsAgainst(int cleanRuns)

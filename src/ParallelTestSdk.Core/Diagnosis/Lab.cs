@@ -29,15 +29,17 @@ internal sealed class Lab(Sighting failure, RunReplay run, Budget budget, Action
     public bool FoulsItsNextRun => Alone.Seen >= 6 && alone.TrueForAll(result => result.Failed != result.FirstInRun);
 
     /// <summary>Alone, it passed until some experiment, and has failed ever since.</summary>
-    public bool WasSpoilt => Alone.Seen >= 10 && !Alone.Always && alone.SkipWhile(result => !result.Failed).All(result => result.Failed);
+    public bool WasSpoilt =>
+        Alone.Seen >= 10 && !Alone.Always && alone.SkipWhile(result => !result.Failed).All(result => result.Failed);
 
-    public static string Outcomes(IReadOnlyCollection<Sighting> runs) => (runs.Count(seen => seen.Failed), runs.Count) switch
-    {
-        (0, 1) => "passed",
-        (1, 1) => "failed",
-        (0, var all) => $"passed {all} of {all}",
-        var (failed, all) => $"failed {failed} of {all}",
-    };
+    public static string Outcomes(IReadOnlyCollection<Sighting> runs) =>
+        (runs.Count(seen => seen.Failed), runs.Count) switch
+        {
+            (0, 1) => "passed",
+            (1, 1) => "failed",
+            (0, var all) => $"passed {all} of {all}",
+            var (failed, all) => $"failed {failed} of {all}",
+        };
 
     public void Say(string line) => say(line);
 
@@ -77,10 +79,18 @@ internal sealed class Lab(Sighting failure, RunReplay run, Budget budget, Action
     }
 
     public ReplayScript Script(IEnumerable<Trial> trials) =>
-        new(Failure.Run.Workers, [.. trials.SelectMany(trial => trial.Steps)], [.. trials.SelectMany(trial => trial.Wants).Distinct()]);
+        new(
+            Failure.Run.Workers,
+            [.. trials.SelectMany(trial => trial.Steps)],
+            [.. trials.SelectMany(trial => trial.Wants).Distinct()]
+        );
 
     private static Trial Only(Sighting failure, string[] tests) =>
-        new([new([new(failure.Host.Worker, tests) { Serial = failure.Host.Serial }])], [], failure.Class.To - failure.Class.From);
+        new(
+            [new([new(failure.Host.Worker, tests) { Serial = failure.Host.Serial }])],
+            [],
+            failure.Class.To - failure.Class.From
+        );
 
     /// <summary>A second for each host's start is the least that is likely, and the budget ends a run that takes more.</summary>
     private static double Seconds(List<Trial> trials) => trials.Sum(trial => trial.Seconds + trial.Steps.Count);
@@ -91,17 +101,33 @@ internal sealed class Lab(Sighting failure, RunReplay run, Budget budget, Action
         Hosts += script.Hosts.Count();
 
         // A row with generated data has another name in each host, so then any row of its method stands for it.
-        var results = run(script).Sightings.Where(seen => seen.Test.Method == Failure.Test.Method).GroupBy(seen => seen.Host)
-            .Select(rows => rows.Any(seen => seen.Test.Name == Failure.Test.Name) ? rows.Where(seen => seen.Test.Name == Failure.Test.Name) : rows)
-            .Select(rows => rows.FirstOrDefault(seen => seen.Failed) ?? rows.FirstOrDefault(seen => seen.Test.Outcome == Outcome.Passed))
-            .OfType<Sighting>().ToList();
+        var results = run(script)
+            .Sightings.Where(seen => seen.Test.Method == Failure.Test.Method)
+            .GroupBy(seen => seen.Host)
+            .Select(rows =>
+                rows.Any(seen => seen.Test.Name == Failure.Test.Name)
+                    ? rows.Where(seen => seen.Test.Name == Failure.Test.Name)
+                    : rows
+            )
+            .Select(rows =>
+                rows.FirstOrDefault(seen => seen.Failed)
+                ?? rows.FirstOrDefault(seen => seen.Test.Outcome == Outcome.Passed)
+            )
+            .OfType<Sighting>()
+            .ToList();
         if (results.Count != trials.Count)
         {
-            throw new ExperimentException($"An experiment gave {Words.Count(results.Count, "result")} of the test, not {trials.Count}: it was skipped, or a host died.");
+            throw new ExperimentException(
+                $"An experiment gave {Words.Count(results.Count, "result")} of the test, not {trials.Count}: it was skipped, or a host died."
+            );
         }
 
         LastMessage = results.FindLast(seen => seen.Failed)?.Test.Message ?? LastMessage;
-        alone.AddRange(results.Select((seen, index) => (seen.Failed, index == 0)).Where((_, index) => ReferenceEquals(trials[index], AloneTrial)));
+        alone.AddRange(
+            results
+                .Select((seen, index) => (seen.Failed, index == 0))
+                .Where((_, index) => ReferenceEquals(trials[index], AloneTrial))
+        );
         return results;
     }
 }

@@ -48,15 +48,18 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
 
         // Chance is the likeliest reason why the effect came and went.
         lab.RunAlone(runs);
-        return !Refuted && Smallest!.Value.Suspects is { Count: > 1 } left && Bisect(left, Repeats) is { } second ? Confirm(second) : null;
+        return !Refuted && Smallest!.Value.Suspects is { Count: > 1 } left && Bisect(left, Repeats) is { } second
+            ? Confirm(second)
+            : null;
     }
 
-    private static string Title(List<Visit> suspects) => suspects.Count == 1 ? Words.Safe(suspects[0].Name) : Words.Classes(suspects.Count);
+    private static string Title(List<Visit> suspects) =>
+        suspects.Count == 1 ? Words.Safe(suspects[0].Name) : Words.Classes(suspects.Count);
 
     /// <returns>The suspects among which the effect showed, or null.</returns>
     private List<Visit>? Screen(List<Visit> suspects, int repeats)
     {
-        for (var luck = 1.0; suspects.Count > 0 && luck > BadLuck;)
+        for (var luck = 1.0; suspects.Count > 0 && luck > BadLuck; )
         {
             var (showed, met) = Try(suspects, repeats);
             if (showed)
@@ -74,7 +77,7 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
 
     private Visit? Bisect(List<Visit> suspects, int repeats)
     {
-        for (var luck = 1.0; suspects.Count > 1 && luck > BadLuck / 10;)
+        for (var luck = 1.0; suspects.Count > 1 && luck > BadLuck / 10; )
         {
             var half = suspects[..(suspects.Count / 2)];
             var (showed, met) = Try(half, repeats);
@@ -94,8 +97,12 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
         {
             // The controls come first, so that what the suspect leaves on disk cannot spoil them.
             trial = theory.Stage(lab.Failure, [suspect], misses);
-            var results = lab.Run([.. Enumerable.Repeat(lab.AloneTrial, controls), .. Enumerable.Repeat(trial, trials)]);
-            var counted = results[controls..].FindAll(seen => theory.Shows(seen.Failed) || Met(seen, [suspect]).Count > 0);
+            var results = lab.Run([
+                .. Enumerable.Repeat(lab.AloneTrial, controls),
+                .. Enumerable.Repeat(trial, trials),
+            ]);
+            var counted = results[controls..]
+                .FindAll(seen => theory.Shows(seen.Failed) || Met(seen, [suspect]).Count > 0);
             effect = counted.Aggregate(effect, (rate, seen) => rate.Add(theory.Shows(seen.Failed)));
             staged = new(effect.Seen, staged.Runs + trials);
             misses += counted.Count == 0 ? 1 : 0;
@@ -105,7 +112,13 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
                 lab.Say($"alone: {Lab.Outcomes(results[..controls])}");
             }
 
-            Say([suspect], results[controls..], trials - counted.Count is > 0 and var missed ? $"{Wanted} did not come about in {missed} of {trials}" : null);
+            Say(
+                [suspect],
+                results[controls..],
+                trials - counted.Count is > 0 and var missed
+                    ? $"{Wanted} did not come about in {missed} of {trials}"
+                    : null
+            );
         }
 
         var wanted = (rounds + 1) / 2;
@@ -127,8 +140,17 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
             sure = effect.OddsAgainst(lab.Alone.Runs) < 0.01;
         }
 
-        var reproduction = theory.Shows(failed: true) ? Enumerable.Repeat(trial, staged.TriesToSee(runs)) : [lab.AloneTrial];
-        return sure && !Refuted ? new(theory.Cause) { Culprit = suspect.Name, Effect = effect, Reproduction = lab.Script(reproduction) } : null;
+        var reproduction = theory.Shows(failed: true)
+            ? Enumerable.Repeat(trial, staged.TriesToSee(runs))
+            : [lab.AloneTrial];
+        return sure && !Refuted
+            ? new(theory.Cause)
+            {
+                Culprit = suspect.Name,
+                Effect = effect,
+                Reproduction = lab.Script(reproduction),
+            }
+            : null;
     }
 
     /// <returns>With the effect, the suspects that may have caused it; without, those that are cleared.</returns>
@@ -137,8 +159,16 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
         var trial = theory.Stage(lab.Failure, suspects, misses);
         var results = lab.Run([.. Enumerable.Repeat(trial, repeats)]);
         var showing = results.Find(seen => theory.Shows(seen.Failed));
-        var met = showing is null ? [.. results.SelectMany(seen => Met(seen, suspects)).Distinct()] : Met(showing, suspects);
-        Say(suspects, results, met.Count == suspects.Count ? null : $"{Wanted} did not come about{(met.Count > 0 ? $" for {suspects.Count - met.Count} of them" : "")}");
+        var met = showing is null
+            ? [.. results.SelectMany(seen => Met(seen, suspects)).Distinct()]
+            : Met(showing, suspects);
+        Say(
+            suspects,
+            results,
+            met.Count == suspects.Count
+                ? null
+                : $"{Wanted} did not come about{(met.Count > 0 ? $" for {suspects.Count - met.Count} of them" : "")}"
+        );
         if (showing is null)
         {
             misses += met.Count < suspects.Count ? 1 : 0;
@@ -154,9 +184,13 @@ internal sealed class Search(Theory theory, Lab lab, int runs)
     {
         // Of two classes that want one port the later fails, so a suspect that failed in the test's place is not cleared.
         // Nor is one that only brushed the test.
-        bool Clears(Visit suspect, TimedClass met) => (suspect.Class.Failed || !met.Failed) && seen.ShareOfOverlap(met) >= Math.Min(0.5, lab.Failure.ShareOfOverlap(suspect.Class));
+        bool Clears(Visit suspect, TimedClass met) =>
+            (suspect.Class.Failed || !met.Failed)
+            && seen.ShareOfOverlap(met) >= Math.Min(0.5, lab.Failure.ShareOfOverlap(suspect.Class));
         var company = theory.Company(seen).ToLookup(other => other.Name, other => other.Class);
-        return suspects.FindAll(suspect => company[suspect.Name].Any(met => seen.Failed || !theory.NeedsOverlap || Clears(suspect, met)));
+        return suspects.FindAll(suspect =>
+            company[suspect.Name].Any(met => seen.Failed || !theory.NeedsOverlap || Clears(suspect, met))
+        );
     }
 
     private void Say(List<Visit> suspects, List<Sighting> results, string? miss) =>

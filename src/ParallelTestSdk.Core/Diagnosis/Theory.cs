@@ -36,26 +36,53 @@ internal sealed record Theory(Cause Cause, string Phrase, Func<Sighting, IEnumer
     public Trial Stage(Sighting failure, IReadOnlyList<Visit> suspects, int misses)
     {
         var own = new ReplayHost(failure.Host.Worker, [.. failure.Class.Selection]) { Serial = failure.Host.Serial };
-        var hosts = suspects.GroupBy(suspect => suspect.Host, suspect => suspect.Class).OrderBy(host => host.Key.Start).ToList();
-        ReplayHost Again(IGrouping<TimedHost, TimedClass> host) => new(host.Key.Worker, [.. host.SelectMany(testClass => testClass.Selection)]) { Serial = host.Key.Serial };
-        List<Want> Wanted(Relation relation) => [.. suspects.Select(suspect => new Want(suspect.Name, relation, failure.Class.Name)).Distinct()];
+        var hosts = suspects
+            .GroupBy(suspect => suspect.Host, suspect => suspect.Class)
+            .OrderBy(host => host.Key.Start)
+            .ToList();
+        ReplayHost Again(IGrouping<TimedHost, TimedClass> host) =>
+            new(host.Key.Worker, [.. host.SelectMany(testClass => testClass.Selection)]) { Serial = host.Key.Serial };
+        List<Want> Wanted(Relation relation) =>
+            [.. suspects.Select(suspect => new Want(suspect.Name, relation, failure.Class.Name)).Distinct()];
         var ownSeconds = failure.Class.To - failure.Class.From;
-        var longestWorker = suspects.GroupBy(suspect => suspect.Host.Worker).Max(worker => worker.GroupBy(suspect => suspect.Host).Sum(Seconds));
+        var longestWorker = suspects
+            .GroupBy(suspect => suspect.Host.Worker)
+            .Max(worker => worker.GroupBy(suspect => suspect.Host).Sum(Seconds));
 
         switch (Cause)
         {
             case Cause.Leftover:
                 return new([new(hosts.ConvertAll(Again)), new([own])], [], longestWorker + ownSeconds);
             case Cause.Beside:
-                var (from, to) = (suspects.Min(suspect => suspect.Class.From), suspects.Max(suspect => suspect.Class.To));
+                var (from, to) = (
+                    suspects.Min(suspect => suspect.Class.From),
+                    suspects.Max(suspect => suspect.Class.To)
+                );
                 var lead = ((failure.Test.Start + failure.Test.End) / 2) - failure.Class.From;
-                var start = misses % (Aims.Length + 1) is > 0 and var aim ? from + ((to - from) * Aims[aim - 1]) - lead : failure.Class.From;
+                var start = misses % (Aims.Length + 1) is > 0 and var aim
+                    ? from + ((to - from) * Aims[aim - 1]) - lead
+                    : failure.Class.From;
                 var origin = Math.Min(from, start);
-                var beside = hosts.Select(host => Again(host) with { Delay = host.Min(testClass => testClass.From) - origin });
-                return new([new([.. beside, own with { Delay = start - origin }])], Wanted(Relation.Beside), Math.Max(longestWorker, ownSeconds));
+                var beside = hosts.Select(host =>
+                    Again(host) with
+                    {
+                        Delay = host.Min(testClass => testClass.From) - origin,
+                    }
+                );
+                return new(
+                    [new([.. beside, own with { Delay = start - origin }])],
+                    Wanted(Relation.Beside),
+                    Math.Max(longestWorker, ownSeconds)
+                );
             default:
-                var together = own with { Tests = [.. suspects.SelectMany(suspect => suspect.Class.Selection), .. own.Tests], Serial = !NeedsOverlap };
-                var seconds = NeedsOverlap ? Math.Max(longestWorker, ownSeconds) : suspects.Sum(suspect => suspect.Class.To - suspect.Class.From) + ownSeconds;
+                var together = own with
+                {
+                    Tests = [.. suspects.SelectMany(suspect => suspect.Class.Selection), .. own.Tests],
+                    Serial = !NeedsOverlap,
+                };
+                var seconds = NeedsOverlap
+                    ? Math.Max(longestWorker, ownSeconds)
+                    : suspects.Sum(suspect => suspect.Class.To - suspect.Class.From) + ownSeconds;
                 return new([new([together])], Wanted(NeedsOverlap ? Relation.Beside : Relation.Before), seconds);
         }
     }
@@ -68,5 +95,8 @@ internal sealed record Theory(Cause Cause, string Phrase, Func<Sighting, IEnumer
 
     /// <summary>Classes on several threads take less than their sum, and some picked from a long host less than its span.</summary>
     private static double Seconds(IEnumerable<Visit> ofOneHost) =>
-        Math.Min(ofOneHost.Sum(visit => visit.Class.To - visit.Class.From), ofOneHost.Max(visit => visit.Class.To) - ofOneHost.Min(visit => visit.Class.From));
+        Math.Min(
+            ofOneHost.Sum(visit => visit.Class.To - visit.Class.From),
+            ofOneHost.Max(visit => visit.Class.To) - ofOneHost.Min(visit => visit.Class.From)
+        );
 }

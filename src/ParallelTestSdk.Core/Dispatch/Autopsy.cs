@@ -31,7 +31,11 @@ internal sealed class Autopsy(int workers, int workerOffset)
 
     public string Unexplained(Crash crash) =>
         $"the host of worker {crash.Worker + workerOffset} died "
-        + (crash.Suspects.Count > 0 ? $"while {Words.Some([.. crash.Suspects.Select(test => test.FullName)])} ran, and not when they ran again" : "before any test was seen to run")
+        + (
+            crash.Suspects.Count > 0
+                ? $"while {Words.Some([.. crash.Suspects.Select(test => test.FullName)])} ran, and not when they ran again"
+                : "before any test was seen to run"
+        )
         + $": {crash.Death}";
 
     /// <param name="missing">The batch's tests that have no result.</param>
@@ -39,24 +43,38 @@ internal sealed class Autopsy(int workers, int workerOffset)
     {
         var findings = new Findings();
         var running = end.Journal.Running.Select(span => span.Test).ToList();
-        var culprits = end.TimedOut.Count > 0 ? end.TimedOut : running.Count == 1 && end.JournalIsExact ? running : [];
+        var culprits =
+            end.TimedOut.Count > 0 ? end.TimedOut
+            : running.Count == 1 && end.JournalIsExact ? running
+            : [];
         var crash = new Crash(account.Batch.Worker, death, Among(missing, running));
         var message = end.TimedOut.Count > 0 ? $"The test hung, and its host was ended: {death}" : Killed(crash);
         findings.Blamed.AddRange(Among(missing, culprits).Select(test => (test, message)));
         var rest = missing.Except(findings.Blamed.Select(entry => entry.Test)).ToList();
         var progressed = account.HasResults || findings.Blamed.Count > 0;
         var explained = findings.Blamed.Count > 0;
-        if (!explained && (rest.Count == 0 || (crash.Suspects.Count == 0 && progressed) || (account.Batch.Careful && progressed)))
+        if (
+            !explained
+            && (rest.Count == 0 || (crash.Suspects.Count == 0 && progressed) || (account.Batch.Careful && progressed))
+        )
         {
             // A teardown, or a set-up that the next host will meet again. What has finished will not run again to tell.
             var last = end.Journal.Tests.Count > 0 ? $" after {end.Journal.Tests[^1].Test.FullName} had started" : "";
-            findings.RunFault = $"the host of worker {crash.Worker + workerOffset} died outside any test{last}: {death}";
+            findings.RunFault =
+                $"the host of worker {crash.Worker + workerOffset} died outside any test{last}: {death}";
         }
 
         fruitless += progressed ? 0 : 1;
         if (++deaths > MaxDeaths || (!progressed && fruitless > maxFruitless))
         {
-            findings.Blamed.AddRange(rest.Select(test => (test, $"This test has no result. So many hosts have died that no more are started. The last: {death}")));
+            findings.Blamed.AddRange(
+                rest.Select(test =>
+                    (
+                        test,
+                        $"This test has no result. So many hosts have died that no more are started. The last: {death}"
+                    )
+                )
+            );
             findings.RunFault ??= "too many hosts died; the tests that they left have failed";
         }
         else if (account.Batch.Careful && !progressed)
@@ -73,7 +91,14 @@ internal sealed class Autopsy(int workers, int workerOffset)
 
     /// <summary>A row with a generated name, or one that could not be left out, stands for what is left of its method.</summary>
     private static List<TestEntry> Among(List<TestEntry> missing, IEnumerable<TestEntry> seen) =>
-        [.. seen.SelectMany(test => missing.Find(other => other.Key == test.Key) is { } same ? [same] : missing.Where(other => other.Method == test.Method)).Distinct()];
+        [
+            .. seen.SelectMany(test =>
+                    missing.Find(other => other.Key == test.Key) is { } same
+                        ? [same]
+                        : missing.Where(other => other.Method == test.Method)
+                )
+                .Distinct(),
+        ];
 
     /// <summary>No test had started, so a fixture is to blame: halves run until one class is left.</summary>
     private void Bisect(Job job, List<TestEntry> rest, Crash crash, Findings findings)
@@ -81,12 +106,21 @@ internal sealed class Autopsy(int workers, int workerOffset)
         var classes = rest.GroupBy(test => test.Class).ToList();
         if (classes.Count <= 1)
         {
-            findings.Blamed.AddRange(rest.Select(test => (test, $"The test host died before this test started, in a fixture of {test.Class} or of the assembly: {crash.Death}")));
+            findings.Blamed.AddRange(
+                rest.Select(test =>
+                    (
+                        test,
+                        $"The test host died before this test started, in a fixture of {test.Class} or of the assembly: {crash.Death}"
+                    )
+                )
+            );
             return;
         }
 
         // The run is red even if neither half crashes.
         findings.RunFault = Unexplained(crash);
-        findings.Rest.AddRange(classes.Chunk((classes.Count + 1) / 2).Select(half => job.Rest(half.SelectMany(tests => tests))));
+        findings.Rest.AddRange(
+            classes.Chunk((classes.Count + 1) / 2).Select(half => job.Rest(half.SelectMany(tests => tests)))
+        );
     }
 }

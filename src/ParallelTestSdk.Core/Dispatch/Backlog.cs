@@ -11,14 +11,19 @@ internal sealed class Backlog : IBacklog
     /// <param name="plan">Null for the user's request as it stands.</param>
     public Backlog(Plan? plan)
     {
-        source = plan?.Replay is { } replay ? replay : plan is { Shares: null } ? new ShrinkingQueue(plan) : new FixedShares(plan?.Shares ?? []);
+        source =
+            plan?.Replay is { } replay ? replay
+            : plan is { Shares: null } ? new ShrinkingQueue(plan)
+            : new FixedShares(plan?.Shares ?? []);
         if (plan is null)
         {
             urgent.Add(new([]));
             return;
         }
 
-        var first = Grouping.ByWeight(plan.First.Where(unit => !unit.Alone), Math.Max(1, plan.Workers), unit => unit.Seconds).Prepend([.. plan.First.Where(unit => unit.Alone)]);
+        var first = Grouping
+            .ByWeight(plan.First.Where(unit => !unit.Alone), Math.Max(1, plan.Workers), unit => unit.Seconds)
+            .Prepend([.. plan.First.Where(unit => unit.Alone)]);
         urgent.AddRange(first.Where(units => units.Count > 0).Select(units => new Job(units)));
         if (plan.Alone.Count > 0)
         {
@@ -35,7 +40,9 @@ internal sealed class Backlog : IBacklog
 
     /// <summary>Whether this worker will probably get another batch after the one that it has just taken.</summary>
     public bool HasMoreFor(int worker, Roster roster) =>
-        source.Awaited.Contains(worker) || (!source.Awaited.Any() && source.Width > roster.WaitingBesides(worker)) || (last.Count > 0 && worker == roster.Present.Min());
+        source.Awaited.Contains(worker)
+        || (!source.Awaited.Any() && source.Width > roster.WaitingBesides(worker))
+        || (last.Count > 0 && worker == roster.Present.Min());
 
     public void Add(Job job) => (job.Alone ? last : urgent).Add(job);
 
@@ -47,7 +54,10 @@ internal sealed class Backlog : IBacklog
             return null;
         }
 
-        bool MayStart(Job job) => job.NotBefore <= now && (job.AvoidWorker != worker || roster.Count == 1) && (!onlyRetries || job.Attempt > 1)
+        bool MayStart(Job job) =>
+            job.NotBefore <= now
+            && (job.AvoidWorker != worker || roster.Count == 1)
+            && (!onlyRetries || job.Attempt > 1)
             && (job.Alone ? running.Count == 0 : !SharesAUnit(job));
         var job = Remove(urgent, MayStart)
             ?? (!onlyRetries && source.Take(worker, roster, now) is { } units ? new Job(units) : null)

@@ -71,8 +71,17 @@ internal sealed class BatchAccount(Batch batch, Job job)
 
         var methods = Batch.Tests.Select(test => test.Method).ToHashSet();
         var missingRows = missing.ToLookup(test => test.Method);
-        var renamed = unlisted.GroupBy(test => test.Method).Where(rows => hostCompleted || rows.Count() >= missingRows[rows.Key].Count()).Select(rows => rows.Key).ToHashSet();
-        var spare = unlisted.Where(test => hostCompleted && !methods.Contains(test.Method)).GroupBy(test => test.Class).ToDictionary(group => group.Key, group => group.Count());
-        return missing.FindAll(test => !renamed.Contains(test.Method) && (spare[test.Class] = spare.GetValueOrDefault(test.Class) - 1) < 0);
+        var renamed = unlisted
+            .GroupBy(test => test.Method)
+            .Where(rows => hostCompleted || rows.Count() >= missingRows[rows.Key].Count())
+            .Select(rows => rows.Key)
+            .ToHashSet();
+        var spare = unlisted
+            .Where(test => hostCompleted && !methods.Contains(test.Method))
+            .GroupBy(test => test.Class)
+            .ToDictionary(group => group.Key, group => group.Count());
+        return missing.FindAll(test =>
+            !renamed.Contains(test.Method) && (spare[test.Class] = spare.GetValueOrDefault(test.Class) - 1) < 0
+        );
     }
 }

@@ -15,7 +15,10 @@ internal sealed class BatchSizer(bool hasTimes, double hostCost)
     public double HostCost { get; private set; } = hostCost;
 
     /// <summary>Seconds for each unit of weight, or null while that is not known.</summary>
-    public double? Scale => batchesDone > 0 ? Math.Max(secondsDone, 0.001) / weightDone : hasTimes ? 1 : null;
+    public double? Scale =>
+        batchesDone > 0 ? Math.Max(secondsDone, 0.001) / weightDone
+        : hasTimes ? 1
+        : null;
 
     /// <returns>The weight to take, and whether this should be the worker's last batch.</returns>
     public (double Weight, bool IsLast) Next(double weightLeft, int workers, double now)
@@ -31,10 +34,16 @@ internal sealed class BatchSizer(bool hasTimes, double hostCost)
         }
 
         // Without times, a batch that is overdue is as likely as not to need as long again.
-        var underWay = taken.Values.Sum(batch => (batch.Weight * scale) + HostCost - (now - batch.Since) is var left && left < 0 && !hasTimes ? -left / 2 : Math.Clamp(left, 0, batch.Weight * scale));
+        var underWay = taken.Values.Sum(batch =>
+            (batch.Weight * scale) + HostCost - (now - batch.Since) is var left && left < 0 && !hasTimes
+                ? -left / 2
+                : Math.Clamp(left, 0, batch.Weight * scale)
+        );
         var fair = Math.Min(weightLeft * scale, ((weightLeft * scale) + underWay) / workers);
         var (share, least) = hasTimes ? (0.6, 4 * HostCost) : (0.5, 2.5 * HostCost);
-        return fair <= 1.5 * least ? (Math.Max(fair, HostCost) / scale, true) : (Math.Max(fair * share, least) / scale, false);
+        return fair <= 1.5 * least
+            ? (Math.Max(fair, HostCost) / scale, true)
+            : (Math.Max(fair * share, least) / scale, false);
     }
 
     public void Taken(int worker, double weight, double now) => taken[worker] = (weight, now);
@@ -44,7 +53,11 @@ internal sealed class BatchSizer(bool hasTimes, double hostCost)
         if (taken.Remove(worker, out var batch) && journal is { Closed: not null, Tests: [var first, ..] })
         {
             var testing = journal.Tests.Max(span => span.End ?? span.Start) - first.Start;
-            (weightDone, secondsDone, batchesDone) = (weightDone + batch.Weight, secondsDone + testing, batchesDone + 1);
+            (weightDone, secondsDone, batchesDone) = (
+                weightDone + batch.Weight,
+                secondsDone + testing,
+                batchesDone + 1
+            );
 
             // The least seen, since a class's fixture and a crowd of starting hosts both hide in the rest.
             var cost = Math.Max(0.05, now - batch.Since - testing);

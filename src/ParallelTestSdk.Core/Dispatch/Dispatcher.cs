@@ -18,7 +18,15 @@ internal sealed class Dispatcher
 
     /// <param name="plan">Null for the user's request as it stands, in one host.</param>
     /// <param name="shared">Takes the place of the plan's own work.</param>
-    public Dispatcher(Plan? plan, Ledger ledger, RunOptions options, HandlerChain handlers, IWorkers workers, EventStream events, IBacklog? shared = null)
+    public Dispatcher(
+        Plan? plan,
+        Ledger ledger,
+        RunOptions options,
+        HandlerChain handlers,
+        IWorkers workers,
+        EventStream events,
+        IBacklog? shared = null
+    )
     {
         (this.plan, this.options, this.workers, this.events) = (plan, options, workers, events);
         roster = new(options.Workers.Count);
@@ -31,13 +39,16 @@ internal sealed class Dispatcher
 
     public bool IsOver => roster.Count == 0 && (stoppedBecause is not null || backlog.IsEmpty || roster.Usable == 0);
 
-    public static string FailedFast(int failures) => $"the run stopped after {Words.Count(failures, "failure")} (ParallelFailFast)";
+    public static string FailedFast(int failures) =>
+        $"the run stopped after {Words.Count(failures, "failure")} (ParallelFailFast)";
 
     /// <summary>Starts the run, and is called now and then for the slots that have come free and the retries that are due.</summary>
     public void Tick()
     {
         var wanted = stoppedBecause is null ? Math.Min(plan?.Workers ?? 1, backlog.Width) : 0;
-        foreach (var worker in roster.Vacant(backlog.Awaited).TakeWhile(_ => roster.Count < wanted).Where(workers.TryRecruit))
+        foreach (
+            var worker in roster.Vacant(backlog.Awaited).TakeWhile(_ => roster.Count < wanted).Where(workers.TryRecruit)
+        )
         {
             roster.Join(worker);
         }
@@ -69,7 +80,11 @@ internal sealed class Dispatcher
     {
         running.Remove(batch.Worker, out var account);
         backlog.Finished(batch.Worker, end.Journal, events.Now);
-        var (rest, complete) = bookkeeper.Settle(account!, end, stopped: stoppedBecause is not null || account!.Withdrawn);
+        var (rest, complete) = bookkeeper.Settle(
+            account!,
+            end,
+            stopped: stoppedBecause is not null || account!.Withdrawn
+        );
         foreach (var job in rest.Concat(attempts.Conclude(account!, rest.SelectMany(job => job.Retrying))))
         {
             backlog.Add(job);
@@ -78,11 +93,21 @@ internal sealed class Dispatcher
         events.Emit(new BatchFinished(batch, end, complete));
         if (end.Lingered)
         {
-            events.Emit(new Warned(WarningCode.HostHungAtExit, $"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"));
+            events.Emit(
+                new Warned(
+                    WarningCode.HostHungAtExit,
+                    $"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"
+                )
+            );
         }
 
         roster.BecomeIdle(batch.Worker);
-        account!.Job.Retrying.Select(failure => failure.Final.Worker).Append(batch.Worker).Distinct().ToList().ForEach(JudgeWorker);
+        account!
+            .Job.Retrying.Select(failure => failure.Final.Worker)
+            .Append(batch.Worker)
+            .Distinct()
+            .ToList()
+            .ForEach(JudgeWorker);
         CheckFailFast();
         Tick();
     }
@@ -122,7 +147,11 @@ internal sealed class Dispatcher
         bookkeeper.Close(backlog.Abandon(), stoppedBecause);
         if (options.Faults.FailOnFlaky && attempts.Flaky > 0)
         {
-            events.Emit(new RunFailed($"{Words.Count(attempts.Flaky, "test")} passed only on a retry, and ParallelFailOnFlaky is set"));
+            events.Emit(
+                new RunFailed(
+                    $"{Words.Count(attempts.Flaky, "test")} passed only on a retry, and ParallelFailOnFlaky is set"
+                )
+            );
         }
     }
 
@@ -133,7 +162,11 @@ internal sealed class Dispatcher
         foreach (var worker in roster.Idle.TakeWhile(_ => stoppedBecause is null && !backlog.IsEmpty).ToList())
         {
             var inDoubt = roster.Count > 1 && attempts.Health.IsInDoubt(worker);
-            if (!retired.Contains(worker) && (!inDoubt || allInDoubt) && backlog.Take(worker, roster, events.Now, inDoubt) is { } job)
+            if (
+                !retired.Contains(worker)
+                && (!inDoubt || allInDoubt)
+                && backlog.Take(worker, roster, events.Now, inDoubt) is { } job
+            )
             {
                 Start(worker, job);
             }
@@ -149,7 +182,12 @@ internal sealed class Dispatcher
     private void Start(int worker, Job job)
     {
         roster.BecomeBusy(worker);
-        var batch = new Batch(++batches, worker, [.. job.Units.SelectMany(unit => unit.Tests)], plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0)
+        var batch = new Batch(
+            ++batches,
+            worker,
+            [.. job.Units.SelectMany(unit => unit.Tests)],
+            plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0
+        )
         {
             Attempt = job.Attempt,
             Careful = job.Careful,
@@ -170,7 +208,11 @@ internal sealed class Dispatcher
 
     private void JudgeWorker(int worker)
     {
-        if (!retired.Contains(worker) && roster.Present.Any(other => other != worker && !retired.Contains(other)) && attempts.Health.Fault(worker) is { } fault)
+        if (
+            !retired.Contains(worker)
+            && roster.Present.Any(other => other != worker && !retired.Contains(other))
+            && attempts.Health.Fault(worker) is { } fault
+        )
         {
             retired.Add(worker);
             events.Emit(new WorkerRetired(worker, fault));

@@ -3,7 +3,10 @@ namespace ParallelTestSdk.Core;
 /// <summary>One batch for each worker, as planned.</summary>
 internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : IWorkSource
 {
-    private readonly Dictionary<int, IReadOnlyList<Unit>> shares = Enumerable.Range(1, planned.Count).Where(worker => planned[worker - 1].Count > 0).ToDictionary(worker => worker, worker => planned[worker - 1]);
+    private readonly Dictionary<int, IReadOnlyList<Unit>> shares = Enumerable
+        .Range(1, planned.Count)
+        .Where(worker => planned[worker - 1].Count > 0)
+        .ToDictionary(worker => worker, worker => planned[worker - 1]);
 
     public int Width => shares.Count;
 
@@ -11,7 +14,12 @@ internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : 
 
     /// <summary>A worker takes its own share, or else that of one that is retired or that another project holds.</summary>
     public IReadOnlyList<Unit>? Take(int worker, Roster roster, double now) =>
-        shares.Remove(shares.ContainsKey(worker) ? worker : shares.Keys.FirstOrDefault(owner => !roster.IsPresent(owner)), out var share) ? share : null;
+        shares.Remove(
+            shares.ContainsKey(worker) ? worker : shares.Keys.FirstOrDefault(owner => !roster.IsPresent(owner)),
+            out var share
+        )
+            ? share
+            : null;
 
     public void Finished(int worker, HostJournal journal, double now)
     {

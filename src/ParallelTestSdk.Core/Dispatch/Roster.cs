@@ -24,7 +24,11 @@ internal sealed class Roster(int slots)
     public int WaitingBesides(int worker) => fresh.Count - (fresh.Contains(worker) ? 1 : 0);
 
     /// <summary>The numbers that may still join, those with work planned for them first.</summary>
-    public IEnumerable<int> Vacant(IEnumerable<int> awaited) => awaited.Order().Union(Enumerable.Range(1, slots)).Where(worker => !present.Contains(worker) && !gone.Contains(worker));
+    public IEnumerable<int> Vacant(IEnumerable<int> awaited) =>
+        awaited
+            .Order()
+            .Union(Enumerable.Range(1, slots))
+            .Where(worker => !present.Contains(worker) && !gone.Contains(worker));
 
     public void Join(int worker)
     {

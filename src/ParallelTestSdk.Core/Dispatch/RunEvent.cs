@@ -41,10 +41,16 @@ internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
     public bool IsFlaky => Earlier.Count > 0 && (ChangedFrom ?? Result.Outcome) == Outcome.Passed;
 
     /// <summary>The earlier failures and the notes, for the test's output.</summary>
-    public string History(int workerOffset) => string.Concat(Earlier
-        .Select(failed => (failed, failed.Result.Details))
-        .Select(entry => $"Attempt {entry.failed.Attempt} failed on worker {entry.failed.Worker + workerOffset}: {entry.failed.Result.Message}\n{entry.Details.StackTrace}\n{entry.Details.Output}".TrimEnd())
-        .Concat(Notes).Select(text => text + "\n"));
+    public string History(int workerOffset) =>
+        string.Concat(
+            Earlier
+                .Select(failed => (failed, failed.Result.Details))
+                .Select(entry =>
+                    $"Attempt {entry.failed.Attempt} failed on worker {entry.failed.Worker + workerOffset}: {entry.failed.Result.Message}\n{entry.Details.StackTrace}\n{entry.Details.Output}".TrimEnd()
+                )
+                .Concat(Notes)
+                .Select(text => text + "\n")
+        );
 }
 
 /// <param name="Complete">Whether the host ended well and reported every test.</param>
@@ -64,7 +70,8 @@ internal sealed record Noted(string Text) : RunEvent;
 /// <summary>A fault outside any test, which fails the run.</summary>
 internal sealed record RunFailed(string Text) : RunEvent
 {
-    public static RunFailed By(Exception error) => new(error is UserErrorException bad ? $"error {bad.Coded}" : $"the run failed: {error}");
+    public static RunFailed By(Exception error) =>
+        new(error is UserErrorException bad ? $"error {bad.Coded}" : $"the run failed: {error}");
 }
 
 internal sealed record RunFinished(bool Cancelled) : RunEvent;

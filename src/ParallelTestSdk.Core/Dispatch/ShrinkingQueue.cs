@@ -3,7 +3,9 @@ namespace ParallelTestSdk.Core;
 /// <summary>Workers take the longest units that are left, in batches that shrink toward the end.</summary>
 internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
 {
-    private readonly LinkedList<Unit> left = new(plan.Units.OrderByDescending(unit => unit.Seconds).ThenBy(unit => Grouping.Hash(unit.Name)));
+    private readonly LinkedList<Unit> left = new(
+        plan.Units.OrderByDescending(unit => unit.Seconds).ThenBy(unit => Grouping.Hash(unit.Name))
+    );
     private readonly BatchSizer sizer = new(plan.HasTimes, plan.HostCost);
     private double weightLeft = plan.Units.Sum(unit => unit.Seconds);
 
@@ -24,10 +26,14 @@ internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
         // Workers that have had nothing yet must each get something, or a first run would learn from one host.
         var most = Math.Max(1, left.Count - roster.WaitingBesides(worker));
         var (units, weight) = (new List<Unit>(), 0.0);
-        for (var node = left.First; node is not null && units.Count < most && weight < target;)
+        for (var node = left.First; node is not null && units.Count < most && weight < target; )
         {
             var next = node.Next;
-            if (units.Count == 0 || weight + (node.Value.Seconds / (isLast ? 1.1 : 2)) <= target || RestIsTooLittle(weight))
+            if (
+                units.Count == 0
+                || weight + (node.Value.Seconds / (isLast ? 1.1 : 2)) <= target
+                || RestIsTooLittle(weight)
+            )
             {
                 units.Add(node.Value);
                 weight += node.Value.Seconds;
@@ -57,5 +63,6 @@ internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
     public void Finished(int worker, HostJournal journal, double now) => sizer.Finished(worker, journal, now);
 
     /// <summary>What would be left is quicker to run than another host is to start.</summary>
-    private bool RestIsTooLittle(double taken) => sizer.Scale is { } scale && (weightLeft - taken) * scale < sizer.HostCost / 2;
+    private bool RestIsTooLittle(double taken) =>
+        sizer.Scale is { } scale && (weightLeft - taken) * scale < sizer.HostCost / 2;
 }

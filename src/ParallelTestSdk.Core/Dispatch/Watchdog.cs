@@ -11,7 +11,12 @@ internal sealed class Watchdog(double timeout, double startup)
     /// <param name="started">When the host got its batch, on the journal's clock like the other times.</param>
     /// <param name="lastResult">Rows that discovery could not list show only by their results.</param>
     /// <returns>Why the host must be ended and the tests that are to blame, or null.</returns>
-    public (string Why, List<TestEntry> Tests)? Check(HostJournal journal, double started, double lastResult, double now)
+    public (string Why, List<TestEntry> Tests)? Check(
+        HostJournal journal,
+        double started,
+        double lastResult,
+        double now
+    )
     {
         var limit = $"ParallelTestTimeout ({Duration.Format(timeout)})";
         var running = journal.Running.ToList();
@@ -22,7 +27,12 @@ internal sealed class Watchdog(double timeout, double startup)
         }
 
         // After its last test a host also has to write its coverage and exit.
-        var (since, allowed) = journal.Tests.Count == 0 ? (started, StartLimit) : (journal.Tests.Max(span => span.End!.Value), timeout + (journal.Closed is null ? 1 : 30));
-        return now - Math.Max(since, lastResult) > allowed ? ($"it hung in a fixture or elsewhere outside a test, for longer than {limit}", []) : null;
+        var (since, allowed) =
+            journal.Tests.Count == 0
+                ? (started, StartLimit)
+                : (journal.Tests.Max(span => span.End!.Value), timeout + (journal.Closed is null ? 1 : 30));
+        return now - Math.Max(since, lastResult) > allowed
+            ? ($"it hung in a fixture or elsewhere outside a test, for longer than {limit}", [])
+            : null;
     }
 }

@@ -11,7 +11,14 @@ internal static class FileLock
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         try
         {
-            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+            return new FileStream(
+                path,
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                0,
+                FileOptions.DeleteOnClose
+            );
         }
         catch (IOException error) when (IsHeld(error))
         {
@@ -28,7 +35,11 @@ internal static class FileLock
     public static IDisposable Guard(string path)
     {
         var lockPath = TextFile.Resolve(path) + ".lock";
-        for (var end = Environment.TickCount64 + (long)Patience.TotalMilliseconds; Environment.TickCount64 < end; Thread.Sleep(5))
+        for (
+            var end = Environment.TickCount64 + (long)Patience.TotalMilliseconds;
+            Environment.TickCount64 < end;
+            Thread.Sleep(5)
+        )
         {
             if (TryTake(lockPath) is { } held)
             {

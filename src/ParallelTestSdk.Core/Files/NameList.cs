@@ -17,7 +17,10 @@ internal sealed class NameList
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new UserErrorException(UserErrorException.BadFile, $"{property} is '{path}', which cannot be read. It accepts a file of test or class names. {error.Message}");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{property} is '{path}', which cannot be read. It accepts a file of test or class names. {error.Message}"
+            );
         }
     }
 
@@ -28,7 +31,9 @@ internal sealed class NameList
         {
             if (TextFile.IsConflictMarker(line) || TextFile.IsGarbled(line))
             {
-                var cause = TextFile.IsGarbled(line) ? "is not UTF-8 or UTF-16 text; save the file as UTF-8" : "is a merge conflict marker";
+                var cause = TextFile.IsGarbled(line)
+                    ? "is not UTF-8 or UTF-16 text; save the file as UTF-8"
+                    : "is a merge conflict marker";
                 throw new UserErrorException(UserErrorException.BadFile, $"{path}({number}): this line {cause}.");
             }
 
@@ -45,7 +50,11 @@ internal sealed class NameList
     }
 
     public bool Contains(string assembly, TestEntry test) =>
-        Matches(test.Class) | Matches(test.Method) | Matches(test.Name) | Matches($"{assembly}/{test.Class}") | Matches($"{test.Class}.{test.Name}");
+        Matches(test.Class)
+        | Matches(test.Method)
+        | Matches(test.Name)
+        | Matches($"{assembly}/{test.Class}")
+        | Matches($"{test.Class}.{test.Name}");
 
     /// <summary>Names the lines that matched none of the tests asked about, or is null.</summary>
     public string? DescribeUnmatched()
@@ -53,7 +62,8 @@ internal sealed class NameList
         var unmatched = lines.Where(line => !matched.Contains(line.Value)).DistinctBy(line => line.Value).ToList();
         return unmatched.Count == 0
             ? null
-            : $"{path}({unmatched[0].Value}): '{Words.Safe(unmatched[0].Key)}' names no test here" + (unmatched.Count > 1 ? $", like {Words.Count(unmatched.Count - 1, "more line")}" : "");
+            : $"{path}({unmatched[0].Value}): '{Words.Safe(unmatched[0].Key)}' names no test here"
+                + (unmatched.Count > 1 ? $", like {Words.Count(unmatched.Count - 1, "more line")}" : "");
     }
 
     private bool Matches(string name)

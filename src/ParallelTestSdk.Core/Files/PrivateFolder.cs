@@ -6,7 +6,14 @@ internal static class PrivateFolder
     public static string Create(string name)
     {
         var path = Path.Combine(Path.GetTempPath(), name);
-        return (OperatingSystem.IsWindows() ? Directory.CreateDirectory(path) : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute)).FullName;
+        return (
+            OperatingSystem.IsWindows()
+                ? Directory.CreateDirectory(path)
+                : Directory.CreateDirectory(
+                    path,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                )
+        ).FullName;
     }
 
     public static void Remove(string path)

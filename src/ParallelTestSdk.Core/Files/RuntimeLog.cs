@@ -19,12 +19,14 @@ internal sealed class RuntimeLog
     /// <summary>A path that names some other file by mistake must not cost the user that file.</summary>
     private bool IsForeign => damaged > MaxWarnings && seconds.Count < damaged / 4.0;
 
-    public double? Find(string assembly, string className) => seconds.TryGetValue(Key(assembly, className), out var value) ? value : null;
+    public double? Find(string assembly, string className) =>
+        seconds.TryGetValue(Key(assembly, className), out var value) ? value : null;
 
     /// <summary>The times of one assembly, by class.</summary>
-    public Dictionary<string, double> Of(string assembly) => seconds
-        .Where(entry => entry.Key.StartsWith(assembly + "/", StringComparison.Ordinal))
-        .ToDictionary(entry => entry.Key[(assembly.Length + 1)..], entry => entry.Value);
+    public Dictionary<string, double> Of(string assembly) =>
+        seconds
+            .Where(entry => entry.Key.StartsWith(assembly + "/", StringComparison.Ordinal))
+            .ToDictionary(entry => entry.Key[(assembly.Length + 1)..], entry => entry.Value);
 
     public void Set(string assembly, string className, double value) => seconds[Key(assembly, className)] = value;
 
@@ -33,7 +35,11 @@ internal sealed class RuntimeLog
     {
         var kept = classes.Select(name => Key(assembly, name)).ToHashSet();
         var prefix = Key(assembly, "");
-        foreach (var key in seconds.Keys.Where(key => key.StartsWith(prefix, StringComparison.Ordinal) && !kept.Contains(key)).ToList())
+        foreach (
+            var key in seconds
+                .Keys.Where(key => key.StartsWith(prefix, StringComparison.Ordinal) && !kept.Contains(key))
+                .ToList()
+        )
         {
             seconds.Remove(key);
         }
@@ -76,7 +82,9 @@ internal sealed class RuntimeLog
             }
             else if (!log.TryAdd(line) && ++log.damaged <= MaxWarnings)
             {
-                log.Warnings.Add($"{path}({number}): skipped '{Words.Safe(line, 80)}', which is not Assembly/Class:seconds");
+                log.Warnings.Add(
+                    $"{path}({number}): skipped '{Words.Safe(line, 80)}', which is not Assembly/Class:seconds"
+                );
             }
         }
 
@@ -96,11 +104,14 @@ internal sealed class RuntimeLog
             text.Append(comment).Append('\n');
         }
 
-        var lines = seconds.Select(entry => string.Create(CultureInfo.InvariantCulture, $"{entry.Key}:{entry.Value:0.000}\n"));
+        var lines = seconds.Select(entry =>
+            string.Create(CultureInfo.InvariantCulture, $"{entry.Key}:{entry.Value:0.000}\n")
+        );
         return text.AppendJoin("", lines.Order(StringComparer.Ordinal)).ToString();
     }
 
-    private static string Key(string assembly, string className) => $"{assembly}/{className.ReplaceLineEndings(" ").Trim()}";
+    private static string Key(string assembly, string className) =>
+        $"{assembly}/{className.ReplaceLineEndings(" ").Trim()}";
 
     private bool TryAdd(string line)
     {
@@ -119,9 +130,19 @@ internal sealed class RuntimeLog
     private bool TryAddEntry(string entry)
     {
         var (slash, colon) = (entry.IndexOf('/'), entry.LastIndexOf(':'));
-        if (slash <= 0 || colon <= slash + 1 || TextFile.IsGarbled(entry) || TextFile.IsConflictMarker(entry)
-            || !double.TryParse(entry[(colon + 1)..].Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            || value is not (>= 0 and <= Duration.MaxSeconds))
+        if (
+            slash <= 0
+            || colon <= slash + 1
+            || TextFile.IsGarbled(entry)
+            || TextFile.IsConflictMarker(entry)
+            || !double.TryParse(
+                entry[(colon + 1)..].Replace(',', '.'),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out var value
+            )
+            || value is not (>= 0 and <= Duration.MaxSeconds)
+        )
         {
             return false;
         }

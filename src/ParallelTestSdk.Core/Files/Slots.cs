@@ -8,5 +8,6 @@ internal static class Slots
     /// <summary>The path but for the number, for the startup hook, which cannot load the core.</summary>
     public static string Prefix(string sessionFolder) => System.IO.Path.Combine(sessionFolder, "slot-");
 
-    public static string Path(string sessionFolder, int number) => Prefix(sessionFolder) + number.ToString(CultureInfo.InvariantCulture);
+    public static string Path(string sessionFolder, int number) =>
+        Prefix(sessionFolder) + number.ToString(CultureInfo.InvariantCulture);
 }

@@ -13,7 +13,9 @@ internal static class TextFile
     /// <summary>Bytes that are no valid text come back as U+FFFD, which <see cref="IsGarbled"/> finds.</summary>
     public static string Read(string path)
     {
-        using var stream = HeldFile.Retry(() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+        using var stream = HeldFile.Retry(() =>
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+        );
         if (!stream.CanSeek)
         {
             throw new IOException("It is not a regular file.");
@@ -22,7 +24,11 @@ internal static class TextFile
         CheckSize(path);
         var bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
-        using var reader = new StreamReader(new MemoryStream(bytes), UnmarkedEncoding(bytes), detectEncodingFromByteOrderMarks: true);
+        using var reader = new StreamReader(
+            new MemoryStream(bytes),
+            UnmarkedEncoding(bytes),
+            detectEncodingFromByteOrderMarks: true
+        );
         return reader.ReadToEnd();
     }
 
@@ -30,7 +36,10 @@ internal static class TextFile
     {
         if (new FileInfo(Resolve(path)) is { Exists: true, Length: > MaxBytes })
         {
-            throw new UserErrorException(UserErrorException.FileTooLarge, $"{path} is larger than the limit of {MaxBytes >> 20} MB.");
+            throw new UserErrorException(
+                UserErrorException.FileTooLarge,
+                $"{path} is larger than the limit of {MaxBytes >> 20} MB."
+            );
         }
     }
 
@@ -57,7 +66,8 @@ internal static class TextFile
         }
     }
 
-    public static bool IsConflictMarker(string line) => line.Length >= 7 && line[..7] is "<<<<<<<" or "=======" or ">>>>>>>" or "|||||||";
+    public static bool IsConflictMarker(string line) =>
+        line.Length >= 7 && line[..7] is "<<<<<<<" or "=======" or ">>>>>>>" or "|||||||";
 
     public static bool IsGarbled(string line) => line.AsSpan().IndexOfAny('\0', '\uFFFD') >= 0;
 
@@ -99,10 +109,11 @@ internal static class TextFile
         return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
-    private static Encoding UnmarkedEncoding(byte[] bytes) => bytes switch
-    {
-        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8,
-    };
+    private static Encoding UnmarkedEncoding(byte[] bytes) =>
+        bytes switch
+        {
+            [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => Utf8,
+        };
 }

@@ -19,7 +19,10 @@ internal static class HtmlReport
             ReportData.Write(packed, totals);
         }
 
-        var (style, script) = (Resource("report.css"), string.Concat(Scripts.Select(Resource).Prepend("'use strict';\n")));
+        var (style, script) = (
+            Resource("report.css"),
+            string.Concat(Scripts.Select(Resource).Prepend("'use strict';\n"))
+        );
         var parts = new Dictionary<string, string>
         {
             ["policy"] = $"default-src 'none'; img-src data:; style-src '{Hash(style)}'; script-src '{Hash(script)}'",
@@ -30,10 +33,15 @@ internal static class HtmlReport
             ["script"] = script,
             ["data"] = Convert.ToBase64String(data.GetBuffer(), 0, (int)data.Length),
         };
-        return string.Concat(Resource("report.html").Split(["{{", "}}"], StringSplitOptions.None).Select((piece, index) => index % 2 == 0 ? piece : parts[piece]));
+        return string.Concat(
+            Resource("report.html")
+                .Split(["{{", "}}"], StringSplitOptions.None)
+                .Select((piece, index) => index % 2 == 0 ? piece : parts[piece])
+        );
     }
 
-    private static string Hash(string text) => "sha256-" + Convert.ToBase64String(SHA256.HashData(TextFile.Utf8.GetBytes(text)));
+    private static string Hash(string text) =>
+        "sha256-" + Convert.ToBase64String(SHA256.HashData(TextFile.Utf8.GetBytes(text)));
 
     /// <summary>A browser hashes an inline script with its line ends made LF.</summary>
     private static string Resource(string name)

@@ -37,18 +37,63 @@ internal sealed class ReportData(Utf8JsonWriter json)
     {
         json.WriteStartObject();
         json.WriteString("name", totals.NameOf(run));
-        json.WriteString("about", string.Join(" · ", new[] { run.Identity.Framework, run.Identity.Machine, run.Plan?.How ?? run.SteppedAside, run.Identity.Filter }.Where(part => !string.IsNullOrEmpty(part))));
+        json.WriteString(
+            "about",
+            string.Join(
+                " · ",
+                new[]
+                {
+                    run.Identity.Framework,
+                    run.Identity.Machine,
+                    run.Plan?.How ?? run.SteppedAside,
+                    run.Identity.Filter,
+                }.Where(part => !string.IsNullOrEmpty(part))
+            )
+        );
         json.WriteNumber("offset", (run.Identity.Started - totals.Started).TotalSeconds);
         json.WriteNumber("seconds", run.Seconds);
-        Rows("notes", run.Notes.Concat(run.Warnings).Concat(run.Retired.Select(entry => $"worker {entry.Worker} was retired: {entry.Why}")), text => [text]);
+        Rows(
+            "notes",
+            run.Notes.Concat(run.Warnings)
+                .Concat(run.Retired.Select(entry => $"worker {entry.Worker} was retired: {entry.Why}")),
+            text => [text]
+        );
         Rows("hooks", run.Hooks, hook => [hook.Name, hook.Worker, hook.From, hook.To, hook.Succeeded]);
-        Rows("batches", run.Batches, batch => [batch.Id, batch.Worker, batch.Attempt, batch.From, batch.To ?? run.Seconds, ofFailures.Take(batch.Death), batch.CpuSeconds, batch.PeakBytes]);
+        Rows("batches", run.Batches, batch =>
+            [
+                batch.Id,
+                batch.Worker,
+                batch.Attempt,
+                batch.From,
+                batch.To ?? run.Seconds,
+                ofFailures.Take(batch.Death),
+                batch.CpuSeconds,
+                batch.PeakBytes,
+            ]
+        );
 
-        var classes = run.Results.Select(result => result.Test.Class).Concat(run.Classes.Select(span => span.Name)).Distinct().ToList();
-        var numbers = classes.Select((name, number) => (name, number)).ToDictionary(entry => entry.name, entry => entry.number);
+        var classes = run
+            .Results.Select(result => result.Test.Class)
+            .Concat(run.Classes.Select(span => span.Name))
+            .Distinct()
+            .ToList();
+        var numbers = classes
+            .Select((name, number) => (name, number))
+            .ToDictionary(entry => entry.name, entry => entry.number);
         Rows("classes", classes, name => [name, run.Logged.TryGetValue(name, out var logged) ? logged : null]);
-        Rows("spans", run.Classes, span => [numbers[span.Name], span.Batch, span.From, span.To, span.CpuSeconds, span.PeakBytes]);
-        Rows("tests", run.Results, result => [numbers[result.Test.Class], ShortName(result.Test), RunTotals.Kind(result), result.Seconds, result.Worker, result.Batch]);
+        Rows("spans", run.Classes, span =>
+            [numbers[span.Name], span.Batch, span.From, span.To, span.CpuSeconds, span.PeakBytes]
+        );
+        Rows("tests", run.Results, result =>
+            [
+                numbers[result.Test.Class],
+                ShortName(result.Test),
+                RunTotals.Kind(result),
+                result.Seconds,
+                result.Worker,
+                result.Batch,
+            ]
+        );
         Rows(
             "attempts",
             from entry in run.Results.Select((result, index) => (result, index))
@@ -56,19 +101,31 @@ internal sealed class ReportData(Utf8JsonWriter json)
             where notable || (!entry.result.NotRun && (entry.result.Message ?? entry.result.Output) is { Length: > 0 })
             from attempt in entry.result.Earlier.Append(entry.result)
             select (entry.index, attempt, budget: notable ? ofFailures : ofOthers),
-            entry => Attempt(entry.index, entry.attempt, entry.budget));
+            entry => Attempt(entry.index, entry.attempt, entry.budget)
+        );
         json.WriteEndObject();
     }
 
     private static object?[] Attempt(int test, SavedResult attempt, TextBudget budget) =>
-    [
-        test, TestLines.Word(attempt.ChangedFrom ?? attempt.Outcome), attempt.Worker, attempt.Batch, attempt.Seconds,
-        budget.Take(attempt.Message), budget.Take(attempt.StackTrace), budget.Take(string.Join('\n', attempt.Notes.Prepend(attempt.Output ?? "")).Trim()),
-    ];
+        [
+            test,
+            TestLines.Word(attempt.ChangedFrom ?? attempt.Outcome),
+            attempt.Worker,
+            attempt.Batch,
+            attempt.Seconds,
+            budget.Take(attempt.Message),
+            budget.Take(attempt.StackTrace),
+            budget.Take(string.Join('\n', attempt.Notes.Prepend(attempt.Output ?? "")).Trim()),
+        ];
 
     private static string ShortName(TestEntry test)
     {
-        var name = test.Name.Length > test.Class.Length + 1 && test.Name.StartsWith(test.Class, StringComparison.Ordinal) && test.Name[test.Class.Length] == '.' ? test.Name[(test.Class.Length + 1)..] : test.Name;
+        var name =
+            test.Name.Length > test.Class.Length + 1
+            && test.Name.StartsWith(test.Class, StringComparison.Ordinal)
+            && test.Name[test.Class.Length] == '.'
+                ? test.Name[(test.Class.Length + 1)..]
+                : test.Name;
         return name.Length > MaxName ? name[..MaxName] + "..." : name;
     }
 

@@ -9,7 +9,9 @@ internal static class SessionReport
 {
     public static void Write(string path, Recording recording, string sessionFolder)
     {
-        var copies = Directory.CreateDirectory(Path.Combine(sessionFolder, $"report-{Grouping.Hash(path):x16}")).FullName;
+        var copies = Directory
+            .CreateDirectory(Path.Combine(sessionFolder, $"report-{Grouping.Hash(path):x16}"))
+            .FullName;
         var own = Path.Combine(copies, $"{Grouping.Hash(recording.Run.Source):x16}{RunFiles.Suffix}");
         using var guard = FileLock.Guard(Path.Combine(copies, "all"));
         recording.CopyTo(own);

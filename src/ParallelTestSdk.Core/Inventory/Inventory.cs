@@ -9,7 +9,13 @@ internal sealed class Inventory
     {
         Assembly = assembly;
         Tests = [.. tests.DistinctBy(test => test.Key)];
-        Classes = [.. Tests.GroupBy(test => test.Class).Select(group => new TestClass(group.Key, [.. group])).OrderBy(group => group.Name, StringComparer.Ordinal)];
+        Classes =
+        [
+            .. Tests
+                .GroupBy(test => test.Class)
+                .Select(group => new TestClass(group.Key, [.. group]))
+                .OrderBy(group => group.Name, StringComparer.Ordinal),
+        ];
     }
 
     public string Assembly { get; }
@@ -19,7 +25,13 @@ internal sealed class Inventory
     public IReadOnlyList<TestClass> Classes { get; }
 
     /// <summary>Applies the include and exclude lists; exclusion wins.</summary>
-    public Inventory Select(NameList? include, NameList? exclude) => include is null && exclude is null
-        ? this
-        : new(Assembly, Tests.Where(test => (include?.Contains(Assembly, test) ?? true) & !(exclude?.Contains(Assembly, test) ?? false)));
+    public Inventory Select(NameList? include, NameList? exclude) =>
+        include is null && exclude is null
+            ? this
+            : new(
+                Assembly,
+                Tests.Where(test =>
+                    (include?.Contains(Assembly, test) ?? true) & !(exclude?.Contains(Assembly, test) ?? false)
+                )
+            );
 }

@@ -17,14 +17,22 @@ internal static class TestNames
         }
 
         // NUnit: Namespace.Fixture(arguments).Name(arguments), where a custom name may hold anything.
-        var fixture = displayName.Length < fullName.Length && fullName.EndsWith("." + displayName, StringComparison.Ordinal)
-            ? fullName[..^(displayName.Length + 1)]
-            : ClassOfMethod(BeforeArguments(fullName));
+        var fixture =
+            displayName.Length < fullName.Length && fullName.EndsWith("." + displayName, StringComparison.Ordinal)
+                ? fullName[..^(displayName.Length + 1)]
+                : ClassOfMethod(BeforeArguments(fullName));
         var className = BeforeArguments(fixture);
-        return new(fullName, className, $"{className}.{BeforeArguments(fullName[Math.Min(fixture.Length + 1, fullName.Length)..])}", fullName);
+        return new(
+            fullName,
+            className,
+            $"{className}.{BeforeArguments(fullName[Math.Min(fixture.Length + 1, fullName.Length)..])}",
+            fullName
+        );
     }
 
-    public static string ClassOfMethod(string method) => TypeNames.Plain(method.LastIndexOf('.') is > 0 and var dot ? method[..dot] : method);
+    public static string ClassOfMethod(string method) =>
+        TypeNames.Plain(method.LastIndexOf('.') is > 0 and var dot ? method[..dot] : method);
 
-    public static string BeforeArguments(string name) => name.AsSpan().IndexOfAny('(', '<') is > 0 and var start ? name[..start] : name;
+    public static string BeforeArguments(string name) =>
+        name.AsSpan().IndexOfAny('(', '<') is > 0 and var start ? name[..start] : name;
 }

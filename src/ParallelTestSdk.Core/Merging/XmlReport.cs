@@ -16,7 +16,17 @@ internal sealed class XmlReport
     public static void Write(string path, string space, Action<XmlReport> content)
     {
         using var bytes = new MemoryStream();
-        using (var xml = XmlWriter.Create(bytes, new() { Encoding = TextFile.Utf8, Indent = true, NewLineChars = "\n" }))
+        using (
+            var xml = XmlWriter.Create(
+                bytes,
+                new()
+                {
+                    Encoding = TextFile.Utf8,
+                    Indent = true,
+                    NewLineChars = "\n",
+                }
+            )
+        )
         {
             content(new(xml, space));
         }
@@ -27,12 +37,28 @@ internal sealed class XmlReport
     /// <summary>What a test printed, followed by what became of its earlier attempts. Null if there is nothing.</summary>
     public static string? OutputOf(SavedResult result)
     {
-        var attempts = result.Earlier.Select((attempt, index) => string.Create(CultureInfo.InvariantCulture, $"Attempt {index + 1} failed: {attempt.Message}\n{attempt.StackTrace}").TrimEnd());
-        return string.Join('\n', attempts.Concat(result.Notes).Prepend(result.Output).Where(text => !string.IsNullOrEmpty(text))) is { Length: > 0 } output ? output : null;
+        var attempts = result.Earlier.Select(
+            (attempt, index) =>
+                string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"Attempt {index + 1} failed: {attempt.Message}\n{attempt.StackTrace}"
+                    )
+                    .TrimEnd()
+        );
+        return
+            string.Join(
+                '\n',
+                attempts.Concat(result.Notes).Prepend(result.Output).Where(text => !string.IsNullOrEmpty(text))
+            )
+                is { Length: > 0 } output
+            ? output
+            : null;
     }
 
     public static string WithoutClass(TestEntry test) =>
-        test.Name.Length > test.Class.Length + 1 && test.Name.StartsWith(test.Class + ".", StringComparison.Ordinal) ? test.Name[(test.Class.Length + 1)..] : test.Name;
+        test.Name.Length > test.Class.Length + 1 && test.Name.StartsWith(test.Class + ".", StringComparison.Ordinal)
+            ? test.Name[(test.Class.Length + 1)..]
+            : test.Name;
 
     /// <summary>An attribute whose value is null is left out.</summary>
     public XmlReport Open(string name, params ReadOnlySpan<(string Name, object? Value)> attributes)
@@ -66,7 +92,8 @@ internal sealed class XmlReport
     }
 
     /// <summary>An element of text, or nothing if there is none.</summary>
-    public XmlReport Leaf(string name, string? text) => string.IsNullOrEmpty(text) ? this : Open(name).Text(text).Close();
+    public XmlReport Leaf(string name, string? text) =>
+        string.IsNullOrEmpty(text) ? this : Open(name).Text(text).Close();
 
     /// <summary>XML has no way to write NUL, ESC or half a surrogate pair, so they are spelt out.</summary>
     private static string Legal(string text)

@@ -5,7 +5,12 @@ using System.Reflection.PortableExecutable;
 namespace ParallelTestSdk.Core;
 
 /// <summary>One type of an inheritance chain, without what it inherits.</summary>
-internal sealed record TypeShape(bool IsAbstract, List<AttributeUse> Attributes, List<string> Interfaces, List<(string Name, List<AttributeUse> Attributes)> Methods);
+internal sealed record TypeShape(
+    bool IsAbstract,
+    List<AttributeUse> Attributes,
+    List<string> Interfaces,
+    List<(string Name, List<AttributeUse> Attributes)> Methods
+);
 
 /// <summary>Reads an assembly's types without loading it, and follows base types into the assemblies beside it.</summary>
 internal sealed class AssemblyMetadata : IDisposable
@@ -18,9 +23,7 @@ internal sealed class AssemblyMetadata : IDisposable
     private readonly Dictionary<EntityHandle, string> attributeNames = [];
 
     public AssemblyMetadata(string path)
-        : this(path, [])
-    {
-    }
+        : this(path, []) { }
 
     private AssemblyMetadata(string path, Dictionary<string, AssemblyMetadata?> neighbours)
     {
@@ -29,7 +32,11 @@ internal sealed class AssemblyMetadata : IDisposable
         reader = file.GetMetadataReader();
         folder = Path.GetDirectoryName(path)!;
         this.neighbours = neighbours;
-        foreach (var handle in reader.TypeDefinitions.Where(handle => !reader.StringComparer.StartsWith(reader.GetTypeDefinition(handle).Name, "<")))
+        foreach (
+            var handle in reader.TypeDefinitions.Where(handle =>
+                !reader.StringComparer.StartsWith(reader.GetTypeDefinition(handle).Name, "<")
+            )
+        )
         {
             types[TypeNames.Of(reader, handle)] = handle;
         }
@@ -69,11 +76,20 @@ internal sealed class AssemblyMetadata : IDisposable
         }
     }
 
-    private TypeShape Shape(TypeDefinition type) => new(
-        (type.Attributes & (TypeAttributes.Abstract | TypeAttributes.Sealed)) == TypeAttributes.Abstract,
-        Read(type.GetCustomAttributes()),
-        [.. type.GetInterfaceImplementations().Select(handle => TypeNames.Short(reader, reader.GetInterfaceImplementation(handle).Interface))],
-        [.. type.GetMethods().Select(reader.GetMethodDefinition).Select(method => (reader.GetString(method.Name), Read(method.GetCustomAttributes())))]);
+    private TypeShape Shape(TypeDefinition type) =>
+        new(
+            (type.Attributes & (TypeAttributes.Abstract | TypeAttributes.Sealed)) == TypeAttributes.Abstract,
+            Read(type.GetCustomAttributes()),
+            [
+                .. type.GetInterfaceImplementations()
+                    .Select(handle => TypeNames.Short(reader, reader.GetInterfaceImplementation(handle).Interface)),
+            ],
+            [
+                .. type.GetMethods()
+                    .Select(reader.GetMethodDefinition)
+                    .Select(method => (reader.GetString(method.Name), Read(method.GetCustomAttributes()))),
+            ]
+        );
 
     private List<AttributeUse> Read(CustomAttributeHandleCollection handles)
     {
@@ -95,9 +111,10 @@ internal sealed class AssemblyMetadata : IDisposable
     /// <summary>"Fact" for <c>FactAttribute</c>, and "Collection:Ns.Db" for <c>CollectionAttribute&lt;Ns.Db&gt;</c>.</summary>
     private string NameOf(EntityHandle constructor)
     {
-        var type = constructor.Kind == HandleKind.MethodDefinition
-            ? reader.GetMethodDefinition((MethodDefinitionHandle)constructor).GetDeclaringType()
-            : reader.GetMemberReference((MemberReferenceHandle)constructor).Parent;
+        var type =
+            constructor.Kind == HandleKind.MethodDefinition
+                ? reader.GetMethodDefinition((MethodDefinitionHandle)constructor).GetDeclaringType()
+                : reader.GetMemberReference((MemberReferenceHandle)constructor).Parent;
         var name = TypeNames.Plain(TypeNames.Short(reader, type));
         name = name.EndsWith("Attribute", StringComparison.Ordinal) ? name[..^"Attribute".Length] : name;
         return TypeNames.FirstArgument(reader, type) is { } argument ? $"{name}:{argument}" : name;
@@ -119,7 +136,10 @@ internal sealed class AssemblyMetadata : IDisposable
         if (!neighbours.TryGetValue(name, out var neighbour))
         {
             var path = Path.Combine(folder, name + ".dll");
-            neighbours[name] = neighbour = !name.StartsWith("System.", StringComparison.Ordinal) && File.Exists(path) ? new(path, neighbours) : null;
+            neighbours[name] = neighbour =
+                !name.StartsWith("System.", StringComparison.Ordinal) && File.Exists(path)
+                    ? new(path, neighbours)
+                    : null;
         }
 
         return neighbour;

@@ -7,9 +7,11 @@ namespace ParallelTestSdk.Core;
 /// <param name="Size">The bytes that its arguments take, which tells without decoding that it has none.</param>
 internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
 {
-    public object? Argument(int index) => Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
+    public object? Argument(int index) =>
+        Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
 
-    public object? Named(string name) => Size <= name.Length ? null : Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+    public object? Named(string name) =>
+        Size <= name.Length ? null : Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
 
     private CustomAttributeValue<string>? Decode()
     {

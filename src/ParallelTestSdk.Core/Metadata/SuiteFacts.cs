@@ -35,7 +35,8 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
 {
     public static readonly SuiteFacts None = new(new Dictionary<string, ClassFacts>());
 
-    public IEnumerable<string> TestClasses => Classes.Where(entry => entry.Value.TestMethods > 0).Select(entry => entry.Key);
+    public IEnumerable<string> TestClasses =>
+        Classes.Where(entry => entry.Value.TestMethods > 0).Select(entry => entry.Key);
 
     public ClassFacts Of(string className) => Classes.GetValueOrDefault(className, ClassFacts.None);
 
@@ -64,12 +65,26 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
         var ordered = assembly.Attributes.Exists(Orders);
         foreach (var (name, facts) in classes.ToList())
         {
-            var (collection, shared) = collections.GetValueOrDefault(facts.Collection ?? "", (facts.Collection!, ClassFacts.None));
-            classes[name] = facts with { Collection = collection, Alone = facts.Alone || shared.Alone, Ordered = facts.Ordered || shared.Ordered || ordered };
+            var (collection, shared) = collections.GetValueOrDefault(
+                facts.Collection ?? "",
+                (facts.Collection!, ClassFacts.None)
+            );
+            classes[name] = facts with
+            {
+                Collection = collection,
+                Alone = facts.Alone || shared.Alone,
+                Ordered = facts.Ordered || shared.Ordered || ordered,
+            };
         }
 
-        var serial = assembly.Attributes.Exists(attribute => attribute.Name == "CollectionBehavior"
-            && (attribute.Named("DisableTestParallelization") is true || attribute.Named("MaxParallelThreads") is 1 || attribute.Argument(0) is 0));
+        var serial = assembly.Attributes.Exists(attribute =>
+            attribute.Name == "CollectionBehavior"
+            && (
+                attribute.Named("DisableTestParallelization") is true
+                || attribute.Named("MaxParallelThreads") is 1
+                || attribute.Argument(0) is 0
+            )
+        );
         return new(classes, serial);
     }
 
@@ -79,19 +94,39 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
         var attributes = chain.SelectMany(type => type.Attributes).ToList();
         var collection = attributes.Select(CollectionOf).FirstOrDefault(name => name is not null);
         var hasFixture = collection is not null || chain.Exists(type => type.Interfaces.Contains("IClassFixture`1"));
-        bool AnyMethod(params string[] names) => methods.Exists(method => method.Attributes.Exists(attribute => names.Contains(attribute.Name)));
+        bool AnyMethod(params string[] names) =>
+            methods.Exists(method => method.Attributes.Exists(attribute => names.Contains(attribute.Name)));
         List<string> FirstArguments(string name) =>
-            [.. attributes.Concat(methods.SelectMany(method => method.Attributes)).Where(attribute => attribute.Name == name).Select(attribute => attribute.Argument(0)).OfType<string>().Distinct()];
+            [
+                .. attributes
+                    .Concat(methods.SelectMany(method => method.Attributes))
+                    .Where(attribute => attribute.Name == name)
+                    .Select(attribute => attribute.Argument(0))
+                    .OfType<string>()
+                    .Distinct(),
+            ];
         return new()
         {
             HasSetup = hasFixture || AnyMethod("OneTimeSetUp", "ClassInitialize"),
-            HasTeardown = hasFixture || AnyMethod("OneTimeTearDown", "ClassCleanup") || chain.Exists(type => type.Interfaces.Contains("IDisposable") && AnyMethod("Test", "TestCase")),
+            HasTeardown =
+                hasFixture
+                || AnyMethod("OneTimeTearDown", "ClassCleanup")
+                || chain.Exists(type => type.Interfaces.Contains("IDisposable") && AnyMethod("Test", "TestCase")),
             Collection = collection,
             Alone = attributes.Exists(MarksAlone) || methods.Exists(method => method.Attributes.Exists(MarksAlone)),
-            Ordered = attributes.Exists(Orders) || methods.Exists(method => method.Attributes.Exists(attribute => Orders(attribute) || attribute.Name == "Order")),
+            Ordered =
+                attributes.Exists(Orders)
+                || methods.Exists(method =>
+                    method.Attributes.Exists(attribute => Orders(attribute) || attribute.Name == "Order")
+                ),
             Needs = FirstArguments("DependsOn").ConvertAll(TypeNames.Plain),
             Locks = FirstArguments("ResourceLock"),
-            TestMethods = chain[0].IsAbstract ? 0 : methods.Where(method => method.Attributes.Exists(MarksTest)).DistinctBy(method => method.Name).Count(),
+            TestMethods = chain[0].IsAbstract
+                ? 0
+                : methods
+                    .Where(method => method.Attributes.Exists(MarksTest))
+                    .DistinctBy(method => method.Name)
+                    .Count(),
         };
     }
 
@@ -100,7 +135,9 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
         : attribute.Name.StartsWith("Collection:", StringComparison.Ordinal) ? attribute.Name["Collection:".Length..]
         : null;
 
-    private static bool MarksAlone(AttributeUse attribute) => attribute.Name is "DoNotParallelize" or "NonParallelizable" || attribute.Named("DisableParallelization") is true;
+    private static bool MarksAlone(AttributeUse attribute) =>
+        attribute.Name is "DoNotParallelize" or "NonParallelizable"
+        || attribute.Named("DisableParallelization") is true;
 
     private static bool Orders(AttributeUse attribute) =>
         attribute.Name.StartsWith("TestCaseOrderer", StringComparison.Ordinal)

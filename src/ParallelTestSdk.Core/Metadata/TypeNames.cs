@@ -17,16 +17,23 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
         }
 
         var reference = reader.GetTypeReference((TypeReferenceHandle)handle);
-        return Join(reader, reference.ResolutionScope.Kind == HandleKind.TypeReference ? reference.ResolutionScope : default, reference.Namespace, reference.Name);
+        return Join(
+            reader,
+            reference.ResolutionScope.Kind == HandleKind.TypeReference ? reference.ResolutionScope : default,
+            reference.Namespace,
+            reference.Name
+        );
     }
 
     /// <summary>The name without its namespace.</summary>
     public static string Short(MetadataReader reader, EntityHandle handle)
     {
         handle = Definition(reader, handle);
-        return reader.GetString(handle.Kind == HandleKind.TypeDefinition
-            ? reader.GetTypeDefinition((TypeDefinitionHandle)handle).Name
-            : reader.GetTypeReference((TypeReferenceHandle)handle).Name);
+        return reader.GetString(
+            handle.Kind == HandleKind.TypeDefinition
+                ? reader.GetTypeDefinition((TypeDefinitionHandle)handle).Name
+                : reader.GetTypeReference((TypeReferenceHandle)handle).Name
+        );
     }
 
     /// <summary>The generic type behind an instance of it; any other type as it is.</summary>
@@ -56,7 +63,10 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
         }
 
         var arguments = name.IndexOf('[');
-        return string.Join('+', (arguments < 0 ? name : name[..arguments]).Split('+').Select(part => part.Split('`')[0]));
+        return string.Join(
+            '+',
+            (arguments < 0 ? name : name[..arguments]).Split('+').Select(part => part.Split('`')[0])
+        );
     }
 
     public string GetPrimitiveType(PrimitiveTypeCode typeCode) => typeCode.ToString();
@@ -65,9 +75,11 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
 
     public string GetSZArrayType(string elementType) => elementType + "[]";
 
-    public string GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind) => Of(reader, handle);
+    public string GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind) =>
+        Of(reader, handle);
 
-    public string GetTypeFromReference(MetadataReader reader, TypeReferenceHandle handle, byte rawTypeKind) => Of(reader, handle);
+    public string GetTypeFromReference(MetadataReader reader, TypeReferenceHandle handle, byte rawTypeKind) =>
+        Of(reader, handle);
 
     public string GetTypeFromSerializedName(string name) => name?.Split(',')[0] ?? "";
 

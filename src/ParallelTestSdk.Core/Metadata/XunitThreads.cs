@@ -10,16 +10,25 @@ internal static class XunitThreads
     public static int Read(string assemblyPath, SuiteFacts facts, Func<string, string?> setting)
     {
         var folder = Path.GetDirectoryName(assemblyPath)!;
-        if (!File.Exists(Path.Combine(folder, "xunit.core.dll")) && !File.Exists(Path.Combine(folder, "xunit.v3.core.dll")))
+        if (
+            !File.Exists(Path.Combine(folder, "xunit.core.dll"))
+            && !File.Exists(Path.Combine(folder, "xunit.v3.core.dll"))
+        )
         {
             return 1;
         }
 
-        var file = ReadConfig([Path.ChangeExtension(assemblyPath, ".xunit.runner.json"), Path.Combine(folder, "xunit.runner.json")]);
+        var file = ReadConfig([
+            Path.ChangeExtension(assemblyPath, ".xunit.runner.json"),
+            Path.Combine(folder, "xunit.runner.json"),
+        ]);
         string? Value(string name) => setting($"xUnit/{name}") ?? file.GetValueOrDefault(name);
         static bool? Flag(string? text) => bool.TryParse(text, out var flag) ? flag : null;
-        return Flag(setting("RunConfiguration/DisableParallelization")) == true || !(Flag(Value("ParallelizeTestCollections")) ?? !facts.RunsSerially) ? 1
-            : int.TryParse(Value("MaxParallelThreads"), CultureInfo.InvariantCulture, out var threads) && threads > 0 ? threads
+        return Flag(setting("RunConfiguration/DisableParallelization")) == true
+            || !(Flag(Value("ParallelizeTestCollections")) ?? !facts.RunsSerially)
+                ? 1
+            : int.TryParse(Value("MaxParallelThreads"), CultureInfo.InvariantCulture, out var threads) && threads > 0
+                ? threads
             : Environment.ProcessorCount;
     }
 
@@ -30,8 +39,13 @@ internal static class XunitThreads
         {
             if (Array.Find(candidates, File.Exists) is { } path)
             {
-                using var json = JsonDocument.Parse(TextFile.Read(path), new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
-                json.RootElement.EnumerateObject().ToList().ForEach(property => values[property.Name] = property.Value.ToString());
+                using var json = JsonDocument.Parse(
+                    TextFile.Read(path),
+                    new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
+                );
+                json.RootElement.EnumerateObject()
+                    .ToList()
+                    .ForEach(property => values[property.Name] = property.Value.ToString());
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or IOException)

@@ -3,16 +3,31 @@ namespace ParallelTestSdk.Core;
 /// <summary>Gives the tests of an MTP application the class and method names that they have under VSTest, so that one log serves both.</summary>
 internal static class MtpNames
 {
-    public static TestEntry Identify(string uid, string name, string typeName, string method, IReadOnlyList<Trait>? traits = null, IReadOnlyList<string>? ties = null)
+    public static TestEntry Identify(
+        string uid,
+        string name,
+        string typeName,
+        string method,
+        IReadOnlyList<Trait>? traits = null,
+        IReadOnlyList<string>? ties = null
+    )
     {
         // TUnit adds a class's arguments to its name.
         var className = TypeNames.Plain(TestNames.BeforeArguments(typeName));
-        return new(uid, className, className.Length == 0 ? name : $"{className}.{method}", name) { Traits = traits ?? [], Ties = ties ?? [] };
+        return new(uid, className, className.Length == 0 ? name : $"{className}.{method}", name)
+        {
+            Traits = traits ?? [],
+            Ties = ties ?? [],
+        };
     }
 
     /// <summary>The bridge's journal gives the class, the method and the node's id in place of a full name.</summary>
     /// <param name="nunit">NUnit's ids are its full names, which say more than its class names do.</param>
-    public static IdentifyTest InJournal(IdentifyTest nunit) => (adapter, _, names, displayName) => names.Split('\0', 3) is [var typeName, var method, var uid]
-        ? TestNames.IsNUnit(adapter) ? nunit(adapter, uid, uid, displayName) : Identify(uid, displayName, typeName, method)
-        : throw new InvalidDataException("This is not the journal of an MTP host.");
+    public static IdentifyTest InJournal(IdentifyTest nunit) =>
+        (adapter, _, names, displayName) =>
+            names.Split('\0', 3) is [var typeName, var method, var uid]
+                ? TestNames.IsNUnit(adapter)
+                    ? nunit(adapter, uid, uid, displayName)
+                    : Identify(uid, displayName, typeName, method)
+                : throw new InvalidDataException("This is not the journal of an MTP host.");
 }

@@ -17,25 +17,53 @@ internal sealed record MtpOption(string Name, string[] Values, string Provider =
 
 /// <summary>What the user asked of an MTP application, as the bridge found it there.</summary>
 /// <param name="Options">All that are set, from whatever source; null if MTP would not tell.</param>
-internal sealed record MtpRequest(MtpFramework Framework, string FrameworkName, string ResultsFolder, bool Debugged, IReadOnlyList<MtpOption>? Options)
+internal sealed record MtpRequest(
+    MtpFramework Framework,
+    string FrameworkName,
+    string ResultsFolder,
+    bool Debugged,
+    IReadOnlyList<MtpOption>? Options
+)
 {
     /// <summary>The user's selection in words; empty if there is none.</summary>
-    public string Filter => string.Join(' ', (Options ?? []).Where(option => option.Name.Contains("filter", StringComparison.Ordinal)).SelectMany(option => option.Values.Prepend($"--{option.Name}")));
+    public string Filter =>
+        string.Join(
+            ' ',
+            (Options ?? [])
+                .Where(option => option.Name.Contains("filter", StringComparison.Ordinal))
+                .SelectMany(option => option.Values.Prepend($"--{option.Name}"))
+        );
 
     public static MtpRequest Read(string path)
     {
         using var reader = new BinaryReader(File.OpenRead(path));
-        var (assembly, name, results, debugged, known) = (reader.ReadString(), reader.ReadString(), reader.ReadString(), reader.ReadBoolean(), reader.ReadBoolean());
+        var (assembly, name, results, debugged, known) = (
+            reader.ReadString(),
+            reader.ReadString(),
+            reader.ReadString(),
+            reader.ReadBoolean(),
+            reader.ReadBoolean()
+        );
         var options = new MtpOption[reader.ReadInt32()];
         for (var index = 0; index < options.Length; index++)
         {
             var (option, provider) = (reader.ReadString(), reader.ReadString());
-            options[index] = new(option, [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadString())], provider);
+            options[index] = new(
+                option,
+                [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadString())],
+                provider
+            );
         }
 
-        var framework = assembly.StartsWith("xunit.v3.", StringComparison.Ordinal) ? MtpFramework.Xunit
+        var framework =
+            assembly.StartsWith("xunit.v3.", StringComparison.Ordinal) ? MtpFramework.Xunit
             : assembly.EndsWith("MSTest.TestAdapter", StringComparison.Ordinal) ? MtpFramework.MSTest
-            : assembly switch { "NUnit3.TestAdapter" => MtpFramework.NUnit, "TUnit.Engine" => MtpFramework.TUnit, _ => MtpFramework.Other };
+            : assembly switch
+            {
+                "NUnit3.TestAdapter" => MtpFramework.NUnit,
+                "TUnit.Engine" => MtpFramework.TUnit,
+                _ => MtpFramework.Other,
+            };
         return new(framework, name, results, debugged, known ? options : null);
     }
 
@@ -45,19 +73,33 @@ internal sealed record MtpRequest(MtpFramework Framework, string FrameworkName, 
     /// <summary>The run settings that MSTest and NUnit would see.</summary>
     public XElement ReadSettings()
     {
-        var path = Values("settings")?.FirstOrDefault() ?? Environment.GetEnvironmentVariable("TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE");
-        var inline = Values("settings") is null ? Environment.GetEnvironmentVariable("TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS") : null;
-        return SettingsXml.Parse(Framework is not (MtpFramework.MSTest or MtpFramework.NUnit) ? "" : inline is { Length: > 0 } ? inline : File.Exists(path) ? File.ReadAllText(path) : "");
+        var path = Values("settings")?.FirstOrDefault()
+            ?? Environment.GetEnvironmentVariable("TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE");
+        var inline = Values("settings") is null
+            ? Environment.GetEnvironmentVariable("TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS")
+            : null;
+        return SettingsXml.Parse(
+            Framework is not (MtpFramework.MSTest or MtpFramework.NUnit) ? ""
+            : inline is { Length: > 0 } ? inline
+            : File.Exists(path) ? File.ReadAllText(path)
+            : ""
+        );
     }
 
-    public bool IsFiltered(XElement settings) => Filter.Length > 0 || (SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") ?? SettingsXml.Get(settings, "NUnit/Where")) is not null;
+    public bool IsFiltered(XElement settings) =>
+        Filter.Length > 0
+        || (SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") ?? SettingsXml.Get(settings, "NUnit/Where"))
+            is not null;
 
     /// <summary>A run setting by its path. xUnit's are options here.</summary>
-    public string? Setting(XElement settings, string path) => path switch
-    {
-        "RunConfiguration/ResultsDirectory" => ResultsFolder,
-        "xUnit/MaxParallelThreads" => Values("max-threads")?.FirstOrDefault(),
-        "xUnit/ParallelizeTestCollections" => Values("parallel")?.FirstOrDefault() is { } mode ? $"{!mode.Equals("none", StringComparison.OrdinalIgnoreCase)}" : null,
-        _ => SettingsXml.Get(settings, path),
-    };
+    public string? Setting(XElement settings, string path) =>
+        path switch
+        {
+            "RunConfiguration/ResultsDirectory" => ResultsFolder,
+            "xUnit/MaxParallelThreads" => Values("max-threads")?.FirstOrDefault(),
+            "xUnit/ParallelizeTestCollections" => Values("parallel")?.FirstOrDefault() is { } mode
+                ? $"{!mode.Equals("none", StringComparison.OrdinalIgnoreCase)}"
+                : null,
+            _ => SettingsXml.Get(settings, path),
+        };
 }

@@ -34,27 +34,33 @@ internal sealed record FaultOptions
 
     public bool MayRetry => Retries + Rules.Count + Handlers.Count > 0;
 
-    public bool IsSet => MayRetry || FailFast > 0 || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
+    public bool IsSet =>
+        MayRetry || FailFast > 0 || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
 
     public int RetryLimitFor(int tests) => RetryLimit ?? Math.Max(20, tests / 10);
 
-    public static FaultOptions Read(RunConfig config, OptionReader options) => new()
-    {
-        Retries = options.Count("ParallelRetries", 0, 0, MaxRetries),
-        RetryLimit = options.Text("ParallelRetryLimit") is null ? null : options.Count("ParallelRetryLimit", 0, 0, 1_000_000),
-        Rules = config.ItemsOf("ParallelRetryRule").ConvertAll(RetryRule.Read),
-        Handlers = config.ItemsOf("ParallelRetryHandler").ConvertAll(item => item.Name),
-        FailOnFlaky = options.Flag("ParallelFailOnFlaky"),
-        FailFast = options.Count("ParallelFailFast", 0, 0, 1_000_000),
-        TestTimeout = options.Limit("ParallelTestTimeout", null),
-        LastFailed = options.Keyword("ParallelLastFailed", LastFailed.Off),
-        Quarantine = QuarantineOptions.Read(options, QuarantineFields(config)),
-    };
+    public static FaultOptions Read(RunConfig config, OptionReader options) =>
+        new()
+        {
+            Retries = options.Count("ParallelRetries", 0, 0, MaxRetries),
+            RetryLimit = options.Text("ParallelRetryLimit") is null
+                ? null
+                : options.Count("ParallelRetryLimit", 0, 0, 1_000_000),
+            Rules = config.ItemsOf("ParallelRetryRule").ConvertAll(RetryRule.Read),
+            Handlers = config.ItemsOf("ParallelRetryHandler").ConvertAll(item => item.Name),
+            FailOnFlaky = options.Flag("ParallelFailOnFlaky"),
+            FailFast = options.Count("ParallelFailFast", 0, 0, 1_000_000),
+            TestTimeout = options.Limit("ParallelTestTimeout", null),
+            LastFailed = options.Keyword("ParallelLastFailed", LastFailed.Off),
+            Quarantine = QuarantineOptions.Read(options, QuarantineFields(config)),
+        };
 
     private static Dictionary<string, string> QuarantineFields(RunConfig config)
     {
         var fields = new Dictionary<string, string>();
-        config.ItemsOf("ParallelQuarantineField").ForEach(item => fields[item.Name] = item.Read("Value").Text("Value") ?? "");
+        config
+            .ItemsOf("ParallelQuarantineField")
+            .ForEach(item => fields[item.Name] = item.Read("Value").Text("Value") ?? "");
         return fields;
     }
 }

@@ -19,22 +19,36 @@ internal static class HookRules
     {
         if (Array.Find(OfRun, hook => NamesWorker(config[hook])) is { } runHook)
         {
-            throw Bad($"{runHook} runs once for all workers, and so has no {WorkerNumber}. Use {string.Join(" or ", OfWorker)}.");
+            throw Bad(
+                $"{runHook} runs once for all workers, and so has no {WorkerNumber}. Use {string.Join(" or ", OfWorker)}."
+            );
         }
 
-        if (config.ItemsOf("ParallelEnv").Find(item => NamesWorker(item.Metadata.GetValueOrDefault("Value", ""))) is { } variable)
+        if (
+            config.ItemsOf("ParallelEnv").Find(item => NamesWorker(item.Metadata.GetValueOrDefault("Value", ""))) is
+            { } variable
+        )
         {
-            throw Bad($"ParallelEnv '{Words.Safe(variable.Name)}' has {WorkerNumber}, which only a shell expands. Write {{worker}}.");
+            throw Bad(
+                $"ParallelEnv '{Words.Safe(variable.Name)}' has {WorkerNumber}, which only a shell expands. Write {{worker}}."
+            );
         }
 
         if (isWindows && OfRun.Concat(OfWorker).FirstOrDefault(hook => config[hook].Contains('\n')) is { } longHook)
         {
-            throw Bad($"{longHook} has several lines, and cmd would run only the first. Join them with &&, or call a script.");
+            throw Bad(
+                $"{longHook} has several lines, and cmd would run only the first. Join them with &&, or call a script."
+            );
         }
 
-        if (OfWorker.Any(hook => config[hook].Length > 0 && !NamesWorker(config[hook])) && FindEarlyUse(config["DirectoryBuildProps"]) is { } file)
+        if (
+            OfWorker.Any(hook => config[hook].Length > 0 && !NamesWorker(config[hook]))
+            && FindEarlyUse(config["DirectoryBuildProps"]) is { } file
+        )
         {
-            throw Bad($"{Words.Safe(file)} uses {WorkerNumber}, which is empty there, since MSBuild reads that file before any package. Move the property to the project or to Directory.Build.targets.");
+            throw Bad(
+                $"{Words.Safe(file)} uses {WorkerNumber}, which is empty there, since MSBuild reads that file before any package. Move the property to the project or to Directory.Build.targets."
+            );
         }
     }
 
@@ -45,7 +59,11 @@ internal static class HookRules
     /// <summary>Looks at the project's Directory.Build.props, and at those above it, which it may import.</summary>
     private static string? FindEarlyUse(string nearest)
     {
-        for (var folder = Path.GetDirectoryName(nearest); !string.IsNullOrEmpty(folder); folder = Path.GetDirectoryName(folder))
+        for (
+            var folder = Path.GetDirectoryName(nearest);
+            !string.IsNullOrEmpty(folder);
+            folder = Path.GetDirectoryName(folder)
+        )
         {
             var path = Path.Combine(folder, Path.GetFileName(nearest));
             if (File.Exists(path) && HasPropertyWithWorkerNumber(path))

@@ -29,26 +29,40 @@ internal sealed record ReportOptions
     /// <summary>The run is on GitHub Actions, and the user has not turned its summary and annotations off.</summary>
     public bool GitHub { get; init; }
 
-    public bool IsSet => Html is not null || Events || GitHub || Progress is ProgressStyle.Live or ProgressStyle.Plain || (ProgressInterval ?? SlowTest) is not null;
+    public bool IsSet =>
+        Html is not null
+        || Events
+        || GitHub
+        || Progress is ProgressStyle.Live or ProgressStyle.Plain
+        || (ProgressInterval ?? SlowTest) is not null;
 
-    public static ReportOptions Read(OptionReader options) => new()
-    {
-        Progress = options.Keyword("ParallelProgress", ProgressStyle.Auto),
-        ProgressInterval = Span(options, "ParallelProgressInterval"),
-        SlowTest = Span(options, "ParallelSlowTest"),
-        Html = options.Text(HtmlProperty) is not { } path ? null
-            : IsHtmlPath(path) ? path
-            : throw options.Bad(HtmlProperty, "the path of a file that ends in .html"),
-        Events = options.Flag("ParallelEvents"),
-        GitHub = options.Flag("ParallelGitHubReport", true) && options.Is("GitHubActions", "true"),
-    };
+    public static ReportOptions Read(OptionReader options) =>
+        new()
+        {
+            Progress = options.Keyword("ParallelProgress", ProgressStyle.Auto),
+            ProgressInterval = Span(options, "ParallelProgressInterval"),
+            SlowTest = Span(options, "ParallelSlowTest"),
+            Html =
+                options.Text(HtmlProperty) is not { } path ? null
+                : IsHtmlPath(path) ? path
+                : throw options.Bad(HtmlProperty, "the path of a file that ends in .html"),
+            Events = options.Flag("ParallelEvents"),
+            GitHub = options.Flag("ParallelGitHubReport", true) && options.Is("GitHubActions", "true"),
+        };
 
     /// <summary>The ending keeps a slip, such as <c>true</c> or the name of a project, from overwriting a file.</summary>
-    public static bool IsHtmlPath(string path) => Path.GetExtension(path).ToUpperInvariant() is ".HTML" or ".HTM" && !Directory.Exists(path);
+    public static bool IsHtmlPath(string path) =>
+        Path.GetExtension(path).ToUpperInvariant() is ".HTML" or ".HTM" && !Directory.Exists(path);
 
     private static double? Span(OptionReader options, string name)
     {
         const string Accepted = $"auto, or {OptionReader.DurationForms} that is more than 0";
-        return options.Is(name, "auto") ? null : options.Seconds(name, Accepted) switch { 0 => throw options.Bad(name, Accepted), var seconds => seconds };
+        return options.Is(name, "auto")
+            ? null
+            : options.Seconds(name, Accepted) switch
+            {
+                0 => throw options.Bad(name, Accepted),
+                var seconds => seconds,
+            };
     }
 }

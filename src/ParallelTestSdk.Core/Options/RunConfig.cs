@@ -34,9 +34,13 @@ internal sealed class RunConfig
     public string UserHooks => this["UserHooks"];
 
     /// <summary>The folder under obj/ for what one run tells the next. A replay has none, and its state ends with the session.</summary>
-    public string StateFolder => this["StateFolder"] is { Length: > 0 } folder ? folder : Path.Combine(SessionFolder, "replay", AssemblyName);
+    public string StateFolder =>
+        this["StateFolder"] is { Length: > 0 } folder ? folder : Path.Combine(SessionFolder, "replay", AssemblyName);
 
-    public string RuntimeLogPath => this["ParallelRuntimeLog"] is { Length: > 0 } path ? path : Path.Combine(StateFolder, $"runtimes.{this["TargetFramework"]}.log");
+    public string RuntimeLogPath =>
+        this["ParallelRuntimeLog"] is { Length: > 0 } path
+            ? path
+            : Path.Combine(StateFolder, $"runtimes.{this["TargetFramework"]}.log");
 
     public string ProfilePath => ProfilePathOf(this["TargetFramework"]);
 

@@ -13,7 +13,15 @@ internal enum GroupBy
 internal sealed record RunOptions
 {
     /// <summary>The properties that hold a path, which the MSBuild task makes absolute.</summary>
-    public static readonly string[] Paths = ["ParallelRuntimeLog", "ParallelInclude", "ParallelExclude", Experiment.ReplayProperty, ReportOptions.HtmlProperty, ShardOptions.PlanProperty];
+    public static readonly string[] Paths =
+    [
+        "ParallelRuntimeLog",
+        "ParallelInclude",
+        "ParallelExclude",
+        Experiment.ReplayProperty,
+        ReportOptions.HtmlProperty,
+        ShardOptions.PlanProperty,
+    ];
 
     public WorkerCount Workers { get; init; } = new(1, IsAuto: false);
 
@@ -54,9 +62,16 @@ internal sealed record RunOptions
     public bool NeedsCoordinator => NeverPlainly is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
     /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
-    public string? NeverPlainly => DryRun ? "ParallelDryRun" : Experiment is not null ? Experiment.Name : Include is not null ? "ParallelInclude" : Exclude is not null ? "ParallelExclude"
-        : Shard is not null ? ShardOptions.Property : Queue is not null ? QueueOptions.Property
-        : Isolation.Variables.Count > 0 ? "ParallelEnv" : Isolation.HasHooks ? "A set-up or teardown command" : null;
+    public string? NeverPlainly =>
+        DryRun ? "ParallelDryRun"
+        : Experiment is not null ? Experiment.Name
+        : Include is not null ? "ParallelInclude"
+        : Exclude is not null ? "ParallelExclude"
+        : Shard is not null ? ShardOptions.Property
+        : Queue is not null ? QueueOptions.Property
+        : Isolation.Variables.Count > 0 ? "ParallelEnv"
+        : Isolation.HasHooks ? "A set-up or teardown command"
+        : null;
 
     public static RunOptions Read(RunConfig config, int cpus)
     {
@@ -71,7 +86,8 @@ internal sealed record RunOptions
             GroupBy = options.Keyword("GroupBy", GroupBy.Auto),
             Seed = options.Text("ParallelSeed") ?? "",
             UnknownRuntime = options.Seconds("ParallelUnknownRuntime"),
-            SplitThreshold = options.Is("ParallelSplitThreshold", "off") ? null
+            SplitThreshold =
+                options.Is("ParallelSplitThreshold", "off") ? null
                 : options.Is("ParallelSplitThreshold", "auto") ? 0
                 : options.Seconds("ParallelSplitThreshold", $"off, auto, or {OptionReader.DurationForms}"),
             DryRun = options.Flag("ParallelDryRun"),

@@ -4,15 +4,37 @@ namespace ParallelTestSdk.Core;
 internal sealed class TestPattern(OptionReader item)
 {
     private readonly string[] names = List(item.Text("Match"));
-    private readonly Trait[] traits = [.. List(item.Text("Trait")).Select(text => text.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var value] ? new Trait(name, value) : new("Category", text))];
+    private readonly Trait[] traits =
+    [
+        .. List(item.Text("Trait"))
+            .Select(text =>
+                text.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var value]
+                    ? new Trait(name, value)
+                    : new("Category", text)
+            ),
+    ];
 
     public bool IsEmpty => names.Length + traits.Length == 0;
 
     public bool Matches(TestEntry test) => Matches(test.Class, test.FullName, test.Traits);
 
     public bool Matches(string className, string testName, IEnumerable<Trait> testTraits) =>
-        (names.Length == 0 || Array.Exists(names, name => Wildcard(name, className) || Wildcard(name, testName) || Wildcard(name, TestNames.BeforeArguments(testName))))
-        && (traits.Length == 0 || testTraits.Any(has => Array.Exists(traits, wanted => SameName(wanted.Name, has.Name) && Wildcard(wanted.Value, has.Value, ignoreCase: true))));
+        (
+            names.Length == 0
+            || Array.Exists(names, name =>
+                Wildcard(name, className)
+                || Wildcard(name, testName)
+                || Wildcard(name, TestNames.BeforeArguments(testName))
+            )
+        )
+        && (
+            traits.Length == 0
+            || testTraits.Any(has =>
+                Array.Exists(traits, wanted =>
+                    SameName(wanted.Name, has.Name) && Wildcard(wanted.Value, has.Value, ignoreCase: true)
+                )
+            )
+        );
 
     /// <summary><c>*</c> stands for any text; all else stands for itself.</summary>
     public static bool Wildcard(string pattern, ReadOnlySpan<char> text, bool ignoreCase = false)
@@ -40,7 +62,9 @@ internal sealed class TestPattern(OptionReader item)
     }
 
     private static bool SameName(string wanted, string has) =>
-        wanted.Equals(has, StringComparison.OrdinalIgnoreCase) || (has == "Category" && wanted.Equals("TestCategory", StringComparison.OrdinalIgnoreCase));
+        wanted.Equals(has, StringComparison.OrdinalIgnoreCase)
+        || (has == "Category" && wanted.Equals("TestCategory", StringComparison.OrdinalIgnoreCase));
 
-    private static string[] List(string? text) => text?.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+    private static string[] List(string? text) =>
+        text?.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 }

@@ -13,5 +13,6 @@ internal sealed class UserErrorException(string code, string message) : Exceptio
     public string Coded => $"{Code}: {Message}";
 
     /// <param name="option">The <see cref="RunOptions.NeverPlainly"/> of a run that cannot be sharded.</param>
-    public static UserErrorException NotPlainly(string option, string why) => new(CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
+    public static UserErrorException NotPlainly(string option, string why) =>
+        new(CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
 }

@@ -14,8 +14,17 @@ internal sealed record WorkerCount(int Count, bool IsAuto)
         }
 
         var count = text.EndsWith('%')
-            ? OptionReader.ParseCount(text[..^1].TrimEnd(), 1, 100 * Max) is { } percent ? Math.Clamp(cpus * percent / 100, 1, Max) : null
+            ? OptionReader.ParseCount(text[..^1].TrimEnd(), 1, 100 * Max) is { } percent
+                ? Math.Clamp(cpus * percent / 100, 1, Max)
+                : null
             : OptionReader.ParseCount(text, 0, Max);
-        return new(count ?? throw options.Bad(Name, $"auto, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"), IsAuto: false);
+        return new(
+            count
+                ?? throw options.Bad(
+                    Name,
+                    $"auto, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"
+                ),
+            IsAuto: false
+        );
     }
 }

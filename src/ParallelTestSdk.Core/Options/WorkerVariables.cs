@@ -34,18 +34,35 @@ internal sealed class WorkerVariables(RunOptions options, RunConfig config, int 
         variables[Attempt] = "1";
         foreach (var template in options.Isolation.Variables)
         {
-            variables[template.Name] = template.Expand(name => name switch { "worker" => Text(number), "port" => Text(port()), "temp" => temp(), _ => OfRun(name) });
+            variables[template.Name] = template.Expand(name =>
+                name switch
+                {
+                    "worker" => Text(number),
+                    "port" => Text(port()),
+                    "temp" => temp(),
+                    _ => OfRun(name),
+                }
+            );
         }
 
         return variables;
     }
 
     /// <summary>Hides the values of ParallelEnv in output that we repeat. Short ones are ports and the like, and no secret.</summary>
-    public string Hide(string output, IReadOnlyDictionary<string, string> variables) => options.Isolation.Variables
-        .Select(template => variables.GetValueOrDefault(template.Name, "")).Where(value => value.Length > 5).OrderByDescending(value => value.Length)
-        .Aggregate(output, (text, value) => text.Replace(value, "***", StringComparison.Ordinal));
+    public string Hide(string output, IReadOnlyDictionary<string, string> variables) =>
+        options
+            .Isolation.Variables.Select(template => variables.GetValueOrDefault(template.Name, ""))
+            .Where(value => value.Length > 5)
+            .OrderByDescending(value => value.Length)
+            .Aggregate(output, (text, value) => text.Replace(value, "***", StringComparison.Ordinal));
 
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
 
-    private string OfRun(string placeholder) => placeholder switch { "workers" => Text(workers), "node" => options.NodeId, _ => config.RunId };
+    private string OfRun(string placeholder) =>
+        placeholder switch
+        {
+            "workers" => Text(workers),
+            "node" => options.NodeId,
+            _ => config.RunId,
+        };
 }

@@ -22,7 +22,10 @@ internal sealed class Estimates
         unknown = unknownRuntime ?? (logged.Count > 0 ? Median([.. logged.Values]) : null);
         Unlogged = inventory.Classes.Count - logged.Count;
         var guessed = inventory.Classes.Where(testClass => !logged.ContainsKey(testClass.Name)).Sum(Of);
-        UnloggedShare = Unlogged == 0 ? 0 : Math.Max((double)Unlogged / inventory.Classes.Count, guessed / inventory.Classes.Sum(Of));
+        UnloggedShare =
+            Unlogged == 0
+                ? 0
+                : Math.Max((double)Unlogged / inventory.Classes.Count, guessed / inventory.Classes.Sum(Of));
     }
 
     public int Unlogged { get; }
@@ -34,7 +37,10 @@ internal sealed class Estimates
     public bool AreTimes => unknown is not null;
 
     public double Of(TestClass testClass) =>
-        Math.Max(Least, logged.TryGetValue(testClass.Name, out var seconds) ? seconds : unknown ?? testClass.Tests.Count);
+        Math.Max(
+            Least,
+            logged.TryGetValue(testClass.Name, out var seconds) ? seconds : unknown ?? testClass.Tests.Count
+        );
 
     public static double Median(double[] values)
     {

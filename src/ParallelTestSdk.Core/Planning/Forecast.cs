@@ -43,7 +43,10 @@ internal sealed class Forecast
 
     public double CpuSeconds { get; }
 
-    private bool WasSaturated => profile.Load > 0.75 && CpuSeconds > Seconds / 16 && Math.Abs(Seconds - profile.Classes.Values.Sum(time => time.Seconds)) < Seconds / 2;
+    private bool WasSaturated =>
+        profile.Load > 0.75
+        && CpuSeconds > Seconds / 16
+        && Math.Abs(Seconds - profile.Classes.Values.Sum(time => time.Seconds)) < Seconds / 2;
 
     /// <param name="withDiscovery">Counts the discovery pass and the coordinator, which a run in VSTest's own host saves.</param>
     public double On(int workers, int cpus, bool withDiscovery)

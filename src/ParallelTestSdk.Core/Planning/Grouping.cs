@@ -5,15 +5,25 @@ internal static class Grouping
 {
     /// <summary>The heaviest unit first, each to the lightest share.</summary>
     /// <param name="handicap">What a share weighs beyond its units, by its index. Each share still gets a unit before any gets two.</param>
-    public static List<Unit>[] ByWeight(IEnumerable<Unit> units, int count, Func<Unit, double> weight, Func<int, double>? handicap = null)
+    public static List<Unit>[] ByWeight(
+        IEnumerable<Unit> units,
+        int count,
+        Func<Unit, double> weight,
+        Func<int, double>? handicap = null
+    )
     {
         var shares = Empty(count);
-        var lightest = new PriorityQueue<int, (double Load, int Index)>(Enumerable.Range(0, count).Select(index => (index, (0.0, index))));
+        var lightest = new PriorityQueue<int, (double Load, int Index)>(
+            Enumerable.Range(0, count).Select(index => (index, (0.0, index)))
+        );
         foreach (var unit in units.OrderByDescending(weight).ThenBy(unit => unit.Name, StringComparer.Ordinal))
         {
             lightest.TryDequeue(out var index, out var state);
             shares[index].Add(unit);
-            lightest.Enqueue(index, (state.Load + weight(unit) + (shares[index].Count == 1 ? handicap?.Invoke(index) ?? 0 : 0), index));
+            lightest.Enqueue(
+                index,
+                (state.Load + weight(unit) + (shares[index].Count == 1 ? handicap?.Invoke(index) ?? 0 : 0), index)
+            );
         }
 
         return shares;

@@ -6,7 +6,14 @@ internal static class Shortcut
     /// <returns>Why it is, or null.</returns>
     public static string? Why(RunConfig config, RunOptions options, Machine machine)
     {
-        if (!options.Workers.IsAuto || options.GroupBy != GroupBy.Auto || options.NeedsCoordinator || options.SplitThreshold is not null || !options.FirstIs1 || config.UserHooks.Length > 0)
+        if (
+            !options.Workers.IsAuto
+            || options.GroupBy != GroupBy.Auto
+            || options.NeedsCoordinator
+            || options.SplitThreshold is not null
+            || !options.FirstIs1
+            || config.UserHooks.Length > 0
+        )
         {
             return null;
         }
@@ -18,7 +25,13 @@ internal static class Shortcut
             return null;
         }
 
-        var (workers, why) = AutoWorkers.Choose(new(times.Select(entry => (entry.Key, entry.Value)), profile), profile, options.Workers.Count, machine, discovered: false);
+        var (workers, why) = AutoWorkers.Choose(
+            new(times.Select(entry => (entry.Key, entry.Value)), profile),
+            profile,
+            options.Workers.Count,
+            machine,
+            discovered: false
+        );
         return workers == 1 ? why : null;
     }
 
@@ -38,7 +51,8 @@ internal static class Shortcut
         try
         {
             // This is the last build's assembly, since VSTest's target builds after us.
-            return SuiteFacts.Read(config.TargetPath).TestClasses.ToList() is { Count: > 0 } classes && classes.TrueForAll(times.ContainsKey);
+            return SuiteFacts.Read(config.TargetPath).TestClasses.ToList() is { Count: > 0 } classes
+                && classes.TrueForAll(times.ContainsKey);
         }
         catch (Exception error) when (error is IOException or BadImageFormatException)
         {

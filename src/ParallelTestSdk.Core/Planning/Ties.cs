@@ -18,7 +18,9 @@ internal static class Ties
             }
 
             // What names no class is a method of the same class.
-            foreach (var needed in declared.Needs.Select(name => facts.Classes.ContainsKey(name) ? name : testClass.Name))
+            foreach (
+                var needed in declared.Needs.Select(name => facts.Classes.ContainsKey(name) ? name : testClass.Name)
+            )
             {
                 yield return (Dependency + needed, testClass.Name);
                 yield return (Dependency + needed, needed);
@@ -28,5 +30,9 @@ internal static class Ties
 
     /// <summary>The classes with a test that depends on another, or that another depends on.</summary>
     public static HashSet<string> WithDependencies(Inventory inventory, SuiteFacts facts) =>
-        [.. Of(inventory, facts, ignoreMarkers: true).Where(tied => tied.Tie.StartsWith(Dependency, StringComparison.Ordinal)).Select(tied => tied.Class)];
+        [
+            .. Of(inventory, facts, ignoreMarkers: true)
+                .Where(tied => tied.Tie.StartsWith(Dependency, StringComparison.Ordinal))
+                .Select(tied => tied.Class),
+        ];
 }

@@ -17,10 +17,14 @@ internal sealed record Unit(string Name, IReadOnlyList<TestEntry> Tests, double 
 
     /// <summary>The units cut down to those of their tests that are in a set.</summary>
     public static List<Unit> Narrow(IEnumerable<Unit> units, IReadOnlySet<TestEntry> tests) =>
-    [
-        .. from unit in units
-           let kept = unit.Tests.Where(tests.Contains).ToList()
-           where kept.Count > 0
-           select unit with { Tests = kept, Seconds = unit.Seconds * kept.Count / unit.Tests.Count },
-    ];
+        [
+            .. from unit in units
+            let kept = unit.Tests.Where(tests.Contains).ToList()
+            where kept.Count > 0
+            select unit with
+            {
+                Tests = kept,
+                Seconds = unit.Seconds * kept.Count / unit.Tests.Count,
+            },
+        ];
 }

@@ -15,23 +15,46 @@ internal sealed class UnitBuilder
     private IEnumerable<int> All => Enumerable.Range(0, classes.Length);
 
     /// <param name="deal">Deals classes into a number of shares, as the run's grouping would.</param>
-    public static List<Unit> Build(Inventory inventory, Estimates estimates, SuiteFacts facts, IsolationOptions options, Func<IEnumerable<Unit>, int, List<Unit>[]> deal, List<string> warnings)
+    public static List<Unit> Build(
+        Inventory inventory,
+        Estimates estimates,
+        SuiteFacts facts,
+        IsolationOptions options,
+        Func<IEnumerable<Unit>, int, List<Unit>[]> deal,
+        List<string> warnings
+    )
     {
-        var builder = new UnitBuilder(inventory.Classes.Select(testClass => OfClass(testClass, estimates.Of(testClass), facts.Of(testClass.Name), options.IgnoreMarkers)));
+        var builder = new UnitBuilder(
+            inventory.Classes.Select(testClass =>
+                OfClass(testClass, estimates.Of(testClass), facts.Of(testClass.Name), options.IgnoreMarkers)
+            )
+        );
 
         // VSTest's filters ignore letter case, so classes that differ only by it cannot be told apart.
-        foreach (var namesakes in builder.All.GroupBy(index => builder.classes[index].Name, StringComparer.OrdinalIgnoreCase).Where(same => same.Count() > 1))
+        foreach (
+            var namesakes in builder
+                .All.GroupBy(index => builder.classes[index].Name, StringComparer.OrdinalIgnoreCase)
+                .Where(same => same.Count() > 1)
+        )
         {
             builder.Bind([.. namesakes], marker: null);
         }
 
-        foreach (var collection in builder.All.GroupBy(index => facts.Of(builder.classes[index].Name).Collection).Where(same => same.Key is not null && !options.IgnoreMarkers))
+        foreach (
+            var collection in builder
+                .All.GroupBy(index => facts.Of(builder.classes[index].Name).Collection)
+                .Where(same => same.Key is not null && !options.IgnoreMarkers)
+        )
         {
             builder.Bind([.. collection], $"the collection {collection.Key}");
         }
 
         var indexOf = builder.All.ToDictionary(index => builder.classes[index].Name);
-        foreach (var tie in Ties.Of(inventory, facts, options.IgnoreMarkers).Where(tied => indexOf.ContainsKey(tied.Class)).GroupBy(tied => tied.Tie, tied => indexOf[tied.Class]))
+        foreach (
+            var tie in Ties.Of(inventory, facts, options.IgnoreMarkers)
+                .Where(tied => indexOf.ContainsKey(tied.Class))
+                .GroupBy(tied => tied.Tie, tied => indexOf[tied.Class])
+        )
         {
             builder.Bind([.. tie], tie.Key);
         }
@@ -47,24 +70,37 @@ internal sealed class UnitBuilder
             builder.Apply(group, members, deal);
         }
 
-        return [.. builder.All.GroupBy(builder.LeaderOf).Select(members => Join([.. members.Select(index => builder.classes[index])]))];
+        return
+        [
+            .. builder
+                .All.GroupBy(builder.LeaderOf)
+                .Select(members => Join([.. members.Select(index => builder.classes[index])])),
+        ];
     }
 
     private static Unit OfClass(TestClass testClass, double seconds, ClassFacts facts, bool ignoreMarkers)
     {
         // NUnit gives its markers as properties, those of derived attributes and enclosing set-up fixtures too.
-        var alone = !ignoreMarkers && (facts.Alone || testClass.Tests.Any(test => test.Traits.Contains(new("ParallelScope", "None"))));
-        return new(testClass.Name, testClass.Tests, seconds) { Alone = alone, MaySplit = !alone && !facts.Ordered, Marker = alone ? "its non-parallel marker" : null };
+        var alone =
+            !ignoreMarkers
+            && (facts.Alone || testClass.Tests.Any(test => test.Traits.Contains(new("ParallelScope", "None"))));
+        return new(testClass.Name, testClass.Tests, seconds)
+        {
+            Alone = alone,
+            MaySplit = !alone && !facts.Ordered,
+            Marker = alone ? "its non-parallel marker" : null,
+        };
     }
 
-    private static Unit Join(List<Unit> members) => members.Count == 1
-        ? members[0]
-        : new(members[0].Name, [.. members.SelectMany(unit => unit.Tests)], members.Sum(unit => unit.Seconds))
-        {
-            Alone = members.Exists(unit => unit.Alone),
-            Serial = members.Exists(unit => unit.Serial),
-            Marker = members.Select(unit => unit.Marker).FirstOrDefault(marker => marker is not null),
-        };
+    private static Unit Join(List<Unit> members) =>
+        members.Count == 1
+            ? members[0]
+            : new(members[0].Name, [.. members.SelectMany(unit => unit.Tests)], members.Sum(unit => unit.Seconds))
+            {
+                Alone = members.Exists(unit => unit.Alone),
+                Serial = members.Exists(unit => unit.Serial),
+                Marker = members.Select(unit => unit.Marker).FirstOrDefault(marker => marker is not null),
+            };
 
     private void Apply(ClassGroup group, List<int> members, Func<IEnumerable<Unit>, int, List<Unit>[]> deal)
     {
@@ -72,7 +108,13 @@ internal sealed class UnitBuilder
         foreach (var index in members)
         {
             var unit = classes[index];
-            classes[index] = unit with { Alone = unit.Alone || group.Alone, Serial = unit.Serial || group.Alone || group.MaxAtOnce > 0, MaySplit = false, Marker = marker };
+            classes[index] = unit with
+            {
+                Alone = unit.Alone || group.Alone,
+                Serial = unit.Serial || group.Alone || group.MaxAtOnce > 0,
+                MaySplit = false,
+                Marker = marker,
+            };
         }
 
         if (group.Together)
@@ -83,7 +125,9 @@ internal sealed class UnitBuilder
         {
             // That many chains, each of which runs its classes in turn. So the cap needs no state, on one machine or many.
             var indexOf = members.ToDictionary(index => classes[index].Name);
-            Array.ForEach(deal(members.Select(index => classes[index]), group.MaxAtOnce), chain => Bind(chain.ConvertAll(unit => indexOf[unit.Name]), marker));
+            Array.ForEach(deal(members.Select(index => classes[index]), group.MaxAtOnce), chain =>
+                Bind(chain.ConvertAll(unit => indexOf[unit.Name]), marker)
+            );
         }
     }
 

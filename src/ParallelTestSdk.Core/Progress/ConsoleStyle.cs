@@ -17,36 +17,49 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     public int WorkerOffset { get; init; }
 
     /// <param name="drawn">Whoever prints our lines will draw frames too.</param>
-    public static ConsoleStyle For(RunConfig config, RunOptions options, bool drawn) => new(options.Reports.Progress switch
-    {
-        ProgressStyle.Off => ProgressStyle.Off,
-        ProgressStyle.Auto when Verbosity(config) is "Q" or "QUIET" => ProgressStyle.Off,
-        _ => drawn ? ProgressStyle.Live : ProgressStyle.Plain,
-    })
-    {
-        Label = Words.Safe(config.AssemblyName) + (HasManyFrameworks(config) ? $" {config["TargetFramework"]}" : ""),
-        BesideTerminalLogger = config["TerminalLogger"] == "1",
-        Interval = options.Reports.ProgressInterval,
-        SlowTest = options.Reports.SlowTest,
-        WorkerOffset = options.WorkerOffset,
-    };
+    public static ConsoleStyle For(RunConfig config, RunOptions options, bool drawn) =>
+        new(
+            options.Reports.Progress switch
+            {
+                ProgressStyle.Off => ProgressStyle.Off,
+                ProgressStyle.Auto when Verbosity(config) is "Q" or "QUIET" => ProgressStyle.Off,
+                _ => drawn ? ProgressStyle.Live : ProgressStyle.Plain,
+            }
+        )
+        {
+            Label =
+                Words.Safe(config.AssemblyName) + (HasManyFrameworks(config) ? $" {config["TargetFramework"]}" : ""),
+            BesideTerminalLogger = config["TerminalLogger"] == "1",
+            Interval = options.Reports.ProgressInterval,
+            SlowTest = options.Reports.SlowTest,
+            WorkerOffset = options.WorkerOffset,
+        };
 
     /// <summary>
     /// Whether to draw on a terminal that we can write to. Unless told to, we don't where others write there at
     /// moments that we cannot know: other projects, or a console logger that lists every test.
     /// </summary>
-    public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows) => variable("TERM") != "dumb" && new OptionReader(config.Properties).Keyword("ParallelProgress", ProgressStyle.Auto) switch
-    {
-        ProgressStyle.Live => true,
-        ProgressStyle.Auto => Verbosity(config) is "" or "M" or "MINIMAL" && !ListsTests(config) && !HasManyFrameworks(config) && config["SolutionPath"] is "" or "*Undefined*"
-            && string.IsNullOrEmpty(variable("CI")) && !(isWindows && string.IsNullOrEmpty(variable("WT_SESSION"))),
-        _ => false,
-    };
+    public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows) =>
+        variable("TERM") != "dumb"
+        && new OptionReader(config.Properties).Keyword("ParallelProgress", ProgressStyle.Auto) switch
+        {
+            ProgressStyle.Live => true,
+            ProgressStyle.Auto => Verbosity(config) is "" or "M" or "MINIMAL"
+                && !ListsTests(config)
+                && !HasManyFrameworks(config)
+                && config["SolutionPath"] is "" or "*Undefined*"
+                && string.IsNullOrEmpty(variable("CI"))
+                && !(isWindows && string.IsNullOrEmpty(variable("WT_SESSION"))),
+            _ => false,
+        };
 
     /// <summary>VSTest's console logger may print the tests that pass too.</summary>
-    public static bool ListsTests(RunConfig config) => Verbosity(config) is not ("" or "Q" or "QUIET" or "M" or "MINIMAL") || config["Loggers"].Contains("console", StringComparison.OrdinalIgnoreCase);
+    public static bool ListsTests(RunConfig config) =>
+        Verbosity(config) is not ("" or "Q" or "QUIET" or "M" or "MINIMAL")
+        || config["Loggers"].Contains("console", StringComparison.OrdinalIgnoreCase);
 
-    public static bool HasManyFrameworks(RunConfig config) => config["TargetFrameworks"].Trim(';', ' ').Contains(';', StringComparison.Ordinal);
+    public static bool HasManyFrameworks(RunConfig config) =>
+        config["TargetFrameworks"].Trim(';', ' ').Contains(';', StringComparison.Ordinal);
 
     private static string Verbosity(RunConfig config) => config["Verbosity"].ToUpperInvariant();
 }

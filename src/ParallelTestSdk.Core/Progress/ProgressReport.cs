@@ -47,7 +47,10 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
 
                 break;
             case AttemptFailed attempt:
-                Failure($"worker {Number(attempt.Worker)} failed {Words.Safe(attempt.Result.Test.FullName)} on attempt {attempt.Attempt}; it will run again", null);
+                Failure(
+                    $"worker {Number(attempt.Worker)} failed {Words.Safe(attempt.Result.Test.FullName)} on attempt {attempt.Attempt}; it will run again",
+                    null
+                );
                 break;
             case TestFinished test:
                 Finish(test);
@@ -68,7 +71,8 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         }
     }
 
-    private static string Clock(double seconds) => seconds < 119.5 ? string.Create(CultureInfo.InvariantCulture, $"{seconds:0} s") : Duration.Format(seconds);
+    private static string Clock(double seconds) =>
+        seconds < 119.5 ? string.Create(CultureInfo.InvariantCulture, $"{seconds:0} s") : Duration.Format(seconds);
 
     private static string Short(string className) => className[(className.LastIndexOf('.') + 1)..];
 
@@ -105,10 +109,20 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
     private void Draw(Heartbeat beat)
     {
         var running = beat.Running.Value.ToLookup(test => test.Worker);
-        var rows = workers.Select(worker => $"{Number(worker.Key),3}  " + (running[worker.Key].MaxBy(test => test.Seconds) is { } test && !worker.Value.IsIdle
-            ? $"{Clock(test.Seconds),5}  {Words.Safe(test.Test.FullName, 200)}{(running[worker.Key].Count() is > 1 and var count ? $" (+{count - 1})" : "")}"
-            : $"{"",5}  {Words.Safe(worker.Value.LastClass ?? worker.Value.State, 200)}"));
-        var frame = new Frame(Headline(beat.At), total == 0 ? 0 : Math.Min(100, (int)(100L * done / total)), failed > 0, [.. rows]).Encode();
+        var rows = workers.Select(worker =>
+            $"{Number(worker.Key), 3}  "
+            + (
+                running[worker.Key].MaxBy(test => test.Seconds) is { } test && !worker.Value.IsIdle
+                    ? $"{Clock(test.Seconds), 5}  {Words.Safe(test.Test.FullName, 200)}{(running[worker.Key].Count() is > 1 and var count ? $" (+{count - 1})" : "")}"
+                    : $"{"", 5}  {Words.Safe(worker.Value.LastClass ?? worker.Value.State, 200)}"
+            )
+        );
+        var frame = new Frame(
+            Headline(beat.At),
+            total == 0 ? 0 : Math.Min(100, (int)(100L * done / total)),
+            failed > 0,
+            [.. rows]
+        ).Encode();
         if (frame != lastFrame)
         {
             print(lastFrame = frame);
@@ -117,18 +131,25 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
 
     private void WriteLine(Heartbeat beat)
     {
-        var gap = style.Interval ?? (style.BesideTerminalLogger ? Math.Clamp(lastLine / 5, 5, 30) : Math.Clamp(lastLine / 5, 30, 120));
+        var gap = style.Interval
+            ?? (style.BesideTerminalLogger ? Math.Clamp(lastLine / 5, 5, 30) : Math.Clamp(lastLine / 5, 30, 120));
         if (beat.At - lastLine < gap)
         {
             return;
         }
 
         lastLine = beat.At;
-        var busy = workers.Where(worker => !worker.Value.IsIdle).Select(worker =>
-        {
-            var className = beat.Running.Value.Where(test => test.Worker == worker.Key).MaxBy(test => test.Seconds)?.Test.Class ?? worker.Value.LastClass;
-            return $"{Number(worker.Key)}: {(className is null ? worker.Value.State : Words.Safe(Short(className), 40))}";
-        }).ToList();
+        var busy = workers
+            .Where(worker => !worker.Value.IsIdle)
+            .Select(worker =>
+            {
+                var className = beat.Running.Value.Where(test => test.Worker == worker.Key)
+                    .MaxBy(test => test.Seconds)
+                    ?.Test.Class
+                    ?? worker.Value.LastClass;
+                return $"{Number(worker.Key)}: {(className is null ? worker.Value.State : Words.Safe(Short(className), 40))}";
+            })
+            .ToList();
         Say(Headline(beat.At) + (busy.Count > 0 ? $" | {Words.Some(busy, MostWorkersInALine)}" : ""));
     }
 
@@ -148,15 +169,26 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
             if (seconds >= Math.Max(limit, 2 * namedAt.GetValueOrDefault((worker, test.Key))))
             {
                 namedAt[(worker, test.Key)] = seconds;
-                Say($"worker {Number(worker)} is still running {Words.Safe(test.FullName)} after {Clock(seconds)}{(expected is { } whole ? $"; {Duration.Format(whole)} was expected of its class" : "")}");
+                Say(
+                    $"worker {Number(worker)} is still running {Words.Safe(test.FullName)} after {Clock(seconds)}{(expected is { } whole ? $"; {Duration.Format(whole)} was expected of its class" : "")}"
+                );
             }
         }
     }
 
     private string Headline(double now) =>
-        $"{Clock(now)}: " + (total > 0 ? string.Create(CultureInfo.InvariantCulture, $"{done:N0}/{Math.Max(done, total):N0} tests") : Words.Count(done, "test"))
+        $"{Clock(now)}: "
+        + (
+            total > 0
+                ? string.Create(CultureInfo.InvariantCulture, $"{done:N0}/{Math.Max(done, total):N0} tests")
+                : Words.Count(done, "test")
+        )
         + (failed > 0 ? $", {Words.Count(failed, "failed", "failed")}" : "")
-        + (stopped ? ", stopping" : total > 0 && timeLeft?.At(now) is >= 0.5 and var left ? $", about {Clock(left)} left" : "");
+        + (
+            stopped ? ", stopping"
+            : total > 0 && timeLeft?.At(now) is >= 0.5 and var left ? $", about {Clock(left)} left"
+            : ""
+        );
 
     private int Number(int worker) => worker + style.WorkerOffset;
 

@@ -47,7 +47,8 @@ internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> si
 
         // One write, so that nobody's line lands inside it. Each row erases its own rest, which does not flicker.
         var rows = frame.Rows(width, height, colour);
-        var picture = string.Join("\e[K\r\n", rows) + EraseBelow + (rows.Count > 1 ? $"\e[{rows.Count - 1}A" : "") + "\r";
+        var picture =
+            string.Join("\e[K\r\n", rows) + EraseBelow + (rows.Count > 1 ? $"\e[{rows.Count - 1}A" : "") + "\r";
         if (picture != drawn)
         {
             output.Write(drawn = picture);

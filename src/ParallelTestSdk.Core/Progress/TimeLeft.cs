@@ -20,16 +20,24 @@ internal sealed class TimeLeft
             foreach (var part in unit.Tests.GroupBy(test => test.Class))
             {
                 var before = classes.GetValueOrDefault(part.Key);
-                classes[part.Key] = new(before.Seconds + (unit.Seconds * part.Count() / unit.Tests.Count), before.Tests + part.Count(), unit.Alone);
+                classes[part.Key] = new(
+                    before.Seconds + (unit.Seconds * part.Count() / unit.Tests.Count),
+                    before.Tests + part.Count(),
+                    unit.Alone
+                );
             }
         }
 
-        (total, waitingAlone) = (plan.AllUnits.Sum(unit => unit.Seconds), plan.AllUnits.Where(unit => unit.Alone).Sum(unit => unit.Seconds));
+        (total, waitingAlone) = (
+            plan.AllUnits.Sum(unit => unit.Seconds),
+            plan.AllUnits.Where(unit => unit.Alone).Sum(unit => unit.Seconds)
+        );
         waiting = total - waitingAlone;
     }
 
     /// <summary>The seconds that the plan expects of a class, if it has times.</summary>
-    public double? Expected(string className) => plan.HasTimes && classes.TryGetValue(className, out var weight) ? weight.Seconds : null;
+    public double? Expected(string className) =>
+        plan.HasTimes && classes.TryGetValue(className, out var weight) ? weight.Seconds : null;
 
     public void On(RunEvent happened)
     {
@@ -42,7 +50,9 @@ internal sealed class TimeLeft
                     share.Left += weight.OfTest;
 
                     // What runs again, after a failure or a crash, left the queue with its first batch.
-                    (weight.Alone ? ref waitingAlone : ref waiting) -= batch is { Attempt: 1, Careful: false } ? weight.OfTest : 0;
+                    (weight.Alone ? ref waitingAlone : ref waiting) -= batch is { Attempt: 1, Careful: false }
+                        ? weight.OfTest
+                        : 0;
                 }
 
                 break;
@@ -69,8 +79,12 @@ internal sealed class TimeLeft
         }
 
         var pace = (spent + prior) / (done + prior);
-        var shares = running.Values.Select(share => Math.Max(0, (share.Left * pace) - (now - share.Since))).DefaultIfEmpty().ToList();
-        return Math.Max(shares.Max(), (shares.Sum() + (Math.Max(0, waiting) * pace)) / Math.Max(1, plan.Workers)) + (Math.Max(0, waitingAlone) * pace);
+        var shares = running
+            .Values.Select(share => Math.Max(0, (share.Left * pace) - (now - share.Since)))
+            .DefaultIfEmpty()
+            .ToList();
+        return Math.Max(shares.Max(), (shares.Sum() + (Math.Max(0, waiting) * pace)) / Math.Max(1, plan.Workers))
+            + (Math.Max(0, waitingAlone) * pace);
     }
 
     private void Ended(TestEntry test, int worker, double at)

@@ -32,18 +32,40 @@ internal static class QuarantineCsv
 
     public static string Format(IReadOnlyList<QuarantineEntry> entries)
     {
-        var fields = entries.SelectMany(entry => entry.Fields.Keys).Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.Ordinal).ToList();
-        var rows = entries.Select(entry => (IEnumerable<string>)
-        [
-            entry.Assembly, entry.Test, TypedValues.Write(entry.Added), TypedValues.Write(entry.LastFailed),
-            entry.Passes.ToString(CultureInfo.InvariantCulture), entry.LastFailure, QuarantineEntries.Version,
-            .. fields.Select(name => entry.Fields.FirstOrDefault(field => name.Equals(field.Key, StringComparison.OrdinalIgnoreCase)).Value ?? ""),
-        ]);
+        var fields = entries
+            .SelectMany(entry => entry.Fields.Keys)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .Order(StringComparer.Ordinal)
+            .ToList();
+        var rows = entries.Select(entry =>
+            (IEnumerable<string>)
+                [
+                    entry.Assembly,
+                    entry.Test,
+                    TypedValues.Write(entry.Added),
+                    TypedValues.Write(entry.LastFailed),
+                    entry.Passes.ToString(CultureInfo.InvariantCulture),
+                    entry.LastFailure,
+                    QuarantineEntries.Version,
+                    .. fields.Select(name =>
+                        entry
+                            .Fields.FirstOrDefault(field => name.Equals(field.Key, StringComparison.OrdinalIgnoreCase))
+                            .Value
+                        ?? ""
+                    ),
+                ]
+        );
 
         // Excel reads a file without the mark in the machine's code page.
         using var text = new StringWriter();
         text.Write('\uFEFF');
-        using (var writer = new CsvWriter(text, new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }, leaveOpen: true))
+        using (
+            var writer = new CsvWriter(
+                text,
+                new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" },
+                leaveOpen: true
+            )
+        )
         {
             foreach (var row in rows.Prepend(QuarantineEntries.Columns.Concat(fields)))
             {
@@ -63,9 +85,13 @@ internal static class QuarantineCsv
     {
         try
         {
-            var named = cells.Select((cell, index) => KeyValuePair.Create(header.ElementAtOrDefault(index) ?? "", cell)).ToList();
+            var named = cells
+                .Select((cell, index) => KeyValuePair.Create(header.ElementAtOrDefault(index) ?? "", cell))
+                .ToList();
             return named.Find(cell => cell.Key.Length == 0 && cell.Value.Length > 0).Value is { } stray
-                ? throw new FormatException($"the cell '{Words.Safe(stray)}' has no heading. Put a name that holds a comma in double quotes.")
+                ? throw new FormatException(
+                    $"the cell '{Words.Safe(stray)}' has no heading. Put a name that holds a comma in double quotes."
+                )
                 : QuarantineEntries.FromCells(named);
         }
         catch (FormatException error)
@@ -80,7 +106,12 @@ internal static class QuarantineCsv
         var lines = text.Split('\n', MaxLinesAboveHeader + 2);
         for (var index = 0; index < Math.Min(lines.Length, MaxLinesAboveHeader + 1); index++)
         {
-            if (Array.Find(Separators, separator => lines[index].Split(separator).Any(cell => QuarantineEntries.ColumnOf(cell) == "test")) is { } found)
+            if (
+                Array.Find(Separators, separator =>
+                    lines[index].Split(separator).Any(cell => QuarantineEntries.ColumnOf(cell) == "test")
+                ) is
+                { } found
+            )
             {
                 return (index + 1, found);
             }
@@ -89,7 +120,12 @@ internal static class QuarantineCsv
         throw QuarantineFile.Damaged(path, 1, "there is no header with a column named 'test'.");
     }
 
-    private static IEnumerable<(int Line, string[] Cells)> Rows(string text, string separator, int firstLine, string path)
+    private static IEnumerable<(int Line, string[] Cells)> Rows(
+        string text,
+        string separator,
+        int firstLine,
+        string path
+    )
     {
         var line = firstLine;
         var configuration = new CsvConfiguration(CultureInfo.InvariantCulture)
@@ -103,11 +139,18 @@ internal static class QuarantineCsv
             {
                 if (bad.Field.TrimStart().StartsWith('"'))
                 {
-                    throw QuarantineFile.Damaged(path, line, "a cell starts with a double quote and does not end with one.");
+                    throw QuarantineFile.Damaged(
+                        path,
+                        line,
+                        "a cell starts with a double quote and does not end with one."
+                    );
                 }
             },
         };
-        using var parser = new CsvParser(new StringReader(text.Split('\n', firstLine)[^1].Replace("\n\uFEFF", "\n", StringComparison.Ordinal)), configuration);
+        using var parser = new CsvParser(
+            new StringReader(text.Split('\n', firstLine)[^1].Replace("\n\uFEFF", "\n", StringComparison.Ordinal)),
+            configuration
+        );
         for (; parser.Read(); line += parser.RawRecord.AsSpan().Count('\n'))
         {
             yield return (line, [.. parser.Record!.Select(cell => SpreadsheetText.Restore(cell.Trim()))]);

@@ -14,7 +14,16 @@ internal static class QuarantineEntries
     public const int MaxText = 2000;
     public const string Version = "1";
 
-    public static readonly string[] Columns = ["assembly", "test", "added", "lastFailed", "passes", "lastFailure", "format"];
+    public static readonly string[] Columns =
+    [
+        "assembly",
+        "test",
+        "added",
+        "lastFailed",
+        "passes",
+        "lastFailure",
+        "format",
+    ];
 
     /// <summary>The column that a heading such as "Last failure" stands for, or null for a field of the user's.</summary>
     public static string? ColumnOf(string heading)
@@ -47,33 +56,43 @@ internal static class QuarantineEntries
 
     /// <summary>Later values win. An empty value is no field, as an empty cell is none.</summary>
     public static Dictionary<string, string> Merge(IEnumerable<KeyValuePair<string, string>> fields) =>
-        fields.Where(field => field.Value.Length > 0)
+        fields
+            .Where(field => field.Value.Length > 0)
             .GroupBy(field => field.Key, StringComparer.OrdinalIgnoreCase)
             .ToDictionary(same => same.Key, same => same.Last().Value, StringComparer.OrdinalIgnoreCase);
 
-    public static QuarantineEntry Copy(QuarantineEntry entry) => new()
-    {
-        Assembly = entry.Assembly,
-        Test = entry.Test,
-        Added = entry.Added,
-        LastFailed = entry.LastFailed,
-        Passes = entry.Passes,
-        LastFailure = entry.LastFailure,
-        Fields = entry.Fields,
-    };
+    public static QuarantineEntry Copy(QuarantineEntry entry) =>
+        new()
+        {
+            Assembly = entry.Assembly,
+            Test = entry.Test,
+            Added = entry.Added,
+            LastFailed = entry.LastFailed,
+            Passes = entry.Passes,
+            LastFailure = entry.LastFailure,
+            Fields = entry.Fields,
+        };
 
     /// <summary>Makes an entry of the named cells of a row, or the properties of an object.</summary>
     /// <exception cref="FormatException">With a sentence that names the cause.</exception>
     public static QuarantineEntry FromCells(IReadOnlyList<KeyValuePair<string, string>> cells)
     {
-        var named = cells.ToLookup(cell => ColumnOf(cell.Key), cell => KeyValuePair.Create(cell.Key.Trim(), cell.Value.Trim()));
-        string Cell(string column) => named[column].Count() > 1 ? throw new FormatException($"'{column}' is given twice.") : named[column].FirstOrDefault().Value ?? "";
+        var named = cells.ToLookup(
+            cell => ColumnOf(cell.Key),
+            cell => KeyValuePair.Create(cell.Key.Trim(), cell.Value.Trim())
+        );
+        string Cell(string column) =>
+            named[column].Count() > 1
+                ? throw new FormatException($"'{column}' is given twice.")
+                : named[column].FirstOrDefault().Value ?? "";
 
         CheckVersion(Cell("format"));
         return new()
         {
             Assembly = Name(Cell("assembly")),
-            Test = Name(Cell("test")) is { Length: > 0 } test ? test : throw new FormatException("this entry names no test."),
+            Test = Name(Cell("test")) is { Length: > 0 } test
+                ? test
+                : throw new FormatException("this entry names no test."),
             Added = TypedValues.Date("added", Cell("added")),
             LastFailed = TypedValues.Date("lastFailed", Cell("lastFailed")),
             Passes = TypedValues.Count("passes", Cell("passes")),
@@ -86,18 +105,25 @@ internal static class QuarantineEntries
     {
         if (version.Length > 0 && TypedValues.Count("the format's version", version) != 1)
         {
-            throw new FormatException($"the format's version is {Words.Safe(version)}, and this ParallelTestSdk reads version {Version}. Update the package.");
+            throw new FormatException(
+                $"the format's version is {Words.Safe(version)}, and this ParallelTestSdk reads version {Version}. Update the package."
+            );
         }
     }
 
     private static string Escape(string text)
     {
         var escaped = new StringBuilder(text.Length);
-        for (var rest = text.AsSpan(); !rest.IsEmpty;)
+        for (var rest = text.AsSpan(); !rest.IsEmpty; )
         {
             // U+FFFD in a file means that it was saved in the wrong encoding, so we never write one.
-            var plain = Rune.DecodeFromUtf16(rest, out var rune, out var length) == OperationStatus.Done && !Rune.IsControl(rune) && rune.Value is not (0xFFFD or 0xFEFF or 0x2028 or 0x2029);
-            _ = plain ? escaped.Append(rest[..length]) : escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)rest[0]:x4}");
+            var plain =
+                Rune.DecodeFromUtf16(rest, out var rune, out var length) == OperationStatus.Done
+                && !Rune.IsControl(rune)
+                && rune.Value is not (0xFFFD or 0xFEFF or 0x2028 or 0x2029);
+            _ = plain
+                ? escaped.Append(rest[..length])
+                : escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)rest[0]:x4}");
             rest = rest[length..];
         }
 

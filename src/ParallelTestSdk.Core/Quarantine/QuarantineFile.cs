@@ -18,24 +18,40 @@ internal static class QuarantineFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             var cause = Directory.Exists(path) ? "It is a folder." : Words.Safe(error.Message);
-            throw new UserErrorException(UserErrorException.BadFile, $"{QuarantineOptions.Property} is '{Words.Safe(path)}', which cannot be read. {cause}");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{QuarantineOptions.Property} is '{Words.Safe(path)}', which cannot be read. {cause}"
+            );
         }
     }
 
     public static List<QuarantineEntry> Parse(string text, string path)
     {
         // Old DOS tools end a file with Ctrl+Z. The same line breaks everywhere keep the parsers' line numbers right.
-        text = text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+        text = text.Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n')
+            .TrimStart('\uFEFF')
+            .TrimEnd('\u001A');
         foreach (var (number, line) in TextFile.Lines(text))
         {
             if (TextFile.IsConflictMarker(line) || TextFile.IsGarbled(line))
             {
-                throw Damaged(path, number, TextFile.IsGarbled(line) ? "this line is not UTF-8 or UTF-16 text; save the file as UTF-8." : "this line is a merge conflict marker.");
+                throw Damaged(
+                    path,
+                    number,
+                    TextFile.IsGarbled(line)
+                        ? "this line is not UTF-8 or UTF-16 text; save the file as UTF-8."
+                        : "this line is a merge conflict marker."
+                );
             }
         }
 
         var entries = new Dictionary<string, QuarantineEntry>();
-        foreach (var entry in string.IsNullOrWhiteSpace(text) ? [] : IsCsv(path) ? QuarantineCsv.Parse(text, path) : QuarantineJson.Parse(text, path))
+        foreach (
+            var entry in string.IsNullOrWhiteSpace(text) ? []
+            : IsCsv(path) ? QuarantineCsv.Parse(text, path)
+            : QuarantineJson.Parse(text, path)
+        )
         {
             // A merge may keep both sides of an entry. The later wins, as in the runtime log.
             entries[entry.Key] = entry;
@@ -51,7 +67,10 @@ internal static class QuarantineFile
         var bytes = TextFile.Utf8.GetBytes(Format(entries, path));
         if (bytes.Length > TextFile.MaxBytes)
         {
-            throw new UserErrorException(UserErrorException.FileTooLarge, $"{path} would grow past the limit of {TextFile.MaxBytes >> 20} MB.");
+            throw new UserErrorException(
+                UserErrorException.FileTooLarge,
+                $"{path} would grow past the limit of {TextFile.MaxBytes >> 20} MB."
+            );
         }
 
         TextFile.Write(path, bytes);
@@ -63,13 +82,17 @@ internal static class QuarantineFile
         return IsCsv(path) ? QuarantineCsv.Format(sorted) : QuarantineJson.Format(sorted);
     }
 
-    public static UserErrorException Damaged(string path, long line, string cause) => new(UserErrorException.BadFile, $"{path}({line}): {cause}");
+    public static UserErrorException Damaged(string path, long line, string cause) =>
+        new(UserErrorException.BadFile, $"{path}({line}): {cause}");
 
     public static void CheckCount(int count, string list)
     {
         if (count > QuarantineEntries.MaxCount)
         {
-            throw new UserErrorException(UserErrorException.FileTooLarge, $"{list}: a quarantine list holds at most {Words.Count(QuarantineEntries.MaxCount, "test")}.");
+            throw new UserErrorException(
+                UserErrorException.FileTooLarge,
+                $"{list}: a quarantine list holds at most {Words.Count(QuarantineEntries.MaxCount, "test")}."
+            );
         }
     }
 

@@ -7,12 +7,16 @@ namespace ParallelTestSdk.Core;
 /// <summary>The JSON file, and the JSON of one entry as Redis and DynamoDB keep it.</summary>
 internal static class QuarantineJson
 {
-    private const string Shape = """a quarantine file looks like { "version": 1, "tests": [ { "test": "Namespace.Class.Method" } ] }.""";
+    private const string Shape =
+        """a quarantine file looks like { "version": 1, "tests": [ { "test": "Namespace.Class.Method" } ] }.""";
 
     public static List<QuarantineEntry> Parse(string text, string path)
     {
         var bytes = TextFile.Utf8.GetBytes(text);
-        var reader = new Utf8JsonReader(bytes, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            bytes,
+            new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+        );
         var entries = new List<QuarantineEntry>();
         var place = 0L;
         try
@@ -43,7 +47,11 @@ internal static class QuarantineJson
         }
         catch (JsonException error)
         {
-            throw QuarantineFile.Damaged(path, (error.LineNumber ?? 0) + 1, $"this is not valid JSON. {Words.Safe(error.Message.Split(" LineNumber:")[0])}");
+            throw QuarantineFile.Damaged(
+                path,
+                (error.LineNumber ?? 0) + 1,
+                $"this is not valid JSON. {Words.Safe(error.Message.Split(" LineNumber:")[0])}"
+            );
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
@@ -60,29 +68,34 @@ internal static class QuarantineJson
         }
         catch (Exception error) when (error is JsonException or FormatException or InvalidOperationException)
         {
-            throw new UserErrorException(UserErrorException.BadFile, $"{list}: the entry '{Words.Safe(key)}' is damaged: {Words.Safe(error.Message)}");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{list}: the entry '{Words.Safe(key)}' is damaged: {Words.Safe(error.Message)}"
+            );
         }
     }
 
-    public static string Format(IEnumerable<QuarantineEntry> entries) => Written(indented: true, writer =>
-    {
-        writer.WriteNumber("version", 1);
-        writer.WriteStartArray("tests");
-        foreach (var entry in entries)
-        {
-            writer.WriteStartObject();
-            WriteProperties(writer, entry);
-            writer.WriteEndObject();
-        }
+    public static string Format(IEnumerable<QuarantineEntry> entries) =>
+        Written(indented: true, writer =>
+            {
+                writer.WriteNumber("version", 1);
+                writer.WriteStartArray("tests");
+                foreach (var entry in entries)
+                {
+                    writer.WriteStartObject();
+                    WriteProperties(writer, entry);
+                    writer.WriteEndObject();
+                }
 
-        writer.WriteEndArray();
-    }).Replace("\r\n", "\n", StringComparison.Ordinal) + "\n";
+                writer.WriteEndArray();
+            })
+            .Replace("\r\n", "\n", StringComparison.Ordinal) + "\n";
 
     public static string FormatEntry(QuarantineEntry entry) => Written(indented: false, writer =>
-    {
-        writer.WriteNumber("format", 1);
-        WriteProperties(writer, entry);
-    });
+        {
+            writer.WriteNumber("format", 1);
+            WriteProperties(writer, entry);
+        });
 
     private static void Expect(bool condition)
     {
@@ -95,18 +108,28 @@ internal static class QuarantineJson
     private static QuarantineEntry Entry(JsonElement entry)
     {
         Expect(entry.ValueKind is JsonValueKind.String or JsonValueKind.Object);
-        return QuarantineEntries.FromCells(entry.ValueKind == JsonValueKind.String
-            ? [new("test", entry.GetString()!)]
-            : [.. entry.EnumerateObject().Select(property => KeyValuePair.Create(property.Name, Scalar(property.Name, property.Value)))]);
+        return QuarantineEntries.FromCells(
+            entry.ValueKind == JsonValueKind.String
+                ? [new("test", entry.GetString()!)]
+                :
+                [
+                    .. entry
+                        .EnumerateObject()
+                        .Select(property => KeyValuePair.Create(property.Name, Scalar(property.Name, property.Value))),
+                ]
+        );
     }
 
-    private static string Scalar(string name, JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Object or JsonValueKind.Array => throw new FormatException($"'{Words.Safe(name)}' accepts text or a number."),
-        JsonValueKind.String => value.GetString()!,
-        JsonValueKind.Null => "",
-        _ => value.GetRawText(),
-    };
+    private static string Scalar(string name, JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Object or JsonValueKind.Array => throw new FormatException(
+                $"'{Words.Safe(name)}' accepts text or a number."
+            ),
+            JsonValueKind.String => value.GetString()!,
+            JsonValueKind.Null => "",
+            _ => value.GetRawText(),
+        };
 
     private static void WriteProperties(Utf8JsonWriter writer, QuarantineEntry entry)
     {
@@ -135,7 +158,12 @@ internal static class QuarantineJson
         using var stream = new MemoryStream();
 
         // People read and search this file, and it is never put into a page.
-        using (var writer = new Utf8JsonWriter(stream, new() { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                stream,
+                new() { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             writer.WriteStartObject();
             properties(writer);

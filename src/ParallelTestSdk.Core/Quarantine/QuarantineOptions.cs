@@ -31,9 +31,14 @@ internal sealed class QuarantineOptions
     public required IReadOnlyDictionary<string, string> Fields { get; init; }
 
     /// <summary>The list's name in messages.</summary>
-    public string Shown => Kind is QuarantineStoreKind.File or QuarantineStoreKind.User ? Words.Safe(StoreType ?? Location) : SecretUrl.Redact(Location);
+    public string Shown =>
+        Kind is QuarantineStoreKind.File or QuarantineStoreKind.User
+            ? Words.Safe(StoreType ?? Location)
+            : SecretUrl.Redact(Location);
 
-    public static bool IsPath(string text) => !text.Contains("://", StringComparison.Ordinal) && Path.GetExtension(text.Trim()).ToUpperInvariant() is ".JSON" or ".CSV";
+    public static bool IsPath(string text) =>
+        !text.Contains("://", StringComparison.Ordinal)
+        && Path.GetExtension(text.Trim()).ToUpperInvariant() is ".JSON" or ".CSV";
 
     public static QuarantineOptions? Read(OptionReader options, IReadOnlyDictionary<string, string> fields)
     {
@@ -49,8 +54,10 @@ internal sealed class QuarantineOptions
             Kind = storeType is null ? KindOf(location) : QuarantineStoreKind.User,
             StoreType = storeType,
             Record = options.Flag("ParallelQuarantineRecord"),
-            Release = options.Is("ParallelQuarantineRelease", "off") ? null
-                : OptionReader.ParseCount(options.Text("ParallelQuarantineRelease") ?? "10", 1, 100_000) ?? throw options.Bad("ParallelQuarantineRelease", "off or a whole number from 1 to 100000"),
+            Release = options.Is("ParallelQuarantineRelease", "off")
+                ? null
+                : OptionReader.ParseCount(options.Text("ParallelQuarantineRelease") ?? "10", 1, 100_000)
+                    ?? throw options.Bad("ParallelQuarantineRelease", "off or a whole number from 1 to 100000"),
             Limit = options.Count("ParallelQuarantineLimit", 10, 0, QuarantineEntries.MaxCount),
             Fields = ReadFields(fields),
         };
@@ -65,30 +72,45 @@ internal sealed class QuarantineOptions
         }
     }
 
-    private static QuarantineStoreKind KindOf(string location) => location.Split("://", 2) switch
-    {
-        _ when IsPath(location) => QuarantineStoreKind.File,
-        [var scheme, not ""] when scheme.ToUpperInvariant() is "REDIS" or "REDISS" => QuarantineStoreKind.Redis,
-        [var scheme, not ""] when scheme.ToUpperInvariant() is "DYNAMODB" => QuarantineStoreKind.DynamoDb,
-        _ => throw new UserErrorException(
-            UserErrorException.BadValue,
-            $"{Property} is '{SecretUrl.Redact(location)}'. It accepts a .json or .csv path, a redis://, rediss:// or dynamodb:// URL, or any text with ParallelQuarantineStore."),
-    };
+    private static QuarantineStoreKind KindOf(string location) =>
+        location.Split("://", 2) switch
+        {
+            _ when IsPath(location) => QuarantineStoreKind.File,
+            [var scheme, not ""] when scheme.ToUpperInvariant() is "REDIS" or "REDISS" => QuarantineStoreKind.Redis,
+            [var scheme, not ""] when scheme.ToUpperInvariant() is "DYNAMODB" => QuarantineStoreKind.DynamoDb,
+            _ => throw new UserErrorException(
+                UserErrorException.BadValue,
+                $"{Property} is '{SecretUrl.Redact(location)}'. It accepts a .json or .csv path, a redis://, rediss:// or dynamodb:// URL, or any text with ParallelQuarantineStore."
+            ),
+        };
 
     private static Dictionary<string, string> ReadFields(IReadOnlyDictionary<string, string> fields)
     {
         if (fields.Count > MaxFields)
         {
-            throw new UserErrorException(UserErrorException.BadValue, $"There are {fields.Count} ParallelQuarantineField items. The limit is {MaxFields}.");
+            throw new UserErrorException(
+                UserErrorException.BadValue,
+                $"There are {fields.Count} ParallelQuarantineField items. The limit is {MaxFields}."
+            );
         }
 
-        if (fields.Keys.FirstOrDefault(name => name.Trim().Length is 0 or > 100 || QuarantineEntries.ColumnOf(name) is not null) is { } bad)
+        if (
+            fields.Keys.FirstOrDefault(name =>
+                name.Trim().Length is 0 or > 100 || QuarantineEntries.ColumnOf(name) is not null
+            ) is
+            { } bad
+        )
         {
             throw new UserErrorException(
                 UserErrorException.BadValue,
-                $"A ParallelQuarantineField is named '{Words.Safe(bad)}'. It accepts a name of 1 to 100 characters other than {string.Join(", ", QuarantineEntries.Columns)}.");
+                $"A ParallelQuarantineField is named '{Words.Safe(bad)}'. It accepts a name of 1 to 100 characters other than {string.Join(", ", QuarantineEntries.Columns)}."
+            );
         }
 
-        return QuarantineEntries.Merge(fields.Select(field => KeyValuePair.Create(QuarantineEntries.Line(field.Key), QuarantineEntries.Line(field.Value))));
+        return QuarantineEntries.Merge(
+            fields.Select(field =>
+                KeyValuePair.Create(QuarantineEntries.Line(field.Key), QuarantineEntries.Line(field.Value))
+            )
+        );
     }
 }

@@ -8,8 +8,9 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
 {
     private const int Shown = 20;
 
-    private readonly ILookup<string, QuarantineEntry> listed = list
-        .Where(entry => entry.Assembly.Length == 0 || entry.Assembly.Equals(assembly, StringComparison.OrdinalIgnoreCase))
+    private readonly ILookup<string, QuarantineEntry> listed = list.Where(entry =>
+            entry.Assembly.Length == 0 || entry.Assembly.Equals(assembly, StringComparison.OrdinalIgnoreCase)
+        )
         .ToLookup(entry => QuarantineEntries.Name(entry.Test));
 
     private readonly Dictionary<string, Seen> seen = [];
@@ -44,41 +45,68 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
             return [];
         }
 
-        var changes = seen.SelectMany(test => listed[test.Key].Select(entry => new QuarantineChange(entry.Key, current => Counted(entry.Key, current, test.Value.Failure, now)))).ToList();
+        var changes = seen.SelectMany(test =>
+                listed[test.Key]
+                    .Select(entry => new QuarantineChange(entry.Key, current =>
+                        Counted(entry.Key, current, test.Value.Failure, now)
+                    ))
+            )
+            .ToList();
         var flaky = NewlyFlaky();
         foreach (var test in flaky.Count > options.Limit ? [] : flaky)
         {
-            var entry = new QuarantineEntry { Assembly = assembly, Test = test, Added = now };
-            changes.Add(new(entry.Key, current =>
+            var entry = new QuarantineEntry
             {
-                added[entry.Key] = current is null ? test : null;
-                return WithFailure(current ?? entry, seen[test].Failure!, now);
-            }));
+                Assembly = assembly,
+                Test = test,
+                Added = now,
+            };
+            changes.Add(new(entry.Key, current =>
+                {
+                    added[entry.Key] = current is null ? test : null;
+                    return WithFailure(current ?? entry, seen[test].Failure!, now);
+                }));
         }
 
         return changes;
     }
 
     /// <summary>Only the failsafe: the console report lists the failures that were excused.</summary>
-    public IEnumerable<string> DescribeRun() => options.Record && NewlyFlaky().Count is var flaky && flaky > options.Limit
-        ? [$"{Words.Count(flaky, "new test")} passed only on retry, more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined."]
-        : [];
+    public IEnumerable<string> DescribeRun() =>
+        options.Record && NewlyFlaky().Count is var flaky && flaky > options.Limit
+            ?
+            [
+                $"{Words.Count(flaky, "new test")} passed only on retry, more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined.",
+            ]
+            : [];
 
     /// <summary>What the store made of <see cref="Changes"/>.</summary>
     public IEnumerable<string> DescribeChanges() =>
-    [
-        .. Section(added.Values.OfType<string>().Select(test => Words.Safe(test)), count => $"quarantined {Words.Count(count, "flaky test")} in {options.Shown}:"),
-        .. Section(released.Values.OfType<string>().Select(test => Words.Safe(test)), count => $"released {Words.Count(count, "test")} from quarantine after {Words.Count(options.Release ?? 0, "pass", "passes")} in a row:"),
-    ];
+        [
+            .. Section(added.Values.OfType<string>().Select(test => Words.Safe(test)), count =>
+                $"quarantined {Words.Count(count, "flaky test")} in {options.Shown}:"
+            ),
+            .. Section(released.Values.OfType<string>().Select(test => Words.Safe(test)), count =>
+                $"released {Words.Count(count, "test")} from quarantine after {Words.Count(options.Release ?? 0, "pass", "passes")} in a row:"
+            ),
+        ];
 
     private static IEnumerable<string> Section(IEnumerable<string> items, Func<int, string> heading)
     {
         var lines = items.Order(StringComparer.Ordinal).Select(item => "  " + item).ToList();
-        return lines.Count == 0 ? [] : [heading(lines.Count), .. lines.Take(Shown), .. lines.Count > Shown ? [$"  and {lines.Count - Shown} more"] : Array.Empty<string>()];
+        return lines.Count == 0
+            ? []
+            :
+            [
+                heading(lines.Count),
+                .. lines.Take(Shown),
+                .. lines.Count > Shown ? [$"  and {lines.Count - Shown} more"] : Array.Empty<string>(),
+            ];
     }
 
     // A name that one row shares with a row that failed for good stays out, or the list would excuse that row too.
-    private List<string> NewlyFlaky() => [.. seen.Where(test => !test.Value.Failed && !listed.Contains(test.Key)).Select(test => test.Key)];
+    private List<string> NewlyFlaky() =>
+        [.. seen.Where(test => !test.Value.Failed && !listed.Contains(test.Key)).Select(test => test.Key)];
 
     private QuarantineEntry? Counted(string key, QuarantineEntry? current, string? failure, DateTimeOffset now)
     {
@@ -108,7 +136,12 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
     private QuarantineEntry WithFailure(QuarantineEntry entry, string failure, DateTimeOffset now)
     {
         var next = QuarantineEntries.Copy(entry);
-        (next.Passes, next.LastFailed, next.LastFailure, next.Fields) = (0, now, failure, QuarantineEntries.Merge(entry.Fields.Concat(options.Fields)));
+        (next.Passes, next.LastFailed, next.LastFailure, next.Fields) = (
+            0,
+            now,
+            failure,
+            QuarantineEntries.Merge(entry.Fields.Concat(options.Fields))
+        );
         return next;
     }
 

@@ -24,6 +24,10 @@ internal sealed record BatchBounds(long Floor, long Least, long Most)
 
         // Weights only count tests. The first to finish may be the quick ones, so no batch gets much of the suite.
         var scale = status.WeightDone == 0 ? double.MaxValue : Math.Max(1.0, status.Spent) / status.WeightDone;
-        return new(0, (long)(4 * host / scale), (long)Math.Min(most / scale, status.Weight / (6.0 * Math.Max(1, status.Workers))));
+        return new(
+            0,
+            (long)(4 * host / scale),
+            (long)Math.Min(most / scale, status.Weight / (6.0 * Math.Max(1, status.Workers)))
+        );
     }
 }

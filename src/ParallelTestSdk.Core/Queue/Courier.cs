@@ -4,7 +4,15 @@ namespace ParallelTestSdk.Core;
 
 /// <summary>Turns a node's state into requests, and the queue's replies into calls of the dispatcher. It is called under the dispatcher's lock.</summary>
 /// <param name="plan">This node's own, or null for the user's request as it stands.</param>
-internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? plan, FaultOptions faults, RunIdentity identity, string token, EventStream events)
+internal sealed class Courier(
+    SharedBacklog backlog,
+    MethodTable methods,
+    Plan? plan,
+    FaultOptions faults,
+    RunIdentity identity,
+    string token,
+    EventStream events
+)
 {
     private readonly Receipts receipts = new(methods, identity, token, faults.FailOnFlaky);
     private readonly NodeHealth health = new();
@@ -26,7 +34,11 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
     public QueueRequest Ask(Dispatcher dispatcher, bool leave)
     {
         // After fail-fast, what ran is the run's result. A node that was cancelled leaves its unfinished work to the others.
-        foreach (var lease in backlog.Leases.Where(lease => lease.Worker == 0 && (lease.Lost || backlog.Status.Stopped > 0)).ToList())
+        foreach (
+            var lease in backlog
+                .Leases.Where(lease => lease.Worker == 0 && (lease.Lost || backlog.Status.Stopped > 0))
+                .ToList()
+        )
         {
             lease.Cut |= lease.Jobs.Count > 0;
             GiveUp(dispatcher, lease, [.. lease.Jobs.SelectMany(job => job.Retrying), .. lease.Failures]);
@@ -35,11 +47,17 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
 
         backlog.Leases.RemoveAll(lease => lease is { Lost: true, IsDone: true });
         var held = backlog.Leases.FindAll(lease => !lease.Lost);
-        var done = held.FindAll(lease => lease.IsDone && (backlog.Status.Stopped > 0 || backlog.StoppedBecause is null));
+        var done = held.FindAll(lease =>
+            lease.IsDone && (backlog.Status.Stopped > 0 || backlog.StoppedBecause is null)
+        );
         var ready = done.FindAll(lease => lease.Allowed || lease.Retries.Count == 0);
         done.ForEach(health.Finished);
         var hasCompany = backlog.Status.Workers > workersSaid;
-        var takesWork = !leave && !backlog.HasEnded && backlog.StoppedBecause is null && !(hasCompany && health.Fault(backlog.Status) is not null);
+        var takesWork =
+            !leave
+            && !backlog.HasEnded
+            && backlog.StoppedBecause is null
+            && !(hasCompany && health.Fault(backlog.Status) is not null);
         var (idle, inDoubt) = (takesWork ? backlog.Wanting.Count : 0, hasCompany && health.IsInDoubt);
         var wants = inDoubt || !takesWork ? 0 : backlog.Wanting.Values.Count(onlyRetries => !onlyRetries);
         var request = new QueueRequest
@@ -101,7 +119,10 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
         return HasMoreToSend;
     }
 
-    private bool HasMoreToSend => backlog.Leases.Exists(lease => lease.Worker == 0 && (backlog.Status.Stopped > 0 || (lease.IsDone && backlog.StoppedBecause is null)));
+    private bool HasMoreToSend =>
+        backlog.Leases.Exists(lease =>
+            lease.Worker == 0 && (backlog.Status.Stopped > 0 || (lease.IsDone && backlog.StoppedBecause is null))
+        );
 
     private Lease Find(long id) => backlog.Leases.Find(lease => lease.Id == id)!;
 
@@ -124,9 +145,18 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
     private void Lose(Dispatcher dispatcher, Lease lease)
     {
         (lease.Lost, HasLostWork) = (true, true);
-        var failed = lease.Events.OfType<TestFinished>().Where(test => test.Result.Outcome == Outcome.Failed).Select(test => test.Result.Test.FullName).ToList();
-        events.Emit(new Warned(WarningCode.LeaseLost, $"this node was silent for longer than ParallelLeaseTimeout, so {Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name))} went back to the queue and the results here are dropped"
-            + (failed.Count > 0 ? $", with the failure of {Words.Some(failed)}" : "")));
+        var failed = lease
+            .Events.OfType<TestFinished>()
+            .Where(test => test.Result.Outcome == Outcome.Failed)
+            .Select(test => test.Result.Test.FullName)
+            .ToList();
+        events.Emit(
+            new Warned(
+                WarningCode.LeaseLost,
+                $"this node was silent for longer than ParallelLeaseTimeout, so {Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name))} went back to the queue and the results here are dropped"
+                    + (failed.Count > 0 ? $", with the failure of {Words.Some(failed)}" : "")
+            )
+        );
         if (lease.Worker > 0)
         {
             dispatcher.Withdraw(lease.Worker);
@@ -154,8 +184,15 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
     /// <summary>Lets failures stand that were to be retried.</summary>
     private void GiveUp(Dispatcher dispatcher, Lease lease, List<Failure> failures)
     {
-        var results = failures.Select(failure => failure.Final.Result).ToHashSet<TestResult>(ReferenceEqualityComparer.Instance);
-        var kept = lease.Retries.ConvertAll(job => job with { Retrying = [.. job.Retrying.Where(failure => !results.Contains(failure.Final.Result))] });
+        var results = failures
+            .Select(failure => failure.Final.Result)
+            .ToHashSet<TestResult>(ReferenceEqualityComparer.Instance);
+        var kept = lease.Retries.ConvertAll(job =>
+            job with
+            {
+                Retrying = [.. job.Retrying.Where(failure => !results.Contains(failure.Final.Result))],
+            }
+        );
         lease.Retries.Clear();
         lease.Retries.AddRange(kept.Where(job => job.Retrying.Count > 0));
         lease.Events.RemoveAll(happened => happened is AttemptFailed attempt && results.Contains(attempt.Result));
@@ -172,8 +209,14 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
         backlog.Settling = lease;
         foreach (var unit in lease.Units.Where(_ => lease.Parcel is null))
         {
-            var why = $"One node after another went silent while {unit.Shared.Name} ran there ({nodes}), so no other takes it.";
-            unit.Tests.ToList().ForEach(test => events.Emit(new TestFinished(new(test, Outcome.Failed, Message: $"This test has no result. {why}"), 0)));
+            var why =
+                $"One node after another went silent while {unit.Shared.Name} ran there ({nodes}), so no other takes it.";
+            unit.Tests.ToList()
+                .ForEach(test =>
+                    events.Emit(
+                        new TestFinished(new(test, Outcome.Failed, Message: $"This test has no result. {why}"), 0)
+                    )
+                );
             if (unit.Tests.Count == 0)
             {
                 events.Emit(new RunFailed(why));
@@ -185,8 +228,15 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
 
     private void Judge(Dispatcher dispatcher, string verdicts)
     {
-        var ended = verdicts.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-            .Select(verdict => (Worker: int.Parse(verdict[..^1], CultureInfo.InvariantCulture), Passed: verdict[^1] == '?' ? (bool?)null : verdict[^1] == '+')).ToList();
+        var ended = verdicts
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(verdict =>
+                (
+                    Worker: int.Parse(verdict[..^1], CultureInfo.InvariantCulture),
+                    Passed: verdict[^1] == '?' ? (bool?)null : verdict[^1] == '+'
+                )
+            )
+            .ToList();
         foreach (var same in ended.GroupBy(verdict => verdict.Worker, verdict => verdict.Passed))
         {
             dispatcher.RetriesEnded(same.Key, same);
@@ -196,7 +246,9 @@ internal sealed class Courier(SharedBacklog backlog, MethodTable methods, Plan? 
         if (!faultSaid && health.Fault(backlog.Status) is { } fault && backlog.Status.Nodes > 1)
         {
             faultSaid = true;
-            events.Emit(new Warned(WarningCode.Retired, $"this node takes no more work while another is there: {fault}"));
+            events.Emit(
+                new Warned(WarningCode.Retired, $"this node takes no more work while another is there: {fault}")
+            );
         }
     }
 }

@@ -68,7 +68,10 @@ internal sealed class Lease
     public bool Cut { get; set; }
 
     /// <summary>The results of its first attempts, final or not.</summary>
-    public (int All, int Failed) Firsts => Parcel is null ? (Events.Count(happened => happened is TestFinished) + Failures.Count(), Failing + Failures.Count()) : default;
+    public (int All, int Failed) Firsts =>
+        Parcel is null
+            ? (Events.Count(happened => happened is TestFinished) + Failures.Count(), Failing + Failures.Count())
+            : default;
 
     public bool IsDone => Worker == 0 && Jobs.Count == 0;
 
@@ -79,12 +82,19 @@ internal sealed class Lease
 
     /// <summary>A row whose generated name hides its method goes by its class.</summary>
     public LeasedUnit UnitOf(TestEntry test) =>
-        byMethod.GetValueOrDefault(test.Method) ?? Units.Find(unit => unit.Tests.Any(other => other.Class == test.Class)) ?? Units[0];
+        byMethod.GetValueOrDefault(test.Method)
+        ?? Units.Find(unit => unit.Tests.Any(other => other.Class == test.Class))
+        ?? Units[0];
 
     private static LeasedUnit Resolve(GrantedUnit granted, MethodTable methods)
     {
         var shared = SharedUnit.Parse(granted.Text);
         var only = granted.Only is { } some && !some.Contains(UnitPart.All, StringComparison.Ordinal) ? some : null;
-        return new(granted.Unit, shared, [.. MethodTable.Parse(only ?? shared.Methods).Distinct().SelectMany(number => methods[number])], only ?? UnitPart.All);
+        return new(
+            granted.Unit,
+            shared,
+            [.. MethodTable.Parse(only ?? shared.Methods).Distinct().SelectMany(number => methods[number])],
+            only ?? UnitPart.All
+        );
     }
 }

@@ -37,9 +37,14 @@ internal sealed record LogEntry(string Kind, string Node)
             return (entry, null);
         }
 
-        using var unpacked = new GZipStream(new MemoryStream(bytes, end + 1, bytes.Length - end - 1), CompressionMode.Decompress);
+        using var unpacked = new GZipStream(
+            new MemoryStream(bytes, end + 1, bytes.Length - end - 1),
+            CompressionMode.Decompress
+        );
         var run = RunReader.Read(unpacked, "the queue's log");
-        return run.Finished && run.Results.Count == entry.Units.Count && run.Results.Count == entry.Methods.Count ? (entry, run) : throw new InvalidDataException("An entry lacks some of its results.");
+        return run.Finished && run.Results.Count == entry.Units.Count && run.Results.Count == entry.Methods.Count
+            ? (entry, run)
+            : throw new InvalidDataException("An entry lacks some of its results.");
     }
 
     public byte[] Pack(RunIdentity identity, IReadOnlyList<RunEvent> events)

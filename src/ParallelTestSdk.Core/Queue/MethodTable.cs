@@ -13,7 +13,13 @@ internal sealed class MethodTable
 
     public MethodTable(Inventory inventory)
     {
-        rows = [.. inventory.Tests.GroupBy(test => test.Method).OrderBy(method => method.Key, StringComparer.Ordinal).Select(method => method.ToList())];
+        rows =
+        [
+            .. inventory
+                .Tests.GroupBy(test => test.Method)
+                .OrderBy(method => method.Key, StringComparer.Ordinal)
+                .Select(method => method.ToList()),
+        ];
         numbers = Enumerable.Range(0, rows.Length).ToDictionary(number => rows[number][0].Method);
     }
 
@@ -23,10 +29,20 @@ internal sealed class MethodTable
     public int NumberOf(TestEntry test) => numbers.GetValueOrDefault(test.Method, -1);
 
     /// <summary>As <c>3-7 12</c>.</summary>
-    public static string Format(IEnumerable<int> numbers) => string.Join(' ', numbers.Distinct().Order()
-        .Select((number, index) => (Number: number, Run: number - index))
-        .GroupBy(entry => entry.Run, entry => entry.Number)
-        .Select(run => run.Count() == 1 ? FormattableString.Invariant($"{run.First()}") : FormattableString.Invariant($"{run.First()}-{run.Last()}")));
+    public static string Format(IEnumerable<int> numbers) =>
+        string.Join(
+            ' ',
+            numbers
+                .Distinct()
+                .Order()
+                .Select((number, index) => (Number: number, Run: number - index))
+                .GroupBy(entry => entry.Run, entry => entry.Number)
+                .Select(run =>
+                    run.Count() == 1
+                        ? FormattableString.Invariant($"{run.First()}")
+                        : FormattableString.Invariant($"{run.First()}-{run.Last()}")
+                )
+        );
 
     public static IEnumerable<int> Parse(string text) =>
         from run in text.Split(' ', StringSplitOptions.RemoveEmptyEntries)

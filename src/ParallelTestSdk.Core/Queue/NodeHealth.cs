@@ -13,7 +13,10 @@ internal sealed class NodeHealth
 
     /// <returns>Why the node should take no more work, or null. Where tests fail as often elsewhere, it is not at fault.</returns>
     public string? Fault(QueueStatus run) =>
-        (double)committed.Failed / Math.Max(1, committed.All) > 3.0 * (run.FirstFailures - committed.Failed) / Math.Max(1, run.Firsts - committed.All) ? health.Fault(Self) : null;
+        (double)committed.Failed / Math.Max(1, committed.All)
+        > 3.0 * (run.FirstFailures - committed.Failed) / Math.Max(1, run.Firsts - committed.All)
+            ? health.Fault(Self)
+            : null;
 
     /// <summary>Counts a finished lease ahead of its commit, or a broken node would have taken more by then.</summary>
     public void Finished(Lease lease)
@@ -26,9 +29,11 @@ internal sealed class NodeHealth
         }
     }
 
-    public void Committed(Commit commit) => committed = (committed.All + commit.Firsts, committed.Failed + commit.FirstFailures);
+    public void Committed(Commit commit) =>
+        committed = (committed.All + commit.Firsts, committed.Failed + commit.FirstFailures);
 
-    public void GaveUp(Lease lease, int retries) => Enumerable.Range(0, counted.Contains(lease.Id) ? retries : 0).ToList().ForEach(_ => RetryEnded(null));
+    public void GaveUp(Lease lease, int retries) =>
+        Enumerable.Range(0, counted.Contains(lease.Id) ? retries : 0).ToList().ForEach(_ => RetryEnded(null));
 
     public void RetryEnded(bool? passedElsewhere) => health.RetryEnded(Self, passedElsewhere);
 }

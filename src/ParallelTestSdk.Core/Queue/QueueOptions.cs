@@ -40,17 +40,28 @@ internal sealed class QueueOptions
             return null;
         }
 
-        if (!url.StartsWith("redis://", StringComparison.OrdinalIgnoreCase) && !url.StartsWith("rediss://", StringComparison.OrdinalIgnoreCase))
+        if (
+            !url.StartsWith("redis://", StringComparison.OrdinalIgnoreCase)
+            && !url.StartsWith("rediss://", StringComparison.OrdinalIgnoreCase)
+        )
         {
-            throw new UserErrorException(UserErrorException.BadValue, $"{Property} is '{SecretUrl.Redact(url)}'. It accepts a redis:// or rediss:// URL.");
+            throw new UserErrorException(
+                UserErrorException.BadValue,
+                $"{Property} is '{SecretUrl.Redact(url)}'. It accepts a redis:// or rediss:// URL."
+            );
         }
 
-        var clash = options.Text("ParallelShard") is not null ? "ParallelShard, which gives this node a fixed share"
-            : options.Is("ParallelLastFailed", "Only") ? "ParallelLastFailed=Only, since each node has other failures. Run the same ParallelRunId again instead"
+        var clash =
+            options.Text("ParallelShard") is not null ? "ParallelShard, which gives this node a fixed share"
+            : options.Is("ParallelLastFailed", "Only")
+                ? "ParallelLastFailed=Only, since each node has other failures. Run the same ParallelRunId again instead"
             : null;
         if (clash is not null)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"{Property} cannot be combined with {clash}.");
+            throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"{Property} cannot be combined with {clash}."
+            );
         }
 
         var ci = findCi();
@@ -58,26 +69,37 @@ internal sealed class QueueOptions
         return new()
         {
             Url = url,
-            RunId = Id(options, "ParallelRunId") ?? ci?.RunId
-                ?? throw new UserErrorException(UserErrorException.BadValue, $"ParallelRunId is not set, and no CI system names the build. With {Property} it accepts text that all nodes of one build share, and no other build."),
+            RunId = Id(options, "ParallelRunId")
+                ?? ci?.RunId
+                ?? throw new UserErrorException(
+                    UserErrorException.BadValue,
+                    $"ParallelRunId is not set, and no CI system names the build. With {Property} it accepts text that all nodes of one build share, and no other build."
+                ),
             NodeId = Id(options, "ParallelNodeId") ?? ci?.NodeId ?? Environment.MachineName,
             Attempt = ci?.CountedAttempt,
             LeaseTimeout = lease,
             Outage = options.Seconds("ParallelQueueOutage") ?? UsualOutage,
             Expiry = Math.Max(AtLeast(options, "ParallelQueueExpiry", 60) ?? (24 * 3600), 2 * lease),
             RecordsTimes = options.Flag("ParallelQueueRecordTimes"),
-            IsOneOfSeveral = options.Flag(MayBeSolution) || options.Text("SolutionPath") is not (null or "*Undefined*") || options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true,
+            IsOneOfSeveral =
+                options.Flag(MayBeSolution)
+                || options.Text("SolutionPath") is not (null or "*Undefined*")
+                || options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true,
         };
     }
 
     public static bool IsId(string text) => text.Length is > 0 and <= MaxIdLength && !text.Any(char.IsControl);
 
     private static string? Id(OptionReader options, string name) =>
-        options.Text(name) is not { } text ? null : IsId(text) ? text : throw options.Bad(name, $"one line of at most {MaxIdLength} characters");
+        options.Text(name) is not { } text ? null
+        : IsId(text) ? text
+        : throw options.Bad(name, $"one line of at most {MaxIdLength} characters");
 
     private static double? AtLeast(OptionReader options, string name, int least)
     {
         var accepted = $"a duration of at least {least}s, such as 90, 90s or 2m";
-        return options.Seconds(name, accepted) is var seconds && seconds < least ? throw options.Bad(name, accepted) : seconds;
+        return options.Seconds(name, accepted) is var seconds && seconds < least
+            ? throw options.Bad(name, accepted)
+            : seconds;
     }
 }

@@ -14,7 +14,12 @@ internal sealed class QueueResults
     public int Count => units.Values.Sum(rows => rows.Count);
 
     /// <summary>The tests that failed, and did not when the run was run again.</summary>
-    public List<string> MendedByRerun => [.. failedEarlier.Except(Rows.Where(row => row.Result.Outcome == Outcome.Failed).Select(row => row.Result.Test.FullName)).Order(StringComparer.Ordinal)];
+    public List<string> MendedByRerun =>
+        [
+            .. failedEarlier
+                .Except(Rows.Where(row => row.Result.Outcome == Outcome.Failed).Select(row => row.Result.Test.FullName))
+                .Order(StringComparer.Ordinal),
+        ];
 
     private IEnumerable<Row> Rows => units.OrderBy(unit => unit.Key).SelectMany(unit => unit.Value);
 
@@ -48,7 +53,8 @@ internal sealed class QueueResults
 
     private void Add(LogEntry entry, SavedRun run)
     {
-        var node = nodes[run.Identity.Id] = nodes.GetValueOrDefault(run.Identity.Id) ?? new(run.Identity, $"node {entry.Node}") { Finished = true };
+        var node = nodes[run.Identity.Id] = nodes.GetValueOrDefault(run.Identity.Id)
+            ?? new(run.Identity, $"node {entry.Node}") { Finished = true };
         node.Seconds = Math.Max(node.Seconds, run.Seconds);
         node.Batches.AddRange(run.Batches);
         foreach (var part in entry.Replaces)
@@ -56,7 +62,10 @@ internal sealed class QueueResults
             var rows = units[part.Unit] = units.GetValueOrDefault(part.Unit) ?? [];
             var methods = part.Methods == UnitPart.All ? null : MethodTable.Parse(part.Methods).ToHashSet();
             bool GivesWay(Row row) => methods?.Contains(row.Method) != false;
-            failedEarlier.UnionWith(rows.Where(row => GivesWay(row) && row.Result.Outcome == Outcome.Failed).Select(row => row.Result.Test.FullName));
+            failedEarlier.UnionWith(
+                rows.Where(row => GivesWay(row) && row.Result.Outcome == Outcome.Failed)
+                    .Select(row => row.Result.Test.FullName)
+            );
             rows.RemoveAll(GivesWay);
             if (entry.Cut && part.Methods.Length > 0)
             {

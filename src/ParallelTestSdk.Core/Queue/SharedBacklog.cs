@@ -44,7 +44,8 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
     /// <summary>Not before the whole run is over, since any other node's work may come back.</summary>
     public bool IsEmpty => HasEnded && Leases.Count == 0;
 
-    public int Width => HasEnded ? 0 : Status.Waiting + Leases.Count + Leases.Count(lease => lease.Jobs is [{ AvoidWorker: > 0 }]);
+    public int Width =>
+        HasEnded ? 0 : Status.Waiting + Leases.Count + Leases.Count(lease => lease.Jobs is [{ AvoidWorker: > 0 }]);
 
     public IEnumerable<int> Awaited => [];
 
@@ -53,7 +54,10 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
     public Job? Take(int worker, Roster roster, double now, bool onlyRetries)
     {
         // One job of a lease at a time, as its jobs may be parts of one unit. What is leased must run, even on a worker in doubt.
-        var lease = Leases.Find(lease => lease is { Worker: 0, Jobs: [var next, ..] } && (next.AvoidWorker != worker || roster.Count == 1 || now - lease.Since > Patience));
+        var lease = Leases.Find(lease =>
+            lease is { Worker: 0, Jobs: [var next, ..] }
+            && (next.AvoidWorker != worker || roster.Count == 1 || now - lease.Since > Patience)
+        );
         if (lease is null)
         {
             Wanting[worker] = onlyRetries;

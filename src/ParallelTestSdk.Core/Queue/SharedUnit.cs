@@ -16,10 +16,21 @@ internal sealed record SharedUnit(string Name, string Methods, int Tests, long W
         var taken = new HashSet<int>();
         return
         [
-            .. from unit in plan.First.Concat(plan.Units.Concat(plan.Alone).OrderByDescending(unit => unit.Seconds).ThenBy(unit => Grouping.Hash(unit.Name)))
-               let own = unit.Tests.Select(methods.NumberOf).Where(taken.Add).ToList()
-               where own.Count > 0
-               select new SharedUnit(unit.Name, MethodTable.Format(own), unit.Tests.Count, Math.Max(1, QueueJson.Milliseconds(unit.Seconds)), unit.Alone, unit.Serial),
+            .. from unit in plan.First.Concat(
+                plan.Units.Concat(plan.Alone)
+                    .OrderByDescending(unit => unit.Seconds)
+                    .ThenBy(unit => Grouping.Hash(unit.Name))
+            )
+            let own = unit.Tests.Select(methods.NumberOf).Where(taken.Add).ToList()
+            where own.Count > 0
+            select new SharedUnit(
+                unit.Name,
+                MethodTable.Format(own),
+                unit.Tests.Count,
+                Math.Max(1, QueueJson.Milliseconds(unit.Seconds)),
+                unit.Alone,
+                unit.Serial
+            ),
         ];
     }
 
@@ -29,5 +40,9 @@ internal sealed record SharedUnit(string Name, string Methods, int Tests, long W
     public string Format() => FormattableString.Invariant($"{Weight} {(Alone ? 1 : 0)} {QueueJson.Text(this)}");
 
     public Unit With(IReadOnlyList<TestEntry> tests) =>
-        new(Name, tests, Weight / 1000.0 * Math.Min(1, (double)tests.Count / Math.Max(1, Tests))) { Alone = Alone, Serial = Serial };
+        new(Name, tests, Weight / 1000.0 * Math.Min(1, (double)tests.Count / Math.Max(1, Tests)))
+        {
+            Alone = Alone,
+            Serial = Serial,
+        };
 }

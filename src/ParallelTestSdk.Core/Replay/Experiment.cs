@@ -9,10 +9,25 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
 
     /// <summary>What would change outcomes, leave tests out, or write where the user's real runs do. A name stands for all that start with it.</summary>
     private static readonly string[] OffInAll =
-        ["ParallelRetr", "ParallelQuarantine", "ParallelFail", "ParallelLastFailed", "ParallelRuntimeLog", "ParallelShard", ShardOptions.PlanProperty, "ParallelQueue"];
+    [
+        "ParallelRetr",
+        "ParallelQuarantine",
+        "ParallelFail",
+        "ParallelLastFailed",
+        "ParallelRuntimeLog",
+        "ParallelShard",
+        ShardOptions.PlanProperty,
+        "ParallelQueue",
+    ];
 
     private static readonly string[] OffInReplay = ["ParallelInclude", "ParallelExclude"];
-    private static readonly string[] OffForTheTool = ["ParallelReport", "ParallelEvents", "ParallelDryRun", "GitHubActions"];
+    private static readonly string[] OffForTheTool =
+    [
+        "ParallelReport",
+        "ParallelEvents",
+        "ParallelDryRun",
+        "GitHubActions",
+    ];
 
     public string Name => Replay is null ? "A stress run" : ReplayProperty;
 
@@ -21,11 +36,12 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
 
     public static string StopFile(string folder) => Path.Combine(folder, "stop");
 
-    public static Experiment? Read(OptionReader options) => (options.Text(ReplayProperty), options.Text(FolderProperty)) switch
-    {
-        (null, null) => null,
-        var (replay, folder) => new(replay is null ? null : ReadReplay(replay), folder),
-    };
+    public static Experiment? Read(OptionReader options) =>
+        (options.Text(ReplayProperty), options.Text(FolderProperty)) switch
+        {
+            (null, null) => null,
+            var (replay, folder) => new(replay is null ? null : ReadReplay(replay), folder),
+        };
 
     /// <summary>Takes from an experiment's config all that it must not do. Any other config stays as it is.</summary>
     public static void Isolate(RunConfig config)
@@ -42,15 +58,22 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
             config[ReplayProperty] = RunFiles.LastRun(config);
         }
 
-        string[] off = [.. OffInAll, .. replay.Length > 0 ? OffInReplay : [], .. folder.Length > 0 ? OffForTheTool : []];
-        bool IsOff(string name) => Array.Exists(off, start => name.StartsWith(start, StringComparison.OrdinalIgnoreCase));
+        string[] off =
+        [
+            .. OffInAll,
+            .. replay.Length > 0 ? OffInReplay : [],
+            .. folder.Length > 0 ? OffForTheTool : [],
+        ];
+        bool IsOff(string name) =>
+            Array.Exists(off, start => name.StartsWith(start, StringComparison.OrdinalIgnoreCase));
         config.Properties.Keys.Where(IsOff).ToList().ForEach(name => config[name] = "");
         config.Items.RemoveAll(item => IsOff(item.Kind));
         config["StateFolder"] = folder.Length > 0 ? Path.Combine(folder, config.AssemblyName) : "";
     }
 
     /// <summary>A replay gets the workers that it names, whatever this machine would choose.</summary>
-    public WorkerCount Workers(WorkerCount asked) => Replay is null ? asked : new(Math.Max(Replay.Workers, asked.IsAuto ? 1 : asked.Count), IsAuto: false);
+    public WorkerCount Workers(WorkerCount asked) =>
+        Replay is null ? asked : new(Math.Max(Replay.Workers, asked.IsAuto ? 1 : asked.Count), IsAuto: false);
 
     private static ReplayScript ReadReplay(string path)
     {
@@ -68,18 +91,28 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            var why = error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file, or it is empty." : error.Message;
-            throw new UserErrorException(UserErrorException.BadFile, $"{ReplayProperty} cannot read {path}: {why} It accepts last, a saved run or a batch file.");
+            var why = error is FileNotFoundException or DirectoryNotFoundException
+                ? "there is no such file, or it is empty."
+                : error.Message;
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{ReplayProperty} cannot read {path}: {why} It accepts last, a saved run or a batch file."
+            );
         }
 
         return ReplayScript.Of(SavedTimeline.Of(RunReader.Read(path))) is { Steps.Count: > 0 } script
             ? script
-            : throw new UserErrorException(UserErrorException.BadFile, $"{ReplayProperty} has nothing to replay: no test ran in {path}.");
+            : throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{ReplayProperty} has nothing to replay: no test ran in {path}."
+            );
     }
 
     private static bool IsSavedRun(string path)
     {
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+        using var reader = new StreamReader(
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+        );
         var start = new char[200];
         return start.AsSpan(0, reader.ReadBlock(start)).Contains($"\"{RunWriter.Format}\"", StringComparison.Ordinal);
     }

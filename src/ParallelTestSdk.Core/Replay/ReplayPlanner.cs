@@ -7,9 +7,12 @@ internal static class ReplayPlanner
     {
         ILookup<string, TestEntry>[] lookups =
         [
-            discovered.Tests.ToLookup(test => test.Class), discovered.Tests.ToLookup(test => test.Method), discovered.Tests.ToLookup(test => test.FullName),
+            discovered.Tests.ToLookup(test => test.Class),
+            discovered.Tests.ToLookup(test => test.Method),
+            discovered.Tests.ToLookup(test => test.FullName),
         ];
-        IEnumerable<TestEntry> Named(string name) => lookups.SelectMany(lookup => lookup[name].Concat(lookup[name.Trim()]));
+        IEnumerable<TestEntry> Named(string name) =>
+            lookups.SelectMany(lookup => lookup[name].Concat(lookup[name.Trim()]));
 
         var hosts = 0;
         ReplayBatch Resolve(ReplayHost host)
@@ -24,16 +27,30 @@ internal static class ReplayPlanner
         {
             throw new UserErrorException(
                 UserErrorException.CannotApply,
-                $"ParallelReplay names what {discovered.Assembly} does not have, or what the filter leaves out: {Words.Some(unknown)}.");
+                $"ParallelReplay names what {discovered.Assembly} does not have, or what the filter leaves out: {Words.Some(unknown)}."
+            );
         }
 
         var steps = script.Steps.Select(step => step.Hosts.Select(Resolve).ToList()).ToList();
         var batches = steps.SelectMany(step => step).ToList();
         var inventory = new Inventory(discovered.Assembly, batches.SelectMany(batch => batch.Unit.Tests));
         var workers = batches.DistinctBy(batch => batch.Worker).Count();
-        return new(inventory, batches.ConvertAll(batch => batch.Unit), workers, $"replaying {Words.Count(hosts, "host")} in {Words.Count(steps.Count, "step")}", HasTimes: false)
+        return new(
+            inventory,
+            batches.ConvertAll(batch => batch.Unit),
+            workers,
+            $"replaying {Words.Count(hosts, "host")} in {Words.Count(steps.Count, "step")}",
+            HasTimes: false
+        )
         {
-            Shares = [.. Enumerable.Range(1, script.Workers).Select(worker => batches.Where(batch => batch.Worker == worker).Select(batch => batch.Unit).ToList())],
+            Shares =
+            [
+                .. Enumerable
+                    .Range(1, script.Workers)
+                    .Select(worker =>
+                        batches.Where(batch => batch.Worker == worker).Select(batch => batch.Unit).ToList()
+                    ),
+            ],
             Replay = new(script, steps, facts),
         };
     }

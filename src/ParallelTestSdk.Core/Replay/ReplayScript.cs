@@ -50,22 +50,37 @@ internal sealed record ReplayScript(int Workers, IReadOnlyList<ReplayStep> Steps
             busyUntil = Math.Max(busyUntil, host.End);
         }
 
-        var wants = run.Failures.DistinctBy(failure => failure.Class.Name).Take(MostFailuresWatched).SelectMany(failure =>
-            failure.Before.Select(other => new Want(other.Name, Relation.Before, failure.Class.Name))
-                .Concat(failure.Beside.Select(other => new Want(other.Name, Relation.Beside, failure.Class.Name))));
-        return new(run.Workers, steps.ConvertAll(hosts => new ReplayStep(hosts.ConvertAll(host => Again(host, hosts[0].Start)))), [.. wants.Distinct()]);
+        var wants = run
+            .Failures.DistinctBy(failure => failure.Class.Name)
+            .Take(MostFailuresWatched)
+            .SelectMany(failure =>
+                failure
+                    .Before.Select(other => new Want(other.Name, Relation.Before, failure.Class.Name))
+                    .Concat(failure.Beside.Select(other => new Want(other.Name, Relation.Beside, failure.Class.Name)))
+            );
+        return new(
+            run.Workers,
+            steps.ConvertAll(hosts => new ReplayStep(hosts.ConvertAll(host => Again(host, hosts[0].Start)))),
+            [.. wants.Distinct()]
+        );
     }
 
     /// <summary>A line for each class that missed some of the company it wanted.</summary>
     public IEnumerable<string> Unmet(Timeline run) =>
         from wants in Wants.GroupBy(want => (want.Other, want.Relation))
-        let met = run.Sightings.Where(seen => seen.Class.Name == wants.Key.Other).GroupBy(seen => seen.Host).Select(tests => tests.MaxBy(seen => seen.Test.End)!)
-            .SelectMany(seen => wants.Key.Relation == Relation.Before ? seen.Before : seen.Beside).Select(other => other.Name).ToHashSet()
+        let met = run
+            .Sightings.Where(seen => seen.Class.Name == wants.Key.Other)
+            .GroupBy(seen => seen.Host)
+            .Select(tests => tests.MaxBy(seen => seen.Test.End)!)
+            .SelectMany(seen => wants.Key.Relation == Relation.Before ? seen.Before : seen.Beside)
+            .Select(other => other.Name)
+            .ToHashSet()
         let missed = wants.Select(want => want.Class).Where(name => !met.Contains(name)).ToList()
         where missed.Count > 0
         select wants.Key.Relation == Relation.Before
             ? $"{Words.Some(missed)} did not run before {wants.Key.Other} in its host, as the replay wanted: the framework chose another order"
             : $"{Words.Some(missed)} did not run beside {wants.Key.Other}, as the replay wanted: their times did not overlap";
 
-    private static ReplayHost Again(TimedHost host, double stepStart) => new(host.Worker, host.Given) { Delay = host.Start - stepStart, Serial = host.Serial };
+    private static ReplayHost Again(TimedHost host, double stepStart) =>
+        new(host.Worker, host.Given) { Delay = host.Start - stepStart, Serial = host.Serial };
 }

@@ -4,7 +4,8 @@ namespace ParallelTestSdk.Core;
 internal sealed record ReplayBatch(int Worker, double Delay, Unit Unit);
 
 /// <summary>Gives each worker its batches of one step, each at its time, and begins the next step when all are done.</summary>
-internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<ReplayBatch>> planned, SuiteFacts facts) : IWorkSource
+internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<ReplayBatch>> planned, SuiteFacts facts)
+    : IWorkSource
 {
     private readonly Queue<List<ReplayBatch>> steps = new(planned.Select(step => step.ToList()));
     private readonly Dictionary<int, Unit> running = [];
@@ -14,7 +15,8 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
 
     public int Width => current.Count + steps.Sum(step => step.Count);
 
-    public IEnumerable<int> Awaited => current.Concat(steps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
+    public IEnumerable<int> Awaited =>
+        current.Concat(steps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
 
     /// <summary>What the replay wanted and did not get, in words.</summary>
     public IEnumerable<string> Unmet => script.Unmet(new(script.Workers, ended));
@@ -28,7 +30,9 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
         }
 
         // The batches of a worker that is retired, or that another project holds, must still run.
-        var index = current.FindIndex(batch => batch.Worker == worker) is >= 0 and var own ? own : current.FindIndex(batch => !roster.IsPresent(batch.Worker));
+        var index = current.FindIndex(batch => batch.Worker == worker) is >= 0 and var own
+            ? own
+            : current.FindIndex(batch => !roster.IsPresent(batch.Worker));
         if (index < 0 || now < began + current[index].Delay)
         {
             return null;
@@ -43,11 +47,20 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
     {
         // A host that is not ours follows a crash, and is serial.
         var serial = !running.Remove(worker, out var unit) || unit.Serial;
-        var classes = new ClassTimer(facts, threads: 1).Time(journal, usualStartup: null).ConvertAll(span => new TimedClass(
-            span.Name,
-            span.From,
-            span.To,
-            span.Tests.ConvertAll(test => new TimedTest(test.Test.FullName, test.Test.Method, test.Start, test.End ?? span.To, test.Outcome))));
+        var classes = new ClassTimer(facts, threads: 1)
+            .Time(journal, usualStartup: null)
+            .ConvertAll(span => new TimedClass(
+                span.Name,
+                span.From,
+                span.To,
+                span.Tests.ConvertAll(test => new TimedTest(
+                    test.Test.FullName,
+                    test.Test.Method,
+                    test.Start,
+                    test.End ?? span.To,
+                    test.Outcome
+                ))
+            ));
         ended.Add(new(worker, journal.Opened ?? 0, journal.Closed ?? 0, serial, classes));
     }
 }

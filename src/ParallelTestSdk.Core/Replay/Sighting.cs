@@ -18,21 +18,31 @@ internal sealed record Sighting(Timeline Run, TimedHost Host, TimedClass Class, 
         where other != Class
         select new Visit(host, other);
 
-    public IEnumerable<Visit> Before => Host.Classes.TakeWhile(other => other != Class).Concat(OnOtherThreads.Select(visit => visit.Class)).Distinct().Select(other => new Visit(Host, other));
+    public IEnumerable<Visit> Before =>
+        Host
+            .Classes.TakeWhile(other => other != Class)
+            .Concat(OnOtherThreads.Select(visit => visit.Class))
+            .Distinct()
+            .Select(other => new Visit(Host, other));
 
     public IEnumerable<Visit> OnOtherThreads =>
-        Host.Classes.Where(other => other != Class && !Host.Serial && Overlaps(other)).Select(other => new Visit(Host, other));
+        Host
+            .Classes.Where(other => other != Class && !Host.Serial && Overlaps(other))
+            .Select(other => new Visit(Host, other));
 
-    public IEnumerable<Visit> InOtherWorkers => Others.Where(other => other.Host.Worker != Host.Worker && Overlaps(other.Class));
+    public IEnumerable<Visit> InOtherWorkers =>
+        Others.Where(other => other.Host.Worker != Host.Worker && Overlaps(other.Class));
 
     public IEnumerable<Visit> Beside => OnOtherThreads.Concat(InOtherWorkers);
 
-    public IEnumerable<Visit> InEarlierHosts => Others.Where(other => other.Host != Host && other.Class.From < Test.End);
+    public IEnumerable<Visit> InEarlierHosts =>
+        Others.Where(other => other.Host != Host && other.Class.From < Test.End);
 
     /// <summary>How much of the shorter of the two ran beside the longer, from 0 to 1.</summary>
-    public double ShareOfOverlap(TimedClass other) => Math.Min(other.To - other.From, Test.End - Class.From) is > 0 and var shorter
-        ? Math.Max(0, Math.Min(other.To, Test.End) - Math.Max(other.From, Class.From)) / shorter
-        : 1;
+    public double ShareOfOverlap(TimedClass other) =>
+        Math.Min(other.To - other.From, Test.End - Class.From) is > 0 and var shorter
+            ? Math.Max(0, Math.Min(other.To, Test.End) - Math.Max(other.From, Class.From)) / shorter
+            : 1;
 
     private bool Overlaps(TimedClass other) => other.From < Test.End && other.To > Class.From;
 }

@@ -1,7 +1,14 @@
 namespace ParallelTestSdk.Core;
 
 /// <param name="Name">The test's full name.</param>
-internal sealed record TimedTest(string Name, string Method, double Start, double End, Outcome Outcome, string? Message = null);
+internal sealed record TimedTest(
+    string Name,
+    string Method,
+    double Start,
+    double End,
+    Outcome Outcome,
+    string? Message = null
+);
 
 /// <summary>A class's stay in one host, with its fixtures.</summary>
 internal sealed class TimedClass(string name, double from, double to, IReadOnlyList<TimedTest> tests)
@@ -50,5 +57,6 @@ internal sealed class Timeline(int workers, IEnumerable<TimedHost> hosts)
         from test in testClass.Tests
         select new Sighting(this, host, testClass, test);
 
-    public IEnumerable<Sighting> Failures => Sightings.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
+    public IEnumerable<Sighting> Failures =>
+        Sightings.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
 }

@@ -45,7 +45,12 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 Say(note.Text);
                 break;
             case WorkerRetired retired:
-                Say(Words.Warning(WarningCode.Retired, $"worker {retired.Worker + workerOffset} is retired: {retired.Why}"));
+                Say(
+                    Words.Warning(
+                        WarningCode.Retired,
+                        $"worker {retired.Worker + workerOffset} is retired: {retired.Why}"
+                    )
+                );
                 break;
             case BatchStarted batch:
                 started[batch.Batch.Id] = batch.At;
@@ -55,7 +60,13 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 break;
             case TestFinished test:
                 testSeconds += test.Result.Seconds;
-                (test.Result.Outcome == Outcome.Failed ? failed : test.IsFlaky ? flaky : test.Quarantined ? quarantined : test.NotRun ? notRun : null)?.Add(test);
+                (
+                    test.Result.Outcome == Outcome.Failed ? failed
+                    : test.IsFlaky ? flaky
+                    : test.Quarantined ? quarantined
+                    : test.NotRun ? notRun
+                    : null
+                )?.Add(test);
                 break;
             case RunFinished finished:
                 Close(finished);
@@ -65,10 +76,16 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
 
     private void Close(RunFinished finished)
     {
-        List(flaky, MostListed, "flaky test", "passed only on a retry", test => $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}");
-        List(quarantined, MostListed, "quarantined test", "failed, which does not fail the run", test => FailureText.Gist(test.Result.Message));
+        List(flaky, MostListed, "flaky test", "passed only on a retry", test =>
+            $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}"
+        );
+        List(quarantined, MostListed, "quarantined test", "failed, which does not fail the run", test =>
+            FailureText.Gist(test.Result.Message)
+        );
         List(notRun, MostRecalled, "test", "did not run", _ => "");
-        List(failed, MostRecalled, "test", "failed", test => (test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "") + FailureText.Gist(test.Result.Message));
+        List(failed, MostRecalled, "test", "failed", test =>
+            (test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "") + FailureText.Gist(test.Result.Message)
+        );
         if (failed.Count > 0)
         {
             Say($"to run {(failed.Count == 1 ? "it" : "them")} again:");
@@ -83,7 +100,12 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
             }
 
             var balance = busy.Values.Max() is > 0 and var longest ? busy.Values.Average() / longest : 1;
-            Say(string.Create(CultureInfo.InvariantCulture, $"{Duration.Format(finished.At)} wall time, {Duration.Format(testSeconds)} test time, {balance * 100:0}% balance"));
+            Say(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{Duration.Format(finished.At)} wall time, {Duration.Format(testSeconds)} test time, {balance * 100:0}% balance"
+                )
+            );
         }
     }
 
@@ -94,7 +116,9 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
             Say($"{Words.Count(tests.Count, kind)} {what}{(tests.Count > most ? $"; the first {most}" : "")}:");
             foreach (var test in tests.OrderBy(test => test.Result.Test.FullName, StringComparer.Ordinal).Take(most))
             {
-                print($"  {Words.Safe(test.Result.Test.FullName)}{(detail(test) is { Length: > 0 } text ? $" ({Words.Safe(text, 200)})" : "")}");
+                print(
+                    $"  {Words.Safe(test.Result.Test.FullName)}{(detail(test) is { Length: > 0 } text ? $" ({Words.Safe(text, 200)})" : "")}"
+                );
             }
         }
     }

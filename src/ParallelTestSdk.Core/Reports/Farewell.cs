@@ -7,9 +7,14 @@ internal sealed class Farewell
     private readonly List<string> failed = [];
     private int passed;
 
-    public string Text => string.Concat(faults
-        .Prepend($"{passed} passed and {failed.Count} failed before the run ended{(failed.Count > 0 ? $": {Words.Some(failed, 10)}" : "")}")
-        .Select(text => Words.Paragraph(text) + "\n"));
+    public string Text =>
+        string.Concat(
+            faults
+                .Prepend(
+                    $"{passed} passed and {failed.Count} failed before the run ended{(failed.Count > 0 ? $": {Words.Some(failed, 10)}" : "")}"
+                )
+                .Select(text => Words.Paragraph(text) + "\n")
+        );
 
     public void On(RunEvent happened)
     {

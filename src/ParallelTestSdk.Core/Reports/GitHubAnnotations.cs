@@ -10,11 +10,21 @@ internal static partial class GitHubAnnotations
 
     /// <param name="workspace">The checkout, since GitHub wants paths from its root.</param>
     public static IEnumerable<string> For(RunTotals totals, string workspace) =>
-    [
-        .. totals.Results.Where(result => result.Outcome == Outcome.Failed).Select(result => Test("error", result.Test.FullName, result, workspace))
-            .Concat(totals.Problems.Select(text => Command("error", [("title", "ParallelTestSdk")], FailureText.Lines(text, null)))).Take(Most),
-        .. totals.Results.Where(result => result.IsFlaky).Select(result => Test("warning", $"Flaky: {result.Test.FullName}", result.Earlier[^1], workspace)).Take(Most),
-    ];
+        [
+            .. totals
+                .Results.Where(result => result.Outcome == Outcome.Failed)
+                .Select(result => Test("error", result.Test.FullName, result, workspace))
+                .Concat(
+                    totals.Problems.Select(text =>
+                        Command("error", [("title", "ParallelTestSdk")], FailureText.Lines(text, null))
+                    )
+                )
+                .Take(Most),
+            .. totals
+                .Results.Where(result => result.IsFlaky)
+                .Select(result => Test("warning", $"Flaky: {result.Test.FullName}", result.Earlier[^1], workspace))
+                .Take(Most),
+        ];
 
     private static string Test(string level, string title, SavedResult result, string workspace)
     {
@@ -27,13 +37,21 @@ internal static partial class GitHubAnnotations
             let start = frame.IndexOf(" " + root, StringComparison.OrdinalIgnoreCase)
             where end.Success && start >= 0 && start + root.Length < end.Index
             select new[] { ("file", frame[(start + 1 + root.Length)..end.Index]), ("line", end.Groups[1].Value) };
-        return Command(level, [.. places.FirstOrDefault([]), ("title", title)], FailureText.Lines(result.Message ?? "The test failed.", result.StackTrace));
+        return Command(
+            level,
+            [.. places.FirstOrDefault([]), ("title", title)],
+            FailureText.Lines(result.Message ?? "The test failed.", result.StackTrace)
+        );
     }
 
     private static string Command(string level, (string Name, string Value)[] properties, List<string> lines)
     {
-        static string Data(string text) => text.Replace("%", "%25", StringComparison.Ordinal).Replace("\n", "%0A", StringComparison.Ordinal);
-        static string Property(string text) => Data(Words.Safe(text, 250)).Replace(":", "%3A", StringComparison.Ordinal).Replace(",", "%2C", StringComparison.Ordinal);
+        static string Data(string text) =>
+            text.Replace("%", "%25", StringComparison.Ordinal).Replace("\n", "%0A", StringComparison.Ordinal);
+        static string Property(string text) =>
+            Data(Words.Safe(text, 250))
+                .Replace(":", "%3A", StringComparison.Ordinal)
+                .Replace(",", "%2C", StringComparison.Ordinal);
         return $"::{level} {string.Join(',', properties.Select(property => $"{property.Name}={Property(property.Value)}"))}::{Data(TextBudget.Cut(string.Join('\n', lines), 4000))}";
     }
 

@@ -29,20 +29,36 @@ internal static class GitHubSummary
     public static string Format(RunTotals totals, int maxBytes)
     {
         var frameworks = string.Join(", ", totals.Runs.Select(run => run.Identity.Framework).Distinct());
-        var text = new StringBuilder($"\n<h3>{(totals.Passed ? "✅" : "❌")} {totals.Verdict}: <code>{Line(totals.Name)}</code> ({Line(frameworks)})</h3>\n")
-            .Append("<p>" + totals.Counts() + $". {Duration.Format(totals.WallSeconds)} wall time, {Duration.Format(totals.TestSeconds)} test time.</p>\n");
-        var notable = totals.Results.Where(result => result.Outcome == Outcome.Failed || result.IsFlaky || result.Quarantined)
-            .OrderBy(result => result.Outcome != Outcome.Failed).ThenBy(result => result.Test.FullName, StringComparer.Ordinal).ToList();
+        var text = new StringBuilder(
+            $"\n<h3>{(totals.Passed ? "✅" : "❌")} {totals.Verdict}: <code>{Line(totals.Name)}</code> ({Line(frameworks)})</h3>\n"
+        ).Append(
+            "<p>"
+                + totals.Counts()
+                + $". {Duration.Format(totals.WallSeconds)} wall time, {Duration.Format(totals.TestSeconds)} test time.</p>\n"
+        );
+        var notable = totals
+            .Results.Where(result => result.Outcome == Outcome.Failed || result.IsFlaky || result.Quarantined)
+            .OrderBy(result => result.Outcome != Outcome.Failed)
+            .ThenBy(result => result.Test.FullName, StringComparer.Ordinal)
+            .ToList();
         var others = totals.Problems.Concat(totals.Runs.SelectMany(run => run.Notes)).ToList();
         var (used, shown) = (0, 0);
-        foreach (var entry in others.Select(note => Block(FailureText.Lines(note, null))).Concat(notable.Select(Entry)).Take(MostListed).TakeWhile(entry => (used += TextFile.Utf8.GetByteCount(entry) + 1) < maxBytes - 1000))
+        foreach (
+            var entry in others
+                .Select(note => Block(FailureText.Lines(note, null)))
+                .Concat(notable.Select(Entry))
+                .Take(MostListed)
+                .TakeWhile(entry => (used += TextFile.Utf8.GetByteCount(entry) + 1) < maxBytes - 1000)
+        )
         {
             text.Append(entry).Append('\n');
             shown++;
         }
 
         var left = others.Count + notable.Count - shown;
-        return text.Append(left > 0 ? $"<p>And {Words.Count(left, "more", "more")}.</p>\n" : "").Append('\n').ToString();
+        return text.Append(left > 0 ? $"<p>And {Words.Count(left, "more", "more")}.</p>\n" : "")
+            .Append('\n')
+            .ToString();
     }
 
     private static string Entry(SavedResult result)
@@ -52,7 +68,8 @@ internal static class GitHubSummary
         return $"<details><summary><code>{Line(result.Test.FullName)}</code> {RunTotals.Kind(result)}{worker}</summary>{Block(FailureText.Lines(failure.Message, failure.StackTrace))}</details>";
     }
 
-    private static string Block(List<string> lines) => $"<div><pre>{string.Join("&#10;", TextBudget.Cut(string.Join('\n', lines), 4000).Split('\n').Select(WebUtility.HtmlEncode))}</pre></div>";
+    private static string Block(List<string> lines) =>
+        $"<div><pre>{string.Join("&#10;", TextBudget.Cut(string.Join('\n', lines), 4000).Split('\n').Select(WebUtility.HtmlEncode))}</pre></div>";
 
     private static string Line(string text) => WebUtility.HtmlEncode(Words.Safe(text));
 }

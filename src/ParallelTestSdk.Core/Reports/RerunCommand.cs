@@ -11,7 +11,12 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
         List<string> words = ["dotnet", "test"];
         if (run.Project.Length > 0)
         {
-            var path = folder.Length > 0 && Path.GetRelativePath(folder, run.Project) is var near && near.Length <= run.Project.Length ? near : run.Project;
+            var path =
+                folder.Length > 0
+                && Path.GetRelativePath(folder, run.Project) is var near
+                && near.Length <= run.Project.Length
+                    ? near
+                    : run.Project;
             words.AddRange(run.Platform == RunIdentity.VSTest ? [] : ["--project"]);
             words.Add(Quote(path[0] is '-' or '@' ? Path.Combine(".", path) : path));
         }
@@ -19,7 +24,16 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
         words.AddRange(run.Configuration is "" or "Debug" ? [] : ["-c", Quote(run.Configuration)]);
         words.AddRange(namesFramework ? ["-f", Quote(run.Framework)] : []);
         // Under MTP, NUnit cannot join a list of ids with a share. It alone has names for ids.
-        words.Add((run.Platform == RunIdentity.VSTest || failed.All(test => test.Key == test.Name) ? Filter(failed) : Ids(failed)) is { Length: <= MostCharacters } selection ? selection : "-p:ParallelLastFailed=Only");
+        words.Add(
+            (
+                run.Platform == RunIdentity.VSTest || failed.All(test => test.Key == test.Name)
+                    ? Filter(failed)
+                    : Ids(failed)
+            )
+                is { Length: <= MostCharacters } selection
+                ? selection
+                : "-p:ParallelLastFailed=Only"
+        );
         return Words.Safe(string.Join(' ', words), int.MaxValue);
     }
 
@@ -30,7 +44,8 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
     }
 
     /// <summary>NUnit alone keys a test by its full name, which holds a row's arguments and may lack its method.</summary>
-    private static string? Term(TestEntry test) => !ShellWord.IsPlain(test.Method, "_.+") ? null
+    private static string? Term(TestEntry test) =>
+        !ShellWord.IsPlain(test.Method, "_.+") ? null
         : test.Key != test.Name || test.Name == test.Method ? $"FullyQualifiedName={test.Method}"
         : test.Name.StartsWith(test.Method, StringComparison.Ordinal) ? $"FullyQualifiedName~{test.Method}"
         : null;
@@ -38,7 +53,9 @@ internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFra
     private static string? Ids(IEnumerable<TestEntry> failed)
     {
         var ids = failed.Select(test => test.Key).Distinct().Order(StringComparer.Ordinal).ToList();
-        return ids.TrueForAll(id => ShellWord.IsPlain(id, "_.+-") && id[0] != '-') ? $"--filter-uid {string.Join(' ', ids)}" : null;
+        return ids.TrueForAll(id => ShellWord.IsPlain(id, "_.+-") && id[0] != '-')
+            ? $"--filter-uid {string.Join(' ', ids)}"
+            : null;
     }
 
     private string Quote(string text) => ShellWord.Quote(text, isWindows);

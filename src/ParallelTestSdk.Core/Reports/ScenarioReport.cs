@@ -11,17 +11,35 @@ internal sealed class ScenarioReport(Action<string> print, Lazy<Dictionary<strin
 
     public void On(RunEvent happened)
     {
-        if (happened is TestFinished { Result: var result } && titles.Value.TryGetValue(result.Test.Method, out var scenario))
+        if (
+            happened is TestFinished { Result: var result }
+            && titles.Value.TryGetValue(result.Test.Method, out var scenario)
+        )
         {
             counts[(int)result.Outcome]++;
             features.Add(result.Test.Class);
-            (result.Outcome == Outcome.Failed ? failed : null)?.Add(scenario with { Title = scenario.Title + Example(result.Test, scenario.Title) });
+            (result.Outcome == Outcome.Failed ? failed : null)?.Add(
+                scenario with
+                {
+                    Title = scenario.Title + Example(result.Test, scenario.Title),
+                }
+            );
         }
         else if (happened is RunFinished && features.Count > 0)
         {
-            var parts = Enum.GetValues<Outcome>().Where(outcome => counts[(int)outcome] > 0).Select(outcome => Words.Count(counts[(int)outcome], TestLines.Word(outcome), TestLines.Word(outcome)));
-            print($"{Words.Prefix}{Words.Count(counts.Sum(), "scenario")} in {Words.Count(features.Count, "feature")}: {string.Join(", ", parts)}");
-            foreach (var feature in failed.OrderBy(entry => entry.Feature, StringComparer.Ordinal).ThenBy(entry => entry.Title, StringComparer.Ordinal).Take(MostListed).GroupBy(entry => entry.Feature))
+            var parts = Enum.GetValues<Outcome>()
+                .Where(outcome => counts[(int)outcome] > 0)
+                .Select(outcome => Words.Count(counts[(int)outcome], TestLines.Word(outcome), TestLines.Word(outcome)));
+            print(
+                $"{Words.Prefix}{Words.Count(counts.Sum(), "scenario")} in {Words.Count(features.Count, "feature")}: {string.Join(", ", parts)}"
+            );
+            foreach (
+                var feature in failed
+                    .OrderBy(entry => entry.Feature, StringComparer.Ordinal)
+                    .ThenBy(entry => entry.Title, StringComparer.Ordinal)
+                    .Take(MostListed)
+                    .GroupBy(entry => entry.Feature)
+            )
             {
                 print($"  Feature: {Words.Safe(feature.Key)}");
                 feature.ToList().ForEach(entry => print($"    Scenario: {Words.Safe(entry.Title)}"));
@@ -39,7 +57,11 @@ internal sealed class ScenarioReport(Action<string> print, Lazy<Dictionary<strin
     {
         var rest = test.Name.StartsWith(title, StringComparison.Ordinal) ? test.Name[title.Length..] : test.Name;
         var row = rest.IndexOf('(', StringComparison.Ordinal) is >= 0 and var open ? rest[open..] : "";
-        var added = row.IndexOf(", __pickleIndex:", StringComparison.Ordinal) is >= 0 and var index ? index : row.IndexOf(", exampleTags:", StringComparison.Ordinal);
-        return row.Length == 0 ? "" : added < 0 ? $" {row}" : $" {row[..added]})";
+        var added = row.IndexOf(", __pickleIndex:", StringComparison.Ordinal) is >= 0 and var index
+            ? index
+            : row.IndexOf(", exampleTags:", StringComparison.Ordinal);
+        return row.Length == 0 ? ""
+            : added < 0 ? $" {row}"
+            : $" {row[..added]})";
     }
 }

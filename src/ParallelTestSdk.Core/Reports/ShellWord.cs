@@ -7,7 +7,8 @@ internal static partial class ShellWord
 {
     public static string Quote(string text, bool isWindows) => isWindows ? ForWindows(text) : ForUnix(text);
 
-    public static bool IsPlain(string text, string others) => text.Length > 0 && text.All(character => char.IsLetterOrDigit(character) || others.Contains(character));
+    public static bool IsPlain(string text, string others) =>
+        text.Length > 0 && text.All(character => char.IsLetterOrDigit(character) || others.Contains(character));
 
     private static string ForUnix(string text)
     {
@@ -17,7 +18,9 @@ internal static partial class ShellWord
             return text;
         }
 
-        return IsPlain(text, Plain + " ()[]{},;&#=@~'") ? $"\"{text}\"" : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        return IsPlain(text, Plain + " ()[]{},;&#=@~'")
+            ? $"\"{text}\""
+            : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
     }
 
     /// <summary>Double quotes serve both cmd and PowerShell. What one of them expands there is quoted for PowerShell alone.</summary>

@@ -24,16 +24,25 @@ internal sealed class StartupCost
             case BatchFinished { Batch: { Attempt: 1 } batch, End.Journal.Tests: [var first, ..] tests }:
                 var seconds = happened.At - started[batch.Id];
                 busy += seconds;
-                outsideTests += tests.Exists(span => span.End is null) ? 0 : Math.Max(0, seconds - (tests.Max(span => span.End!.Value) - first.Start));
+                outsideTests += tests.Exists(span => span.End is null)
+                    ? 0
+                    : Math.Max(0, seconds - (tests.Max(span => span.End!.Value) - first.Start));
                 workers.Add(batch.Worker);
                 hosts++;
                 break;
         }
     }
 
-    public string? Describe(double wall) => wall < Worthwhile ? null
-        : firstBatch > wall / 2 ? $"start-up bounds the run: discovery and set-up took {Duration.Format(firstBatch.Value)}. ParallelWorkers=0 needs neither"
-        : hosts > 1 && outsideTests > busy / 2 ? $"start-up bounds the run: {hosts} hosts spent {Duration.Format(outsideTests)} of their {Duration.Format(busy)} before their first test and after their last. "
-            + (hosts > workers.Count ? "GroupBy=Runtime starts one host a worker" : "A lower ParallelWorkers starts fewer")
+    public string? Describe(double wall) =>
+        wall < Worthwhile ? null
+        : firstBatch > wall / 2
+            ? $"start-up bounds the run: discovery and set-up took {Duration.Format(firstBatch.Value)}. ParallelWorkers=0 needs neither"
+        : hosts > 1 && outsideTests > busy / 2
+            ? $"start-up bounds the run: {hosts} hosts spent {Duration.Format(outsideTests)} of their {Duration.Format(busy)} before their first test and after their last. "
+                + (
+                    hosts > workers.Count
+                        ? "GroupBy=Runtime starts one host a worker"
+                        : "A lower ParallelWorkers starts fewer"
+                )
         : null;
 }

@@ -10,9 +10,11 @@ internal readonly struct EventFields(JsonElement fields)
 
     public bool Has(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out _);
 
-    public bool Is(ReadOnlySpan<byte> name, string text) => fields.TryGetProperty(name, out var value) && value.ValueEquals(text);
+    public bool Is(ReadOnlySpan<byte> name, string text) =>
+        fields.TryGetProperty(name, out var value) && value.ValueEquals(text);
 
-    public string? Optional(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) ? value.GetString() : null;
+    public string? Optional(ReadOnlySpan<byte> name) =>
+        fields.TryGetProperty(name, out var value) ? value.GetString() : null;
 
     public string Text(ReadOnlySpan<byte> name) => Optional(name) ?? "";
 
@@ -20,9 +22,11 @@ internal readonly struct EventFields(JsonElement fields)
 
     public long Bytes(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) ? value.GetInt64() : 0;
 
-    public double Seconds(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) ? Math.Clamp(value.GetDouble(), -MaxSeconds, MaxSeconds) : 0;
+    public double Seconds(ReadOnlySpan<byte> name) =>
+        fields.TryGetProperty(name, out var value) ? Math.Clamp(value.GetDouble(), -MaxSeconds, MaxSeconds) : 0;
 
     public bool Flag(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) && value.GetBoolean();
 
-    public IEnumerable<JsonElement> Items(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) ? value.EnumerateArray() : [];
+    public IEnumerable<JsonElement> Items(ReadOnlySpan<byte> name) =>
+        fields.TryGetProperty(name, out var value) ? value.EnumerateArray() : [];
 }

@@ -16,7 +16,11 @@ internal sealed class Recording
             files.Add(CreateLast(config, folder));
             files.AddRange(resultsFolder is null ? [] : [RunFiles.Create(RunFiles.InResults(resultsFolder, identity))]);
             var log = new Lazy<RuntimeLog>(() => RuntimeLog.Read(config.RuntimeLogPath));
-            return new RunWriter(files, identity, TimeProvider.System) { KeepsAllOutput = resultsFolder is not null, Logged = name => log.Value.Find(identity.Assembly, name) };
+            return new RunWriter(files, identity, TimeProvider.System)
+            {
+                KeepsAllOutput = resultsFolder is not null,
+                Logged = name => log.Value.Find(identity.Assembly, name),
+            };
         });
     }
 

@@ -38,20 +38,21 @@ internal sealed record RunIdentity
     /// <summary>A saved run's worker numbers have it added already.</summary>
     public int WorkerOffset { get; init; }
 
-    public static RunIdentity Of(RunConfig config, RunOptions options, TimeProvider time) => new()
-    {
-        Id = Guid.NewGuid().ToString("N"),
-        Project = config["ProjectPath"],
-        Assembly = config.AssemblyName,
-        AssemblyPath = config.TargetPath,
-        Framework = config["TargetFramework"],
-        Configuration = config["Configuration"],
-        RunId = config.RunId,
-        NodeId = options.NodeId,
-        Machine = Environment.MachineName,
-        Started = time.GetUtcNow(),
-        Filter = config["Filter"],
-        Platform = config["TestPlatform"] is { Length: > 0 } platform ? platform : VSTest,
-        WorkerOffset = options.WorkerOffset,
-    };
+    public static RunIdentity Of(RunConfig config, RunOptions options, TimeProvider time) =>
+        new()
+        {
+            Id = Guid.NewGuid().ToString("N"),
+            Project = config["ProjectPath"],
+            Assembly = config.AssemblyName,
+            AssemblyPath = config.TargetPath,
+            Framework = config["TargetFramework"],
+            Configuration = config["Configuration"],
+            RunId = config.RunId,
+            NodeId = options.NodeId,
+            Machine = Environment.MachineName,
+            Started = time.GetUtcNow(),
+            Filter = config["Filter"],
+            Platform = config["TestPlatform"] is { Length: > 0 } platform ? platform : VSTest,
+            WorkerOffset = options.WorkerOffset,
+        };
 }

@@ -130,15 +130,16 @@ internal sealed class RunWriter : IDisposable
         lines.End();
     }
 
-    private static (string Kind, string Text)? AsText(RunEvent happened) => happened switch
-    {
-        SteppedAside aside => ("plain", aside.Why),
-        RunStopped stopped => ("stopped", stopped.Why),
-        Warned warning => ("warning", warning.Text),
-        Noted note => ("note", note.Text),
-        RunFailed fault => ("fault", fault.Text),
-        _ => null,
-    };
+    private static (string Kind, string Text)? AsText(RunEvent happened) =>
+        happened switch
+        {
+            SteppedAside aside => ("plain", aside.Why),
+            RunStopped stopped => ("stopped", stopped.Why),
+            Warned warning => ("warning", warning.Text),
+            Noted note => ("note", note.Text),
+            RunFailed fault => ("fault", fault.Text),
+            _ => null,
+        };
 
     private void WritePlan(RunPlanned planned)
     {
@@ -154,8 +155,18 @@ internal sealed class RunWriter : IDisposable
             tests.Declare(testClass.Name, testClass.Tests, planned.At, expected: true, Logged(testClass.Name));
         }
 
-        var sizes = plan.Inventory.Classes.ToDictionary(testClass => testClass.Name, testClass => testClass.Tests.Count);
-        foreach (var unit in plan.AllUnits.Where(unit => unit.Alone || unit.Serial || unit.Marker is not null || unit.Tests.Count != sizes.GetValueOrDefault(unit.Name)))
+        var sizes = plan.Inventory.Classes.ToDictionary(
+            testClass => testClass.Name,
+            testClass => testClass.Tests.Count
+        );
+        foreach (
+            var unit in plan.AllUnits.Where(unit =>
+                unit.Alone
+                || unit.Serial
+                || unit.Marker is not null
+                || unit.Tests.Count != sizes.GetValueOrDefault(unit.Name)
+            )
+        )
         {
             lines.Begin("unit", planned.At);
             lines.Text("name"u8, unit.Name);

@@ -30,7 +30,15 @@ internal sealed record SavedBatch(int Id, int Worker, int Attempt, double From, 
 }
 
 /// <summary>A class's time in one host, fixtures included.</summary>
-internal sealed record SavedClass(string Name, int Batch, int Worker, double From, double To, double CpuSeconds, long PeakBytes);
+internal sealed record SavedClass(
+    string Name,
+    int Batch,
+    int Worker,
+    double From,
+    double To,
+    double CpuSeconds,
+    long PeakBytes
+);
 
 internal sealed record SavedHook(string Name, int Worker, double From, double To, bool Succeeded);
 

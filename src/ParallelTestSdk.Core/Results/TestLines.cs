@@ -112,7 +112,13 @@ internal sealed class TestLines(EventLines lines, int workerOffset)
         lines.End();
     }
 
-    public static string Word(Outcome outcome) => outcome switch { Outcome.Passed => "passed", Outcome.Failed => "failed", _ => "skipped" };
+    public static string Word(Outcome outcome) =>
+        outcome switch
+        {
+            Outcome.Passed => "passed",
+            Outcome.Failed => "failed",
+            _ => "skipped",
+        };
 
     private Known? Name(TestEntry test)
     {

@@ -25,6 +25,9 @@ internal sealed class TextBudget(int each, long total, int whenSpent)
         var (head, tail) = (limit / 2, text.Length - (limit / 2));
         head -= head > 0 && char.IsHighSurrogate(text[head - 1]) ? 1 : 0;
         tail += tail < text.Length && char.IsLowSurrogate(text[tail]) ? 1 : 0;
-        return string.Create(CultureInfo.InvariantCulture, $"{text.AsSpan(0, head)}\n[{tail - head:N0} characters left out]\n{text.AsSpan(tail)}");
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"{text.AsSpan(0, head)}\n[{tail - head:N0} characters left out]\n{text.AsSpan(tail)}"
+        );
     }
 }

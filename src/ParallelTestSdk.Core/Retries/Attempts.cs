@@ -9,7 +9,13 @@ internal sealed record Failure(ResultSlot Slot, IReadOnlyList<TestEntry> Tests, 
 }
 
 /// <summary>Takes each result through the handlers, to a final result or to another attempt.</summary>
-internal sealed class Attempts(HandlerChain chain, FaultOptions options, int expectedTests, Roster roster, EventStream events)
+internal sealed class Attempts(
+    HandlerChain chain,
+    FaultOptions options,
+    int expectedTests,
+    Roster roster,
+    EventStream events
+)
 {
     private readonly int limit = options.RetryLimitFor(expectedTests);
     private readonly List<(Job Job, Failure Failure)> parked = [];
@@ -25,7 +31,8 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
     /// <summary>The run has been stopped, so that no attempt follows.</summary>
     public bool Closed { get; set; }
 
-    public static string LimitReached(int limit) => $"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), so further failures stand";
+    public static string LimitReached(int limit) =>
+        $"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), so further failures stand";
 
     public void Take(BatchAccount account, Report report)
     {
@@ -43,7 +50,14 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
             return;
         }
 
-        Judge(account, report.Slot, report.Listed is { } test ? [test] : [.. account.Batch.Tests.Where(row => row.Method == report.Result.Test.Method)], final);
+        Judge(
+            account,
+            report.Slot,
+            report.Listed is { } test
+                ? [test]
+                : [.. account.Batch.Tests.Where(row => row.Method == report.Result.Test.Method)],
+            final
+        );
     }
 
     /// <summary>Judges the retries of a batch that has ended, and gives the jobs for those that follow.</summary>
@@ -57,8 +71,13 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
         {
             // Rows may come in another order or under other names, so any new failure of the same test counts against it.
             var own = reports[failure.Slot.Owner].Concat(failure.Tests.SelectMany(test => reports[test.Key])).ToList();
-            var next = own.Find(report => report.Result.Outcome == Outcome.Failed && (report.Slot == failure.Slot || !slots.Contains(report.Slot)))
-                ?? own.Find(report => report.Slot == failure.Slot || (failure.Final.Result.Payload.IsEmpty && failure.Slot.Occurrence == 0));
+            var next = own.Find(report =>
+                report.Result.Outcome == Outcome.Failed && (report.Slot == failure.Slot || !slots.Contains(report.Slot))
+            )
+                ?? own.Find(report =>
+                    report.Slot == failure.Slot
+                    || (failure.Final.Result.Payload.IsEmpty && failure.Slot.Occurrence == 0)
+                );
 
             // Only a pass replaces a failure: a test that skips itself the second time has not shown that it works.
             if (next is null || next.Result.Outcome == Outcome.Skipped)
@@ -67,12 +86,29 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
                 continue;
             }
 
-            EndRetry(failure, account.Batch.Worker == failure.Final.Worker ? null : next.Result.Outcome == Outcome.Passed);
+            EndRetry(
+                failure,
+                account.Batch.Worker == failure.Final.Worker ? null : next.Result.Outcome == Outcome.Passed
+            );
             var earlier = new AttemptFailed(failure.Final.Result, failure.Final.Worker, failure.Attempt);
-            Judge(account, failure.Slot, failure.Tests, new(next.Result, account.Batch.Worker) { Earlier = [.. failure.Final.Earlier, earlier], Notes = failure.Final.Notes });
+            Judge(
+                account,
+                failure.Slot,
+                failure.Tests,
+                new(next.Result, account.Batch.Worker)
+                {
+                    Earlier = [.. failure.Final.Earlier, earlier],
+                    Notes = failure.Final.Notes,
+                }
+            );
         }
 
-        return [.. account.ToRetry.GroupBy(failure => failure.Ruling.RetryAfter).Select(same => Retry(account.Job, [.. same]))];
+        return
+        [
+            .. account
+                .ToRetry.GroupBy(failure => failure.Ruling.RetryAfter)
+                .Select(same => Retry(account.Job, [.. same])),
+        ];
     }
 
     /// <summary>Settles the failures past the cap whose worker has been cleared, and retries those of one that is retired.</summary>
@@ -164,7 +200,12 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
     private void Settle(Failure failure)
     {
         var final = failure.Final;
-        if (final.Result.Outcome == Outcome.Failed && !failure.Ruling.Ended && chain.Excuse(final.Result, failure.Tests.Count > 0 ? failure.Tests[0].Traits : [], failure.Attempt) is { } excuse)
+        if (
+            final.Result.Outcome == Outcome.Failed
+            && !failure.Ruling.Ended
+            && chain.Excuse(final.Result, failure.Tests.Count > 0 ? failure.Tests[0].Traits : [], failure.Attempt)
+                is { } excuse
+        )
         {
             final = Apply(final, excuse) with { Quarantined = true };
         }
@@ -174,19 +215,21 @@ internal sealed class Attempts(HandlerChain chain, FaultOptions options, int exp
         events.Emit(final);
     }
 
-    private Job Retry(Job from, List<Failure> failures) => new(Unit.Narrow(from.Units, failures.SelectMany(failure => failure.Tests).ToHashSet()))
-    {
-        Attempt = from.Attempt + 1,
-        Retrying = failures,
-        AvoidWorker = failures[0].Final.Worker,
-        NotBefore = events.Now + failures.Max(failure => failure.Ruling.RetryAfter ?? 0),
-        Careful = from.Careful,
-    };
+    private Job Retry(Job from, List<Failure> failures) =>
+        new(Unit.Narrow(from.Units, failures.SelectMany(failure => failure.Tests).ToHashSet()))
+        {
+            Attempt = from.Attempt + 1,
+            Retrying = failures,
+            AvoidWorker = failures[0].Final.Worker,
+            NotBefore = events.Now + failures.Max(failure => failure.Ruling.RetryAfter ?? 0),
+            Careful = from.Careful,
+        };
 
-    private static TestFinished Apply(TestFinished final, Ruling ruling) => final with
-    {
-        Result = final.Result with { Outcome = ruling.Outcome },
-        Notes = [.. final.Notes, .. ruling.Notes],
-        ChangedFrom = final.ChangedFrom ?? (ruling.Outcome != final.Result.Outcome ? final.Result.Outcome : null),
-    };
+    private static TestFinished Apply(TestFinished final, Ruling ruling) =>
+        final with
+        {
+            Result = final.Result with { Outcome = ruling.Outcome },
+            Notes = [.. final.Notes, .. ruling.Notes],
+            ChangedFrom = final.ChangedFrom ?? (ruling.Outcome != final.Result.Outcome ? final.Result.Outcome : null),
+        };
 }

@@ -9,7 +9,14 @@ internal sealed class BoundedHandler(IRetryHandler handler, TimeSpan limit) : IR
 
     public void Handle(TestAttempt attempt)
     {
-        var call = hung ? null : Task.Factory.StartNew(() => handler.Handle(attempt), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var call = hung
+            ? null
+            : Task.Factory.StartNew(
+                () => handler.Handle(attempt),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         hung = call is null || Task.WaitAny([call], limit) < 0;
         if (hung)
         {

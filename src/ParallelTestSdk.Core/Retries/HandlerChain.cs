@@ -11,15 +11,29 @@ internal sealed record Ruling(Outcome Outcome, double? RetryAfter, IReadOnlyList
 /// <param name="quarantine">The last of them. It is asked only when it is certain that no attempt follows.</param>
 internal sealed class HandlerChain(IReadOnlyList<IRetryHandler> handlers, IRetryHandler? quarantine)
 {
-    public Ruling Rule(TestResult result, IReadOnlyList<Trait> traits, int attempt) => Run(handlers, result, traits, attempt);
+    public Ruling Rule(TestResult result, IReadOnlyList<Trait> traits, int attempt) =>
+        Run(handlers, result, traits, attempt);
 
     public Ruling? Excuse(TestResult result, IReadOnlyList<Trait> traits, int attempt) =>
-        quarantine is not null && Run([quarantine], result, traits, attempt) is { Outcome: not Outcome.Failed } ruling ? ruling : null;
+        quarantine is not null && Run([quarantine], result, traits, attempt) is { Outcome: not Outcome.Failed } ruling
+            ? ruling
+            : null;
 
-    private static Ruling Run(IReadOnlyList<IRetryHandler> chain, TestResult result, IReadOnlyList<Trait> traits, int number)
+    private static Ruling Run(
+        IReadOnlyList<IRetryHandler> chain,
+        TestResult result,
+        IReadOnlyList<Trait> traits,
+        int number
+    )
     {
         var attempt = new TestAttempt(
-            result.Test.FullName, result.Test.Class, [.. traits.Select(trait => KeyValuePair.Create(trait.Name, trait.Value))], number, (AttemptOutcome)result.Outcome, result.Message ?? "");
+            result.Test.FullName,
+            result.Test.Class,
+            [.. traits.Select(trait => KeyValuePair.Create(trait.Name, trait.Value))],
+            number,
+            (AttemptOutcome)result.Outcome,
+            result.Message ?? ""
+        );
         foreach (var handler in chain.TakeWhile(_ => !attempt.ChainEnded))
         {
             try
@@ -28,12 +42,18 @@ internal sealed class HandlerChain(IReadOnlyList<IRetryHandler> handlers, IRetry
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
-                return new(result.Outcome, null, [$"The retry handler {handler} failed, so the result stands: {error.Message}"], Ended: true);
+                return new(
+                    result.Outcome,
+                    null,
+                    [$"The retry handler {handler} failed, so the result stands: {error.Message}"],
+                    Ended: true
+                );
             }
         }
 
         var outcome = Enum.IsDefined(attempt.Outcome) ? (Outcome)attempt.Outcome : result.Outcome;
-        var retry = outcome == Outcome.Failed && number <= FaultOptions.MaxRetries ? attempt.RetryDelay?.TotalSeconds : null;
+        var retry =
+            outcome == Outcome.Failed && number <= FaultOptions.MaxRetries ? attempt.RetryDelay?.TotalSeconds : null;
         return new(outcome, retry, [.. attempt.Notes], attempt.ChainEnded);
     }
 }

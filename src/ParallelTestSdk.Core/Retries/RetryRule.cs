@@ -12,8 +12,16 @@ internal sealed record RetryRule(string Name, TestPattern Pattern, Regex? Messag
         var values = item.Read("Match", "Trait", "Message", "Attempts", "Delay");
         try
         {
-            var message = values.Text("Message") is { } pattern ? new Regex(pattern, RegexOptions.CultureInvariant, TimeSpan.FromSeconds(2)) : null;
-            return new(item.Name, new(values), message, values.Count("Attempts", 2, 1, FaultOptions.MaxRetries + 1), values.Seconds("Delay") ?? 0);
+            var message = values.Text("Message") is { } pattern
+                ? new Regex(pattern, RegexOptions.CultureInvariant, TimeSpan.FromSeconds(2))
+                : null;
+            return new(
+                item.Name,
+                new(values),
+                message,
+                values.Count("Attempts", 2, 1, FaultOptions.MaxRetries + 1),
+                values.Seconds("Delay") ?? 0
+            );
         }
         catch (RegexParseException)
         {
@@ -22,12 +30,18 @@ internal sealed record RetryRule(string Name, TestPattern Pattern, Regex? Messag
     }
 
     public bool Matches(TestAttempt attempt) =>
-        Pattern.Matches(attempt.ClassName, attempt.Name, attempt.Traits.Select(trait => new Trait(trait.Key, trait.Value))) && Message?.IsMatch(attempt.Message) != false;
+        Pattern.Matches(
+            attempt.ClassName,
+            attempt.Name,
+            attempt.Traits.Select(trait => new Trait(trait.Key, trait.Value))
+        )
+        && Message?.IsMatch(attempt.Message) != false;
 }
 
 /// <summary>The handler behind ParallelRetries and the rules, of which the first that matches takes its place.</summary>
 /// <param name="tied">Classes with dependencies between tests. A failure there has skipped the tests that need it, which a retry would not make up for.</param>
-internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, IReadOnlySet<string>? tied = null) : IRetryHandler
+internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, IReadOnlySet<string>? tied = null)
+    : IRetryHandler
 {
     public void Handle(TestAttempt attempt)
     {

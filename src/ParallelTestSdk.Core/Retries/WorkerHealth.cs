@@ -23,20 +23,27 @@ internal sealed class WorkerHealth
     }
 
     /// <summary>Failing is quick, so until its retries are judged a worker like this would drain the queue.</summary>
-    public bool IsInDoubt(int worker) => Of(worker) is { Pending: > 0, Failures: >= Evidence } own && own.Failures * 4 >= own.Results;
+    public bool IsInDoubt(int worker) =>
+        Of(worker) is { Pending: > 0, Failures: >= Evidence } own && own.Failures * 4 >= own.Results;
 
     /// <returns>Why the worker is to be retired, or null.</returns>
     public string? Fault(int worker)
     {
         var own = Of(worker);
-        if (own.PassedElsewhere < Evidence || own.PassedElsewhere < 2 * own.FailedElsewhere || own.Failures * 4 < own.Results)
+        if (
+            own.PassedElsewhere < Evidence
+            || own.PassedElsewhere < 2 * own.FailedElsewhere
+            || own.Failures * 4 < own.Results
+        )
         {
             return null;
         }
 
         // Where tests fail as often on the others, they are flaky and the worker is not at fault.
         var others = records.Where(entry => entry.Key != worker).Select(entry => entry.Value).ToList();
-        return (double)own.Failures / own.Results > 3.0 * others.Sum(other => other.Failures) / Math.Max(1, others.Sum(other => other.Results))
+        return
+            (double)own.Failures / own.Results
+            > 3.0 * others.Sum(other => other.Failures) / Math.Max(1, others.Sum(other => other.Results))
             ? $"{Words.Count(own.PassedElsewhere, "test")} failed on it and passed on another"
             : null;
     }

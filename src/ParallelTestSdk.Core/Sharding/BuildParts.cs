@@ -19,17 +19,22 @@ internal static class BuildParts
 
         using var stream = File.OpenRead(manifest);
         using var json = JsonDocument.Parse(stream);
-        var packages = Members(json.RootElement, "libraries").Where(library => library.Value.TryGetProperty("type", out var type) && type.ValueEquals("package")).Select(library => library.Name).ToHashSet();
-        var files = from target in Members(json.RootElement, "targets")
-                    from library in target.Value.EnumerateObject()
-                    where !packages.Contains(library.Name)
-                    from file in Members(library.Value, "runtime")
-                    select Path.Combine(Path.GetDirectoryName(assemblyPath)!, Path.GetFileName(file.Name));
+        var packages = Members(json.RootElement, "libraries")
+            .Where(library => library.Value.TryGetProperty("type", out var type) && type.ValueEquals("package"))
+            .Select(library => library.Name)
+            .ToHashSet();
+        var files =
+            from target in Members(json.RootElement, "targets")
+            from library in target.Value.EnumerateObject()
+            where !packages.Contains(library.Name)
+            from file in Members(library.Value, "runtime")
+            select Path.Combine(Path.GetDirectoryName(assemblyPath)!, Path.GetFileName(file.Name));
         parts.UnionWith(packages.Concat(files.Where(File.Exists).Select(ModuleId)));
         return parts;
     }
 
-    private static List<JsonProperty> Members(JsonElement parent, string name) => parent.TryGetProperty(name, out var members) ? [.. members.EnumerateObject()] : [];
+    private static List<JsonProperty> Members(JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out var members) ? [.. members.EnumerateObject()] : [];
 
     /// <summary>Not a hash of the file, which coverlet rewrites for the time of a run.</summary>
     private static string ModuleId(string path)

@@ -7,15 +7,61 @@ internal sealed class CiSystem
 {
     private static readonly Names[] Known =
     [
-        new("GitLab", "GITLAB_CI", Run: ["CI_PIPELINE_ID"], Attempt: "CI_JOB_ID", Job: "CI_JOB_ID", Index: "CI_NODE_INDEX", Count: "CI_NODE_TOTAL", First: 1),
-
+        new(
+            "GitLab",
+            "GITLAB_CI",
+            Run: ["CI_PIPELINE_ID"],
+            Attempt: "CI_JOB_ID",
+            Job: "CI_JOB_ID",
+            Index: "CI_NODE_INDEX",
+            Count: "CI_NODE_TOTAL",
+            First: 1
+        ),
         // A re-run is a new workflow with a new id, in the workspace of the first.
-        new("CircleCI", "CIRCLECI", Run: ["CIRCLE_WORKFLOW_WORKSPACE_ID"], Attempt: "CIRCLE_BUILD_NUM", Job: "CIRCLE_BUILD_NUM", Index: "CIRCLE_NODE_INDEX", Count: "CIRCLE_NODE_TOTAL", First: 0),
-        new("Azure Pipelines", "TF_BUILD", Run: ["SYSTEM_COLLECTIONID", "BUILD_BUILDID"], Attempt: "SYSTEM_JOBATTEMPT", Job: "SYSTEM_JOBID", Index: "SYSTEM_JOBPOSITIONINPHASE", Count: "SYSTEM_TOTALJOBSINPHASE", First: 1),
-        new("Buildkite", "BUILDKITE", Run: ["BUILDKITE_BUILD_ID"], Attempt: "BUILDKITE_RETRY_COUNT", Job: "BUILDKITE_JOB_ID", Index: "BUILDKITE_PARALLEL_JOB", Count: "BUILDKITE_PARALLEL_JOB_COUNT", First: 0) { FirstAttempt = 0 },
-
+        new(
+            "CircleCI",
+            "CIRCLECI",
+            Run: ["CIRCLE_WORKFLOW_WORKSPACE_ID"],
+            Attempt: "CIRCLE_BUILD_NUM",
+            Job: "CIRCLE_BUILD_NUM",
+            Index: "CIRCLE_NODE_INDEX",
+            Count: "CIRCLE_NODE_TOTAL",
+            First: 0
+        ),
+        new(
+            "Azure Pipelines",
+            "TF_BUILD",
+            Run: ["SYSTEM_COLLECTIONID", "BUILD_BUILDID"],
+            Attempt: "SYSTEM_JOBATTEMPT",
+            Job: "SYSTEM_JOBID",
+            Index: "SYSTEM_JOBPOSITIONINPHASE",
+            Count: "SYSTEM_TOTALJOBSINPHASE",
+            First: 1
+        ),
+        new(
+            "Buildkite",
+            "BUILDKITE",
+            Run: ["BUILDKITE_BUILD_ID"],
+            Attempt: "BUILDKITE_RETRY_COUNT",
+            Job: "BUILDKITE_JOB_ID",
+            Index: "BUILDKITE_PARALLEL_JOB",
+            Count: "BUILDKITE_PARALLEL_JOB_COUNT",
+            First: 0
+        )
+        {
+            FirstAttempt = 0,
+        },
         // A matrix job's place is in the workflow's `strategy` context only, and in no variable.
-        new("GitHub Actions", "GITHUB_ACTIONS", Run: ["GITHUB_REPOSITORY_ID", "GITHUB_RUN_ID"], Attempt: "GITHUB_RUN_ATTEMPT", Job: "RUNNER_NAME", Index: null, Count: null, First: 0),
+        new(
+            "GitHub Actions",
+            "GITHUB_ACTIONS",
+            Run: ["GITHUB_REPOSITORY_ID", "GITHUB_RUN_ID"],
+            Attempt: "GITHUB_RUN_ATTEMPT",
+            Job: "RUNNER_NAME",
+            Index: null,
+            Count: null,
+            First: 0
+        ),
     ];
 
     private readonly Names names;
@@ -29,13 +75,18 @@ internal sealed class CiSystem
     public string Name => names.System;
 
     /// <summary>The same for all jobs of one build, re-run jobs included.</summary>
-    public string? RunId => Get(names.Run[^1]) is null ? null : string.Join('-', names.Run.Select(Get).OfType<string>());
+    public string? RunId =>
+        Get(names.Run[^1]) is null ? null : string.Join('-', names.Run.Select(Get).OfType<string>());
 
     /// <summary>Tells apart the nodes that run at one time. On GitHub Actions it is the runner's name, which a later job may have too.</summary>
-    public string? NodeId => HasShard && TryShard() is { } shard ? shard.Index.ToString(CultureInfo.InvariantCulture) : Get(names.Job);
+    public string? NodeId =>
+        HasShard && TryShard() is { } shard ? shard.Index.ToString(CultureInfo.InvariantCulture) : Get(names.Job);
 
     /// <summary>Greater in a job's re-run than in the job. GitLab and CircleCI count no attempts, so there it is the job's number.</summary>
-    public long? Attempt => long.TryParse(Get(names.Attempt), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number + 1 - names.FirstAttempt : null;
+    public long? Attempt =>
+        long.TryParse(Get(names.Attempt), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+            ? number + 1 - names.FirstAttempt
+            : null;
 
     /// <summary>Null where the system counts no attempts.</summary>
     public long? CountedAttempt => names.Attempt != names.Job ? Attempt : null;
@@ -57,22 +108,39 @@ internal sealed class CiSystem
     {
         if (names.Index is null)
         {
-            throw new UserErrorException(UserErrorException.BadValue, $"ParallelShard is 'auto', but {Name} has no variable for a job's place in its matrix. It accepts a shard such as 2/4.");
+            throw new UserErrorException(
+                UserErrorException.BadValue,
+                $"ParallelShard is 'auto', but {Name} has no variable for a job's place in its matrix. It accepts a shard such as 2/4."
+            );
         }
 
-        return !HasShard && Get(names.Count) is null or "1" ? new(1, 1) : TryShard() ?? throw new UserErrorException(
-            UserErrorException.BadValue,
-            $"ParallelShard is 'auto', but {names.Index} is '{Words.Safe(Get(names.Index) ?? "")}' and {names.Count} is '{Words.Safe(Get(names.Count) ?? "")}'. "
-            + $"It accepts a place counted from {names.First}, as {Name} does, among 1 to {Core.Shard.Max} jobs.");
+        return !HasShard && Get(names.Count) is null or "1"
+            ? new(1, 1)
+            : TryShard()
+                ?? throw new UserErrorException(
+                    UserErrorException.BadValue,
+                    $"ParallelShard is 'auto', but {names.Index} is '{Words.Safe(Get(names.Index) ?? "")}' and {names.Count} is '{Words.Safe(Get(names.Count) ?? "")}'. "
+                        + $"It accepts a place counted from {names.First}, as {Name} does, among 1 to {Core.Shard.Max} jobs."
+                );
     }
 
     private Shard? TryShard() => Core.Shard.From(Get(names.Index) ?? "", Get(names.Count) ?? "", names.First);
 
-    private string? Get(string? name) => name is not null && variables(name)?.Trim() is { Length: > 0 } value ? value : null;
+    private string? Get(string? name) =>
+        name is not null && variables(name)?.Trim() is { Length: > 0 } value ? value : null;
 
     /// <param name="Run">The last is the build's number; those before it make it unique among projects.</param>
     /// <param name="First">The index of the first job.</param>
-    private sealed record Names(string System, string Marker, string[] Run, string Attempt, string Job, string? Index, string? Count, int First)
+    private sealed record Names(
+        string System,
+        string Marker,
+        string[] Run,
+        string Attempt,
+        string Job,
+        string? Index,
+        string? Count,
+        int First
+    )
     {
         public int FirstAttempt { get; init; } = 1;
     }

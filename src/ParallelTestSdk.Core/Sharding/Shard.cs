@@ -12,7 +12,10 @@ internal sealed record Shard(int Index, int Count)
 
     /// <param name="first">The index of the first shard where <paramref name="index"/> comes from.</param>
     public static Shard? From(string index, string count, int first) =>
-        OptionReader.ParseCount(count, 1, Max) is { } total && OptionReader.ParseCount(index, first, total - 1 + first) is { } place ? new(place + 1 - first, total) : null;
+        OptionReader.ParseCount(count, 1, Max) is { } total
+        && OptionReader.ParseCount(index, first, total - 1 + first) is { } place
+            ? new(place + 1 - first, total)
+            : null;
 
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Index}/{Count}");
 }

@@ -14,7 +14,8 @@ internal sealed class ShardLabels(SavedRun run, Shard shard)
 
     public string? CiRun => Get("ciRun");
 
-    public long Attempt => long.TryParse(Get("ciAttempt"), NumberStyles.None, CultureInfo.InvariantCulture, out var attempt) ? attempt : 0;
+    public long Attempt =>
+        long.TryParse(Get("ciAttempt"), NumberStyles.None, CultureInfo.InvariantCulture, out var attempt) ? attempt : 0;
 
     /// <summary>A pass under one setting says nothing of a failure under another.</summary>
     public string Setting => $"{Run.Identity.Configuration} {Get("system")}".Trim();
@@ -33,31 +34,38 @@ internal sealed class ShardLabels(SavedRun run, Shard shard)
     public bool Filtered => Get("shardFiltered") is not null;
 
     /// <summary>The projects that were found when the plan that it followed was made.</summary>
-    public IEnumerable<string> Projects => Run.Labels.Keys.Where(name => name.StartsWith(ProjectPrefix, StringComparison.Ordinal)).Select(name => name[ProjectPrefix.Length..]);
+    public IEnumerable<string> Projects =>
+        Run
+            .Labels.Keys.Where(name => name.StartsWith(ProjectPrefix, StringComparison.Ordinal))
+            .Select(name => name[ProjectPrefix.Length..]);
 
     /// <returns>Null for a run that was no shard.</returns>
-    public static ShardLabels? Of(SavedRun run) => run.Labels.TryGetValue("shard", out var text) && Shard.Parse(text) is { } shard ? new(run, shard) : null;
+    public static ShardLabels? Of(SavedRun run) =>
+        run.Labels.TryGetValue("shard", out var text) && Shard.Parse(text) is { } shard ? new(run, shard) : null;
 
     /// <summary>These come before all else, so that an attempt that dies early still replaces the one before it.</summary>
-    public static IEnumerable<RunLabelled> AtStart(Shard shard, CiSystem? ci, ShardPlan? plan) => Labels(
-    [
-        ("ciRun", ci?.RunId),
-        ("ciAttempt", ci?.Attempt?.ToString(CultureInfo.InvariantCulture)),
-        ("system", RuntimeInformation.RuntimeIdentifier),
-        ("shard", shard.ToString()),
-        .. (plan?.Projects ?? []).Where(project => project.Framework is not null).Select(project => (ProjectPrefix + project, (string?)"planned")),
-    ]);
+    public static IEnumerable<RunLabelled> AtStart(Shard shard, CiSystem? ci, ShardPlan? plan) =>
+        Labels([
+            ("ciRun", ci?.RunId),
+            ("ciAttempt", ci?.Attempt?.ToString(CultureInfo.InvariantCulture)),
+            ("system", RuntimeInformation.RuntimeIdentifier),
+            ("shard", shard.ToString()),
+            .. (plan?.Projects ?? [])
+                .Where(project => project.Framework is not null)
+                .Select(project => (ProjectPrefix + project, (string?)"planned")),
+        ]);
 
     /// <param name="split">Null if the project cannot be shared out.</param>
-    public static IEnumerable<RunLabelled> AtPlan(Fingerprint fingerprint, ShardSplit? split, bool filtered) => Labels(
-    [
-        ("shardPlan", split?.Digest),
-        ("shardHow", split?.How),
-        ("shardFiltered", filtered ? "true" : null),
-        ("fingerprint", fingerprint.ToString()),
-    ]);
+    public static IEnumerable<RunLabelled> AtPlan(Fingerprint fingerprint, ShardSplit? split, bool filtered) =>
+        Labels([
+            ("shardPlan", split?.Digest),
+            ("shardHow", split?.How),
+            ("shardFiltered", filtered ? "true" : null),
+            ("fingerprint", fingerprint.ToString()),
+        ]);
 
-    private static IEnumerable<RunLabelled> Labels((string Name, string? Value)[] labels) => labels.Where(label => label.Value is not null).Select(label => new RunLabelled(label.Name, label.Value!));
+    private static IEnumerable<RunLabelled> Labels((string Name, string? Value)[] labels) =>
+        labels.Where(label => label.Value is not null).Select(label => new RunLabelled(label.Name, label.Value!));
 
     private string? Get(string name) => Run.Labels.GetValueOrDefault(name);
 }

@@ -12,9 +12,15 @@ internal sealed record PlannedUnit(int Shard, IReadOnlyList<PlannedClass> Classe
 
 /// <param name="Framework">Null in a plan that was made from a runtime log alone, whose lines serve every target framework.</param>
 /// <param name="Whole">Why it cannot be shared out, so that every shard runs all of it.</param>
-internal sealed record PlannedProject(string Assembly, string? Framework, IReadOnlyList<PlannedUnit> Units, string? Whole = null)
+internal sealed record PlannedProject(
+    string Assembly,
+    string? Framework,
+    IReadOnlyList<PlannedUnit> Units,
+    string? Whole = null
+)
 {
-    public static string Title(string assembly, string? framework) => string.IsNullOrEmpty(framework) ? assembly : $"{assembly} ({framework})";
+    public static string Title(string assembly, string? framework) =>
+        string.IsNullOrEmpty(framework) ? assembly : $"{assembly} ({framework})";
 
     public override string ToString() => Title(Assembly, Framework);
 }
@@ -37,7 +43,8 @@ internal sealed record ShardPlan(int Version, int Shards, IReadOnlyList<PlannedP
 
     public static ShardPlan Read(string path)
     {
-        UserErrorException Bad(string why) => new(UserErrorException.BadFile, $"{path}{why}. `parallel-tests plan` writes the plan.");
+        UserErrorException Bad(string why) =>
+            new(UserErrorException.BadFile, $"{path}{why}. `parallel-tests plan` writes the plan.");
         try
         {
             var text = File.Exists(path) ? TextFile.Read(path) : throw Bad(" does not exist, or is no file");
@@ -50,8 +57,13 @@ internal sealed record ShardPlan(int Version, int Shards, IReadOnlyList<PlannedP
             return JsonSerializer.Deserialize<Header>(text, Json)?.Version switch
             {
                 null or < 1 => throw Bad(" is not a plan"),
-                > CurrentVersion and var version => throw new UserErrorException(UserErrorException.BadFile, $"{path} has version {version} of the format, and this release reads up to {CurrentVersion}. Update ParallelTestSdk."),
-                _ => JsonSerializer.Deserialize<ShardPlan>(text, Json) is var plan && plan!.Fault() is { } fault ? throw Bad($" is damaged: {fault}") : plan,
+                > CurrentVersion and var version => throw new UserErrorException(
+                    UserErrorException.BadFile,
+                    $"{path} has version {version} of the format, and this release reads up to {CurrentVersion}. Update ParallelTestSdk."
+                ),
+                _ => JsonSerializer.Deserialize<ShardPlan>(text, Json) is var plan && plan!.Fault() is { } fault
+                    ? throw Bad($" is damaged: {fault}")
+                    : plan,
             };
         }
         catch (JsonException error)
@@ -65,17 +77,26 @@ internal sealed record ShardPlan(int Version, int Shards, IReadOnlyList<PlannedP
     }
 
     public IEnumerable<PlannedUnit> UnitsOf(string assembly, string framework) =>
-        Projects.Where(project => project.Assembly == assembly && (project.Framework ?? framework) == framework).SelectMany(project => project.Units);
+        Projects
+            .Where(project => project.Assembly == assembly && (project.Framework ?? framework) == framework)
+            .SelectMany(project => project.Units);
 
     public void Write(string path) => TextFile.Write(path, JsonSerializer.Serialize(this, Json) + "\n");
 
     /// <summary>The serializer leaves null what the file lacks, whatever the types say.</summary>
     private string? Fault() =>
         Shards is < 1 or > Shard.Max ? $"'shards' must be from 1 to {Shard.Max}"
-        : Projects is null || Projects.Any(project => project is not { Assembly: not null, Units: not null }) ? "it needs 'projects', each with 'assembly' and 'units'"
-        : Projects.SelectMany(project => project.Units).Any(unit => unit?.Classes is null || unit.Shard < 1 || unit.Shard > Shards) ? $"each unit needs 'classes' and a 'shard' from 1 to {Shards}"
-        : Projects.SelectMany(project => project.Units).SelectMany(unit => unit.Classes).Any(entry => entry is not { Name: not null, Seconds: null or (>= 0 and <= Duration.MaxSeconds) })
-        ? "each class needs a 'name', and its 'seconds' must be a time"
+        : Projects is null || Projects.Any(project => project is not { Assembly: not null, Units: not null })
+            ? "it needs 'projects', each with 'assembly' and 'units'"
+        : Projects
+            .SelectMany(project => project.Units)
+            .Any(unit => unit?.Classes is null || unit.Shard < 1 || unit.Shard > Shards)
+            ? $"each unit needs 'classes' and a 'shard' from 1 to {Shards}"
+        : Projects
+            .SelectMany(project => project.Units)
+            .SelectMany(unit => unit.Classes)
+            .Any(entry => entry is not { Name: not null, Seconds: null or (>= 0 and <= Duration.MaxSeconds) })
+            ? "each class needs a 'name', and its 'seconds' must be a time"
         : null;
 
     private sealed record Header(int Version);

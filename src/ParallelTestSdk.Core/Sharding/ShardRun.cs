@@ -17,7 +17,13 @@ internal sealed class ShardRun
     private bool hasTests;
 
     /// <param name="setting">Reads the platform's run settings.</param>
-    public ShardRun(RunConfig config, RunOptions options, CiSystem? ci, Func<string, string?> setting, Action<RunEvent> emit)
+    public ShardRun(
+        RunConfig config,
+        RunOptions options,
+        CiSystem? ci,
+        Func<string, string?> setting,
+        Action<RunEvent> emit
+    )
     {
         (this.config, Options, shard, this.setting, this.emit) = (config, options, options.Shard!.Shard, setting, emit);
         var plan = options.Shard.ReadPlan();
@@ -25,8 +31,11 @@ internal sealed class ShardRun
         planned = plan?.UnitsOf(config.AssemblyName, config["TargetFramework"]).ToList();
 
         // The log under obj/ is this machine's own, and the other nodes have never seen it.
-        Log = planned is null && config["ParallelRuntimeLog"].Length > 0 ? RuntimeLog.Read(config.RuntimeLogPath) : new();
-        foreach (var entry in (planned ?? []).SelectMany(unit => unit.Classes).Where(entry => entry.Seconds is not null))
+        Log =
+            planned is null && config["ParallelRuntimeLog"].Length > 0 ? RuntimeLog.Read(config.RuntimeLogPath) : new();
+        foreach (
+            var entry in (planned ?? []).SelectMany(unit => unit.Classes).Where(entry => entry.Seconds is not null)
+        )
         {
             Log.Set(config.AssemblyName, entry.Name, entry.Seconds!.Value);
         }
@@ -56,14 +65,26 @@ internal sealed class ShardRun
         if (split is null)
         {
             // Were it left to one shard, a fault of discovery on another node alone would leave that node green and its share unrun.
-            emit(new Warned(WarningCode.NotSharedOut, $"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}"));
+            emit(
+                new Warned(
+                    WarningCode.NotSharedOut,
+                    $"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}"
+                )
+            );
             return inventory;
         }
 
         var own = split.Of(shard.Index);
-        Options = Options with { Isolation = Options.Isolation with { Groups = split.GroupsOf(shard.Index, Options.Isolation.Groups) } };
+        Options = Options with
+        {
+            Isolation = Options.Isolation with { Groups = split.GroupsOf(shard.Index, Options.Isolation.Groups) },
+        };
         split.Warnings.ForEach(warning => emit(new Warned(WarningCode.MatchesNoTest, warning)));
-        emit(new Noted($"shard {shard}: {(own.Tests.Count == 0 ? "none" : own.Classes.Count)} of {Words.Classes(inventory.Classes.Count)}, {split.How}; plan {split.Digest}"));
+        emit(
+            new Noted(
+                $"shard {shard}: {(own.Tests.Count == 0 ? "none" : own.Classes.Count)} of {Words.Classes(inventory.Classes.Count)}, {split.How}; plan {split.Digest}"
+            )
+        );
         return own;
     }
 
@@ -78,14 +99,26 @@ internal sealed class ShardRun
         }
 
         var times = new RuntimeLog();
-        foreach (var (name, time) in measured.Classes.Where(entry => entry.Value.Whole || Log.Find(config.AssemblyName, entry.Key) is null))
+        foreach (
+            var (name, time) in measured.Classes.Where(entry =>
+                entry.Value.Whole || Log.Find(config.AssemblyName, entry.Key) is null
+            )
+        )
         {
             times.Set(config.AssemblyName, name, time.Seconds);
         }
 
         try
         {
-            TextFile.Write(TimesPath(RunFiles.ResultsFolder(config, setting), config.AssemblyName, config["TargetFramework"], shard), times.Format());
+            TextFile.Write(
+                TimesPath(
+                    RunFiles.ResultsFolder(config, setting),
+                    config.AssemblyName,
+                    config["TargetFramework"],
+                    shard
+                ),
+                times.Format()
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -95,8 +128,24 @@ internal sealed class ShardRun
 
     private ShardPlan List(List<Unit> units, string? whyNot)
     {
-        PlannedUnit Describe(Unit unit) => new(
-            1, [.. unit.Tests.GroupBy(test => test.Class).Select(tests => new PlannedClass(tests.Key, ShardSplit.Methods(tests), Log.Find(config.AssemblyName, tests.Key) ?? Options.UnknownRuntime))], unit.Alone);
-        return new(ShardPlan.CurrentVersion, 1, [new(config.AssemblyName, config["TargetFramework"], units.ConvertAll(Describe), whyNot)]);
+        PlannedUnit Describe(Unit unit) =>
+            new(
+                1,
+                [
+                    .. unit
+                        .Tests.GroupBy(test => test.Class)
+                        .Select(tests => new PlannedClass(
+                            tests.Key,
+                            ShardSplit.Methods(tests),
+                            Log.Find(config.AssemblyName, tests.Key) ?? Options.UnknownRuntime
+                        )),
+                ],
+                unit.Alone
+            );
+        return new(
+            ShardPlan.CurrentVersion,
+            1,
+            [new(config.AssemblyName, config["TargetFramework"], units.ConvertAll(Describe), whyNot)]
+        );
     }
 }

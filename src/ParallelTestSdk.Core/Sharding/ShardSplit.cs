@@ -10,7 +10,14 @@ internal sealed class ShardSplit
 
     /// <param name="log">The log that all nodes were given, or an empty one.</param>
     /// <param name="planned">The project's units in the plan that nodes follow, if there is one.</param>
-    public ShardSplit(Inventory inventory, SuiteFacts facts, RunOptions options, int count, RuntimeLog log, IReadOnlyList<PlannedUnit>? planned = null)
+    public ShardSplit(
+        Inventory inventory,
+        SuiteFacts facts,
+        RunOptions options,
+        int count,
+        RuntimeLog log,
+        IReadOnlyList<PlannedUnit>? planned = null
+    )
     {
         this.inventory = inventory;
         var byHash = options.GroupBy == GroupBy.Hash;
@@ -24,7 +31,8 @@ internal sealed class ShardSplit
             weights.Set(inventory.Assembly, testClass.Name, byTime ? times.Of(testClass) : Methods(testClass.Tests));
         }
 
-        List<Unit>[] Deal(IEnumerable<Unit> units, int into) => byHash ? Grouping.ByHash(units, into, options.Seed) : Grouping.ByWeight(units, into, unit => unit.Seconds);
+        List<Unit>[] Deal(IEnumerable<Unit> units, int into) =>
+            byHash ? Grouping.ByHash(units, into, options.Seed) : Grouping.ByWeight(units, into, unit => unit.Seconds);
         Units = UnitBuilder.Build(inventory, new(inventory, weights, null), facts, options.Isolation, Deal, Warnings);
         var places = Places(planned ?? []);
         var dealt = Deal(Units.Where(unit => !places.ContainsKey(unit.Name)), count);
@@ -34,13 +42,28 @@ internal sealed class ShardSplit
         shares = [.. Enumerable.Range(0, count).Select(index => dealt[(index + count - turn) % count])];
         Units.FindAll(unit => places.ContainsKey(unit.Name)).ForEach(unit => shares[places[unit.Name] - 1].Add(unit));
 
-        var how = byHash ? "by hash" : byTime ? "by runtime" : "by count";
-        How = planned is null ? how : places.Count == Units.Count ? "by the plan" : $"by the plan, and {Words.Count(Units.Count - places.Count, "unit")} that it lacks {how}";
-        Digest = Fingerprint.Digest(shares.SelectMany(share => share
-            .SelectMany(unit => unit.Tests.Select(test => test.Class).Distinct())
-            .Order(StringComparer.Ordinal)
-            .Select(name => string.Create(CultureInfo.InvariantCulture, $"{name}:{weights.Find(inventory.Assembly, name):0.000}"))
-            .Append("/")));
+        var how =
+            byHash ? "by hash"
+            : byTime ? "by runtime"
+            : "by count";
+        How =
+            planned is null ? how
+            : places.Count == Units.Count ? "by the plan"
+            : $"by the plan, and {Words.Count(Units.Count - places.Count, "unit")} that it lacks {how}";
+        Digest = Fingerprint.Digest(
+            shares.SelectMany(share =>
+                share
+                    .SelectMany(unit => unit.Tests.Select(test => test.Class).Distinct())
+                    .Order(StringComparer.Ordinal)
+                    .Select(name =>
+                        string.Create(
+                            CultureInfo.InvariantCulture,
+                            $"{name}:{weights.Find(inventory.Assembly, name):0.000}"
+                        )
+                    )
+                    .Append("/")
+            )
+        );
     }
 
     public List<Unit> Units { get; }
@@ -66,19 +89,35 @@ internal sealed class ShardSplit
     /// which binds its classes anew, may make only as many as it was dealt.
     /// </summary>
     public List<ClassGroup> GroupsOf(int shard, IEnumerable<ClassGroup> groups) =>
-    [
-        .. from entry in groups
-           let chains = shares[shard - 1].Count(unit => unit.Tests.Any(entry.Pattern.Matches))
-           where chains > 0
-           select entry with { MaxAtOnce = Math.Min(entry.MaxAtOnce, chains) },
-    ];
+        [
+            .. from entry in groups
+            let chains = shares[shard - 1].Count(unit => unit.Tests.Any(entry.Pattern.Matches))
+            where chains > 0
+            select entry with
+            {
+                MaxAtOnce = Math.Min(entry.MaxAtOnce, chains),
+            },
+        ];
 
     /// <summary>The shard of each unit that the plan knows. One whose classes the plan parts goes whole, where its slowest class does.</summary>
     private Dictionary<string, int> Places(IReadOnlyList<PlannedUnit> planned)
     {
-        var known = planned.SelectMany(unit => unit.Classes.Select(entry => (entry.Name, entry.Seconds, unit.Shard))).DistinctBy(entry => entry.Name).ToDictionary(entry => entry.Name);
+        var known = planned
+            .SelectMany(unit => unit.Classes.Select(entry => (entry.Name, entry.Seconds, unit.Shard)))
+            .DistinctBy(entry => entry.Name)
+            .ToDictionary(entry => entry.Name);
         return Units
-            .Select(unit => (unit.Name, Classes: unit.Tests.Select(test => test.Class).Distinct().Where(known.ContainsKey).Order(StringComparer.Ordinal).Select(name => known[name]).ToList()))
+            .Select(unit =>
+                (
+                    unit.Name,
+                    Classes: unit.Tests.Select(test => test.Class)
+                        .Distinct()
+                        .Where(known.ContainsKey)
+                        .Order(StringComparer.Ordinal)
+                        .Select(name => known[name])
+                        .ToList()
+                )
+            )
             .Where(unit => unit.Classes.Count > 0)
             .ToDictionary(unit => unit.Name, unit => unit.Classes.MaxBy(entry => entry.Seconds ?? 0).Shard);
     }

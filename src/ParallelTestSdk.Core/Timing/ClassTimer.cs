@@ -29,12 +29,18 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
 {
     /// <summary>Seconds from a host's request to its first test, if no class fixture may hide in them.</summary>
     public double? Startup(HostJournal journal) =>
-        journal is { Opened: { } opened, Tests: [var first, ..] } && !facts.Of(first.Test.Class).HasSetup ? first.Start - opened : null;
+        journal is { Opened: { } opened, Tests: [var first, ..] } && !facts.Of(first.Test.Class).HasSetup
+            ? first.Start - opened
+            : null;
 
     /// <param name="usualStartup">What <see cref="Startup"/> gave for other hosts.</param>
     public List<ClassSpan> Time(HostJournal journal, double? usualStartup)
     {
-        var classes = journal.Tests.GroupBy(span => span.Test.Class).Select(group => new ClassSpan(group.Key, [.. group])).OrderBy(span => span.FirstStart).ToList();
+        var classes = journal
+            .Tests.GroupBy(span => span.Test.Class)
+            .Select(group => new ClassSpan(group.Key, [.. group]))
+            .OrderBy(span => span.FirstStart)
+            .ToList();
         if (classes.Count == 0)
         {
             return classes;
@@ -42,7 +48,10 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
 
         // With nothing to compare, start-up is taken for the part of the wait that used the CPU, up to a second.
         var (opened, first) = (journal.Opened ?? classes[0].FirstStart, classes[0].FirstStart);
-        var ready = Math.Min(first, opened + (Startup(journal) ?? usualStartup ?? Math.Min(1, journal.CpuAt(first) - journal.CpuAt(opened))));
+        var ready = Math.Min(
+            first,
+            opened + (Startup(journal) ?? usualStartup ?? Math.Min(1, journal.CpuAt(first) - journal.CpuAt(opened)))
+        );
         var lanes = new List<ClassSpan?>(new ClassSpan?[Math.Min(threads, classes.Count)]);
         foreach (var span in classes)
         {
@@ -62,7 +71,11 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
     private void Place(ClassSpan span, List<ClassSpan?> lanes, double ready)
     {
         (span.From, span.To) = (span.FirstStart, span.LastEnd);
-        var free = Enumerable.Range(0, lanes.Count).Where(lane => (lanes[lane]?.LastEnd ?? ready) <= span.FirstStart).OrderBy(lane => lanes[lane]?.LastEnd ?? ready).ToList();
+        var free = Enumerable
+            .Range(0, lanes.Count)
+            .Where(lane => (lanes[lane]?.LastEnd ?? ready) <= span.FirstStart)
+            .OrderBy(lane => lanes[lane]?.LastEnd ?? ready)
+            .ToList();
         if (free.Count == 0)
         {
             lanes.Add(span);
@@ -72,8 +85,13 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
         // A class follows the last one of its collection. Else one with a fixture is what kept a thread silent for
         // longest, and one without starts as soon as a thread is free.
         var own = facts.Of(span.Name);
-        var sameCollection = own.Collection is null ? -1 : free.FindLastIndex(lane => lanes[lane] is { } other && facts.Of(other.Name).Collection == own.Collection);
-        var chosen = sameCollection >= 0 ? free[sameCollection] : own.HasSetup ? free[0] : free[^1];
+        var sameCollection = own.Collection is null
+            ? -1
+            : free.FindLastIndex(lane => lanes[lane] is { } other && facts.Of(other.Name).Collection == own.Collection);
+        var chosen =
+            sameCollection >= 0 ? free[sameCollection]
+            : own.HasSetup ? free[0]
+            : free[^1];
         if (lanes[chosen] is { } before && !own.HasSetup && facts.Of(before.Name).HasTeardown)
         {
             before.To = span.FirstStart;
@@ -89,7 +107,9 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
     /// <summary>The host's CPU time between two boundaries goes in equal parts to the classes under way.</summary>
     private static void ShareCpu(List<ClassSpan> classes, HostJournal journal)
     {
-        var edges = classes.Select(span => (At: span.From, Opens: true, span)).Concat(classes.Select(span => (At: span.To, Opens: false, span)));
+        var edges = classes
+            .Select(span => (At: span.From, Opens: true, span))
+            .Concat(classes.Select(span => (At: span.To, Opens: false, span)));
         var (open, cpu, share) = (0, 0.0, 0.0);
         foreach (var (at, opens, span) in edges.OrderBy(edge => edge.At))
         {

@@ -44,7 +44,10 @@ internal static class History
             Remove(profile.Classes, name => !profile.Existing.Contains(name));
         }
 
-        Remove(profile.Methods, method => TestNames.ClassOfMethod(method) is var name && (replaced.Contains(name) || !profile.Classes.ContainsKey(name)));
+        Remove(profile.Methods, method =>
+            TestNames.ClassOfMethod(method) is var name
+            && (replaced.Contains(name) || !profile.Classes.ContainsKey(name))
+        );
         foreach (var (method, seconds) in measured.Methods)
         {
             profile.Methods.TryAdd(method, seconds);
@@ -56,24 +59,40 @@ internal static class History
         // A few tests picked by a filter say little of how the whole suite loads the machine.
         if (measured.Classes.Count * 2 > profile.Classes.Count)
         {
-            (profile.Overlap, profile.Load, profile.SoloCpus) = (measured.Overlap, measured.Load, measured.SoloCpus ?? profile.SoloCpus);
+            (profile.Overlap, profile.Load, profile.SoloCpus) = (
+                measured.Overlap,
+                measured.Load,
+                measured.SoloCpus ?? profile.SoloCpus
+            );
         }
 
-        (profile.Startup, profile.Crashed, profile.Filter) = (measured.Startup ?? profile.Startup, measured.Crashed, measured.Filter);
+        (profile.Startup, profile.Crashed, profile.Filter) = (
+            measured.Startup ?? profile.Startup,
+            measured.Crashed,
+            measured.Filter
+        );
         profile.Failed.Clear();
         profile.Failed.UnionWith(measured.Failed);
     }
 
-    private static void Remove<T>(Dictionary<string, T> entries, Func<string, bool> which) => entries.Keys.Where(which).ToList().ForEach(name => entries.Remove(name));
+    private static void Remove<T>(Dictionary<string, T> entries, Func<string, bool> which) =>
+        entries.Keys.Where(which).ToList().ForEach(name => entries.Remove(name));
 
     /// <summary>A filter may have left out part of a class, whose time must not replace that of a larger part.</summary>
     private static bool Replaces(ClassTime time, double? logged, ClassTime? profiled) =>
-        logged is not { } seconds || (profiled is not null && Math.Abs(profiled.Seconds - seconds) < 0.0015 ? time.Tests >= profiled.Tests : time.Whole);
+        logged is not { } seconds
+        || (
+            profiled is not null && Math.Abs(profiled.Seconds - seconds) < 0.0015
+                ? time.Tests >= profiled.Tests
+                : time.Whole
+        );
 
     /// <summary>Target frameworks share an assembly name, and so their lines in a log that the user names.</summary>
-    private static IEnumerable<string> ClassesOfOtherFrameworks(RunConfig config) => config["ParallelRuntimeLog"].Length == 0
-        ? []
-        : config["TargetFrameworks"].Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            .Where(framework => framework != config["TargetFramework"])
-            .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).Existing);
+    private static IEnumerable<string> ClassesOfOtherFrameworks(RunConfig config) =>
+        config["ParallelRuntimeLog"].Length == 0
+            ? []
+            : config["TargetFrameworks"]
+                .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                .Where(framework => framework != config["TargetFramework"])
+                .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).Existing);
 }

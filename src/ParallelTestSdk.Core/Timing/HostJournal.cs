@@ -39,7 +39,9 @@ internal sealed class HostJournal
     public IEnumerable<TestSpan> Running => Tests.Where(span => span.End is null);
 
     /// <summary>The host has come to its tests, or has stopped computing, as in a fixture that waits for a database.</summary>
-    public bool IsPastStart => Tests.Count > 0 || (Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4);
+    public bool IsPastStart =>
+        Tests.Count > 0
+        || (Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4);
 
     /// <summary>A host that has never seen a child may be unable to, so its zeros prove nothing.</summary>
     public void CountChildren(int running)

@@ -19,7 +19,16 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
             return journal;
         }
 
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16) { Position = position };
+        using var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            1 << 16
+        )
+        {
+            Position = position,
+        };
         using var reader = new BinaryReader(file);
         try
         {

@@ -25,8 +25,11 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
                 inventory = planned.Plan.Inventory;
                 break;
             case TestFinished { NotRun: false, Result: var result } test:
-                methodFailed[result.Test.Method] = methodFailed.GetValueOrDefault(result.Test.Method) || result.Outcome == Outcome.Failed;
-                reportedSeconds[result.Test.Key] = reportedSeconds.GetValueOrDefault(result.Test.Key) + (test.Earlier.Count > 0 ? test.Earlier[0].Result : result).Seconds;
+                methodFailed[result.Test.Method] =
+                    methodFailed.GetValueOrDefault(result.Test.Method) || result.Outcome == Outcome.Failed;
+                reportedSeconds[result.Test.Key] =
+                    reportedSeconds.GetValueOrDefault(result.Test.Key)
+                    + (test.Earlier.Count > 0 ? test.Earlier[0].Result : result).Seconds;
                 if (inventory is null)
                 {
                     unplanned.Add(result.Test);
@@ -55,7 +58,13 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
         };
         var expected = (inventory ?? new("", unplanned)).Classes.ToDictionary(testClass => testClass.Name);
         var pieces = firstAttempts.SelectMany(batch => Pieces(batch, profile.Startup)).ToList();
-        foreach (var same in pieces.GroupBy(piece => piece.Name).Where(same => same.Key.Length > 0 && same.Sum(piece => piece.Tests.Count) >= expected[same.Key].Tests.Count))
+        foreach (
+            var same in pieces
+                .GroupBy(piece => piece.Name)
+                .Where(same =>
+                    same.Key.Length > 0 && same.Sum(piece => piece.Tests.Count) >= expected[same.Key].Tests.Count
+                )
+        )
         {
             Add(profile, [.. same]);
         }
@@ -65,7 +74,9 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             profile.Existing.UnionWith(expected.Keys);
         }
 
-        profile.Failed.UnionWith(previous.Failed.Where(method => profile.Existing.Count == 0 && !methodFailed.ContainsKey(method)));
+        profile.Failed.UnionWith(
+            previous.Failed.Where(method => profile.Existing.Count == 0 && !methodFailed.ContainsKey(method))
+        );
         profile.Failed.UnionWith(methodFailed.Where(entry => entry.Value).Select(entry => entry.Key));
         AddLoad(profile, [.. pieces.Where(piece => piece.Span is not null)], cpus);
         return profile;
@@ -73,14 +84,19 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
 
     private static void AddLoad(Profile profile, List<Piece> pieces, int cpus)
     {
-        static double Extent(IEnumerable<Piece> pieces) => pieces.Max(piece => piece.Span!.To) - pieces.Min(piece => piece.Span!.From);
+        static double Extent(IEnumerable<Piece> pieces) =>
+            pieces.Max(piece => piece.Span!.To) - pieces.Min(piece => piece.Span!.From);
         if (pieces.Count > 0 && Extent(pieces) is > 0 and var extent)
         {
             var hosts = pieces.GroupBy(piece => piece.Journal).ToList();
             var used = pieces.Sum(piece => piece.Span!.CpuSeconds) / extent;
-            profile.Overlap = pieces.Sum(piece => piece.Span!.To - piece.Span.From) / Math.Max(0.001, hosts.Sum(Extent));
+            profile.Overlap =
+                pieces.Sum(piece => piece.Span!.To - piece.Span.From) / Math.Max(0.001, hosts.Sum(Extent));
             var reporting = pieces.Sum(piece => piece.Tests.Count) * Forecast.ResultCost / extent;
-            (profile.Load, profile.SoloCpus) = (Math.Max(0, (used + reporting) / cpus), hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null);
+            (profile.Load, profile.SoloCpus) = (
+                Math.Max(0, (used + reporting) / cpus),
+                hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null
+            );
         }
     }
 
@@ -94,15 +110,23 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
         }
 
         // VSTest ends a test at its first result, though rows that discovery could not list go on after it.
-        foreach (var same in journal.Tests.Where(span => span.End is not null).GroupBy(span => span.Test.Key).Where(same => same.Count() == 1))
+        foreach (
+            var same in journal
+                .Tests.Where(span => span.End is not null)
+                .GroupBy(span => span.Test.Key)
+                .Where(same => same.Count() == 1)
+        )
         {
             var span = same.First();
             span.End = Math.Max(span.End!.Value, span.Start + reportedSeconds.GetValueOrDefault(same.Key) - 0.05);
         }
 
         var spans = timer.Time(journal, startup).ToDictionary(span => span.Name);
-        var ended = finished.Complete ? [] : journal.Tests.Where(span => span.End is not null).Select(span => span.Test.Key).ToHashSet();
-        return (finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests).GroupBy(test => test.Class)
+        var ended = finished.Complete
+            ? []
+            : journal.Tests.Where(span => span.End is not null).Select(span => span.Test.Key).ToHashSet();
+        return (finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests)
+            .GroupBy(test => test.Class)
             .Where(group => finished.Complete || group.All(test => ended.Contains(test.Key)))
             .Select(group => new Piece(group.Key, [.. group], spans.GetValueOrDefault(group.Key), journal));
     }
@@ -118,10 +142,12 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             Math.Max(0, pieces.Sum(piece => piece.Span?.CpuSeconds ?? 0)),
             pieces.Max(piece => piece.Span is { } span ? piece.Journal.PeakBetween(span.From, span.To) : 0),
             tests.Count,
-            !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods);
+            !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods
+        );
         foreach (var span in pieces.SelectMany(piece => time.Seconds > SlowClass ? piece.Span?.Tests ?? [] : []))
         {
-            profile.Methods[span.Test.Method] = profile.Methods.GetValueOrDefault(span.Test.Method) + ((span.End ?? span.Start) - span.Start);
+            profile.Methods[span.Test.Method] =
+                profile.Methods.GetValueOrDefault(span.Test.Method) + ((span.End ?? span.Start) - span.Start);
         }
     }
 

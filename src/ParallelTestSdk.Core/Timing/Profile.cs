@@ -5,7 +5,14 @@ namespace ParallelTestSdk.Core;
 
 /// <param name="Seconds">Wall time, with the fixture.</param>
 /// <param name="Whole">All of the class's test methods ran.</param>
-internal sealed record ClassTime(double Seconds, double FixtureSeconds, double CpuSeconds, long PeakBytes, int Tests, bool Whole);
+internal sealed record ClassTime(
+    double Seconds,
+    double FixtureSeconds,
+    double CpuSeconds,
+    long PeakBytes,
+    int Tests,
+    bool Whole
+);
 
 /// <summary>
 /// What this machine measured beyond the runtime log, which stays one number a class so that people can read and
@@ -52,7 +59,8 @@ internal sealed class Profile
     /// <summary>How much later a wave of workers starts to test than the one before, as measured against start-up. A long start-up is mostly waiting.</summary>
     public double WaveCost => Math.Min(2.2 * (Startup ?? UsualStartup), 1.5);
 
-    public static string Digest(string filter) => filter.Length == 0 ? "" : Grouping.Hash(filter).ToString("x16", CultureInfo.InvariantCulture);
+    public static string Digest(string filter) =>
+        filter.Length == 0 ? "" : Grouping.Hash(filter).ToString("x16", CultureInfo.InvariantCulture);
 
     /// <summary>A profile only tunes a run, so one that cannot be read is an empty one.</summary>
     public static Profile Read(string path)
@@ -61,7 +69,14 @@ internal sealed class Profile
         {
             return Parse(File.Exists(path) ? TextFile.Read(path) : "");
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException or FormatException or OverflowException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or UserErrorException
+                        or FormatException
+                        or OverflowException
+            )
         {
             return new();
         }
@@ -69,7 +84,10 @@ internal sealed class Profile
 
     public static Profile Parse(string text)
     {
-        static double Number(string field) => double.Parse(field, CultureInfo.InvariantCulture) is >= 0 and < 1e15 and var value ? value : throw new FormatException();
+        static double Number(string field) =>
+            double.Parse(field, CultureInfo.InvariantCulture) is >= 0 and < 1e15 and var value
+                ? value
+                : throw new FormatException();
         var profile = new Profile();
         foreach (var line in text.Split('\n'))
         {
@@ -103,7 +121,14 @@ internal sealed class Profile
                     profile.Existing.Add(name);
                     break;
                 case ["class", var name, var seconds, var fixture, var cpu, var peak, var tests, var extent, ..]:
-                    profile.Classes[name] = new(Number(seconds), Number(fixture), Number(cpu), (long)Number(peak), (int)Number(tests), extent == "whole");
+                    profile.Classes[name] = new(
+                        Number(seconds),
+                        Number(fixture),
+                        Number(cpu),
+                        (long)Number(peak),
+                        (int)Number(tests),
+                        extent == "whole"
+                    );
                     break;
             }
         }
@@ -115,7 +140,10 @@ internal sealed class Profile
     {
         var text = new StringBuilder(Header).Append('\n');
         var invariant = CultureInfo.InvariantCulture;
-        foreach (var (kind, value) in (ReadOnlySpan<(string, double?)>)[("startup", Startup), ("overlap", Overlap), ("load", Load), ("solo", SoloCpus)])
+        foreach (
+            var (kind, value) in (ReadOnlySpan<(string, double?)>)
+                [("startup", Startup), ("overlap", Overlap), ("load", Load), ("solo", SoloCpus)]
+        )
         {
             text.Append(value is null ? "" : string.Create(invariant, $"{kind}\t{value:0.000}\n"));
         }
@@ -124,7 +152,10 @@ internal sealed class Profile
         text.Append("# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n");
         foreach (var (name, time) in Classes.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
-            text.Append(invariant, $"class\t{name}\t{time.Seconds:0.000}\t{time.FixtureSeconds:0.000}\t{time.CpuSeconds:0.000}\t{time.PeakBytes}\t{time.Tests}\t{(time.Whole ? "whole" : "part")}\n");
+            text.Append(
+                invariant,
+                $"class\t{name}\t{time.Seconds:0.000}\t{time.FixtureSeconds:0.000}\t{time.CpuSeconds:0.000}\t{time.PeakBytes}\t{time.Tests}\t{(time.Whole ? "whole" : "part")}\n"
+            );
         }
 
         foreach (var (name, seconds) in Methods.OrderBy(entry => entry.Key, StringComparer.Ordinal))
@@ -133,6 +164,7 @@ internal sealed class Profile
         }
 
         text.AppendJoin("", Failed.Order(StringComparer.Ordinal).Select(name => $"failed\t{name}\n"));
-        return text.AppendJoin("", Existing.Order(StringComparer.Ordinal).Select(name => $"exists\t{name}\n")).ToString();
+        return text.AppendJoin("", Existing.Order(StringComparer.Ordinal).Select(name => $"exists\t{name}\n"))
+            .ToString();
     }
 }

@@ -9,7 +9,9 @@ internal static class FinalResult
     public static IData Read(BinaryReader fields, SessionUid session)
     {
         var (outcome, history) = (fields.ReadByte(), fields.ReadText());
-        var update = fields.ReadBoolean() ? (TestNodeUpdateMessage)DataCodec.Decode(fields, session) : new(session, Make(fields, outcome));
+        var update = fields.ReadBoolean()
+            ? (TestNodeUpdateMessage)DataCodec.Decode(fields, session)
+            : new(session, Make(fields, outcome));
         var facts = new NodeFacts(update.TestNode);
         if (facts.Outcome == outcome && history.Length == 0)
         {
@@ -27,11 +29,24 @@ internal static class FinalResult
         {
             var messages = properties.OfType<TrxMessagesProperty>().SelectMany(property => property.Messages).ToList();
             properties.RemoveAll(property => property is StandardOutputProperty or TrxMessagesProperty);
-            properties.Add(new StandardOutputProperty(facts.Output.Length == 0 ? history : $"{facts.Output.TrimEnd('\r', '\n')}\n{history}"));
+            properties.Add(
+                new StandardOutputProperty(
+                    facts.Output.Length == 0 ? history : $"{facts.Output.TrimEnd('\r', '\n')}\n{history}"
+                )
+            );
             properties.Add(new TrxMessagesProperty([.. messages, new StandardOutputTrxMessage(history)]));
         }
 
-        return new TestNodeUpdateMessage(session, new() { Uid = facts.Uid, DisplayName = facts.Name, Properties = new(properties) }, update.ParentTestNodeUid);
+        return new TestNodeUpdateMessage(
+            session,
+            new()
+            {
+                Uid = facts.Uid,
+                DisplayName = facts.Name,
+                Properties = new(properties),
+            },
+            update.ParentTestNodeUid
+        );
     }
 
     private static TestNode Make(BinaryReader fields, byte outcome)
@@ -42,7 +57,17 @@ internal static class FinalResult
         var node = new TestNode { Uid = uid, DisplayName = name };
         node.Properties.Add(State(outcome, message));
         node.Properties.Add(new TimingProperty(new(now - took, now, took)));
-        node.Properties.Add(new TestMethodIdentifierProperty("", className[..Math.Max(dot, 0)], className[(dot + 1)..], method, 0, [], "System.Void"));
+        node.Properties.Add(
+            new TestMethodIdentifierProperty(
+                "",
+                className[..Math.Max(dot, 0)],
+                className[(dot + 1)..],
+                method,
+                0,
+                [],
+                "System.Void"
+            )
+        );
         node.Properties.Add(new TrxFullyQualifiedTypeNameProperty(className));
         if (message.Length > 0)
         {
@@ -52,10 +77,11 @@ internal static class FinalResult
         return node;
     }
 
-    private static TestNodeStateProperty State(byte outcome, string message) => outcome switch
-    {
-        NodeFacts.Passed => PassedTestNodeStateProperty.CachedInstance,
-        NodeFacts.Skipped => new SkippedTestNodeStateProperty(message),
-        _ => new FailedTestNodeStateProperty(RelayedException.Saying(message)),
-    };
+    private static TestNodeStateProperty State(byte outcome, string message) =>
+        outcome switch
+        {
+            NodeFacts.Passed => PassedTestNodeStateProperty.CachedInstance,
+            NodeFacts.Skipped => new SkippedTestNodeStateProperty(message),
+            _ => new FailedTestNodeStateProperty(RelayedException.Saying(message)),
+        };
 }

@@ -6,7 +6,8 @@ namespace ParallelTestSdk.MtpBridge;
 /// In the application that <c>dotnet test</c> started: runs the coordinator in place of the user's framework, and
 /// publishes its results. The summary, the reports and the exit code are then MTP's own work.
 /// </summary>
-internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, string runFolder) : WrappedFramework(inner, services)
+internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, string runFolder)
+    : WrappedFramework(inner, services)
 {
     private const string TestsRun = "_totalRanTests";
 
@@ -22,7 +23,14 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
 
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
-        await Task.Factory.StartNew(() => Coordinate(context), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+        await Task
+            .Factory.StartNew(
+                () => Coordinate(context),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .ConfigureAwait(false);
         if (!plain)
         {
             context.Complete();
@@ -36,7 +44,9 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
 
     public override async Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context)
     {
-        var closed = plain ? await Inner.CloseTestSessionAsync(context).ConfigureAwait(false) : new() { IsSuccess = true };
+        var closed = plain
+            ? await Inner.CloseTestSessionAsync(context).ConfigureAwait(false)
+            : new() { IsSuccess = true };
         return failure is null ? closed : new() { IsSuccess = false, ErrorMessage = failure };
     }
 
@@ -56,7 +66,8 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
             catch (EndOfStreamException)
             {
                 coordinator.WaitForExit();
-                failure = $"ParallelTestSdk: the coordinator died (exit code {coordinator.ExitCode}), so the run is incomplete";
+                failure =
+                    $"ParallelTestSdk: the coordinator died (exit code {coordinator.ExitCode}), so the run is incomplete";
                 File.AppendAllText(Path.Combine(runFolder, "console"), failure + "\n");
             }
         }
@@ -74,7 +85,10 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
             switch (kind)
             {
                 case Frames.Result or Frames.Data:
-                    var data = kind == Frames.Result ? FinalResult.Read(fields, sessionUid) : DataCodec.Decode(fields, sessionUid);
+                    var data =
+                        kind == Frames.Result
+                            ? FinalResult.Read(fields, sessionUid)
+                            : DataCodec.Decode(fields, sessionUid);
                     context.MessageBus.PublishAsync(this, data).GetAwaiter().GetResult();
                     break;
                 case Frames.WhyNot:

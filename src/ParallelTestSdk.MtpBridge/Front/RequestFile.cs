@@ -33,7 +33,9 @@ internal static class RequestFile
         var (commandLine, set) = (services.GetCommandLineOptions(), new List<(string, string[], string)>());
         try
         {
-            var handler = commandLine.Has("_commandLineOptions") ? commandLine.Get("_commandLineOptions")! : commandLine;
+            var handler = commandLine.Has("_commandLineOptions")
+                ? commandLine.Get("_commandLineOptions")!
+                : commandLine;
             foreach (var provider in handler.Items("CommandLineOptionsProviders").Cast<ICommandLineOptionsProvider>())
             {
                 foreach (var option in provider.GetCommandLineOptions())

@@ -40,7 +40,8 @@ internal static class DataCodec
     public static IData Decode(BinaryReader reader, SessionUid session) => (IData)Read(reader, session)!;
 
     /// <summary>Nothing else is constructed, wherever the bytes may have come from.</summary>
-    private static bool IsPlatforms(string typeName) => typeName.StartsWith("Microsoft.Testing.", StringComparison.Ordinal) && !typeName.Contains('[');
+    private static bool IsPlatforms(string typeName) =>
+        typeName.StartsWith("Microsoft.Testing.", StringComparison.Ordinal) && !typeName.Contains('[');
 
     private static bool Write(BinaryWriter writer, object? value)
     {
@@ -52,15 +53,33 @@ internal static class DataCodec
 
         switch (value)
         {
-            case null: As(Tag.Null); break;
-            case string text: As(Tag.Text).WriteText(text); break;
-            case int number: As(Tag.Number).Write(number); break;
-            case bool flag: As(Tag.Flag).Write(flag); break;
-            case TimeSpan span: As(Tag.Span).Write(span.Ticks); break;
-            case FileInfo file: As(Tag.File).WriteText(file.FullName); break;
-            case Exception error: RelayedException.Write(As(Tag.Error), error); break;
-            case SessionUid: As(Tag.Session); break;
-            case TestNode node: WriteNode(As(Tag.Node), node); break;
+            case null:
+                As(Tag.Null);
+                break;
+            case string text:
+                As(Tag.Text).WriteText(text);
+                break;
+            case int number:
+                As(Tag.Number).Write(number);
+                break;
+            case bool flag:
+                As(Tag.Flag).Write(flag);
+                break;
+            case TimeSpan span:
+                As(Tag.Span).Write(span.Ticks);
+                break;
+            case FileInfo file:
+                As(Tag.File).WriteText(file.FullName);
+                break;
+            case Exception error:
+                RelayedException.Write(As(Tag.Error), error);
+                break;
+            case SessionUid:
+                As(Tag.Session);
+                break;
+            case TestNode node:
+                WriteNode(As(Tag.Node), node);
+                break;
             case DateTimeOffset time:
                 As(Tag.Time).Write(time.Ticks);
                 writer.Write(time.Offset.Ticks);
@@ -97,7 +116,11 @@ internal static class DataCodec
         var shape = Shapes.GetOrAdd(value.GetType(), Shape.Of);
 
         // A failure has one constructor for an exception and another for none.
-        var index = shape.Ways.FindIndex(way => Array.TrueForAll(way.Arguments, argument => argument.PropertyType != typeof(Exception) || argument.GetValue(value) is not null));
+        var index = shape.Ways.FindIndex(way =>
+            Array.TrueForAll(way.Arguments, argument =>
+                argument.PropertyType != typeof(Exception) || argument.GetValue(value) is not null
+            )
+        );
         if (index < 0)
         {
             return false;
@@ -108,21 +131,22 @@ internal static class DataCodec
         return Array.TrueForAll(shape.Ways[index].Arguments, argument => Write(writer, argument.GetValue(value)));
     }
 
-    private static object? Read(BinaryReader reader, SessionUid session, Type? expected = null) => (Tag)reader.ReadByte() switch
-    {
-        Tag.Null => null,
-        Tag.Text => reader.ReadText(),
-        Tag.Number => reader.ReadInt32(),
-        Tag.Flag => reader.ReadBoolean(),
-        Tag.Span => new TimeSpan(reader.ReadInt64()),
-        Tag.Time => new DateTimeOffset(reader.ReadInt64(), new TimeSpan(reader.ReadInt64())),
-        Tag.File => new FileInfo(reader.ReadText()),
-        Tag.Error => RelayedException.Read(reader),
-        Tag.Session => session,
-        Tag.Array => ReadArray(reader, session, expected!.GetElementType() ?? expected.GenericTypeArguments[0]),
-        Tag.Node => ReadNode(reader, session),
-        _ => ReadConstructed(reader, session),
-    };
+    private static object? Read(BinaryReader reader, SessionUid session, Type? expected = null) =>
+        (Tag)reader.ReadByte() switch
+        {
+            Tag.Null => null,
+            Tag.Text => reader.ReadText(),
+            Tag.Number => reader.ReadInt32(),
+            Tag.Flag => reader.ReadBoolean(),
+            Tag.Span => new TimeSpan(reader.ReadInt64()),
+            Tag.Time => new DateTimeOffset(reader.ReadInt64(), new TimeSpan(reader.ReadInt64())),
+            Tag.File => new FileInfo(reader.ReadText()),
+            Tag.Error => RelayedException.Read(reader),
+            Tag.Session => session,
+            Tag.Array => ReadArray(reader, session, expected!.GetElementType() ?? expected.GenericTypeArguments[0]),
+            Tag.Node => ReadNode(reader, session),
+            _ => ReadConstructed(reader, session),
+        };
 
     private static Array ReadArray(BinaryReader reader, SessionUid session, Type itemType)
     {
@@ -145,14 +169,25 @@ internal static class DataCodec
 
         // A bag gives its properties back last first, and reports list traits and attachments in that order.
         properties.Reverse();
-        return new() { Uid = uid, DisplayName = name, Properties = new(properties) };
+        return new()
+        {
+            Uid = uid,
+            DisplayName = name,
+            Properties = new(properties),
+        };
     }
 
     private static object ReadConstructed(BinaryReader reader, SessionUid session)
     {
-        var type = Types.GetOrAdd(reader.ReadString(), name => IsPlatforms(name) ? Type.GetType(name, throwOnError: true)! : throw new InvalidDataException($"{name} is no type of the platform."));
+        var type = Types.GetOrAdd(reader.ReadString(), name =>
+            IsPlatforms(name)
+                ? Type.GetType(name, throwOnError: true)!
+                : throw new InvalidDataException($"{name} is no type of the platform.")
+        );
         var (constructor, arguments) = Shapes.GetOrAdd(type, Shape.Of).Ways[reader.ReadByte()];
-        return constructor.Invoke(Array.ConvertAll(arguments, argument => Read(reader, session, argument.PropertyType)));
+        return constructor.Invoke(
+            Array.ConvertAll(arguments, argument => Read(reader, session, argument.PropertyType))
+        );
     }
 
     /// <param name="Ways">The constructors whose arguments can all be read back, the longest first.</param>
@@ -161,21 +196,35 @@ internal static class DataCodec
         public static Shape Of(Type type)
         {
             var shape = new Shape($"{type.FullName}, {type.Assembly.GetName().Name}", []);
-            var isData = typeof(IProperty).IsAssignableFrom(type) || typeof(IData).IsAssignableFrom(type) || type.Namespace?.Split('.')[^1] is "Messages" or "Abstractions";
+            var isData =
+                typeof(IProperty).IsAssignableFrom(type)
+                || typeof(IData).IsAssignableFrom(type)
+                || type.Namespace?.Split('.')[^1] is "Messages" or "Abstractions";
             var properties = type.GetProperties();
-            foreach (var constructor in isData && IsPlatforms(shape.Name) ? type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic) : [])
+            foreach (
+                var constructor in isData && IsPlatforms(shape.Name)
+                    ? type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+                    : []
+            )
             {
-                var arguments = Array.ConvertAll(constructor.GetParameters(), parameter => Array.Find(
-                    properties, property => property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase) && parameter.ParameterType.IsAssignableFrom(property.PropertyType)));
+                var arguments = Array.ConvertAll(constructor.GetParameters(), parameter =>
+                    Array.Find(properties, property =>
+                        property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase)
+                        && parameter.ParameterType.IsAssignableFrom(property.PropertyType)
+                    )
+                );
                 if (Array.IndexOf(arguments, null) < 0)
                 {
                     shape.Ways.Add((constructor, arguments)!);
                 }
             }
 
-            shape.Ways.Sort((one, other) => one.Arguments.Length != other.Arguments.Length
-                ? other.Arguments.Length - one.Arguments.Length
-                : one.Constructor.MetadataToken - other.Constructor.MetadataToken);
+            shape.Ways.Sort(
+                (one, other) =>
+                    one.Arguments.Length != other.Arguments.Length
+                        ? other.Arguments.Length - one.Arguments.Length
+                        : one.Constructor.MetadataToken - other.Constructor.MetadataToken
+            );
             return shape;
         }
     }

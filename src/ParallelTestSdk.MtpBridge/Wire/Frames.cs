@@ -45,7 +45,10 @@ internal static class Frames
     }
 
     public static string ReadText(this BinaryReader reader) =>
-        string.Create(reader.ReadInt32(), reader.BaseStream, (text, stream) => stream.ReadExactly(MemoryMarshal.AsBytes(text)));
+        string.Create(reader.ReadInt32(), reader.BaseStream, (text, stream) =>
+            stream.ReadExactly(MemoryMarshal.AsBytes(text))
+        );
 
-    public static string[] ReadTexts(this BinaryReader reader) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadText())];
+    public static string[] ReadTexts(this BinaryReader reader) =>
+        [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadText())];
 }

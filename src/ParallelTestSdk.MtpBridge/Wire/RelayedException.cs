@@ -11,9 +11,7 @@ public class RelayedException : Exception
     private static readonly Dictionary<string, Type> Namesakes = [];
 
     public RelayedException(Exception? inner)
-        : base(null, inner)
-    {
-    }
+        : base(null, inner) { }
 
     public override string Message => Text;
 
@@ -23,25 +21,40 @@ public class RelayedException : Exception
 
     private string? Trace { get; set; }
 
-    public override string ToString() => $"{GetType().FullName}: {Message}{(InnerException is null ? "" : $" ---> {InnerException}")}{(Trace is null ? "" : $"\n{Trace}")}";
+    public override string ToString() =>
+        $"{GetType().FullName}: {Message}{(InnerException is null ? "" : $" ---> {InnerException}")}{(Trace is null ? "" : $"\n{Trace}")}";
 
     internal static Exception Saying(string message) => new RelayedException(null) { Text = message };
 
     internal static void Write(BinaryWriter writer, Exception error, int depth = 0)
     {
-        var inner = depth == MostNested ? [] : error is AggregateException several ? [.. several.InnerExceptions] : error.InnerException is { } one ? [one] : Array.Empty<Exception>();
+        var inner =
+            depth == MostNested ? []
+            : error is AggregateException several ? [.. several.InnerExceptions]
+            : error.InnerException is { } one ? [one]
+            : Array.Empty<Exception>();
         writer.Write(inner.Length);
         Array.ForEach(inner, each => Write(writer, each, depth + 1));
 
         // MTP shows these two as the sides of a failed comparison.
-        writer.WriteTexts([error.GetType().FullName!, error.Message, error.StackTrace ?? "", error.Data["assert.expected"] as string ?? "", error.Data["assert.actual"] as string ?? ""]);
+        writer.WriteTexts([
+            error.GetType().FullName!,
+            error.Message,
+            error.StackTrace ?? "",
+            error.Data["assert.expected"] as string ?? "",
+            error.Data["assert.actual"] as string ?? "",
+        ]);
     }
 
     internal static Exception Read(BinaryReader reader)
     {
         Exception[] inner = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Read(reader))];
         var texts = reader.ReadTexts();
-        var error = (RelayedException)Activator.CreateInstance(Namesake(texts[0]), [inner.Length > 1 ? new AggregateException(inner) : inner.FirstOrDefault()])!;
+        var error = (RelayedException)
+            Activator.CreateInstance(
+                Namesake(texts[0]),
+                [inner.Length > 1 ? new AggregateException(inner) : inner.FirstOrDefault()]
+            )!;
         (error.Text, error.Trace) = (texts[1], texts[2].Length > 0 ? texts[2] : null);
         if (texts[3].Length + texts[4].Length > 0)
         {
@@ -61,9 +74,16 @@ public class RelayedException : Exception
 
         if (!Namesakes.TryGetValue(name, out var made))
         {
-            var module = AssemblyBuilder.DefineDynamicAssembly(new("ParallelTestSdk.Relayed"), AssemblyBuilderAccess.Run).DefineDynamicModule("Relayed");
-            var type = module.DefineType(name.Split('[')[0].Replace('+', '.'), TypeAttributes.Public, typeof(RelayedException));
-            var code = type.DefineConstructor(MethodAttributes.Public, CallingConventions.Standard, [typeof(Exception)]).GetILGenerator();
+            var module = AssemblyBuilder
+                .DefineDynamicAssembly(new("ParallelTestSdk.Relayed"), AssemblyBuilderAccess.Run)
+                .DefineDynamicModule("Relayed");
+            var type = module.DefineType(
+                name.Split('[')[0].Replace('+', '.'),
+                TypeAttributes.Public,
+                typeof(RelayedException)
+            );
+            var code = type.DefineConstructor(MethodAttributes.Public, CallingConventions.Standard, [typeof(Exception)])
+                .GetILGenerator();
             code.Emit(OpCodes.Ldarg_0);
             code.Emit(OpCodes.Ldarg_1);
             code.Emit(OpCodes.Call, typeof(RelayedException).GetConstructor([typeof(Exception)])!);

@@ -23,6 +23,12 @@ internal sealed record Job(bool Lists, bool Serial, bool Trx, string[] Uids, str
         }
 
         using var reader = new BinaryReader(HeldFile.Retry(() => File.OpenRead(path)));
-        return new(reader.ReadBoolean(), reader.ReadBoolean(), reader.ReadBoolean(), reader.ReadTexts(), reader.ReadTexts());
+        return new(
+            reader.ReadBoolean(),
+            reader.ReadBoolean(),
+            reader.ReadBoolean(),
+            reader.ReadTexts(),
+            reader.ReadTexts()
+        );
     }
 }

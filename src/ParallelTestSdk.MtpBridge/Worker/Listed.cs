@@ -20,7 +20,8 @@ internal sealed record Listed(string Uid, string Name, string Class, string Meth
         var facts = new NodeFacts(node);
         var listed = new Listed(facts.Uid, facts.Name, facts.Class, facts.Method)
         {
-            Fault = facts.State is not DiscoveredTestNodeStateProperty ? $"discovery reported an error: {facts.Name}"
+            Fault =
+                facts.State is not DiscoveredTestNodeStateProperty ? $"discovery reported an error: {facts.Name}"
                 : facts.Class.Length == 0 ? $"the framework names no class for the test {facts.Name}"
                 : null,
         };

@@ -11,8 +11,10 @@ internal sealed class TUnitListing
     private object? discovery;
 
     /// <summary>Call it while TUnit publishes a test, since the context flows with its code.</summary>
-    public void Observe() => discovery ??=
-        Type.GetType("TUnit.Core.TestDiscoveryContext, TUnit.Core")?.GetProperty("Current", BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)?.GetValue(null);
+    public void Observe() =>
+        discovery ??= Type.GetType("TUnit.Core.TestDiscoveryContext, TUnit.Core")
+            ?.GetProperty("Current", BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)
+            ?.GetValue(null);
 
     /// <param name="filtered">With a filter, TUnit has itself decided which explicit tests to list.</param>
     public List<Listed> Complete(List<Listed> listed, bool filtered)
@@ -22,8 +24,10 @@ internal sealed class TUnitListing
             return listed;
         }
 
-        var contexts = (discovery ?? throw new MissingMemberException("TestDiscoveryContext", "Current")).Items("AllTests")
-            .DistinctBy(context => context.Get("Metadata.TestDetails.TestId")).ToDictionary(context => (string)context.Get("Metadata.TestDetails.TestId")!);
+        var contexts = (discovery ?? throw new MissingMemberException("TestDiscoveryContext", "Current"))
+            .Items("AllTests")
+            .DistinctBy(context => context.Get("Metadata.TestDetails.TestId"))
+            .ToDictionary(context => (string)context.Get("Metadata.TestDetails.TestId")!);
         var tests = listed.FindAll(test => filtered || !IsExplicit(contexts[test.Uid].Get("Metadata.TestDetails")!));
         var byUid = tests.DistinctBy(test => test.Uid).ToDictionary(test => test.Uid);
 
@@ -38,7 +42,15 @@ internal sealed class TUnitListing
                 if (!byUid.TryGetValue(uid, out var needed))
                 {
                     var type = (Type)details.Get("ClassType")!;
-                    tests.Add(byUid[uid] = needed = new(uid, (string)contexts[uid].Get("Metadata.DisplayName")!, type.ToString(), (string)details.Get("MethodName")!));
+                    tests.Add(
+                        byUid[uid] = needed =
+                            new(
+                                uid,
+                                (string)contexts[uid].Get("Metadata.DisplayName")!,
+                                type.ToString(),
+                                (string)details.Get("MethodName")!
+                            )
+                    );
                 }
 
                 test.Needs.Add($"DependsOn {needed.Class}");
@@ -50,28 +62,49 @@ internal sealed class TUnitListing
     }
 
     private static bool IsExplicit(object details) =>
-        details.Items("AttributesByType.Keys").Cast<Type>().Concat(((Type)details.Get("ClassType")!).GetCustomAttributes(inherit: true).Select(attribute => attribute.GetType()))
+        details
+            .Items("AttributesByType.Keys")
+            .Cast<Type>()
+            .Concat(
+                ((Type)details.Get("ClassType")!)
+                    .GetCustomAttributes(inherit: true)
+                    .Select(attribute => attribute.GetType())
+            )
             .Any(type => type.FullName == "TUnit.Core.ExplicitAttribute");
 
     /// <summary>As in the other frameworks, a marker on the whole assembly only limits the threads of each host.</summary>
     private static void AddMarkers(Listed test, object context)
     {
-        var (constraints, limiter) = (context.Items("Parallelism.Constraints").ToList(), context.Get("Parallelism.Limiter")?.GetType());
+        var (constraints, limiter) = (
+            context.Items("Parallelism.Constraints").ToList(),
+            context.Get("Parallelism.Limiter")?.GetType()
+        );
         if (constraints.Count == 0 && limiter is null)
         {
             return;
         }
 
         var ofAssembly = ((Type)context.Get("Metadata.TestDetails.ClassType")!).Assembly.GetCustomAttributesData();
-        var keyed = constraints.Where(constraint => constraint.Has("NotInParallelConstraintKeys")).Select(constraint => constraint.Items("NotInParallelConstraintKeys").ToList()).ToList();
-        var groups = constraints.Where(constraint => constraint.Has("Group")).Select(constraint => $"the TUnit ParallelGroup {constraint.Get("Group")}").ToList();
+        var keyed = constraints
+            .Where(constraint => constraint.Has("NotInParallelConstraintKeys"))
+            .Select(constraint => constraint.Items("NotInParallelConstraintKeys").ToList())
+            .ToList();
+        var groups = constraints
+            .Where(constraint => constraint.Has("Group"))
+            .Select(constraint => $"the TUnit ParallelGroup {constraint.Get("Group")}")
+            .ToList();
         test.Markers.AddRange([.. keyed.SelectMany(keys => keys).Select(key => $"NotInParallel {key}"), .. groups]);
-        if (limiter is not null && !ofAssembly.Any(attribute => attribute.AttributeType.GenericTypeArguments.Contains(limiter)))
+        if (
+            limiter is not null
+            && !ofAssembly.Any(attribute => attribute.AttributeType.GenericTypeArguments.Contains(limiter))
+        )
         {
             test.Markers.Add($"ParallelLimiter {limiter.Name}");
         }
 
-        var aloneByAssembly = ofAssembly.Count(attribute => attribute.AttributeType.Name == "NotInParallelAttribute" && attribute.ConstructorArguments.Count == 0);
+        var aloneByAssembly = ofAssembly.Count(attribute =>
+            attribute.AttributeType.Name == "NotInParallelAttribute" && attribute.ConstructorArguments.Count == 0
+        );
         if (groups.Count > 0 || keyed.Count(keys => keys.Count == 0) > aloneByAssembly)
         {
             // NUnit's word for it, which the planner knows.

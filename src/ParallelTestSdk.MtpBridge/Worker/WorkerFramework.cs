@@ -8,9 +8,20 @@ namespace ParallelTestSdk.MtpBridge;
 /// In a worker's host: has the user's framework serve one job. Results go to a file that the coordinator follows, and
 /// not to this process's own reporters, so each is on disk before the next test starts.
 /// </summary>
-internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider services, ITestFrameworkCapabilities capabilities, string host) : WrappedFramework(inner, services)
+internal sealed class WorkerFramework(
+    ITestFramework inner,
+    IServiceProvider services,
+    ITestFrameworkCapabilities capabilities,
+    string host
+) : WrappedFramework(inner, services)
 {
-    private readonly Stream results = new FileStream($"{host}.results", FileMode.Create, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    private readonly Stream results = new FileStream(
+        $"{host}.results",
+        FileMode.Create,
+        FileAccess.Write,
+        FileShare.ReadWrite | FileShare.Delete,
+        bufferSize: 0
+    );
 
     private bool IsXunit => Inner.GetType().Namespace?.StartsWith("Xunit.", StringComparison.Ordinal) == true;
 
@@ -19,14 +30,20 @@ internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider ser
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
         var (job, asked) = (Job.Await($"{host}.job", context.CancellationToken), (TestExecutionRequest)context.Request);
-        await (job.Lists ? List(asked, context.CancellationToken) : Run(job, asked, context.CancellationToken)).ConfigureAwait(false);
+        await (
+            job.Lists ? List(asked, context.CancellationToken) : Run(job, asked, context.CancellationToken)
+        ).ConfigureAwait(false);
         context.Complete();
     }
 
     public override async Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context)
     {
         var closed = await base.CloseTestSessionAsync(context).ConfigureAwait(false);
-        results.WriteFrame(Frames.End, fields => fields.WriteText(closed.IsSuccess ? "" : closed.ErrorMessage ?? $"{DisplayName} says that its session failed"));
+        results.WriteFrame(Frames.End, fields =>
+            fields.WriteText(
+                closed.IsSuccess ? "" : closed.ErrorMessage ?? $"{DisplayName} says that its session failed"
+            )
+        );
         return closed;
     }
 
@@ -50,9 +67,16 @@ internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider ser
 
         // Discovery is the trial of the filter that the hosts will rely on.
         var asksFilter = false;
-        var why = IsXunit ? Attempt(() => XunitControl.Narrow(Inner, (_, _) => asksFilter = true)) ?? Attempt(() => XunitControl.RunSerially(Inner)) : null;
-        await Execute(new DiscoverTestExecutionRequest(asked.Session, asked.Filter), Take, cancellation).ConfigureAwait(false);
-        why ??= IsXunit && !asksFilter && listing.Count > 0 ? Unknown("its filters") : Attempt(() => listing = tunit?.Complete(listing, asked.Filter is not NopFilter) ?? listing);
+        var why = IsXunit
+            ? Attempt(() => XunitControl.Narrow(Inner, (_, _) => asksFilter = true))
+                ?? Attempt(() => XunitControl.RunSerially(Inner))
+            : null;
+        await Execute(new DiscoverTestExecutionRequest(asked.Session, asked.Filter), Take, cancellation)
+            .ConfigureAwait(false);
+        why ??=
+            IsXunit && !asksFilter && listing.Count > 0
+                ? Unknown("its filters")
+                : Attempt(() => listing = tunit?.Complete(listing, asked.Filter is not NopFilter) ?? listing);
         why ??= listing.Find(test => test.Fault is not null)?.Fault;
 
         using var frames = new MemoryStream();
@@ -93,7 +117,8 @@ internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider ser
             return Task.CompletedTask;
         }
 
-        await Execute(new RunTestExecutionRequest(asked.Session, Select(job) ?? asked.Filter), Take, cancellation).ConfigureAwait(false);
+        await Execute(new RunTestExecutionRequest(asked.Session, Select(job) ?? asked.Filter), Take, cancellation)
+            .ConfigureAwait(false);
     }
 
     /// <summary>The share never passes through a command line, so it may be of any size.</summary>
@@ -119,13 +144,22 @@ internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider ser
                 var encoded = DataCodec.Encode(data);
                 fields.Write(encoded.Length);
                 fields.Write(encoded);
-                fields.WriteTexts([node.Uid, node.Name, node.Class, node.Method, node.State!.Explanation ?? node.Exception?.Message ?? ""]);
+                fields.WriteTexts([
+                    node.Uid,
+                    node.Name,
+                    node.Class,
+                    node.Method,
+                    node.State!.Explanation ?? node.Exception?.Message ?? "",
+                ]);
                 fields.Write(outcome);
                 fields.Write(node.Seconds);
                 fields.WriteTexts([node.Exception?.StackTrace ?? "", node.Output, node.Errors]);
             });
         }
-        else if (node?.State is not (InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty) && DataCodec.Encode(data) is { Length: > 0 } encoded)
+        else if (
+            node?.State is not (InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty)
+            && DataCodec.Encode(data) is { Length: > 0 } encoded
+        )
         {
             results.WriteFrame(Frames.Data, fields => fields.Write(encoded));
         }
@@ -144,5 +178,6 @@ internal sealed class WorkerFramework(ITestFramework inner, IServiceProvider ser
         }
     }
 
-    private string Unknown(string what) => $"{DisplayName} {Version} is built otherwise than this ParallelTestSdk knows ({what}); update both";
+    private string Unknown(string what) =>
+        $"{DisplayName} {Version} is built otherwise than this ParallelTestSdk knows ({what}); update both";
 }

@@ -17,11 +17,19 @@ internal static class XunitControl
         var contract = users.GetType().GetInterface("ITestCaseFilter")!;
         var passes = contract.GetMethod("Filter")!;
         var test = passes.GetParameters()[1].ParameterType;
-        var (uid, className, method) = (test.GetProperty("UniqueID")!, test.GetProperty("TestClassName")!, test.GetProperty("TestMethodName")!);
+        var (uid, className, method) = (
+            test.GetProperty("UniqueID")!,
+            test.GetProperty("TestClassName")!,
+            test.GetProperty("TestMethodName")!
+        );
 
         var filter = (Filter)DispatchProxy.Create(contract, typeof(Filter));
-        filter.Passes = arguments => passes.Invoke(users, arguments) is true
-            && wanted((string)uid.GetValue(arguments[1])!, $"{className.GetValue(arguments[1])}.{method.GetValue(arguments[1])}");
+        filter.Passes = arguments =>
+            passes.Invoke(users, arguments) is true
+            && wanted(
+                (string)uid.GetValue(arguments[1])!,
+                $"{className.GetValue(arguments[1])}.{method.GetValue(arguments[1])}"
+            );
         var ours = Activator.CreateInstance(users.GetType())!;
         ((IList)ours.Get("simpleFilters.baseFilter.Filters")!).Add(filter);
         configuration.Set("Filters", ours);
@@ -33,7 +41,10 @@ internal static class XunitControl
         configuration.Set("SynchronousMessageReporting", true);
         if (configuration.GetType().GetProperty("ParallelMode") is { } mode)
         {
-            mode.SetValue(configuration, Enum.Parse(Nullable.GetUnderlyingType(mode.PropertyType) ?? mode.PropertyType, "None"));
+            mode.SetValue(
+                configuration,
+                Enum.Parse(Nullable.GetUnderlyingType(mode.PropertyType) ?? mode.PropertyType, "None")
+            );
         }
         else
         {

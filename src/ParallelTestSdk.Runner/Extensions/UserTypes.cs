@@ -15,7 +15,8 @@ internal static class UserTypes
     /// <param name="arguments">For a public constructor that takes them. One that takes nothing also serves.</param>
     public static T Create<T>(string typeName, string testAssemblyPath, params object[] arguments)
     {
-        UserErrorException Bad(string cause) => new(UserErrorException.BadValue, $"The {typeof(T).Name} '{Words.Safe(typeName)}' {cause}");
+        UserErrorException Bad(string cause) =>
+            new(UserErrorException.BadValue, $"The {typeof(T).Name} '{Words.Safe(typeName)}' {cause}");
 
         testAssemblyPath = Path.GetFullPath(testAssemblyPath);
         var parts = typeName.Split(',', StringSplitOptions.TrimEntries);
@@ -29,23 +30,33 @@ internal static class UserTypes
         {
             var assembly = Contexts.GetOrAdd(testAssemblyPath, root => new(root)).LoadFromAssemblyPath(path);
             var type = Find(assembly, parts[0])
-                ?? throw Bad($"is not in {Words.Safe(Path.GetFileName(path))}. Write Namespace.Type, Namespace.Outer+Nested, or Namespace.Type, Assembly.");
+                ?? throw Bad(
+                    $"is not in {Words.Safe(Path.GetFileName(path))}. Write Namespace.Type, Namespace.Outer+Nested, or Namespace.Type, Assembly."
+                );
             if (!type.IsAssignableTo(typeof(T)) || type.IsAbstract || type.ContainsGenericParameters)
             {
                 throw Bad($"is not a concrete class that implements {typeof(T).FullName}.");
             }
 
             var types = Type.GetTypeArray(arguments);
-            var constructor = type.GetConstructor(types) ?? type.GetConstructor([])
-                ?? throw Bad($"has no public constructor that takes {(types.Length == 0 ? "" : $"({string.Join(", ", types.Select(argument => argument.Name))}) or ")}nothing.");
+            var constructor = type.GetConstructor(types)
+                ?? type.GetConstructor([])
+                ?? throw Bad(
+                    $"has no public constructor that takes {(types.Length == 0 ? "" : $"({string.Join(", ", types.Select(argument => argument.Name))}) or ")}nothing."
+                );
             return (T)constructor.Invoke(constructor.GetParameters().Length == 0 ? [] : arguments);
         }
         catch (Exception error) when (error is not UserErrorException)
         {
             // An argument may be an address with a password, which the constructor's message may repeat.
             var cause = error.GetBaseException();
-            var message = arguments.OfType<string>().Where(text => text.Length > 0).Aggregate(cause.Message, SecretUrl.Scrub);
-            throw Bad($"{(error is TargetInvocationException ? "threw in its constructor" : "cannot be loaded")}: {cause.GetType().Name}: {Words.Safe(message, 500)}");
+            var message = arguments
+                .OfType<string>()
+                .Where(text => text.Length > 0)
+                .Aggregate(cause.Message, SecretUrl.Scrub);
+            throw Bad(
+                $"{(error is TargetInvocationException ? "threw in its constructor" : "cannot be loaded")}: {cause.GetType().Name}: {Words.Safe(message, 500)}"
+            );
         }
     }
 
@@ -56,14 +67,20 @@ internal static class UserTypes
             // Without throwOnError, a type whose base is in a missing assembly would pass for a misspelt one.
             return assembly.GetType(name, throwOnError: true);
         }
-        catch (Exception error) when (error is ArgumentException || (error is TypeLoadException missing && name.EndsWith(missing.TypeName, StringComparison.Ordinal)))
+        catch (Exception error)
+            when (error is ArgumentException
+                || (error is TypeLoadException missing && name.EndsWith(missing.TypeName, StringComparison.Ordinal))
+            )
         {
             return null;
         }
     }
 
     private static string Beside(string path, string assembly) =>
-        Path.Combine(Path.GetDirectoryName(path)!, assembly.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) ? assembly : assembly + ".dll");
+        Path.Combine(
+            Path.GetDirectoryName(path)!,
+            assembly.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) ? assembly : assembly + ".dll"
+        );
 
     private sealed class UserContext(string root) : AssemblyLoadContext(Path.GetFileName(root))
     {
@@ -84,6 +101,7 @@ internal static class UserTypes
             return File.Exists(path) ? LoadFromAssemblyPath(path) : null;
         }
 
-        protected override nint LoadUnmanagedDll(string name) => resolver.ResolveUnmanagedDllToPath(name) is { } path ? LoadUnmanagedDllFromPath(path) : 0;
+        protected override nint LoadUnmanagedDll(string name) =>
+            resolver.ResolveUnmanagedDllToPath(name) is { } path ? LoadUnmanagedDllFromPath(path) : 0;
     }
 }

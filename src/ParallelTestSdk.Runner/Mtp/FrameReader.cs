@@ -14,13 +14,19 @@ internal sealed class FrameReader(string path) : IDisposable
     public List<(char Kind, byte[] Body)> Read()
     {
         var frames = new List<(char, byte[])>();
-        reader ??= File.Exists(path) ? new(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)) : null;
+        reader ??= File.Exists(path)
+            ? new(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16))
+            : null;
         if (reader?.BaseStream is not { } file)
         {
             return frames;
         }
 
-        for (var (start, end) = (file.Position, file.Length); end - file.Position >= Header && file.Position - start < BytesAtOnce;)
+        for (
+            var (start, end) = (file.Position, file.Length);
+            end - file.Position >= Header && file.Position - start < BytesAtOnce;
+
+        )
         {
             var (kind, length) = ((char)reader.ReadByte(), reader.ReadInt32());
             if (end - file.Position < length)

@@ -27,7 +27,13 @@ internal sealed class FrontRelay(Stream pending)
             case RunFailed failure:
                 // The .NET 10 SDK drops the message of a failed session, so it goes out with our other lines.
                 failed = true;
-                Print(Words.Prefix + string.Join('\n', failure.Text.ReplaceLineEndings("\n").Split('\n').Select(line => Words.Safe(line, 2000))));
+                Print(
+                    Words.Prefix
+                        + string.Join(
+                            '\n',
+                            failure.Text.ReplaceLineEndings("\n").Split('\n').Select(line => Words.Safe(line, 2000))
+                        )
+                );
                 break;
         }
     }
@@ -64,8 +70,16 @@ internal sealed class FrontRelay(Stream pending)
         fields.Write(!node.IsEmpty);
         if (node.IsEmpty)
         {
-            var method = test.Method.StartsWith($"{test.Class}.", StringComparison.Ordinal) ? test.Method[(test.Class.Length + 1)..] : test.Method;
-            fields.WriteTexts([test.Key, (test as NUnitTest)?.ShortName ?? test.Name, test.Class, method, result.Message]);
+            var method = test.Method.StartsWith($"{test.Class}.", StringComparison.Ordinal)
+                ? test.Method[(test.Class.Length + 1)..]
+                : test.Method;
+            fields.WriteTexts([
+                test.Key,
+                (test as NUnitTest)?.ShortName ?? test.Name,
+                test.Class,
+                method,
+                result.Message,
+            ]);
             fields.Write(result.Seconds);
         }
         else

@@ -23,7 +23,10 @@ internal sealed class HostPipe : IDisposable
     {
         // An absolute path holds for a host whose TMPDIR is its worker's own.
         var (inFolder, unique) = (Path.Combine(runFolder, "pipe"), $"pts-{Guid.NewGuid():N}");
-        Name = OperatingSystem.IsWindows() ? unique : Encoding.UTF8.GetByteCount(inFolder) <= LongestPath ? inFolder : $"/tmp/{unique}";
+        Name =
+            OperatingSystem.IsWindows() ? unique
+            : Encoding.UTF8.GetByteCount(inFolder) <= LongestPath ? inFolder
+            : $"/tmp/{unique}";
         var first = Open();
         listener = Threads.Start("host pipe", () => Listen(first));
     }
@@ -42,7 +45,13 @@ internal sealed class HostPipe : IDisposable
     }
 
     private NamedPipeServerStream Open() =>
-        new(Name, PipeDirection.InOut, NamedPipeServerStream.MaxAllowedServerInstances, PipeTransmissionMode.Byte, PipeOptions.Asynchronous | PipeOptions.CurrentUserOnly);
+        new(
+            Name,
+            PipeDirection.InOut,
+            NamedPipeServerStream.MaxAllowedServerInstances,
+            PipeTransmissionMode.Byte,
+            PipeOptions.Asynchronous | PipeOptions.CurrentUserOnly
+        );
 
     private void Listen(NamedPipeServerStream next)
     {
@@ -53,7 +62,8 @@ internal sealed class HostPipe : IDisposable
             {
                 pipe.WaitForConnectionAsync(closed.Token).GetAwaiter().GetResult();
             }
-            catch (Exception error) when (error is OperationCanceledException or IOException or UnauthorizedAccessException)
+            catch (Exception error)
+                when (error is OperationCanceledException or IOException or UnauthorizedAccessException)
             {
                 // The run is over, or a host was ended as it connected; either way there is nothing to read.
             }
@@ -76,7 +86,10 @@ internal sealed class HostPipe : IDisposable
             {
                 var (length, kind) = (reader.ReadInt32(), reader.ReadInt32());
                 reader.ReadBytes(length - 4);
-                byte[] reply = kind == Handshake ? [Handshake, 0, 0, 0, 1, 0, SupportedVersions, 5, 0, 0, 0, .. "1.0.0"u8] : [0, 0, 0, 0];
+                byte[] reply =
+                    kind == Handshake
+                        ? [Handshake, 0, 0, 0, 1, 0, SupportedVersions, 5, 0, 0, 0, .. "1.0.0"u8]
+                        : [0, 0, 0, 0];
                 pipe.Write([(byte)reply.Length, 0, 0, 0, .. reply]);
             }
         }

@@ -9,18 +9,35 @@ namespace ParallelTestSdk.Runner;
 internal sealed class MtpCommand(string program, string assembly, MtpArguments arguments, string pipe)
 {
     /// <summary>TUnit writes these reports unasked. The front's hold the whole run.</summary>
-    private static readonly string[] TUnitReporters = ["HTML_REPORTER", "JSON_REPORT", "GITHUB_REPORTER", "JUNIT_REPORTER", "ARTIFACT_UPLOAD"];
+    private static readonly string[] TUnitReporters =
+    [
+        "HTML_REPORTER",
+        "JSON_REPORT",
+        "GITHUB_REPORTER",
+        "JUNIT_REPORTER",
+        "ARTIFACT_UPLOAD",
+    ];
 
     /// <param name="host">The start of the names of the host's files.</param>
     /// <param name="settings">The host's own run settings, which then also hold the user's <c>--filter</c> if it is needed.</param>
-    public ProcessStartInfo For(string host, string? settings, IReadOnlyDictionary<string, string> variables, bool lists = false)
+    public ProcessStartInfo For(
+        string host,
+        string? settings,
+        IReadOnlyDictionary<string, string> variables,
+        bool lists = false
+    )
     {
         string[] all =
         [
             .. Path.GetFileNameWithoutExtension(program) == "dotnet" ? ["exec", assembly] : Array.Empty<string>(),
-            .. settings is null ? arguments.ForHost() : arguments.ForHost("settings", "filter").Concat(["--settings", settings]),
+            .. settings is null
+                ? arguments.ForHost()
+                : arguments.ForHost("settings", "filter").Concat(["--settings", settings]),
             .. lists ? ["--list-tests"] : Array.Empty<string>(),
-            "--server", "dotnettestcli", "--dotnet-test-pipe", pipe,
+            "--server",
+            "dotnettestcli",
+            "--dotnet-test-pipe",
+            pipe,
         ];
         var start = new ProcessStartInfo(program, all);
         HostCommand.RestoreHeld(start.Environment);

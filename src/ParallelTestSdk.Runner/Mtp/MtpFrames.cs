@@ -15,18 +15,29 @@ internal static class MtpFrames
     public const char End = 'Z';
 
     public static BinaryReader Fields(ReadOnlyMemory<byte> body) =>
-        MemoryMarshal.TryGetArray(body, out var bytes) ? new(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)) : new(new MemoryStream(body.ToArray()));
+        MemoryMarshal.TryGetArray(body, out var bytes)
+            ? new(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count))
+            : new(new MemoryStream(body.ToArray()));
 
     /// <summary>A result starts with the node as the bridge encoded it, which only the front reads.</summary>
-    public static ReadOnlyMemory<byte> NodeOf(ReadOnlyMemory<byte> result) => result.Slice(4, BitConverter.ToInt32(result.Span));
+    public static ReadOnlyMemory<byte> NodeOf(ReadOnlyMemory<byte> result) =>
+        result.Slice(4, BitConverter.ToInt32(result.Span));
 
     public static TestResult ReadResult(byte[] body, Func<string, string, string, string, TestEntry> identify)
     {
         var (texts, outcome, seconds, _) = ReadResult(body, withDetails: false);
-        return new(identify(texts[0], texts[1], texts[2], texts[3]), outcome, seconds, texts[4].Length > 0 ? texts[4] : null)
+        return new(
+            identify(texts[0], texts[1], texts[2], texts[3]),
+            outcome,
+            seconds,
+            texts[4].Length > 0 ? texts[4] : null
+        )
         {
             Payload = body,
-            Decode = payload => ReadResult(payload, withDetails: true).Details is [var stack, var output, var errors] ? new(stack, output + errors) : new("", ""),
+            Decode = payload =>
+                ReadResult(payload, withDetails: true).Details is [var stack, var output, var errors]
+                    ? new(stack, output + errors)
+                    : new("", ""),
         };
     }
 
@@ -46,7 +57,9 @@ internal static class MtpFrames
     }
 
     public static string ReadText(this BinaryReader reader) =>
-        string.Create(reader.ReadInt32(), reader.BaseStream, (text, stream) => stream.ReadExactly(MemoryMarshal.AsBytes(text)));
+        string.Create(reader.ReadInt32(), reader.BaseStream, (text, stream) =>
+            stream.ReadExactly(MemoryMarshal.AsBytes(text))
+        );
 
     public static string[] ReadTexts(this BinaryReader reader)
     {
@@ -59,9 +72,17 @@ internal static class MtpFrames
         return texts;
     }
 
-    private static (string[] Texts, Outcome Outcome, double Seconds, string[] Details) ReadResult(ReadOnlyMemory<byte> body, bool withDetails)
+    private static (string[] Texts, Outcome Outcome, double Seconds, string[] Details) ReadResult(
+        ReadOnlyMemory<byte> body,
+        bool withDetails
+    )
     {
         using var fields = Fields(body[(4 + NodeOf(body).Length)..]);
-        return (fields.ReadTexts(), (Outcome)fields.ReadByte(), fields.ReadDouble(), withDetails ? fields.ReadTexts() : []);
+        return (
+            fields.ReadTexts(),
+            (Outcome)fields.ReadByte(),
+            fields.ReadDouble(),
+            withDetails ? fields.ReadTexts() : []
+        );
     }
 }

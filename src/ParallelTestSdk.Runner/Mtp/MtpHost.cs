@@ -3,7 +3,14 @@ namespace ParallelTestSdk.Runner;
 /// <summary>Runs one batch in a process of the test application.</summary>
 /// <param name="start">Starts the process, unless it was booted ahead.</param>
 /// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
-internal sealed class MtpHost(MtpSession session, Action start, Func<MtpSelector> selector, MtpSettings? settings, bool trx, FrontRelay front) : ITestHost
+internal sealed class MtpHost(
+    MtpSession session,
+    Action start,
+    Func<MtpSelector> selector,
+    MtpSettings? settings,
+    bool trx,
+    FrontRelay front
+) : ITestHost
 {
     public bool HasExited => session.HasExited;
 
@@ -21,7 +28,11 @@ internal sealed class MtpHost(MtpSession session, Action start, Func<MtpSelector
         foreach (var frames in session.Follow())
         {
             frames.FindAll(frame => frame.Kind == MtpFrames.Data).ForEach(frame => front.Forward(frame.Body));
-            report(frames.FindAll(frame => frame.Kind == MtpFrames.Result).ConvertAll(frame => MtpFrames.ReadResult(frame.Body, chosen.Identify)));
+            report(
+                frames
+                    .FindAll(frame => frame.Kind == MtpFrames.Result)
+                    .ConvertAll(frame => MtpFrames.ReadResult(frame.Body, chosen.Identify))
+            );
         }
 
         var lingered = session.Closing is not null && !session.Close();

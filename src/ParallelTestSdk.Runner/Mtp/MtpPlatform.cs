@@ -20,9 +20,25 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     private MtpSelector selector;
     private int hosts;
 
-    public MtpPlatform(RunConfig config, RunOptions options, RunFolder folder, MtpRequest request, MtpCommand command, FrontRelay front, ILogger log)
+    public MtpPlatform(
+        RunConfig config,
+        RunOptions options,
+        RunFolder folder,
+        MtpRequest request,
+        MtpCommand command,
+        FrontRelay front,
+        ILogger log
+    )
     {
-        (this.config, this.options, this.folder, this.request, this.command, this.front, this.log) = (config, options, folder, request, command, front, log);
+        (this.config, this.options, this.folder, this.request, this.command, this.front, this.log) = (
+            config,
+            options,
+            folder,
+            request,
+            command,
+            front,
+            log
+        );
         users = request.ReadSettings();
         settings = request.Framework is MtpFramework.MSTest or MtpFramework.NUnit ? new(request, users) : null;
         selector = new(request.Framework, new("", []), settings?.Filter, new());
@@ -33,11 +49,18 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
 
     public string? Setting(string path) => request.Setting(users, path);
 
-    public Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
+    public Discovery Discover(
+        IReadOnlyDictionary<string, string> variables,
+        Action started,
+        CancellationToken cancellation
+    )
     {
         var session = NewSession();
         using var stop = cancellation.Register(() => session.Kill("the run was cancelled"));
-        var (discovery, nunit) = request.Framework == MtpFramework.NUnit ? Explore(session, variables, started) : (List(session, variables, started), new());
+        var (discovery, nunit) =
+            request.Framework == MtpFramework.NUnit
+                ? Explore(session, variables, started)
+                : (List(session, variables, started), new());
         selector = new(request.Framework, discovery.Inventory, settings?.Filter, nunit);
         closing = Threads.Start("discovery's end", () =>
         {
@@ -46,7 +69,8 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         });
 
         // A node's share may be small or empty, so MTP's rules on too few tests are held against the whole suite.
-        front.CountsAsRun = options.DryRun ? int.MaxValue
+        front.CountsAsRun =
+            options.DryRun ? int.MaxValue
             : options.Shard is null && options.Queue is null ? 0
             : new Selection(options, new()).Apply(discovery, filtered: true, _ => { }).Tests.Count;
         return discovery;
@@ -61,7 +85,14 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
             Start(session, variables);
         }
 
-        return new MtpHost(session, () => Start(session, variables), () => selector, settings, request.Values("report-trx") is not null, front);
+        return new MtpHost(
+            session,
+            () => Start(session, variables),
+            () => selector,
+            settings,
+            request.Values("report-trx") is not null,
+            front
+        );
     }
 
     public void On(RunEvent happened) => front.On(happened);
@@ -74,7 +105,9 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
 
     private void Start(MtpSession session, IReadOnlyDictionary<string, string> variables, bool lists = false)
     {
-        var id = session.Start(command.For(session.Files, settings is null ? null : session.SettingsPath, variables, lists));
+        var id = session.Start(
+            command.For(session.Files, settings is null ? null : session.SettingsPath, variables, lists)
+        );
         log.LogInformation("{Host} is process {Process}", Path.GetFileName(session.Files), id);
     }
 
@@ -87,16 +120,32 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         return MtpListing.Read(session, config.AssemblyName, options.Isolation.IgnoreMarkers);
     }
 
-    private (Discovery, Selector) Explore(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)
+    private (Discovery, Selector) Explore(
+        MtpSession session,
+        IReadOnlyDictionary<string, string> variables,
+        Action started
+    )
     {
-        var (path, adapter) = (Path.Combine(folder.Root, "explore"), Path.Combine(Path.GetDirectoryName(config.TargetPath)!, "NUnit3.TestAdapter.dll"));
-        return new NUnitDiscovery(settings!.AsRunRequest(config.TargetPath, adapter), config.AssemblyName, adapter).Run(path, () =>
-        {
-            settings.Write(session.SettingsPath, new(null, []));
-            Start(session, new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path }, lists: true);
-            started();
-            session.WaitForExit();
-            return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests: {string.Join(' ', session.Death().Split('\n').Take(2))}";
-        });
+        var (path, adapter) = (
+            Path.Combine(folder.Root, "explore"),
+            Path.Combine(Path.GetDirectoryName(config.TargetPath)!, "NUnit3.TestAdapter.dll")
+        );
+        return new NUnitDiscovery(settings!.AsRunRequest(config.TargetPath, adapter), config.AssemblyName, adapter).Run(
+            path,
+            () =>
+            {
+                settings.Write(session.SettingsPath, new(null, []));
+                Start(
+                    session,
+                    new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path },
+                    lists: true
+                );
+                started();
+                session.WaitForExit();
+                return File.Exists(path + ".answer")
+                    ? null
+                    : $"NUnit could not list the tests: {string.Join(' ', session.Death().Split('\n').Take(2))}";
+            }
+        );
     }
 }

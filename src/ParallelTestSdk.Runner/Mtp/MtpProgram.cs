@@ -11,7 +11,20 @@ internal static class MtpProgram
         // Our standard output carries the results, and a user's retry handler must not print into them.
         var front = new FrontRelay(new BufferedStream(Console.OpenStandardOutput(), 1 << 16));
         Console.SetOut(Console.Error);
-        using (var console = new StreamWriter(new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), TextFile.Utf8) { AutoFlush = true })
+        using (
+            var console = new StreamWriter(
+                new FileStream(
+                    folder.Console,
+                    FileMode.Append,
+                    FileAccess.Write,
+                    FileShare.ReadWrite | FileShare.Delete
+                ),
+                TextFile.Utf8
+            )
+            {
+                AutoFlush = true,
+            }
+        )
         {
             front.Print = console.WriteLine;
             try
@@ -36,34 +49,61 @@ internal static class MtpProgram
         var options = RunOptions.Read(config, Environment.ProcessorCount);
         if (MtpStepAside.Why(request, arguments) is { } why)
         {
-            front.StepAside(options.NeverPlainly is { } option ? throw UserErrorException.NotPlainly(option, why) : why);
+            front.StepAside(
+                options.NeverPlainly is { } option ? throw UserErrorException.NotPlainly(option, why) : why
+            );
             return;
         }
 
         using var cancellation = new Cancellation(config, folder);
         var log = Diagnostics.Open(request.Values("diagnostic") is null ? null : DiagnosticsPath(request));
         using var pipe = new HostPipe(folder.Root);
-        using var platform = new MtpPlatform(config, options, folder, request, new(commandLine[0], commandLine[1], arguments, pipe.Name), front, log);
+        using var platform = new MtpPlatform(
+            config,
+            options,
+            folder,
+            request,
+            new(commandLine[0], commandLine[1], arguments, pipe.Name),
+            front,
+            log
+        );
         front.WorkerOffset = options.WorkerOffset;
-        using var coordinator = new Coordinator(config, options, folder, platform, Reporters.For(config, options, folder, platform.Setting, front.Print, log, out _));
+        using var coordinator = new Coordinator(
+            config,
+            options,
+            folder,
+            platform,
+            Reporters.For(config, options, folder, platform.Setting, front.Print, log, out _)
+        );
         coordinator.Run(cancellation.Token);
     }
 
-    private static string DiagnosticsPath(MtpRequest request) => Path.Combine(
-        Directory.CreateDirectory(request.Values("diagnostic-output-directory")?.FirstOrDefault() ?? request.ResultsFolder).FullName,
-        string.Create(CultureInfo.InvariantCulture, $"log_{DateTime.Now:yyMMddHHmmssfff}_{Environment.ProcessId}"));
+    private static string DiagnosticsPath(MtpRequest request) =>
+        Path.Combine(
+            Directory
+                .CreateDirectory(
+                    request.Values("diagnostic-output-directory")?.FirstOrDefault() ?? request.ResultsFolder
+                )
+                .FullName,
+            string.Create(CultureInfo.InvariantCulture, $"log_{DateTime.Now:yyMMddHHmmssfff}_{Environment.ProcessId}")
+        );
 
     /// <summary><c>dotnet test</c> removes the folders as it exits, unless it was killed.</summary>
     private static void RemoveIfOrphaned(RunFolder folder, RunConfig config)
     {
         try
         {
-            System.Diagnostics.Process.GetProcessById(int.Parse(config["Parents"], CultureInfo.InvariantCulture)).Dispose();
+            System
+                .Diagnostics.Process.GetProcessById(int.Parse(config["Parents"], CultureInfo.InvariantCulture))
+                .Dispose();
         }
         catch (ArgumentException)
         {
             PrivateFolder.Remove(folder.Root);
-            if (Directory.Exists(config.SessionFolder) && !Directory.EnumerateDirectories(config.SessionFolder, "run-*").Any())
+            if (
+                Directory.Exists(config.SessionFolder)
+                && !Directory.EnumerateDirectories(config.SessionFolder, "run-*").Any()
+            )
             {
                 PrivateFolder.Remove(config.SessionFolder);
             }

@@ -16,7 +16,9 @@ internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, s
 
     public (MtpJob Job, Share Settings) Select(Batch batch)
     {
-        (string, string)[] serial = batch.Serial ? [("RunConfiguration/DisableParallelization", "true"), .. nunit.SerialSettings] : [];
+        (string, string)[] serial = batch.Serial
+            ? [("RunConfiguration/DisableParallelization", "true"), .. nunit.SerialSettings]
+            : [];
         if (batch.IsWholeRequest || framework == MtpFramework.NUnit)
         {
             var share = batch.IsWholeRequest ? new(userFilter, []) : nunit.Select(batch.Tests);
@@ -24,13 +26,22 @@ internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, s
         }
 
         // Discovery has applied MSTest's filter, and ids alone are a hash look-up.
-        var job = new MtpJob { Uids = [.. batch.Tests.Select(test => test.Key)], Methods = framework == MtpFramework.Xunit ? WholeMethods(batch.Tests) : [] };
+        var job = new MtpJob
+        {
+            Uids = [.. batch.Tests.Select(test => test.Key)],
+            Methods = framework == MtpFramework.Xunit ? WholeMethods(batch.Tests) : [],
+        };
         return (job, new(null, serial));
     }
 
-    public TestEntry Identify(string uid, string name, string typeName, string method) => byUid.TryGetValue(uid, out var known)
-        ? known.Name == name || framework == MtpFramework.NUnit ? known : new(uid, known.Class, known.Method, name) { Traits = known.Traits }
-        : framework == MtpFramework.NUnit ? nunit.Identify(NUnitAdapter, uid, uid, name) : MtpNames.Identify(uid, name, typeName, method);
+    public TestEntry Identify(string uid, string name, string typeName, string method) =>
+        byUid.TryGetValue(uid, out var known)
+            ? known.Name == name || framework == MtpFramework.NUnit
+                ? known
+                : new(uid, known.Class, known.Method, name) { Traits = known.Traits }
+            : framework == MtpFramework.NUnit
+                ? nunit.Identify(NUnitAdapter, uid, uid, name)
+                : MtpNames.Identify(uid, name, typeName, method);
 
     private List<string> WholeMethods(IReadOnlyList<TestEntry> tests)
     {

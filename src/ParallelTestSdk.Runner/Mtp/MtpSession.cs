@@ -64,7 +64,7 @@ internal sealed class MtpSession(string files) : IDisposable
     /// <summary>Gives the host's frames as they come, until it has closed its session or died.</summary>
     public IEnumerable<List<(char Kind, byte[] Body)>> Follow()
     {
-        for (var gone = process is null; Closing is null;)
+        for (var gone = process is null; Closing is null; )
         {
             if (frames.Read() is { Count: > 0 } read)
             {
@@ -96,7 +96,10 @@ internal sealed class MtpSession(string files) : IDisposable
     }
 
     /// <summary>Whether the host exited as MTP does after a session. Its own reporters saw no test (8), or the session failed (10).</summary>
-    public bool ExitedWell() => endedBecause is null && Closing is not null && (process!.ExitCode is 0 or 8 || (process.ExitCode == 10 && Closing.Length > 0));
+    public bool ExitedWell() =>
+        endedBecause is null
+        && Closing is not null
+        && (process!.ExitCode is 0 or 8 || (process.ExitCode == 10 && Closing.Length > 0));
 
     public void WaitForExit() => process?.WaitForExit(Timeout.InfiniteTimeSpan);
 
@@ -115,7 +118,8 @@ internal sealed class MtpSession(string files) : IDisposable
     {
         process?.KillTree();
         var output = process?.LastOutput() ?? "";
-        return (endedBecause ?? $"exit code {process!.ExitCode}") + (output.Length > 0 ? $". Its error output:\n{output}" : "");
+        return (endedBecause ?? $"exit code {process!.ExitCode}")
+            + (output.Length > 0 ? $". Its error output:\n{output}" : "");
     }
 
     public void Dispose()

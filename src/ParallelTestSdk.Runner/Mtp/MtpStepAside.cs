@@ -18,19 +18,28 @@ internal static class MtpStepAside
             return "this version of Microsoft.Testing.Platform is newer than this ParallelTestSdk knows; update ParallelTestSdk";
         }
 
-        string? Find(Func<MtpOption, bool> which) => options.FirstOrDefault(which) is { } option ? $"--{option.Name}" : null;
-        bool StopsEarly(MtpOption option) => StopEarly.Contains(option.Name) || (option.Name == "stop-on-fail" && !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase));
-        bool IsXunitReport(MtpOption option) => option.Name.StartsWith("report-", StringComparison.Ordinal) && TestNames.IsXunit(option.Provider);
-        bool IsHidden(MtpOption option) => (MtpArguments.IsFrontOnly(option.Name) || Replaced.Contains(option.Name)) && !arguments.Has(option.Name);
+        string? Find(Func<MtpOption, bool> which) =>
+            options.FirstOrDefault(which) is { } option ? $"--{option.Name}" : null;
+        bool StopsEarly(MtpOption option) =>
+            StopEarly.Contains(option.Name)
+            || (option.Name == "stop-on-fail" && !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase));
+        bool IsXunitReport(MtpOption option) =>
+            option.Name.StartsWith("report-", StringComparison.Ordinal) && TestNames.IsXunit(option.Provider);
+        bool IsHidden(MtpOption option) =>
+            (MtpArguments.IsFrontOnly(option.Name) || Replaced.Contains(option.Name)) && !arguments.Has(option.Name);
 
-        return request.Framework == MtpFramework.Other ? $"the selection of {request.FrameworkName} is not known to be exact; xUnit v3, MSTest, NUnit and TUnit can be sharded"
+        return request.Framework == MtpFramework.Other
+                ? $"the selection of {request.FrameworkName} is not known to be exact; xUnit v3, MSTest, NUnit and TUnit can be sharded"
             : request.Debugged ? "a debugger is attached"
             : Find(StopsEarly) is { } stop ? $"{stop} counts the failures of one process; use ParallelFailFast"
             : arguments.Has(RetriedByMtp) ? "--retry-failed-tests restarts the whole application; use ParallelRetries"
-            : Find(IsXunitReport) is { } report ? $"xUnit writes {report} for one process only; use --report-trx or another of the platform's reports"
+            : Find(IsXunitReport) is { } report
+                ? $"xUnit writes {report} for one process only; use --report-trx or another of the platform's reports"
             : Find(option => option.Name == "xunit-list") is { } list ? $"{list} runs no test"
-            : request.Framework == MtpFramework.NUnit && request.Values("filter-uid") is not null ? "NUnit cannot join --filter-uid with a share; use --filter"
-            : Find(IsHidden) is { } hidden ? $"every host would get {hidden} from testconfig.json, a response file or Main; give it on the command line or in TestingPlatformCommandLineArguments"
+            : request.Framework == MtpFramework.NUnit && request.Values("filter-uid") is not null
+                ? "NUnit cannot join --filter-uid with a share; use --filter"
+            : Find(IsHidden) is { } hidden
+                ? $"every host would get {hidden} from testconfig.json, a response file or Main; give it on the command line or in TestingPlatformCommandLineArguments"
             : null;
     }
 }

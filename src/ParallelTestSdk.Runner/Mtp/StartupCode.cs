@@ -14,7 +14,8 @@ internal static class StartupCode
     {
         using var file = new PEReader(File.OpenRead(assemblyPath), PEStreamOptions.PrefetchMetadata);
         var reader = file.GetMetadataReader();
-        string TypeOf(EntityHandle method) => TypeNames.Of(reader, reader.GetMethodDefinition((MethodDefinitionHandle)method).GetDeclaringType());
+        string TypeOf(EntityHandle method) =>
+            TypeNames.Of(reader, reader.GetMethodDefinition((MethodDefinitionHandle)method).GetDeclaringType());
 
         var main = MetadataTokens.EntityHandle(file.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
         if (main.Kind != HandleKind.MethodDefinition || !TypeOf(main).EndsWith("EntryPoint", StringComparison.Ordinal))
@@ -22,12 +23,25 @@ internal static class StartupCode
             return true;
         }
 
-        var initializers = reader.MemberReferences
-            .Where(handle => reader.GetMemberReference(handle).Parent is { Kind: HandleKind.TypeReference } type
-                && reader.StringComparer.Equals(reader.GetTypeReference((TypeReferenceHandle)type).Name, "ModuleInitializerAttribute"))
-            .Select(handle => (EntityHandle)handle).ToList();
-        return initializers.Count > 0 && reader.CustomAttributes.Select(reader.GetCustomAttribute)
-            .Where(attribute => attribute.Parent.Kind == HandleKind.MethodDefinition && initializers.Contains(attribute.Constructor))
-            .Any(attribute => TypeOf(attribute.Parent) is var type && !Array.Exists(Frameworks, prefix => type.StartsWith(prefix, StringComparison.Ordinal)));
+        var initializers = reader
+            .MemberReferences.Where(handle =>
+                reader.GetMemberReference(handle).Parent is { Kind: HandleKind.TypeReference } type
+                && reader.StringComparer.Equals(
+                    reader.GetTypeReference((TypeReferenceHandle)type).Name,
+                    "ModuleInitializerAttribute"
+                )
+            )
+            .Select(handle => (EntityHandle)handle)
+            .ToList();
+        return initializers.Count > 0
+            && reader
+                .CustomAttributes.Select(reader.GetCustomAttribute)
+                .Where(attribute =>
+                    attribute.Parent.Kind == HandleKind.MethodDefinition && initializers.Contains(attribute.Constructor)
+                )
+                .Any(attribute =>
+                    TypeOf(attribute.Parent) is var type
+                    && !Array.Exists(Frameworks, prefix => type.StartsWith(prefix, StringComparison.Ordinal))
+                );
     }
 }

@@ -23,13 +23,22 @@ internal sealed class ChildProcess : IDisposable
     /// <param name="errors">Where error output goes too.</param>
     public ChildProcess(ProcessStartInfo start, Stream? output = null, Stream? errors = null)
     {
-        (start.UseShellExecute, start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError) = (false, true, true, true);
+        (
+            start.UseShellExecute,
+            start.RedirectStandardInput,
+            start.RedirectStandardOutput,
+            start.RedirectStandardError
+        ) = (false, true, true, true);
         process = Process.Start(start)!;
         Id = process.Id;
         job = WindowsJob.Around(process);
         process.StandardInput.Close();
         var (stdout, stderr) = (process.StandardOutput.BaseStream, process.StandardError.BaseStream);
-        pumps = [Threads.Start("stdout", () => Pump(stdout, output, keep: output is null)), Threads.Start("stderr", () => Pump(stderr, errors, keep: true))];
+        pumps =
+        [
+            Threads.Start("stdout", () => Pump(stdout, output, keep: output is null)),
+            Threads.Start("stderr", () => Pump(stderr, errors, keep: true)),
+        ];
     }
 
     public int Id { get; }
@@ -105,7 +114,9 @@ internal sealed class ChildProcess : IDisposable
             {
                 process.Kill(tree);
             }
-            catch (Exception error) when (error is AggregateException or System.ComponentModel.Win32Exception or ArgumentOutOfRangeException)
+            catch (Exception error)
+                when (error is AggregateException or System.ComponentModel.Win32Exception or ArgumentOutOfRangeException
+                )
             {
                 // Some of the tree ended by itself meanwhile, or is not ours to end. Wine gives a process that is starting no valid time.
             }
@@ -138,7 +149,7 @@ internal sealed class ChildProcess : IDisposable
         var buffer = new byte[16 * 1024];
         try
         {
-            for (int count; (count = from.Read(buffer)) > 0;)
+            for (int count; (count = from.Read(buffer)) > 0; )
             {
                 if (keep)
                 {

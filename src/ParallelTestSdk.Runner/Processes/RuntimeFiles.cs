@@ -17,10 +17,17 @@ internal static class RuntimeFiles
         var (pipe, socket) = ($"clr-debug-pipe-{id}-", $"dotnet-diagnostic-{id}-");
         try
         {
-            new FileSystemEnumerable<string>(Path.GetTempPath(), (ref entry) => entry.ToFullPath(), new() { AttributesToSkip = 0 })
+            new FileSystemEnumerable<string>(
+                Path.GetTempPath(),
+                (ref entry) => entry.ToFullPath(),
+                new() { AttributesToSkip = 0 }
+            )
             {
-                ShouldIncludePredicate = (ref entry) => entry.FileName.StartsWith(pipe) || entry.FileName.StartsWith(socket),
-            }.ToList().ForEach(File.Delete);
+                ShouldIncludePredicate = (ref entry) =>
+                    entry.FileName.StartsWith(pipe) || entry.FileName.StartsWith(socket),
+            }
+                .ToList()
+                .ForEach(File.Delete);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

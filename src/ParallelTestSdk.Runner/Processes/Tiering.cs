@@ -14,9 +14,17 @@ internal static class Tiering
     /// <summary>Has a host wait for more calls, unless the user has chosen a number. The host then hides both variables from the tests.</summary>
     public static void Delay(IDictionary<string, string?> environment, string assembly)
     {
-        bool Has(string prefix) => environment.TryGetValue($"{prefix}_TC_{Setting}", out var value) && !string.IsNullOrEmpty(value);
+        bool Has(string prefix) =>
+            environment.TryGetValue($"{prefix}_TC_{Setting}", out var value) && !string.IsNullOrEmpty(value);
         var runtimeConfig = Path.ChangeExtension(assembly, ".runtimeconfig.json");
-        if (!Has("DOTNET") && !Has("COMPlus") && !(File.Exists(runtimeConfig) && File.ReadAllText(runtimeConfig).Contains(Setting, StringComparison.Ordinal)))
+        if (
+            !Has("DOTNET")
+            && !Has("COMPlus")
+            && !(
+                File.Exists(runtimeConfig)
+                && File.ReadAllText(runtimeConfig).Contains(Setting, StringComparison.Ordinal)
+            )
+        )
         {
             (environment[$"DOTNET_TC_{Setting}"], environment["PARALLEL_TEST_SDK_TIERING"]) = (Calls, "1");
         }

@@ -32,7 +32,9 @@ internal sealed class WindowsJob
         }
 
         var job = new WindowsJob(CreateJobObjectW(0, 0));
-        return job.SetLimits(KillOnJobClose | BreakawayOk) && AssignProcessToJobObject(job.handle, process.Handle) ? job : null;
+        return job.SetLimits(KillOnJobClose | BreakawayOk) && AssignProcessToJobObject(job.handle, process.Handle)
+            ? job
+            : null;
     }
 
     public void Terminate() => _ = TerminateJobObject(handle, KilledExitCode);

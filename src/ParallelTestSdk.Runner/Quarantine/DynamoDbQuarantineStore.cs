@@ -37,10 +37,13 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         do
         {
             var page = client.ScanAsync(request).GetAwaiter().GetResult();
-            entries.AddRange((page.Items ?? []).Select(item => QuarantineJson.ParseEntry(JsonOf(item), address.Table, item.GetValueOrDefault("id")?.S ?? "")));
+            entries.AddRange(
+                (page.Items ?? []).Select(item =>
+                    QuarantineJson.ParseEntry(JsonOf(item), address.Table, item.GetValueOrDefault("id")?.S ?? "")
+                )
+            );
             request.ExclusiveStartKey = page.LastEvaluatedKey;
-        }
-        while (request.ExclusiveStartKey is { Count: > 0 } && entries.Count <= QuarantineEntries.MaxCount);
+        } while (request.ExclusiveStartKey is { Count: > 0 } && entries.Count <= QuarantineEntries.MaxCount);
         return entries;
     }
 
@@ -50,11 +53,16 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         OptimisticUpdate.Apply(
             changes,
             address.Table,
-            async key => (await client.GetItemAsync(address.Table, Id(key), consistentRead: true)).Item is { Count: > 0 } item ? JsonOf(item) : null,
-            (key, before, after) => Swap(client, key, before, after));
+            async key =>
+                (await client.GetItemAsync(address.Table, Id(key), consistentRead: true)).Item is { Count: > 0 } item
+                    ? JsonOf(item)
+                    : null,
+            (key, before, after) => Swap(client, key, before, after)
+        );
     }
 
-    private static Dictionary<string, AttributeValue> Id(string key) => new() { ["id"] = new(QuarantineEntries.Shorten(key, MaxId)) };
+    private static Dictionary<string, AttributeValue> Id(string key) =>
+        new() { ["id"] = new(QuarantineEntries.Shorten(key, MaxId)) };
 
     private static string JsonOf(Dictionary<string, AttributeValue> item) => item.GetValueOrDefault("entry")?.S ?? "";
 
@@ -66,8 +74,22 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         try
         {
             Task write = after is null
-                ? client.DeleteItemAsync(new DeleteItemRequest(address.Table, Id(key)) { ConditionExpression = condition, ExpressionAttributeNames = names, ExpressionAttributeValues = values })
-                : client.PutItemAsync(new PutItemRequest(address.Table, new(Id(key)) { ["entry"] = new(after) }) { ConditionExpression = condition, ExpressionAttributeNames = names, ExpressionAttributeValues = values });
+                ? client.DeleteItemAsync(
+                    new DeleteItemRequest(address.Table, Id(key))
+                    {
+                        ConditionExpression = condition,
+                        ExpressionAttributeNames = names,
+                        ExpressionAttributeValues = values,
+                    }
+                )
+                : client.PutItemAsync(
+                    new PutItemRequest(address.Table, new(Id(key)) { ["entry"] = new(after) })
+                    {
+                        ConditionExpression = condition,
+                        ExpressionAttributeNames = names,
+                        ExpressionAttributeValues = values,
+                    }
+                );
             await write;
             return true;
         }

@@ -7,7 +7,9 @@ namespace ParallelTestSdk.Runner;
 /// The store that the options name, bounded in time. A failure is a <see cref="UserErrorException"/> for a bad option or
 /// file, and otherwise an <see cref="IOException"/> whose message holds no password.
 /// </summary>
-internal sealed class QuarantineList(QuarantineOptions options, string testAssemblyPath, TimeProvider time) : IQuarantineStore, IDisposable
+internal sealed class QuarantineList(QuarantineOptions options, string testAssemblyPath, TimeProvider time)
+    : IQuarantineStore,
+        IDisposable
 {
     public static readonly TimeSpan LoadLimit = TimeSpan.FromSeconds(20);
     public static readonly TimeSpan UpdateLimit = TimeSpan.FromSeconds(60);
@@ -21,7 +23,11 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         {
             entries = [.. Store().Load().Take(QuarantineEntries.MaxCount + 1)];
             QuarantineFile.CheckCount(entries.Count, options.Shown);
-            if (entries.Exists(entry => entry is not { Assembly: not null, Test: not null, LastFailure: not null, Fields: not null }))
+            if (
+                entries.Exists(entry =>
+                    entry is not { Assembly: not null, Test: not null, LastFailure: not null, Fields: not null }
+                )
+            )
             {
                 throw new InvalidDataException("It gave an entry that is null or has a null property.");
             }
@@ -29,7 +35,8 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         return entries;
     }
 
-    public void Update(IReadOnlyList<QuarantineChange> changes) => Bounded("updated", UpdateLimit, () => Store().Update(changes));
+    public void Update(IReadOnlyList<QuarantineChange> changes) =>
+        Bounded("updated", UpdateLimit, () => Store().Update(changes));
 
     public void Dispose()
     {
@@ -47,13 +54,14 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
     }
 
     // Each store is made in a method of its own, so that only the library of the one in use is loaded.
-    private IQuarantineStore Store() => store ??= options.Kind switch
-    {
-        QuarantineStoreKind.File => new FileQuarantineStore(options.Location),
-        QuarantineStoreKind.Redis => RedisQuarantineStore.Open(options.Location),
-        QuarantineStoreKind.DynamoDb => DynamoDbQuarantineStore.Open(options.Location),
-        _ => UserTypes.Create<IQuarantineStore>(options.StoreType!, testAssemblyPath, options.Location),
-    };
+    private IQuarantineStore Store() =>
+        store ??= options.Kind switch
+        {
+            QuarantineStoreKind.File => new FileQuarantineStore(options.Location),
+            QuarantineStoreKind.Redis => RedisQuarantineStore.Open(options.Location),
+            QuarantineStoreKind.DynamoDb => DynamoDbQuarantineStore.Open(options.Location),
+            _ => UserTypes.Create<IQuarantineStore>(options.StoreType!, testAssemblyPath, options.Location),
+        };
 
     private void Bounded(string verb, TimeSpan limit, Action work)
     {
@@ -61,11 +69,15 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         {
             // A background thread of its own: a store that hangs must not keep the process alive.
             using var deadline = new CancellationTokenSource(limit, time);
-            Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).Wait(deadline.Token);
+            Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                .Wait(deadline.Token);
         }
         catch (OperationCanceledException)
         {
-            throw Failure(verb, string.Create(CultureInfo.InvariantCulture, $"It gave no answer in {limit.TotalSeconds} s."));
+            throw Failure(
+                verb,
+                string.Create(CultureInfo.InvariantCulture, $"It gave no answer in {limit.TotalSeconds} s.")
+            );
         }
         catch (AggregateException errors)
         {
@@ -81,5 +93,6 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         }
     }
 
-    private IOException Failure(string verb, string cause) => new($"the quarantine list {options.Shown} could not be {verb}. {cause.TrimEnd('.', ' ')}.");
+    private IOException Failure(string verb, string cause) =>
+        new($"the quarantine list {options.Shown} could not be {verb}. {cause.TrimEnd('.', ' ')}.");
 }

@@ -17,7 +17,12 @@ internal sealed class QuarantineRun
     public IRetryHandler Handler { get; }
 
     /// <exception cref="UserErrorException">The file is damaged, the URL is malformed, or the user's store cannot be made.</exception>
-    public static QuarantineRun Open(QuarantineOptions options, string testAssemblyPath, Action<string> warn, TimeProvider? time = null)
+    public static QuarantineRun Open(
+        QuarantineOptions options,
+        string testAssemblyPath,
+        Action<string> warn,
+        TimeProvider? time = null
+    )
     {
         time ??= TimeProvider.System;
         var list = new QuarantineList(options, testAssemblyPath, time);
@@ -41,7 +46,8 @@ internal sealed class QuarantineRun
     /// <param name="testName">The <see cref="TestAttempt.Name"/>, which rows may share.</param>
     /// <param name="passed">Whether the last attempt passed.</param>
     /// <param name="lastFailure">The message of the last attempt that failed. With a pass, it marks a flaky test.</param>
-    public void Observe(string testName, bool passed, string? lastFailure) => tally?.Observe(testName, passed, lastFailure);
+    public void Observe(string testName, bool passed, string? lastFailure) =>
+        tally?.Observe(testName, passed, lastFailure);
 
     /// <returns>Lines to print. One that starts with a space is a detail of the line above it.</returns>
     public IReadOnlyList<string> Close()
@@ -70,7 +76,13 @@ internal sealed class QuarantineRun
             }
             catch (Exception error) when (error is IOException or UserErrorException)
             {
-                return [.. tally.DescribeRun(), error is UserErrorException bad ? $"the quarantine list was not updated. {bad.Coded}" : error.Message];
+                return
+                [
+                    .. tally.DescribeRun(),
+                    error is UserErrorException bad
+                        ? $"the quarantine list was not updated. {bad.Coded}"
+                        : error.Message,
+                ];
             }
         }
     }
@@ -79,7 +91,10 @@ internal sealed class QuarantineRun
     {
         public void Handle(TestAttempt attempt)
         {
-            if (attempt is { Outcome: AttemptOutcome.Failed, RetryDelay: null } && tally?.IsListed(attempt.Name) == true)
+            if (
+                attempt is { Outcome: AttemptOutcome.Failed, RetryDelay: null }
+                && tally?.IsListed(attempt.Name) == true
+            )
             {
                 attempt.Outcome = AttemptOutcome.Skipped;
                 attempt.AddNote("Quarantined: this test failed, and its failure does not fail the run.");

@@ -15,14 +15,22 @@ internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineSt
 
     private readonly string hash = address.Prefix + ":quarantine";
 
-    public static IQuarantineStore Open(string url) => new RedisQuarantineStore(RedisAddress.Parse(QuarantineOptions.Property, url));
+    public static IQuarantineStore Open(string url) =>
+        new RedisQuarantineStore(RedisAddress.Parse(QuarantineOptions.Property, url));
 
     // A connection for each call: hours of tests may lie between the two, and servers drop idle clients.
     public IReadOnlyList<QuarantineEntry> Load()
     {
         using var connection = address.Connect();
-        var fields = connection.GetDatabase().HashScan(hash, pageSize: 500).DistinctBy(field => field.Name).Take(QuarantineEntries.MaxCount + 1);
-        return [.. fields.Select(field => QuarantineJson.ParseEntry(field.Value.ToString(), hash, field.Name.ToString()))];
+        var fields = connection
+            .GetDatabase()
+            .HashScan(hash, pageSize: 500)
+            .DistinctBy(field => field.Name)
+            .Take(QuarantineEntries.MaxCount + 1);
+        return
+        [
+            .. fields.Select(field => QuarantineJson.ParseEntry(field.Value.ToString(), hash, field.Name.ToString())),
+        ];
     }
 
     public void Update(IReadOnlyList<QuarantineChange> changes)
@@ -33,6 +41,8 @@ internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineSt
             changes,
             hash,
             async key => await database.HashGetAsync(hash, key),
-            async (key, before, after) => (int)await database.ScriptEvaluateAsync(Swap, [hash], [key, before ?? "", after ?? ""]) == 1);
+            async (key, before, after) =>
+                (int)await database.ScriptEvaluateAsync(Swap, [hash], [key, before ?? "", after ?? ""]) == 1
+        );
     }
 }

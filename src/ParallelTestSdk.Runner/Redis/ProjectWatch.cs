@@ -17,14 +17,21 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
 
     public QueueResults Results { get; } = new();
 
-    public string Progress => Status.Fingerprint is null
-        ? $"{Name}: no node has published its tests yet"
-        : $"{Name}: {Results.Count} of {Words.Count(Math.Max(Status.Tests, Results.Count), "test")}, {Status.Failures} failed, {Words.Count(Status.Nodes, "node")} at work";
+    public string Progress =>
+        Status.Fingerprint is null
+            ? $"{Name}: no node has published its tests yet"
+            : $"{Name}: {Results.Count} of {Words.Count(Math.Max(Status.Tests, Results.Count), "test")}, {Status.Failures} failed, {Words.Count(Status.Nodes, "node")} at work";
 
     /// <exception cref="IOException">The queue is out of reach, or lost.</exception>
     public void Refresh()
     {
-        var status = RedisQueue.Checked(QueueJson.Read<QueueStatus>(link.Call(database => (byte[])database.ScriptEvaluate(QueueScripts.Look, keys.All)!, cancellation)), link.Address, keys.RunId);
+        var status = RedisQueue.Checked(
+            QueueJson.Read<QueueStatus>(
+                link.Call(database => (byte[])database.ScriptEvaluate(QueueScripts.Look, keys.All)!, cancellation)
+            ),
+            link.Address,
+            keys.RunId
+        );
         if (status.Version == 0 || status.Entries < read || (Status.Id ?? status.Id) != status.Id)
         {
             throw RedisQueue.Lost(link.Address, keys.RunId);
@@ -32,7 +39,10 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
 
         while (read < status.Entries)
         {
-            var entries = link.Call(database => database.ListRange(keys.Log, read, Math.Min(read + Page, status.Entries) - 1), cancellation);
+            var entries = link.Call(
+                database => database.ListRange(keys.Log, read, Math.Min(read + Page, status.Entries) - 1),
+                cancellation
+            );
             read += entries.Length > 0 ? entries.Length : throw RedisQueue.Lost(link.Address, keys.RunId);
             Array.ForEach(entries, entry => Take(entry!));
         }
@@ -49,8 +59,10 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
             .. Results.Faults,
             Status.Fingerprint is null ? "a node started, but none has published its tests" : null,
             Status.Stopped > 0 ? Dispatcher.FailedFast(Status.Stopped) : null,
-            missing.Count > 0 ? $"{Words.Count(missing.Count, "unit")} of {Status.Units} did not finish: {Names(missing)}"
-            : Status.Open > 0 ? $"{Words.Count(Status.Open, "retry or re-run", "retries or re-runs")} of failed tests did not finish"
+            missing.Count > 0
+                ? $"{Words.Count(missing.Count, "unit")} of {Status.Units} did not finish: {Names(missing)}"
+            : Status.Open > 0
+                ? $"{Words.Count(Status.Open, "retry or re-run", "retries or re-runs")} of failed tests did not finish"
             : null,
         ];
         return [.. problems.OfType<string>().Select(problem => $"{Name}: {problem}")];
@@ -61,8 +73,21 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
         const int Shown = 10;
         try
         {
-            var texts = link.Call(database => database.HashGet(keys.Units, [.. units.Take(Shown).Select(unit => (StackExchange.Redis.RedisValue)unit)]), new(canceled: true));
-            return Words.Some([.. texts.Select(text => text.IsNull ? "?" : SharedUnit.Parse(text!).Name), .. units.Skip(Shown).Select(_ => "")], Shown);
+            var texts = link.Call(
+                database =>
+                    database.HashGet(
+                        keys.Units,
+                        [.. units.Take(Shown).Select(unit => (StackExchange.Redis.RedisValue)unit)]
+                    ),
+                new(canceled: true)
+            );
+            return Words.Some(
+                [
+                    .. texts.Select(text => text.IsNull ? "?" : SharedUnit.Parse(text!).Name),
+                    .. units.Skip(Shown).Select(_ => ""),
+                ],
+                Shown
+            );
         }
         catch (IOException)
         {
@@ -78,7 +103,14 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
             Results.Take(entry, run);
             Show(entry, run);
         }
-        catch (Exception error) when (error is JsonException or InvalidDataException or UserErrorException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or InvalidDataException
+                        or UserErrorException
+                        or KeyNotFoundException
+                        or FormatException
+            )
         {
             throw new IOException($"the log of {Name} in the queue is damaged: {error.Message}");
         }

@@ -7,10 +7,22 @@ namespace ParallelTestSdk.Runner;
 /// <param name="Project">Such as <c>Shop.Tests/net10.0/linux-x64</c>.</param>
 internal sealed record QueueKeys(string Prefix, string RunId, string Project)
 {
-    private static readonly string[] Parts = ["state", "units", "waiting", "last", "singles", "leases", "alive", "redo", "log"];
+    private static readonly string[] Parts =
+    [
+        "state",
+        "units",
+        "waiting",
+        "last",
+        "singles",
+        "leases",
+        "alive",
+        "redo",
+        "log",
+    ];
 
     /// <summary>In the order in which the scripts take them.</summary>
-    public RedisKey[] All { get; } = [.. Parts.Select(part => Key(Prefix, RunId, Project, part)), ProjectsOf(Prefix, RunId)];
+    public RedisKey[] All { get; } =
+    [.. Parts.Select(part => Key(Prefix, RunId, Project, part)), ProjectsOf(Prefix, RunId)];
 
     public RedisKey Units => Key(Prefix, RunId, Project, "units");
 
@@ -25,7 +37,9 @@ internal sealed record QueueKeys(string Prefix, string RunId, string Project)
     public static string ProjectOf(string assembly, string framework) =>
         $"{assembly}/{framework}/{(OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "macos" : "linux")}-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}";
 
-    private static RedisKey Key(string prefix, string runId, string project, string part) => $"{prefix}:run:{{{Escape(runId)}}}:{Escape(project)}:{part}";
+    private static RedisKey Key(string prefix, string runId, string project, string part) =>
+        $"{prefix}:run:{{{Escape(runId)}}}:{Escape(project)}:{part}";
 
-    private static string Escape(string text) => Uri.EscapeDataString(text).Replace("%2F", "/", StringComparison.Ordinal);
+    private static string Escape(string text) =>
+        Uri.EscapeDataString(text).Replace("%2F", "/", StringComparison.Ordinal);
 }

@@ -27,9 +27,21 @@ internal sealed class QueueNode : IDisposable
     private volatile bool leaving;
 
     /// <param name="gate">The lock under which the dispatcher is called and events are emitted.</param>
-    public QueueNode(RunOptions options, RunIdentity identity, EventStream events, object gate, CancellationToken cancellation)
+    public QueueNode(
+        RunOptions options,
+        RunIdentity identity,
+        EventStream events,
+        object gate,
+        CancellationToken cancellation
+    )
     {
-        (this.options, shared, this.events, this.gate, this.cancellation) = (options, options.Queue!, events, gate, cancellation);
+        (this.options, shared, this.events, this.gate, this.cancellation) = (
+            options,
+            options.Queue!,
+            events,
+            gate,
+            cancellation
+        );
         this.identity = identity with { RunId = shared.RunId, NodeId = shared.NodeId };
         Backlog = new(() => news.Set());
         events.Hold = Backlog.Hold;
@@ -38,7 +50,12 @@ internal sealed class QueueNode : IDisposable
     public SharedBacklog Backlog { get; }
 
     /// <summary>For the planner and the dispatcher, without the limits that the queue keeps for the whole run.</summary>
-    public RunOptions Local => options with { GroupBy = GroupBy.Queue, Faults = options.Faults with { RetryLimit = int.MaxValue, FailFast = 0, FailOnFlaky = false } };
+    public RunOptions Local =>
+        options with
+        {
+            GroupBy = GroupBy.Queue,
+            Faults = options.Faults with { RetryLimit = int.MaxValue, FailFast = 0, FailOnFlaky = false },
+        };
 
     public long RoundTrips => link?.RoundTrips ?? 0;
 
@@ -49,13 +66,19 @@ internal sealed class QueueNode : IDisposable
     {
         var address = RedisAddress.Parse(QueueOptions.Property, shared.Url);
         link = new(address, shared.Outage) { Warn = text => Emit(new Warned(WarningCode.QueueConnection, text)) };
-        queue = new(link, new(address.Prefix, shared.RunId, QueueKeys.ProjectOf(identity.Assembly, identity.Framework)), shared, cancellation);
+        queue = new(
+            link,
+            new(address.Prefix, shared.RunId, QueueKeys.ProjectOf(identity.Assembly, identity.Framework)),
+            shared,
+            cancellation
+        );
         Call(() => queue.Announce());
         Emit(new RunLabelled("queue", shared.RunId));
     }
 
     /// <summary>Shared times count before the node's own log.</summary>
-    public void AddTimes(RuntimeLog log) => Call(queue!.ReadTimes).ToList().ForEach(time => log.Set(identity.Assembly, time.Key, time.Value));
+    public void AddTimes(RuntimeLog log) =>
+        Call(queue!.ReadTimes).ToList().ForEach(time => log.Set(identity.Assembly, time.Key, time.Value));
 
     /// <param name="plan">This node's own, which becomes the run's if it is the first. Null for the user's request as it stands.</param>
     public void Join(Plan? plan, MethodTable methods, Fingerprint fingerprint)
@@ -63,16 +86,27 @@ internal sealed class QueueNode : IDisposable
         var status = Call(() => queue!.Join(fingerprint, plan, () => SharedUnit.Of(plan, methods)));
         if (status.Fingerprint != fingerprint.ToString())
         {
-            var why = Fingerprint.Parse(status.Fingerprint ?? "")?.Difference(fingerprint) ?? "different releases of ParallelTestSdk";
-            throw new UserErrorException(Refused, $"this node is refused: its tests and those that node {Words.Safe(status.Publisher ?? "")} published as {Run} come from {why}. Each build needs a ParallelRunId of its own.");
+            var why = Fingerprint.Parse(status.Fingerprint ?? "")?.Difference(fingerprint)
+                ?? "different releases of ParallelTestSdk";
+            throw new UserErrorException(
+                Refused,
+                $"this node is refused: its tests and those that node {Words.Safe(status.Publisher ?? "")} published as {Run} come from {why}. Each build needs a ParallelRunId of its own."
+            );
         }
 
         Backlog.Status = status;
         courier = new(Backlog, methods, plan, options.Faults, identity, queue!.Token, events);
-        Emit(new Noted($"node {shared.NodeId} joined {Run}{(status.Reruns > 0 ? $", re-run {status.Reruns}" : "")}: " + (
-            !status.IsOver ? $"{status.Open} of {Words.Count(status.Units, "unit")} to go, {Words.Count(status.Nodes, "node")} so far"
-            : status.Passed ? "it has passed already, so no test runs here"
-            : "it has failed already, so no test runs here. A re-run of this job runs what failed")));
+        Emit(
+            new Noted(
+                $"node {shared.NodeId} joined {Run}{(status.Reruns > 0 ? $", re-run {status.Reruns}" : "")}: "
+                    + (
+                        !status.IsOver
+                            ? $"{status.Open} of {Words.Count(status.Units, "unit")} to go, {Words.Count(status.Nodes, "node")} so far"
+                        : status.Passed ? "it has passed already, so no test runs here"
+                        : "it has failed already, so no test runs here. A re-run of this job runs what failed"
+                    )
+            )
+        );
     }
 
     /// <param name="toDispatcher">Calls the dispatcher under the lock.</param>
@@ -80,16 +114,16 @@ internal sealed class QueueNode : IDisposable
     {
         tell = toDispatcher;
         thread = Threads.Start("queue", () => Guard(() =>
-        {
-            var heartbeat = TimeSpan.FromSeconds(Math.Min(shared.LeaseTimeout / 4, 5));
-            while (!leaving)
             {
-                if (!Exchange(leave: false))
+                var heartbeat = TimeSpan.FromSeconds(Math.Min(shared.LeaseTimeout / 4, 5));
+                while (!leaving)
                 {
-                    news.WaitOne(courier!.IsWaiting ? Poll : heartbeat);
+                    if (!Exchange(leave: false))
+                    {
+                        news.WaitOne(courier!.IsWaiting ? Poll : heartbeat);
+                    }
                 }
-            }
-        }));
+            }));
     }
 
     /// <summary>Comes after all that can fail, and outside the lock. It gives this node the run's verdict.</summary>
@@ -103,7 +137,11 @@ internal sealed class QueueNode : IDisposable
         {
             if (thread is null)
             {
-                Backlog.Faults.Where(_ => queue is not null).Take(10).ToList().ForEach(fault => queue!.Announce(TextBudget.Cut(fault, 4000)));
+                Backlog
+                    .Faults.Where(_ => queue is not null)
+                    .Take(10)
+                    .ToList()
+                    .ForEach(fault => queue!.Announce(TextBudget.Cut(fault, 4000)));
                 return;
             }
 
@@ -111,7 +149,11 @@ internal sealed class QueueNode : IDisposable
             RecordTimes(measured);
         });
         events.Hold = null;
-        if (thread is not null && (trouble ?? Verdict(Backlog.Status)) is { } failure && !(Backlog.StopHasFailed && failure == Backlog.StoppedBecause))
+        if (
+            thread is not null
+            && (trouble ?? Verdict(Backlog.Status)) is { } failure
+            && !(Backlog.StopHasFailed && failure == Backlog.StoppedBecause)
+        )
         {
             Emit(new RunFailed(failure));
         }
@@ -128,8 +170,9 @@ internal sealed class QueueNode : IDisposable
     {
         var red = status.Failures + status.Faults;
         return red > 0 && red != courier!.OwnRed
-            ? $"{Run} has failed, with {Words.Count(status.Failures, "failed test")} and {Words.Count(status.Faults, "error")} outside tests on all nodes: {string.Join("; ", status.Red.Split('\n', StringSplitOptions.RemoveEmptyEntries))}"
-            : !status.Passed && red == 0 && Backlog.StoppedBecause is null ? $"this node left {Run} before it was complete"
+                ? $"{Run} has failed, with {Words.Count(status.Failures, "failed test")} and {Words.Count(status.Faults, "error")} outside tests on all nodes: {string.Join("; ", status.Red.Split('\n', StringSplitOptions.RemoveEmptyEntries))}"
+            : !status.Passed && red == 0 && Backlog.StoppedBecause is null
+                ? $"this node left {Run} before it was complete"
             : null;
     }
 
@@ -153,8 +196,11 @@ internal sealed class QueueNode : IDisposable
         if (shared.RecordsTimes && measured is not null && !courier!.HasLostWork)
         {
             queue!.WriteTimes(
-                measured.Classes.Where(entry => entry.Value.Whole).Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds)),
-                measured.Existing.Count > 0 ? queue.ReadTimes().Keys.Except(measured.Existing) : []);
+                measured
+                    .Classes.Where(entry => entry.Value.Whole)
+                    .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds)),
+                measured.Existing.Count > 0 ? queue.ReadTimes().Keys.Except(measured.Existing) : []
+            );
         }
     }
 

@@ -7,83 +7,87 @@ internal static partial class QueueScripts
     /// log entry for each commit. A request is numbered, so one that is sent again gets its first answer and changes nothing.
     /// </summary>
     /// <remarks>It answers with nothing if the server has lost the node, or some of what the node told it.</remarks>
-    public const string Exchange = Common + Writing + Leasing + """
-        local own = get('node:' .. node.token)
-        if not own then return false end
-        own = cjson.decode(own)
-        if node.seq <= own.seq then
-          redis.call('ZADD', alive, 'XX', now + node.lease, node.token)
-          return get('reply:' .. node.token)
-        end
-        if node.seq > own.seq + 1 or status().damaged or redis.call('SISMEMBER', projects, node.project) == 0 then return false end
-
-        local function mine(id)
-          local lease = redis.call('HGET', leases, id)
-          lease = lease and cjson.decode(lease)
-          if lease and lease.node == node.token then return lease end
-          push('lost', id)
-        end
-
-        -- A node that is late itself may have waited for the same stalled server as the others.
-        local punctual = (tonumber(redis.call('ZSCORE', alive, node.token)) or 0) >= now
-        beat(own, ask.workers, ask.failing)
-        if node.reap and punctual then reap() end
-        for _, news in ipairs(ask.news) do note({ kind = 'failing', node = node.name, test = news.test, text = news.text }) end
-        for _, text in ipairs(ask.faults) do fault(text) end
-        for _, id in ipairs(ask.held) do mine(id) end
-
-        for at, commit in ipairs(ask.commits) do
-          local lease = mine(commit.lease)
-          if lease then
-            close(commit.lease, lease)
-            add('open', -#lease.items)
-            for _, id in ipairs(lease.items) do redis.call('HDEL', state, 'only:' .. id, 'retry:' .. id, 'parcel:' .. id) end
-            note(ARGV[2 + at])
-            add('failures', commit.failures)
-            add('firsts', commit.firsts)
-            add('firstFailures', commit.firstFailures)
-            add('weightDone', commit.weight)
-            add('spent', commit.spent)
-            for _, name in ipairs(commit.failed) do redden(name) end
-            for _, text in ipairs(commit.faults) do fault(text) end
-            mark(commit.redo)
-            if commit.tell then set('verdicts:' .. commit.tell.to, (get('verdicts:' .. commit.tell.to) or '') .. commit.tell.verdicts) end
-            if commit.retry then
-              local id = 'r' .. commit.lease
-              set('retry:' .. id, cjson.encode({ from = node.token, alone = commit.retry.alone, redo = commit.retry.redo }))
-              set('parcel:' .. id, commit.retry.parcel)
-              redis.call('ZADD', singles, now + commit.retry.delay, id)
-              add('open', 1)
+    public const string Exchange =
+        Common
+        + Writing
+        + Leasing
+        + """
+            local own = get('node:' .. node.token)
+            if not own then return false end
+            own = cjson.decode(own)
+            if node.seq <= own.seq then
+              redis.call('ZADD', alive, 'XX', now + node.lease, node.token)
+              return get('reply:' .. node.token)
             end
-          end
-        end
+            if node.seq > own.seq + 1 or status().damaged or redis.call('SISMEMBER', projects, node.project) == 0 then return false end
 
-        for _, claim in ipairs(ask.claims) do
-          if redis.call('HEXISTS', leases, claim.lease) == 1 then
-            local count = math.max(0, math.min(claim.count, ask.retryLimit - number('retries')))
-            add('retries', count)
-            push('allowed', { lease = claim.lease, count = count })
-          end
-        end
+            local function mine(id)
+              local lease = redis.call('HGET', leases, id)
+              lease = lease and cjson.decode(lease)
+              if lease and lease.node == node.token then return lease end
+              push('lost', id)
+            end
 
-        if ask.failFast > 0 and number('stopped') == 0 and number('failures') + number('failing') >= ask.failFast then set('stopped', ask.failFast) end
-        if ask.leave then
-          dismiss(node.token, own, false)
-        else
-          condemn()
-          for want = 1, number('stopped') == 0 and ask.wants + ask.retryWants or 0 do
-            if not lend(own, want <= ask.wants) then break end
-          end
-        end
+            -- A node that is late itself may have waited for the same stalled server as the others.
+            local punctual = (tonumber(redis.call('ZSCORE', alive, node.token)) or 0) >= now
+            beat(own, ask.workers, ask.failing)
+            if node.reap and punctual then reap() end
+            for _, news in ipairs(ask.news) do note({ kind = 'failing', node = node.name, test = news.test, text = news.text }) end
+            for _, text in ipairs(ask.faults) do fault(text) end
+            for _, id in ipairs(ask.held) do mine(id) end
 
-        reply.verdicts = get('verdicts:' .. node.token) or nil
-        redis.call('HDEL', state, 'verdicts:' .. node.token)
-        reply.status = status()
-        own.seq = node.seq
-        local text = cjson.encode(reply)
-        redis.call('HSET', state, 'node:' .. node.token, cjson.encode(own), 'reply:' .. node.token, text)
-        return finish(text)
-        """;
+            for at, commit in ipairs(ask.commits) do
+              local lease = mine(commit.lease)
+              if lease then
+                close(commit.lease, lease)
+                add('open', -#lease.items)
+                for _, id in ipairs(lease.items) do redis.call('HDEL', state, 'only:' .. id, 'retry:' .. id, 'parcel:' .. id) end
+                note(ARGV[2 + at])
+                add('failures', commit.failures)
+                add('firsts', commit.firsts)
+                add('firstFailures', commit.firstFailures)
+                add('weightDone', commit.weight)
+                add('spent', commit.spent)
+                for _, name in ipairs(commit.failed) do redden(name) end
+                for _, text in ipairs(commit.faults) do fault(text) end
+                mark(commit.redo)
+                if commit.tell then set('verdicts:' .. commit.tell.to, (get('verdicts:' .. commit.tell.to) or '') .. commit.tell.verdicts) end
+                if commit.retry then
+                  local id = 'r' .. commit.lease
+                  set('retry:' .. id, cjson.encode({ from = node.token, alone = commit.retry.alone, redo = commit.retry.redo }))
+                  set('parcel:' .. id, commit.retry.parcel)
+                  redis.call('ZADD', singles, now + commit.retry.delay, id)
+                  add('open', 1)
+                end
+              end
+            end
+
+            for _, claim in ipairs(ask.claims) do
+              if redis.call('HEXISTS', leases, claim.lease) == 1 then
+                local count = math.max(0, math.min(claim.count, ask.retryLimit - number('retries')))
+                add('retries', count)
+                push('allowed', { lease = claim.lease, count = count })
+              end
+            end
+
+            if ask.failFast > 0 and number('stopped') == 0 and number('failures') + number('failing') >= ask.failFast then set('stopped', ask.failFast) end
+            if ask.leave then
+              dismiss(node.token, own, false)
+            else
+              condemn()
+              for want = 1, number('stopped') == 0 and ask.wants + ask.retryWants or 0 do
+                if not lend(own, want <= ask.wants) then break end
+              end
+            end
+
+            reply.verdicts = get('verdicts:' .. node.token) or nil
+            redis.call('HDEL', state, 'verdicts:' .. node.token)
+            reply.status = status()
+            own.seq = node.seq
+            local text = cjson.encode(reply)
+            redis.call('HSET', state, 'node:' .. node.token, cjson.encode(own), 'reply:' .. node.token, text)
+            return finish(text)
+            """;
 
     private const string Leasing = """
         local ask = cjson.decode(ARGV[2])

@@ -10,74 +10,80 @@ internal static partial class QueueScripts
     public const string Look = Common + "return cjson.encode(status())";
 
     /// <summary>Names the project in its run, so that a report waits for it, and records what failed before a node could join.</summary>
-    public const string Announce = Common + Writing + """
-        begin()
-        if ARGV[2] and number('version') == node.version then
-          set('seen:' .. node.name, number('reruns'))
-          fault(ARGV[2])
-        end
-        return finish(status())
-        """;
+    public const string Announce =
+        Common
+        + Writing
+        + """
+            begin()
+            if ARGV[2] and number('version') == node.version then
+              set('seen:' .. node.name, number('reruns'))
+              fault(ARGV[2])
+            end
+            return finish(status())
+            """;
 
     /// <summary>Publishes the units that follow the request, unless a node has; then joins, and runs a red run again.</summary>
-    public const string Join = Common + Writing + """
-        local ask = cjson.decode(ARGV[2])
-        begin()
-        local before = status()
-        if before.version ~= node.version or before.damaged or get('node:' .. node.token) then return finish(before) end
-        if not before.fingerprint and ask.units ~= #ARGV - 2 then return finish(before) end
-        local refused = cjson.decode(get('refused') or '{}')
-        refused[node.name] = before.fingerprint and before.fingerprint ~= ask.fingerprint or nil
-        set('refused', cjson.encode(refused))
-        if refused[node.name] then return finish(before) end
+    public const string Join =
+        Common
+        + Writing
+        + """
+            local ask = cjson.decode(ARGV[2])
+            begin()
+            local before = status()
+            if before.version ~= node.version or before.damaged or get('node:' .. node.token) then return finish(before) end
+            if not before.fingerprint and ask.units ~= #ARGV - 2 then return finish(before) end
+            local refused = cjson.decode(get('refused') or '{}')
+            refused[node.name] = before.fingerprint and before.fingerprint ~= ask.fingerprint or nil
+            set('refused', cjson.encode(refused))
+            if refused[node.name] then return finish(before) end
 
-        -- One re-run for each attempt of the CI system, so that a node that starts late is no further retry.
-        local again = tonumber(get('seen:' .. node.name)) == number('reruns')
-        if ask.attempt then
-          again = ask.attempt > math.max(1, number('attempt'))
-          if again then set('attempt', ask.attempt) end
-        end
-        if again and before.failures + before.faults + before.stopped > 0 and (before.open == 0 or before.nodes == 0) then
-          reap()
-          for _, id in ipairs(redis.call('ZRANGE', singles, 0, -1)) do
-            redis.call('ZREM', singles, id)
-            if is_retry(id) then
-              mark(cjson.decode(get('retry:' .. id)).redo)
-              redis.call('HDEL', state, 'retry:' .. id, 'parcel:' .. id)
-              add('open', -1)
-            else
-              enqueue(id)
+            -- One re-run for each attempt of the CI system, so that a node that starts late is no further retry.
+            local again = tonumber(get('seen:' .. node.name)) == number('reruns')
+            if ask.attempt then
+              again = ask.attempt > math.max(1, number('attempt'))
+              if again then set('attempt', ask.attempt) end
             end
-          end
-          local parts = redis.call('HGETALL', redo)
-          for at = 1, #parts, 2 do
-            set('only:' .. parts[at], parts[at + 1])
-            enqueue(parts[at])
-            add('open', 1)
-          end
-          redis.call('DEL', redo)
-          redis.call('HDEL', state, 'redos', 'failures', 'faults', 'red', 'stopped', 'retries')
-          add('reruns', 1)
-          set('since', now)
-          note({ kind = 'rerun', node = node.name })
-          for name in pairs(refused) do fault('node ' .. name .. ' was refused, and has not joined since. Run it again, or use a new ParallelRunId') end
-        end
+            if again and before.failures + before.faults + before.stopped > 0 and (before.open == 0 or before.nodes == 0) then
+              reap()
+              for _, id in ipairs(redis.call('ZRANGE', singles, 0, -1)) do
+                redis.call('ZREM', singles, id)
+                if is_retry(id) then
+                  mark(cjson.decode(get('retry:' .. id)).redo)
+                  redis.call('HDEL', state, 'retry:' .. id, 'parcel:' .. id)
+                  add('open', -1)
+                else
+                  enqueue(id)
+                end
+              end
+              local parts = redis.call('HGETALL', redo)
+              for at = 1, #parts, 2 do
+                set('only:' .. parts[at], parts[at + 1])
+                enqueue(parts[at])
+                add('open', 1)
+              end
+              redis.call('DEL', redo)
+              redis.call('HDEL', state, 'redos', 'failures', 'faults', 'red', 'stopped', 'retries')
+              add('reruns', 1)
+              set('since', now)
+              note({ kind = 'rerun', node = node.name })
+              for name in pairs(refused) do fault('node ' .. name .. ' was refused, and has not joined since. Run it again, or use a new ParallelRunId') end
+            end
 
-        if not before.fingerprint then
-          for at = 3, #ARGV do
-            redis.call('HSET', units, at - 3, ARGV[at])
-            enqueue(at - 3)
-          end
-          redis.call('HSET', state, 'fingerprint', ask.fingerprint, 'publisher', node.name, 'units', ask.units, 'open', ask.units,
-            'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0, 'since', now)
-        end
+            if not before.fingerprint then
+              for at = 3, #ARGV do
+                redis.call('HSET', units, at - 3, ARGV[at])
+                enqueue(at - 3)
+              end
+              redis.call('HSET', state, 'fingerprint', ask.fingerprint, 'publisher', node.name, 'units', ask.units, 'open', ask.units,
+                'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0, 'since', now)
+            end
 
-        set('seen:' .. node.name, number('reruns'))
-        local own = { name = node.name, seq = 0, workers = 0, failing = 0 }
-        beat(own, ask.workers, 0)
-        set('node:' .. node.token, cjson.encode(own))
-        return finish(status())
-        """;
+            set('seen:' .. node.name, number('reruns'))
+            local own = { name = node.name, seq = 0, workers = 0, failing = 0 }
+            beat(own, ask.workers, 0)
+            set('node:' .. node.token, cjson.encode(own))
+            return finish(status())
+            """;
 
     private const string Common = """
         local state, units, waiting, last, singles, leases, alive, redo, log, projects = unpack(KEYS)

@@ -11,7 +11,8 @@ internal sealed class RedisAddress
     /// <summary>How long a connection or a call may go unanswered. Now and then the client waits it out for a refused connection too.</summary>
     public const int TimeoutSeconds = 5;
 
-    private const string Form = "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], with special characters percent-encoded";
+    private const string Form =
+        "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], with special characters percent-encoded";
     private const int TimeoutMilliseconds = TimeoutSeconds * 1000;
 
     private readonly string url;
@@ -40,27 +41,38 @@ internal sealed class RedisAddress
     /// <param name="url">The user's text.</param>
     public static RedisAddress Parse(string property, string url)
     {
-        UserErrorException Bad() => new(UserErrorException.BadValue, $"{property} is '{SecretUrl.Redact(url)}'. It accepts {Form}.");
+        UserErrorException Bad() =>
+            new(UserErrorException.BadValue, $"{property} is '{SecretUrl.Redact(url)}'. It accepts {Form}.");
 
-        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri is not { Scheme: "redis" or "rediss", Host: not "", Fragment: "", Port: not 0 })
+        if (
+            !Uri.TryCreate(url, UriKind.Absolute, out var uri)
+            || uri is not { Scheme: "redis" or "rediss", Host: not "", Fragment: "", Port: not 0 }
+        )
         {
             throw Bad();
         }
 
         // As for redis-cli, a lone word before the @ is a password.
-        var login = uri.UserInfo.Split(':', 2).Select(part => part.Length > 0 ? Uri.UnescapeDataString(part) : null).ToArray();
+        var login = uri
+            .UserInfo.Split(':', 2)
+            .Select(part => part.Length > 0 ? Uri.UnescapeDataString(part) : null)
+            .ToArray();
         var query = HttpUtility.ParseQueryString(uri.Query);
-        return Array.Exists(query.AllKeys, name => name != "prefix" && (name != "ca" || uri.Scheme != "rediss")) ? throw Bad() : new(url)
-        {
-            Host = uri.IdnHost,
-            Port = uri.Port < 0 ? 6379 : uri.Port,
-            Tls = uri.Scheme == "rediss",
-            User = login.Length == 2 ? login[0] : null,
-            Password = login[^1],
-            Database = uri.AbsolutePath.Trim('/') is { Length: > 0 } database ? OptionReader.ParseCount(database, 0, int.MaxValue) ?? throw Bad() : 0,
-            Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : "parallel-tests",
-            Authority = query["ca"] is { } path ? ReadAuthority(property, path) : null,
-        };
+        return Array.Exists(query.AllKeys, name => name != "prefix" && (name != "ca" || uri.Scheme != "rediss"))
+            ? throw Bad()
+            : new(url)
+            {
+                Host = uri.IdnHost,
+                Port = uri.Port < 0 ? 6379 : uri.Port,
+                Tls = uri.Scheme == "rediss",
+                User = login.Length == 2 ? login[0] : null,
+                Password = login[^1],
+                Database = uri.AbsolutePath.Trim('/') is { Length: > 0 } database
+                    ? OptionReader.ParseCount(database, 0, int.MaxValue) ?? throw Bad()
+                    : 0,
+                Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : "parallel-tests",
+                Authority = query["ca"] is { } path ? ReadAuthority(property, path) : null,
+            };
     }
 
     /// <summary>Connects, or throws an <see cref="IOException"/> that names the cause. A connection that drops later is made again.</summary>
@@ -116,9 +128,13 @@ internal sealed class RedisAddress
         {
             return X509Certificate2.CreateFromPem(TextFile.Read(path));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new UserErrorException(UserErrorException.BadFile, $"{property} names the certificate '{Words.Safe(path)}', which is not a readable PEM file: {error.Message}");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{property} names the certificate '{Words.Safe(path)}', which is not a readable PEM file: {error.Message}"
+            );
         }
     }
 }

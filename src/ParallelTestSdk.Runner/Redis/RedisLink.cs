@@ -10,7 +10,15 @@ internal sealed class RedisLink(RedisAddress address, double outage) : IDisposab
     /// <summary>A server that has never answered is more likely a typo than an outage.</summary>
     private const double FirstContact = 10;
 
-    private static readonly string[] PassingErrors = ["LOADING", "BUSY", "READONLY", "MASTERDOWN", "TRYAGAIN", "CLUSTERDOWN"];
+    private static readonly string[] PassingErrors =
+    [
+        "LOADING",
+        "BUSY",
+        "READONLY",
+        "MASTERDOWN",
+        "TRYAGAIN",
+        "CLUSTERDOWN",
+    ];
 
     private ConnectionMultiplexer? connection;
     private bool hasAnswered;
@@ -46,12 +54,19 @@ internal sealed class RedisLink(RedisAddress address, double outage) : IDisposab
                 hasAnswered = true;
                 return answer;
             }
-            catch (Exception error) when (error is RedisException or RedisCommandException or TimeoutException or IOException)
+            catch (Exception error)
+                when (error is RedisException or RedisCommandException or TimeoutException or IOException)
             {
                 // A new connection, since the client would wait ever longer before it tried the old one again.
                 Dispose();
                 var cause = address.Scrub(error.Message);
-                if (error is RedisRefusalException || (error is RedisServerException && !Array.Exists(PassingErrors, word => error.Message.Contains(word, StringComparison.Ordinal))))
+                if (
+                    error is RedisRefusalException
+                    || (
+                        error is RedisServerException
+                        && !Array.Exists(PassingErrors, word => error.Message.Contains(word, StringComparison.Ordinal))
+                    )
+                )
                 {
                     throw new IOException($"the queue at {address} refuses: {cause}");
                 }
@@ -62,9 +77,14 @@ internal sealed class RedisLink(RedisAddress address, double outage) : IDisposab
                 }
 
                 down ??= Stopwatch.StartNew();
-                if (cancellation.IsCancellationRequested || down.Elapsed.TotalSeconds >= (hasAnswered ? outage : Math.Min(outage, FirstContact)))
+                if (
+                    cancellation.IsCancellationRequested
+                    || down.Elapsed.TotalSeconds >= (hasAnswered ? outage : Math.Min(outage, FirstContact))
+                )
                 {
-                    throw new IOException($"the queue at {address} has been out of reach for {Duration.Format(down.Elapsed.TotalSeconds)}: {cause}");
+                    throw new IOException(
+                        $"the queue at {address} has been out of reach for {Duration.Format(down.Elapsed.TotalSeconds)}: {cause}"
+                    );
                 }
             }
         }

@@ -40,16 +40,23 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
         problems.AddRange(projects.Values.SelectMany(project => project.Problems()));
         if (projects.Count < Math.Max(1, limits.Projects))
         {
-            problems.Add(projects.Count == 0
-                ? $"no node has been seen in run '{runId}'"
-                : $"only {projects.Count} of {limits.Projects} projects ran: {Words.Some(projects.Keys, 20)}");
+            problems.Add(
+                projects.Count == 0
+                    ? $"no node has been seen in run '{runId}'"
+                    : $"only {projects.Count} of {limits.Projects} projects ran: {Words.Some(projects.Keys, 20)}"
+            );
         }
 
-        var notes = projects.Values.Select(project => project.Results.MendedByRerun).Where(tests => tests.Count > 0)
-            .Select(tests => $"{Words.Count(tests.Count, "test")} passed only in a re-run: {Words.Some(tests, 10)}").ToList();
+        var notes = projects
+            .Values.Select(project => project.Results.MendedByRerun)
+            .Where(tests => tests.Count > 0)
+            .Select(tests => $"{Words.Count(tests.Count, "test")} passed only in a re-run: {Words.Some(tests, 10)}")
+            .ToList();
         if (limits.Projects == 0 && projects.Values.Any(project => project.Status.Several))
         {
-            notes.Add($"this covers the projects that started: {Words.Some(projects.Keys, 20)}. --projects makes one that never did an error");
+            notes.Add(
+                $"this covers the projects that started: {Words.Some(projects.Keys, 20)}. --projects makes one that never did an error"
+            );
         }
 
         return new([.. projects.Values.SelectMany(project => project.Results.Runs())], problems, notes);
@@ -67,11 +74,19 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
             lastBusy = all.Exists(status => status.Nodes > 0) ? now : lastBusy;
 
             // A node leaves after its teardown, which may still fail the run.
-            var over = all.Count >= Math.Max(1, limits.Projects) && all.TrueForAll(status => status is { IsOver: true, Nodes: 0 });
-            var more = over && limits.Projects == 0 && all.Exists(status => status.Several) && all.Min(status => status.Quiet) < Gap * 1000;
-            var gaveUp = cancellation.IsCancellationRequested ? "the wait was cancelled"
+            var over =
+                all.Count >= Math.Max(1, limits.Projects)
+                && all.TrueForAll(status => status is { IsOver: true, Nodes: 0 });
+            var more =
+                over
+                && limits.Projects == 0
+                && all.Exists(status => status.Several)
+                && all.Min(status => status.Quiet) < Gap * 1000;
+            var gaveUp =
+                cancellation.IsCancellationRequested ? "the wait was cancelled"
                 : now >= limits.Timeout ? $"the run was not over within {Duration.Format(limits.Timeout)} (--timeout)"
-                : now - lastBusy >= limits.Idle && !over ? $"no node has been at work for {Duration.Format(limits.Idle)} (--idle-timeout)"
+                : now - lastBusy >= limits.Idle && !over
+                    ? $"no node has been at work for {Duration.Format(limits.Idle)} (--idle-timeout)"
                 : null;
             if ((over && !more) || gaveUp is not null)
             {
@@ -83,7 +98,10 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
     private void Refresh(double now)
     {
         var prefix = link.Address.Prefix;
-        foreach (var name in link.Call(database => database.SetMembers(QueueKeys.ProjectsOf(prefix, runId)), cancellation).Select(name => name.ToString()))
+        foreach (
+            var name in link.Call(database => database.SetMembers(QueueKeys.ProjectsOf(prefix, runId)), cancellation)
+                .Select(name => name.ToString())
+        )
         {
             projects.TryAdd(name, new(link, new(prefix, runId, name), say, cancellation));
         }
@@ -92,7 +110,11 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
         {
             project.Refresh();
             var said = progress.GetValueOrDefault(project.Name, ("", -ProgressEvery));
-            if ((now - said.At >= ProgressEvery || project.Status is { IsOver: true, Nodes: 0 }) && project.Progress is var line && line != said.Line)
+            if (
+                (now - said.At >= ProgressEvery || project.Status is { IsOver: true, Nodes: 0 })
+                && project.Progress is var line
+                && line != said.Line
+            )
             {
                 progress[project.Name] = (line, now);
                 say(line);

@@ -12,11 +12,13 @@ internal sealed class Cancellation : IDisposable
 
     public Cancellation(RunConfig config, RunFolder folder)
     {
-        signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, context =>
-        {
-            context.Cancel = true;
-            Cancel();
-        }));
+        signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal =>
+            PosixSignalRegistration.Create(signal, context =>
+            {
+                context.Cancel = true;
+                Cancel();
+            })
+        );
 
         // The process that started us holds our standard input.
         When(() => Console.OpenStandardInput().CopyTo(Stream.Null));
@@ -27,10 +29,10 @@ internal sealed class Cancellation : IDisposable
 
     /// <summary>Cancels the run when this call returns, which it makes on a thread of its own.</summary>
     public Thread When(Action wait) => Threads.Start("cancellation", () =>
-    {
-        wait();
-        Cancel();
-    });
+        {
+            wait();
+            Cancel();
+        });
 
     // The source is left to the end of the process, since the threads that wait may still use it.
     public void Dispose() => Array.ForEach(signals, signal => signal.Dispose());

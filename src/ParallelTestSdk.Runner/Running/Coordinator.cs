@@ -19,13 +19,25 @@ internal sealed class Coordinator : IDisposable
     private Dispatcher? dispatcher;
     private Plan? plan;
 
-    public Coordinator(RunConfig config, RunOptions options, RunFolder folder, ITestPlatform platform, IEnumerable<Action<RunEvent>> reports)
+    public Coordinator(
+        RunConfig config,
+        RunOptions options,
+        RunFolder folder,
+        ITestPlatform platform,
+        IEnumerable<Action<RunEvent>> reports
+    )
     {
         (this.config, this.options, this.folder, this.platform) = (config, options, folder, platform);
         sharing = new(config, options, platform.Setting);
-        events = new(TimeProvider.System, platform.On, [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), sharing.On]);
+        events = new(
+            TimeProvider.System,
+            platform.On,
+            [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), sharing.On]
+        );
         profile = Profile.Read(config.ProfilePath);
-        watchdog = options.Faults.TestTimeout is { } timeout ? new(timeout, profile.Startup ?? Profile.UsualStartup) : null;
+        watchdog = options.Faults.TestTimeout is { } timeout
+            ? new(timeout, profile.Startup ?? Profile.UsualStartup)
+            : null;
     }
 
     public void Run(CancellationToken cancellation)
@@ -68,22 +80,46 @@ internal sealed class Coordinator : IDisposable
         }
 
         // Most of a host's start is computing, so only the first wave is booted beside discovery.
-        var likely = Math.Min(Environment.ProcessorCount, profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue);
-        if (pool.Reserve(likely, cancellation) is not { } variables || Discover(variables, Meanwhile, cancellation) is not { } discovery)
+        var likely = Math.Min(
+            Environment.ProcessorCount,
+            profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue
+        );
+        if (
+            pool.Reserve(likely, cancellation) is not { } variables
+            || Discover(variables, Meanwhile, cancellation) is not { } discovery
+        )
         {
             return;
         }
 
         var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
         var filtered = platform.IsFiltered || selection.Narrows;
-        var inventory = sharing.Narrow(selection.Apply(discovery, platform.IsFiltered, Emit), discovery.WhyNot, suite, filtered);
+        var inventory = sharing.Narrow(
+            selection.Apply(discovery, platform.IsFiltered, Emit),
+            discovery.WhyNot,
+            suite,
+            filtered
+        );
         handlers = options.DryRun ? null : new(config, options.Faults, discovery, suite, Emit);
         measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), filtered, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
-        if (discovery.Inventory.Tests.Count == 0 && (options.Include ?? options.Exclude) is null && options.Experiment?.Replay is null)
+        if (
+            discovery.Inventory.Tests.Count == 0
+            && (options.Include ?? options.Exclude) is null
+            && options.Experiment?.Replay is null
+        )
         {
             // One host gets the user's request as it stands, and gives a plain run's messages too.
-            Emit(new SteppedAside(discovery.WhyNot ?? (platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests")));
+            Emit(
+                new SteppedAside(
+                    discovery.WhyNot
+                        ?? (
+                            platform.IsFiltered
+                                ? "discovery found no tests that match the filter"
+                                : "discovery found no tests"
+                        )
+                )
+            );
         }
         else
         {
@@ -93,12 +129,20 @@ internal sealed class Coordinator : IDisposable
         if (handlers is not null)
         {
             var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
-            Dispatch(new(plan, ledger, sharing.Options, handlers.Chain, pool, events, sharing.Backlog), pool, cancellation);
+            Dispatch(
+                new(plan, ledger, sharing.Options, handlers.Chain, pool, events, sharing.Backlog),
+                pool,
+                cancellation
+            );
         }
     }
 
     /// <returns>Null if it was cancelled or hung.</returns>
-    private Discovery? Discover(IReadOnlyDictionary<string, string> variables, Action meanwhile, CancellationToken cancellation)
+    private Discovery? Discover(
+        IReadOnlyDictionary<string, string> variables,
+        Action meanwhile,
+        CancellationToken cancellation
+    )
     {
         using var bounded = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         if (watchdog is not null)
@@ -109,7 +153,11 @@ internal sealed class Coordinator : IDisposable
         var discovery = platform.Discover(variables, meanwhile, bounded.Token);
         if (bounded.IsCancellationRequested && !cancellation.IsCancellationRequested)
         {
-            Emit(new RunFailed($"discovery hung, as in a data source or a module initialiser, and was ended after {Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"));
+            Emit(
+                new RunFailed(
+                    $"discovery hung, as in a data source or a module initialiser, and was ended after {Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"
+                )
+            );
         }
 
         return bounded.IsCancellationRequested ? null : discovery;
@@ -118,7 +166,9 @@ internal sealed class Coordinator : IDisposable
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
         var log = sharing.ReadLog();
-        var planned = options.Experiment?.Replay is { } script ? ReplayPlanner.Plan(script, inventory, facts) : new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
+        var planned = options.Experiment?.Replay is { } script
+            ? ReplayPlanner.Plan(script, inventory, facts)
+            : new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
         Warn(WarningCode.LogNotRead, log.Warnings);
         Warn(WarningCode.MatchesNoTest, planned.Warnings);
         Emit(new RunPlanned(planned, options.DryRun));

@@ -16,8 +16,10 @@ internal static class Diagnostics
         {
             TestFinished or Heartbeat or SuiteRead => null,
             RunPlanned planned => $"planned {planned.Plan.Inventory.Tests.Count} tests, {planned.Plan.How}",
-            BatchStarted { Batch: var batch } => $"batch {batch.Id} of {batch.Tests.Count} tests ({batch.Seconds:0.000} s) started on worker {batch.Worker}",
-            BatchFinished { Batch: var batch } finished => $"batch {batch.Id} ended: {finished.End.Death ?? "completed"}",
+            BatchStarted { Batch: var batch } =>
+                $"batch {batch.Id} of {batch.Tests.Count} tests ({batch.Seconds:0.000} s) started on worker {batch.Worker}",
+            BatchFinished { Batch: var batch } finished =>
+                $"batch {batch.Id} ended: {finished.End.Death ?? "completed"}",
             _ => happened.ToString(),
         };
         if (text is not null)
@@ -30,8 +32,15 @@ internal static class Diagnostics
     {
         var name = Path.GetFileName(hostLog);
         var marker = name.LastIndexOf(".host.", StringComparison.Ordinal);
-        var path = Path.Combine(Path.GetDirectoryName(hostLog)!, marker < 0 ? $"{name}.parallel.log" : $"{name[..marker]}.parallel.{name[(marker + 6)..]}");
+        var path = Path.Combine(
+            Path.GetDirectoryName(hostLog)!,
+            marker < 0 ? $"{name}.parallel.log" : $"{name[..marker]}.parallel.{name[(marker + 6)..]}"
+        );
         var listener = new TextWriterTraceListener(new StreamWriter(path) { AutoFlush = true });
-        return LoggerFactory.Create(builder => builder.AddTraceSource(new SourceSwitch("ParallelTestSdk") { Level = SourceLevels.All }, listener)).CreateLogger("ParallelTestSdk");
+        return LoggerFactory
+            .Create(builder =>
+                builder.AddTraceSource(new SourceSwitch("ParallelTestSdk") { Level = SourceLevels.All }, listener)
+            )
+            .CreateLogger("ParallelTestSdk");
     }
 }

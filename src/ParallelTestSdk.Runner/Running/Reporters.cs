@@ -8,26 +8,56 @@ internal static class Reporters
     /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="print">Takes a line for the user's console.</param>
     /// <param name="recording">What saves the run; null for a dry run.</param>
-    public static List<Action<RunEvent>> For(RunConfig config, RunOptions options, RunFolder folder, Func<string, string?> setting, Action<string> print, ILogger log, out Recording? recording)
+    public static List<Action<RunEvent>> For(
+        RunConfig config,
+        RunOptions options,
+        RunFolder folder,
+        Func<string, string?> setting,
+        Action<string> print,
+        ILogger log,
+        out Recording? recording
+    )
     {
         var identity = RunIdentity.Of(config, options, TimeProvider.System);
-        var rerun = new RerunCommand(identity, config["StartupFolder"], ConsoleStyle.HasManyFrameworks(config), OperatingSystem.IsWindows());
-        var results = options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
+        var rerun = new RerunCommand(
+            identity,
+            config["StartupFolder"],
+            ConsoleStyle.HasManyFrameworks(config),
+            OperatingSystem.IsWindows()
+        );
+        var results =
+            options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
         recording = options.DryRun ? null : new(config, identity, folder, results);
-        return [.. recording is null ? [] : OfTests(config, options, recording, folder, print), new ConsoleReport(print, options.WorkerOffset, rerun).On, log.Record];
+        return
+        [
+            .. recording is null ? [] : OfTests(config, options, recording, folder, print),
+            new ConsoleReport(print, options.WorkerOffset, rerun).On,
+            log.Record,
+        ];
     }
 
-    private static IEnumerable<Action<RunEvent>> OfTests(RunConfig config, RunOptions options, Recording recording, RunFolder folder, Action<string> print)
+    private static IEnumerable<Action<RunEvent>> OfTests(
+        RunConfig config,
+        RunOptions options,
+        Recording recording,
+        RunFolder folder,
+        Action<string> print
+    )
     {
         yield return recording.On;
-        if (ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is { Progress: not ProgressStyle.Off } style)
+        if (
+            ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is
+            { Progress: not ProgressStyle.Off } style
+        )
         {
             yield return new ProgressReport(print, style).On;
         }
 
         if (options.Reports.GitHub)
         {
-            yield return AtEnd(() => GitHubReport.Publish(new([recording.Run], []), Environment.GetEnvironmentVariable, print));
+            yield return AtEnd(() =>
+                GitHubReport.Publish(new([recording.Run], []), Environment.GetEnvironmentVariable, print)
+            );
         }
 
         if (options.Reports.Html is { } path)
@@ -45,5 +75,6 @@ internal static class Reporters
         }
     }
 
-    private static Action<RunEvent> AtEnd(Action report) => happened => (happened is RunFinished ? report : null)?.Invoke();
+    private static Action<RunEvent> AtEnd(Action report) =>
+        happened => (happened is RunFinished ? report : null)?.Invoke();
 }

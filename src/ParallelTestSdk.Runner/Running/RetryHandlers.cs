@@ -9,11 +9,33 @@ internal sealed class RetryHandlers
 
     private readonly QuarantineRun? quarantine;
 
-    public RetryHandlers(RunConfig config, FaultOptions options, Discovery discovery, SuiteFacts facts, Action<RunEvent> emit)
+    public RetryHandlers(
+        RunConfig config,
+        FaultOptions options,
+        Discovery discovery,
+        SuiteFacts facts,
+        Action<RunEvent> emit
+    )
     {
-        List<IRetryHandler> handlers = [.. options.Handlers.Select(name => new BoundedHandler(UserTypes.Create<IRetryHandler>(name, config.TargetPath), HandlerLimit))];
-        handlers.Add(new RetryPolicy(options.Rules, options.Retries, options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null));
-        quarantine = options.Quarantine is null ? null : QuarantineRun.Open(options.Quarantine, config.TargetPath, text => emit(new Warned(WarningCode.Quarantine, text)));
+        List<IRetryHandler> handlers =
+        [
+            .. options.Handlers.Select(name => new BoundedHandler(
+                UserTypes.Create<IRetryHandler>(name, config.TargetPath),
+                HandlerLimit
+            )),
+        ];
+        handlers.Add(
+            new RetryPolicy(
+                options.Rules,
+                options.Retries,
+                options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null
+            )
+        );
+        quarantine = options.Quarantine is null
+            ? null
+            : QuarantineRun.Open(options.Quarantine, config.TargetPath, text =>
+                emit(new Warned(WarningCode.Quarantine, text))
+            );
         Chain = new(handlers, quarantine?.Handler);
     }
 
@@ -21,10 +43,21 @@ internal sealed class RetryHandlers
 
     public void On(RunEvent happened)
     {
-        if (quarantine is not null && happened is TestFinished test && (test.ChangedFrom ?? test.Result.Outcome) is not Outcome.Skipped and var outcome)
+        if (
+            quarantine is not null
+            && happened is TestFinished test
+            && (test.ChangedFrom ?? test.Result.Outcome) is not Outcome.Skipped and var outcome
+        )
         {
-            var failure = outcome == Outcome.Failed ? test.Result : test.Earlier.Count > 0 ? test.Earlier[^1].Result : null;
-            quarantine.Observe(test.Result.Test.FullName, outcome == Outcome.Passed, failure is null ? null : failure.Message ?? "");
+            var failure =
+                outcome == Outcome.Failed ? test.Result
+                : test.Earlier.Count > 0 ? test.Earlier[^1].Result
+                : null;
+            quarantine.Observe(
+                test.Result.Test.FullName,
+                outcome == Outcome.Passed,
+                failure is null ? null : failure.Message ?? ""
+            );
         }
     }
 

@@ -22,7 +22,17 @@ internal sealed class RunningTests(Func<IEnumerable<(int Worker, ITestHost Host)
     private List<RunningTest> Read()
     {
         var (busy, now) = (hosts().ToList(), (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency);
-        journals = busy.ToDictionary(entry => entry.Host, entry => journals.GetValueOrDefault(entry.Host) ?? entry.Host.FollowJournal());
-        return [.. busy.SelectMany(entry => journals[entry.Host].Read().Running.Select(span => new RunningTest(entry.Worker, span.Test, Math.Max(0, now - span.Start))))];
+        journals = busy.ToDictionary(
+            entry => entry.Host,
+            entry => journals.GetValueOrDefault(entry.Host) ?? entry.Host.FollowJournal()
+        );
+        return
+        [
+            .. busy.SelectMany(entry =>
+                journals[entry.Host]
+                    .Read()
+                    .Running.Select(span => new RunningTest(entry.Worker, span.Test, Math.Max(0, now - span.Start)))
+            ),
+        ];
     }
 }

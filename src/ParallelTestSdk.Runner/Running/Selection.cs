@@ -3,8 +3,12 @@ namespace ParallelTestSdk.Runner;
 /// <summary>Narrows what discovery found by the user's lists, and by the last run's failures.</summary>
 internal sealed class Selection(RunOptions options, Profile profile)
 {
-    private readonly NameList? include = options.Include is null ? null : NameList.Read("ParallelInclude", options.Include);
-    private readonly NameList? exclude = options.Exclude is null ? null : NameList.Read("ParallelExclude", options.Exclude);
+    private readonly NameList? include = options.Include is null
+        ? null
+        : NameList.Read("ParallelInclude", options.Include);
+    private readonly NameList? exclude = options.Exclude is null
+        ? null
+        : NameList.Read("ParallelExclude", options.Exclude);
 
     public bool Narrows => (include ?? exclude) is not null || OnlyFailures;
 
@@ -14,16 +18,28 @@ internal sealed class Selection(RunOptions options, Profile profile)
     {
         if (discovery.WhyNot is not null && (include ?? exclude) is not null)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"ParallelInclude and ParallelExclude cannot be applied: {discovery.WhyNot}.");
+            throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"ParallelInclude and ParallelExclude cannot be applied: {discovery.WhyNot}."
+            );
         }
 
         if (discovery.WhyNot is not null && options.Experiment?.Replay is not null)
         {
-            throw new UserErrorException(UserErrorException.CannotApply, $"ParallelReplay cannot be applied: {discovery.WhyNot}.");
+            throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"ParallelReplay cannot be applied: {discovery.WhyNot}."
+            );
         }
 
         var inventory = discovery.Inventory.Select(include, exclude);
-        foreach (var warning in new[] { include?.DescribeUnmatched(), filtered ? null : exclude?.DescribeUnmatched() }.OfType<string>())
+        foreach (
+            var warning in new[]
+            {
+                include?.DescribeUnmatched(),
+                filtered ? null : exclude?.DescribeUnmatched(),
+            }.OfType<string>()
+        )
         {
             emit(new Warned(WarningCode.MatchesNoTest, warning));
         }
@@ -34,8 +50,17 @@ internal sealed class Selection(RunOptions options, Profile profile)
         }
 
         // Running nothing would be green, and prove nothing.
-        var failed = new Inventory(inventory.Assembly, inventory.Tests.Where(test => profile.Failed.Contains(test.Method)));
-        emit(new Noted(failed.Tests.Count > 0 ? $"only the last run's failures run: {Words.Count(failed.Tests.Count, "test")} of {inventory.Tests.Count}" : "none of these tests failed last time, so all run"));
+        var failed = new Inventory(
+            inventory.Assembly,
+            inventory.Tests.Where(test => profile.Failed.Contains(test.Method))
+        );
+        emit(
+            new Noted(
+                failed.Tests.Count > 0
+                    ? $"only the last run's failures run: {Words.Count(failed.Tests.Count, "test")} of {inventory.Tests.Count}"
+                    : "none of these tests failed last time, so all run"
+            )
+        );
         return failed.Tests.Count > 0 ? failed : inventory;
     }
 }

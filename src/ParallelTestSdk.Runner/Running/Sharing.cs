@@ -20,12 +20,16 @@ internal sealed class Sharing(RunConfig config, RunOptions options, Func<string,
     public void Open(EventStream events, object gate, Action<RunEvent> emit, CancellationToken cancellation)
     {
         shard = options.Shard is null ? null : new(config, options, CiSystem.Current, setting, emit);
-        node = options.Queue is null || options.DryRun ? null : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
+        node =
+            options.Queue is null || options.DryRun
+                ? null
+                : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
         node?.Connect();
     }
 
     /// <returns>The tests that this machine may come to run.</returns>
-    public Inventory Narrow(Inventory inventory, string? whyNot, SuiteFacts facts, bool filtered) => shard?.Narrow(inventory, whyNot, facts, filtered) ?? inventory;
+    public Inventory Narrow(Inventory inventory, string? whyNot, SuiteFacts facts, bool filtered) =>
+        shard?.Narrow(inventory, whyNot, facts, filtered) ?? inventory;
 
     public RuntimeLog ReadLog()
     {

@@ -42,7 +42,9 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     {
         if (pending.Count > 0)
         {
-            pending[0] = Encoding.UTF8.GetBytes($$"""{"Version":{{console.Version}},"MessageType":"{{Message.Results}}","Payload":{"NewTestResults":[""");
+            pending[0] = Encoding.UTF8.GetBytes(
+                $$"""{"Version":{{console.Version}},"MessageType":"{{Message.Results}}","Payload":{"NewTestResults":["""
+            );
             pending.Add(Encoding.UTF8.GetBytes($$$"""],"TestRunStatistics":{{{Statistics()}}},"ActiveTests":[]}}"""));
             console.Send(pending);
             pending.Clear();
@@ -51,12 +53,12 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
 
     /// <summary>A message at the error level fails a VSTest run, whatever its results are.</summary>
     public void Fail(string text) => console.Send(Message.Log, json =>
-    {
-        json.WriteStartObject();
-        json.WriteNumber("MessageLevel", ErrorLevel);
-        json.WriteString("Message", Words.Paragraph(text));
-        json.WriteEndObject();
-    });
+        {
+            json.WriteStartObject();
+            json.WriteNumber("MessageLevel", ErrorLevel);
+            json.WriteString("Message", Words.Paragraph(text));
+            json.WriteEndObject();
+        });
 
     /// <summary>Passes on a host's message, but for a warning or error that another host has given already.</summary>
     public void Forward(Message message)
@@ -79,7 +81,9 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     public void Keep(JsonElement completed)
     {
         static IEnumerable<string> Items(JsonElement parent, string name) =>
-            parent.TryGetProperty(name, out var list) && list.ValueKind == JsonValueKind.Array ? list.EnumerateArray().Select(item => item.GetRawText()) : [];
+            parent.TryGetProperty(name, out var list) && list.ValueKind == JsonValueKind.Array
+                ? list.EnumerateArray().Select(item => item.GetRawText())
+                : [];
         lock (adapters)
         {
             attachmentSets.AddRange(Items(completed.GetProperty("TestRunCompleteArgs"), "AttachmentSets"));
@@ -93,18 +97,33 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     {
         Flush();
         var elapsed = TimeSpan.FromSeconds(finished.At).ToString("c", CultureInfo.InvariantCulture);
-        console.Send([Encoding.UTF8.GetBytes($$$"""
-            {"Version":{{{console.Version}}},"MessageType":"{{{Message.RunCompleted}}}","Payload":{
-            "TestRunCompleteArgs":{"TestRunStatistics":{{{Statistics()}}},"IsCanceled":{{{(finished.Cancelled ? "true" : "false")}}},"IsAborted":false,"Error":null,
-            "AttachmentSets":[{{{string.Join(',', attachmentSets)}}}],"InvokedDataCollectors":[],"ElapsedTimeInRunningTests":"{{{elapsed}}}","Metrics":{ } },
-            "LastRunTests":null,"RunAttachments":[{{{string.Join(',', runAttachments)}}}],"ExecutorUris":[{{{string.Join(',', adapters)}}}]}}
-            """)]);
+        console.Send([
+            Encoding.UTF8.GetBytes(
+                $$$"""
+                {"Version":{{{console.Version}}},"MessageType":"{{{Message.RunCompleted}}}","Payload":{
+                "TestRunCompleteArgs":{"TestRunStatistics":{{{Statistics()}}},"IsCanceled":{{{(
+                    finished.Cancelled ? "true" : "false"
+                )}}},"IsAborted":false,"Error":null,
+                "AttachmentSets":[{{{string.Join(
+                    ',',
+                    attachmentSets
+                )}}}],"InvokedDataCollectors":[],"ElapsedTimeInRunningTests":"{{{elapsed}}}","Metrics":{ } },
+                "LastRunTests":null,"RunAttachments":[{{{string.Join(
+                    ',',
+                    runAttachments
+                )}}}],"ExecutorUris":[{{{string.Join(',', adapters)}}}]}}
+                """
+            ),
+        ]);
     }
 
     private string Statistics()
     {
         string[] names = ["Passed", "Failed", "Skipped"];
-        var stats = names.Zip(counts).Where(entry => entry.Second > 0).Select(entry => $"\"{entry.First}\":{entry.Second}");
+        var stats = names
+            .Zip(counts)
+            .Where(entry => entry.Second > 0)
+            .Select(entry => $"\"{entry.First}\":{entry.Second}");
         return $$$"""{"ExecutedTests":{{{counts.Sum()}}},"Stats":{{{{string.Join(',', stats)}}}}}""";
     }
 }

@@ -23,20 +23,28 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
         var start = new ProcessStartInfo(program, RuntimeArguments());
         for (var index = 0; index < arguments.Count; index++)
         {
-            start.ArgumentList.Add((index == 0 ? "" : arguments[index - 1]) switch
-            {
-                "--port" => Text(port),
-                "--endpoint" => $"127.0.0.1:{Text(port)}",
-                "--parentprocessid" => Text(Environment.ProcessId),
-                "--datacollectionport" => Text(collectorPort),
-                "--diag" => Path.ChangeExtension(arguments[index], $"{Text(host)}{Path.GetExtension(arguments[index])}"),
-                _ => arguments[index],
-            });
+            start.ArgumentList.Add(
+                (index == 0 ? "" : arguments[index - 1]) switch
+                {
+                    "--port" => Text(port),
+                    "--endpoint" => $"127.0.0.1:{Text(port)}",
+                    "--parentprocessid" => Text(Environment.ProcessId),
+                    "--datacollectionport" => Text(collectorPort),
+                    "--diag" => Path.ChangeExtension(
+                        arguments[index],
+                        $"{Text(host)}{Path.GetExtension(arguments[index])}"
+                    ),
+                    _ => arguments[index],
+                }
+            );
         }
 
         var environment = start.Environment;
         RestoreHeld(environment);
-        environment["DOTNET_STARTUP_HOOKS"] = config.UserHooks.Length > 0 ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}" : config.StartupHook;
+        environment["DOTNET_STARTUP_HOOKS"] =
+            config.UserHooks.Length > 0
+                ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}"
+                : config.StartupHook;
         environment["PARALLEL_TEST_SDK_USER_HOOKS"] = config.UserHooks;
         environment["PARALLEL_TEST_SDK_PARENT"] = Text(Environment.ProcessId);
         foreach (var (name, value) in variables)
@@ -76,5 +84,6 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
         return isAppHost ? files : ["exec", .. files, assembly];
     }
 
-    private string? Value(string option) => arguments.SkipWhile(argument => argument != option).Skip(1).FirstOrDefault();
+    private string? Value(string option) =>
+        arguments.SkipWhile(argument => argument != option).Skip(1).FirstOrDefault();
 }

@@ -35,7 +35,9 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse)
     {
         if (completed && announced.Count > failures)
         {
-            errors.Add($"xUnit announced {Words.Count(announced.Count, "failure")} but gave the results of {failures}: {Words.Some(announced)}");
+            errors.Add(
+                $"xUnit announced {Words.Count(announced.Count, "failure")} but gave the results of {failures}: {Words.Some(announced)}"
+            );
             if (mayExcuse)
             {
                 console.Fail(errors[^1]);

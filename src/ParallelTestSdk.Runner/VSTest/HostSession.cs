@@ -11,7 +11,15 @@ internal sealed class HostSession : IDisposable
     private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(2);
 
     private static readonly TimeSpan ConnectLimit = TimeSpan.FromSeconds(
-        int.TryParse(Environment.GetEnvironmentVariable("VSTEST_CONNECTION_TIMEOUT"), CultureInfo.InvariantCulture, out var seconds) && seconds > 0 ? seconds : 90);
+        int.TryParse(
+            Environment.GetEnvironmentVariable("VSTEST_CONNECTION_TIMEOUT"),
+            CultureInfo.InvariantCulture,
+            out var seconds
+        )
+        && seconds > 0
+            ? seconds
+            : 90
+    );
 
     private readonly Socket listener;
     private readonly ChildProcess process;
@@ -23,7 +31,9 @@ internal sealed class HostSession : IDisposable
     public HostSession(Func<int, ProcessStartInfo> command, bool passOutput)
     {
         listener = Connection.Listen(out var port);
-        process = passOutput ? new(command(port), Console.OpenStandardOutput(), Console.OpenStandardError()) : new(command(port), Stream.Null);
+        process = passOutput
+            ? new(command(port), Console.OpenStandardOutput(), Console.OpenStandardError())
+            : new(command(port), Stream.Null);
     }
 
     public int ProcessId => process.Id;
@@ -34,7 +44,7 @@ internal sealed class HostSession : IDisposable
     /// <returns>Null if the host died first.</returns>
     public Connection? Connect()
     {
-        for (var clock = Stopwatch.StartNew(); connection is null && !process.HasExited;)
+        for (var clock = Stopwatch.StartNew(); connection is null && !process.HasExited; )
         {
             if (listener.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead))
             {
@@ -49,7 +59,9 @@ internal sealed class HostSession : IDisposable
             }
             else if (clock.Elapsed > ConnectLimit)
             {
-                Kill($"it did not connect within {Duration.Format(ConnectLimit.TotalSeconds)} (VSTEST_CONNECTION_TIMEOUT)");
+                Kill(
+                    $"it did not connect within {Duration.Format(ConnectLimit.TotalSeconds)} (VSTEST_CONNECTION_TIMEOUT)"
+                );
             }
         }
 
@@ -88,7 +100,8 @@ internal sealed class HostSession : IDisposable
 
         process.KillTree();
         var output = process.LastOutput();
-        return (cause ?? endedBecause ?? (process.HasExited ? $"exit code {process.ExitCode}" : "it cannot be ended")) + (output.Length > 0 ? $". Its error output:\n{output}" : "");
+        return (cause ?? endedBecause ?? (process.HasExited ? $"exit code {process.ExitCode}" : "it cannot be ended"))
+            + (output.Length > 0 ? $". Its error output:\n{output}" : "");
     }
 
     public void Dispose()

@@ -17,8 +17,15 @@ internal static class LostLoggers
         }
 
         var run = recording.Run;
-        var named = parts.Skip(trx + 1).TakeWhile(part => part.Contains('=')).FirstOrDefault(part => part.StartsWith(FileName, StringComparison.OrdinalIgnoreCase));
-        var path = Path.Combine(config.ProjectFolder, resultsFolder ?? "TestResults", named?[FileName.Length..] ?? $"{config.AssemblyName}.{config["TargetFramework"]}.{config.RunId}.trx");
+        var named = parts
+            .Skip(trx + 1)
+            .TakeWhile(part => part.Contains('='))
+            .FirstOrDefault(part => part.StartsWith(FileName, StringComparison.OrdinalIgnoreCase));
+        var path = Path.Combine(
+            config.ProjectFolder,
+            resultsFolder ?? "TestResults",
+            named?[FileName.Length..] ?? $"{config.AssemblyName}.{config["TargetFramework"]}.{config.RunId}.trx"
+        );
         TrxWriter.Write(path, [run], run.Faults);
         return Words.Paragraph($"the results so far are in {path}") + "\n";
     }

@@ -10,7 +10,9 @@ internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, string so
     public ReadOnlyMemory<byte> Encode(TestFinished finished)
     {
         var payload = finished.Result.Payload.IsEmpty ? Make(finished.Result) : finished.Result.Payload;
-        return finished is { Earlier.Count: 0, Notes.Count: 0, ChangedFrom: null } ? payload : Amend(payload.Span, finished.Result.Outcome, finished.History(workerOffset));
+        return finished is { Earlier.Count: 0, Notes.Count: 0, ChangedFrom: null }
+            ? payload
+            : Amend(payload.Span, finished.Result.Outcome, finished.History(workerOffset));
     }
 
     /// <summary>Sets the outcome and adds to the output. The rest is copied as bytes, which a lone surrogate survives.</summary>
@@ -21,13 +23,13 @@ internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, string so
         var messages = new List<byte[]>();
         var from = new Utf8JsonReader(payload);
         json.WriteStartObject();
-        for (from.Read(); from.NextProperty();)
+        for (from.Read(); from.NextProperty(); )
         {
             var name = from.GetString()!;
             from.Read();
             if (name == "Messages")
             {
-                for (var isArray = from.TokenType == JsonTokenType.StartArray; isArray && from.NextObject();)
+                for (var isArray = from.TokenType == JsonTokenType.StartArray; isArray && from.NextObject(); )
                 {
                     messages.Add(Value(ref from, payload).ToArray());
                 }

@@ -16,7 +16,12 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
 
     public RunSettings Settings => settings.Value;
 
-    public string? Filter => Context.TryGetProperty("TestCaseFilter", out var filter) && filter.GetString() is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;
+    public string? Filter =>
+        Context.TryGetProperty("TestCaseFilter", out var filter)
+        && filter.GetString() is { } text
+        && !string.IsNullOrWhiteSpace(text)
+            ? text
+            : null;
 
     private JsonElement Context => start.GetProperty("TestExecutionContext");
 

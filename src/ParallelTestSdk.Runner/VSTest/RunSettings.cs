@@ -8,7 +8,11 @@ internal sealed class RunSettings(string xml)
     private readonly XElement root = SettingsXml.Parse(xml);
 
     public IEnumerable<(string Name, string Value)> Parameters =>
-        root.Elements("TestRunParameters").Elements("Parameter").Select(parameter => ((string?)parameter.Attribute("name") ?? "", (string?)parameter.Attribute("value") ?? ""));
+        root.Elements("TestRunParameters")
+            .Elements("Parameter")
+            .Select(parameter =>
+                ((string?)parameter.Attribute("name") ?? "", (string?)parameter.Attribute("value") ?? "")
+            );
 
     /// <param name="path">Such as <c>NUnit/Where</c>.</param>
     public string? Get(string path) => SettingsXml.Get(root, path);
@@ -19,8 +23,14 @@ internal sealed class RunSettings(string xml)
     public string ForHost(IEnumerable<(string Path, string Value)> changes, string collectorAssembly)
     {
         var copy = new XElement(root);
-        copy.Elements("RunConfiguration").Elements("EnvironmentVariables").Elements()
-            .Where(variable => variable.Name == "DOTNET_STARTUP_HOOKS" || variable.Name.LocalName.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal)).Remove();
+        copy.Elements("RunConfiguration")
+            .Elements("EnvironmentVariables")
+            .Elements()
+            .Where(variable =>
+                variable.Name == "DOTNET_STARTUP_HOOKS"
+                || variable.Name.LocalName.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal)
+            )
+            .Remove();
         foreach (var (path, value) in changes)
         {
             SettingsXml.Ensure(copy, path).Value = value;

@@ -15,9 +15,21 @@ internal sealed class VSTestHost : ITestHost
     private bool lingered;
 
     /// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
-    public VSTestHost(HostSession session, RunRequest request, Func<Selector> selector, string journalPath, ConsoleRelay console)
+    public VSTestHost(
+        HostSession session,
+        RunRequest request,
+        Func<Selector> selector,
+        string journalPath,
+        ConsoleRelay console
+    )
     {
-        (this.session, this.request, this.selector, this.journalPath, this.console) = (session, request, selector, journalPath, console);
+        (this.session, this.request, this.selector, this.journalPath, this.console) = (
+            session,
+            request,
+            selector,
+            journalPath,
+            console
+        );
         inner = XunitProcess.For(request.Source, session);
         connecting = Threads.Run(() =>
         {
@@ -64,7 +76,8 @@ internal sealed class VSTestHost : ITestHost
     /// A host that crashes takes with it the results that it kept back, so it sends each at once unless the tests
     /// are so many and so quick that the messages would be most of their cost.
     /// </summary>
-    private static int ResultsPerMessage(Batch batch) => !batch.IsWholeRequest && (batch.Tests.Count <= 200 || batch.Seconds / batch.Tests.Count >= 0.02) ? 1 : 100;
+    private static int ResultsPerMessage(Batch batch) =>
+        !batch.IsWholeRequest && (batch.Tests.Count <= 200 || batch.Seconds / batch.Tests.Count >= 0.02) ? 1 : 100;
 
     private Share ShareOf(Batch batch)
     {
@@ -72,7 +85,15 @@ internal sealed class VSTestHost : ITestHost
         if (batch.Serial)
         {
             // xUnit and NUnit then also report each test on its own thread, before they run it.
-            share = share with { Settings = [.. share.Settings, ("RunConfiguration/DisableParallelization", "true"), .. selector().SerialSettings] };
+            share = share with
+            {
+                Settings =
+                [
+                    .. share.Settings,
+                    ("RunConfiguration/DisableParallelization", "true"),
+                    .. selector().SerialSettings,
+                ],
+            };
         }
 
         return share;
@@ -92,7 +113,9 @@ internal sealed class VSTestHost : ITestHost
                     report(TestCaseReader.ReadResults(ref json, message.Body, identify));
                     break;
                 case Message.RunCompleted:
-                    report(json.Find("LastRunTests"u8) ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []);
+                    report(
+                        json.Find("LastRunTests"u8) ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []
+                    );
                     var payload = message.Payload;
                     console.Keep(payload);
                     lingered = !session.Close();
@@ -111,5 +134,7 @@ internal sealed class VSTestHost : ITestHost
     private static string? Abortion(JsonElement completed) =>
         completed.TryGetProperty("Error", out var error) && error.ValueKind == JsonValueKind.Object
             ? $"it aborted its run: {(error.TryGetProperty("Message", out var message) ? message : error)}"
-            : completed.GetProperty("IsAborted").GetBoolean() || completed.GetProperty("IsCanceled").GetBoolean() ? "it aborted its run" : null;
+        : completed.GetProperty("IsAborted").GetBoolean() || completed.GetProperty("IsCanceled").GetBoolean()
+            ? "it aborted its run"
+        : null;
 }

@@ -25,7 +25,10 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         // vstest.console takes a moment to make its request, in which the first hosts can boot.
         asked = Threads.Run(() =>
         {
-            var (request, offset) = (ReceiveRequest(), new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue));
+            var (request, offset) = (
+                ReceiveRequest(),
+                new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue)
+            );
             return (request, new ConsoleRelay(console, new(test => selector.Describe(test), request.Source, offset)));
         });
     }
@@ -47,7 +50,11 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
     }
 
-    public Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation)
+    public Discovery Discover(
+        IReadOnlyDictionary<string, string> variables,
+        Action started,
+        CancellationToken cancellation
+    )
     {
         Discovery discovery;
         var mayBeNUnit = NUnitDiscovery.IsBeside(config.TargetPath);
@@ -59,11 +66,16 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         if (mayBeNUnit && NUnitDiscovery.FindAdapter(Request) is { } adapter)
         {
             var path = Path.Combine(folder.Root, "explore");
-            (discovery, selector) = new NUnitDiscovery(Request, config.AssemblyName, adapter).Run(path, () => Explore(path, variables, cancellation));
+            (discovery, selector) = new NUnitDiscovery(Request, config.AssemblyName, adapter).Run(path, () =>
+                Explore(path, variables, cancellation)
+            );
             return discovery;
         }
 
-        var host = new HostSession(port => command.For(Interlocked.Increment(ref hosts), port, 0, variables), passOutput: false);
+        var host = new HostSession(
+            port => command.For(Interlocked.Increment(ref hosts), port, 0, variables),
+            passOutput: false
+        );
         if (!mayBeNUnit)
         {
             started();
@@ -107,7 +119,9 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
         using var stop = cancellation.Register(explorer.KillTree);
         explorer.WaitForExit(Timeout.InfiniteTimeSpan);
-        return File.Exists(path + ".answer") ? null : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
+        return File.Exists(path + ".answer")
+            ? null
+            : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
     }
 
     /// <summary>
@@ -135,7 +149,9 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
                 case Message.StartRun:
                     return new(adapters, message.Payload) { CollectorAssembly = config.StartupHook };
                 default:
-                    throw new IOException($"vstest.console sent {message.Type}, where a run of an assembly was expected.");
+                    throw new IOException(
+                        $"vstest.console sent {message.Type}, where a run of an assembly was expected."
+                    );
             }
         }
 

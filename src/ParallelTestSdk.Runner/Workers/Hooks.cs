@@ -5,7 +5,13 @@ namespace ParallelTestSdk.Runner;
 
 /// <summary>Runs the user's set-up and teardown commands, each within ParallelHookTimeout. One that fails fails the run.</summary>
 /// <param name="cancelled">The user has cancelled the run.</param>
-internal sealed class Hooks(RunConfig config, RunOptions options, WorkerVariables variables, Action<RunEvent> emit, CancellationToken cancelled)
+internal sealed class Hooks(
+    RunConfig config,
+    RunOptions options,
+    WorkerVariables variables,
+    Action<RunEvent> emit,
+    CancellationToken cancelled
+)
 {
     /// <summary>A hook may die of Ctrl+C before we have heard of it.</summary>
     private static readonly TimeSpan SignalDelay = TimeSpan.FromMilliseconds(300);
@@ -14,15 +20,37 @@ internal sealed class Hooks(RunConfig config, RunOptions options, WorkerVariable
 
     public bool SetUp() => Run("ParallelSetup", Commands.Setup, 0, null, start => Execute(start, cancelled), cancelled);
 
-    public void TearDown() => Run("ParallelTeardown", Commands.Teardown, 0, null, ExecuteTeardown, CancellationToken.None);
+    public void TearDown() =>
+        Run("ParallelTeardown", Commands.Teardown, 0, null, ExecuteTeardown, CancellationToken.None);
 
     public bool SetUp(int worker, WorkerEnvironment environment, CancellationToken cancellation) =>
-        Run("ParallelWorkerSetup", Commands.WorkerSetup, worker, environment, start => Execute(start, cancellation), cancellation);
+        Run(
+            "ParallelWorkerSetup",
+            Commands.WorkerSetup,
+            worker,
+            environment,
+            start => Execute(start, cancellation),
+            cancellation
+        );
 
     public void TearDown(int worker, WorkerEnvironment environment) =>
-        Run("ParallelWorkerTeardown", Commands.WorkerTeardown, worker, environment, ExecuteTeardown, CancellationToken.None);
+        Run(
+            "ParallelWorkerTeardown",
+            Commands.WorkerTeardown,
+            worker,
+            environment,
+            ExecuteTeardown,
+            CancellationToken.None
+        );
 
-    private bool Run(string name, string? command, int worker, WorkerEnvironment? environment, Func<ProcessStartInfo, string?> execute, CancellationToken cancellation)
+    private bool Run(
+        string name,
+        string? command,
+        int worker,
+        WorkerEnvironment? environment,
+        Func<ProcessStartInfo, string?> execute,
+        CancellationToken cancellation
+    )
     {
         if (command is null || options.DryRun)
         {
@@ -34,14 +62,20 @@ internal sealed class Hooks(RunConfig config, RunOptions options, WorkerVariable
         var start = Shell.Command(command, config.ProjectFolder, given);
         if (worker > 0)
         {
-            start.Environment[HookRules.WorkerNumberVariable] = (worker + options.WorkerOffset).ToString(CultureInfo.InvariantCulture);
+            start.Environment[HookRules.WorkerNumberVariable] = (worker + options.WorkerOffset).ToString(
+                CultureInfo.InvariantCulture
+            );
         }
 
         var failure = execute(start);
         emit(new HookRan(name, worker, clock.Elapsed.TotalSeconds, failure is null));
         if (failure is not null && !cancellation.IsCancellationRequested)
         {
-            emit(new RunFailed($"{name}{(worker > 0 ? $" of worker {worker + options.WorkerOffset}" : "")} {variables.Hide(failure, given)}"));
+            emit(
+                new RunFailed(
+                    $"{name}{(worker > 0 ? $" of worker {worker + options.WorkerOffset}" : "")} {variables.Hide(failure, given)}"
+                )
+            );
         }
 
         return failure is null;
@@ -52,7 +86,11 @@ internal sealed class Hooks(RunConfig config, RunOptions options, WorkerVariable
     {
         var beganBeforeCancel = !cancelled.IsCancellationRequested;
         var failure = Execute(start, CancellationToken.None);
-        var interrupted = failure is not null && beganBeforeCancel && !OperatingSystem.IsWindows() && cancelled.WaitHandle.WaitOne(SignalDelay);
+        var interrupted =
+            failure is not null
+            && beganBeforeCancel
+            && !OperatingSystem.IsWindows()
+            && cancelled.WaitHandle.WaitOne(SignalDelay);
         return interrupted ? Execute(start, CancellationToken.None) : failure;
     }
 
@@ -69,7 +107,9 @@ internal sealed class Hooks(RunConfig config, RunOptions options, WorkerVariable
             }
 
             process.KillTree();
-            var what = inTime ? $"failed with exit code {process.ExitCode}" : $"ran longer than ParallelHookTimeout ({Duration.Format(Commands.HookTimeout)}) and was ended";
+            var what = inTime
+                ? $"failed with exit code {process.ExitCode}"
+                : $"ran longer than ParallelHookTimeout ({Duration.Format(Commands.HookTimeout)}) and was ended";
             return process.LastOutput() is { Length: > 0 } output ? $"{what}. Its output:\n{output}" : what;
         }
         catch (System.ComponentModel.Win32Exception error)

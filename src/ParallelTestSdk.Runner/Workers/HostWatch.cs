@@ -9,7 +9,8 @@ internal sealed class HostWatch : IDisposable
     private readonly Thread thread;
     private double lastResult;
 
-    public HostWatch(ITestHost host, Watchdog watchdog) => thread = Threads.Start("watchdog", () => Watch(host, watchdog));
+    public HostWatch(ITestHost host, Watchdog watchdog) =>
+        thread = Threads.Start("watchdog", () => Watch(host, watchdog));
 
     /// <summary>The tests for which the host was ended. It holds once this is disposed.</summary>
     public IReadOnlyList<TestEntry> TimedOut { get; private set; } = [];

@@ -8,9 +8,14 @@ internal static class Shell
     public static ProcessStartInfo Command(string command, string folder, IReadOnlyDictionary<string, string> variables)
     {
         // With /s, cmd strips the outer quotes and leaves the rest as it was typed.
-        var start = OperatingSystem.IsWindows() ? new ProcessStartInfo("cmd.exe", $"/d /s /c \"{command}\"") : new("/bin/sh", ["-c", command]);
+        var start = OperatingSystem.IsWindows()
+            ? new ProcessStartInfo("cmd.exe", $"/d /s /c \"{command}\"")
+            : new("/bin/sh", ["-c", command]);
         start.WorkingDirectory = folder;
-        start.Environment.Keys.Where(name => name.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal)).ToList().ForEach(name => start.Environment.Remove(name));
+        start
+            .Environment.Keys.Where(name => name.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal))
+            .ToList()
+            .ForEach(name => start.Environment.Remove(name));
         foreach (var (name, value) in variables)
         {
             start.Environment[name] = value;

@@ -15,8 +15,15 @@ internal sealed class Turn(Worker worker, Turn? ahead)
     private long since;
     private volatile bool ended;
 
-    private bool IsOver => ended || (Volatile.Read(ref since) is > 0 and var start
-        && (Stopwatch.GetElapsedTime(start) > LongestStart || worker.Host?.FollowJournal().Read().IsPastStart == true));
+    private bool IsOver =>
+        ended
+        || (
+            Volatile.Read(ref since) is > 0 and var start
+            && (
+                Stopwatch.GetElapsedTime(start) > LongestStart
+                || worker.Host?.FollowJournal().Read().IsPastStart == true
+            )
+        );
 
     public void Await(CancellationToken cancellation)
     {

@@ -3,7 +3,12 @@ using System.Globalization;
 namespace ParallelTestSdk.Runner;
 
 /// <summary>A numbered slot with its environment. It runs each batch in a new host, which it may have booted ahead.</summary>
-internal sealed class Worker(IDisposable slot, WorkerEnvironment environment, ITestPlatform platform, Watchdog? watchdog) : IDisposable
+internal sealed class Worker(
+    IDisposable slot,
+    WorkerEnvironment environment,
+    ITestPlatform platform,
+    Watchdog? watchdog
+) : IDisposable
 {
     private readonly object gate = new();
     private Task<ITestHost>? spare;
@@ -85,7 +90,12 @@ internal sealed class Worker(IDisposable slot, WorkerEnvironment environment, IT
     {
         if (batch.Attempt > 1 || spare is null)
         {
-            return platform.Boot(new Dictionary<string, string>(environment.Variables) { [WorkerVariables.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture) });
+            return platform.Boot(
+                new Dictionary<string, string>(environment.Variables)
+                {
+                    [WorkerVariables.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture),
+                }
+            );
         }
 
         (var booting, spare) = (spare, null);

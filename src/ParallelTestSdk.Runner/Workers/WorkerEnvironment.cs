@@ -8,7 +8,11 @@ internal sealed class WorkerEnvironment : IDisposable
 
     /// <param name="worker">The worker's place, from 1, before the offset.</param>
     public WorkerEnvironment(WorkerVariables variables, int worker) =>
-        Variables = variables.OfWorker(worker, () => (port ??= PortLease.Take()).Port, () => temp ??= Directory.CreateTempSubdirectory("pts-worker-").FullName);
+        Variables = variables.OfWorker(
+            worker,
+            () => (port ??= PortLease.Take()).Port,
+            () => temp ??= Directory.CreateTempSubdirectory("pts-worker-").FullName
+        );
 
     public IReadOnlyDictionary<string, string> Variables { get; }
 

@@ -4,8 +4,15 @@ namespace ParallelTestSdk.Runner;
 
 /// <summary>The real workers, a thread each. A worker's number is a lock that all projects of one <c>dotnet test</c> see.</summary>
 /// <param name="tell">Calls the dispatcher, from any thread.</param>
-internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVariables variables, ITestPlatform platform, Hooks hooks, Watchdog? watchdog, Action<Action<Dispatcher>> tell)
-    : IWorkers, IDisposable
+internal sealed class WorkerPool(
+    RunConfig config,
+    RunOptions options,
+    WorkerVariables variables,
+    ITestPlatform platform,
+    Hooks hooks,
+    Watchdog? watchdog,
+    Action<Action<Dispatcher>> tell
+) : IWorkers, IDisposable
 {
     private readonly Dictionary<int, Worker> reserved = [];
     private readonly Dictionary<int, (Worker Worker, BlockingCollection<Batch> Inbox)> recruited = [];
@@ -14,7 +21,8 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     private readonly CancellationTokenSource unwanted = new();
 
     /// <summary>A user's startup hook is the user's code, and a spare for each of many workers would pass the limit of hosts.</summary>
-    private bool MayBootAhead => config.UserHooks.Length == 0 && !options.DryRun && options.Workers.Count < WorkerCount.Max / 2;
+    private bool MayBootAhead =>
+        config.UserHooks.Length == 0 && !options.DryRun && options.Workers.Count < WorkerCount.Max / 2;
 
     /// <summary>Waits for a number, in whose environment the tests are discovered, and boots hosts for the likely workers meanwhile.</summary>
     /// <returns>Null if the run was cancelled first.</returns>
@@ -22,15 +30,18 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     {
         do
         {
-            for (var number = 1; number <= options.Workers.Count && reserved.Count < Math.Max(1, MayBootAhead ? likely : 1); number++)
+            for (
+                var number = 1;
+                number <= options.Workers.Count && reserved.Count < Math.Max(1, MayBootAhead ? likely : 1);
+                number++
+            )
             {
                 if (TryMake(number) is { } worker)
                 {
                     reserved[number] = worker;
                 }
             }
-        }
-        while (reserved.Count == 0 && !cancellation.WaitHandle.WaitOne(50));
+        } while (reserved.Count == 0 && !cancellation.WaitHandle.WaitOne(50));
         return reserved.Values.FirstOrDefault()?.Environment.Variables;
     }
 
@@ -58,7 +69,12 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
         }
 
         var (_, inbox) = recruited[worker] = (made, []);
-        var turn = new Turn(made, options.Isolation.WorkerSetup is null ? turns.ElementAtOrDefault(turns.Count - Environment.ProcessorCount) : null);
+        var turn = new Turn(
+            made,
+            options.Isolation.WorkerSetup is null
+                ? turns.ElementAtOrDefault(turns.Count - Environment.ProcessorCount)
+                : null
+        );
         turns.Add(turn);
         threads.Add(Threads.Start($"worker {worker}", () => Work(worker, made, turn, inbox)));
         return true;
@@ -71,7 +87,8 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     public void Release(int worker) => recruited[worker].Inbox.CompleteAdding();
 
     /// <summary>The hosts that are running a batch.</summary>
-    public IEnumerable<(int Worker, ITestHost Host)> Hosts() => recruited.Select(entry => (entry.Key, entry.Value.Worker.Host!)).Where(entry => entry.Item2 is not null);
+    public IEnumerable<(int Worker, ITestHost Host)> Hosts() =>
+        recruited.Select(entry => (entry.Key, entry.Value.Worker.Host!)).Where(entry => entry.Item2 is not null);
 
     /// <summary>Ends the set-ups that are still running, for a run that has been stopped.</summary>
     public void StopSetUps() => unwanted.Cancel();
@@ -86,7 +103,9 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
     }
 
     private Worker? TryMake(int number) =>
-        FileLock.TryTake(Slots.Path(config.SessionFolder, number + options.WorkerOffset)) is { } slot ? new(slot, new(variables, number), platform, watchdog) : null;
+        FileLock.TryTake(Slots.Path(config.SessionFolder, number + options.WorkerOffset)) is { } slot
+            ? new(slot, new(variables, number), platform, watchdog)
+            : null;
 
     private void Work(int number, Worker worker, Turn turn, BlockingCollection<Batch> inbox)
     {
@@ -97,7 +116,9 @@ internal sealed class WorkerPool(RunConfig config, RunOptions options, WorkerVar
             tell(ready ? dispatcher => dispatcher.WorkerReady(number) : dispatcher => dispatcher.WorkerFailed(number));
             foreach (var batch in inbox.GetConsumingEnumerable())
             {
-                var end = worker.Run(batch, batch.MoreToCome && MayBootAhead, results => tell(dispatcher => Report(dispatcher, batch, results)));
+                var end = worker.Run(batch, batch.MoreToCome && MayBootAhead, results =>
+                    tell(dispatcher => Report(dispatcher, batch, results))
+                );
                 turn.End();
                 tell(dispatcher => dispatcher.BatchEnded(batch, end));
             }

@@ -18,24 +18,33 @@ internal static class MtpInvocation
     private static int interrupts;
     private static bool cancelled;
 
-    public static string Id { get; } = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId}_{Guid.NewGuid()}");
+    public static string Id { get; } =
+        string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId}_{Guid.NewGuid()}");
 
     public static RunFolder Open(RunConfig config, RunOptions options)
     {
         sessionFolder = config["SessionFolder"] = PrivateFolder.Create($"pts-{config.RunId}");
         config["Parents"] = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
-        var folder = new RunFolder(Directory.CreateDirectory(Path.Combine(sessionFolder, $"run-{Path.GetRandomFileName()}")).FullName);
+        var folder = new RunFolder(
+            Directory.CreateDirectory(Path.Combine(sessionFolder, $"run-{Path.GetRandomFileName()}")).FullName
+        );
         lock (Runs)
         {
             if (signals is null)
             {
                 AppDomain.CurrentDomain.ProcessExit += (_, _) => Close(signalled: false);
                 Termination.ExitWith(Aborted);
-                signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Signalled), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Signalled)];
+                signals =
+                [
+                    PosixSignalRegistration.Create(PosixSignal.SIGINT, Signalled),
+                    PosixSignalRegistration.Create(PosixSignal.SIGTERM, Signalled),
+                ];
             }
 
             // On a terminal the SDK redraws its progress by moving the cursor, and would write over our lines.
-            var live = Console.IsOutputRedirected || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
+            var live =
+                Console.IsOutputRedirected
+                || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
             config["ParallelProgress"] = live ? config["ParallelProgress"] : nameof(ProgressStyle.Off);
             Runs[config.TargetPath] = new(config, options, folder, live);
         }

@@ -20,7 +20,10 @@ internal sealed class MtpRun
                 Print();
             }
         })
-        { IsBackground = true, Name = "ParallelTestSdk lines" }.Start();
+        {
+            IsBackground = true,
+            Name = "ParallelTestSdk lines",
+        }.Start();
     }
 
     /// <returns>Whether the application was still running.</returns>
@@ -63,7 +66,12 @@ internal sealed class MtpRun
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {
-            Say(Words.Warning(WarningCode.TimesNotWritten, $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"));
+            Say(
+                Words.Warning(
+                    WarningCode.TimesNotWritten,
+                    $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"
+                )
+            );
         }
     }
 
@@ -85,7 +93,7 @@ internal sealed class MtpRun
 
     private static void Await(Func<bool> condition, double seconds)
     {
-        for (var end = Environment.TickCount64 + (seconds * 1000); !condition() && Environment.TickCount64 < end;)
+        for (var end = Environment.TickCount64 + (seconds * 1000); !condition() && Environment.TickCount64 < end; )
         {
             Thread.Sleep(10);
         }
@@ -109,7 +117,8 @@ internal sealed class MtpRun
     /// <summary>Other exit codes than those of passed, failed and no tests may mean that the application never got as far as its hooks.</summary>
     private void SayIdle()
     {
-        var why = $"{config.AssemblyName} has a Main of its own that does not call builder.AddSelfRegisteredExtensions(args), or turns GenerateSelfRegisteredExtensions off";
+        var why =
+            $"{config.AssemblyName} has a Main of its own that does not call builder.AddSelfRegisteredExtensions(args), or turns GenerateSelfRegisteredExtensions off";
         if (Environment.ExitCode is not (0 or 2 or 8))
         {
             return;
@@ -132,7 +141,12 @@ internal sealed class MtpRun
         var (request, facts) = (MtpRequest.Read(folder.Request), SuiteFacts.Read(config.TargetPath));
         var settings = request.ReadSettings();
         var threads = XunitThreads.Read(config.TargetPath, facts, path => request.Setting(settings, path));
-        var measurements = new Measurements(facts, threads, request.IsFiltered(settings), Profile.Read(config.ProfilePath));
+        var measurements = new Measurements(
+            facts,
+            threads,
+            request.IsFiltered(settings),
+            Profile.Read(config.ProfilePath)
+        );
         var journal = new JournalReader(folder.Journal(0), MtpNames.InJournal(TestNames.Identify)).Read();
         foreach (var span in journal.Tests.Where(span => span.End is not null))
         {
@@ -143,7 +157,10 @@ internal sealed class MtpRun
         measurements.On(new BatchFinished(new(0, 1, [], 0), new(null, journal), Complete: journal.Closed is not null));
         if (journal.Closed is null)
         {
-            var when = lost.Count > 0 ? $" while {Words.Some(lost)} ran" : journal.Tests.Count > 0 ? $" after {journal.Tests[^1].Test.FullName} had started" : "";
+            var when =
+                lost.Count > 0 ? $" while {Words.Some(lost)} ran"
+                : journal.Tests.Count > 0 ? $" after {journal.Tests[^1].Test.FullName} had started"
+                : "";
             Say($"the test host died{when}. The next run survives that, and runs the rest in a new host");
             Environment.ExitCode = Environment.ExitCode == 0 ? 1 : Environment.ExitCode;
         }

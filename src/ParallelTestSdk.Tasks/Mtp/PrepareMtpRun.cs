@@ -60,11 +60,24 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         PrepareParallelRun.CheckInputs(config, options);
         if (WhyNot(config) is { } why)
         {
-            var line = options.NeverPlainly is { } option ? throw UserErrorException.NotPlainly(option, why) : $"{Words.Prefix}running plainly: {why}";
+            var line = options.NeverPlainly is { } option
+                ? throw UserErrorException.NotPlainly(option, why)
+                : $"{Words.Prefix}running plainly: {why}";
             if (StartedByMSBuild)
             {
                 // MSBuild's terminal logger shows no messages.
-                Log.LogWarning(null, WarningCode.RunsPlainly, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", line);
+                Log.LogWarning(
+                    null,
+                    WarningCode.RunsPlainly,
+                    null,
+                    BuildEngine.ProjectFileOfTaskNode,
+                    0,
+                    0,
+                    0,
+                    0,
+                    "{0}",
+                    line
+                );
             }
             else
             {
@@ -74,14 +87,23 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             return;
         }
 
-        (config["TestPlatform"], config["UserHooks"]) = (RunIdentity.TestingPlatform, Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "");
+        (config["TestPlatform"], config["UserHooks"]) = (
+            RunIdentity.TestingPlatform,
+            Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? ""
+        );
         config["Dotnet"] = config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath ?? "";
         config[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project") ? "" : "true";
         var folder = MtpInvocation.Open(config, options);
         config.Write(folder.Config);
         var tools = new PackageTools(config);
         tools.WriteCoordinatorCommand(folder, detached: false);
-        File.WriteAllLines(folder.ResponseFile, ["# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.", $"#{tools.Root}"]);
+        File.WriteAllLines(
+            folder.ResponseFile,
+            [
+                "# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.",
+                $"#{tools.Root}",
+            ]
+        );
         if (options.NeverPlainly is { } needed)
         {
             File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(needed, "{0}").Coded}");
@@ -104,12 +126,14 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
     {
         var output = Path.GetDirectoryName(config.TargetPath) ?? "";
         var platform = Path.Combine(output, "Microsoft.Testing.Platform.dll");
-        return StartedByMSBuild ? "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json"
+        return StartedByMSBuild
+                ? "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json"
             : StepAside.OldFramework(config) is { } old ? old
             : !File.Exists(platform) ? null
             : AssemblyName.GetAssemblyName(platform).Version is { } version && version < new Version(2, 0, 1)
                 ? $"sharding needs Microsoft.Testing.Platform 2.0.1 or later, and this is {version.ToString(3)}; use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1"
-            : !File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll")) ? "the application was built without ParallelTestSdk; build it again"
+            : !File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll"))
+                ? "the application was built without ParallelTestSdk; build it again"
             : null;
     }
 }

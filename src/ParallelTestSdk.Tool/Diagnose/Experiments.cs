@@ -25,7 +25,9 @@ internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToke
         // A host's death is an outcome like any other, but without its hooks or its plan a run is no experiment.
         return run.Batches.Count > 0 && run.Hooks.TrueForAll(hook => hook.Succeeded)
             ? SavedTimeline.Of(run)
-            : throw new ExperimentException($"An experiment could not be run: {string.Join("; ", run.Faults.Concat(run.Warnings).DefaultIfEmpty("no test ran"))}");
+            : throw new ExperimentException(
+                $"An experiment could not be run: {string.Join("; ", run.Faults.Concat(run.Warnings).DefaultIfEmpty("no test ran"))}"
+            );
     }
 
     /// <returns>A finished run for each project and framework, at least one.</returns>
@@ -33,13 +35,28 @@ internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToke
     {
         budget.Require(0);
         var folder = Directory.CreateDirectory(Path.Combine(root, $"{++Runs}")).FullName;
-        command = command.With(Experiment.FolderProperty, folder).Default(Path.Combine(folder, "results"), "--results-directory");
-        var output = Start(mayBuild && built.Add(command.Project) ? command : command.Default(null, "--no-build"), folder);
-        var runs = Directory.EnumerateFiles(folder, "*.jsonl", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 1 }).Order(StringComparer.Ordinal).Select(RunReader.Read).ToList();
+        command = command
+            .With(Experiment.FolderProperty, folder)
+            .Default(Path.Combine(folder, "results"), "--results-directory");
+        var output = Start(
+            mayBuild && built.Add(command.Project) ? command : command.Default(null, "--no-build"),
+            folder
+        );
+        var runs = Directory
+            .EnumerateFiles(
+                folder,
+                "*.jsonl",
+                new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 1 }
+            )
+            .Order(StringComparer.Ordinal)
+            .Select(RunReader.Read)
+            .ToList();
         Hosts += runs.Sum(run => run.Batches.Count);
         return runs.Count > 0 && runs.TrueForAll(run => run.Finished)
             ? runs
-            : throw new ExperimentException($"`dotnet test` left no {(runs.Count > 0 ? "finished" : "saved")} run; the project needs the package ParallelTestSdk, turned on. It said: {Gist(output)}");
+            : throw new ExperimentException(
+                $"`dotnet test` left no {(runs.Count > 0 ? "finished" : "saved")} run; the project needs the package ParallelTestSdk, turned on. It said: {Gist(output)}"
+            );
     }
 
     public void Dispose() => PrivateFolder.Remove(root);
@@ -47,7 +64,8 @@ internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToke
     private static string Gist(string output)
     {
         var lines = output.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        return Array.Find(lines, line => line.Contains("error", StringComparison.OrdinalIgnoreCase)) ?? string.Join(" ", lines.TakeLast(3).DefaultIfEmpty("nothing"));
+        return Array.Find(lines, line => line.Contains("error", StringComparison.OrdinalIgnoreCase))
+            ?? string.Join(" ", lines.TakeLast(3).DefaultIfEmpty("nothing"));
     }
 
     private string Start(TestCommand command, string folder)
@@ -74,5 +92,6 @@ internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToke
         }
     }
 
-    private ExperimentException Stopped() => interrupted.IsCancellationRequested ? new("It was interrupted.") { IsFinal = true } : budget.RanOut();
+    private ExperimentException Stopped() =>
+        interrupted.IsCancellationRequested ? new("It was interrupted.") { IsFinal = true } : budget.RanOut();
 }

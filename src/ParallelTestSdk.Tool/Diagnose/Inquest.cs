@@ -7,7 +7,13 @@ namespace ParallelTestSdk.Tool;
 /// <param name="Test">Part of the name of the tests to diagnose, or null for all that failed.</param>
 /// <param name="Output">The folder for the files that reproduce failures.</param>
 /// <param name="Typed">Arguments for <c>dotnet test</c>.</param>
-internal sealed record DiagnoseOptions(string? Project, string? Test, int Runs, string Output, IReadOnlyList<string> Typed);
+internal sealed record DiagnoseOptions(
+    string? Project,
+    string? Test,
+    int Runs,
+    string Output,
+    IReadOnlyList<string> Typed
+);
 
 /// <summary>Diagnoses the failures of some runs, one test of each class, and prints what it finds as it goes.</summary>
 internal sealed class Inquest(DiagnoseOptions options, Experiments experiments, Budget budget, TextWriter output)
@@ -15,16 +21,33 @@ internal sealed class Inquest(DiagnoseOptions options, Experiments experiments, 
     /// <summary>With what failed a retry and what the quarantine list excused. A name that is exact wins over those that hold it.</summary>
     public List<(SavedRun Run, Sighting Failure)> Failures(IEnumerable<SavedRun> runs)
     {
-        var failures = runs.SelectMany(run => SavedTimeline.Of(run).Failures.Select(failure => (Run: run, Failure: failure))).ToList();
-        var exact = failures.FindAll(entry => entry.Failure.Test.Name == options.Test || entry.Failure.Class.Name == options.Test);
-        var named = exact.Count > 0 ? exact : failures.FindAll(entry => entry.Failure.Test.Name.Contains(options.Test ?? "", StringComparison.OrdinalIgnoreCase));
-        return [.. named.DistinctBy(entry => (entry.Run.Identity.Assembly, entry.Run.Identity.Framework, entry.Failure.Class.Name))];
+        var failures = runs.SelectMany(run =>
+                SavedTimeline.Of(run).Failures.Select(failure => (Run: run, Failure: failure))
+            )
+            .ToList();
+        var exact = failures.FindAll(entry =>
+            entry.Failure.Test.Name == options.Test || entry.Failure.Class.Name == options.Test
+        );
+        var named =
+            exact.Count > 0
+                ? exact
+                : failures.FindAll(entry =>
+                    entry.Failure.Test.Name.Contains(options.Test ?? "", StringComparison.OrdinalIgnoreCase)
+                );
+        return
+        [
+            .. named.DistinctBy(entry =>
+                (entry.Run.Identity.Assembly, entry.Run.Identity.Framework, entry.Failure.Class.Name)
+            ),
+        ];
     }
 
     /// <returns>Whether each failure has its cause.</returns>
     public bool Hold(List<(SavedRun Run, Sighting Failure)> failures)
     {
-        var commands = failures.ConvertAll(entry => TestCommand.Like(entry.Run.Identity, options.Project, options.Typed));
+        var commands = failures.ConvertAll(entry =>
+            TestCommand.Like(entry.Run.Identity, options.Project, options.Typed)
+        );
         var (done, explained) = (0, 0);
         for (var stopped = false; done < failures.Count && !stopped; done++)
         {
@@ -35,10 +58,14 @@ internal sealed class Inquest(DiagnoseOptions options, Experiments experiments, 
 
         if (done < failures.Count)
         {
-            output.WriteLine($"Not diagnosed: {Words.Some(failures[done..].ConvertAll(entry => entry.Failure.Test.Name), 10)}. Pick one with --test.");
+            output.WriteLine(
+                $"Not diagnosed: {Words.Some(failures[done..].ConvertAll(entry => entry.Failure.Test.Name), 10)}. Pick one with --test."
+            );
         }
 
-        output.WriteLine($"Found the cause in {explained} of {Words.Count(failures.Count, "failed class", "failed classes")}: {Words.Count(experiments.Hosts, "host")} in {Words.Count(experiments.Runs, "run")}, {Duration.Format(budget.Spent)}.");
+        output.WriteLine(
+            $"Found the cause in {explained} of {Words.Count(failures.Count, "failed class", "failed classes")}: {Words.Count(experiments.Hosts, "host")} in {Words.Count(experiments.Runs, "run")}, {Duration.Format(budget.Spent)}."
+        );
         return explained == failures.Count;
     }
 
@@ -47,16 +74,32 @@ internal sealed class Inquest(DiagnoseOptions options, Experiments experiments, 
     public string Keep(string purpose, ReplayScript script, TestCommand command)
     {
         var bytes = BatchFile.Format(script);
-        var name = string.Concat(purpose.TakeLast(60).Select(character => char.IsAsciiLetterOrDigit(character) ? character : '-')).Trim('-');
-        var path = Path.Combine(options.Output, string.Create(CultureInfo.InvariantCulture, $"{name}-{Grouping.Hash(TextFile.Utf8.GetString(bytes)) >> 40:x6}.json"));
+        var name = string.Concat(
+                purpose.TakeLast(60).Select(character => char.IsAsciiLetterOrDigit(character) ? character : '-')
+            )
+            .Trim('-');
+        var path = Path.Combine(
+            options.Output,
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"{name}-{Grouping.Hash(TextFile.Utf8.GetString(bytes)) >> 40:x6}.json"
+            )
+        );
         TextFile.Write(path, bytes);
         return command.With(Experiment.ReplayProperty, path).ToString();
     }
 
     private Finding Diagnose(RunIdentity run, Sighting failure, TestCommand command)
     {
-        output.WriteLine($"{Words.Safe(failure.Test.Name)} failed on worker {failure.Host.Worker + run.WorkerOffset}: {Diagnoser.FirstLine(failure.Test.Message)}");
-        var lab = new Lab(failure, script => experiments.Replay(command, script), budget, line => output.WriteLine($"  {line}"));
+        output.WriteLine(
+            $"{Words.Safe(failure.Test.Name)} failed on worker {failure.Host.Worker + run.WorkerOffset}: {Diagnoser.FirstLine(failure.Test.Message)}"
+        );
+        var lab = new Lab(
+            failure,
+            script => experiments.Replay(command, script),
+            budget,
+            line => output.WriteLine($"  {line}")
+        );
         var finding = new Diagnoser(lab, options.Runs).Diagnose();
         var again = finding.Reproduction is null ? null : Keep(failure.Class.Name, finding.Reproduction, command);
         new FindingText(failure, finding).Lines(again).Append("").ToList().ForEach(output.WriteLine);

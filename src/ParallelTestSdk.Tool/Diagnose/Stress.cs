@@ -36,16 +36,23 @@ internal sealed class Stress(DiagnoseOptions options, Experiments experiments, I
 
     private bool Round(int round, string seed)
     {
-        var runs = experiments.Run(new TestCommand(options.Project ?? ".", [], options.Typed).With("GroupBy", "Hash").With("ParallelSeed", seed));
+        var runs = experiments.Run(
+            new TestCommand(options.Project ?? ".", [], options.Typed)
+                .With("GroupBy", "Hash")
+                .With("ParallelSeed", seed)
+        );
         if (runs.TrueForAll(run => run.Plan is null && run.Passed))
         {
             throw new ExperimentException($"The tests cannot be regrouped: {runs[0].SteppedAside}.");
         }
 
-        var tests = $"{Words.Count(runs.Sum(run => run.Results.Count), "test")} on {Words.Count(runs.Max(run => run.Plan?.Workers ?? 1), "worker")}";
+        var tests =
+            $"{Words.Count(runs.Sum(run => run.Results.Count), "test")} on {Words.Count(runs.Max(run => run.Plan?.Workers ?? 1), "worker")}";
         var failures = inquest.Failures(runs);
         var faults = runs.SelectMany(run => run.Faults).ToList();
-        output.WriteLine($"round {round}, seed {seed}: {tests}, {(failures.Count + faults.Count > 0 ? "failed" : runs.TrueForAll(run => run.Passed) ? "passed" : "only other tests failed")}");
+        output.WriteLine(
+            $"round {round}, seed {seed}: {tests}, {(failures.Count + faults.Count > 0 ? "failed" : runs.TrueForAll(run => run.Passed) ? "passed" : "only other tests failed")}"
+        );
         if (failures.Count + faults.Count == 0)
         {
             return true;
@@ -57,7 +64,9 @@ internal sealed class Stress(DiagnoseOptions options, Experiments experiments, I
             if (ReplayScript.Of(SavedTimeline.Of(run)) is { Steps.Count: > 0 } script)
             {
                 output.WriteLine("To replay this round:");
-                output.WriteLine($"  {inquest.Keep($"{run.Identity.Assembly}-seed-{seed}", script, TestCommand.Like(run.Identity, null, options.Typed))}");
+                output.WriteLine(
+                    $"  {inquest.Keep($"{run.Identity.Assembly}-seed-{seed}", script, TestCommand.Like(run.Identity, null, options.Typed))}"
+                );
             }
         }
 

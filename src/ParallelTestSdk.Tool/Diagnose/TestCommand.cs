@@ -15,7 +15,10 @@ internal sealed partial record TestCommand(string Project, IReadOnlyList<string>
     {
         if (project is null && !File.Exists(run.Project))
         {
-            throw new UserErrorException(UserErrorException.BadFile, $"The run's project, {Words.Safe(run.Project)}, is not on this machine. Name it with --project.");
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"The run's project, {Words.Safe(run.Project)}, is not on this machine. Name it with --project."
+            );
         }
 
         var near = Path.GetRelativePath(".", project ?? run.Project);
@@ -23,25 +26,44 @@ internal sealed partial record TestCommand(string Project, IReadOnlyList<string>
             .Default(run.Configuration == "Debug" ? "" : run.Configuration, "-c", "--configuration")
             .Default(run.Framework, "-f", "--framework")
             .Default(run.Platform == RunIdentity.VSTest ? run.Filter : "", "--filter");
-        return run.WorkerOffset == 0 ? command : command.With("ParallelWorkerOffset", run.WorkerOffset.ToString(CultureInfo.InvariantCulture));
+        return run.WorkerOffset == 0
+            ? command
+            : command.With("ParallelWorkerOffset", run.WorkerOffset.ToString(CultureInfo.InvariantCulture));
     }
 
-    public TestCommand With(string property, string value) => this with { Options = [.. Options, DotnetCommand.Property(property, value)] };
+    public TestCommand With(string property, string value) =>
+        this with
+        {
+            Options = [.. Options, DotnetCommand.Property(property, value)],
+        };
 
     /// <summary>Adds an option unless its value is empty or the user gave it, under any of its names. A flag has no value.</summary>
     public TestCommand Default(string? value, params string[] names) =>
         value == "" || Typed.TakeWhile(word => word != "--").Any(word => names.Contains(word.Split('=', ':')[0]))
             ? this
-            : this with { Options = [.. Options, names[0], .. value is null ? [] : new[] { value }] };
+            : this with
+            {
+                Options = [.. Options, names[0], .. value is null ? [] : new[] { value }],
+            };
 
     /// <summary>For a person to paste. What looks like a secret is left for them to fill in.</summary>
-    public override string ToString() => Words.Safe(
-        string.Join(' ', (this with { Typed = [.. Typed.Select(word => Secret().Replace(word, "***"))] }).Arguments.Select(word => Quote(word)).Prepend("dotnet")),
-        int.MaxValue);
+    public override string ToString() =>
+        Words.Safe(
+            string.Join(
+                ' ',
+                (this with { Typed = [.. Typed.Select(word => Secret().Replace(word, "***"))] })
+                    .Arguments.Select(word => Quote(word))
+                    .Prepend("dotnet")
+            ),
+            int.MaxValue
+        );
 
-    private static string Quote(string word) => word.StartsWith("-p:", StringComparison.Ordinal) && word.Split('=', 2) is [var name, { Length: > 0 } value] && name[3..].All(char.IsLetterOrDigit)
-        ? $"{name}={ShellWord.Quote(value, OperatingSystem.IsWindows())}"
-        : ShellWord.Quote(word, OperatingSystem.IsWindows());
+    private static string Quote(string word) =>
+        word.StartsWith("-p:", StringComparison.Ordinal)
+        && word.Split('=', 2) is [var name, { Length: > 0 } value]
+        && name[3..].All(char.IsLetterOrDigit)
+            ? $"{name}={ShellWord.Quote(value, OperatingSystem.IsWindows())}"
+            : ShellWord.Quote(word, OperatingSystem.IsWindows());
 
     [GeneratedRegex(@"(?<=(password|pwd|secret|token|key)\w*\s*=)[^;]+|(?<=://)[^/@]+(?=@)", RegexOptions.IgnoreCase)]
     private static partial Regex Secret();

@@ -6,7 +6,8 @@ public sealed class QuarantineChange
     private readonly Func<QuarantineEntry?, QuarantineEntry?> apply;
 
     /// <summary>Makes a change, for the tests of a store.</summary>
-    public QuarantineChange(string key, Func<QuarantineEntry?, QuarantineEntry?> apply) => (Key, this.apply) = (key, apply);
+    public QuarantineChange(string key, Func<QuarantineEntry?, QuarantineEntry?> apply) =>
+        (Key, this.apply) = (key, apply);
 
     /// <summary>The <see cref="QuarantineEntry.Key"/> of the entry to change.</summary>
     public string Key { get; }

@@ -6,8 +6,14 @@ public sealed class TestAttempt
     private readonly List<string> notes = [];
 
     /// <summary>Makes an attempt, for the tests of a handler.</summary>
-    public TestAttempt(string name, string className, IReadOnlyList<KeyValuePair<string, string>> traits, int number, AttemptOutcome outcome, string message) =>
-        (Name, ClassName, Traits, Number, Outcome, Message) = (name, className, traits, number, outcome, message);
+    public TestAttempt(
+        string name,
+        string className,
+        IReadOnlyList<KeyValuePair<string, string>> traits,
+        int number,
+        AttemptOutcome outcome,
+        string message
+    ) => (Name, ClassName, Traits, Number, Outcome, Message) = (name, className, traits, number, outcome, message);
 
     /// <summary>The test's name, with its class and its row's arguments.</summary>
     public string Name { get; }

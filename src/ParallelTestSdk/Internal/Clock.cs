@@ -30,9 +30,11 @@ internal class Clock
 
         public override TimeSpan Now => provider.GetElapsedTime(start);
 
-        public override Task Delay(TimeSpan time, CancellationToken cancellation) => Task.Delay(time, provider, cancellation);
+        public override Task Delay(TimeSpan time, CancellationToken cancellation) =>
+            Task.Delay(time, provider, cancellation);
 
-        public override void Sleep(TimeSpan time, CancellationToken cancellation) => Delay(time, cancellation).GetAwaiter().GetResult();
+        public override void Sleep(TimeSpan time, CancellationToken cancellation) =>
+            Delay(time, cancellation).GetAwaiter().GetResult();
     }
 #endif
 }

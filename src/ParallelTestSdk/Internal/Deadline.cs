@@ -16,7 +16,8 @@ internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken 
     public bool HasPassed => Remaining == TimeSpan.Zero;
 
     /// <summary>Rounded up, since timers take less than a millisecond for no time at all.</summary>
-    public TimeSpan Remaining => TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling((limit - (clock.Now - start)).TotalMilliseconds)));
+    public TimeSpan Remaining =>
+        TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling((limit - (clock.Now - start)).TotalMilliseconds)));
 
     public string Elapsed => (clock.Now - start).TotalSeconds.ToString("0.0##", CultureInfo.InvariantCulture) + " s";
 
@@ -34,7 +35,8 @@ internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken 
 
         using var timer = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var remaining = Remaining;
-        await Task.WhenAny(task, clock.Delay(remaining > atLeast ? remaining : atLeast, timer.Token)).ConfigureAwait(false);
+        await Task.WhenAny(task, clock.Delay(remaining > atLeast ? remaining : atLeast, timer.Token))
+            .ConfigureAwait(false);
         timer.Cancel();
         cancellation.ThrowIfCancellationRequested();
         return task.IsCompleted;

@@ -21,7 +21,11 @@ internal static class Folders
         using var algorithm = SHA256.Create();
         var hash = algorithm.ComputeHash(bytes);
 #endif
-        return hash.Take(16).Aggregate(new StringBuilder(), (name, part) => name.Append(part.ToString("x2", CultureInfo.InvariantCulture))).ToString();
+        return hash.Take(16)
+            .Aggregate(new StringBuilder(), (name, part) =>
+                name.Append(part.ToString("x2", CultureInfo.InvariantCulture))
+            )
+            .ToString();
     }
 
     /// <summary>For processes that share a run id but were given no folder. None of them knows when to remove it.</summary>
@@ -48,22 +52,25 @@ internal static class Folders
     }
 
     // VSTest kills a host that is slow to exit. The age spares a folder whose lock is about to be taken.
-    private static void RemoveAbandoned(string temp) => Tidy(() =>
-    {
-        foreach (var folder in new DirectoryInfo(temp).GetDirectories(ProcessPrefix + "*"))
+    private static void RemoveAbandoned(string temp) =>
+        Tidy(() =>
         {
-            Tidy(() =>
+            foreach (var folder in new DirectoryInfo(temp).GetDirectories(ProcessPrefix + "*"))
             {
-                if (!folder.Attributes.HasFlag(FileAttributes.ReparsePoint)
-                    && folder.LastWriteTimeUtc < DateTime.UtcNow.AddMinutes(-1)
-                    && LockFile.TryTake(Path.Combine(folder.FullName, InUse)) is { } unused)
+                Tidy(() =>
                 {
-                    unused.Dispose();
-                    folder.Delete(recursive: true);
-                }
-            });
-        }
-    });
+                    if (
+                        !folder.Attributes.HasFlag(FileAttributes.ReparsePoint)
+                        && folder.LastWriteTimeUtc < DateTime.UtcNow.AddMinutes(-1)
+                        && LockFile.TryTake(Path.Combine(folder.FullName, InUse)) is { } unused
+                    )
+                    {
+                        unused.Dispose();
+                        folder.Delete(recursive: true);
+                    }
+                });
+            }
+        });
 
     private static void Tidy(Action removal)
     {
@@ -82,7 +89,9 @@ internal static class Folders
 #if NET
         if (!OperatingSystem.IsWindows())
         {
-            return Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute).FullName;
+            return Directory
+                .CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute)
+                .FullName;
         }
 #endif
         return Directory.CreateDirectory(path).FullName;

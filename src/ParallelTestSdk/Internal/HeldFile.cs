@@ -15,11 +15,12 @@ internal static class HeldFile
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    public static void Retry(Action use) => Retry(() =>
-    {
-        use();
-        return true;
-    });
+    public static void Retry(Action use) =>
+        Retry(() =>
+        {
+            use();
+            return true;
+        });
 
     public static T Retry<T>(Func<T> use) =>
         RuntimeInformation.IsOSPlatform(OSPlatform.Windows) ? Retry(use, Patience) : use();
@@ -40,5 +41,6 @@ internal static class HeldFile
     }
 
     /// <summary>Windows denies access to an open file that is to be replaced, and to one whose deletion is pending.</summary>
-    private static bool MayBeHeld(Exception error) => error is UnauthorizedAccessException or IOException { HResult: SharingViolation or LockViolation };
+    private static bool MayBeHeld(Exception error) =>
+        error is UnauthorizedAccessException or IOException { HResult: SharingViolation or LockViolation };
 }

@@ -48,13 +48,20 @@ internal static class LockFile
         }
 
         held.Dispose();
-        throw new NotSupportedException($"{path} cannot be locked. Its file system has no locks, or DOTNET_SYSTEM_IO_DISABLEFILELOCKING is set.");
+        throw new NotSupportedException(
+            $"{path} cannot be locked. Its file system has no locks, or DOTNET_SYSTEM_IO_DISABLEFILELOCKING is set."
+        );
     }
 
     private static IDisposable? Look(string path, string what, Deadline deadline)
     {
         deadline.Cancellation.ThrowIfCancellationRequested();
-        return TryTake(path) ?? (deadline.HasPassed ? throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {what}.") : null);
+        return TryTake(path)
+            ?? (
+                deadline.HasPassed
+                    ? throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {what}.")
+                    : null
+            );
     }
 
     private static FileStream? TryOpen(string path)

@@ -23,16 +23,20 @@ internal sealed class NUnitAttempt : IDisposable
 
     /// <summary>NUnit's context type: none under other frameworks, and one for each load context that has NUnit.</summary>
     public static Type[] FindContexts() =>
-    [
-        .. AppDomain.CurrentDomain.GetAssemblies()
-            .Where(assembly => assembly.FullName?.StartsWith("nunit.framework,", StringComparison.OrdinalIgnoreCase) == true)
-            .Select(assembly => assembly.GetType("NUnit.Framework.Internal.TestExecutionContext"))
-            .OfType<Type>()
-            .Where(context => context.GetNestedType("IsolatedContext") is not null),
-    ];
+        [
+            .. AppDomain
+                .CurrentDomain.GetAssemblies()
+                .Where(assembly =>
+                    assembly.FullName?.StartsWith("nunit.framework,", StringComparison.OrdinalIgnoreCase) == true
+                )
+                .Select(assembly => assembly.GetType("NUnit.Framework.Internal.TestExecutionContext"))
+                .OfType<Type>()
+                .Where(context => context.GetNestedType("IsolatedContext") is not null),
+        ];
 
     /// <summary>A failure that NUnit recorded though no exception came out, which would have failed the test.</summary>
-    public string? RecordedFailure => Assertions("Failed", "Error").Select(failure => Get(failure, "Message") as string ?? "").FirstOrDefault();
+    public string? RecordedFailure =>
+        Assertions("Failed", "Error").Select(failure => Get(failure, "Message") as string ?? "").FirstOrDefault();
 
     /// <summary>Passes the warnings of an attempt that held on to the test.</summary>
     public void KeepWarnings()
@@ -51,7 +55,11 @@ internal sealed class NUnitAttempt : IDisposable
             .Where(assertion => statuses.Contains(Get(assertion, "Status")?.ToString()));
 
     private static object CurrentResult(Type context) =>
-        Get(context.GetProperty("CurrentContext", BindingFlags.Public | BindingFlags.Static)!.GetValue(null)!, "CurrentResult")!;
+        Get(
+            context.GetProperty("CurrentContext", BindingFlags.Public | BindingFlags.Static)!.GetValue(null)!,
+            "CurrentResult"
+        )!;
 
-    private static object? Get(object target, string property) => target.GetType().GetProperty(property)?.GetValue(target);
+    private static object? Get(object target, string property) =>
+        target.GetType().GetProperty(property)?.GetValue(target);
 }

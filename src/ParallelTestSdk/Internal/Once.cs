@@ -87,7 +87,9 @@ internal sealed class Once(WorkerIdentity worker, string name, Deadline deadline
 
         if (File.Exists(Mark))
         {
-            Store($"{Failed}The run-once action '{name}' did not finish: its process, in {File.ReadAllText(Mark)}, ended first.");
+            Store(
+                $"{Failed}The run-once action '{name}' did not finish: its process, in {File.ReadAllText(Mark)}, ended first."
+            );
             return false;
         }
 
@@ -95,9 +97,14 @@ internal sealed class Once(WorkerIdentity worker, string name, Deadline deadline
         return true;
     }
 
-    private void Succeed(string? result) => Store(result?.Length > LongestResult
-        ? throw new InvalidOperationException($"The result has {result.Length} characters, and the limit is {LongestResult}. Write it to a file and return the path.")
-        : Done + result);
+    private void Succeed(string? result) =>
+        Store(
+            result?.Length > LongestResult
+                ? throw new InvalidOperationException(
+                    $"The result has {result.Length} characters, and the limit is {LongestResult}. Write it to a file and return the path."
+                )
+                : Done + result
+        );
 
     private RunOnceException Fail(Exception error)
     {
@@ -113,10 +120,15 @@ internal sealed class Once(WorkerIdentity worker, string name, Deadline deadline
         HeldFile.Retry(() => File.Move(stem + ".new", Outcome));
     }
 
-    private string Read() => HeldFile.Retry(() => File.ReadAllText(Outcome)) switch
-    {
-        var text when text.StartsWith(Done, StringComparison.Ordinal) => text.Remove(0, Done.Length),
-        var text when text.StartsWith(Failed, StringComparison.Ordinal) => throw new RunOnceException(text.Remove(0, Failed.Length)),
-        _ => throw new RunOnceException($"The outcome of the run-once action '{name}' was stored by another version of ParallelTestSdk, in {Outcome}."),
-    };
+    private string Read() =>
+        HeldFile.Retry(() => File.ReadAllText(Outcome)) switch
+        {
+            var text when text.StartsWith(Done, StringComparison.Ordinal) => text.Remove(0, Done.Length),
+            var text when text.StartsWith(Failed, StringComparison.Ordinal) => throw new RunOnceException(
+                text.Remove(0, Failed.Length)
+            ),
+            _ => throw new RunOnceException(
+                $"The outcome of the run-once action '{name}' was stored by another version of ParallelTestSdk, in {Outcome}."
+            ),
+        };
 }

@@ -11,8 +11,12 @@ internal sealed class Polling(Deadline deadline)
     /// <summary>Frameworks end a test early with these, so they are no failure to try again.</summary>
     private static readonly string[] Verdicts =
     [
-        "NUnit.Framework.IgnoreException", "NUnit.Framework.InconclusiveException", "NUnit.Framework.SuccessException",
-        "Xunit.SkipException", "Xunit.Sdk.SkipException", "Microsoft.VisualStudio.TestTools.UnitTesting.AssertInconclusiveException",
+        "NUnit.Framework.IgnoreException",
+        "NUnit.Framework.InconclusiveException",
+        "NUnit.Framework.SuccessException",
+        "Xunit.SkipException",
+        "Xunit.Sdk.SkipException",
+        "Microsoft.VisualStudio.TestTools.UnitTesting.AssertInconclusiveException",
     ];
 
     private readonly Type[] nunit = NUnitAttempt.FindContexts();
@@ -123,12 +127,13 @@ internal sealed class Polling(Deadline deadline)
 
     private bool Holds<T>(T value, NUnitAttempt[] isolated)
     {
-        var failure = isolated.Select(attempt => attempt.RecordedFailure).FirstOrDefault(message => message is not null) ?? value switch
-        {
-            null => "The check gave null.",
-            false => "The check gave false.",
-            _ => null,
-        };
+        var failure = isolated.Select(attempt => attempt.RecordedFailure).FirstOrDefault(message => message is not null)
+            ?? value switch
+            {
+                null => "The check gave null.",
+                false => "The check gave false.",
+                _ => null,
+            };
         if (failure is not null)
         {
             (lastFailure, lastError) = (failure, null);
@@ -140,9 +145,11 @@ internal sealed class Polling(Deadline deadline)
     }
 
     private bool IsFailure(Exception error) =>
-        !(error is OperationCanceledException && deadline.Cancellation.IsCancellationRequested) && !Verdicts.Contains(error.GetType().FullName);
+        !(error is OperationCanceledException && deadline.Cancellation.IsCancellationRequested)
+        && !Verdicts.Contains(error.GetType().FullName);
 
-    private void Note(Exception error) => (lastFailure, lastError) = ($"{error.GetType().Name}: {error.Message}", error);
+    private void Note(Exception error) =>
+        (lastFailure, lastError) = ($"{error.GetType().Name}: {error.Message}", error);
 
     private void ThrowIfLate()
     {
@@ -152,10 +159,12 @@ internal sealed class Polling(Deadline deadline)
         }
     }
 
-    private TimeoutException TimedOut(string remark) => new(
-        $"Gave up after {attempts} {(attempts == 1 ? "attempt" : "attempts")} in {deadline.Elapsed}.{remark}"
-            + (lastFailure is null ? "" : $" The last failure:{Environment.NewLine}{lastFailure}"),
-        lastError);
+    private TimeoutException TimedOut(string remark) =>
+        new(
+            $"Gave up after {attempts} {(attempts == 1 ? "attempt" : "attempts")} in {deadline.Elapsed}.{remark}"
+                + (lastFailure is null ? "" : $" The last failure:{Environment.NewLine}{lastFailure}"),
+            lastError
+        );
 
     private static Func<bool> AsCheck(Action assertion)
     {

@@ -10,9 +10,13 @@ internal static class Require
     public static T NotNull<T>(T? value, string parameter)
         where T : class => value ?? throw new ArgumentNullException(parameter);
 
-    public static string Name(string name) => string.IsNullOrWhiteSpace(NotNull(name, nameof(name))) || name.Length > LongestName
-        ? throw new ArgumentException($"A name must not be blank or longer than {LongestName} characters.", nameof(name))
-        : name;
+    public static string Name(string name) =>
+        string.IsNullOrWhiteSpace(NotNull(name, nameof(name))) || name.Length > LongestName
+            ? throw new ArgumentException(
+                $"A name must not be blank or longer than {LongestName} characters.",
+                nameof(name)
+            )
+            : name;
 
     /// <summary>An <c>async void</c> delegate returns at its first await, which would pass for success.</summary>
     public static Action Synchronous(Action action, string parameter, string alternative) =>
@@ -21,5 +25,8 @@ internal static class Require
             : action;
 
     public static ArgumentException NotAwaited(string parameter, string alternative) =>
-        new($"Nothing would await this delegate, so its failure would go unseen. Use {alternative} with 'async () => await ...'.", parameter);
+        new(
+            $"Nothing would await this delegate, so its failure would go unseen. Use {alternative} with 'async () => await ...'.",
+            parameter
+        );
 }

@@ -5,7 +5,9 @@ namespace ParallelTestSdk.Internal;
 /// <summary>What the worker variables say. Where none is set, this process is the whole run.</summary>
 internal sealed class WorkerIdentity
 {
-    private static readonly Lazy<WorkerIdentity> OfProcess = new(() => new WorkerIdentity(Environment.GetEnvironmentVariable, Path.GetTempPath()));
+    private static readonly Lazy<WorkerIdentity> OfProcess = new(() =>
+        new WorkerIdentity(Environment.GetEnvironmentVariable, Path.GetTempPath())
+    );
 
     private readonly Lazy<string> runFolder;
 
@@ -16,22 +18,31 @@ internal sealed class WorkerIdentity
         Attempt = Positive("PARALLEL_TEST_ATTEMPT");
         var (runId, shared) = (Text("PARALLEL_TEST_RUN_ID"), Text("PARALLEL_TEST_SHARED"));
         RunId = runId ?? Guid.NewGuid().ToString("N");
-        runFolder = new Lazy<string>(() => (shared, runId) switch
-        {
-            (not null, _) when Directory.Exists(shared) => Path.Combine(shared, "library"),
-            (not null, _) => throw new DirectoryNotFoundException($"PARALLEL_TEST_SHARED names {shared}, which does not exist. Its run may have ended."),
-            (_, not null) => Folders.ForRun(temp, runId),
-            _ => Folders.ForProcess(temp),
-        });
+        runFolder = new Lazy<string>(() =>
+            (shared, runId) switch
+            {
+                (not null, _) when Directory.Exists(shared) => Path.Combine(shared, "library"),
+                (not null, _) => throw new DirectoryNotFoundException(
+                    $"PARALLEL_TEST_SHARED names {shared}, which does not exist. Its run may have ended."
+                ),
+                (_, not null) => Folders.ForRun(temp, runId),
+                _ => Folders.ForProcess(temp),
+            }
+        );
 
         string? Text(string name) => variable(name) is { } value && !string.IsNullOrWhiteSpace(value) ? value : null;
 
-        int Positive(string name) => Text(name) switch
-        {
-            null => 1,
-            var text when int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) && number > 0 => number,
-            var text => throw new InvalidOperationException($"{name} is '{text}'. It must be a whole number from 1, or empty."),
-        };
+        int Positive(string name) =>
+            Text(name) switch
+            {
+                null => 1,
+                var text
+                    when int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number)
+                        && number > 0 => number,
+                var text => throw new InvalidOperationException(
+                    $"{name} is '{text}'. It must be a whole number from 1, or empty."
+                ),
+            };
     }
 
     public static WorkerIdentity Current => OfProcess.Value;

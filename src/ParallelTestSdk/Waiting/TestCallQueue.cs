@@ -2,7 +2,11 @@ namespace ParallelTestSdk;
 
 /// <summary>Records the calls that other threads make, for a test to take in order.</summary>
 /// <typeparam name="T">What is kept of a call, such as its argument.</typeparam>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1711", Justification = "It is a queue, though not a collection.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Naming",
+    "CA1711",
+    Justification = "It is a queue, though not a collection."
+)]
 public sealed class TestCallQueue<T> : TestRendezvous
 {
     private readonly Queue<T> calls = new();

@@ -13,9 +13,7 @@ public abstract class TestRendezvous : IDisposable
     private bool reported;
     private bool disposed;
 
-    private protected TestRendezvous()
-    {
-    }
+    private protected TestRendezvous() { }
 
     /// <summary>Completes "waiting for" in the time-out's message.</summary>
     private protected abstract string Awaited { get; }
@@ -123,7 +121,9 @@ public abstract class TestRendezvous : IDisposable
                 return null;
             }
 
-            return deadline.HasPassed ? throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {Awaited}.") : changed.Task;
+            return deadline.HasPassed
+                ? throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {Awaited}.")
+                : changed.Task;
         }
     }
 

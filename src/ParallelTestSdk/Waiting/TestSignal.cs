@@ -14,8 +14,10 @@ public sealed class TestSignal : TestRendezvous
     /// <param name="timeout"><see cref="TestWait.DefaultTimeout"/> by default.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <exception cref="TimeoutException">The signal was not set in time.</exception>
-    public void Wait(TimeSpan? timeout = null, CancellationToken cancellationToken = default) => WaitFor(() => isSet, timeout, cancellationToken);
+    public void Wait(TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
+        WaitFor(() => isSet, timeout, cancellationToken);
 
     /// <inheritdoc cref="Wait"/>
-    public Task WaitAsync(TimeSpan? timeout = null, CancellationToken cancellationToken = default) => WaitForAsync(() => isSet, timeout, cancellationToken);
+    public Task WaitAsync(TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
+        WaitForAsync(() => isSet, timeout, cancellationToken);
 }

@@ -13,7 +13,9 @@ public static partial class TestWait
     /// </summary>
     public static TimeSpan DefaultTimeout
     {
-        get => Timeouts.FromVariable(Environment.GetEnvironmentVariable(Timeouts.Variable)) ?? TimeSpan.FromTicks(Interlocked.Read(ref defaultTicks));
+        get =>
+            Timeouts.FromVariable(Environment.GetEnvironmentVariable(Timeouts.Variable))
+            ?? TimeSpan.FromTicks(Interlocked.Read(ref defaultTicks));
         set => Interlocked.Exchange(ref defaultTicks, Timeouts.Checked(value).Ticks);
     }
 
@@ -31,24 +33,40 @@ public static partial class TestWait
     /// <param name="timeout">How long to try; <see cref="DefaultTimeout"/> by default. Zero gives one attempt.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <exception cref="TimeoutException">It never passed. This has the last failure, the attempts and the time.</exception>
-    public static void Until(Action assertion, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Start(timeout, Clock.Real, cancellationToken).Until(assertion);
+    public static void Until(
+        Action assertion,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Start(timeout, Clock.Real, cancellationToken).Until(assertion);
 
     /// <inheritdoc cref="Until{T}(Func{T}, TimeSpan?, CancellationToken)"/>
-    public static Task<T> UntilAsync<T>(Func<Task<T>> check, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Start(timeout, Clock.Real, cancellationToken).UntilAsync(check);
+    public static Task<T> UntilAsync<T>(
+        Func<Task<T>> check,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Start(timeout, Clock.Real, cancellationToken).UntilAsync(check);
 
     /// <inheritdoc cref="Until{T}(Func{T}, TimeSpan?, CancellationToken)"/>
-    public static Task<T> UntilAsync<T>(Func<T> check, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Start(timeout, Clock.Real, cancellationToken).UntilAsync(check);
+    public static Task<T> UntilAsync<T>(
+        Func<T> check,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Start(timeout, Clock.Real, cancellationToken).UntilAsync(check);
 
     /// <inheritdoc cref="Until(Action, TimeSpan?, CancellationToken)"/>
-    public static Task UntilAsync(Func<Task> assertion, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Start(timeout, Clock.Real, cancellationToken).UntilAsync(assertion);
+    public static Task UntilAsync(
+        Func<Task> assertion,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Start(timeout, Clock.Real, cancellationToken).UntilAsync(assertion);
 
     /// <inheritdoc cref="Until(Action, TimeSpan?, CancellationToken)"/>
-    public static Task UntilAsync(Action assertion, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Start(timeout, Clock.Real, cancellationToken).UntilAsync(assertion);
+    public static Task UntilAsync(
+        Action assertion,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Start(timeout, Clock.Real, cancellationToken).UntilAsync(assertion);
 
-    private static Polling Start(TimeSpan? timeout, Clock clock, CancellationToken cancellation) => new(new Deadline(timeout ?? DefaultTimeout, clock, cancellation));
+    private static Polling Start(TimeSpan? timeout, Clock clock, CancellationToken cancellation) =>
+        new(new Deadline(timeout ?? DefaultTimeout, clock, cancellation));
 }

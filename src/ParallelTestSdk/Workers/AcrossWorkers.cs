@@ -15,39 +15,64 @@ public static class AcrossWorkers
     /// <param name="cancellationToken">Ends this caller's wait, not the action.</param>
     /// <exception cref="RunOnceException">The action threw, here or elsewhere, or its process died.</exception>
     /// <exception cref="TimeoutException">Another caller is still running the action.</exception>
-    public static string RunOnce(string name, Func<string> action, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Named(name, timeout, cancellationToken).Run(Require.NotNull(action, nameof(action)));
+    public static string RunOnce(
+        string name,
+        Func<string> action,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Named(name, timeout, cancellationToken).Run(Require.NotNull(action, nameof(action)));
 
     /// <inheritdoc cref="RunOnce(string, Func{string}, TimeSpan?, CancellationToken)"/>
-    public static void RunOnce(string name, Action action, TimeSpan? timeout = null, CancellationToken cancellationToken = default)
+    public static void RunOnce(
+        string name,
+        Action action,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    )
     {
         Require.Synchronous(action, nameof(action), nameof(RunOnceAsync));
-        Named(name, timeout, cancellationToken).Run(() =>
-        {
-            action();
-            return null;
-        });
+        Named(name, timeout, cancellationToken)
+            .Run(() =>
+            {
+                action();
+                return null;
+            });
     }
 
     /// <summary>Turns an asynchronous action, which would bind to <see cref="Action"/> and not be awaited, into a compiler error.</summary>
     [Obsolete("Nothing would await this action. Use RunOnceAsync.", error: true)]
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public static void RunOnce<TTask>(string name, Func<TTask> action, TimeSpan? timeout = null, CancellationToken cancellationToken = default)
+    public static void RunOnce<TTask>(
+        string name,
+        Func<TTask> action,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    )
         where TTask : Task => throw Require.NotAwaited(nameof(action), nameof(RunOnceAsync));
 
     /// <inheritdoc cref="RunOnce(string, Func{string}, TimeSpan?, CancellationToken)"/>
-    public static Task<string> RunOnceAsync(string name, Func<Task<string>> action, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        Named(name, timeout, cancellationToken).RunAsync(Require.NotNull(action, nameof(action)));
+    public static Task<string> RunOnceAsync(
+        string name,
+        Func<Task<string>> action,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => Named(name, timeout, cancellationToken).RunAsync(Require.NotNull(action, nameof(action)));
 
     /// <inheritdoc cref="RunOnce(string, Func{string}, TimeSpan?, CancellationToken)"/>
-    public static Task RunOnceAsync(string name, Func<Task> action, TimeSpan? timeout = null, CancellationToken cancellationToken = default)
+    public static Task RunOnceAsync(
+        string name,
+        Func<Task> action,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    )
     {
         Require.NotNull(action, nameof(action));
-        return Named(name, timeout, cancellationToken).RunAsync(async () =>
-        {
-            await action().ConfigureAwait(false);
-            return "";
-        });
+        return Named(name, timeout, cancellationToken)
+            .RunAsync(async () =>
+            {
+                await action().ConfigureAwait(false);
+                return "";
+            });
     }
 
     /// <summary>Takes a lock that binds all threads and workers of this run. It is not re-entrant.</summary>
@@ -56,16 +81,25 @@ public static class AcrossWorkers
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <returns>The lock. Disposing it, on any thread, releases it; so does the end of the process.</returns>
     /// <exception cref="TimeoutException">The lock is still held.</exception>
-    public static IDisposable Lock(string name, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        LockFile.Take(LockPath(name), $"the lock '{name}'", Within(timeout, cancellationToken));
+    public static IDisposable Lock(
+        string name,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => LockFile.Take(LockPath(name), $"the lock '{name}'", Within(timeout, cancellationToken));
 
     /// <inheritdoc cref="Lock"/>
-    public static Task<IDisposable> LockAsync(string name, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
-        LockFile.TakeAsync(LockPath(name), $"the lock '{name}'", Within(timeout, cancellationToken));
+    public static Task<IDisposable> LockAsync(
+        string name,
+        TimeSpan? timeout = null,
+        CancellationToken cancellationToken = default
+    ) => LockFile.TakeAsync(LockPath(name), $"the lock '{name}'", Within(timeout, cancellationToken));
 
-    private static string LockPath(string name) => Path.Combine(WorkerIdentity.Current.LockFolder, Folders.FileName(Require.Name(name)));
+    private static string LockPath(string name) =>
+        Path.Combine(WorkerIdentity.Current.LockFolder, Folders.FileName(Require.Name(name)));
 
-    private static Once Named(string name, TimeSpan? timeout, CancellationToken cancellation) => new(WorkerIdentity.Current, name, Within(timeout, cancellation));
+    private static Once Named(string name, TimeSpan? timeout, CancellationToken cancellation) =>
+        new(WorkerIdentity.Current, name, Within(timeout, cancellation));
 
-    private static Deadline Within(TimeSpan? timeout, CancellationToken cancellation) => new(timeout ?? DefaultTimeout, Clock.Real, cancellation);
+    private static Deadline Within(TimeSpan? timeout, CancellationToken cancellation) =>
+        new(timeout ?? DefaultTimeout, Clock.Real, cancellation);
 }

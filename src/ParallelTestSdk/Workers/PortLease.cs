@@ -28,14 +28,23 @@ internal sealed class PortLease : IDisposable
     {
         // On .NET Framework an unseeded Random starts from the clock, which workers share.
         var start = new Random(Guid.NewGuid().GetHashCode()).Next(Count);
-        return Enumerable.Range(start, Count).Select(step => TryTake(First + (step % Count))).FirstOrDefault(lease => lease is not null)
+        return Enumerable
+            .Range(start, Count)
+            .Select(step => TryTake(First + (step % Count)))
+            .FirstOrDefault(lease => lease is not null)
             ?? throw new IOException($"No TCP port from {First} to {First + Count - 1} is free.");
     }
 
     public static PortLease? TryTake(int port)
     {
-        var claim = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ExclusiveAddressUse = true };
-        if (Bind(claim, IPAddress.Loopback, port + Count) == SocketError.Success && Array.TrueForAll(Addresses, address => IsFree(address, port)))
+        var claim = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+        {
+            ExclusiveAddressUse = true,
+        };
+        if (
+            Bind(claim, IPAddress.Loopback, port + Count) == SocketError.Success
+            && Array.TrueForAll(Addresses, address => IsFree(address, port))
+        )
         {
             return new PortLease(port, claim);
         }

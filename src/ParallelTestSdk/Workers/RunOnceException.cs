@@ -4,7 +4,5 @@ namespace ParallelTestSdk;
 public sealed class RunOnceException : Exception
 {
     internal RunOnceException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

@@ -5,13 +5,43 @@ internal static class ChildEnvironment
 {
     private const string NeededUnderWine = "VSTEST_DISABLE_UTF8_CONSOLE_ENCODING";
 
-    private static readonly string[] Names = ["CI", "GroupBy", "TEST_ENV_NUMBER", "TF_BUILD", "Configuration", "Platform", "LANGUAGE"];
+    private static readonly string[] Names =
+    [
+        "CI",
+        "GroupBy",
+        "TEST_ENV_NUMBER",
+        "TF_BUILD",
+        "Configuration",
+        "Platform",
+        "LANGUAGE",
+    ];
 
     private static readonly string[] Prefixes =
     [
-        "MSBuild", "_MSBuild", "VSTest", "TESTINGPLATFORM_", "Parallel", "PROBE_", "PTS_",
-        "DOTNET_STARTUP_HOOKS", "CORECLR_", "COR_", "CODE_COVERAGE_", "VSLANG", "PreferredUILang", "LC_",
-        "CI_", "GITHUB_", "GITLAB_", "BUILDKITE", "CIRCLE", "TEAMCITY_", "JENKINS_", "BITBUCKET_", "BUILD_", "SYSTEM_",
+        "MSBuild",
+        "_MSBuild",
+        "VSTest",
+        "TESTINGPLATFORM_",
+        "Parallel",
+        "PROBE_",
+        "PTS_",
+        "DOTNET_STARTUP_HOOKS",
+        "CORECLR_",
+        "COR_",
+        "CODE_COVERAGE_",
+        "VSLANG",
+        "PreferredUILang",
+        "LC_",
+        "CI_",
+        "GITHUB_",
+        "GITLAB_",
+        "BUILDKITE",
+        "CIRCLE",
+        "TEAMCITY_",
+        "JENKINS_",
+        "BITBUCKET_",
+        "BUILD_",
+        "SYSTEM_",
     ];
 
     public static void Scrub(IDictionary<string, string?> environment)
@@ -38,5 +68,8 @@ internal static class ChildEnvironment
 
     private static bool IsInherited(string name) =>
         name != NeededUnderWine
-        && (Names.Contains(name, StringComparer.OrdinalIgnoreCase) || Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)));
+        && (
+            Names.Contains(name, StringComparer.OrdinalIgnoreCase)
+            || Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+        );
 }

@@ -16,10 +16,12 @@ internal sealed class DotnetProcess : IDisposable
     private readonly Task[] readers;
     private readonly string command;
 
-    public DotnetProcess(string folder, IEnumerable<string> arguments, IEnumerable<KeyValuePair<string, string>>? variables = null)
-        : this(new ProcessStartInfo(Sdk.Dotnet, arguments) { WorkingDirectory = folder }, variables)
-    {
-    }
+    public DotnetProcess(
+        string folder,
+        IEnumerable<string> arguments,
+        IEnumerable<KeyValuePair<string, string>>? variables = null
+    )
+        : this(new ProcessStartInfo(Sdk.Dotnet, arguments) { WorkingDirectory = folder }, variables) { }
 
     /// <param name="start">Any program, such as a shell that runs <c>dotnet</c>.</param>
     public DotnetProcess(ProcessStartInfo start, IEnumerable<KeyValuePair<string, string>>? variables)
@@ -35,7 +37,8 @@ internal sealed class DotnetProcess : IDisposable
             start.Environment[name] = value;
         }
 
-        command = $"{Path.GetFileName(start.FileName)} {start.Arguments}{string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
+        command =
+            $"{Path.GetFileName(start.FileName)} {start.Arguments}{string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
         process = Process.Start(start)!;
         readers = [StartReading(process.StandardOutput), StartReading(process.StandardError)];
         process.StandardInput.Close();
@@ -86,7 +89,12 @@ internal sealed class DotnetProcess : IDisposable
 
     /// <summary>On a thread of its own: on Windows a read of a pipe blocks, and a few would starve the pool of a busy machine.</summary>
     private Task StartReading(StreamReader pipe) =>
-        Task.Factory.StartNew(() => ReadToEnd(pipe), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => ReadToEnd(pipe),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     private void ReadToEnd(StreamReader pipe)
     {

@@ -7,7 +7,8 @@ internal static class Feed
 
     public static string Folder => Packed.Value;
 
-    public static string PackageFile(string extension) => Path.Combine(Folder, $"ParallelTestSdk.{Repository.PackageVersion}.{extension}");
+    public static string PackageFile(string extension) =>
+        Path.Combine(Folder, $"ParallelTestSdk.{Repository.PackageVersion}.{extension}");
 
     private static string Pack()
     {
@@ -17,7 +18,15 @@ internal static class Feed
         }
 
         var folder = Scratch.Folder("feed");
-        DotnetProcess.Succeed(Repository.Root, "pack", "nuget/ParallelTestSdk.Package.csproj", "-c", "Release", "-o", folder);
+        DotnetProcess.Succeed(
+            Repository.Root,
+            "pack",
+            "nuget/ParallelTestSdk.Package.csproj",
+            "-c",
+            "Release",
+            "-o",
+            folder
+        );
         return folder;
     }
 }

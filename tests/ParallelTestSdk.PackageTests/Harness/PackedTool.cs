@@ -13,13 +13,18 @@ internal static class PackedTool
     public static string Assembly => Installed.Value;
 
     /// <summary>Runs the tool in a folder that exists, such as that of an earlier run.</summary>
-    public static Run RunIn(string folder, params string[] arguments) => RunIn(folder, new Dictionary<string, string>(), arguments);
+    public static Run RunIn(string folder, params string[] arguments) =>
+        RunIn(folder, new Dictionary<string, string>(), arguments);
 
     public static Run RunIn(string folder, IReadOnlyDictionary<string, string> variables, params string[] arguments)
     {
         using var process = new DotnetProcess(folder, [Assembly, .. arguments], variables);
         var result = process.Wait();
-        return new Run(folder, result, variables.TryGetValue("PROBE_RECORDS", out var records) ? ProbeRecord.Read(records) : []);
+        return new Run(
+            folder,
+            result,
+            variables.TryGetValue("PROBE_RECORDS", out var records) ? ProbeRecord.Read(records) : []
+        );
     }
 
     /// <summary>Runs the tool in a new, empty folder.</summary>
@@ -35,9 +40,24 @@ internal static class PackedTool
         }
 
         // Older SDKs have no --source here.
-        var onlyFeed = new XElement("packageSources", new XElement("clear"), new XElement("add", new XAttribute("key", "feed"), new XAttribute("value", feed)));
+        var onlyFeed = new XElement(
+            "packageSources",
+            new XElement("clear"),
+            new XElement("add", new XAttribute("key", "feed"), new XAttribute("value", feed))
+        );
         new XElement("configuration", onlyFeed).Save(Path.Combine(folder, "nuget.config"));
-        DotnetProcess.Succeed(folder, "tool", "install", Package, "--version", Repository.PackageVersion, "--tool-path", folder);
-        return Directory.GetFiles(Path.Combine(folder, ".store"), $"{Package}.dll", SearchOption.AllDirectories).Single();
+        DotnetProcess.Succeed(
+            folder,
+            "tool",
+            "install",
+            Package,
+            "--version",
+            Repository.PackageVersion,
+            "--tool-path",
+            folder
+        );
+        return Directory
+            .GetFiles(Path.Combine(folder, ".store"), $"{Package}.dll", SearchOption.AllDirectories)
+            .Single();
     }
 }

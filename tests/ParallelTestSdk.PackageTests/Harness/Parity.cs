@@ -14,7 +14,10 @@ internal static partial class Parity
             .. Differences("summary", Summaries(plain), Summaries(run)),
             .. Differences("exit code", [$"{plain.ExitCode}"], [$"{run.ExitCode}"]),
         ];
-        return run.Should(differences.Length == 0, $"match the plain run in {plain.Folder}:\n{string.Join('\n', differences.Take(40))}\n");
+        return run.Should(
+            differences.Length == 0,
+            $"match the plain run in {plain.Folder}:\n{string.Join('\n', differences.Take(40))}\n"
+        );
     }
 
     /// <summary>Holds unless classes are split: one host for each class, and its fixture as often as in the plain run.</summary>
@@ -22,7 +25,8 @@ internal static partial class Parity
     {
         string[] differences =
         [
-            .. run.Tests.GroupBy(test => test.Class)
+            .. run
+                .Tests.GroupBy(test => test.Class)
                 .Where(tests => tests.DistinctBy(test => test.ProcessId).Count() > 1)
                 .Select(tests => $"{tests.Key} ran in several hosts"),
             .. Differences("fixture", ClassFixtures(plain), ClassFixtures(run)),
@@ -36,18 +40,26 @@ internal static partial class Parity
     private static IEnumerable<string> Reported(Run run) =>
         from trx in run.TrxFiles
         from result in trx.Results
-        select Varying().Replace(
-            $"{result.FullName}: {result.Outcome}, message '{result.Message}', output '{result.Output}', files [{string.Join(", ", result.Attachments)}]", "*");
+        select Varying()
+            .Replace(
+                $"{result.FullName}: {result.Outcome}, message '{result.Message}', output '{result.Output}', files [{string.Join(", ", result.Attachments)}]",
+                "*"
+            );
 
     private static IEnumerable<string> Summaries(Run run) =>
-        run.TrxFiles.Select(trx => $"TRX {trx.Outcome} {trx.Counters}").Concat(ConsoleTotals().Matches(run.Output).Select(match => match.Value));
+        run
+            .TrxFiles.Select(trx => $"TRX {trx.Outcome} {trx.Counters}")
+            .Concat(ConsoleTotals().Matches(run.Output).Select(match => match.Value));
 
-    private static IEnumerable<string> Differences(string what, IEnumerable<string> expected, IEnumerable<string> actual)
+    private static IEnumerable<string> Differences(
+        string what,
+        IEnumerable<string> expected,
+        IEnumerable<string> actual
+    )
     {
         var plain = expected.ToLookup(item => item);
         var ours = actual.ToLookup(item => item);
-        return
-            from item in plain.Concat(ours).Select(items => items.Key).Distinct().Order(StringComparer.Ordinal)
+        return from item in plain.Concat(ours).Select(items => items.Key).Distinct().Order(StringComparer.Ordinal)
             where plain[item].Count() != ours[item].Count()
             select $"  {what}: {plain[item].Count()} plainly, {ours[item].Count()} here: {item[..Math.Min(item.Length, 300)]}";
     }
@@ -56,6 +68,8 @@ internal static partial class Parity
     [GeneratedRegex(@"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<=RandomRow\()-?\d+|\(\d+[.,]\ds\)")]
     private static partial Regex Varying();
 
-    [GeneratedRegex(@"\w+! +- Failed: +\d+, Passed: +\d+, Skipped: +\d+, Total: +\d+|\n  (total|failed|succeeded|skipped): \d+")]
+    [GeneratedRegex(
+        @"\w+! +- Failed: +\d+, Passed: +\d+, Skipped: +\d+, Total: +\d+|\n  (total|failed|succeeded|skipped): \d+"
+    )]
     private static partial Regex ConsoleTotals();
 }

@@ -4,7 +4,13 @@ using System.Text.RegularExpressions;
 namespace ParallelTestSdk.PackageTests.Harness;
 
 /// <summary>One line that a sample's probe wrote.</summary>
-internal sealed partial record ProbeRecord(string Name, int ProcessId, int ParentProcessId, DateTime Time, IReadOnlyDictionary<string, string> Variables)
+internal sealed partial record ProbeRecord(
+    string Name,
+    int ProcessId,
+    int ParentProcessId,
+    DateTime Time,
+    IReadOnlyDictionary<string, string> Variables
+)
 {
     /// <summary>False for fixtures, data sources and the like, whose names start with a kind and a colon.</summary>
     public bool IsTest => !Kind().IsMatch(Name);
@@ -56,7 +62,8 @@ internal sealed partial record ProbeRecord(string Name, int ProcessId, int Paren
             int.Parse(fields[1], CultureInfo.InvariantCulture),
             int.Parse(fields[2], CultureInfo.InvariantCulture),
             new DateTime(long.Parse(fields[3], CultureInfo.InvariantCulture), DateTimeKind.Utc),
-            fields[4..].Select(field => field.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]));
+            fields[4..].Select(field => field.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1])
+        );
     }
 
     [GeneratedRegex("^[a-z]+:")]

@@ -53,8 +53,7 @@ internal static class Processes
         static long Started(string[] stat) => long.Parse(stat[19], CultureInfo.InvariantCulture);
 
         var own = Stat(process);
-        return
-            from name in Directory.GetDirectories("/proc").Select(Path.GetFileName)
+        return from name in Directory.GetDirectories("/proc").Select(Path.GetFileName)
             where name.All(char.IsAsciiDigit)
             let id = int.Parse(name, CultureInfo.InvariantCulture)
             where TryStat(id) is { } stat && stat[1] == own[1] && Started(stat) > Started(own)
@@ -64,7 +63,10 @@ internal static class Processes
     /// <summary>Looks for those that the probes recorded, and for <paramref name="others"/>.</summary>
     public static Run ShouldLeaveNoProcess(this Run run, params int[] others)
     {
-        int[] known = [.. run.Records.Select(record => record.ProcessId).Concat(others).Concat(ChildIn(run.Folder)).Distinct()];
+        int[] known =
+        [
+            .. run.Records.Select(record => record.ProcessId).Concat(others).Concat(ChildIn(run.Folder)).Distinct(),
+        ];
         return run.Should(WaitForEnd(known), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
     }
 
@@ -75,7 +77,8 @@ internal static class Processes
         return File.Exists(path) ? [int.Parse(File.ReadAllText(path), CultureInfo.InvariantCulture)] : [];
     }
 
-    public static bool WaitForEnd(int[] processes) => SpinWait.SpinUntil(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
+    public static bool WaitForEnd(int[] processes) =>
+        SpinWait.SpinUntil(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
 
     private static bool IsAlive(int id)
     {

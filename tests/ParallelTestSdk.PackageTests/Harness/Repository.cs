@@ -10,5 +10,8 @@ internal static class Repository
     public static string PackageVersion { get; } = Metadata("PackageVersion");
 
     private static string Metadata(string key) =>
-        typeof(Repository).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(item => item.Key == key).Value!;
+        typeof(Repository)
+            .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+            .Single(item => item.Key == key)
+            .Value!;
 }

@@ -23,7 +23,11 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
 
     /// <summary>The package's own console lines, without their prefix.</summary>
     public IReadOnlyList<string> OurLines =>
-        [.. Lines.Where(line => line.Contains(Prefix, StringComparison.Ordinal)).Select(line => line.Split(Prefix, 2)[1].TrimEnd())];
+        [
+            .. Lines
+                .Where(line => line.Contains(Prefix, StringComparison.Ordinal))
+                .Select(line => line.Split(Prefix, 2)[1].TrimEnd()),
+        ];
 
     public IReadOnlyList<ProbeRecord> Records => records;
 
@@ -33,7 +37,8 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
     public IReadOnlyList<string> TestNames => [.. Tests.Select(test => test.Name).Order(StringComparer.Ordinal)];
 
     /// <summary>The values of <c>TEST_ENV_NUMBER</c> under which tests ran.</summary>
-    public IReadOnlyList<string?> Workers => [.. Tests.Select(test => test.Worker).Distinct().Order(StringComparer.Ordinal)];
+    public IReadOnlyList<string?> Workers =>
+        [.. Tests.Select(test => test.Worker).Distinct().Order(StringComparer.Ordinal)];
 
     public IReadOnlyList<Trx> TrxFiles => trxFiles ??= [.. ResultFiles("*.trx").Select(Trx.Load)];
 
@@ -59,19 +64,27 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
     }
 
     public static IReadOnlyList<KeyValuePair<string, double>> ReadLog(string path) =>
-    [
-        .. from line in File.ReadLines(path)
-           where line.Length > 0 && line[0] != '#'
-           let colon = line.LastIndexOf(':')
-           select KeyValuePair.Create(line[..colon], double.Parse(line[(colon + 1)..], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture)),
-    ];
+        [
+            .. from line in File.ReadLines(path)
+            where line.Length > 0 && line[0] != '#'
+            let colon = line.LastIndexOf(':')
+            select KeyValuePair.Create(
+                line[..colon],
+                double.Parse(line[(colon + 1)..], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture)
+            ),
+        ];
 
     /// <summary>Leaves out the copies of attachments that the TRX logger keeps under <c>In</c>.</summary>
     public IReadOnlyList<string> ResultFiles(string pattern)
     {
         var results = Path.Combine(folder, ResultsFolderName);
         return Directory.Exists(results)
-            ? [.. Directory.EnumerateFiles(results, pattern, SearchOption.AllDirectories).Where(path => !path.Split(Path.DirectorySeparatorChar).Contains("In"))]
+            ?
+            [
+                .. Directory
+                    .EnumerateFiles(results, pattern, SearchOption.AllDirectories)
+                    .Where(path => !path.Split(Path.DirectorySeparatorChar).Contains("In")),
+            ]
             : [];
     }
 
@@ -83,15 +96,20 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
 
     public Run ShouldPass() => Should(ExitCode == 0, "pass");
 
-    public Run ShouldFail() => Mtp.Ran(folder) ? Should(ExitCode is Mtp.TestsFailed or Mtp.SessionFailed, "fail as MTP does") : Should(ExitCode == 1, "fail with exit code 1");
+    public Run ShouldFail() =>
+        Mtp.Ran(folder)
+            ? Should(ExitCode is Mtp.TestsFailed or Mtp.SessionFailed, "fail as MTP does")
+            : Should(ExitCode == 1, "fail with exit code 1");
 
     public Run ShouldSay(string text) => Should(Output.Contains(text, StringComparison.Ordinal), $"say '{text}'");
 
     public Run ShouldRunNoTest() => Should(Tests.Count == 0, $"run no test, not {Tests.Count}");
 
-    public Run ShouldBeSharded() => Should(
-        Workers.Count > 1 && Tests.DistinctBy(test => test.ProcessId).Count() > 1,
-        $"run tests on several workers, not on [{string.Join(", ", Workers)}]");
+    public Run ShouldBeSharded() =>
+        Should(
+            Workers.Count > 1 && Tests.DistinctBy(test => test.ProcessId).Count() > 1,
+            $"run tests on several workers, not on [{string.Join(", ", Workers)}]"
+        );
 
     public override string ToString() => $"in {folder}\n{result with { Output = Output }}";
 

@@ -11,9 +11,15 @@ internal sealed class Sample
     private readonly Lazy<string> folder;
 
     private Sample(string name, bool hasPackage)
-        : this(name, () => Build(Path.Combine(hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage, Mtp.Is(name) ? Mtp.Folder : "", name)))
-    {
-    }
+        : this(name, () =>
+            Build(
+                Path.Combine(
+                    hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage,
+                    Mtp.Is(name) ? Mtp.Folder : "",
+                    name
+                )
+            )
+        ) { }
 
     private Sample(string name, Func<string> build) => (Name, folder) = (name, new Lazy<string>(build));
 
@@ -28,11 +34,13 @@ internal sealed class Sample
 
     public static Sample Named(string name) => All.GetOrAdd((name, true), key => new Sample(key.Name, key.HasPackage));
 
-    public static Sample WithoutPackage(string name) => All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
+    public static Sample WithoutPackage(string name) =>
+        All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
 
     /// <summary>A built sample of the caller's own, of which no earlier run has left anything under obj.</summary>
     /// <param name="label">Becomes part of its folder's name.</param>
-    public static Sample Copy(string name, string label = "") => new(name, () => SampleTree.CopyBuilt(Named(name).Folder, label));
+    public static Sample Copy(string name, string label = "") =>
+        new(name, () => SampleTree.CopyBuilt(Named(name).Folder, label));
 
     public Run Run(Scenario scenario)
     {
@@ -41,12 +49,14 @@ internal sealed class Sample
     }
 
     /// <summary>Runs the scenario once for all the tests that ask for it.</summary>
-    public Run SharedRun(Scenario scenario) => sharedRuns.GetOrAdd(scenario.Key, _ => new Lazy<Run>(() => Run(scenario))).Value;
+    public Run SharedRun(Scenario scenario) =>
+        sharedRuns.GetOrAdd(scenario.Key, _ => new Lazy<Run>(() => Run(scenario))).Value;
 
     /// <summary>The judge of a sharded run: the same scenario with <c>ParallelWorkers=0</c>.</summary>
     public Run PlainRun(Scenario scenario) => SharedRun(scenario.Plainly());
 
-    public StartedRun Start(Scenario scenario) => Mtp.Is(Name) ? Mtp.Start(Project, scenario) : StartedRun.OfProject(Project, scenario);
+    public StartedRun Start(Scenario scenario) =>
+        Mtp.Is(Name) ? Mtp.Start(Project, scenario) : StartedRun.OfProject(Project, scenario);
 
     private static string Build(string folder)
     {

@@ -30,7 +30,9 @@ internal static class SampleTree
         Copy(new DirectoryInfo(project), copy);
         Copy(new DirectoryInfo(Path.Combine(project, "bin")), Path.Combine(copy, "bin"));
         Directory.CreateDirectory(Path.Combine(copy, "obj"));
-        Array.ForEach(Directory.GetFiles(Path.Combine(project, "obj")), file => File.Copy(file, Path.Combine(copy, "obj", Path.GetFileName(file))));
+        Array.ForEach(Directory.GetFiles(Path.Combine(project, "obj")), file =>
+            File.Copy(file, Path.Combine(copy, "obj", Path.GetFileName(file)))
+        );
         return copy;
     }
 
@@ -51,8 +53,9 @@ internal static class SampleTree
                 "PropertyGroup",
                 new XElement("PackageFeed", Feed.Folder),
                 new XElement("PackageVersionUnderTest", Repository.PackageVersion),
-                new XElement("RestoreFallbackFolders", GlobalPackagesFolder())))
-            .Save(Path.Combine(root, "Feed.props"));
+                new XElement("RestoreFallbackFolders", GlobalPackagesFolder())
+            )
+        ).Save(Path.Combine(root, "Feed.props"));
         Restore(root);
         return root;
     }
@@ -75,7 +78,8 @@ internal static class SampleTree
                 <PackageDownload Include="ParallelTestSdk" Version="[{Repository.PackageVersion}]" />
               </ItemGroup>
             </Project>
-            """);
+            """
+        );
         DotnetProcess.Succeed(folder, "restore", "--source", Feed.Folder, "--packages", packages);
     }
 
@@ -88,14 +92,19 @@ internal static class SampleTree
     }
 
     private static string GlobalPackagesFolder() =>
-        DotnetProcess.Succeed(WithoutPackage, "nuget", "locals", "global-packages", "--list").Output
-            .Split("global-packages: ")[1].Split('\n')[0].Trim();
+        DotnetProcess
+            .Succeed(WithoutPackage, "nuget", "locals", "global-packages", "--list")
+            .Output.Split("global-packages: ")[1]
+            .Split('\n')[0]
+            .Trim();
 
     private static string Copy(string name)
     {
         var root = Scratch.Folder(name);
         Copy(new DirectoryInfo(Path.Combine(Repository.Root, "tests", "Samples")), root);
-        new XElement("Project", new XElement("PropertyGroup", new XElement("SampleFramework", Sdk.Framework))).Save(Path.Combine(root, "Sdk.props"));
+        new XElement("Project", new XElement("PropertyGroup", new XElement("SampleFramework", Sdk.Framework))).Save(
+            Path.Combine(root, "Sdk.props")
+        );
         return root;
     }
 
@@ -107,7 +116,11 @@ internal static class SampleTree
             file.CopyTo(Path.Combine(target, file.Name));
         }
 
-        foreach (var folder in source.EnumerateDirectories().Where(folder => folder.Name is not ("bin" or "obj" or "TestResults")))
+        foreach (
+            var folder in source
+                .EnumerateDirectories()
+                .Where(folder => folder.Name is not ("bin" or "obj" or "TestResults"))
+        )
         {
             Copy(folder, Path.Combine(target, folder.Name));
         }

@@ -9,11 +9,12 @@ internal sealed record Scenario
 {
     public const string LogFile = "runtime.log";
 
-    private static readonly ImmutableSortedDictionary<string, string> None = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
+    private static readonly ImmutableSortedDictionary<string, string> None = ImmutableSortedDictionary.Create<
+        string,
+        string
+    >(StringComparer.Ordinal);
 
-    private Scenario()
-    {
-    }
+    private Scenario() { }
 
     /// <summary>The package's own MSBuild properties, which a plain run leaves out.</summary>
     public ImmutableSortedDictionary<string, string> Options { get; private init; } = None;
@@ -22,16 +23,28 @@ internal sealed record Scenario
 
     public ImmutableSortedDictionary<string, string> Variables { get; private init; } = None;
 
-    public ImmutableSortedDictionary<string, byte[]> Files { get; private init; } = ImmutableSortedDictionary.Create<string, byte[]>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, byte[]> Files { get; private init; } =
+        ImmutableSortedDictionary.Create<string, byte[]>(StringComparer.Ordinal);
 
     public bool WritesTrx { get; private init; } = true;
 
-    public string Key => string.Join(
-        '\n', [WritesTrx, .. Options, .. Arguments, .. Variables, .. Files.Select(file => $"{file.Key}={Convert.ToBase64String(file.Value)}")]);
+    public string Key =>
+        string.Join(
+            '\n',
+            [
+                WritesTrx,
+                .. Options,
+                .. Arguments,
+                .. Variables,
+                .. Files.Select(file => $"{file.Key}={Convert.ToBase64String(file.Value)}"),
+            ]
+        );
 
     /// <summary>The whole assembly.</summary>
     public static Scenario Workers(int count) =>
-        new Scenario().Option("ParallelWorkers", count.ToString(CultureInfo.InvariantCulture)).Option("ParallelRuntimeLog", LogFile);
+        new Scenario()
+            .Option("ParallelWorkers", count.ToString(CultureInfo.InvariantCulture))
+            .Option("ParallelRuntimeLog", LogFile);
 
     /// <summary>The six ordinary classes of three tests.</summary>
     public static Scenario Ordinary(int workers) => Workers(workers).Filter("FullyQualifiedName~Ordinary.");
@@ -47,7 +60,11 @@ internal sealed record Scenario
     /// <summary>Appends to the command line, so inline run settings (<c>--</c>) must come last.</summary>
     public Scenario With(params string[] arguments) => this with { Arguments = Arguments.AddRange(arguments) };
 
-    public Scenario Without(int argument, int count) => this with { Arguments = Arguments.RemoveRange(argument, count) };
+    public Scenario Without(int argument, int count) =>
+        this with
+        {
+            Arguments = Arguments.RemoveRange(argument, count),
+        };
 
     public Scenario Filter(string filter) => With("--filter", filter);
 
@@ -63,12 +80,19 @@ internal sealed record Scenario
     public Scenario Recording(params string[] variables) => Append("PROBE_VARIABLES", ',', variables);
 
     public Scenario File(string name, string text, Encoding? encoding = null) =>
-        this with { Files = Files.SetItem(name, encoding is null ? Encoding.UTF8.GetBytes(text) : [.. encoding.Preamble, .. encoding.GetBytes(text)]) };
+        this with
+        {
+            Files = Files.SetItem(
+                name,
+                encoding is null ? Encoding.UTF8.GetBytes(text) : [.. encoding.Preamble, .. encoding.GetBytes(text)]
+            ),
+        };
 
     /// <summary>Adds items to the sample's project, which imports them from the run's folder.</summary>
     public Scenario Items(string xml) => File("items.props", $"<Project><ItemGroup>{xml}</ItemGroup></Project>");
 
-    public Scenario Properties(string xml) => File("properties.props", $"<Project><PropertyGroup>{xml}</PropertyGroup></Project>");
+    public Scenario Properties(string xml) =>
+        File("properties.props", $"<Project><PropertyGroup>{xml}</PropertyGroup></Project>");
 
     /// <summary>The runtime log that the run starts with.</summary>
     public Scenario Log(params string[] lines) => File(LogFile, string.Join('\n', lines) + "\n");
@@ -76,5 +100,8 @@ internal sealed record Scenario
     public Scenario Plainly() => this with { Options = Workers(0).Options, Files = Files.Remove(LogFile) };
 
     private Scenario Append(string variable, char separator, string[] items) =>
-        Variable(variable, string.Join(separator, Variables.TryGetValue(variable, out var earlier) ? [earlier, .. items] : items));
+        Variable(
+            variable,
+            string.Join(separator, Variables.TryGetValue(variable, out var earlier) ? [earlier, .. items] : items)
+        );
 }

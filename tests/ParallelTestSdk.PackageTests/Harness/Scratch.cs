@@ -8,7 +8,8 @@ internal static class Scratch
 
     public static string Folder(string name) => Directory.CreateDirectory(Path.Combine(Root.Value, name)).FullName;
 
-    public static string NewRunFolder(string label) => Folder(Path.Combine("runs", $"{Interlocked.Increment(ref runs):000} {label}"));
+    public static string NewRunFolder(string label) =>
+        Folder(Path.Combine("runs", $"{Interlocked.Increment(ref runs):000} {label}"));
 
     public static void Remove()
     {

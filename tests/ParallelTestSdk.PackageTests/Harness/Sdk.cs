@@ -3,14 +3,17 @@ namespace ParallelTestSdk.PackageTests.Harness;
 /// <summary>The SDK that builds and runs the samples: the one whose <c>dotnet</c> is in <c>PTS_DOTNET</c>, else that of these tests.</summary>
 internal static class Sdk
 {
-    private static readonly string? Named = Environment.GetEnvironmentVariable("PTS_DOTNET") is { Length: > 0 } path ? path : null;
+    private static readonly string? Named = Environment.GetEnvironmentVariable("PTS_DOTNET") is { Length: > 0 } path
+        ? path
+        : null;
 
     public static string Dotnet { get; } = Named ?? Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
     /// <summary>Such an SDK may not know every sample, or have no network, so each sample is restored only when it is needed.</summary>
     public static bool IsNamed => Named is not null;
 
-    public static bool IsUnderWine => OperatingSystem.IsWindows() && Environment.GetEnvironmentVariable("WINEPREFIX") is not null;
+    public static bool IsUnderWine =>
+        OperatingSystem.IsWindows() && Environment.GetEnvironmentVariable("WINEPREFIX") is not null;
 
     public static int Major { get; } = Named is null ? 10 : MajorIn(Path.Combine(Path.GetDirectoryName(Named)!, "sdk"));
 
@@ -28,7 +31,11 @@ internal static class Sdk
             return;
         }
 
-        foreach (var name in environment.Keys.Where(name => name.StartsWith("DOTNET_ROOT", StringComparison.OrdinalIgnoreCase)).ToList())
+        foreach (
+            var name in environment
+                .Keys.Where(name => name.StartsWith("DOTNET_ROOT", StringComparison.OrdinalIgnoreCase))
+                .ToList()
+        )
         {
             environment.Remove(name);
         }
@@ -37,5 +44,6 @@ internal static class Sdk
         environment["DOTNET_HOST_PATH"] = Named;
     }
 
-    private static int MajorIn(string sdkFolder) => Directory.GetDirectories(sdkFolder).Max(folder => Version.Parse(Path.GetFileName(folder)).Major);
+    private static int MajorIn(string sdkFolder) =>
+        Directory.GetDirectories(sdkFolder).Max(folder => Version.Parse(Path.GetFileName(folder)).Major);
 }

@@ -13,7 +13,11 @@ internal sealed class StartedRun : IDisposable
             File.WriteAllBytes(Path.Combine(Folder, name), content);
         }
 
-        process = new DotnetProcess(Folder, [.. command, .. scenario.Arguments], scenario.Variables.Add("PROBE_RECORDS", RecordFile));
+        process = new DotnetProcess(
+            Folder,
+            [.. command, .. scenario.Arguments],
+            scenario.Variables.Add("PROBE_RECORDS", RecordFile)
+        );
     }
 
     public string Folder { get; }
@@ -23,20 +27,28 @@ internal sealed class StartedRun : IDisposable
     private string RecordFile => Path.Combine(Folder, "records.tsv");
 
     /// <summary>Starts <c>dotnet test</c> on a built project or solution.</summary>
-    public static StartedRun OfProject(string path, Scenario scenario) => new(
-        path,
-        scenario,
-        [
-            "test", path, "--no-build", "--results-directory", Run.ResultsFolderName,
-            .. scenario.WritesTrx ? ["--logger", "trx"] : Array.Empty<string>(),
-            .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
-        ]);
+    public static StartedRun OfProject(string path, Scenario scenario) =>
+        new(
+            path,
+            scenario,
+            [
+                "test",
+                path,
+                "--no-build",
+                "--results-directory",
+                Run.ResultsFolderName,
+                .. scenario.WritesTrx ? ["--logger", "trx"] : Array.Empty<string>(),
+                .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
+            ]
+        );
 
     /// <summary>Starts <c>dotnet test</c> or <c>dotnet vstest</c> on an assembly. Without MSBuild, options can only be variables.</summary>
-    public static StartedRun OfAssembly(string verb, string path, Scenario scenario) => new(
-        path,
-        scenario.Options.Aggregate(scenario, (all, option) => all.Variable(option.Key, option.Value)),
-        [verb, path, "--logger:trx", $"--ResultsDirectory:{Run.ResultsFolderName}"]);
+    public static StartedRun OfAssembly(string verb, string path, Scenario scenario) =>
+        new(
+            path,
+            scenario.Options.Aggregate(scenario, (all, option) => all.Variable(option.Key, option.Value)),
+            [verb, path, "--logger:trx", $"--ResultsDirectory:{Run.ResultsFolderName}"]
+        );
 
     /// <summary>Returns once the probe has recorded the name; its scripted actions come after that.</summary>
     public ProbeRecord WaitForRecord(string name)
@@ -49,7 +61,8 @@ internal sealed class StartedRun : IDisposable
 
     public void WaitForFile(string name, bool mayBeEmpty = false)
     {
-        bool IsThere() => new FileInfo(Path.Combine(Folder, name)) is { Exists: true } file && (mayBeEmpty || file.Length > 0);
+        bool IsThere() =>
+            new FileInfo(Path.Combine(Folder, name)) is { Exists: true } file && (mayBeEmpty || file.Length > 0);
 
         SpinWait.SpinUntil(() => process.HasExited || IsThere(), DotnetProcess.TimeLimit);
     }

@@ -19,16 +19,29 @@ public sealed class TidyFramework(IMessageSink diagnostics) : XunitTestFramework
         : XunitTestFrameworkExecutor(name, sources, diagnostics)
     {
         protected override async void RunTestCases(
-            IEnumerable<IXunitTestCase> testCases, IMessageSink executionMessageSink, ITestFrameworkExecutionOptions executionOptions)
+            IEnumerable<IXunitTestCase> testCases,
+            IMessageSink executionMessageSink,
+            ITestFrameworkExecutionOptions executionOptions
+        )
         {
-            using var runner = new Runner(TestAssembly, testCases, DiagnosticMessageSink, executionMessageSink, executionOptions);
+            using var runner = new Runner(
+                TestAssembly,
+                testCases,
+                DiagnosticMessageSink,
+                executionMessageSink,
+                executionOptions
+            );
             await runner.RunAsync();
         }
     }
 
     private sealed class Runner(
-        ITestAssembly assembly, IEnumerable<IXunitTestCase> tests, IMessageSink diagnostics, IMessageSink results, ITestFrameworkExecutionOptions options)
-        : XunitTestAssemblyRunner(assembly, tests, diagnostics, results, options)
+        ITestAssembly assembly,
+        IEnumerable<IXunitTestCase> tests,
+        IMessageSink diagnostics,
+        IMessageSink results,
+        ITestFrameworkExecutionOptions options
+    ) : XunitTestAssemblyRunner(assembly, tests, diagnostics, results, options)
     {
         protected override Task BeforeTestAssemblyFinishedAsync()
         {

@@ -12,12 +12,19 @@ internal sealed record Trx(string Path, string Outcome, string Counters, IReadOn
         var root = XElement.Load(path);
         var summary = root.Element(Ns + "ResultSummary")!;
         var classes = root.Descendants(Ns + "UnitTest")
-            .ToLookup(test => (string)test.Attribute("id")!, test => (string)test.Element(Ns + "TestMethod")!.Attribute("className")!);
+            .ToLookup(
+                test => (string)test.Attribute("id")!,
+                test => (string)test.Element(Ns + "TestMethod")!.Attribute("className")!
+            );
         return new Trx(
             path,
             (string)summary.Attribute("outcome")!,
             string.Join(' ', summary.Element(Ns + "Counters")!.Attributes().Where(counter => counter.Value != "0")),
-            [.. root.Descendants(Ns + "UnitTestResult").Select(result => Read(result, classes[(string)result.Attribute("testId")!].FirstOrDefault("")))]);
+            [
+                .. root.Descendants(Ns + "UnitTestResult")
+                    .Select(result => Read(result, classes[(string)result.Attribute("testId")!].FirstOrDefault(""))),
+            ]
+        );
     }
 
     private static TrxResult Read(XElement result, string className)
@@ -29,11 +36,24 @@ internal sealed record Trx(string Path, string Outcome, string Counters, IReadOn
             (string?)result.Attribute("outcome") ?? "",
             (string?)output?.Element(Ns + "ErrorInfo")?.Element(Ns + "Message") ?? "",
             (string?)output?.Element(Ns + "StdOut") ?? "",
-            [.. result.Elements(Ns + "ResultFiles").Elements().Select(file => System.IO.Path.GetFileName((string)file.Attribute("path")!))]);
+            [
+                .. result
+                    .Elements(Ns + "ResultFiles")
+                    .Elements()
+                    .Select(file => System.IO.Path.GetFileName((string)file.Attribute("path")!)),
+            ]
+        );
     }
 }
 
-internal sealed record TrxResult(string Class, string Name, string Outcome, string Message, string Output, IReadOnlyList<string> Attachments)
+internal sealed record TrxResult(
+    string Class,
+    string Name,
+    string Outcome,
+    string Message,
+    string Output,
+    IReadOnlyList<string> Attachments
+)
 {
     /// <summary>xUnit's test names hold the class; NUnit's and MSTest's do not.</summary>
     public string FullName => Name.StartsWith($"{Class}.", StringComparison.Ordinal) ? Name : $"{Class}.{Name}";

@@ -14,14 +14,20 @@ internal sealed partial class Workflow
     public Workflow(string system, Sample[] samples)
     {
         folder = Scratch.NewRunFolder(system);
-        lines = File.ReadAllText(Path.Combine(Repository.Root, "docs", "ci.md")).Split($"### {system}")[1].Split("```")[1].Split('\n', StringSplitOptions.TrimEntries);
+        lines = File.ReadAllText(Path.Combine(Repository.Root, "docs", "ci.md"))
+            .Split($"### {system}")[1]
+            .Split("```")[1]
+            .Split('\n', StringSplitOptions.TrimEntries);
         Solution(samples);
     }
 
     public string this[string name] => Path.Combine(folder, name);
 
     public void Solution(Sample[] samples) =>
-        new XElement("Solution", samples.Select(sample => new XElement("Project", new XAttribute("Path", sample.Project)))).Save(this["Shop.slnx"]);
+        new XElement(
+            "Solution",
+            samples.Select(sample => new XElement("Project", new XAttribute("Path", sample.Project)))
+        ).Save(this["Shop.slnx"]);
 
     /// <summary>Runs the workflow's one command that starts with some words.</summary>
     /// <param name="variables">Each as <c>Name=value</c>. They also fill GitHub's <c>${{ Name }}</c>.</param>
@@ -29,7 +35,9 @@ internal sealed partial class Workflow
     {
         var values = variables.Select(pair => pair.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
         var line = lines.Single(line => line.Contains($" {start} ", StringComparison.Ordinal));
-        var words = Expression().Replace(line[line.IndexOf(start, StringComparison.Ordinal)..], match => values[match.Groups[1].Value]).Split(' ');
+        var words = Expression()
+            .Replace(line[line.IndexOf(start, StringComparison.Ordinal)..], match => values[match.Groups[1].Value])
+            .Split(' ');
         return Execute(words[0] == "dotnet" ? words[1..] : [PackedTool.Assembly, .. words[1..]], values);
     }
 

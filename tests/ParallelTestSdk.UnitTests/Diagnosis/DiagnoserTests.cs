@@ -9,72 +9,82 @@ public class DiagnoserTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(4)]
-    public void A_leak_among_40_innocent_classes_is_found_within_12_hosts(int workers) => ForEachSeed(seed =>
-    {
-        var suite = new SimulatedSuite(seed);
-        var (failure, culprit) = Leak(suite, workers);
+    public void A_leak_among_40_innocent_classes_is_found_within_12_hosts(int workers) =>
+        ForEachSeed(seed =>
+        {
+            var suite = new SimulatedSuite(seed);
+            var (failure, culprit) = Leak(suite, workers);
 
-        var finding = suite.Diagnose(failure);
+            var finding = suite.Diagnose(failure);
 
-        Assert.Equal((Cause.After, culprit), (finding.Cause, finding.Culprit));
-        Assert.InRange(suite.Hosts, 1, 12);
-        Assert.True(suite.Reproduces(finding));
-    });
+            Assert.Equal((Cause.After, culprit), (finding.Cause, finding.Culprit));
+            Assert.InRange(suite.Hosts, 1, 12);
+            Assert.True(suite.Reproduces(finding));
+        });
 
     [Theory]
     [InlineData(1)]
     [InlineData(4)]
     public void A_leak_is_found_where_each_host_has_another_order(int threads) => MostlyRight(97, Cause.After, seed =>
-    {
-        var suite = new SimulatedSuite(seed) { Shuffles = true, Threads = threads };
-        var (failure, culprit) = Leak(suite, workers: 2);
-        return (suite.Diagnose(failure), culprit);
-    });
+        {
+            var suite = new SimulatedSuite(seed) { Shuffles = true, Threads = threads };
+            var (failure, culprit) = Leak(suite, workers: 2);
+            return (suite.Diagnose(failure), culprit);
+        });
 
     [Theory]
     [InlineData(0.2, 1.0, 100)]
     [InlineData(2.0, 1.0, 95)]
     [InlineData(0.2, 0.7, 60)]
-    public void A_neighbour_in_another_worker_is_found(double jitter, double oddsOfAClash, int atLeast) => MostlyRight(atLeast, Cause.Beside, seed =>
-    {
-        var suite = new SimulatedSuite(seed) { Jitter = jitter };
-        var failure = suite.Blame(suite.RunAll(workers: 4), seen => seen.InOtherWorkers.Any());
-        var culprit = suite.Pick(failure.InOtherWorkers).Name;
-        suite.Fails = (own, all) => all.Any(other => other.Class == culprit && other.Overlaps(own)) && suite.Dice.NextDouble() < oddsOfAClash;
-        return (suite.Diagnose(failure), culprit);
-    });
+    public void A_neighbour_in_another_worker_is_found(double jitter, double oddsOfAClash, int atLeast) =>
+        MostlyRight(atLeast, Cause.Beside, seed =>
+        {
+            var suite = new SimulatedSuite(seed) { Jitter = jitter };
+            var failure = suite.Blame(suite.RunAll(workers: 4), seen => seen.InOtherWorkers.Any());
+            var culprit = suite.Pick(failure.InOtherWorkers).Name;
+            suite.Fails = (own, all) =>
+                all.Any(other => other.Class == culprit && other.Overlaps(own))
+                && suite.Dice.NextDouble() < oddsOfAClash;
+            return (suite.Diagnose(failure), culprit);
+        });
 
     [Fact]
     public void A_neighbour_on_another_thread_is_found() => MostlyRight(95, Cause.Threads, seed =>
-    {
-        var suite = new SimulatedSuite(seed) { Threads = 4 };
-        var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.OnOtherThreads.Any());
-        var culprit = suite.Pick(failure.OnOtherThreads).Name;
-        suite.Fails = (own, all) => all.Any(other => other.Class == culprit && other.Host == own.Host && other.Overlaps(own));
-        return (suite.Diagnose(failure), culprit);
-    });
+        {
+            var suite = new SimulatedSuite(seed) { Threads = 4 };
+            var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.OnOtherThreads.Any());
+            var culprit = suite.Pick(failure.OnOtherThreads).Name;
+            suite.Fails = (own, all) =>
+                all.Any(other => other.Class == culprit && other.Host == own.Host && other.Overlaps(own));
+            return (suite.Diagnose(failure), culprit);
+        });
 
     [Fact]
     public void What_an_earlier_host_left_behind_is_found() => MostlyRight(100, Cause.Leftover, seed =>
-    {
-        var suite = new SimulatedSuite(seed);
-        static IEnumerable<Visit> LongGone(Sighting seen) => seen.InEarlierHosts.Except(seen.InOtherWorkers);
-        var failure = suite.Blame(suite.RunAll(workers: 3), seen => LongGone(seen).Any());
-        var culprit = suite.Pick(LongGone(failure)).Name;
-        suite.Fails = (own, all) => all.Any(other => other.Class == culprit && other.Run == own.Run && other.From < own.To);
-        return (suite.Diagnose(failure), culprit);
-    });
+        {
+            var suite = new SimulatedSuite(seed);
+            static IEnumerable<Visit> LongGone(Sighting seen) => seen.InEarlierHosts.Except(seen.InOtherWorkers);
+            var failure = suite.Blame(suite.RunAll(workers: 3), seen => LongGone(seen).Any());
+            var culprit = suite.Pick(LongGone(failure)).Name;
+            suite.Fails = (own, all) =>
+                all.Any(other => other.Class == culprit && other.Run == own.Run && other.From < own.To);
+            return (suite.Diagnose(failure), culprit);
+        });
 
     [Fact]
     public void A_class_that_must_come_first_is_found() => MostlyRight(100, Cause.Needs, seed =>
-    {
-        var suite = new SimulatedSuite(seed);
-        static IEnumerable<Visit> Elsewhere(Sighting seen) => seen.Others.Where(other => other.Host != seen.Host && string.CompareOrdinal(other.Name, seen.Class.Name) < 0);
-        var failure = suite.Blame(suite.RunAll(workers: 3), seen => Elsewhere(seen).Any());
-        var needed = suite.Pick(Elsewhere(failure)).Name;
-        suite.Fails = (own, all) => !all.Any(other => other.Class == needed && other.Host == own.Host && other.From < own.From);
-        return (suite.Diagnose(failure), needed);
-    });
+        {
+            var suite = new SimulatedSuite(seed);
+            static IEnumerable<Visit> Elsewhere(Sighting seen) =>
+                seen.Others.Where(other =>
+                    other.Host != seen.Host && string.CompareOrdinal(other.Name, seen.Class.Name) < 0
+                );
+            var failure = suite.Blame(suite.RunAll(workers: 3), seen => Elsewhere(seen).Any());
+            var needed = suite.Pick(Elsewhere(failure)).Name;
+            suite.Fails = (own, all) =>
+                !all.Any(other => other.Class == needed && other.Host == own.Host && other.From < own.From);
+            return (suite.Diagnose(failure), needed);
+        });
 
     [Theory]
     [InlineData(0.1, 80)]
@@ -83,13 +93,16 @@ public class DiagnoserTests
     [InlineData(0.7, 85)]
     public void A_random_failure_gets_its_rate_and_is_seldom_blamed_on_a_class(double odds, int atLeast)
     {
-        var findings = Enumerable.Range(1, Seeds).Select(seed =>
-        {
-            var suite = new SimulatedSuite(seed);
-            var failure = suite.Blame(suite.RunAll(workers: 2), _ => true);
-            suite.Fails = (_, _) => suite.Dice.NextDouble() < odds;
-            return suite.Diagnose(failure);
-        }).ToList();
+        var findings = Enumerable
+            .Range(1, Seeds)
+            .Select(seed =>
+            {
+                var suite = new SimulatedSuite(seed);
+                var failure = suite.Blame(suite.RunAll(workers: 2), _ => true);
+                suite.Fails = (_, _) => suite.Dice.NextDouble() < odds;
+                return suite.Diagnose(failure);
+            })
+            .ToList();
 
         var random = findings.FindAll(finding => finding.Cause == Cause.Random);
         Assert.InRange(random.Count, atLeast, Seeds);
@@ -114,19 +127,25 @@ public class DiagnoserTests
     }
 
     [Fact]
-    public void Two_classes_that_only_do_harm_together_are_narrowed_down_and_neither_is_blamed() => ForEachSeed(seed =>
-    {
-        var suite = new SimulatedSuite(seed);
-        var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.Before.Count() > 1);
-        var pair = failure.Before.OrderBy(_ => suite.Dice.Next()).Take(2).ToList();
-        suite.Fails = (own, all) => pair.TrueForAll(one => all.Any(other => other.Class == one.Name && other.Host == own.Host && other.From < own.From));
+    public void Two_classes_that_only_do_harm_together_are_narrowed_down_and_neither_is_blamed() =>
+        ForEachSeed(seed =>
+        {
+            var suite = new SimulatedSuite(seed);
+            var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.Before.Count() > 1);
+            var pair = failure.Before.OrderBy(_ => suite.Dice.Next()).Take(2).ToList();
+            suite.Fails = (own, all) =>
+                pair.TrueForAll(one =>
+                    all.Any(other => other.Class == one.Name && other.Host == own.Host && other.From < own.From)
+                );
 
-        var finding = suite.Diagnose(failure);
+            var finding = suite.Diagnose(failure);
 
-        Assert.Equal(Cause.Unknown, finding.Cause);
-        Assert.Contains(finding.Remarks, remark => remark.EndsWith("in its host, but no one class was shown to be the reason.", StringComparison.Ordinal));
-        Assert.True(suite.Reproduces(finding));
-    });
+            Assert.Equal(Cause.Unknown, finding.Cause);
+            Assert.Contains(finding.Remarks, remark =>
+                remark.EndsWith("in its host, but no one class was shown to be the reason.", StringComparison.Ordinal)
+            );
+            Assert.True(suite.Reproduces(finding));
+        });
 
     [Fact]
     public void A_class_that_fouls_its_own_next_run_is_not_taken_for_random()
@@ -134,7 +153,9 @@ public class DiagnoserTests
         var suite = new SimulatedSuite(1);
         var (failure, culprit) = Leak(suite, workers: 2);
         var leak = suite.Fails;
-        suite.Fails = (own, all) => leak(own, all) || all.Any(other => other.Class == own.Class && other.Run == own.Run && other.From < own.From);
+        suite.Fails = (own, all) =>
+            leak(own, all)
+            || all.Any(other => other.Class == own.Class && other.Run == own.Run && other.From < own.From);
 
         var finding = suite.Diagnose(failure);
 
@@ -146,12 +167,17 @@ public class DiagnoserTests
     {
         var suite = new SimulatedSuite(1);
         var (failure, culprit) = Leak(suite, workers: 2);
-        suite.Fails = (own, all) => all.Any(other => other.Class == culprit && (other.Run < own.Run || other.From < own.From));
+        suite.Fails = (own, all) =>
+            all.Any(other => other.Class == culprit && (other.Run < own.Run || other.From < own.From));
 
         var finding = suite.Diagnose(failure);
 
         Assert.Equal(Cause.Unknown, finding.Cause);
-        Assert.StartsWith("It passed alone at first and has failed alone ever since", Assert.Single(finding.Remarks), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "It passed alone at first and has failed alone ever since",
+            Assert.Single(finding.Remarks),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -176,21 +202,31 @@ public class DiagnoserTests
 
         var neighbour = failure.InOtherWorkers.Single().Name;
         Assert.Contains($"beside {neighbour} in another worker: passed (the overlap did not come about)", suite.Said);
-        Assert.Contains($"No experiment got it to run beside {neighbour} in another worker, as it did in the failed run.", finding.Remarks);
+        Assert.Contains(
+            $"No experiment got it to run beside {neighbour} in another worker, as it did in the failed run.",
+            finding.Remarks
+        );
     }
 
     [Fact]
-    public void No_experiment_starts_that_the_budget_cannot_hold() => ForEachSeed(seed =>
-    {
-        var suite = new SimulatedSuite(seed);
-        var (failure, culprit) = Leak(suite, workers: 1);
-        var (budget, start) = (1 + (suite.Dice.NextDouble() * 200), suite.Clock.GetUtcNow());
+    public void No_experiment_starts_that_the_budget_cannot_hold() =>
+        ForEachSeed(seed =>
+        {
+            var suite = new SimulatedSuite(seed);
+            var (failure, culprit) = Leak(suite, workers: 1);
+            var (budget, start) = (1 + (suite.Dice.NextDouble() * 200), suite.Clock.GetUtcNow());
 
-        var finding = suite.Diagnose(failure, budget);
+            var finding = suite.Diagnose(failure, budget);
 
-        Assert.InRange((suite.Clock.GetUtcNow() - start).TotalSeconds, 0, budget + suite.Jitter);
-        Assert.True(finding.Culprit == culprit || (finding.Cause == Cause.Unknown && finding.Remarks[^1].EndsWith("Raise it with --budget.", StringComparison.Ordinal)));
-    });
+            Assert.InRange((suite.Clock.GetUtcNow() - start).TotalSeconds, 0, budget + suite.Jitter);
+            Assert.True(
+                finding.Culprit == culprit
+                    || (
+                        finding.Cause == Cause.Unknown
+                        && finding.Remarks[^1].EndsWith("Raise it with --budget.", StringComparison.Ordinal)
+                    )
+            );
+        });
 
     [Fact]
     public void Another_message_than_the_failed_runs_is_pointed_out()
@@ -199,14 +235,18 @@ public class DiagnoserTests
         var failure = suite.Blame(suite.RunAll(workers: 2), _ => true);
         (suite.Fails, suite.Message) = ((_, _) => true, "connection refused\nat Db.Open()");
 
-        Assert.Equal(["In the experiments it failed with another message, so this may be another failure: connection refused"], suite.Diagnose(failure).Remarks);
+        Assert.Equal(
+            ["In the experiments it failed with another message, so this may be another failure: connection refused"],
+            suite.Diagnose(failure).Remarks
+        );
     }
 
     private static (Sighting Failure, string Culprit) Leak(SimulatedSuite suite, int workers)
     {
         var failure = suite.Blame(suite.RunAll(workers), seen => seen.Before.Any());
         var culprit = suite.Pick(failure.Before).Name;
-        suite.Fails = (own, all) => all.Any(other => other.Class == culprit && other.Host == own.Host && other.From < own.To);
+        suite.Fails = (own, all) =>
+            all.Any(other => other.Class == culprit && other.Host == own.Host && other.From < own.To);
         return (failure, culprit);
     }
 
@@ -216,7 +256,9 @@ public class DiagnoserTests
     private static void MostlyRight(int atLeast, Cause cause, Func<int, (Finding Finding, string Culprit)> diagnose)
     {
         var results = Enumerable.Range(1, Seeds).Select(diagnose).ToList();
-        Assert.All(results.Where(result => result.Finding.Cause != Cause.Unknown), result => Assert.Equal((cause, result.Culprit), (result.Finding.Cause, result.Finding.Culprit)));
+        Assert.All(results.Where(result => result.Finding.Cause != Cause.Unknown), result =>
+            Assert.Equal((cause, result.Culprit), (result.Finding.Cause, result.Finding.Culprit))
+        );
         Assert.InRange(results.Count(result => result.Finding.Cause == cause), atLeast, Seeds);
     }
 }

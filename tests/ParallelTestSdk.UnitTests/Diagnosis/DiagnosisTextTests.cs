@@ -8,50 +8,140 @@ public class DiagnosisTextTests
     private const string Add = "To avoid it, add to an ItemGroup of the project:\n";
 
     [Theory]
-    [InlineData("After", "boom", "It fails after Shop.Tax in the same host (3 of 3 runs; alone it passed 4 of 4). That class leaves something in the process, such as a static field.\n"
-        + Reproduce + Add + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />")]
-    [InlineData("Leftover", "boom", "It fails after Shop.Tax has run in an earlier host (3 of 3 runs; alone it passed 4 of 4). That class leaves something outside the process, such as a file or rows.\n"
-        + Reproduce + Add + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />")]
-    [InlineData("Threads", "boom", "It fails while Shop.Tax runs on another thread of the same host (3 of 3 runs; alone it passed 4 of 4).\n"
-        + Reproduce + Add + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />")]
-    [InlineData("Beside", "Address already in use", "It fails beside Shop.Tax in another worker (3 of 3 runs; alone it passed 4 of 4). The two share something outside the process.\n"
-        + Reproduce + Add + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />\n"
-        + "Or give each worker its own port, and have the tests read the variable:\n  <ParallelEnv Include=\"TEST_PORT\" Value=\"{port}\" />")]
-    public void A_culprit_is_told_with_its_evidence_a_command_and_a_setting(string cause, string message, string expected) =>
-        Assert.Equal(expected, Text(new(Enum.Parse<Cause>(cause)) { Culprit = "Shop.Tax", Effect = new(3, 3), Alone = new(0, 4) }, message));
+    [InlineData(
+        "After",
+        "boom",
+        "It fails after Shop.Tax in the same host (3 of 3 runs; alone it passed 4 of 4). That class leaves something in the process, such as a static field.\n"
+            + Reproduce
+            + Add
+            + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />"
+    )]
+    [InlineData(
+        "Leftover",
+        "boom",
+        "It fails after Shop.Tax has run in an earlier host (3 of 3 runs; alone it passed 4 of 4). That class leaves something outside the process, such as a file or rows.\n"
+            + Reproduce
+            + Add
+            + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />"
+    )]
+    [InlineData(
+        "Threads",
+        "boom",
+        "It fails while Shop.Tax runs on another thread of the same host (3 of 3 runs; alone it passed 4 of 4).\n"
+            + Reproduce
+            + Add
+            + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />"
+    )]
+    [InlineData(
+        "Beside",
+        "Address already in use",
+        "It fails beside Shop.Tax in another worker (3 of 3 runs; alone it passed 4 of 4). The two share something outside the process.\n"
+            + Reproduce
+            + Add
+            + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />\n"
+            + "Or give each worker its own port, and have the tests read the variable:\n  <ParallelEnv Include=\"TEST_PORT\" Value=\"{port}\" />"
+    )]
+    public void A_culprit_is_told_with_its_evidence_a_command_and_a_setting(
+        string cause,
+        string message,
+        string expected
+    ) =>
+        Assert.Equal(
+            expected,
+            Text(
+                new(Enum.Parse<Cause>(cause))
+                {
+                    Culprit = "Shop.Tax",
+                    Effect = new(3, 3),
+                    Alone = new(0, 4),
+                },
+                message
+            )
+        );
 
     [Theory]
-    [InlineData("Needs", 9, 9, "It needs Shop.Tax before it in the same host: then it passes (4 of 4 runs; alone it failed 9 of 9).\n"
-        + Reproduce + Add + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" Together=\"true\" />")]
-    [InlineData("Random", 6, 20, "It fails at random: 6 of 20 runs alone (30%).\n"
-        + Reproduce + "To avoid it until it is mended, add to a PropertyGroup of the project:\n  <ParallelRetries>3</ParallelRetries>")]
-    [InlineData("Broken", 6, 6, "It fails alone (6 of 6 runs): it is broken, or depends on something outside the tests, such as what the failed run left on disk.\n"
-        + Reproduce + "No setting avoids it. The quarantine list keeps it from failing runs until it is mended.")]
-    [InlineData("OwnClass", 6, 6, "It fails with the other tests of its class (6 of 6 runs), and passes without them (4 of 4).\n"
-        + Reproduce + "No setting avoids it. The quarantine list keeps it from failing runs until it is mended.")]
+    [InlineData(
+        "Needs",
+        9,
+        9,
+        "It needs Shop.Tax before it in the same host: then it passes (4 of 4 runs; alone it failed 9 of 9).\n"
+            + Reproduce
+            + Add
+            + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" Together=\"true\" />"
+    )]
+    [InlineData(
+        "Random",
+        6,
+        20,
+        "It fails at random: 6 of 20 runs alone (30%).\n"
+            + Reproduce
+            + "To avoid it until it is mended, add to a PropertyGroup of the project:\n  <ParallelRetries>3</ParallelRetries>"
+    )]
+    [InlineData(
+        "Broken",
+        6,
+        6,
+        "It fails alone (6 of 6 runs): it is broken, or depends on something outside the tests, such as what the failed run left on disk.\n"
+            + Reproduce
+            + "No setting avoids it. The quarantine list keeps it from failing runs until it is mended."
+    )]
+    [InlineData(
+        "OwnClass",
+        6,
+        6,
+        "It fails with the other tests of its class (6 of 6 runs), and passes without them (4 of 4).\n"
+            + Reproduce
+            + "No setting avoids it. The quarantine list keeps it from failing runs until it is mended."
+    )]
     [InlineData("Unknown", 0, 20, "Could not tell why; alone it passed 20 of 20.\nTo reproduce it:\n  dotnet test")]
     public void So_is_what_it_does_alone(string cause, int failed, int runs, string expected) =>
-        Assert.Equal(expected, Text(new(Enum.Parse<Cause>(cause)) { Culprit = "Shop.Tax", Effect = new(4, 4), Alone = new(failed, runs) }));
+        Assert.Equal(
+            expected,
+            Text(
+                new(Enum.Parse<Cause>(cause))
+                {
+                    Culprit = "Shop.Tax",
+                    Effect = new(4, 4),
+                    Alone = new(failed, runs),
+                }
+            )
+        );
 
     [Fact]
-    public void A_class_name_stays_text_in_the_setting() => Assert.EndsWith(
-        "<ParallelGroup Include=\"TaxTx\" Match=\"Shop.Tax&lt;T&gt;&quot;%24(x)\" Alone=\"true\" />",
-        Text(new(Cause.After) { Culprit = "Shop.Tax<T>\"$(x)" }),
-        StringComparison.Ordinal);
+    public void A_class_name_stays_text_in_the_setting() =>
+        Assert.EndsWith(
+            "<ParallelGroup Include=\"TaxTx\" Match=\"Shop.Tax&lt;T&gt;&quot;%24(x)\" Alone=\"true\" />",
+            Text(new(Cause.After) { Culprit = "Shop.Tax<T>\"$(x)" }),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void The_command_is_the_runs_own_unless_the_user_says_otherwise_and_shows_no_secret()
     {
-        var run = new RunIdentity { Project = "gone.csproj", Configuration = "Release", Framework = "net8.0", Filter = "Category=Db", WorkerOffset = 4 };
+        var run = new RunIdentity
+        {
+            Project = "gone.csproj",
+            Configuration = "Release",
+            Framework = "net8.0",
+            Filter = "Category=Db",
+            WorkerOffset = 4,
+        };
 
-        var command = TestCommand.Like(run, "my tests", ["--framework", "net10.0", "-e", "Db=Host=h;Password=hunter2", "--", "-c"]).With("ParallelReplay", "a b.json");
+        var command = TestCommand
+            .Like(run, "my tests", ["--framework", "net10.0", "-e", "Db=Host=h;Password=hunter2", "--", "-c"])
+            .With("ParallelReplay", "a b.json");
 
         var quote = OperatingSystem.IsWindows() ? '"' : '\'';
         Assert.Equal(
             $"dotnet test \"my tests\" -c Release --filter \"Category=Db\" -p:ParallelWorkerOffset=4 -p:ParallelReplay=\"a b.json\" --framework net10.0 -e {quote}Db=Host=h;Password=***{quote} -- -c",
-            command.ToString());
+            command.ToString()
+        );
         Assert.Contains("Db=Host=h;Password=hunter2", command.Arguments);
-        Assert.Contains("Name it with --project", Assert.Throws<UserErrorException>(() => TestCommand.Like(run, null, [])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Name it with --project",
+            Assert.Throws<UserErrorException>(() => TestCommand.Like(run, null, [])).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -63,14 +153,34 @@ public class DiagnosisTextTests
     [InlineData("'--filter' is not an option of diagnose", "--filter", "x")]
     [InlineData("--project is 'nowhere', which does not exist", "--project", "nowhere")]
     [InlineData("nothing.jsonl does not exist", "nothing.jsonl", "--", "--filter", "x")]
-    public void Wrong_use_is_named(string message, params string[] arguments) => Assert.Contains(
-        message,
-        Assert.Throws<UserErrorException>(() => Commands.Root().Parse(["diagnose", .. arguments]).Invoke(new() { EnableDefaultExceptionHandler = false })).Message,
-        StringComparison.Ordinal);
+    public void Wrong_use_is_named(string message, params string[] arguments) =>
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<UserErrorException>(() =>
+                    Commands
+                        .Root()
+                        .Parse(["diagnose", .. arguments])
+                        .Invoke(new() { EnableDefaultExceptionHandler = false })
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
     private static string Text(Finding finding, string message = "boom")
     {
-        var failure = new Timeline(1, [new(1, 0, 1, false, [new("Shop.Cart", 0, 1, [new("Shop.Cart.Sums", "Shop.Cart.Sums", 0, 1, Outcome.Failed, message)])])]).Failures.Single();
+        var failure = new Timeline(
+            1,
+            [
+                new(
+                    1,
+                    0,
+                    1,
+                    false,
+                    [new("Shop.Cart", 0, 1, [new("Shop.Cart.Sums", "Shop.Cart.Sums", 0, 1, Outcome.Failed, message)])]
+                ),
+            ]
+        ).Failures.Single();
         return string.Join('\n', new FindingText(failure, finding).Lines("dotnet test"));
     }
 }

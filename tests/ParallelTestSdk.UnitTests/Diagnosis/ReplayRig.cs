@@ -31,10 +31,26 @@ internal sealed class ReplayRig : IWorkers
     public string Play(ReplayScript script)
     {
         using var saved = new MemoryStream();
-        using var writer = new RunWriter([saved], new() { Id = "0123456789", Assembly = Suites.Assembly, Started = clock.GetUtcNow() }, clock);
+        using var writer = new RunWriter(
+            [saved],
+            new()
+            {
+                Id = "0123456789",
+                Assembly = Suites.Assembly,
+                Started = clock.GetUtcNow(),
+            },
+            clock
+        );
         events = new(clock, writer.On, []);
         var plan = ReplayPlanner.Plan(script, Suite, SuiteFacts.None);
-        var dispatcher = new Dispatcher(plan, new(Suite, plan.Inventory), new() { Workers = new(script.Workers, IsAuto: false) }, new([], null), this, events);
+        var dispatcher = new Dispatcher(
+            plan,
+            new(Suite, plan.Inventory),
+            new() { Workers = new(script.Workers, IsAuto: false) },
+            new([], null),
+            this,
+            events
+        );
         events.Emit(new RunPlanned(plan, DryRun: false));
         for (dispatcher.Tick(); !dispatcher.IsOver; dispatcher.Tick())
         {
@@ -53,14 +69,20 @@ internal sealed class ReplayRig : IWorkers
 
     public bool TryRecruit(int worker)
     {
-        due.AddRange(worker == Held ? [] : [(events.Now + (SetUp * worker), dispatcher => dispatcher.WorkerReady(worker))]);
+        due.AddRange(
+            worker == Held ? [] : [(events.Now + (SetUp * worker), dispatcher => dispatcher.WorkerReady(worker))]
+        );
         return worker != Held;
     }
 
     public void Run(Batch batch)
     {
         var journal = new HostJournal { Opened = Now, Closed = Now + batch.Tests.Count };
-        Started.Add(FormattableString.Invariant($"{events.Now} w{batch.Worker} {string.Concat(batch.Tests.Select(test => test.Class).Order())}{(batch.Serial ? " serial" : "")}"));
+        Started.Add(
+            FormattableString.Invariant(
+                $"{events.Now} w{batch.Worker} {string.Concat(batch.Tests.Select(test => test.Class).Order())}{(batch.Serial ? " serial" : "")}"
+            )
+        );
         foreach (var (index, test) in batch.Tests.OrderBy(test => test.Name, StringComparer.Ordinal).Index())
         {
             var outcome = test.Class == Failing ? Outcome.Failed : Outcome.Passed;

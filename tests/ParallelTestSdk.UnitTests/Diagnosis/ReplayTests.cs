@@ -61,7 +61,8 @@ public sealed class ReplayTests : IDisposable
                 "C did not run before B in its host, as the replay wanted: the framework chose another order",
                 "B did not run beside A, as the replay wanted: their times did not overlap",
             ],
-            rig.Unmet);
+            rig.Unmet
+        );
     }
 
     [Fact]
@@ -78,11 +79,18 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void A_timeline_has_first_attempts_and_a_replay_leaves_out_the_host_after_a_crash()
     {
-        var (flaky, excused, orphan) = (Suites.Test("A", "Flaky"), Suites.Test("A", "Excused"), Suites.Test("B", "Orphan"));
+        var (flaky, excused, orphan) = (
+            Suites.Test("A", "Flaky"),
+            Suites.Test("A", "Excused"),
+            Suites.Test("B", "Orphan")
+        );
         var run = new SavedRun(new() { WorkerOffset = 10 }, "run");
-        run.Batches.AddRange([new(1, 12, 1, 0, [flaky, excused, orphan]) { To = 2 }, new(2, 11, 1, 2, [orphan]) { To = 3, Complete = true }, new(3, 11, 2, 3, [flaky]) { To = 4, Complete = true }]);
-        run.Results.AddRange(
-        [
+        run.Batches.AddRange([
+            new(1, 12, 1, 0, [flaky, excused, orphan]) { To = 2 },
+            new(2, 11, 1, 2, [orphan]) { To = 3, Complete = true },
+            new(3, 11, 2, 3, [flaky]) { To = 4, Complete = true },
+        ]);
+        run.Results.AddRange([
             new(excused, Outcome.Skipped, 1, 1, 12, 1) { ChangedFrom = Outcome.Failed, Quarantined = true },
             new(orphan, Outcome.Passed, 1, 3, 11, 2),
             new(flaky, Outcome.Passed, 1, 4, 11, 3) { Earlier = [new(flaky, Outcome.Failed, 1, 2, 12, 1)] },
@@ -96,9 +104,15 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Fact]
-    public void A_name_that_the_suite_lacks_stops_the_replay() => Assert.Equal(
-        "PTS004: ParallelReplay names what Shop does not have, or what the filter leaves out: Gone.",
-        Assert.Throws<UserErrorException>(() => new ReplayRig().Play(Read("""{ "steps": [[{ "tests": ["A", "Gone"] }]] }"""))).Coded);
+    public void A_name_that_the_suite_lacks_stops_the_replay() =>
+        Assert.Equal(
+            "PTS004: ParallelReplay names what Shop does not have, or what the filter leaves out: Gone.",
+            Assert
+                .Throws<UserErrorException>(() =>
+                    new ReplayRig().Play(Read("""{ "steps": [[{ "tests": ["A", "Gone"] }]] }"""))
+                )
+                .Coded
+        );
 
     [Theory]
     [InlineData("utf-8")]
@@ -106,9 +120,16 @@ public sealed class ReplayTests : IDisposable
     public void A_batch_file_reads_back_as_it_was_written_however_it_is_saved(string encoding)
     {
         var written = BatchFile.Format(Read(Batches) with { Wants = [new("\"日本\"\n<b>", Relation.Before, "C\\")] });
-        File.WriteAllText(folder["saved"], TextFile.Utf8.GetString(written).ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
+        File.WriteAllText(
+            folder["saved"],
+            TextFile.Utf8.GetString(written).ReplaceLineEndings("\r\n"),
+            Encoding.GetEncoding(encoding)
+        );
 
-        Assert.Equal(written, BatchFile.Format(Suites.Options($"ParallelReplay={folder["saved"]}").Experiment!.Replay!));
+        Assert.Equal(
+            written,
+            BatchFile.Format(Suites.Options($"ParallelReplay={folder["saved"]}").Experiment!.Replay!)
+        );
     }
 
     [Theory]
@@ -118,10 +139,16 @@ public sealed class ReplayTests : IDisposable
     [InlineData("""{ "version": 2 }""", "of a later version")]
     [InlineData("""{ "steps": [[{ "tests": [] }]] }""", "steps[0][0].tests must be a list of names that is not empty")]
     [InlineData("""{ "steps": [[{ "tests": [7] }]] }""", "steps[0][0].tests[0] must be a name")]
-    [InlineData("""{ "steps": [[{ "worker": 257, "tests": ["A"] }]] }""", "steps[0][0].worker must be a whole number from 1 to 256")]
+    [InlineData(
+        """{ "steps": [[{ "worker": 257, "tests": ["A"] }]] }""",
+        "steps[0][0].worker must be a whole number from 1 to 256"
+    )]
     [InlineData("""{ "steps": [[{ "delay": -1, "tests": ["A"] }]] }""", "steps[0][0].delay must be a duration")]
     [InlineData("""{ "workers": 1, "steps": [[{ "worker": 2, "tests": ["A"] }]] }""", "workers must be at least 2")]
-    [InlineData("""{ "steps": [[{ "tests": ["A"] }]], "wants": [{ "class": "A" }] }""", "wants[0].before or .beside must be a name")]
+    [InlineData(
+        """{ "steps": [[{ "tests": ["A"] }]], "wants": [{ "class": "A" }] }""",
+        "wants[0].before or .beside must be a name"
+    )]
     public void A_bad_batch_file_is_an_error_that_names_the_place(string text, string message) =>
         Assert.Contains(message, Assert.Throws<UserErrorException>(() => Read(text)).Message, StringComparison.Ordinal);
 
@@ -129,18 +156,41 @@ public sealed class ReplayTests : IDisposable
     public void A_replay_keeps_the_users_isolation_and_drops_what_would_change_outcomes_or_state()
     {
         var config = Suites.Config(
-            $"ParallelReplay={folder.Write("batches.json", Batches)}", "StateFolder=obj", "SessionFolder=session", "TargetPath=Shop.dll", "ParallelRuntimeLog=times.log", "ParallelRetries=2",
-            "ParallelQuarantine=q.json", "ParallelFailFast=1", "ParallelExclude=x.txt", "ParallelShard=1/2", "ParallelQueue=redis://localhost", "ParallelWorkerSetup=make db");
+            $"ParallelReplay={folder.Write("batches.json", Batches)}",
+            "StateFolder=obj",
+            "SessionFolder=session",
+            "TargetPath=Shop.dll",
+            "ParallelRuntimeLog=times.log",
+            "ParallelRetries=2",
+            "ParallelQuarantine=q.json",
+            "ParallelFailFast=1",
+            "ParallelExclude=x.txt",
+            "ParallelShard=1/2",
+            "ParallelQueue=redis://localhost",
+            "ParallelWorkerSetup=make db"
+        );
         config.Items.AddRange([new("ParallelEnv", "DB"), new("ParallelRetryHandler", "My.Handler")]);
 
         Experiment.Isolate(config);
 
         var options = RunOptions.Read(config, cpus: 2);
-        Assert.Equal((false, null, "", ""), (options.Faults.IsSet, options.Exclude, config["ParallelShard"], config["ParallelQueue"]));
-        Assert.Equal(("make db", "DB", new WorkerCount(4, IsAuto: false)), (options.Isolation.WorkerSetup, options.Isolation.Variables.Single().Name, options.Workers));
-        Assert.All([config.RuntimeLogPath, config.ProfilePath, RunFiles.LastRun(config)], path => Assert.StartsWith("session", path, StringComparison.Ordinal));
-        Assert.True(Suites.Options($"ParallelReplay={folder["batches.json"]}") is { NeedsCoordinator: true, NeverPlainly: "ParallelReplay" });
+        Assert.Equal(
+            (false, null, "", ""),
+            (options.Faults.IsSet, options.Exclude, config["ParallelShard"], config["ParallelQueue"])
+        );
+        Assert.Equal(
+            ("make db", "DB", new WorkerCount(4, IsAuto: false)),
+            (options.Isolation.WorkerSetup, options.Isolation.Variables.Single().Name, options.Workers)
+        );
+        Assert.All([config.RuntimeLogPath, config.ProfilePath, RunFiles.LastRun(config)], path =>
+            Assert.StartsWith("session", path, StringComparison.Ordinal)
+        );
+        Assert.True(
+            Suites.Options($"ParallelReplay={folder["batches.json"]}")
+                is { NeedsCoordinator: true, NeverPlainly: "ParallelReplay" }
+        );
     }
 
-    private ReplayScript Read(string text) => Suites.Options($"ParallelReplay={folder.Write("replay", text)}").Experiment!.Replay!;
+    private ReplayScript Read(string text) =>
+        Suites.Options($"ParallelReplay={folder.Write("replay", text)}").Experiment!.Replay!;
 }

@@ -4,7 +4,15 @@ namespace ParallelTestSdk.UnitTests.Diagnosis;
 
 /// <summary>A class's stay in a simulated host.</summary>
 /// <param name="Run">Which <c>dotnet test</c> it was in, counted from 0.</param>
-internal sealed record Stay(string Class, int Run, int Host, int Worker, double From, double To, IReadOnlyList<string> Methods)
+internal sealed record Stay(
+    string Class,
+    int Run,
+    int Host,
+    int Worker,
+    double From,
+    double To,
+    IReadOnlyList<string> Methods
+)
 {
     public bool Overlaps(Stay other) => Run == other.Run && From < other.To && other.From < To;
 }
@@ -19,7 +27,9 @@ internal sealed class SimulatedSuite
     public SimulatedSuite(int seed, int classes = 42)
     {
         Dice = new(seed);
-        seconds = Enumerable.Range(1, classes).ToDictionary(number => $"Shop.C{number:00}", _ => 0.5 + (3 * Dice.NextDouble()));
+        seconds = Enumerable
+            .Range(1, classes)
+            .ToDictionary(number => $"Shop.C{number:00}", _ => 0.5 + (3 * Dice.NextDouble()));
     }
 
     public Random Dice { get; }
@@ -50,15 +60,28 @@ internal sealed class SimulatedSuite
     public int Hosts => hosts;
 
     /// <summary>A run of all classes, dealt in turn, in which nothing fails yet.</summary>
-    public Timeline RunAll(int workers) => Run(new(
-        workers,
-        [new([.. Classes.Select((name, index) => (name, index)).GroupBy(entry => entry.index % workers, entry => entry.name).Select(share => new ReplayHost(share.Key + 1, [.. share]))])],
-        []));
+    public Timeline RunAll(int workers) =>
+        Run(
+            new(
+                workers,
+                [
+                    new([
+                        .. Classes
+                            .Select((name, index) => (name, index))
+                            .GroupBy(entry => entry.index % workers, entry => entry.name)
+                            .Select(share => new ReplayHost(share.Key + 1, [.. share])),
+                    ]),
+                ],
+                []
+            )
+        );
 
     /// <summary>Makes one of a run's classes the victim, as if it had failed there.</summary>
     public Sighting Blame(Timeline run, Func<Sighting, bool> suitable)
     {
-        var seen = Pick(run.Sightings.Where(seen => seen.Test.Method.EndsWith(".Two", StringComparison.Ordinal) && suitable(seen)));
+        var seen = Pick(
+            run.Sightings.Where(seen => seen.Test.Method.EndsWith(".Two", StringComparison.Ordinal) && suitable(seen))
+        );
         (Victim, hosts) = (seen.Class.Name, 0);
         history.Clear();
         return seen with { Test = seen.Test with { Outcome = Outcome.Failed, Message = Message } };
@@ -70,7 +93,8 @@ internal sealed class SimulatedSuite
         return list[Dice.Next(list.Count)];
     }
 
-    public Finding Diagnose(Sighting failure, double budget = 1e6) => new Diagnoser(new(failure, Run, new(budget, Clock), Said.Add), runs: 20).Diagnose();
+    public Finding Diagnose(Sighting failure, double budget = 1e6) =>
+        new Diagnoser(new(failure, Run, new(budget, Clock), Said.Add), runs: 20).Diagnose();
 
     public bool Reproduces(Finding finding) => Run(finding.Reproduction!).Failures.Any();
 
@@ -91,28 +115,73 @@ internal sealed class SimulatedSuite
         history.AddRange(laidOut.SelectMany(host => host.Stays));
         Runs++;
         Clock.Advance(TimeSpan.FromSeconds(now));
-        return new(script.Workers, laidOut.ConvertAll(entry => new TimedHost(entry.Host.Worker, entry.Start, entry.Stays.Max(stay => stay.To), entry.Host.Serial, entry.Stays.ConvertAll(Judge))));
+        return new(
+            script.Workers,
+            laidOut.ConvertAll(entry => new TimedHost(
+                entry.Host.Worker,
+                entry.Start,
+                entry.Stays.Max(stay => stay.To),
+                entry.Host.Serial,
+                entry.Stays.ConvertAll(Judge)
+            ))
+        );
     }
 
     private List<Stay> LayOut(ReplayHost host, double ready)
     {
-        var methods = host.Tests.SelectMany(name => seconds.ContainsKey(name) ? [$"{name}.One", $"{name}.Two"] : new[] { name }).Distinct().ToLookup(TestNames.ClassOfMethod);
+        var methods = host
+            .Tests.SelectMany(name => seconds.ContainsKey(name) ? [$"{name}.One", $"{name}.Two"] : new[] { name })
+            .Distinct()
+            .ToLookup(TestNames.ClassOfMethod);
         var (lanes, number) = (Enumerable.Repeat(ready, host.Serial ? 1 : Threads).ToArray(), ++hosts);
-        return [.. methods.OrderBy(_ => Shuffles ? Dice.Next() : 0).ThenBy(same => same.Key, StringComparer.Ordinal).Select(same =>
-        {
-            var lane = Array.IndexOf(lanes, lanes.Min());
-            return new Stay(same.Key, Runs, number, host.Worker, lanes[lane], lanes[lane] += seconds[same.Key], [.. same]);
-        })];
+        return
+        [
+            .. methods
+                .OrderBy(_ => Shuffles ? Dice.Next() : 0)
+                .ThenBy(same => same.Key, StringComparer.Ordinal)
+                .Select(same =>
+                {
+                    var lane = Array.IndexOf(lanes, lanes.Min());
+                    return new Stay(
+                        same.Key,
+                        Runs,
+                        number,
+                        host.Worker,
+                        lanes[lane],
+                        lanes[lane] += seconds[same.Key],
+                        [.. same]
+                    );
+                }),
+        ];
     }
 
     private TimedClass Judge(Stay stay)
     {
         var failed = stay.Class == Victim && Fails(stay, [.. history.Where(other => !ReferenceEquals(other, stay))]);
         var each = (stay.To - stay.From) / stay.Methods.Count;
-        return new(stay.Class, stay.From, stay.To, [.. stay.Methods.Select((method, index) =>
-        {
-            var outcome = failed && method.EndsWith(".Two", StringComparison.Ordinal) ? Outcome.Failed : Outcome.Passed;
-            return new TimedTest(method, method, stay.From + (index * each), Math.Min(stay.To, stay.From + ((index + 1) * each)), outcome, outcome == Outcome.Failed ? Message : null);
-        })]);
+        return new(
+            stay.Class,
+            stay.From,
+            stay.To,
+            [
+                .. stay.Methods.Select(
+                    (method, index) =>
+                    {
+                        var outcome =
+                            failed && method.EndsWith(".Two", StringComparison.Ordinal)
+                                ? Outcome.Failed
+                                : Outcome.Passed;
+                        return new TimedTest(
+                            method,
+                            method,
+                            stay.From + (index * each),
+                            Math.Min(stay.To, stay.From + ((index + 1) * each)),
+                            outcome,
+                            outcome == Outcome.Failed ? Message : null
+                        );
+                    }
+                ),
+            ]
+        );
     }
 }

@@ -4,7 +4,9 @@ namespace ParallelTestSdk.UnitTests;
 
 public class DispatcherTests
 {
-    private static readonly Inventory Forty = Suites.Of([.. Enumerable.Range(1, 40).Select(number => ($"C{number:00}", 5))]);
+    private static readonly Inventory Forty = Suites.Of([
+        .. Enumerable.Range(1, 40).Select(number => ($"C{number:00}", 5)),
+    ]);
 
     [Fact]
     public void Whatever_happens_each_test_ends_with_one_result_and_no_real_failure_is_green()
@@ -13,7 +15,10 @@ public class DispatcherTests
 
         Assert.All(runs, run => run.Chaos.Check());
         Assert.InRange(runs.Count(run => run.Chaos.Run.IsGreen), 100, 900);
-        Assert.Contains(runs, run => run.Chaos.Run.IsGreen && run.Chaos.Run.Events.OfType<BatchFinished>().Any(batch => batch.End.Death is not null));
+        Assert.Contains(runs, run =>
+            run.Chaos.Run.IsGreen
+            && run.Chaos.Run.Events.OfType<BatchFinished>().Any(batch => batch.End.Death is not null)
+        );
     }
 
     [Fact]
@@ -21,7 +26,14 @@ public class DispatcherTests
     {
         // Every eighth class takes five times what the log says, and they are all dealt to one worker.
         var log = Suites.Log([.. Forty.Classes.Select(testClass => (testClass.Name, 10.0))]);
-        SimulatedRun Run(string mode) => Simulate(Forty, log, (test, _) => (Fate.Pass, (test.Class[2] - '0' + (10 * (test.Class[1] - '0'))) % 8 == 0 ? 10 : 2), "ParallelWorkers=4", $"GroupBy={mode}");
+        SimulatedRun Run(string mode) =>
+            Simulate(
+                Forty,
+                log,
+                (test, _) => (Fate.Pass, (test.Class[2] - '0' + (10 * (test.Class[1] - '0'))) % 8 == 0 ? 10 : 2),
+                "ParallelWorkers=4",
+                $"GroupBy={mode}"
+            );
 
         var (queue, planned) = (Run("Queue"), Run("Runtime"));
 
@@ -35,17 +47,32 @@ public class DispatcherTests
     {
         var executions = 0;
 
-        var run = Simulate(Forty, new(), (_, _) => (executions++ >= 0 ? Fate.Fail : Fate.Pass, 1), "ParallelWorkers=4", "ParallelRetries=2");
+        var run = Simulate(
+            Forty,
+            new(),
+            (_, _) => (executions++ >= 0 ? Fate.Fail : Fate.Pass, 1),
+            "ParallelWorkers=4",
+            "ParallelRetries=2"
+        );
 
         Assert.Equal(Forty.Tests.Count + 20, executions);
-        Assert.Contains(run.Events, happened => happened is Warned { Text: var text } && text.Contains("ParallelRetryLimit", StringComparison.Ordinal));
+        Assert.Contains(run.Events, happened =>
+            happened is Warned { Text: var text } && text.Contains("ParallelRetryLimit", StringComparison.Ordinal)
+        );
         Assert.DoesNotContain(run.Events, happened => happened is WorkerRetired);
     }
 
     [Fact]
     public void A_broken_worker_is_retired_and_does_not_drain_the_queue_though_the_cap_is_reached()
     {
-        var run = Simulate(Forty, new(), (_, batch) => batch.Worker == 3 ? (Fate.Fail, 0.001) : (Fate.Pass, 1), "ParallelWorkers=4", "ParallelRetries=1", "ParallelRetryLimit=5");
+        var run = Simulate(
+            Forty,
+            new(),
+            (_, batch) => batch.Worker == 3 ? (Fate.Fail, 0.001) : (Fate.Pass, 1),
+            "ParallelWorkers=4",
+            "ParallelRetries=1",
+            "ParallelRetryLimit=5"
+        );
 
         Assert.True(run.IsGreen);
         Assert.Equal(3, Assert.Single(run.Events.OfType<WorkerRetired>()).Worker);
@@ -57,14 +84,30 @@ public class DispatcherTests
     {
         var run = Simulate(Forty, new(), (_, _) => (Fate.Crash, 0.1), "ParallelWorkers=2");
 
-        Assert.InRange(run.Events.OfType<BatchStarted>().Count(), Autopsy.MaxDeaths, Autopsy.MaxDeaths + Forty.Classes.Count);
-        Assert.Equal(Forty.Tests.Count, run.Events.Count(happened => happened is TestFinished { Result.Outcome: Outcome.Failed }));
+        Assert.InRange(
+            run.Events.OfType<BatchStarted>().Count(),
+            Autopsy.MaxDeaths,
+            Autopsy.MaxDeaths + Forty.Classes.Count
+        );
+        Assert.Equal(
+            Forty.Tests.Count,
+            run.Events.Count(happened => happened is TestFinished { Result.Outcome: Outcome.Failed })
+        );
     }
 
-    private static SimulatedRun Simulate(Inventory inventory, RuntimeLog log, Func<TestEntry, Batch, (Fate, double)> execute, params string[] properties)
+    private static SimulatedRun Simulate(
+        Inventory inventory,
+        RuntimeLog log,
+        Func<TestEntry, Batch, (Fate, double)> execute,
+        params string[] properties
+    )
     {
         var options = Suites.Options(properties);
-        return new SimulatedRun(new Planner(options, log, new(), SuiteFacts.None, new(4, 1L << 34)).Plan(inventory), options, execute).Run();
+        return new SimulatedRun(
+            new Planner(options, log, new(), SuiteFacts.None, new(4, 1L << 34)).Plan(inventory),
+            options,
+            execute
+        ).Run();
     }
 
     /// <summary>A suite, its options and its faults, all drawn from one seed.</summary>
@@ -79,24 +122,46 @@ public class DispatcherTests
         {
             var random = new Random(seed);
             T Pick<T>(params T[] values) => values[random.Next(values.Length)];
-            inventory = Suites.Of([.. Enumerable.Range(1, random.Next(1, 16)).Select(number => ($"C{number}", random.Next(1, 7)))]);
+            inventory = Suites.Of([
+                .. Enumerable.Range(1, random.Next(1, 16)).Select(number => ($"C{number}", random.Next(1, 7))),
+            ]);
             options = Suites.Options(
-                $"ParallelWorkers={random.Next(1, 7)}", $"GroupBy={Pick("Auto", "Queue", "Hash", "Count")}", $"ParallelRetries={Pick(0, 0, 1, 3)}",
-                $"ParallelRetryLimit={Pick(2, 100)}", $"ParallelFailFast={Pick(0, 0, 0, 2)}", $"ParallelSplitThreshold={Pick("off", "2")}");
+                $"ParallelWorkers={random.Next(1, 7)}",
+                $"GroupBy={Pick("Auto", "Queue", "Hash", "Count")}",
+                $"ParallelRetries={Pick(0, 0, 1, 3)}",
+                $"ParallelRetryLimit={Pick(2, 100)}",
+                $"ParallelFailFast={Pick(0, 0, 0, 2)}",
+                $"ParallelSplitThreshold={Pick("off", "2")}"
+            );
             alone = [.. inventory.Classes.Select(testClass => testClass.Name).Where(_ => random.Next(8) == 0)];
             var facts = new SuiteFacts(alone.ToDictionary(name => name, _ => new ClassFacts { Alone = true }));
-            var log = Suites.Log([.. inventory.Classes.Where(_ => seed % 2 == 0).Select(testClass => (testClass.Name, random.NextDouble() * 9))]);
+            var log = Suites.Log([
+                .. inventory
+                    .Classes.Where(_ => seed % 2 == 0)
+                    .Select(testClass => (testClass.Name, random.NextDouble() * 9)),
+            ]);
             var (broken, flaky, brokenWorker) = (Pick(0, 0, 0.05), Pick(0, 0.03, 0.2), Pick(0, 0, 0, 2));
-            var always = inventory.Tests.Where(_ => random.NextDouble() < broken).ToDictionary(test => test, _ => Pick(Fate.Fail, Fate.Crash, Fate.Hang));
+            var always = inventory
+                .Tests.Where(_ => random.NextDouble() < broken)
+                .ToDictionary(test => test, _ => Pick(Fate.Fail, Fate.Crash, Fate.Hang));
             (Fate, double) Execute(TestEntry test, Batch batch)
             {
-                var fate = always.GetValueOrDefault(test, batch.Worker == brokenWorker ? Fate.Fail : random.NextDouble() < flaky ? Pick(Fate.Fail, Fate.Crash, Fate.Hang) : Fate.Pass);
+                var fate = always.GetValueOrDefault(
+                    test,
+                    batch.Worker == brokenWorker ? Fate.Fail
+                        : random.NextDouble() < flaky ? Pick(Fate.Fail, Fate.Crash, Fate.Hang)
+                        : Fate.Pass
+                );
                 executions.Add((test, fate));
                 return (fate, random.NextDouble());
             }
 
             var held = Pick(0, 0, 3);
-            Run = new SimulatedRun(new Planner(options, log, new(), facts, new(4, 1L << 34)).Plan(inventory), options, Execute)
+            Run = new SimulatedRun(
+                new Planner(options, log, new(), facts, new(4, 1L << 34)).Plan(inventory),
+                options,
+                Execute
+            )
             {
                 Lag = () => random.Next(3),
                 SetUpFails = _ => random.Next(30) == 0,
@@ -110,9 +175,16 @@ public class DispatcherTests
         public void Check()
         {
             var finals = Run.Events.OfType<TestFinished>().ToList();
-            Assert.Equal(inventory.Tests.Select(test => test.Key).Order(), finals.Select(final => final.Result.Test.Key).Order());
-            Assert.All(finals.Where(final => final.Result.Outcome == Outcome.Passed), final => Assert.Contains((final.Result.Test, Fate.Pass), executions));
-            Assert.All(finals.Where(final => final.Result.Outcome == Outcome.Failed && final.Worker > 0), final => Assert.Contains(executions, ran => ran.Test == final.Result.Test && ran.Fate != Fate.Pass));
+            Assert.Equal(
+                inventory.Tests.Select(test => test.Key).Order(),
+                finals.Select(final => final.Result.Test.Key).Order()
+            );
+            Assert.All(finals.Where(final => final.Result.Outcome == Outcome.Passed), final =>
+                Assert.Contains((final.Result.Test, Fate.Pass), executions)
+            );
+            Assert.All(finals.Where(final => final.Result.Outcome == Outcome.Failed && final.Worker > 0), final =>
+                Assert.Contains(executions, ran => ran.Test == final.Result.Test && ran.Fate != Fate.Pass)
+            );
             if (Run.IsGreen)
             {
                 Assert.All(finals, final => Assert.Equal(Outcome.Passed, final.Result.Outcome));
@@ -123,14 +195,21 @@ public class DispatcherTests
             var running = new Dictionary<int, Batch>();
             foreach (var happened in Run.Events)
             {
-                _ = happened switch { BatchStarted { Batch: var batch } => Start(running, batch), BatchFinished { Batch: var batch } => running.Remove(batch.Worker), _ => true };
+                _ = happened switch
+                {
+                    BatchStarted { Batch: var batch } => Start(running, batch),
+                    BatchFinished { Batch: var batch } => running.Remove(batch.Worker),
+                    _ => true,
+                };
             }
         }
 
         private bool Start(Dictionary<int, Batch> running, Batch batch)
         {
             Assert.True(running.TryAdd(batch.Worker, batch) && batch.Worker <= options.Workers.Count);
-            Assert.True(running.Count == 1 || !running.Values.Any(other => other.Tests.Any(test => alone.Contains(test.Class))));
+            Assert.True(
+                running.Count == 1 || !running.Values.Any(other => other.Tests.Any(test => alone.Contains(test.Class)))
+            );
             return true;
         }
     }

@@ -14,9 +14,15 @@ public sealed class HeldFileTests : IDisposable
     [Fact]
     public void A_held_file_is_tried_until_it_is_free()
     {
-        var faults = new Queue<Exception>([new IOException("held", SharingViolation), new UnauthorizedAccessException()]);
+        var faults = new Queue<Exception>([
+            new IOException("held", SharingViolation),
+            new UnauthorizedAccessException(),
+        ]);
 
-        Assert.Equal("read", HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1)));
+        Assert.Equal(
+            "read",
+            HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1))
+        );
     }
 
     [Fact]
@@ -24,8 +30,12 @@ public sealed class HeldFileTests : IDisposable
     {
         var faults = new Queue<Exception>([new FileNotFoundException()]);
 
-        Assert.Throws<FileNotFoundException>(() => HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1)));
-        Assert.Throws<IOException>(() => HeldFile.Retry<string>(() => throw new IOException("held", SharingViolation), TimeSpan.Zero));
+        Assert.Throws<FileNotFoundException>(() =>
+            HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1))
+        );
+        Assert.Throws<IOException>(() =>
+            HeldFile.Retry<string>(() => throw new IOException("held", SharingViolation), TimeSpan.Zero)
+        );
     }
 
     [SkippableFact]

@@ -2,7 +2,15 @@ namespace ParallelTestSdk.UnitTests;
 
 public class NameListTests
 {
-    private static readonly Inventory Suite = new("Shop", [Suites.Test("A", "One"), Suites.Test("A", "Rows", "(\"a #1\")"), Suites.Test("A", "Rows", "(2)"), Suites.Test("AB", "One")]);
+    private static readonly Inventory Suite = new(
+        "Shop",
+        [
+            Suites.Test("A", "One"),
+            Suites.Test("A", "Rows", "(\"a #1\")"),
+            Suites.Test("A", "Rows", "(2)"),
+            Suites.Test("AB", "One"),
+        ]
+    );
 
     [Theory]
     [InlineData("AB", "AB.One")]
@@ -23,7 +31,10 @@ public class NameListTests
     {
         var include = NameList.Parse("A\nTypo\n", "list");
 
-        Assert.Equal(["A.One"], Suite.Select(include, NameList.Parse("A.Rows", "other")).Tests.Select(test => test.Name));
+        Assert.Equal(
+            ["A.One"],
+            Suite.Select(include, NameList.Parse("A.Rows", "other")).Tests.Select(test => test.Name)
+        );
         Assert.Equal("list(2): 'Typo' names no test here", include.DescribeUnmatched());
     }
 
@@ -31,5 +42,8 @@ public class NameListTests
     [InlineData("A\n=======\n")]
     [InlineData("A\nCaf\uFFFD\n")]
     public void A_damaged_list_is_an_error_with_its_place(string text) =>
-        Assert.StartsWith("PTS002: list(2): ", Assert.Throws<UserErrorException>(() => NameList.Parse(text, "list")).Coded);
+        Assert.StartsWith(
+            "PTS002: list(2): ",
+            Assert.Throws<UserErrorException>(() => NameList.Parse(text, "list")).Coded
+        );
 }

@@ -18,7 +18,14 @@ public sealed class RuntimeLogTests : IDisposable
     [InlineData("# our times\rShop/B+Inner:3\rShop/A.日本:1.5\r\uFEFF# our times\rShop/B+Inner:20")]
     public void Every_way_of_saving_it_reads_the_same(string text)
     {
-        Encoding[] encodings = [TextFile.Utf8, Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false)];
+        Encoding[] encodings =
+        [
+            TextFile.Utf8,
+            Encoding.UTF8,
+            Encoding.Unicode,
+            Encoding.BigEndianUnicode,
+            new UnicodeEncoding(false, false),
+        ];
         Assert.All(encodings, encoding =>
         {
             File.WriteAllText(folder["log"], text, encoding);
@@ -46,19 +53,25 @@ public sealed class RuntimeLogTests : IDisposable
     }
 
     [Fact]
-    public void Any_name_survives_a_round_trip() => Gen.String[Gen.Char["aZ.+`#: /,\"é語"], 1, 20].Select(Gen.Int[0, 10_000_000]).Sample(
-        (name, milliseconds) =>
-        {
-            var read = RuntimeLog.Parse(Suites.Log(($"N{name}x", milliseconds / 1000.0)).Format(), "log");
-            Assert.Equal(milliseconds / 1000.0, read.Find("Shop", $"N{name}x"));
-        },
-        seed: "0000000000a1",
-        iter: 500);
+    public void Any_name_survives_a_round_trip() =>
+        Gen.String[Gen.Char["aZ.+`#: /,\"é語"], 1, 20]
+            .Select(Gen.Int[0, 10_000_000])
+            .Sample(
+                (name, milliseconds) =>
+                {
+                    var read = RuntimeLog.Parse(Suites.Log(($"N{name}x", milliseconds / 1000.0)).Format(), "log");
+                    Assert.Equal(milliseconds / 1000.0, read.Find("Shop", $"N{name}x"));
+                },
+                seed: "0000000000a1",
+                iter: 500
+            );
 
     [Fact]
     public void Writers_that_share_a_file_lose_nothing()
     {
-        Parallel.For(0, 24, new() { MaxDegreeOfParallelism = 6 }, index => RuntimeLog.Update(folder["log"], log => log.Set($"P{index}", "A", index)));
+        Parallel.For(0, 24, new() { MaxDegreeOfParallelism = 6 }, index =>
+            RuntimeLog.Update(folder["log"], log => log.Set($"P{index}", "A", index))
+        );
 
         Assert.Equal(24, RuntimeLog.Read(folder["log"]).Entries.Count);
         Assert.Equal([folder["log"]], Directory.GetFiles(folder.Root));

@@ -9,7 +9,10 @@ public class RendezvousTests
     {
         using var signal = new TestSignal();
         var early = signal.WaitAsync(Long);
-        Assert.EndsWith("of waiting for the signal.", Assert.Throws<TimeoutException>(() => signal.Wait(TimeSpan.Zero)).Message);
+        Assert.EndsWith(
+            "of waiting for the signal.",
+            Assert.Throws<TimeoutException>(() => signal.Wait(TimeSpan.Zero)).Message
+        );
         Assert.False(early.IsCompleted);
 
         new Thread(signal.Set).Start();
@@ -52,7 +55,10 @@ public class RendezvousTests
 
         Assert.All(await takers, taken => Assert.Equal(taken.Order(), taken));
         Assert.Equal(Enumerable.Range(0, 1000), (await takers).SelectMany(taken => taken).Order());
-        Assert.EndsWith("of waiting for call 1001.", Assert.Throws<TimeoutException>(() => calls.Next(TimeSpan.Zero)).Message);
+        Assert.EndsWith(
+            "of waiting for call 1001.",
+            Assert.Throws<TimeoutException>(() => calls.Next(TimeSpan.Zero)).Message
+        );
     }
 
     [Fact]
@@ -64,7 +70,10 @@ public class RendezvousTests
 
         new Thread(() => signal.Guard(InBackground)).Start();
 
-        Assert.Contains(nameof(InBackground), (await Assert.ThrowsAsync<InvalidDataException>(() => waiting)).StackTrace);
+        Assert.Contains(
+            nameof(InBackground),
+            (await Assert.ThrowsAsync<InvalidDataException>(() => waiting)).StackTrace
+        );
         await signal.GuardAsync(() => Task.FromException(new IOException("second")));
         signal.Set();
         Assert.Equal("first", Assert.Throws<InvalidDataException>(() => signal.Wait(Long)).Message);

@@ -44,16 +44,24 @@ public class TestWaitTests
             : Assert.Throws<TimeoutException>(() => TestWait.Until(Check, time));
 
         // Pauses of 1, 2, 4, 8, 16 and 32 ms, then of 50 ms, and a last attempt at the deadline.
-        Assert.Equal($"Gave up after 206 attempts in 10.0 s. The last failure:{Environment.NewLine}InvalidOperationException: attempt 206", error.Message);
+        Assert.Equal(
+            $"Gave up after 206 attempts in 10.0 s. The last failure:{Environment.NewLine}InvalidOperationException: attempt 206",
+            error.Message
+        );
         Assert.Equal("attempt 206", error.InnerException!.Message);
     }
 
     [Fact]
     public void A_time_out_of_zero_gives_one_attempt()
     {
-        var error = Assert.Throws<TimeoutException>(() => TestWait.Until(() => false, new FakeTimeProvider(), TimeSpan.Zero));
+        var error = Assert.Throws<TimeoutException>(() =>
+            TestWait.Until(() => false, new FakeTimeProvider(), TimeSpan.Zero)
+        );
 
-        Assert.Equal($"Gave up after 1 attempt in 0.0 s. The last failure:{Environment.NewLine}The check gave false.", error.Message);
+        Assert.Equal(
+            $"Gave up after 1 attempt in 0.0 s. The last failure:{Environment.NewLine}The check gave false.",
+            error.Message
+        );
     }
 
     [Fact]
@@ -62,7 +70,11 @@ public class TestWaitTests
         var attempts = 0;
 
         var error = await Assert.ThrowsAsync<TimeoutException>(() =>
-            TestWait.UntilAsync(() => ++attempts == 1 ? throw new IOException("refused") : new TaskCompletionSource().Task, new HurriedTime()));
+            TestWait.UntilAsync(
+                () => ++attempts == 1 ? throw new IOException("refused") : new TaskCompletionSource().Task,
+                new HurriedTime()
+            )
+        );
 
         Assert.StartsWith("Gave up after 2 attempts in 10.0 s. The last attempt was still running.", error.Message);
         Assert.IsType<IOException>(error.InnerException);
@@ -73,7 +85,12 @@ public class TestWaitTests
     {
         using var cancel = new CancellationTokenSource();
         var pausing = TestWait.UntilAsync(() => false, new FakeTimeProvider(), Long, cancel.Token);
-        var trying = TestWait.UntilAsync(() => new TaskCompletionSource().Task, new FakeTimeProvider(), Long, cancel.Token);
+        var trying = TestWait.UntilAsync(
+            () => new TaskCompletionSource().Task,
+            new FakeTimeProvider(),
+            Long,
+            cancel.Token
+        );
 
         await cancel.CancelAsync();
 
@@ -100,9 +117,18 @@ public class TestWaitTests
         Action asyncVoid = async () => await Task.Yield();
 
         Assert.Throws<ArgumentException>(() => TestWait.Until(asyncVoid));
-        Assert.Throws<ArgumentException>(() => { _ = TestWait.Until(() => Task.FromResult(false)); });
-        Assert.Throws<ArgumentException>(() => { _ = TestWait.UntilAsync(() => ValueTask.FromResult(false)); });
-        Assert.Throws<ArgumentException>(() => { _ = TestWait.UntilAsync(() => Task.FromResult(Task.FromResult(false))); });
+        Assert.Throws<ArgumentException>(() =>
+        {
+            _ = TestWait.Until(() => Task.FromResult(false));
+        });
+        Assert.Throws<ArgumentException>(() =>
+        {
+            _ = TestWait.UntilAsync(() => ValueTask.FromResult(false));
+        });
+        Assert.Throws<ArgumentException>(() =>
+        {
+            _ = TestWait.UntilAsync(() => Task.FromResult(Task.FromResult(false)));
+        });
     }
 
     [Fact]
@@ -131,7 +157,10 @@ public class TestWaitTests
         }
         else
         {
-            Assert.StartsWith($"PARALLEL_TEST_WAIT_TIMEOUT is '{text}'.", Assert.Throws<InvalidOperationException>(() => Timeouts.FromVariable(text)).Message);
+            Assert.StartsWith(
+                $"PARALLEL_TEST_WAIT_TIMEOUT is '{text}'.",
+                Assert.Throws<InvalidOperationException>(() => Timeouts.FromVariable(text)).Message
+            );
         }
     }
 

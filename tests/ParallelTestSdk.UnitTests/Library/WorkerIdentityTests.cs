@@ -15,9 +15,18 @@ public sealed class WorkerIdentityTests : IDisposable
     [Fact]
     public void The_variables_name_the_worker()
     {
-        var worker = Worker("TEST_ENV_NUMBER=12", "PARALLEL_TEST_GROUPS=4", "PARALLEL_TEST_ATTEMPT=2", "PARALLEL_TEST_RUN_ID=r", $"PARALLEL_TEST_SHARED={temp.Root}");
+        var worker = Worker(
+            "TEST_ENV_NUMBER=12",
+            "PARALLEL_TEST_GROUPS=4",
+            "PARALLEL_TEST_ATTEMPT=2",
+            "PARALLEL_TEST_RUN_ID=r",
+            $"PARALLEL_TEST_SHARED={temp.Root}"
+        );
 
-        Assert.Equal((12, 4, 2, "r", "shop_12"), (worker.Number, worker.Count, worker.Attempt, worker.RunId, worker.Name("shop")));
+        Assert.Equal(
+            (12, 4, 2, "r", "shop_12"),
+            (worker.Number, worker.Count, worker.Attempt, worker.RunId, worker.Name("shop"))
+        );
         Assert.Equal(Path.Combine(temp.Root, "library", "worker_12"), worker.TempFolder);
         Assert.Empty(Directory.GetFileSystemEntries(worker.TempFolder));
     }
@@ -42,14 +51,20 @@ public sealed class WorkerIdentityTests : IDisposable
     [Fact]
     public void Bad_variables_are_named()
     {
-        Assert.StartsWith("TEST_ENV_NUMBER is 'x'.", Assert.Throws<InvalidOperationException>(() => Worker("TEST_ENV_NUMBER=x")).Message);
+        Assert.StartsWith(
+            "TEST_ENV_NUMBER is 'x'.",
+            Assert.Throws<InvalidOperationException>(() => Worker("TEST_ENV_NUMBER=x")).Message
+        );
         Assert.Throws<DirectoryNotFoundException>(() => Worker($"PARALLEL_TEST_SHARED={temp["gone"]}").TempFolder);
     }
 
     [Fact]
     public void The_folder_of_a_killed_process_is_removed_and_that_of_a_live_one_is_not()
     {
-        var (live, killed) = (Folders.ForProcess(temp.Root), Directory.CreateDirectory(temp["ParallelTestSdk-process-killed"]).FullName);
+        var (live, killed) = (
+            Folders.ForProcess(temp.Root),
+            Directory.CreateDirectory(temp["ParallelTestSdk-process-killed"]).FullName
+        );
         Array.ForEach([live, killed], folder => Directory.SetLastWriteTimeUtc(folder, DateTime.UtcNow.AddHours(-1)));
 
         Folders.ForProcess(temp.Root);
@@ -68,5 +83,11 @@ public sealed class WorkerIdentityTests : IDisposable
     }
 
     private WorkerIdentity Worker(params string[] variables) =>
-        new(variables.Select(variable => variable.Split('=', 2)).ToDictionary(parts => parts[0], parts => parts[1]).GetValueOrDefault, temp.Root);
+        new(
+            variables
+                .Select(variable => variable.Split('=', 2))
+                .ToDictionary(parts => parts[0], parts => parts[1])
+                .GetValueOrDefault,
+            temp.Root
+        );
 }

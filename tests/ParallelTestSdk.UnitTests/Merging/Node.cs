@@ -18,25 +18,76 @@ internal sealed record Node(string Shard, params string[] Properties)
     public SavedRun Run(string folder = "", double seconds = 0)
     {
         var number = Interlocked.Increment(ref runs);
-        var config = Suites.Config([$"ParallelShard={Shard}", "ParallelBuildId=1", "TargetPath=Shop.dll", "TargetFramework=net10.0", $"RunId={number}", .. Properties]);
+        var config = Suites.Config([
+            $"ParallelShard={Shard}",
+            "ParallelBuildId=1",
+            "TargetPath=Shop.dll",
+            "TargetFramework=net10.0",
+            $"RunId={number}",
+            .. Properties,
+        ]);
         var options = RunOptions.Read(config, cpus: 2);
-        var run = new SavedRun(RunIdentity.Of(config, options, TimeProvider.System) with { Started = DateTimeOffset.UnixEpoch.AddMinutes(number) }, Path.Combine(folder, "run.events.jsonl")) { Finished = true };
-        var variables = new Dictionary<string, string?> { ["GITHUB_ACTIONS"] = Ci is null ? null : "true", ["GITHUB_RUN_ID"] = $"{Ci?.Run}", ["GITHUB_RUN_ATTEMPT"] = $"{Ci?.Attempt}" };
-        var shard = new ShardRun(config, options, CiSystem.Detect(variables.GetValueOrDefault), name => name.EndsWith("ResultsDirectory", StringComparison.Ordinal) ? folder : null, happened =>
-        {
-            if (happened is RunLabelled label)
+        var run = new SavedRun(
+            RunIdentity.Of(config, options, TimeProvider.System) with
             {
-                run.Labels[label.Name] = label.Value;
+                Started = DateTimeOffset.UnixEpoch.AddMinutes(number),
+            },
+            Path.Combine(folder, "run.events.jsonl")
+        )
+        {
+            Finished = true,
+        };
+        var variables = new Dictionary<string, string?>
+        {
+            ["GITHUB_ACTIONS"] = Ci is null ? null : "true",
+            ["GITHUB_RUN_ID"] = $"{Ci?.Run}",
+            ["GITHUB_RUN_ATTEMPT"] = $"{Ci?.Attempt}",
+        };
+        var shard = new ShardRun(
+            config,
+            options,
+            CiSystem.Detect(variables.GetValueOrDefault),
+            name => name.EndsWith("ResultsDirectory", StringComparison.Ordinal) ? folder : null,
+            happened =>
+            {
+                if (happened is RunLabelled label)
+                {
+                    run.Labels[label.Name] = label.Value;
+                }
             }
-        });
-        var own = shard.Narrow(WhyNot is null ? Suite : new(Suites.Assembly, []), WhyNot, SuiteFacts.None, config["Filter"].Length > 0);
+        );
+        var own = shard.Narrow(
+            WhyNot is null ? Suite : new(Suites.Assembly, []),
+            WhyNot,
+            SuiteFacts.None,
+            config["Filter"].Length > 0
+        );
         (run.Plan, run.SteppedAside) = (WhyNot is null ? new(1, "", false, false) : null, WhyNot);
         run.Expected.AddRange(own.Tests);
-        run.Results.AddRange((WhyNot is null ? own : Suite).Tests.Select(test => new SavedResult(test, Failing.Contains(test.Class, StringComparison.Ordinal) ? Outcome.Failed : Outcome.Passed, 0, 0, 1, 1)));
+        run.Results.AddRange(
+            (WhyNot is null ? own : Suite).Tests.Select(test => new SavedResult(
+                test,
+                Failing.Contains(test.Class, StringComparison.Ordinal) ? Outcome.Failed : Outcome.Passed,
+                0,
+                0,
+                1,
+                1
+            ))
+        );
         if (folder.Length > 0)
         {
             var measured = new Profile();
-            own.Classes.ToList().ForEach(entry => measured.Classes[entry.Name] = new(seconds, 0, 0, 0, entry.Tests.Count, Whole: config["Filter"].Length == 0));
+            own.Classes.ToList()
+                .ForEach(entry =>
+                    measured.Classes[entry.Name] = new(
+                        seconds,
+                        0,
+                        0,
+                        0,
+                        entry.Tests.Count,
+                        Whole: config["Filter"].Length == 0
+                    )
+                );
             shard.Close(measured);
         }
 

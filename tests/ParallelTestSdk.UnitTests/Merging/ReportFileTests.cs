@@ -18,11 +18,27 @@ public sealed class ReportFileTests : IDisposable
         TrxWriter.Write(folder["r.trx"], [Run("net10.0")], ["shard 2/2 is missing"]);
 
         var root = XElement.Load(folder["r.trx"]);
-        var classes = root.Descendants(Trx + "UnitTest").ToDictionary(test => (string)test.Attribute("id")!, test => (string)test.Element(Trx + "TestMethod")!.Attribute("className")!);
+        var classes = root.Descendants(Trx + "UnitTest")
+            .ToDictionary(
+                test => (string)test.Attribute("id")!,
+                test => (string)test.Element(Trx + "TestMethod")!.Attribute("className")!
+            );
         Assert.Equal(
-            [$"A Fails({Spelt}) Failed {Spelt}at A", "A Twin Passed ", "A Twin Passed Attempt 1 failed: once", "B Skips NotExecuted later"],
-            root.Descendants(Trx + "UnitTestResult").Select(result => $"{classes[(string)result.Attribute("testId")!]} {result.Attribute("testName")!.Value} {result.Attribute("outcome")!.Value} {result.Value}"));
-        Assert.Equal("total=\"4\" executed=\"3\" passed=\"2\" failed=\"1\"", string.Join(' ', root.Descendants(Trx + "Counters").Attributes().Where(counter => counter.Value != "0")));
+            [
+                $"A Fails({Spelt}) Failed {Spelt}at A",
+                "A Twin Passed ",
+                "A Twin Passed Attempt 1 failed: once",
+                "B Skips NotExecuted later",
+            ],
+            root.Descendants(Trx + "UnitTestResult")
+                .Select(result =>
+                    $"{classes[(string)result.Attribute("testId")!]} {result.Attribute("testName")!.Value} {result.Attribute("outcome")!.Value} {result.Value}"
+                )
+        );
+        Assert.Equal(
+            "total=\"4\" executed=\"3\" passed=\"2\" failed=\"1\"",
+            string.Join(' ', root.Descendants(Trx + "Counters").Attributes().Where(counter => counter.Value != "0"))
+        );
         Assert.Equal("shard 2/2 is missing", root.Descendants(Trx + "RunInfo").Single().Value);
     }
 
@@ -32,8 +48,14 @@ public sealed class ReportFileTests : IDisposable
         JUnitWriter.Write(folder["r.xml"], [Run("net10.0")], []);
 
         var suite = XElement.Load(folder["r.xml"]).Elements().Single();
-        Assert.Equal("name=\"Shop.dll\" tests=\"4\" failures=\"1\" errors=\"0\" skipped=\"1\" time=\"3.500\"", string.Join(' ', suite.Attributes().Take(6)));
-        Assert.Equal(($"Fails({Spelt})", $"{Spelt}\nat A"), (suite.Element("testcase")!.Attribute("name")!.Value, suite.Descendants("failure").Single().Value));
+        Assert.Equal(
+            "name=\"Shop.dll\" tests=\"4\" failures=\"1\" errors=\"0\" skipped=\"1\" time=\"3.500\"",
+            string.Join(' ', suite.Attributes().Take(6))
+        );
+        Assert.Equal(
+            ($"Fails({Spelt})", $"{Spelt}\nat A"),
+            (suite.Element("testcase")!.Attribute("name")!.Value, suite.Descendants("failure").Single().Value)
+        );
     }
 
     [Fact]
@@ -42,8 +64,14 @@ public sealed class ReportFileTests : IDisposable
         TrxWriter.Write(folder["r.trx"], [], ["no shards"]);
         JUnitWriter.Write(folder["r.xml"], [], ["no shards"]);
 
-        Assert.Equal("Failed", XElement.Load(folder["r.trx"]).Element(Trx + "ResultSummary")!.Attribute("outcome")!.Value);
-        Assert.Equal("no shards", XElement.Load(folder["r.xml"]).Descendants("testcase").Elements("error").Single().Value);
+        Assert.Equal(
+            "Failed",
+            XElement.Load(folder["r.trx"]).Element(Trx + "ResultSummary")!.Attribute("outcome")!.Value
+        );
+        Assert.Equal(
+            "no shards",
+            XElement.Load(folder["r.xml"]).Descendants("testcase").Elements("error").Single().Value
+        );
     }
 
     [Fact]
@@ -69,11 +97,15 @@ public sealed class ReportFileTests : IDisposable
               <testcase classname="N.Generic&lt;Int32&gt;" name="M&#x1B;" time="2" /><testcase classname="N.Generic&lt;String&gt;" name="M" />
             </testsuite>
             """,
-            Encoding.Unicode);
-        var trx = folder.Write("old.trx", """
+            Encoding.Unicode
+        );
+        var trx = folder.Write(
+            "old.trx",
+            """
             <TestRun><Results><UnitTestResult testId="1" testName="M" duration="00:01:00"><InnerResults><UnitTestResult testId="1" testName="M (1)" duration="00:01:00" /></InnerResults></UnitTestResult></Results>
             <TestDefinitions><UnitTest id="1"><TestMethod codeBase="C:\src\Old.Tests.DLL" className="N.Old, Old.Tests, Version=1.0.0.0" /></UnitTest></TestDefinitions></TestRun>
-            """);
+            """
+        );
 
         Assert.Equal("Shop/N.Fixture:1002 Shop/N.Generic:2", Seed("Shop", folder["junit.xml"]));
         Assert.Equal("Old.Tests/N.Old:60", Seed(null, trx));
@@ -81,11 +113,21 @@ public sealed class ReportFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("<testsuite name='S'><testcase classname='A' name='M' time='1' /></testsuite>", "Name it with --assembly")]
-    [InlineData("<testsuite name='S.dll'>\n<testcase classname='A' name='M' time='NaN' /></testsuite>", "r.xml(2): the time 'NaN' is not a time")]
+    [InlineData(
+        "<testsuite name='S'><testcase classname='A' name='M' time='1' /></testsuite>",
+        "Name it with --assembly"
+    )]
+    [InlineData(
+        "<testsuite name='S.dll'>\n<testcase classname='A' name='M' time='NaN' /></testsuite>",
+        "r.xml(2): the time 'NaN' is not a time"
+    )]
     [InlineData("<testsuite name='S.dll'>\n<testcase", "r.xml(2) is not well-formed")]
     public void Seeding_names_what_it_cannot_read(string xml, string expected) =>
-        Assert.Contains(expected, Assert.Throws<UserErrorException>(() => Seed(null, folder.Write("r.xml", xml))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected,
+            Assert.Throws<UserErrorException>(() => Seed(null, folder.Write("r.xml", xml))).Message,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => folder.Dispose();
 
@@ -93,19 +135,40 @@ public sealed class ReportFileTests : IDisposable
     {
         var times = new ReportTimes(assembly);
         Assert.True(Array.TrueForAll(paths, times.Add));
-        return string.Join(' ', times.Classes.Select(entry => FormattableString.Invariant($"{entry.Assembly}/{entry.Class}:{entry.Seconds}")));
+        return string.Join(
+            ' ',
+            times.Classes.Select(entry =>
+                FormattableString.Invariant($"{entry.Assembly}/{entry.Class}:{entry.Seconds}")
+            )
+        );
     }
 
     private static SavedRun Run(string framework)
     {
         var twin = new SavedResult(Suites.Test("A", "Twin"), Outcome.Passed, 1, 2, 1, 1);
-        return new(new() { Assembly = "Shop", AssemblyPath = $"/bin/{framework}/Shop.dll", Framework = framework, Started = DateTimeOffset.UnixEpoch }, "")
+        return new(
+            new()
+            {
+                Assembly = "Shop",
+                AssemblyPath = $"/bin/{framework}/Shop.dll",
+                Framework = framework,
+                Started = DateTimeOffset.UnixEpoch,
+            },
+            ""
+        )
         {
             Results =
             {
-                new(Suites.Test("A", "Fails", $"({Odd})"), Outcome.Failed, 1.5, 2, 1, 1) { Message = Odd, StackTrace = "at A" },
+                new(Suites.Test("A", "Fails", $"({Odd})"), Outcome.Failed, 1.5, 2, 1, 1)
+                {
+                    Message = Odd,
+                    StackTrace = "at A",
+                },
                 twin,
-                twin with { Earlier = [twin with { Outcome = Outcome.Failed, Message = "once" }] },
+                twin with
+                {
+                    Earlier = [twin with { Outcome = Outcome.Failed, Message = "once" }],
+                },
                 new(Suites.Test("B", "Skips"), Outcome.Skipped, 0, 2, 1, 1) { Message = "later" },
             },
         };

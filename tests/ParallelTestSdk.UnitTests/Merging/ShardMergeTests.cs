@@ -24,19 +24,27 @@ public sealed class ShardMergeTests : IDisposable
 
     [Fact]
     public void A_missing_shard_is_named_even_if_it_would_be_empty() =>
-        ShouldFail("Shop (net10.0): shards 2/7, 7/7 are missing", [.. Enumerable.Range(1, 6).Where(index => index != 2).Select(index => new Node($"{index}/7").Run())]);
+        ShouldFail(
+            "Shop (net10.0): shards 2/7, 7/7 are missing",
+            [.. Enumerable.Range(1, 6).Where(index => index != 2).Select(index => new Node($"{index}/7").Run())]
+        );
 
     [Theory]
     [InlineData("ParallelBuildId=2", "shards 1/2, 2/2 come from different builds")]
     [InlineData("Filter=Name~T", "shards 1/2, 2/2 come from different filters")]
     [InlineData("GroupBy=Hash", "come from different plans")]
     [InlineData("ParallelShard=2/3", "for different numbers of shards")]
-    public void Shards_that_disagree_fail(string property, string expected) => ShouldFail(expected, First.Run(), new Node("2/2", property).Run());
+    public void Shards_that_disagree_fail(string property, string expected) =>
+        ShouldFail(expected, First.Run(), new Node("2/2", property).Run());
 
     [Fact]
     public void Different_logs_fail_even_where_the_shares_agree()
     {
-        Node With(string shard, int seconds) => new(shard, $"ParallelRuntimeLog={folder.Write($"{seconds}.log", $"Shop/A:{seconds}\nShop/B:1\nShop/C:1\nShop/D:1\n")}");
+        Node With(string shard, int seconds) =>
+            new(
+                shard,
+                $"ParallelRuntimeLog={folder.Write($"{seconds}.log", $"Shop/A:{seconds}\nShop/B:1\nShop/C:1\nShop/D:1\n")}"
+            );
 
         ShouldPass(With("1/2", 50).Run(), With("2/2", 50).Run());
         ShouldFail("come from different plans", With("1/2", 50).Run(), With("2/2", 60).Run());
@@ -52,7 +60,11 @@ public sealed class ShardMergeTests : IDisposable
 
     [Fact]
     public void A_class_that_one_node_did_not_find_fails() =>
-        ShouldFail("different lists of tests", First.Run(), (Second with { Suite = Suites.Of(("A", 2), ("B", 2), ("C", 1)) }).Run());
+        ShouldFail(
+            "different lists of tests",
+            First.Run(),
+            (Second with { Suite = Suites.Of(("A", 2), ("B", 2), ("C", 1)) }).Run()
+        );
 
     [Fact]
     public void A_test_without_a_result_fails_by_name()
@@ -73,7 +85,10 @@ public sealed class ShardMergeTests : IDisposable
     {
         var second = Second.Run();
         var listed = second.Results[0].Test;
-        second.Results[0] = second.Results[0] with { Test = new("other", listed.Class, listed.Method, $"{listed.Name}(other)") };
+        second.Results[0] = second.Results[0] with
+        {
+            Test = new("other", listed.Class, listed.Method, $"{listed.Name}(other)"),
+        };
 
         ShouldPass(First.Run(), second);
     }
@@ -105,7 +120,13 @@ public sealed class ShardMergeTests : IDisposable
 
     [Fact]
     public void The_CI_systems_attempt_counts_before_the_clock() =>
-        Assert.False(Merge((First with { Ci = (1, 1) }).Run(), (Second with { Ci = (1, 2), Failing = All }).Run(), (Second with { Ci = (1, 1) }).Run()).Passed);
+        Assert.False(
+            Merge(
+                (First with { Ci = (1, 1) }).Run(),
+                (Second with { Ci = (1, 2), Failing = All }).Run(),
+                (Second with { Ci = (1, 1) }).Run()
+            ).Passed
+        );
 
     [Fact]
     public void A_re_run_that_died_before_its_plan_does_not_leave_the_green_before_it()
@@ -126,31 +147,47 @@ public sealed class ShardMergeTests : IDisposable
     {
         var red = new Node("1/1") { Suite = Suites.Of(("A", 1)), Failing = "A" }.Run();
 
-        ShouldFail("no later one ran A.T1 again", red, new Node("1/1", property) { Suite = Suites.Of((laterClass, 1)) }.Run());
+        ShouldFail(
+            "no later one ran A.T1 again",
+            red,
+            new Node("1/1", property) { Suite = Suites.Of((laterClass, 1)) }.Run()
+        );
     }
 
     [Fact]
     public void A_whole_new_run_on_fewer_nodes_replaces_the_old_one() =>
-        ShouldPass([.. Enumerable.Range(1, 3).Select(index => new Node($"{index}/3") { Failing = All }.Run()), First.Run(), Second.Run()]);
+        ShouldPass([
+            .. Enumerable.Range(1, 3).Select(index => new Node($"{index}/3") { Failing = All }.Run()),
+            First.Run(),
+            Second.Run(),
+        ]);
 
     [Fact]
-    public void An_earlier_CI_build_fills_no_gap() => ShouldFail("shard 2/2 is missing", (Second with { Ci = (1, 1) }).Run(), (First with { Ci = (2, 1) }).Run());
+    public void An_earlier_CI_build_fills_no_gap() =>
+        ShouldFail("shard 2/2 is missing", (Second with { Ci = (1, 1) }).Run(), (First with { Ci = (2, 1) }).Run());
 
     [Fact]
     public void An_earlier_CI_build_stands_for_no_project() =>
-        ShouldFail("Shop (net8.0) has results of an earlier build only", new Node("1/1", "TargetFramework=net8.0") { Ci = (1, 1) }.Run(), new Node("1/1") { Ci = (2, 1) }.Run());
+        ShouldFail(
+            "Shop (net8.0) has results of an earlier build only",
+            new Node("1/1", "TargetFramework=net8.0") { Ci = (1, 1) }.Run(),
+            new Node("1/1") { Ci = (2, 1) }.Run()
+        );
 
     [Fact]
     public void A_report_of_shards_has_the_merges_verdict()
     {
         Assert.Contains("shard 2/2 is missing", Assert.Single(Tool.ReportCommand.Total([First.Run()]).Problems));
-        Assert.True(Tool.ReportCommand.Total([(First with { Failing = "ABCD" }).Run(), Second.Run(), First.Run()]).Passed);
+        Assert.True(
+            Tool.ReportCommand.Total([(First with { Failing = "ABCD" }).Run(), Second.Run(), First.Run()]).Passed
+        );
     }
 
     [Fact]
     public void Two_projects_with_one_assembly_name_do_not_replace_each_other()
     {
-        SavedRun Of(string project, string failing) => new Node("1/1", "RunId=same", $"ProjectPath={project}") { Failing = failing }.Run();
+        SavedRun Of(string project, string failing) =>
+            new Node("1/1", "RunId=same", $"ProjectPath={project}") { Failing = failing }.Run();
 
         Assert.Equal(2, Merge(Of("a/Shop.csproj", "A"), Of("b/Shop.csproj", "")).Runs.Sum(run => run.Failures.Count()));
     }
@@ -158,7 +195,16 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void Tests_that_every_shard_ran_count_once_with_the_worst_outcome()
     {
-        var (first, second) = (First with { WhyNot = "the adapter is unknown" }, Second with { WhyNot = "the adapter is unknown" });
+        var (first, second) = (
+            First with
+            {
+                WhyNot = "the adapter is unknown",
+            },
+            Second with
+            {
+                WhyNot = "the adapter is unknown",
+            }
+        );
 
         ShouldPass(first.Run(), second.Run());
         Assert.False(Merge(first.Run(), (second with { Failing = "D" }).Run()).Passed);
@@ -168,9 +214,16 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void A_project_of_the_plan_that_no_node_ran_fails()
     {
-        new ShardPlan(1, 1, [new("Shop", "net10.0", []), new("Shop", "net8.0", []), new("OnlyInTheLog", null, [])]).Write(folder["plan.json"]);
+        new ShardPlan(
+            1,
+            1,
+            [new("Shop", "net10.0", []), new("Shop", "net8.0", []), new("OnlyInTheLog", null, [])]
+        ).Write(folder["plan.json"]);
 
-        Assert.Equal(["Shop (net8.0) is in the plan, but no shard has results for it"], Merge(new Node("1/1", $"ParallelShardPlan={folder["plan.json"]}").Run()).Problems);
+        Assert.Equal(
+            ["Shop (net8.0) is in the plan, but no shard has results for it"],
+            Merge(new Node("1/1", $"ParallelShardPlan={folder["plan.json"]}").Run()).Problems
+        );
     }
 
     [Fact]
@@ -185,12 +238,26 @@ public sealed class ShardMergeTests : IDisposable
     [Theory]
     [InlineData("", 2, "Other/X:7.000 Shop/A:2.000 Shop/B:2.000 Shop/C:2.000 Shop/D:2.000")]
     [InlineData("Name~T", 2, "Other/X:7.000 Shop/A:9.000 Shop/B:9.000 Shop/C:9.000 Shop/D:2.000 Shop/Gone:9.000")]
-    public void The_log_takes_the_times_of_whole_classes_and_drops_what_is_gone(string filter, double seconds, string expected)
+    public void The_log_takes_the_times_of_whole_classes_and_drops_what_is_gone(
+        string filter,
+        double seconds,
+        string expected
+    )
     {
         var path = folder.Write("runtimes.log", "Other/X:7\nShop/A:9\nShop/B:9\nShop/C:9\nShop/Gone:9\n");
         var log = RuntimeLog.Read(path);
 
-        Merge([.. Enumerable.Range(1, 2).Select(index => new Node($"{index}/2", $"Filter={filter}", $"ParallelRuntimeLog={path}").Run(folder.Root, seconds))]).Record(log);
+        Merge([
+                .. Enumerable
+                    .Range(1, 2)
+                    .Select(index =>
+                        new Node($"{index}/2", $"Filter={filter}", $"ParallelRuntimeLog={path}").Run(
+                            folder.Root,
+                            seconds
+                        )
+                    ),
+            ])
+            .Record(log);
 
         Assert.Equal(expected, log.Format().Trim().Replace('\n', ' '));
     }

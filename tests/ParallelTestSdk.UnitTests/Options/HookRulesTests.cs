@@ -8,7 +8,12 @@ public class HookRulesTests
     [InlineData("ParallelSetup", WithNumber, false, "ParallelSetup runs once for all workers")]
     [InlineData("ParallelTeardown", WithNumber, false, "ParallelTeardown runs once for all workers")]
     [InlineData("ParallelWorkerSetup", "createdb hunter2\r\nmigrate", true, "ParallelWorkerSetup has several lines")]
-    public void A_hook_that_would_not_do_what_it_says_is_refused(string hook, string command, bool isWindows, string message)
+    public void A_hook_that_would_not_do_what_it_says_is_refused(
+        string hook,
+        string command,
+        bool isWindows,
+        string message
+    )
     {
         var error = Assert.Throws<UserErrorException>(() => HookRules.Check(new() { [hook] = command }, isWindows));
 
@@ -21,15 +26,25 @@ public class HookRulesTests
     {
         var config = new RunConfig { Items = { new("ParallelEnv", "DB") { Metadata = { ["Value"] = WithNumber } } } };
 
-        Assert.EndsWith("Write {worker}.", Assert.Throws<UserErrorException>(() => HookRules.Check(config, isWindows: false)).Message);
+        Assert.EndsWith(
+            "Write {worker}.",
+            Assert.Throws<UserErrorException>(() => HookRules.Check(config, isWindows: false)).Message
+        );
     }
 
     [Fact]
     public void Sh_takes_several_lines_and_a_comment_in_the_props_is_no_use()
     {
         using var folder = new TempFolder();
-        var props = folder.Write("Directory.Build.props", "<Project><PropertyGroup><!-- not $(ParallelWorkerNumber) here --></PropertyGroup></Project>");
-        var config = new RunConfig { ["ParallelWorkerSetup"] = "createdb shop_$TEST_ENV_NUMBER\nmigrate", ["DirectoryBuildProps"] = props };
+        var props = folder.Write(
+            "Directory.Build.props",
+            "<Project><PropertyGroup><!-- not $(ParallelWorkerNumber) here --></PropertyGroup></Project>"
+        );
+        var config = new RunConfig
+        {
+            ["ParallelWorkerSetup"] = "createdb shop_$TEST_ENV_NUMBER\nmigrate",
+            ["DirectoryBuildProps"] = props,
+        };
 
         Assert.Null(Record.Exception(() => HookRules.Check(config, isWindows: false)));
     }

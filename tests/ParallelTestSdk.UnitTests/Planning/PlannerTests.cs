@@ -9,22 +9,43 @@ public class PlannerTests
 
     [Fact]
     public void Every_plan_holds_each_test_once_whatever_the_order_of_discovery() =>
-        Gen.Select(Gen.Select(Gen.Int[1, 9], Gen.Double[0, 30]).Array[1, 30], Gen.Int[1, 9], Gen.OneOfConst("Auto", "Runtime", "Count", "Hash", "Queue"), Gen.OneOfConst("off", "auto", "5")).Sample(
-            (classes, workers, mode, split) =>
-            {
-                var inventory = Suites.Of([.. classes.Select((entry, index) => ($"C{index}", entry.Item1))]);
-                var log = Suites.Log([.. classes.Select((entry, index) => ($"C{index}", entry.Item2))]);
-                string[] options = [$"ParallelWorkers={workers}", $"GroupBy={mode}", $"ParallelSplitThreshold={split}"];
+        Gen.Select(
+                Gen.Select(Gen.Int[1, 9], Gen.Double[0, 30]).Array[1, 30],
+                Gen.Int[1, 9],
+                Gen.OneOfConst("Auto", "Runtime", "Count", "Hash", "Queue"),
+                Gen.OneOfConst("off", "auto", "5")
+            )
+            .Sample(
+                (classes, workers, mode, split) =>
+                {
+                    var inventory = Suites.Of([.. classes.Select((entry, index) => ($"C{index}", entry.Item1))]);
+                    var log = Suites.Log([.. classes.Select((entry, index) => ($"C{index}", entry.Item2))]);
+                    string[] options =
+                    [
+                        $"ParallelWorkers={workers}",
+                        $"GroupBy={mode}",
+                        $"ParallelSplitThreshold={split}",
+                    ];
 
-                var (plan, reversed) = (Plan(inventory, log, new(), options), Plan(new(Suites.Assembly, inventory.Tests.Reverse()), log, new(), options));
+                    var (plan, reversed) = (
+                        Plan(inventory, log, new(), options),
+                        Plan(new(Suites.Assembly, inventory.Tests.Reverse()), log, new(), options)
+                    );
 
-                var units = plan.Shares?.SelectMany(share => share) ?? plan.Units;
-                Assert.Equal(inventory.Tests.Select(test => test.Key).Order(), units.SelectMany(unit => unit.Tests).Select(test => test.Key).Order());
-                Assert.Equal(units.Select(unit => unit.Name), (reversed.Shares?.SelectMany(share => share) ?? reversed.Units).Select(unit => unit.Name));
-                Assert.InRange(plan.Workers, 1, workers);
-            },
-            seed: "0000000000b1",
-            iter: 300);
+                    var units = plan.Shares?.SelectMany(share => share) ?? plan.Units;
+                    Assert.Equal(
+                        inventory.Tests.Select(test => test.Key).Order(),
+                        units.SelectMany(unit => unit.Tests).Select(test => test.Key).Order()
+                    );
+                    Assert.Equal(
+                        units.Select(unit => unit.Name),
+                        (reversed.Shares?.SelectMany(share => share) ?? reversed.Units).Select(unit => unit.Name)
+                    );
+                    Assert.InRange(plan.Workers, 1, workers);
+                },
+                seed: "0000000000b1",
+                iter: 300
+            );
 
     [Theory]
     [InlineData(5, 0.01, 1, 4, "one worker for each usable CPU")]
@@ -54,7 +75,12 @@ public class PlannerTests
     [InlineData("Auto", 0.01, 6, 6)]
     [InlineData("Auto", 0.5, 7, 5)]
     [InlineData("Runtime", 0.5, 6, 6)]
-    public void Auto_gives_less_to_the_workers_that_start_in_a_later_wave(string mode, double startup, int first, int last)
+    public void Auto_gives_less_to_the_workers_that_start_in_a_later_wave(
+        string mode,
+        double startup,
+        int first,
+        int last
+    )
     {
         var inventory = Suites.Of([.. Enumerable.Range(0, 48).Select(index => ($"C{index}", 1))]);
         var log = Suites.Log([.. inventory.Classes.Select(entry => (entry.Name, 0.5))]);
@@ -79,9 +105,14 @@ public class PlannerTests
     {
         var profile = Giant();
 
-        var pieces = Plan(Eight, LogOf(profile), profile, "ParallelWorkers=2", "ParallelSplitThreshold=auto").Units.Where(unit => unit.Name[0] == 'A').ToList();
+        var pieces = Plan(Eight, LogOf(profile), profile, "ParallelWorkers=2", "ParallelSplitThreshold=auto")
+            .Units.Where(unit => unit.Name[0] == 'A')
+            .ToList();
 
-        Assert.Equal(["A.T1", "A.T2 A.T3 A.T4"], pieces.Select(piece => string.Join(' ', piece.Tests.Select(test => test.Method))));
+        Assert.Equal(
+            ["A.T1", "A.T2 A.T3 A.T4"],
+            pieces.Select(piece => string.Join(' ', piece.Tests.Select(test => test.Method)))
+        );
         Assert.All(pieces, piece => Assert.Equal(34, piece.Seconds, 3));
     }
 
@@ -91,8 +122,16 @@ public class PlannerTests
         var profile = Giant();
         var ordered = new SuiteFacts(new Dictionary<string, ClassFacts> { ["A"] = new() { Ordered = true } });
 
-        Assert.Equal(8, new Planner(Suites.Options("ParallelSplitThreshold=1"), LogOf(profile), profile, ordered, FourCpus).Plan(Eight).Units.Count);
-        Assert.Matches("^one class bounds the run: A .* ParallelSplitThreshold=auto", Assert.Single(Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus)));
+        Assert.Equal(
+            8,
+            new Planner(Suites.Options("ParallelSplitThreshold=1"), LogOf(profile), profile, ordered, FourCpus)
+                .Plan(Eight)
+                .Units.Count
+        );
+        Assert.Matches(
+            "^one class bounds the run: A .* ParallelSplitThreshold=auto",
+            Assert.Single(Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus))
+        );
     }
 
     [Fact]
@@ -103,7 +142,11 @@ public class PlannerTests
 
         var plan = new Planner(options, LogOf(profile), profile, facts, FourCpus).Plan(Eight);
 
-        Assert.StartsWith("markers bound the run: classes that must run alone take 15", Advice.For(plan, profile, options, FourCpus).First(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "markers bound the run: classes that must run alone take 15",
+            Advice.For(plan, profile, options, FourCpus).First(),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -119,18 +162,26 @@ public class PlannerTests
     {
         var profile = Measured(1, 0);
         profile.Classes["A"] = new(64, 4, 0, 0, 4, true);
-        (profile.Methods["A.T1"], profile.Methods["A.T2"], profile.Methods["A.T3"], profile.Methods["A.T4"]) = (30, 10, 10, 10);
+        (profile.Methods["A.T1"], profile.Methods["A.T2"], profile.Methods["A.T3"], profile.Methods["A.T4"]) = (
+            30,
+            10,
+            10,
+            10
+        );
         return profile;
     }
 
     private static Profile Measured(double seconds, double cpu, long peak = 1 << 20)
     {
         var profile = new Profile();
-        Eight.Classes.ToList().ForEach(testClass => profile.Classes[testClass.Name] = new(seconds, 0, cpu, peak, 4, true));
+        Eight
+            .Classes.ToList()
+            .ForEach(testClass => profile.Classes[testClass.Name] = new(seconds, 0, cpu, peak, 4, true));
         return profile;
     }
 
-    private static RuntimeLog LogOf(Profile profile) => Suites.Log([.. profile.Classes.Select(entry => (entry.Key, entry.Value.Seconds))]);
+    private static RuntimeLog LogOf(Profile profile) =>
+        Suites.Log([.. profile.Classes.Select(entry => (entry.Key, entry.Value.Seconds))]);
 
     private static Plan Plan(Inventory inventory, RuntimeLog log, Profile profile, params string[] options) =>
         new Planner(Suites.Options(options), log, profile, SuiteFacts.None, FourCpus).Plan(inventory);

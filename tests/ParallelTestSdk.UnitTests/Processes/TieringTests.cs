@@ -14,7 +14,10 @@ public class TieringTests
     public void A_host_optimises_later_unless_the_user_has_chosen(string variable, string property, string? expected)
     {
         using var folder = new TempFolder();
-        folder.Write("Shop.Tests.runtimeconfig.json", $$"""{ "runtimeOptions": { "configProperties": { {{property}} } } }""");
+        folder.Write(
+            "Shop.Tests.runtimeconfig.json",
+            $$"""{ "runtimeOptions": { "configProperties": { {{property}} } } }"""
+        );
         var environment = new Dictionary<string, string?> { [variable] = "1E" };
 
         Tiering.Delay(environment, folder["Shop.Tests.dll"]);

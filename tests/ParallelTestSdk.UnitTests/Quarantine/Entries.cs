@@ -9,19 +9,43 @@ internal static class Entries
 
     public static QuarantineChange Put(QuarantineEntry entry) => new(entry.Key, _ => entry);
 
-    public static QuarantineEntry Of(string test, string assembly = "Shop", int passes = 0) => new() { Assembly = assembly, Test = test, Passes = passes };
+    public static QuarantineEntry Of(string test, string assembly = "Shop", int passes = 0) =>
+        new()
+        {
+            Assembly = assembly,
+            Test = test,
+            Passes = passes,
+        };
 
     public static string[] Text(IEnumerable<QuarantineEntry> entries) =>
-    [
-        .. entries.Select(entry => string.Join(
-            '|',
-            [entry.Key, TypedValues.Write(entry.Added), TypedValues.Write(entry.LastFailed), $"{entry.Passes}", entry.LastFailure, .. entry.Fields.Select(field => $"{field.Key}={field.Value}").Order(StringComparer.Ordinal)]))
-            .Order(StringComparer.Ordinal),
-    ];
+        [
+            .. entries
+                .Select(entry =>
+                    string.Join(
+                        '|',
+                        [
+                            entry.Key,
+                            TypedValues.Write(entry.Added),
+                            TypedValues.Write(entry.LastFailed),
+                            $"{entry.Passes}",
+                            entry.LastFailure,
+                            .. entry.Fields.Select(field => $"{field.Key}={field.Value}").Order(StringComparer.Ordinal),
+                        ]
+                    )
+                )
+                .Order(StringComparer.Ordinal),
+        ];
 
     /// <param name="location">The value of ParallelQuarantine.</param>
     /// <param name="settings">Such as <c>Record=true</c> for ParallelQuarantineRecord.</param>
-    public static QuarantineOptions Options(string location, params string[] settings) => QuarantineOptions.Read(
-        new(settings.Append($"={location}").Select(setting => setting.Split('=', 2)).ToDictionary(parts => QuarantineOptions.Property + parts[0], parts => parts[1])),
-        new Dictionary<string, string> { ["commit"] = "abc" })!;
+    public static QuarantineOptions Options(string location, params string[] settings) =>
+        QuarantineOptions.Read(
+            new(
+                settings
+                    .Append($"={location}")
+                    .Select(setting => setting.Split('=', 2))
+                    .ToDictionary(parts => QuarantineOptions.Property + parts[0], parts => parts[1])
+            ),
+            new Dictionary<string, string> { ["commit"] = "abc" }
+        )!;
 }

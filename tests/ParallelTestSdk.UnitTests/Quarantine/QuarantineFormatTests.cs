@@ -23,7 +23,15 @@ public sealed class QuarantineFormatTests : IDisposable
     public void Version_1_of_a_file_opens_however_it_was_saved_and_is_written_the_same(string name)
     {
         var text = File.ReadAllText(Sample(name));
-        foreach (var encoding in new[] { new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode })
+        foreach (
+            var encoding in new[]
+            {
+                new UTF8Encoding(false),
+                Encoding.UTF8,
+                Encoding.Unicode,
+                Encoding.BigEndianUnicode,
+            }
+        )
         {
             File.WriteAllText(folder[name], "\r\n" + text.Replace("\n", " \r\n\r\n"), encoding);
             Assert.Equal(InTheSamples, Entries.Text(QuarantineFile.Read(folder[name])));
@@ -59,49 +67,107 @@ public sealed class QuarantineFormatTests : IDisposable
     [InlineData("list.csv", "test\nZo\uFFFD\n", "list.csv(2): this line is not UTF-8")]
     [InlineData("list.csv", "test,passes\n\nA.B,NaN\n", "list.csv(3): passes is 'NaN'")]
     [InlineData("list.csv", "test,passes\n,1\n", "list.csv(2): this entry names no test")]
-    [InlineData("list.csv", "test,added\nA.B,01/02/2026\n", "list.csv(2): added is '01/02/2026', where day and month could be either way round")]
+    [InlineData(
+        "list.csv",
+        "test,added\nA.B,01/02/2026\n",
+        "list.csv(2): added is '01/02/2026', where day and month could be either way round"
+    )]
     [InlineData("list.csv", "test,format\nA.B,2\n", "list.csv(2): the format's version is 2")]
     [InlineData("list.json", "{\n\"version\": 2 }", "list.json(2): the format's version is 2")]
     [InlineData("list.json", "{ \"tests\": [\n\"A.B\",\n{ \"test\": \"A", "list.json(3): this is not valid JSON")]
-    [InlineData("list.json", "{ \"tests\": [\n{ \"test\": \"A.B\", \"passes\": -1 } ] }", "list.json(2): passes is '-1'")]
+    [InlineData(
+        "list.json",
+        "{ \"tests\": [\n{ \"test\": \"A.B\", \"passes\": -1 } ] }",
+        "list.json(2): passes is '-1'"
+    )]
     [InlineData("list.json", "{ \"tests\": [] }\n{ \"tests\": [] }", "list.json(2): this is not valid JSON")]
     [InlineData("list.json", "{ \"name\": \"some other file\" }", "list.json(1): a quarantine file looks like")]
     public void Damage_is_an_error_with_file_and_line(string name, string text, string message) =>
-        Assert.StartsWith($"PTS002: {message}", Assert.Throws<UserErrorException>(() => QuarantineFile.Parse(text, name)).Coded);
+        Assert.StartsWith(
+            $"PTS002: {message}",
+            Assert.Throws<UserErrorException>(() => QuarantineFile.Parse(text, name)).Coded
+        );
 
     [Fact]
-    public void A_list_past_the_limit_is_refused() => Assert.Equal(
-        UserErrorException.FileTooLarge,
-        Assert.Throws<UserErrorException>(() => QuarantineFile.Parse($"test\n{string.Join('\n', Enumerable.Range(1, 10_001))}", "list.csv")).Code);
+    public void A_list_past_the_limit_is_refused() =>
+        Assert.Equal(
+            UserErrorException.FileTooLarge,
+            Assert
+                .Throws<UserErrorException>(() =>
+                    QuarantineFile.Parse($"test\n{string.Join('\n', Enumerable.Range(1, 10_001))}", "list.csv")
+                )
+                .Code
+        );
 
     [Fact]
     public void Any_text_comes_back_and_no_cell_is_a_formula()
     {
-        string[] pieces = ["=", "+", "-", "@", "'", "\"", ",", ";", "|", " ", "\t", "\n", "\r", "\0", "\\", "#", "0", "1e5", "test", "日", "😀", "\ud800", "\uFEFF", "\uFFFD", "\u00a0", "\u200b", "=======", "<<<<<<<"];
+        string[] pieces =
+        [
+            "=",
+            "+",
+            "-",
+            "@",
+            "'",
+            "\"",
+            ",",
+            ";",
+            "|",
+            " ",
+            "\t",
+            "\n",
+            "\r",
+            "\0",
+            "\\",
+            "#",
+            "0",
+            "1e5",
+            "test",
+            "日",
+            "😀",
+            "\ud800",
+            "\uFEFF",
+            "\uFFFD",
+            "\u00a0",
+            "\u200b",
+            "=======",
+            "<<<<<<<",
+        ];
         var text = Gen.OneOfConst(pieces).Array[0, 6].Select(string.Concat);
-        Gen.Select(text, text, text, text).Where((_, test, _, _) => QuarantineEntries.Name(test).Length > 0).Sample(
-            (assembly, test, failure, field) =>
-            {
-                QuarantineEntry[] entries =
-                [
-                    new()
-                    {
-                        Assembly = QuarantineEntries.Name("A" + assembly),
-                        Test = QuarantineEntries.Name(test),
-                        LastFailure = QuarantineEntries.Line(failure),
-                        Fields = QuarantineEntries.Merge([new("note", QuarantineEntries.Line(field))]),
-                    },
-                ];
+        Gen.Select(text, text, text, text)
+            .Where((_, test, _, _) => QuarantineEntries.Name(test).Length > 0)
+            .Sample(
+                (assembly, test, failure, field) =>
+                {
+                    QuarantineEntry[] entries =
+                    [
+                        new()
+                        {
+                            Assembly = QuarantineEntries.Name("A" + assembly),
+                            Test = QuarantineEntries.Name(test),
+                            LastFailure = QuarantineEntries.Line(failure),
+                            Fields = QuarantineEntries.Merge([new("note", QuarantineEntries.Line(field))]),
+                        },
+                    ];
 
-                Assert.All(["list.json", "list.csv"], name => Assert.Equal(Entries.Text(entries), Entries.Text(QuarantineFile.Parse(QuarantineFile.Format(entries, name), name))));
+                    Assert.All(["list.json", "list.csv"], name =>
+                        Assert.Equal(
+                            Entries.Text(entries),
+                            Entries.Text(QuarantineFile.Parse(QuarantineFile.Format(entries, name), name))
+                        )
+                    );
 
-                // Whether a spreadsheet splits at commas outside quotes or at every semicolon.
-                var csv = QuarantineFile.Format(entries, "list.csv");
-                var cells = Regex.Matches(csv, "\"(?:[^\"]|\"\")*\"|[^,\n]+").Select(cell => cell.Value).Concat(csv.Split(';', '\n'));
-                Assert.All(cells, cell => Assert.DoesNotMatch("^[\" ]*[=+@-]", cell));
-            },
-            iter: 2000,
-            threads: 1);
+                    // Whether a spreadsheet splits at commas outside quotes or at every semicolon.
+                    var csv = QuarantineFile.Format(entries, "list.csv");
+                    var cells = Regex
+                        .Matches(csv, "\"(?:[^\"]|\"\")*\"|[^,\n]+")
+                        .Select(cell => cell.Value)
+                        .Concat(csv.Split(';', '\n'));
+                    Assert.All(cells, cell => Assert.DoesNotMatch("^[\" ]*[=+@-]", cell));
+                },
+                iter: 2000,
+                threads: 1
+            );
     }
 
     private static string Sample(string name) => Path.Combine(AppContext.BaseDirectory, "Quarantine", "Formats", name);

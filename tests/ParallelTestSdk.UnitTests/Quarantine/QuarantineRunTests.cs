@@ -55,7 +55,15 @@ public sealed class QuarantineRunTests : IDisposable
     [InlineData("Elsewhere", false)]
     public void A_failure_is_excused_by_its_exact_name_and_assembly(string test, bool excused)
     {
-        QuarantineFile.Write(List, [Entries.Of("Own", "shop"), Entries.Of("Anywhere", ""), Entries.Of("Elsewhere", "Other"), Entries.Of(@"Row(a\u000ab)")]);
+        QuarantineFile.Write(
+            List,
+            [
+                Entries.Of("Own", "shop"),
+                Entries.Of("Anywhere", ""),
+                Entries.Of("Elsewhere", "Other"),
+                Entries.Of(@"Row(a\u000ab)"),
+            ]
+        );
         var attempt = new TestAttempt(test, "", [], 1, AttemptOutcome.Failed, "");
 
         Open().Handler.Handle(attempt);
@@ -67,7 +75,10 @@ public sealed class QuarantineRunTests : IDisposable
     public void Passes_in_a_row_release_a_test_and_any_failure_starts_them_anew()
     {
         string[] tests = ["Due", "Failed", "Flaked", "NotRun"];
-        QuarantineFile.Write(List, [.. tests.Select(test => Entries.Of(test, passes: 9)), Entries.Of("Early", passes: 8)]);
+        QuarantineFile.Write(
+            List,
+            [.. tests.Select(test => Entries.Of(test, passes: 9)), Entries.Of("Early", passes: 8)]
+        );
         var run = Open("Record=true");
         run.Observe("Due", passed: true, null);
         run.Observe("Early", passed: true, null);
@@ -76,7 +87,15 @@ public sealed class QuarantineRunTests : IDisposable
         run.Observe("Flaked", passed: true, "b");
 
         Assert.Equal(["released 1 test from quarantine after 10 passes in a row:", "  Due"], run.Close());
-        Assert.Equal(["Shop/Early|||9|", $"Shop/Failed||{Today}|0|a|commit=abc", $"Shop/Flaked||{Today}|0|b|commit=abc", "Shop/NotRun|||9|"], Listed);
+        Assert.Equal(
+            [
+                "Shop/Early|||9|",
+                $"Shop/Failed||{Today}|0|a|commit=abc",
+                $"Shop/Flaked||{Today}|0|b|commit=abc",
+                "Shop/NotRun|||9|",
+            ],
+            Listed
+        );
     }
 
     [Fact]
@@ -101,7 +120,13 @@ public sealed class QuarantineRunTests : IDisposable
         var run = Open("Record=true", $"Limit={limit}");
         Enumerable.Range(0, flaky).ToList().ForEach(number => run.Observe($"Test{number}", passed: true, "once"));
 
-        Assert.Equal(recorded == 0, run.Close().Contains("11 new tests passed only on retry, more than ParallelQuarantineLimit (10), so none was quarantined."));
+        Assert.Equal(
+            recorded == 0,
+            run.Close()
+                .Contains(
+                    "11 new tests passed only on retry, more than ParallelQuarantineLimit (10), so none was quarantined."
+                )
+        );
         Assert.Equal(recorded, Listed.Length);
     }
 
@@ -112,14 +137,24 @@ public sealed class QuarantineRunTests : IDisposable
         run.Observe("Flaky", passed: true, "once");
         folder.Write("list.json", "{\n<<<<<<< HEAD\n");
 
-        Assert.Equal([$"the quarantine list was not updated. PTS002: {List}(2): this line is a merge conflict marker."], run.Close());
+        Assert.Equal(
+            [$"the quarantine list was not updated. PTS002: {List}(2): this line is a merge conflict marker."],
+            run.Close()
+        );
         Assert.Equal("{\n<<<<<<< HEAD\n", File.ReadAllText(List));
     }
 
     [Fact]
     public void A_store_that_hangs_is_given_up()
     {
-        var opening = Task.Run(() => QuarantineRun.Open(Entries.Options("x", $"Store={typeof(HangingStore).FullName}"), GetType().Assembly.Location, warnings.Add, time));
+        var opening = Task.Run(() =>
+            QuarantineRun.Open(
+                Entries.Options("x", $"Store={typeof(HangingStore).FullName}"),
+                GetType().Assembly.Location,
+                warnings.Add,
+                time
+            )
+        );
 
         TestWait.Until(
             () =>
@@ -127,9 +162,13 @@ public sealed class QuarantineRunTests : IDisposable
                 time.Advance(QuarantineList.LoadLimit);
                 return opening.IsCompletedSuccessfully;
             },
-            TimeSpan.FromMinutes(1));
+            TimeSpan.FromMinutes(1)
+        );
 
-        Assert.EndsWith("could not be read. It gave no answer in 20 s. No failure is excused.", Assert.Single(warnings));
+        Assert.EndsWith(
+            "could not be read. It gave no answer in 20 s. No failure is excused.",
+            Assert.Single(warnings)
+        );
     }
 
     [Theory]
@@ -144,13 +183,19 @@ public sealed class QuarantineRunTests : IDisposable
     public void A_bad_option_is_a_coded_error_without_the_password(string location, string setting, string message)
     {
         var error = Assert.Throws<UserErrorException>(() =>
-            QuarantineRun.Open(Entries.Options(location, setting.Length > 0 ? [setting] : []), GetType().Assembly.Location, warnings.Add));
+            QuarantineRun.Open(
+                Entries.Options(location, setting.Length > 0 ? [setting] : []),
+                GetType().Assembly.Location,
+                warnings.Add
+            )
+        );
 
         Assert.Contains(message, error.Message);
         Assert.DoesNotContain("hunter2", error.Message);
     }
 
-    private QuarantineRun Open(params string[] settings) => QuarantineRun.Open(Entries.Options(List, settings), "Shop.dll", warnings.Add, time);
+    private QuarantineRun Open(params string[] settings) =>
+        QuarantineRun.Open(Entries.Options(List, settings), "Shop.dll", warnings.Add, time);
 
     public sealed class HangingStore : IQuarantineStore
     {

@@ -43,7 +43,14 @@ public sealed class StoreContractTests : IDisposable
         switch (store)
         {
             case "redis":
-                var redis = RedisServer.Start(new() { User = "ci", Password = "dummy-secret", Rules = ["~team:*", "+@all"] });
+                var redis = RedisServer.Start(
+                    new()
+                    {
+                        User = "ci",
+                        Password = "dummy-secret",
+                        Rules = ["~team:*", "+@all"],
+                    }
+                );
                 server = redis;
                 return Entries.Options($"{redis.Url}/3?prefix=team");
             case "dynamodb":
@@ -70,16 +77,25 @@ public sealed class StoreContractTests : IDisposable
                 LastFailed = Entries.Monday.AddDays(1),
                 Passes = 3,
                 LastFailure = "=1+1; <b>\"no\"</b>",
-                Fields = new Dictionary<string, string> { ["commit"] = "0012e45", ["build link"] = "https://ci.example/1?a=b" },
+                Fields = new Dictionary<string, string>
+                {
+                    ["commit"] = "0012e45",
+                    ["build link"] = "https://ci.example/1?a=b",
+                },
             },
-            Entries.Of("Cart.One"), Entries.Of("cart.one"), Entries.Of("Cart.One", assembly: ""),
-            Entries.Of(new string('x', 5000) + "a"), Entries.Of(new string('x', 5000) + "b"),
+            Entries.Of("Cart.One"),
+            Entries.Of("cart.one"),
+            Entries.Of("Cart.One", assembly: ""),
+            Entries.Of(new string('x', 5000) + "a"),
+            Entries.Of(new string('x', 5000) + "b"),
         ];
 
         Update([.. entries.Select(Entries.Put)]);
         Assert.Equal(Entries.Text(entries), Entries.Text(Load()));
 
-        Update([.. entries.Append(Entries.Of("Never.Listed")).Select(entry => new QuarantineChange(entry.Key, _ => null))]);
+        Update([
+            .. entries.Append(Entries.Of("Never.Listed")).Select(entry => new QuarantineChange(entry.Key, _ => null)),
+        ]);
         Assert.Empty(Load());
     }
 
@@ -87,7 +103,9 @@ public sealed class StoreContractTests : IDisposable
     {
         var entries = Enumerable.Range(0, 18).Select(number => Entries.Of($"Writers.Test{number}")).ToList();
 
-        await Task.WhenAll(entries.Chunk(3).Select(own => OnThread(() => Array.ForEach(own, entry => Update(Entries.Put(entry))))));
+        await Task.WhenAll(
+            entries.Chunk(3).Select(own => OnThread(() => Array.ForEach(own, entry => Update(Entries.Put(entry)))))
+        );
 
         Assert.Equal(Entries.Text(entries), Entries.Text(Load()));
     }
@@ -96,16 +114,17 @@ public sealed class StoreContractTests : IDisposable
     private async Task Two_writers_of_one_entry_both_count(bool locks)
     {
         var key = Entries.Of("Raced").Key;
-        static QuarantineEntry Counted(QuarantineEntry? current) => Entries.Of("Raced", passes: (current?.Passes ?? 0) + 1);
+        static QuarantineEntry Counted(QuarantineEntry? current) =>
+            Entries.Of("Raced", passes: (current?.Passes ?? 0) + 1);
         async Task<int?> Race(Func<QuarantineEntry?, QuarantineEntry?> first)
         {
             Task? second = null;
             Update(new QuarantineChange(key, current =>
-            {
-                second ??= OnThread(() => Update(new QuarantineChange(key, Counted)));
-                second.Wait(locks ? TimeSpan.Zero : QuarantineList.UpdateLimit);
-                return first(current);
-            }));
+                {
+                    second ??= OnThread(() => Update(new QuarantineChange(key, Counted)));
+                    second.Wait(locks ? TimeSpan.Zero : QuarantineList.UpdateLimit);
+                    return first(current);
+                }));
             await second!;
             return Load().SingleOrDefault(entry => entry.Key == key)?.Passes;
         }
@@ -118,7 +137,10 @@ public sealed class StoreContractTests : IDisposable
     private void A_long_list_comes_back_whole((int Count, int Letters) size)
     {
         var before = Load();
-        var entries = Enumerable.Range(0, size.Count).Select(number => Entries.Of($"{number}{new string('日', size.Letters)}")).ToList();
+        var entries = Enumerable
+            .Range(0, size.Count)
+            .Select(number => Entries.Of($"{number}{new string('日', size.Letters)}"))
+            .ToList();
 
         Update([.. entries.Select(Entries.Put)]);
 
@@ -149,7 +171,8 @@ public sealed class StoreContractTests : IDisposable
         Assert.DoesNotContain("dummy-secret", warnings[0]);
     }
 
-    private static Task OnThread(Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Task OnThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private IReadOnlyList<QuarantineEntry> Load()
     {

@@ -30,7 +30,11 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
 
     public RedisServer Server { get; } = RedisServer.Start(options);
 
-    public string Url { get => field ?? Server.Url; set; }
+    public string Url
+    {
+        get => field ?? Server.Url;
+        set;
+    }
 
     /// <summary>For the nodes that start from now on, as are the other settings.</summary>
     public Inventory Suite { get; set; } = Suites.Of(("A", 2), ("B", 2), ("C", 2), ("D", 2));
@@ -72,10 +76,15 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         }
     }
 
-    public static IEnumerable<string> Names(params LightNode[] nodes) => nodes.SelectMany(node => node.Results).Select(test => test.Result.Test.Name).Order();
+    public static IEnumerable<string> Names(params LightNode[] nodes) =>
+        nodes.SelectMany(node => node.Results).Select(test => test.Result.Test.Name).Order();
 
     public static IEnumerable<string> Names(SharedRun report, Outcome? outcome = null) =>
-        report.Runs.SelectMany(run => run.Results).Where(result => (outcome ?? result.Outcome) == result.Outcome).Select(result => result.Test.Name).Order();
+        report
+            .Runs.SelectMany(run => run.Results)
+            .Where(result => (outcome ?? result.Outcome) == result.Outcome)
+            .Select(result => result.Test.Name)
+            .Order();
 
     /// <summary>Returns once the node has joined, or failed to.</summary>
     public LightNode Join(string name, params string[] properties)
@@ -87,17 +96,43 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
 
     public LightNode Start(string name, params string[] properties)
     {
-        var config = Suites.Config([$"ParallelQueue={Url}", $"ParallelRunId={RunId}", $"ParallelNodeId={name}", "ParallelWorkers=1", "GroupBy=Queue", "TargetPath=Shop.dll", "TargetFramework=net10.0", .. Properties, .. properties]);
+        var config = Suites.Config([
+            $"ParallelQueue={Url}",
+            $"ParallelRunId={RunId}",
+            $"ParallelNodeId={name}",
+            "ParallelWorkers=1",
+            "GroupBy=Queue",
+            "TargetPath=Shop.dll",
+            "TargetFramework=net10.0",
+            .. Properties,
+            .. properties,
+        ]);
         config.Items.AddRange(Items);
-        var log = Log ?? Suites.Log([.. Suite.Classes.Select((testClass, index) => (testClass.Name, 100.0 - (index / 100.0)))]);
-        var plan = Suite.Tests.Count == 0 ? null : new Planner(RunOptions.Read(config, cpus: 4), log, new(), SuiteFacts.None, new(4, 1L << 32)).Plan(Suite);
-        var ci = CiSystem.Detect(variable => variable is "GITHUB_ACTIONS" or "GITHUB_RUN_ATTEMPT" && Attempt is { } attempt ? $"{attempt}" : null);
-        var node = new LightNode(config, plan, Host(name, Script, Errors), ci: ci) { Measured = Measured, Teardown = Teardown };
+        var log = Log
+            ?? Suites.Log([.. Suite.Classes.Select((testClass, index) => (testClass.Name, 100.0 - (index / 100.0)))]);
+        var plan =
+            Suite.Tests.Count == 0
+                ? null
+                : new Planner(RunOptions.Read(config, cpus: 4), log, new(), SuiteFacts.None, new(4, 1L << 32)).Plan(
+                    Suite
+                );
+        var ci = CiSystem.Detect(variable =>
+            variable is "GITHUB_ACTIONS" or "GITHUB_RUN_ATTEMPT" && Attempt is { } attempt ? $"{attempt}" : null
+        );
+        var node = new LightNode(config, plan, Host(name, Script, Errors), ci: ci)
+        {
+            Measured = Measured,
+            Teardown = Teardown,
+        };
         nodes.Add(node);
-        return node.Start(new(Suite), new(Build, "all", Fingerprint.Digest(Suite.Tests.Select(test => test.Method).Distinct().Order())));
+        return node.Start(
+            new(Suite),
+            new(Build, "all", Fingerprint.Digest(Suite.Tests.Select(test => test.Method).Distinct().Order()))
+        );
     }
 
-    public bool Ran(string test, string? node = null) => turns.Any(turn => turn.Name == test && (node ?? turn.Node) == turn.Node);
+    public bool Ran(string test, string? node = null) =>
+        turns.Any(turn => turn.Name == test && (node ?? turn.Node) == turn.Node);
 
     public void WaitFor(string test, string? node = null)
     {
@@ -110,7 +145,9 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
     public SharedRun Report(double timeout = 120, int projects = 0, string runId = RunId, double outage = 60)
     {
         using var link = new RedisLink(RedisAddress.Parse("--queue", Url), outage);
-        return new RunWatch(link, runId, ReportSaid.Enqueue, CancellationToken.None).Wait(new(timeout, timeout, projects));
+        return new RunWatch(link, runId, ReportSaid.Enqueue, CancellationToken.None).Wait(
+            new(timeout, timeout, projects)
+        );
     }
 
     public RedisResult Command(string command, params object[] arguments)
@@ -119,7 +156,8 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         return connection.GetDatabase().Execute(command, arguments);
     }
 
-    public string[] Keys(string pattern) => (string[])Command("EVAL", "return redis.call('KEYS', ARGV[1])", 0, pattern)!;
+    public string[] Keys(string pattern) =>
+        (string[])Command("EVAL", "return redis.call('KEYS', ARGV[1])", 0, pattern)!;
 
     public void Dispose()
     {
@@ -128,21 +166,28 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         Server.Dispose();
     }
 
-    private FakeHost Host(string node, Func<Turn, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) => (batch, report, stop) =>
-    {
-        foreach (var test in batch.IsWholeRequest ? [Suites.Test("Unlisted", "T1")] : batch.Tests)
+    private FakeHost Host(string node, Func<Turn, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) =>
+        (batch, report, stop) =>
         {
-            var turn = new Turn(node, test, batch, stop);
-            turns.Enqueue(turn);
-            var outcome = script(turn);
-            if (stop.IsCancellationRequested)
+            foreach (var test in batch.IsWholeRequest ? [Suites.Test("Unlisted", "T1")] : batch.Tests)
             {
-                return new("it was stopped", new());
+                var turn = new Turn(node, test, batch, stop);
+                turns.Enqueue(turn);
+                var outcome = script(turn);
+                if (stop.IsCancellationRequested)
+                {
+                    return new("it was stopped", new());
+                }
+
+                report(
+                    new(test, outcome, 0.5, outcome == Outcome.Failed ? $"broke on {node}" : null)
+                    {
+                        Payload = new byte[1],
+                        Decode = _ => new($"at {test.Method}", ""),
+                    }
+                );
             }
 
-            report(new(test, outcome, 0.5, outcome == Outcome.Failed ? $"broke on {node}" : null) { Payload = new byte[1], Decode = _ => new($"at {test.Method}", "") });
-        }
-
-        return new(null, new()) { Errors = errors(batch) };
-    };
+            return new(null, new()) { Errors = errors(batch) };
+        };
 }

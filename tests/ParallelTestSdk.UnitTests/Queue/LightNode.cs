@@ -26,11 +26,22 @@ internal sealed class LightNode : IWorkers, IDisposable
     public LightNode(RunConfig config, Plan? plan, FakeHost host, Ledger? ledger = null, CiSystem? ci = null)
     {
         (this.plan, this.host) = (plan, host);
-        var options = RunOptions.Read(config, cpus: 1) with { Queue = QueueOptions.Read(new(config.Properties), () => ci) };
+        var options = RunOptions.Read(config, cpus: 1) with
+        {
+            Queue = QueueOptions.Read(new(config.Properties), () => ci),
+        };
         events = new(TimeProvider.System, seen.Enqueue, []);
         Node = new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation.Token);
         var handlers = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);
-        dispatcher = new(plan, ledger ?? new(plan?.Inventory ?? new("", []), new("", [])), Node.Local, handlers, this, events, Node.Backlog);
+        dispatcher = new(
+            plan,
+            ledger ?? new(plan?.Inventory ?? new("", []), new("", [])),
+            Node.Local,
+            handlers,
+            this,
+            events,
+            Node.Backlog
+        );
     }
 
     public QueueNode Node { get; }
@@ -41,16 +52,29 @@ internal sealed class LightNode : IWorkers, IDisposable
     public List<TestFinished> Results => [.. seen.OfType<TestFinished>()];
 
     /// <summary>What its exit code would say.</summary>
-    public bool Passed => !seen.Any(happened => happened is RunFailed or TestFinished { Result.Outcome: Outcome.Failed } or BatchFinished { End.Errors.Count: > 0 });
+    public bool Passed =>
+        !seen.Any(happened =>
+            happened
+                is RunFailed
+                    or TestFinished { Result.Outcome: Outcome.Failed }
+                    or BatchFinished { End.Errors.Count: > 0 }
+        );
 
-    public string Said => string.Join('\n', seen.Select(happened => happened switch
-    {
-        RunFailed fault => fault.Text,
-        Warned warning => warning.Text,
-        Noted note => note.Text,
-        WorkerRetired retired => $"worker {retired.Worker} is retired",
-        _ => null,
-    }).OfType<string>());
+    public string Said =>
+        string.Join(
+            '\n',
+            seen.Select(happened =>
+                    happened switch
+                    {
+                        RunFailed fault => fault.Text,
+                        Warned warning => warning.Text,
+                        Noted note => note.Text,
+                        WorkerRetired retired => $"worker {retired.Worker} is retired",
+                        _ => null,
+                    }
+                )
+                .OfType<string>()
+        );
 
     /// <summary>What it leaves as its measurements.</summary>
     public Profile? Measured { get; init; }
@@ -60,11 +84,17 @@ internal sealed class LightNode : IWorkers, IDisposable
 
     public LightNode Start(MethodTable methods, Fingerprint fingerprint)
     {
-        running = Task.Factory.StartNew(() => Run(methods, fingerprint), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        running = Task.Factory.StartNew(
+            () => Run(methods, fingerprint),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         return this;
     }
 
-    public LightNode Wait() => running!.Wait(TimeLimit) ? this : throw new TimeoutException($"The node has not ended. It said:\n{Said}");
+    public LightNode Wait() =>
+        running!.Wait(TimeLimit) ? this : throw new TimeoutException($"The node has not ended. It said:\n{Said}");
 
     public void Cancel() => cancellation.Cancel();
 

@@ -62,7 +62,9 @@ internal sealed class LossyRelay : IDisposable
             var server = new TcpClient();
             await server.ConnectAsync(IPAddress.Loopback, serverPort);
             _ = Copy(client, server, _ => false);
-            _ = Copy(server, client, answer => DropsGrants && answer.Span.IndexOf("\"grants\""u8) >= 0 && Interlocked.Increment(ref grants) % 2 == 1);
+            _ = Copy(server, client, answer =>
+                DropsGrants && answer.Span.IndexOf("\"grants\""u8) >= 0 && Interlocked.Increment(ref grants) % 2 == 1
+            );
         }
     }
 }

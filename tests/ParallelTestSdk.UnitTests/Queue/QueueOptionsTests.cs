@@ -26,7 +26,9 @@ public class QueueOptionsTests
     [InlineData("GITLAB_CI=true CI_PIPELINE_ID=9 CI_JOB_ID=4711 CI_NODE_INDEX=2 CI_NODE_TOTAL=3", "2", null)]
     public void The_CI_system_names_the_run_and_the_node(string variables, string node, int? attempt)
     {
-        var options = Read(variables.Split(' ').ToDictionary(variable => variable.Split('=')[0], variable => variable.Split('=')[1]));
+        var options = Read(
+            variables.Split(' ').ToDictionary(variable => variable.Split('=')[0], variable => variable.Split('=')[1])
+        );
 
         Assert.Equal(("9", node, attempt), (options.RunId, options.NodeId, (int?)options.Attempt));
     }
@@ -40,5 +42,8 @@ public class QueueOptionsTests
     }
 
     private static QueueOptions Read(Dictionary<string, string> variables, params string[] properties) =>
-        QueueOptions.Read(new(Suites.Config(["ParallelQueue=redis://:s3cr3t@localhost", .. properties]).Properties), () => CiSystem.Detect(variables.GetValueOrDefault))!;
+        QueueOptions.Read(
+            new(Suites.Config(["ParallelQueue=redis://:s3cr3t@localhost", .. properties]).Properties),
+            () => CiSystem.Detect(variables.GetValueOrDefault)
+        )!;
 }

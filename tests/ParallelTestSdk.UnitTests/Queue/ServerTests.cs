@@ -5,7 +5,16 @@ public class ServerTests
     private const string Password = "s3cr3t/p@ss:%";
 
     /// <summary>The rules that docs/queue.md gives.</summary>
-    private static readonly string[] Rules = ["~parallel-tests:*", "+@read", "+@write", "+@scripting", "+@connection", "+time", "+info"];
+    private static readonly string[] Rules =
+    [
+        "~parallel-tests:*",
+        "+@read",
+        "+@write",
+        "+@scripting",
+        "+@connection",
+        "+time",
+        "+info",
+    ];
 
     [SkippableFact]
     public void An_answer_that_is_lost_costs_no_lease_and_records_nothing_twice()
@@ -46,7 +55,12 @@ public class ServerTests
         fleet.Server.Restart();
         relay.IsDeaf = false;
 
-        Assert.All(nodes, node => Assert.True(node.Wait().Passed && node.Said.Contains("does not answer", StringComparison.Ordinal), node.Said));
+        Assert.All(nodes, node =>
+            Assert.True(
+                node.Wait().Passed && node.Said.Contains("does not answer", StringComparison.Ordinal),
+                node.Said
+            )
+        );
         Assert.Equal(fleet.AllTests, fleet.Turns.Select(turn => turn.Name).Order());
         Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report()));
     }
@@ -87,7 +101,9 @@ public class ServerTests
         gone = true;
 
         Assert.Contains("error PTS020: the queue of run 'build 7' at", node.Wait().Said);
-        Assert.Contains(fleet.Report(timeout: 0).Problems, problem => problem.Contains("is lost", StringComparison.Ordinal));
+        Assert.Contains(fleet.Report(timeout: 0).Problems, problem =>
+            problem.Contains("is lost", StringComparison.Ordinal)
+        );
     }
 
     [SkippableFact]
@@ -95,7 +111,13 @@ public class ServerTests
     {
         using var fleet = new Fleet { Properties = ["ParallelLeaseTimeout=2s"] };
         var saved = false;
-        fleet.Script = turn => turn.Name switch { "A.T1" => turn.After(() => saved, Outcome.Failed), "C.T1" => turn.Hang(), _ => Outcome.Passed };
+        fleet.Script = turn =>
+            turn.Name switch
+            {
+                "A.T1" => turn.After(() => saved, Outcome.Failed),
+                "C.T1" => turn.Hang(),
+                _ => Outcome.Passed,
+            };
         var node = fleet.Start("a");
         fleet.WaitFor("A.T1");
         fleet.Command("SAVE");
@@ -113,7 +135,18 @@ public class ServerTests
     [SkippableFact]
     public void An_ACL_user_over_TLS_needs_only_the_documented_rights()
     {
-        using var fleet = new Fleet(new() { Tls = true, User = "ci", Password = Password, Rules = Rules }) { Measured = new() { Classes = { ["A"] = new(1, 0, 0, 0, 2, Whole: true) } } };
+        using var fleet = new Fleet(
+            new()
+            {
+                Tls = true,
+                User = "ci",
+                Password = Password,
+                Rules = Rules,
+            }
+        )
+        {
+            Measured = new() { Classes = { ["A"] = new(1, 0, 0, 0, 2, Whole: true) } },
+        };
         var untrusted = fleet.Start("x").Wait();
         fleet.Url = $"{fleet.Server.Url}/3?ca={Uri.EscapeDataString(fleet.Server.CertificateFile)}";
 
@@ -122,7 +155,10 @@ public class ServerTests
         Assert.True(node.Passed, node.Said);
         Assert.True(fleet.Report().Passed);
         Assert.Matches("PTS020: the queue at .* refuses: .*certificate", untrusted.Said);
-        Assert.Matches("PTS020: the queue at .* refuses: .*NOPERM", fleet.Start("y", $"ParallelQueue={fleet.Url}&prefix=other").Wait().Said);
+        Assert.Matches(
+            "PTS020: the queue at .* refuses: .*NOPERM",
+            fleet.Start("y", $"ParallelQueue={fleet.Url}&prefix=other").Wait().Said
+        );
     }
 
     [SkippableTheory]

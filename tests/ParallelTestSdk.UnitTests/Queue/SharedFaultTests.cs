@@ -8,14 +8,18 @@ public class SharedFaultTests
     public void A_failure_on_one_node_fails_every_node_by_name()
     {
         using var fleet = new Fleet();
-        fleet.Script = turn => turn.Name == "A.T1" ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
+        fleet.Script = turn =>
+            turn.Name == "A.T1" ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
         var first = fleet.Start("a");
         fleet.WaitFor("A.T1");
 
         var second = fleet.Start("b").Wait();
 
         Assert.False(first.Wait().Passed || second.Passed);
-        Assert.Contains("run 'build 7' has failed, with 1 failed test and 0 errors outside tests on all nodes: A.T1", second.Said);
+        Assert.Contains(
+            "run 'build 7' has failed, with 1 failed test and 0 errors outside tests on all nodes: A.T1",
+            second.Said
+        );
         Assert.Equal("at A.T1", Assert.Single(fleet.Report().Runs.SelectMany(run => run.Failures)).StackTrace);
     }
 
@@ -25,18 +29,27 @@ public class SharedFaultTests
     public void A_retry_runs_on_another_node_whose_keys_may_differ(bool failOnFlaky)
     {
         using var fleet = new Fleet { Properties = ["ParallelRetries=1", $"ParallelFailOnFlaky={failOnFlaky}"] };
-        fleet.Script = turn => turn is { Name: "A.T1", Node: "a" } ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
+        fleet.Script = turn =>
+            turn is { Name: "A.T1", Node: "a" } ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
         var first = fleet.Start("a");
         fleet.WaitFor("A.T1");
-        fleet.Suite = new(Suites.Assembly, fleet.Suite.Tests.Select(test => new TestEntry($"elsewhere/{test.Key}", test.Class, test.Method, test.Name)));
+        fleet.Suite = new(
+            Suites.Assembly,
+            fleet.Suite.Tests.Select(test => new TestEntry($"elsewhere/{test.Key}", test.Class, test.Method, test.Name))
+        );
 
         var second = fleet.Start("b").Wait();
 
         var report = fleet.Report();
         Assert.Equal([!failOnFlaky, !failOnFlaky, !failOnFlaky], [first.Wait().Passed, second.Passed, report.Passed]);
-        Assert.Equal([("a", 1), ("b", 2)], fleet.Turns.Where(turn => turn.Name == "A.T1").Select(turn => (turn.Node, turn.Batch.Attempt)));
+        Assert.Equal(
+            [("a", 1), ("b", 2)],
+            fleet.Turns.Where(turn => turn.Name == "A.T1").Select(turn => (turn.Node, turn.Batch.Attempt))
+        );
         Assert.Equal(fleet.AllTests, Fleet.Names(first, second));
-        var earlier = Assert.Single(Assert.Single(report.Runs.SelectMany(run => run.Results), result => result.IsFlaky).Earlier);
+        var earlier = Assert.Single(
+            Assert.Single(report.Runs.SelectMany(run => run.Results), result => result.IsFlaky).Earlier
+        );
         Assert.Equal(("broke on a", "at A.T1"), (earlier.Message, earlier.StackTrace));
     }
 
@@ -44,7 +57,8 @@ public class SharedFaultTests
     public void A_lone_node_retries_its_own_failures_up_to_their_last_attempt()
     {
         using var fleet = new Fleet();
-        fleet.Script = turn => turn.Name == "A.T1" || turn is { Name: "B.T1", Batch.Attempt: < 3 } ? Outcome.Failed : Outcome.Passed;
+        fleet.Script = turn =>
+            turn.Name == "A.T1" || turn is { Name: "B.T1", Batch.Attempt: < 3 } ? Outcome.Failed : Outcome.Passed;
 
         var node = fleet.Start("a", "ParallelRetries=2").Wait();
 
@@ -57,7 +71,10 @@ public class SharedFaultTests
     public void The_retry_cap_holds_for_all_nodes_together()
     {
         using var fleet = new Fleet { Properties = ["ParallelRetries=1", "ParallelRetryLimit=3"] };
-        fleet.Script = turn => turn.Batch.Attempt > 1 ? Outcome.Passed : turn.After(() => fleet.Turns.DistinctBy(other => other.Node).Count() == 2, Outcome.Failed);
+        fleet.Script = turn =>
+            turn.Batch.Attempt > 1
+                ? Outcome.Passed
+                : turn.After(() => fleet.Turns.DistinctBy(other => other.Node).Count() == 2, Outcome.Failed);
 
         LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
 
@@ -76,7 +93,9 @@ public class SharedFaultTests
 
         LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
 
-        Assert.All(nodes, node => Assert.Contains("the run stopped after 2 failures (ParallelFailFast)", node.Wait().Said));
+        Assert.All(nodes, node =>
+            Assert.Contains("the run stopped after 2 failures (ParallelFailFast)", node.Wait().Said)
+        );
         Assert.Equal(["A.T1", "B.T1"], Fleet.Names(nodes));
         Assert.EndsWith("4 units of 4 did not finish: A, B, C, D", fleet.Report().Problems[^1]);
 
@@ -103,8 +122,15 @@ public class SharedFaultTests
     [InlineData(2, "worker 1 is retired")]
     public void A_broken_node_or_worker_does_not_drain_the_queue(int workers, string said)
     {
-        using var fleet = new Fleet { Properties = ["ParallelRetries=1", "ParallelRetryLimit=6"], Suite = Suites.Of([.. Enumerable.Range(0, 30).Select(number => ($"C{number}", 3))]) };
-        fleet.Script = turn => turn is { Node: "bad", Batch.Worker: 1 } ? Outcome.Failed : Slowly(turn.After(() => fleet.Turns.Count(other => other is { Node: "bad", Batch.Worker: 1 }) >= 3));
+        using var fleet = new Fleet
+        {
+            Properties = ["ParallelRetries=1", "ParallelRetryLimit=6"],
+            Suite = Suites.Of([.. Enumerable.Range(0, 30).Select(number => ($"C{number}", 3))]),
+        };
+        fleet.Script = turn =>
+            turn is { Node: "bad", Batch.Worker: 1 }
+                ? Outcome.Failed
+                : Slowly(turn.After(() => fleet.Turns.Count(other => other is { Node: "bad", Batch.Worker: 1 }) >= 3));
         var sound = fleet.Join("sound");
 
         var broken = fleet.Start("bad", $"ParallelWorkers={workers}").Wait();
@@ -194,7 +220,13 @@ public class SharedFaultTests
     {
         using var fleet = new Fleet();
         fleet.Items.Add(new("ParallelRetryRule", "later") { Metadata = { ["Match"] = "A", ["Delay"] = "1h" } });
-        fleet.Script = turn => turn.Name switch { "A.T1" or "B.T2" => Outcome.Failed, "C.T2" => turn.Hang(), _ => Outcome.Passed };
+        fleet.Script = turn =>
+            turn.Name switch
+            {
+                "A.T1" or "B.T2" => Outcome.Failed,
+                "C.T2" => turn.Hang(),
+                _ => Outcome.Passed,
+            };
         var first = fleet.Start("a");
         fleet.WaitFor("C.T2");
         first.Cancel();

@@ -43,7 +43,16 @@ public sealed class SharingTests : IDisposable
     [SkippableFact]
     public void Nodes_with_other_logs_and_other_generated_rows_run_the_publishers_units()
     {
-        Inventory With(params string[] rows) => new(Suites.Assembly, [.. rows.Select(row => Suites.Test("A", "T1", $"({row})")), Suites.Test("A", "T2"), Suites.Test("A", "T3"), Suites.Test("B", "T1")]);
+        Inventory With(params string[] rows) =>
+            new(
+                Suites.Assembly,
+                [
+                    .. rows.Select(row => Suites.Test("A", "T1", $"({row})")),
+                    Suites.Test("A", "T2"),
+                    Suites.Test("A", "T3"),
+                    Suites.Test("B", "T1"),
+                ]
+            );
         Fleet.Script = turn => turn.After(() => Fleet.Turns.DistinctBy(other => other.Node).Count() == 2);
         (Fleet.Suite, Fleet.Log) = (With("x", "y"), Suites.Log(("A", 900), ("B", 10)));
         var first = Fleet.Join("a", "ParallelSplitThreshold=10", "ParallelWorkers=2");
@@ -52,7 +61,10 @@ public sealed class SharingTests : IDisposable
         var second = Fleet.Start("b");
 
         Assert.True(first.Wait().Passed && second.Wait().Passed, second.Said);
-        Assert.Equal(["A.T1", "A.T1", "A.T2", "A.T3", "B.T1"], Fleet.Report().Runs.SelectMany(run => run.Results).Select(result => result.Test.Method).Order());
+        Assert.Equal(
+            ["A.T1", "A.T1", "A.T2", "A.T3", "B.T1"],
+            Fleet.Report().Runs.SelectMany(run => run.Results).Select(result => result.Test.Method).Order()
+        );
         Assert.Equal(5, Fleet.Turns.Count);
     }
 
@@ -65,7 +77,10 @@ public sealed class SharingTests : IDisposable
         var stranger = Fleet.Start("b").Wait();
 
         Assert.False(stranger.Passed);
-        Assert.Contains("PTS021: this node is refused: its tests and those that node a published as run 'build 7' come from different builds", stranger.Said);
+        Assert.Contains(
+            "PTS021: this node is refused: its tests and those that node a published as run 'build 7' come from different builds",
+            stranger.Said
+        );
         Assert.DoesNotContain(Fleet.Turns, turn => turn.Node == "b");
         Assert.Contains("node b: error PTS021", Assert.Single(Fleet.Report().Problems));
     }
@@ -73,13 +88,21 @@ public sealed class SharingTests : IDisposable
     [SkippableFact]
     public void Runs_projects_and_target_frameworks_have_queues_of_their_own()
     {
-        string[] others = ["ParallelRetries=0", "TargetFramework=net8.0", "TargetPath=Other.dll", "ParallelRunId=build 7}:Shop"];
+        string[] others =
+        [
+            "ParallelRetries=0",
+            "TargetFramework=net8.0",
+            "TargetPath=Other.dll",
+            "ParallelRunId=build 7}:Shop",
+        ];
 
         var nodes = Array.ConvertAll(others, other => Fleet.Start("a", other));
 
         Assert.All(nodes, node => Assert.Equal(Fleet.AllTests, Fleet.Names(node.Wait())));
         Assert.Equal(3 * 8, Fleet.Names(Fleet.Report(projects: 3)).Count());
-        Assert.Contains(Fleet.Report(timeout: 0, projects: 4).Problems, problem => problem.StartsWith("only 3 of 4 projects ran", StringComparison.Ordinal));
+        Assert.Contains(Fleet.Report(timeout: 0, projects: 4).Problems, problem =>
+            problem.StartsWith("only 3 of 4 projects ran", StringComparison.Ordinal)
+        );
     }
 
     [SkippableFact]
@@ -106,7 +129,9 @@ public sealed class SharingTests : IDisposable
 
             // Long enough for the idle nodes to ask twice.
             var since = DateTime.UtcNow;
-            turn.After(() => turn.Test.Method is "C.T2" or "D.T1" or "D.T2" || (DateTime.UtcNow - since).TotalSeconds > 0.6);
+            turn.After(() =>
+                turn.Test.Method is "C.T2" or "D.T1" or "D.T2" || (DateTime.UtcNow - since).TotalSeconds > 0.6
+            );
             crowded |= turn.Test.Class is "A" or "B" && busy > 1;
             Interlocked.Decrement(ref busy);
             return Outcome.Passed;
@@ -124,7 +149,12 @@ public sealed class SharingTests : IDisposable
     {
         Dictionary<string, double> Shared()
         {
-            var config = Suites.Config($"ParallelQueue={Fleet.Url}", "ParallelRunId=look", "TargetPath=Shop.dll", "TargetFramework=net10.0");
+            var config = Suites.Config(
+                $"ParallelQueue={Fleet.Url}",
+                "ParallelRunId=look",
+                "TargetPath=Shop.dll",
+                "TargetFramework=net10.0"
+            );
             using var node = new LightNodes.LightNode(config, null, null!);
             var log = Suites.Log(("A", 1), ("Z", 1));
             node.Node.Connect();
@@ -132,7 +162,10 @@ public sealed class SharingTests : IDisposable
             return log.Of(Suites.Assembly);
         }
 
-        Fleet.Measured = new() { Classes = { ["A"] = new(7.5, 0, 0, 0, 2, Whole: true), ["B"] = new(3, 0, 0, 0, 1, Whole: false) } };
+        Fleet.Measured = new()
+        {
+            Classes = { ["A"] = new(7.5, 0, 0, 0, 2, Whole: true), ["B"] = new(3, 0, 0, 0, 1, Whole: false) },
+        };
         Fleet.Start("a").Wait();
         Assert.Equal(new() { ["A"] = 1, ["Z"] = 1 }, Shared());
 
@@ -144,12 +177,21 @@ public sealed class SharingTests : IDisposable
     public void A_report_is_never_green_without_a_node_or_before_the_end()
     {
         Assert.Contains("no node has been seen in run 'build 7'", Fleet.Report(timeout: 0).Problems);
-        Fleet.Script = turn => turn.Name switch { "B.T1" => Outcome.Failed, "B.T2" => turn.Hang(), _ => Outcome.Passed };
+        Fleet.Script = turn =>
+            turn.Name switch
+            {
+                "B.T1" => Outcome.Failed,
+                "B.T2" => turn.Hang(),
+                _ => Outcome.Passed,
+            };
         Fleet.Start("a");
         Fleet.WaitFor("B.T2");
 
         SharedRun? report = null;
-        Fleet.Until(() => (report = Fleet.Report(timeout: 0)) is not null && Fleet.ReportSaid.Contains("failed on node a: B.T1: broke on a"));
+        Fleet.Until(() =>
+            (report = Fleet.Report(timeout: 0)) is not null
+            && Fleet.ReportSaid.Contains("failed on node a: B.T1: broke on a")
+        );
 
         Assert.Contains("failed on node a: B.T1: broke on a", Fleet.ReportSaid);
         Assert.Equal(["A.T1", "A.T2"], Fleet.Names(report!));

@@ -9,7 +9,14 @@ public class TakeOverTests
     {
         using var fleet = new Fleet();
         var frozen = false;
-        fleet.Script = turn => turn.Name switch { "A.T1" => Outcome.Failed, "A.T2" => turn.After(() => frozen), "B.T2" => turn.Hang(), _ => Outcome.Passed };
+        fleet.Script = turn =>
+            turn.Name switch
+            {
+                "A.T1" => Outcome.Failed,
+                "A.T2" => turn.After(() => frozen),
+                "B.T2" => turn.Hang(),
+                _ => Outcome.Passed,
+            };
         var sleeper = fleet.Start("a", Short, "ParallelWorkers=2");
         fleet.WaitFor("A.T2");
         fleet.WaitFor("B.T2");
@@ -21,7 +28,10 @@ public class TakeOverTests
 
         Assert.True(other.Passed && sleeper.Wait().Passed, sleeper.Said);
         Assert.Empty(sleeper.Results);
-        Assert.Contains("A went back to the queue and the results here are dropped, with the failure of A.T1", sleeper.Said);
+        Assert.Contains(
+            "A went back to the queue and the results here are dropped, with the failure of A.T1",
+            sleeper.Said
+        );
         Assert.Equal(fleet.AllTests, Fleet.Names(other));
         Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report(), Outcome.Passed));
         Assert.Contains(fleet.ReportSaid, line => line.StartsWith("node a went silent", StringComparison.Ordinal));
@@ -76,6 +86,9 @@ public class TakeOverTests
         var report = fleet.Report();
         Assert.Equal(fleet.AllTests, Fleet.Names(report));
         Assert.Equal(["B.T1", "B.T2"], Fleet.Names(report, Outcome.Failed));
-        Assert.Contains("went silent while B ran there (a, b, c)", report.Runs.SelectMany(run => run.Failures).First().Message);
+        Assert.Contains(
+            "went silent while B ran there (a, b, c)",
+            report.Runs.SelectMany(run => run.Failures).First().Message
+        );
     }
 }

@@ -19,24 +19,43 @@ public sealed class Chromium : IAsyncLifetime
     /// <summary>Returns when the report's script has drawn it.</summary>
     public async Task<IPage> Open(string path)
     {
-        browser ??= await Puppeteer.LaunchAsync(new()
-        {
-            ExecutablePath = OutsideProgram.Require("chromium"),
-            Timeout = Patience,
-            DefaultViewport = new() { Width = 1280, Height = 900 },
+        browser ??= await Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = OutsideProgram.Require("chromium"),
+                Timeout = Patience,
+                DefaultViewport = new() { Width = 1280, Height = 900 },
 
-            // Chromium does not start as root with its sandbox.
-            Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>()],
-        });
+                // Chromium does not start as root with its sandbox.
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                ],
+            }
+        );
         var (page, address) = (await browser.NewPageAsync(), new Uri(path).AbsoluteUri);
         Complaints.Clear();
         (page.DefaultTimeout, page.DefaultNavigationTimeout) = (Patience, Patience);
         page.PageError += (_, error) => Complaints.Add(error.Message);
         page.Console += (_, logged) => Complaints.Add(logged.Message.Text);
-        page.Request += (_, sent) => Complaints.AddRange(sent.Request.Url == address || sent.Request.Url.StartsWith("data:", StringComparison.Ordinal) ? [] : [sent.Request.Url]);
+        page.Request += (_, sent) =>
+            Complaints.AddRange(
+                sent.Request.Url == address || sent.Request.Url.StartsWith("data:", StringComparison.Ordinal)
+                    ? []
+                    : [sent.Request.Url]
+            );
         await page.GoToAsync(address);
         await page.WaitForFunctionAsync("() => !document.querySelector('#status')?.textContent.startsWith('The rest')");
-        Assert.Equal("", await page.EvaluateExpressionAsync<string>("document.querySelector('#status')?.textContent ?? ''"));
+        Assert.Equal(
+            "",
+            await page.EvaluateExpressionAsync<string>("document.querySelector('#status')?.textContent ?? ''")
+        );
         return page;
     }
 }

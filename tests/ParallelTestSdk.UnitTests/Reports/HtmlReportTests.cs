@@ -26,14 +26,17 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
                 "worker 1: hook 0.5-1, startup 1-2, failed 2-6, startup 6-6.5",
                 "worker 2: startup 1-2, failed 2-3, failed 3-4, crash 4, startup 4-6, retry 6-7, startup 7-7.5",
             ],
-            await page.EvaluateExpressionAsync<string[]>("""
+            await page.EvaluateExpressionAsync<string[]>(
+                """
                 [...document.querySelectorAll('#timeline .idle')].map(track => {
                   const lane = track.getBoundingClientRect();
                   const at = x => Math.round(80 * (x - lane.left) / lane.width) / 10;
                   const place = (bar, box) => bar.className === 'crash' ? at(box.left + box.width / 2) : `${at(box.left)}-${at(box.right)}`;
                   return `${track.previousSibling.textContent}: ` + [...track.children].map(bar => `${bar.className} ${place(bar, bar.getBoundingClientRect())}`).join(', ');
                 })
-                """));
+                """
+            )
+        );
         Assert.Equal("Shop.Cart|1|2|1|2.0 s|64 MB|2.0 s|4.0 s", (await Rows(page, "#classes"))[0]);
         Assert.Equal(["Shop.Cart|2.0 s|4.0 s|2.0 s"], await Rows(page, "#slower"));
         Assert.Equal(["failed", "failed", "flaky"], await All(page, "#failures .kind"));
@@ -44,12 +47,26 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     {
         await using var page = await Open(Story.Eventful().Totals());
 
-        await Press(page, "Tab", "Tab", "Tab", "Tab", "ArrowDown", "ArrowDown", "ArrowRight", "ArrowRight", "ArrowRight");
+        await Press(
+            page,
+            "Tab",
+            "Tab",
+            "Tab",
+            "Tab",
+            "ArrowDown",
+            "ArrowDown",
+            "ArrowRight",
+            "ArrowRight",
+            "ArrowRight"
+        );
         Assert.Equal(["The host of batch 2 died: exit code 3 (worker 2, at 4.0 s)"], await All(page, "#detail"));
 
         await Press(page, "Tab", "Tab", "Tab", "Enter");
         await page.WaitForSelectorAsync("#failures details:nth-child(2) pre");
-        Assert.Equal(["Expected 2\nbut was 3\n   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"], await All(page, "#failures details:nth-child(2) pre"));
+        Assert.Equal(
+            ["Expected 2\nbut was 3\n   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"],
+            await All(page, "#failures details:nth-child(2) pre")
+        );
 
         await page.FocusAsync("#timeline [tabindex='0']");
         await Press(page, "ArrowUp", "Home", "ArrowRight", "ArrowRight", "Enter");
@@ -66,9 +83,12 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     public async Task It_follows_the_system_s_theme_until_told_otherwise()
     {
         await using var page = await Open(Story.Eventful().Totals());
-        Task<string> Background() => page.EvaluateExpressionAsync<string>("getComputedStyle(document.body).backgroundColor");
+        Task<string> Background() =>
+            page.EvaluateExpressionAsync<string>("getComputedStyle(document.body).backgroundColor");
 
-        await page.EmulateMediaFeaturesAsync([new() { MediaFeature = MediaFeature.PrefersColorScheme, Value = "dark" }]);
+        await page.EmulateMediaFeaturesAsync([
+            new() { MediaFeature = MediaFeature.PrefersColorScheme, Value = "dark" },
+        ]);
         Assert.Equal("rgb(20, 23, 28)", await Background());
         await Press(page, "Tab", "Enter");
         Assert.Equal("rgb(255, 255, 255)", await Background());
@@ -78,7 +98,9 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     public async Task Names_and_messages_stay_text()
     {
         var run = Story.OfOddText().Saved();
-        await using var page = await Open(new([run with { Identity = run.Identity with { Assembly = "<b>{{data}}" } }], [Story.Odd]));
+        await using var page = await Open(
+            new([run with { Identity = run.Identity with { Assembly = "<b>{{data}}" } }], [Story.Odd])
+        );
         await page.WaitForSelectorAsync("#failures pre");
 
         const string Shown = "a␀␛[2J� 😀 </script><img src=x> ##vso[x] **b** 100%\n::error::c";
@@ -91,12 +113,31 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     public async Task Each_node_has_its_lanes_on_one_clock()
     {
         var first = Story.Eventful().Saved();
-        var second = Story.Eventful(first.Identity with { Id = "second", NodeId = "2", Started = first.Identity.Started.AddSeconds(8) }).Saved();
+        var second = Story
+            .Eventful(
+                first.Identity with
+                {
+                    Id = "second",
+                    NodeId = "2",
+                    Started = first.Identity.Started.AddSeconds(8),
+                }
+            )
+            .Saved();
         await using var page = await Open(new([first, second], []));
 
         Assert.Equal(
-            ["Shop on node 1, run 0%", "Shop on node 1, worker 1 3.125%", "Shop on node 1, worker 2 6.25%", "Shop on node 2, run 50%", "Shop on node 2, worker 1 53.125%", "Shop on node 2, worker 2 56.25%"],
-            await page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('#timeline .idle')].map(track => `${track.ariaLabel} ${track.firstChild.style.left}`)"));
+            [
+                "Shop on node 1, run 0%",
+                "Shop on node 1, worker 1 3.125%",
+                "Shop on node 1, worker 2 6.25%",
+                "Shop on node 2, run 50%",
+                "Shop on node 2, worker 1 53.125%",
+                "Shop on node 2, worker 2 56.25%",
+            ],
+            await page.EvaluateExpressionAsync<string[]>(
+                "[...document.querySelectorAll('#timeline .idle')].map(track => `${track.ariaLabel} ${track.firstChild.style.left}`)"
+            )
+        );
     }
 
     /// <summary>The time to open is printed, not asserted: run it with <c>--logger "console;verbosity=detailed"</c>.</summary>
@@ -105,29 +146,64 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     {
         var (random, run) = (new Random(1), new SavedRun(new Story().Identity, "") { Finished = true, Seconds = 250 });
         string Noise(int length) => new(random.GetItems("0123456789abcdef".AsSpan(), length));
-        run.Batches.AddRange(Enumerable.Range(1, 8).Select(worker => new SavedBatch(worker, worker, 1, 0, []) { To = 250 }));
+        run.Batches.AddRange(
+            Enumerable.Range(1, 8).Select(worker => new SavedBatch(worker, worker, 1, 0, []) { To = 250 })
+        );
         for (var number = 0; number < 100_000; number++)
         {
-            var (name, worker, fails) = ($"Shop.Tests.Area{number / 1000}.Class{number / 10}", (number / 10 % 8) + 1, number % 100 == 0);
-            run.Results.Add(new(Suites.Test(name, $"It_does_what_case_{number}_says", $"(id: {Noise(32)})"), fails ? Outcome.Failed : Outcome.Passed, random.NextDouble() / 25, 0, worker, worker) { Message = fails ? Noise(10_000) : null });
-            run.Batches[worker - 1].Classes.AddRange(number % 10 == 0 ? [new(name, worker, worker, number / 80 * 0.2, ((number / 80) + 1) * 0.2, 0.1, 1 << 26)] : []);
+            var (name, worker, fails) = (
+                $"Shop.Tests.Area{number / 1000}.Class{number / 10}",
+                (number / 10 % 8) + 1,
+                number % 100 == 0
+            );
+            run.Results.Add(
+                new(
+                    Suites.Test(name, $"It_does_what_case_{number}_says", $"(id: {Noise(32)})"),
+                    fails ? Outcome.Failed : Outcome.Passed,
+                    random.NextDouble() / 25,
+                    0,
+                    worker,
+                    worker
+                )
+                {
+                    Message = fails ? Noise(10_000) : null,
+                }
+            );
+            run.Batches[worker - 1]
+                .Classes.AddRange(
+                    number % 10 == 0
+                        ? [new(name, worker, worker, number / 80 * 0.2, ((number / 80) + 1) * 0.2, 0.1, 1 << 26)]
+                        : []
+                );
         }
 
         await using var page = await Open(new([run], []));
         await page.WaitForFunctionAsync("() => performance.getEntriesByName('shown').length");
-        output.WriteLine($"{new FileInfo(folder["r.html"]).Length:N0} bytes, shown after {await page.EvaluateExpressionAsync<double>("performance.getEntriesByName('shown')[0].startTime"):0} ms");
+        output.WriteLine(
+            $"{new FileInfo(folder["r.html"]).Length:N0} bytes, shown after {await page.EvaluateExpressionAsync<double>("performance.getEntriesByName('shown')[0].startTime"):0} ms"
+        );
 
         Assert.InRange(new FileInfo(folder["r.html"]).Length, 0, 15_000_000);
         Assert.InRange(await page.EvaluateExpressionAsync<int>("document.querySelectorAll('*').length"), 0, 10_000);
         await page.FocusAsync("#tests input");
         await page.Keyboard.SendCharacterAsync("case_99999_");
-        Assert.StartsWith("Shop.Tests.Area99.Class9999.It_does_what_case_99999_says(", Assert.Single(await Rows(page, "#tests")));
+        Assert.StartsWith(
+            "Shop.Tests.Area99.Class9999.It_does_what_case_99999_says(",
+            Assert.Single(await Rows(page, "#tests"))
+        );
     }
 
-    private static Task<string[]> All(IPage page, string selector) => page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(found => found.textContent)", selector);
+    private static Task<string[]> All(IPage page, string selector) =>
+        page.EvaluateFunctionAsync<string[]>(
+            "selector => [...document.querySelectorAll(selector)].map(found => found.textContent)",
+            selector
+        );
 
     private static Task<string[]> Rows(IPage page, string section) =>
-        page.EvaluateFunctionAsync<string[]>("section => [...document.querySelectorAll(section + ' tbody tr')].map(row => [...row.cells].map(cell => cell.textContent).join('|'))", section);
+        page.EvaluateFunctionAsync<string[]>(
+            "section => [...document.querySelectorAll(section + ' tbody tr')].map(row => [...row.cells].map(cell => cell.textContent).join('|'))",
+            section
+        );
 
     private static async Task Press(IPage page, params string[] keys)
     {

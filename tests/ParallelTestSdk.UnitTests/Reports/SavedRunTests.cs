@@ -5,10 +5,16 @@ namespace ParallelTestSdk.UnitTests.Reports;
 
 public class SavedRunTests
 {
-    private static readonly string Version1 = Path.Combine(AppContext.BaseDirectory, "Reports", "Formats", "version-1.jsonl");
+    private static readonly string Version1 = Path.Combine(
+        AppContext.BaseDirectory,
+        "Reports",
+        "Formats",
+        "version-1.jsonl"
+    );
 
     [Fact]
-    public void Version_1_is_what_is_written() => Assert.Equal(File.ReadAllText(Version1), Encoding.UTF8.GetString(Story.Eventful().Save()));
+    public void Version_1_is_what_is_written() =>
+        Assert.Equal(File.ReadAllText(Version1), Encoding.UTF8.GetString(Story.Eventful().Save()));
 
     [Fact]
     public void Version_1_is_read()
@@ -16,14 +22,44 @@ public class SavedRunTests
         var run = RunReader.Read(Version1);
 
         Assert.Equal(new Story().Identity, run.Identity);
-        Assert.Equal((new SavedPlan(2, "grouped by runtime", true, false), true, false, 8.0, 2.0), (run.Plan, run.Finished, run.Passed, run.Seconds, run.Logged["Shop.Cart"]));
-        Assert.Equal(["Shop.Cart.T1", "Shop.Cart.T2", "Shop.Login.T1", "Shop.Search.T1"], run.Expected.Select(test => test.Key));
-        Assert.Equal([(1, 1, 2, 1, 6.5, null), (2, 1, 2, 1, 4, "exit code 3"), (2, 2, 1, 4, 7.5, null)], run.Batches.Select(batch => (batch.Worker, batch.Attempt, batch.Tests.Count, batch.From, batch.To ?? 0, batch.Death)));
-        Assert.Equal([new("Shop.Cart", 1, 1, 2, 6, 2, 64 << 20), new("Shop.Login", 2, 2, 2, 3, 0.5, 64 << 20), new("Shop.Search", 2, 2, 3, 4, 0, 64 << 20), new SavedClass("Shop.Login", 3, 2, 6, 7, 0.5, 64 << 20)], run.Classes);
+        Assert.Equal(
+            (new SavedPlan(2, "grouped by runtime", true, false), true, false, 8.0, 2.0),
+            (run.Plan, run.Finished, run.Passed, run.Seconds, run.Logged["Shop.Cart"])
+        );
+        Assert.Equal(
+            ["Shop.Cart.T1", "Shop.Cart.T2", "Shop.Login.T1", "Shop.Search.T1"],
+            run.Expected.Select(test => test.Key)
+        );
+        Assert.Equal(
+            [(1, 1, 2, 1, 6.5, null), (2, 1, 2, 1, 4, "exit code 3"), (2, 2, 1, 4, 7.5, null)],
+            run.Batches.Select(batch =>
+                (batch.Worker, batch.Attempt, batch.Tests.Count, batch.From, batch.To ?? 0, batch.Death)
+            )
+        );
+        Assert.Equal(
+            [
+                new("Shop.Cart", 1, 1, 2, 6, 2, 64 << 20),
+                new("Shop.Login", 2, 2, 2, 3, 0.5, 64 << 20),
+                new("Shop.Search", 2, 2, 3, 4, 0, 64 << 20),
+                new SavedClass("Shop.Login", 3, 2, 6, 7, 0.5, 64 << 20),
+            ],
+            run.Classes
+        );
         Assert.Equal(new("ParallelWorkerSetup", 1, 0.5, 1, true), Assert.Single(run.Hooks));
         var (failure, flaky) = (run.Results[2], run.Results[3]);
-        Assert.Equal((run.Expected[1], "Expected 2\nbut was 3", "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"), (failure.Test, failure.Message, failure.StackTrace, failure.Output));
-        Assert.Equal((true, 3, 2, "timed out"), (flaky.IsFlaky, flaky.Batch, flaky.Earlier[0].Batch, flaky.Earlier[0].Message));
+        Assert.Equal(
+            (
+                run.Expected[1],
+                "Expected 2\nbut was 3",
+                "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12",
+                "adding a pear"
+            ),
+            (failure.Test, failure.Message, failure.StackTrace, failure.Output)
+        );
+        Assert.Equal(
+            (true, 3, 2, "timed out"),
+            (flaky.IsFlaky, flaky.Batch, flaky.Earlier[0].Batch, flaky.Earlier[0].Message)
+        );
     }
 
     [Fact]
@@ -32,9 +68,18 @@ public class SavedRunTests
         var story = Story.OfOddText();
         var lines = Encoding.UTF8.GetString(story.Save()).Split('\n')[..^1];
 
-        Assert.Equal(["run", "test", "end"], lines.Select(line => JsonSerializer.Deserialize<JsonElement>(line).GetProperty("event").GetString()));
-        var (result, expected) = (Assert.Single(story.Saved().Results), Story.Odd.Replace("\ud800", "\ufffd", StringComparison.Ordinal));
-        Assert.Equal(($"Row({expected})", "key", expected, expected), (result.Test.Name, result.Test.Key, result.Message, result.Output));
+        Assert.Equal(
+            ["run", "test", "end"],
+            lines.Select(line => JsonSerializer.Deserialize<JsonElement>(line).GetProperty("event").GetString())
+        );
+        var (result, expected) = (
+            Assert.Single(story.Saved().Results),
+            Story.Odd.Replace("\ud800", "\ufffd", StringComparison.Ordinal)
+        );
+        Assert.Equal(
+            ($"Row({expected})", "key", expected, expected),
+            (result.Test.Name, result.Test.Key, result.Message, result.Output)
+        );
     }
 
     [Fact]
@@ -43,7 +88,9 @@ public class SavedRunTests
         var bytes = Green().Save();
 
         Assert.True(Read(bytes).Passed);
-        Assert.All(Enumerable.Range(0, bytes.Length - 1).Skip(Array.IndexOf(bytes, (byte)'\n')), length => Assert.False(Read(bytes[..length]).Passed));
+        Assert.All(Enumerable.Range(0, bytes.Length - 1).Skip(Array.IndexOf(bytes, (byte)'\n')), length =>
+            Assert.False(Read(bytes[..length]).Passed)
+        );
     }
 
     [Fact]
@@ -51,34 +98,89 @@ public class SavedRunTests
     {
         var (complained, faulted) = (Green(), Green());
         var end = complained.Events.OfType<BatchFinished>().Single();
-        complained.Events[complained.Events.IndexOf(end)] = end with { End = end.End with { Errors = ["the teardown threw"] } };
+        complained.Events[complained.Events.IndexOf(end)] = end with
+        {
+            End = end.End with { Errors = ["the teardown threw"] },
+        };
         faulted.Events.Insert(0, new RunFailed("the set-up failed"));
 
-        Assert.Equal([(false, "the teardown threw"), (false, "the set-up failed")], new[] { complained, faulted }.Select(story => (story.Saved().Passed, story.Saved().Faults.Single())));
+        Assert.Equal(
+            [(false, "the teardown threw"), (false, "the set-up failed")],
+            new[] { complained, faulted }.Select(story => (story.Saved().Passed, story.Saved().Faults.Single()))
+        );
         Assert.False(new Story().Finish(1, cancelled: true).Saved().Passed);
     }
 
     [Fact]
-    public void Events_and_fields_of_a_later_release_are_skipped() => Assert.Equal(4, Read(Encoding.UTF8.GetBytes(File.ReadAllText(Version1)
-        .Replace("{\"event\":\"plan\",", "{\"event\":\"new\",\"at\":0,\"tests\":7}\r\n\r\n{\"event\":\"plan\",\"new\":[{}],", StringComparison.Ordinal))).Results.Count);
+    public void Events_and_fields_of_a_later_release_are_skipped() =>
+        Assert.Equal(
+            4,
+            Read(
+                Encoding.UTF8.GetBytes(
+                    File.ReadAllText(Version1)
+                        .Replace(
+                            "{\"event\":\"plan\",",
+                            "{\"event\":\"new\",\"at\":0,\"tests\":7}\r\n\r\n{\"event\":\"plan\",\"new\":[{}],",
+                            StringComparison.Ordinal
+                        )
+                )
+            ).Results.Count
+        );
 
     [Theory]
-    [InlineData("\"version\":1", "\"version\":2", "run.jsonl has version 2 of the format, and this release reads up to 1. Update ParallelTestSdk.Tool.")]
+    [InlineData(
+        "\"version\":1",
+        "\"version\":2",
+        "run.jsonl has version 2 of the format, and this release reads up to 1. Update ParallelTestSdk.Tool."
+    )]
     [InlineData("parallel-tests-events", "other", "run.jsonl is not a saved run of ParallelTestSdk.")]
     [InlineData("{\"event\":\"plan\"", "<<<<<<<", "run.jsonl(2) is damaged: it is not an event of a saved run.")]
-    [InlineData("\"outcome\":\"passed\"", "\"outcome\":\"fine\"", "run.jsonl(9) is damaged: a test has no known outcome.")]
-    [InlineData("\"event\":\"test\",\"at\":6", "\"event\":\"gone\",\"at\":6", "run.jsonl(23) is damaged: the run had 4 results, and the file has 3.")]
-    public void Damage_is_an_error_with_its_line(string text, string replacement, string message) => Assert.Equal(message, Assert.Throws<UserErrorException>(
-        () => Read(Encoding.UTF8.GetBytes(File.ReadAllText(Version1).Replace(text, replacement, StringComparison.Ordinal)))).Message);
+    [InlineData(
+        "\"outcome\":\"passed\"",
+        "\"outcome\":\"fine\"",
+        "run.jsonl(9) is damaged: a test has no known outcome."
+    )]
+    [InlineData(
+        "\"event\":\"test\",\"at\":6",
+        "\"event\":\"gone\",\"at\":6",
+        "run.jsonl(23) is damaged: the run had 4 results, and the file has 3."
+    )]
+    public void Damage_is_an_error_with_its_line(string text, string replacement, string message) =>
+        Assert.Equal(
+            message,
+            Assert
+                .Throws<UserErrorException>(() =>
+                    Read(
+                        Encoding.UTF8.GetBytes(
+                            File.ReadAllText(Version1).Replace(text, replacement, StringComparison.Ordinal)
+                        )
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void A_pass_is_decoded_only_when_all_output_is_kept_and_then_within_bounds()
     {
         var decoded = 0;
-        var story = new Story().At(1, new TestFinished(new(Suites.Test("A", "M"), Outcome.Passed) { Decode = _ => new("", $"first{new string('x', 1_000_000)}last{decoded++}") }, 1)).Finish(1);
+        var story = new Story()
+            .At(
+                1,
+                new TestFinished(
+                    new(Suites.Test("A", "M"), Outcome.Passed)
+                    {
+                        Decode = _ => new("", $"first{new string('x', 1_000_000)}last{decoded++}"),
+                    },
+                    1
+                )
+            )
+            .Finish(1);
 
         Assert.Equal((null, 0), (story.Saved().Results[0].Output, decoded));
-        Assert.Matches(@"^firstx{32763}\n\[934,474 characters left out\]\nx{32763}last0$", story.Saved(allOutput: true).Results[0].Output);
+        Assert.Matches(
+            @"^firstx{32763}\n\[934,474 characters left out\]\nx{32763}last0$",
+            story.Saved(allOutput: true).Results[0].Output
+        );
     }
 
     [Fact]
@@ -87,15 +189,30 @@ public class SavedRunTests
         using var folder = new TempFolder();
         foreach (var (project, runId, minutes) in new[] { ("Old", "1", 0), ("A", "2", 5), ("B", "2", 6) })
         {
-            var identity = new Story().Identity with { Id = project, Assembly = project, RunId = runId, Started = DateTimeOffset.UnixEpoch.AddMinutes(minutes) };
-            TextFile.Write(RunFiles.LastRun(Suites.Config($"StateFolder={folder[$"{project}/obj/ParallelTestSdk"]}", "TargetFramework=net10.0")), Story.Eventful(identity).Save());
+            var identity = new Story().Identity with
+            {
+                Id = project,
+                Assembly = project,
+                RunId = runId,
+                Started = DateTimeOffset.UnixEpoch.AddMinutes(minutes),
+            };
+            TextFile.Write(
+                RunFiles.LastRun(
+                    Suites.Config($"StateFolder={folder[$"{project}/obj/ParallelTestSdk"]}", "TargetFramework=net10.0")
+                ),
+                Story.Eventful(identity).Save()
+            );
         }
 
         Assert.Equal(["A", "B"], RunFiles.ReadLast(folder.Root).Select(run => run.Identity.Assembly));
-        Assert.Equal(["Old", "A"], RunFiles.Read([folder["A"], folder["Old"], folder["A"]]).Select(run => run.Identity.Assembly));
+        Assert.Equal(
+            ["Old", "A"],
+            RunFiles.Read([folder["A"], folder["Old"], folder["A"]]).Select(run => run.Identity.Assembly)
+        );
     }
 
-    private static Story Green() => new Story().Plan(1, ("A", 1, 1)).Begin(1, 1, "A").Pass(2, 1, "A.T1").End(2, 1).Finish(2);
+    private static Story Green() =>
+        new Story().Plan(1, ("A", 1, 1)).Begin(1, 1, "A").Pass(2, 1, "A.T1").End(2, 1).Finish(2);
 
     private static SavedRun Read(byte[] bytes) => RunReader.Read(new MemoryStream(bytes), "run.jsonl");
 }

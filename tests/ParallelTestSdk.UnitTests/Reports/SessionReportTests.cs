@@ -23,7 +23,17 @@ public sealed class SessionReportTests : IDisposable
         var story = new Story().Plan(1, ("Shop.Cart", 1, 1));
         story.At(1, new TestFinished(story.Result("Shop.Cart.T1", outcome, 1), 1)).Finish(2);
         var config = new RunConfig { ["StateFolder"] = folder["obj"], ["TargetFramework"] = framework };
-        var recording = new Recording(config, story.Identity with { Id = runId + framework, RunId = runId, Framework = framework }, new(folder.Root), resultsFolder: null);
+        var recording = new Recording(
+            config,
+            story.Identity with
+            {
+                Id = runId + framework,
+                RunId = runId,
+                Framework = framework,
+            },
+            new(folder.Root),
+            resultsFolder: null
+        );
         story.Events.ForEach(recording.On);
         return recording;
     }

@@ -13,18 +13,19 @@ internal sealed class Story
     private readonly Dictionary<int, Batch> batches = [];
     private int lastBatch;
 
-    public RunIdentity Identity { get; init; } = new()
-    {
-        Id = "0123456789",
-        Project = "Shop.csproj",
-        Assembly = Suites.Assembly,
-        Framework = "net10.0",
-        Configuration = "Debug",
-        RunId = "run",
-        NodeId = "1",
-        Machine = "box",
-        Started = Start,
-    };
+    public RunIdentity Identity { get; init; } =
+        new()
+        {
+            Id = "0123456789",
+            Project = "Shop.csproj",
+            Assembly = Suites.Assembly,
+            Framework = "net10.0",
+            Configuration = "Debug",
+            RunId = "run",
+            NodeId = "1",
+            Machine = "box",
+            Started = Start,
+        };
 
     public List<RunEvent> Events { get; } = [];
 
@@ -35,24 +36,67 @@ internal sealed class Story
     /// <summary>Two workers: a hook, a failure with output, a flaky test, a crash, and a class slower than its log.</summary>
     public static Story Eventful(RunIdentity? identity = null)
     {
-        var story = (identity is null ? new Story() : new() { Identity = identity }).Plan(2, ("Shop.Cart", 2, 2), ("Shop.Login", 1, 1), ("Shop.Search", 1, 1));
+        var story = (identity is null ? new Story() : new() { Identity = identity }).Plan(
+            2,
+            ("Shop.Cart", 2, 2),
+            ("Shop.Login", 1, 1),
+            ("Shop.Search", 1, 1)
+        );
         var flake = new AttemptFailed(story.Result("Shop.Login.T1", Outcome.Failed, 1, "timed out"), 2, 1);
         return story
             .At(1, new HookRan("ParallelWorkerSetup", 1, 0.5, Succeeded: true))
-            .Begin(1, 1, "Shop.Cart").Begin(1, 2, "Shop.Login", "Shop.Search")
-            .Pass(3, 1, "Shop.Cart.T1").At(3, flake)
-            .At(4, new TestFinished(story.Result("Shop.Search.T1", Outcome.Failed, 0, "The test host died while this test ran: exit code 3"), 2))
+            .Begin(1, 1, "Shop.Cart")
+            .Begin(1, 2, "Shop.Login", "Shop.Search")
+            .Pass(3, 1, "Shop.Cart.T1")
+            .At(3, flake)
+            .At(
+                4,
+                new TestFinished(
+                    story.Result(
+                        "Shop.Search.T1",
+                        Outcome.Failed,
+                        0,
+                        "The test host died while this test ran: exit code 3"
+                    ),
+                    2
+                )
+            )
             .End(4, 2, "exit code 3", ("Shop.Login.T1", 2, 3), ("Shop.Search.T1", 3, null))
             .Begin(4, 2, attempt: 2, "Shop.Login")
-            .At(6, new TestFinished(story.Result("Shop.Cart.T2", Outcome.Failed, 3, "Expected 2\nbut was 3", "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"), 1))
+            .At(
+                6,
+                new TestFinished(
+                    story.Result(
+                        "Shop.Cart.T2",
+                        Outcome.Failed,
+                        3,
+                        "Expected 2\nbut was 3",
+                        "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12",
+                        "adding a pear"
+                    ),
+                    1
+                )
+            )
             .End(6.5, 1, null, ("Shop.Cart.T1", 2, 3), ("Shop.Cart.T2", 3, 6))
             .At(7, new TestFinished(story.Result("Shop.Login.T1", Outcome.Passed, 1), 2) { Earlier = [flake] })
             .End(7.5, 2, null, ("Shop.Login.T1", 6, 7))
-            .At(8, new Noted("one class bounds the run")).Finish(8);
+            .At(8, new Noted("one class bounds the run"))
+            .Finish(8);
     }
 
-    public static Story OfOddText() => new Story()
-        .At(1, new TestFinished(new(new("key", "Shop.Odd", "Shop.Odd.Row", $"Row({Odd})"), Outcome.Failed, 1, Odd) { Decode = _ => new("", Odd) }, 1)).Finish(2);
+    public static Story OfOddText() =>
+        new Story()
+            .At(
+                1,
+                new TestFinished(
+                    new(new("key", "Shop.Odd", "Shop.Odd.Row", $"Row({Odd})"), Outcome.Failed, 1, Odd)
+                    {
+                        Decode = _ => new("", Odd),
+                    },
+                    1
+                )
+            )
+            .Finish(2);
 
     public static string Text(IEnumerable<string> lines) => string.Join('\n', lines);
 
@@ -68,8 +112,18 @@ internal sealed class Story
     {
         Inventory = Suites.Of([.. classes.Select(entry => (entry.Name, entry.Tests))]);
         Array.ForEach(Array.FindAll(classes, entry => entry.Seconds > 0), entry => Logged[entry.Name] = entry.Seconds);
-        var units = Inventory.Classes.Select(testClass => new Unit(testClass.Name, testClass.Tests, Logged.GetValueOrDefault(testClass.Name, testClass.Tests.Count)));
-        return At(0.5, new RunPlanned(new(Inventory, [.. units], workers, "grouped by runtime", HasTimes: Logged.Count > 0), DryRun: false));
+        var units = Inventory.Classes.Select(testClass => new Unit(
+            testClass.Name,
+            testClass.Tests,
+            Logged.GetValueOrDefault(testClass.Name, testClass.Tests.Count)
+        ));
+        return At(
+            0.5,
+            new RunPlanned(
+                new(Inventory, [.. units], workers, "grouped by runtime", HasTimes: Logged.Count > 0),
+                DryRun: false
+            )
+        );
     }
 
     public Story Begin(double at, int worker, params string[] classes) => Begin(at, worker, 1, classes);
@@ -77,7 +131,20 @@ internal sealed class Story
     public Story Begin(double at, int worker, int attempt, params string[] classes)
     {
         var names = classes.ToHashSet();
-        return At(at, new BatchStarted(batches[worker] = new(++lastBatch, worker, [.. Inventory.Tests.Where(test => names.Contains(test.Class))], 0) { Attempt = attempt }));
+        return At(
+            at,
+            new BatchStarted(
+                batches[worker] = new(
+                    ++lastBatch,
+                    worker,
+                    [.. Inventory.Tests.Where(test => names.Contains(test.Class))],
+                    0
+                )
+                {
+                    Attempt = attempt,
+                }
+            )
+        );
     }
 
     /// <summary>The host uses half a CPU and 64 MB throughout.</summary>
@@ -85,20 +152,37 @@ internal sealed class Story
     {
         var journal = new HostJournal { Opened = spans.Length > 0 ? Clock(spans[0].From) : null };
         var tests = Inventory.Tests.ToDictionary(test => test.Key);
-        journal.Tests.AddRange(spans.Select(span => new TestSpan(tests[span.Test], Clock(span.From)) { End = span.To is { } to ? Clock(to) : null }));
+        journal.Tests.AddRange(
+            spans.Select(span => new TestSpan(tests[span.Test], Clock(span.From))
+            {
+                End = span.To is { } to ? Clock(to) : null,
+            })
+        );
         journal.Usage.AddRange([new(Clock(0), 0, 64 << 20), new(Clock(at), at / 2, 64 << 20)]);
         return At(at, new BatchFinished(batches[worker], new(death, journal), Complete: death is null));
     }
 
     public TestEntry Test(string key) => Inventory.Tests.Single(test => test.Key == key);
 
-    public TestResult Result(string test, Outcome outcome, double seconds, string? message = null, string stackTrace = "", string output = "") =>
-        new(Test(test), outcome, seconds, message) { Decode = _ => new(stackTrace, output) };
+    public TestResult Result(
+        string test,
+        Outcome outcome,
+        double seconds,
+        string? message = null,
+        string stackTrace = "",
+        string output = ""
+    ) => new(Test(test), outcome, seconds, message) { Decode = _ => new(stackTrace, output) };
 
-    public Story Pass(double at, int worker, string test) => At(at, new TestFinished(Result(test, Outcome.Passed, 1), worker));
+    public Story Pass(double at, int worker, string test) =>
+        At(at, new TestFinished(Result(test, Outcome.Passed, 1), worker));
 
     public Story Beat(double at, params (int Worker, string Test, double Seconds)[] running) =>
-        At(at, new Heartbeat(new([.. running.Select(entry => new RunningTest(entry.Worker, Test(entry.Test), entry.Seconds))])));
+        At(
+            at,
+            new Heartbeat(
+                new([.. running.Select(entry => new RunningTest(entry.Worker, Test(entry.Test), entry.Seconds))])
+            )
+        );
 
     public Story Finish(double at, bool cancelled = false) => At(at, new RunFinished(cancelled));
 
@@ -114,7 +198,11 @@ internal sealed class Story
     {
         var time = new FakeTimeProvider(DateTimeOffset.MinValue);
         using var stream = new MemoryStream();
-        using var writer = new RunWriter([stream], Identity, time) { KeepsAllOutput = allOutput, Logged = name => Logged.TryGetValue(name, out var seconds) ? seconds : null };
+        using var writer = new RunWriter([stream], Identity, time)
+        {
+            KeepsAllOutput = allOutput,
+            Logged = name => Logged.TryGetValue(name, out var seconds) ? seconds : null,
+        };
         foreach (var happened in Events)
         {
             time.SetUtcNow(DateTimeOffset.MinValue.AddSeconds(100 + happened.At));

@@ -20,7 +20,11 @@ public sealed class FingerprintTests : IDisposable
 
         Assert.Null(first.Difference(second));
         Assert.Equal(first, Fingerprint.Parse(second.ToString()));
-        Assert.StartsWith("different lists of tests", first.Difference(Of([Suites.Test("B", "N")])), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "different lists of tests",
+            first.Difference(Of([Suites.Test("B", "N")])),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -42,23 +46,34 @@ public sealed class FingerprintTests : IDisposable
         File.WriteAllText(folder["windows.txt"], "A\r\nB\r\n", Encoding.Unicode);
 
         Assert.Equal(listed, Of([], $"ParallelExclude={folder["windows.txt"]}"));
-        Assert.StartsWith("different filters", listed.Difference(Of([], $"ParallelInclude={folder["unix.txt"]}")), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "different filters",
+            listed.Difference(Of([], $"ParallelInclude={folder["unix.txt"]}")),
+            StringComparison.Ordinal
+        );
         Assert.StartsWith("different filters", Of([]).Difference(Of([], "Filter=Name~a")), StringComparison.Ordinal);
     }
 
     public void Dispose() => folder.Dispose();
 
     private Fingerprint Of(TestEntry[] tests, params string[] properties) =>
-        Fingerprint.Of(Suites.Config([$"TargetPath={folder["Shop.dll"]}", .. properties]), new(Suites.Assembly, tests), _ => null);
+        Fingerprint.Of(
+            Suites.Config([$"TargetPath={folder["Shop.dll"]}", .. properties]),
+            new(Suites.Assembly, tests),
+            _ => null
+        );
 
     private void Refer(Type library, string package)
     {
         File.Copy(library.Assembly.Location, folder["Library.dll"], overwrite: true);
-        folder.Write("Shop.deps.json", $$"""
+        folder.Write(
+            "Shop.deps.json",
+            $$"""
             {
               "targets": { "net": { "Library/1.0.0": { "runtime": { "Library.dll": { } } }, "{{package}}": { } } },
               "libraries": { "Library/1.0.0": { "type": "project" }, "{{package}}": { "type": "package" } }
             }
-            """);
+            """
+        );
     }
 }

@@ -19,12 +19,25 @@ public class NodePlannerTests
     [InlineData(180, 1, 3, 60, 1, "3 nodes, 260: the target of 3 m 0 s needs more nodes than the maximum of 3")]
     [InlineData(90, 1, 50, 60, 2, "6 nodes, 110: the target of 90.0 s is out of reach: C0 takes 50.0 s")]
     [InlineData(30, 1, 50, 60, 4, "3 nodes, 110: the target of 30.0 s is out of reach: a node's start-up takes 60.0 s")]
-    public void Picks_the_fewest_nodes_that_help_over_all_projects(double target, int min, int max, double startup, int workers, string expected)
+    public void Picks_the_fewest_nodes_that_help_over_all_projects(
+        double target,
+        int min,
+        int max,
+        double startup,
+        int workers,
+        string expected
+    )
     {
-        var chosen = new NodePlanner([Project("A", [50, 50, 50]), Project("B", [.. Enumerable.Repeat<double?>(50, 8), null])], new(target, min, max, startup, workers)).Plan();
+        var chosen = new NodePlanner(
+            [Project("A", [50, 50, 50]), Project("B", [.. Enumerable.Repeat<double?>(50, 8), null])],
+            new(target, min, max, startup, workers)
+        ).Plan();
 
         Assert.Equal(expected, $"{chosen.Plan.Shards} nodes, {chosen.Seconds!.Max():0}: {chosen.Why}");
-        Assert.Equal(Enumerable.Range(1, chosen.Plan.Shards), chosen.Plan.Projects.SelectMany(project => project.Units).Select(unit => unit.Shard).Distinct().Order());
+        Assert.Equal(
+            Enumerable.Range(1, chosen.Plan.Shards),
+            chosen.Plan.Projects.SelectMany(project => project.Units).Select(unit => unit.Shard).Distinct().Order()
+        );
     }
 
     [Fact]
@@ -34,7 +47,15 @@ public class NodePlannerTests
         var goal = new NodeGoal(100, 1, 10, 0, 8);
 
         Assert.Equal(1, new NodePlanner([project], goal).Plan().Plan.Shards);
-        Assert.Equal(2, new NodePlanner([project with { Units = [.. project.Units.Select(unit => unit with { Alone = true })] }], goal).Plan().Plan.Shards);
+        Assert.Equal(
+            2,
+            new NodePlanner(
+                [project with { Units = [.. project.Units.Select(unit => unit with { Alone = true })] }],
+                goal
+            )
+                .Plan()
+                .Plan.Shards
+        );
     }
 
     [Fact]
@@ -57,7 +78,8 @@ public class NodePlannerTests
 
         Assert.Equal(
             [(1, false, new PlannedClass("日本語", 12, 41.5)), (2, true, new("B", 3, null))],
-            plan.UnitsOf("Shop", "net10.0").Select(unit => (unit.Shard, unit.Alone, unit.Classes.Single())));
+            plan.UnitsOf("Shop", "net10.0").Select(unit => (unit.Shard, unit.Alone, unit.Classes.Single()))
+        );
         Assert.Empty(plan.UnitsOf("Shop", "net8.0"));
     }
 
@@ -72,10 +94,18 @@ public class NodePlannerTests
     public void A_plan_that_cannot_be_followed_is_an_error(string good, string bad, string expected)
     {
         using var folder = new TempFolder();
-        var options = new ShardOptions(new(1, 2), folder.Write("plan.json", Sample.Replace(good, bad, StringComparison.Ordinal)));
+        var options = new ShardOptions(
+            new(1, 2),
+            folder.Write("plan.json", Sample.Replace(good, bad, StringComparison.Ordinal))
+        );
 
-        Assert.Contains(expected, Assert.Throws<UserErrorException>(options.ReadPlan).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected,
+            Assert.Throws<UserErrorException>(options.ReadPlan).Message,
+            StringComparison.Ordinal
+        );
     }
 
-    private static PlannedProject Project(string name, double?[] seconds) => new(name, "net10.0", [.. seconds.Select((time, index) => new PlannedUnit(1, [new($"C{index}", 1, time)]))]);
+    private static PlannedProject Project(string name, double?[] seconds) =>
+        new(name, "net10.0", [.. seconds.Select((time, index) => new PlannedUnit(1, [new($"C{index}", 1, time)]))]);
 }

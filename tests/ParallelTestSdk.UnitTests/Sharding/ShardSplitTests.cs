@@ -8,24 +8,60 @@ public class ShardSplitTests
 
     [Fact]
     public void Every_test_is_in_one_shard_whatever_the_order_and_rows_that_a_node_discovers() =>
-        Gen.Select(Gen.Select(Gen.Int[1, 4], Gen.Int[0, 3], Gen.Int[-2, 5]).Array[0, 20], Gen.Int[1, 25], Gen.OneOfConst("Auto", "Count", "Hash")).Sample((classes, count, mode) =>
-        {
-            var facts = new SuiteFacts(classes.Index().ToDictionary(entry => $"C{entry.Index}", entry => new ClassFacts { Collection = entry.Item.Item2 == 0 ? "bound" : null }));
-            var log = Suites.Log([.. classes.Index().Where(entry => entry.Item.Item3 >= 0).Select(entry => ($"C{entry.Index}", (double)entry.Item.Item3))]);
-            var splits = Enumerable.Range(1, count).Select(node =>
-            {
-                var tests = from entry in classes.Index()
-                            from method in Enumerable.Range(0, entry.Item.Item1)
-                            from row in Enumerable.Range(0, 1 + ((node + entry.Index) % 3))
-                            select Suites.Test($"C{entry.Index}", $"M{method}", $"({node}, {row})");
-                return new ShardSplit(new(Suites.Assembly, node % 2 == 0 ? tests : tests.Reverse()), facts, Suites.Options($"GroupBy={mode}"), count, log);
-            }).ToList();
-            var shares = splits.Select((split, index) => split.Of(index + 1)).ToList();
+        Gen.Select(
+                Gen.Select(Gen.Int[1, 4], Gen.Int[0, 3], Gen.Int[-2, 5]).Array[0, 20],
+                Gen.Int[1, 25],
+                Gen.OneOfConst("Auto", "Count", "Hash")
+            )
+            .Sample(
+                (classes, count, mode) =>
+                {
+                    var facts = new SuiteFacts(
+                        classes
+                            .Index()
+                            .ToDictionary(
+                                entry => $"C{entry.Index}",
+                                entry => new ClassFacts { Collection = entry.Item.Item2 == 0 ? "bound" : null }
+                            )
+                    );
+                    var log = Suites.Log([
+                        .. classes
+                            .Index()
+                            .Where(entry => entry.Item.Item3 >= 0)
+                            .Select(entry => ($"C{entry.Index}", (double)entry.Item.Item3)),
+                    ]);
+                    var splits = Enumerable
+                        .Range(1, count)
+                        .Select(node =>
+                        {
+                            var tests =
+                                from entry in classes.Index()
+                                from method in Enumerable.Range(0, entry.Item.Item1)
+                                from row in Enumerable.Range(0, 1 + ((node + entry.Index) % 3))
+                                select Suites.Test($"C{entry.Index}", $"M{method}", $"({node}, {row})");
+                            return new ShardSplit(
+                                new(Suites.Assembly, node % 2 == 0 ? tests : tests.Reverse()),
+                                facts,
+                                Suites.Options($"GroupBy={mode}"),
+                                count,
+                                log
+                            );
+                        })
+                        .ToList();
+                    var shares = splits.Select((split, index) => split.Of(index + 1)).ToList();
 
-            Assert.Single(splits.DistinctBy(split => split.Digest));
-            Assert.Equal(facts.Classes.Keys.Order(), shares.SelectMany(share => share.Classes).Select(entry => entry.Name).Order());
-            Assert.InRange(shares.Count(share => share.Classes.Any(entry => facts.Of(entry.Name).Collection is not null)), 0, 1);
-        });
+                    Assert.Single(splits.DistinctBy(split => split.Digest));
+                    Assert.Equal(
+                        facts.Classes.Keys.Order(),
+                        shares.SelectMany(share => share.Classes).Select(entry => entry.Name).Order()
+                    );
+                    Assert.InRange(
+                        shares.Count(share => share.Classes.Any(entry => facts.Of(entry.Name).Collection is not null)),
+                        0,
+                        1
+                    );
+                }
+            );
 
     [Theory]
     [InlineData("Auto", true, "by runtime: A B C | D")]
@@ -33,7 +69,13 @@ public class ShardSplitTests
     [InlineData("Count", true, "by count: A | B C D")]
     public void Shards_are_balanced_by_the_log_else_by_count(string mode, bool logged, string expected)
     {
-        var split = new ShardSplit(Four, SuiteFacts.None, Suites.Options($"GroupBy={mode}"), 2, logged ? Suites.Log(("A", 1), ("B", 1), ("C", 1), ("D", 9)) : new());
+        var split = new ShardSplit(
+            Four,
+            SuiteFacts.None,
+            Suites.Options($"GroupBy={mode}"),
+            2,
+            logged ? Suites.Log(("A", 1), ("B", 1), ("C", 1), ("D", 9)) : new()
+        );
 
         Assert.Equal(expected, $"{split.How}: {string.Join(" | ", Shares(split, 2).Order())}");
     }
@@ -42,24 +84,48 @@ public class ShardSplitTests
     public void A_hash_goes_by_the_seed_and_not_by_the_log()
     {
         var suite = Suites.Of([.. Enumerable.Range(0, 30).Select(index => ($"C{index}", 1))]);
-        ShardSplit By(string seed, RuntimeLog log) => new(suite, SuiteFacts.None, Suites.Options("GroupBy=Hash", $"ParallelSeed={seed}"), 3, log);
+        ShardSplit By(string seed, RuntimeLog log) =>
+            new(suite, SuiteFacts.None, Suites.Options("GroupBy=Hash", $"ParallelSeed={seed}"), 3, log);
 
         Assert.Equal(By("a", new()).Digest, By("a", Suites.Log(("C1", 50))).Digest);
         Assert.NotEqual(Shares(By("a", new()), 3), Shares(By("b", new()), 3));
     }
 
     [Fact]
-    public void Small_projects_do_not_all_land_on_the_first_shard() => Assert.Equal(
-        [1, 2, 3],
-        Enumerable.Range(0, 20)
-            .Select(index => new ShardSplit(new($"Project{index}", [Suites.Test("A", "M")]), SuiteFacts.None, Suites.Options(), 3, new()))
-            .Select(split => Shares(split, 3).IndexOf("A") + 1).Distinct().Order());
+    public void Small_projects_do_not_all_land_on_the_first_shard() =>
+        Assert.Equal(
+            [1, 2, 3],
+            Enumerable
+                .Range(0, 20)
+                .Select(index => new ShardSplit(
+                    new($"Project{index}", [Suites.Test("A", "M")]),
+                    SuiteFacts.None,
+                    Suites.Options(),
+                    3,
+                    new()
+                ))
+                .Select(split => Shares(split, 3).IndexOf("A") + 1)
+                .Distinct()
+                .Order()
+        );
 
     [Fact]
     public void A_stale_plan_is_followed_as_far_as_units_stay_whole()
     {
-        var facts = new SuiteFacts(new Dictionary<string, ClassFacts> { ["A"] = new() { Collection = "db" }, ["B"] = new() { Collection = "db" } });
-        PlannedUnit[] planned = [new(1, [new("A", 1, 1)]), new(3, [new("B", 1, 5)]), new(2, [new("C", 1, 1)]), new(1, [new("Gone", 1, 1)])];
+        var facts = new SuiteFacts(
+            new Dictionary<string, ClassFacts>
+            {
+                ["A"] = new() { Collection = "db" },
+                ["B"] = new() { Collection = "db" },
+            }
+        );
+        PlannedUnit[] planned =
+        [
+            new(1, [new("A", 1, 1)]),
+            new(3, [new("B", 1, 5)]),
+            new(2, [new("C", 1, 1)]),
+            new(1, [new("Gone", 1, 1)]),
+        ];
 
         var shares = Shares(new(Four, facts, Suites.Options(), 3, new(), planned), 3);
 
@@ -74,7 +140,18 @@ public class ShardSplitTests
         config.Items.Add(new("ParallelGroup", "licences") { Metadata = { ["Match"] = "*", ["MaxAtOnce"] = "3" } });
         var options = RunOptions.Read(config, cpus: 4);
         int[] Caps(int count) =>
-            [.. Enumerable.Range(1, count).SelectMany(shard => new ShardSplit(Four, SuiteFacts.None, options, count, new()).GroupsOf(shard, options.Isolation.Groups)).Select(group => group.MaxAtOnce).Order()];
+            [
+                .. Enumerable
+                    .Range(1, count)
+                    .SelectMany(shard =>
+                        new ShardSplit(Four, SuiteFacts.None, options, count, new()).GroupsOf(
+                            shard,
+                            options.Isolation.Groups
+                        )
+                    )
+                    .Select(group => group.MaxAtOnce)
+                    .Order(),
+            ];
 
         Assert.Equal([1, 2], Caps(2));
         Assert.Equal([1, 1, 1], Caps(5));
@@ -90,17 +167,32 @@ public class ShardSplitTests
     [InlineData("ParallelShardPlan=plan.json", "PTS004: ParallelShardPlan needs ParallelShard")]
     [InlineData("ParallelShard=1/2 ParallelQueue=redis://localhost", "PTS004: ParallelShard and ParallelQueue")]
     [InlineData("ParallelShard=1/2 ParallelLastFailed=only", "PTS004: ParallelShard and ParallelLastFailed=Only")]
-    public void Bad_options_are_refused(string properties, string expected) => Assert.StartsWith(
-        expected, Assert.Throws<UserErrorException>(() => ShardOptions.Read(new(Suites.Config(properties.Split(' ')).Properties), _ => null)).Coded, StringComparison.Ordinal);
+    public void Bad_options_are_refused(string properties, string expected) =>
+        Assert.StartsWith(
+            expected,
+            Assert
+                .Throws<UserErrorException>(() =>
+                    ShardOptions.Read(new(Suites.Config(properties.Split(' ')).Properties), _ => null)
+                )
+                .Coded,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_shard_is_never_left_to_a_plain_run()
     {
         var options = Suites.Options("ParallelShard= 2 / 4 ");
 
-        Assert.Equal((new Shard(2, 4), true, "ParallelShard"), (options.Shard!.Shard, options.NeedsCoordinator, options.NeverPlainly));
+        Assert.Equal(
+            (new Shard(2, 4), true, "ParallelShard"),
+            (options.Shard!.Shard, options.NeedsCoordinator, options.NeverPlainly)
+        );
     }
 
     private static List<string> Shares(ShardSplit split, int count) =>
-        [.. Enumerable.Range(1, count).Select(shard => string.Join(' ', split.Of(shard).Classes.Select(entry => entry.Name)))];
+        [
+            .. Enumerable
+                .Range(1, count)
+                .Select(shard => string.Join(' ', split.Of(shard).Classes.Select(entry => entry.Name))),
+        ];
 }

@@ -2,23 +2,29 @@ namespace ParallelTestSdk.UnitTests;
 
 public class ClassTimerTests
 {
-    private static readonly SuiteFacts Facts = new(new Dictionary<string, ClassFacts>
-    {
-        ["SetUp"] = new() { HasSetup = true },
-        ["TearDown"] = new() { HasTeardown = true },
-    });
+    private static readonly SuiteFacts Facts = new(
+        new Dictionary<string, ClassFacts>
+        {
+            ["SetUp"] = new() { HasSetup = true },
+            ["TearDown"] = new() { HasTeardown = true },
+        }
+    );
 
     [Fact]
-    public void The_wait_before_a_class_is_its_fixture() => Assert.Equal("A=1 SetUp=10 B=1", Times(1, 13, ("A", 1, 2), ("SetUp", 12, 12), ("B", 12, 13)));
+    public void The_wait_before_a_class_is_its_fixture() =>
+        Assert.Equal("A=1 SetUp=10 B=1", Times(1, 13, ("A", 1, 2), ("SetUp", 12, 12), ("B", 12, 13)));
 
     [Fact]
-    public void The_wait_after_a_class_with_a_teardown_is_its_own() => Assert.Equal("TearDown=11 A=1", Times(1, 13, ("TearDown", 1, 2), ("A", 12, 13)));
+    public void The_wait_after_a_class_with_a_teardown_is_its_own() =>
+        Assert.Equal("TearDown=11 A=1", Times(1, 13, ("TearDown", 1, 2), ("A", 12, 13)));
 
     [Fact]
-    public void The_last_class_has_its_teardown() => Assert.Equal("A=1 TearDown=10", Times(1, 12, ("A", 1, 2), ("TearDown", 2, 2)));
+    public void The_last_class_has_its_teardown() =>
+        Assert.Equal("A=1 TearDown=10", Times(1, 12, ("A", 1, 2), ("TearDown", 2, 2)));
 
     [Fact]
-    public void The_first_class_has_its_fixture_but_not_the_hosts_start() => Assert.Equal("SetUp=10", Times(1, 11, ("SetUp", 11, 11)));
+    public void The_first_class_has_its_fixture_but_not_the_hosts_start() =>
+        Assert.Equal("SetUp=10", Times(1, 11, ("SetUp", 11, 11)));
 
     [Fact]
     public void A_fixture_shows_though_another_thread_ran_tests_meanwhile() =>
@@ -35,12 +41,19 @@ public class ClassTimerTests
     }
 
     private static string Times(int threads, double closed, params (string Class, double Start, double End)[] tests) =>
-        string.Join(' ', new ClassTimer(Facts, threads).Time(Journal(closed, tests), usualStartup: 1).Select(span => $"{span.Name}={span.To - span.From}"));
+        string.Join(
+            ' ',
+            new ClassTimer(Facts, threads)
+                .Time(Journal(closed, tests), usualStartup: 1)
+                .Select(span => $"{span.Name}={span.To - span.From}")
+        );
 
     private static HostJournal Journal(double closed, params (string Class, double Start, double End)[] tests)
     {
         var journal = new HostJournal { Opened = 0, Closed = closed };
-        journal.Tests.AddRange(tests.Select(test => new TestSpan(Suites.Test(test.Class, "T"), test.Start) { End = test.End }));
+        journal.Tests.AddRange(
+            tests.Select(test => new TestSpan(Suites.Test(test.Class, "T"), test.Start) { End = test.End })
+        );
         return journal;
     }
 }

@@ -33,19 +33,33 @@ public sealed class HistoryTests : IDisposable
     [Fact]
     public void A_profile_of_format_1_opens_whole()
     {
-        const string Sample = "# ParallelTestSdk profile, format 1\nstartup\t0.615\n# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n"
+        const string Sample =
+            "# ParallelTestSdk profile, format 1\nstartup\t0.615\n# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n"
             + "class\tA\t2.000\t0.500\t1.250\t84414464\t3\twhole\nexists\tA\n";
 
         Assert.Equal(Sample, Profile.Parse(Sample + "later\tkind\n").Format());
     }
 
-    private void Record(string framework, bool full, params (string Name, double Seconds, int Tests, bool Whole)[] classes)
+    private void Record(
+        string framework,
+        bool full,
+        params (string Name, double Seconds, int Tests, bool Whole)[] classes
+    )
     {
         var measured = new Profile();
-        Array.ForEach(classes, entry => measured.Classes[entry.Name] = new(entry.Seconds, 0, 0, 0, entry.Tests, entry.Whole));
+        Array.ForEach(classes, entry =>
+            measured.Classes[entry.Name] = new(entry.Seconds, 0, 0, 0, entry.Tests, entry.Whole)
+        );
         measured.Existing.UnionWith(full ? measured.Classes.Keys : []);
         History.Record(
-            Suites.Config("TargetPath=Shop.dll", $"StateFolder={folder.Root}", $"ParallelRuntimeLog={folder["log"]}", $"TargetFramework={framework}", "TargetFrameworks=net8.0;net10.0"),
-            measured);
+            Suites.Config(
+                "TargetPath=Shop.dll",
+                $"StateFolder={folder.Root}",
+                $"ParallelRuntimeLog={folder["log"]}",
+                $"TargetFramework={framework}",
+                "TargetFrameworks=net8.0;net10.0"
+            ),
+            measured
+        );
     }
 }

@@ -21,7 +21,14 @@ public sealed class ExecTests : IDisposable
     [SkippableFact]
     public void In_turn_each_worker_has_its_own_port_and_folder_and_one_failure_stops_no_other()
     {
-        Assert.False(Execute(["touch \"$TEMP_DIR/x\"; printf '%s|%s' $PORT \"$TEMP_DIR\"; [ $TEST_ENV_NUMBER != 2 ] || { echo no >&2; exit 3; }"], serial: true));
+        Assert.False(
+            Execute(
+                [
+                    "touch \"$TEMP_DIR/x\"; printf '%s|%s' $PORT \"$TEMP_DIR\"; [ $TEST_ENV_NUMBER != 2 ] || { echo no >&2; exit 3; }",
+                ],
+                serial: true
+            )
+        );
 
         var lines = Lines(output).Select(line => line.Split([' ', '|'], 3)).ToList();
         Assert.Equal(["[1]", "[2]", "[3]"], lines.Select(line => line[0]));
@@ -43,17 +50,28 @@ public sealed class ExecTests : IDisposable
     {
         NeedsSh();
         using var cancel = new CancellationTokenSource(Long);
-        var running = Task.Run(() => Execute([$"sleep 300 & touch '{folder.Root}'/$!; wait"], cancellation: cancel.Token));
+        var running = Task.Run(() =>
+            Execute([$"sleep 300 & touch '{folder.Root}'/$!; wait"], cancellation: cancel.Token)
+        );
         await TestWait.UntilAsync(() => Directory.GetFiles(folder.Root).Length == 3, Long);
 
         await cancel.CancelAsync();
 
         Assert.False(await running);
-        Assert.Equal(Enumerable.Range(1, 3).Select(worker => $"error: worker {worker}: cancelled."), Lines(errors).Where(line => line[0] != '['));
+        Assert.Equal(
+            Enumerable.Range(1, 3).Select(worker => $"error: worker {worker}: cancelled."),
+            Lines(errors).Where(line => line[0] != '[')
+        );
         var sleepers = Directory.GetFiles(folder.Root).Select(Path.GetFileName).ToList();
 
         // An orphan that nobody reaps keeps its id, and has no memory.
-        await TestWait.UntilAsync(() => !Process.GetProcessesByName("sleep").Any(sleep => sleepers.Contains($"{sleep.Id}") && sleep.WorkingSet64 > 0), Long);
+        await TestWait.UntilAsync(
+            () =>
+                !Process
+                    .GetProcessesByName("sleep")
+                    .Any(sleep => sleepers.Contains($"{sleep.Id}") && sleep.WorkingSet64 > 0),
+            Long
+        );
     }
 
     [SkippableFact]
@@ -66,7 +84,14 @@ public sealed class ExecTests : IDisposable
 
     [Fact]
     public void A_plain_run_has_no_workers() =>
-        Assert.Contains("ParallelWorkers is 0", Assert.Throws<UserErrorException>(() => new EachWorker(Config("0"), output, errors).Execute(["exit 0"], false, default)).Message);
+        Assert.Contains(
+            "ParallelWorkers is 0",
+            Assert
+                .Throws<UserErrorException>(() =>
+                    new EachWorker(Config("0"), output, errors).Execute(["exit 0"], false, default)
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData("'--serail' is neither an option nor a program.", "--serail", "--", "env")]
@@ -76,18 +101,27 @@ public sealed class ExecTests : IDisposable
     {
         var parsed = Commands.Root().Parse(["exec", .. arguments]);
 
-        Assert.StartsWith(error ?? "npm @scope/name --help -p --serial", parsed.Errors is [var first, ..] ? first.Message : string.Join(' ', parsed.GetValue<string[]>("command")!));
+        Assert.StartsWith(
+            error ?? "npm @scope/name --help -p --serial",
+            parsed.Errors is [var first, ..] ? first.Message : string.Join(' ', parsed.GetValue<string[]>("command")!)
+        );
     }
 
     private static void NeedsSh() => Skip.If(OperatingSystem.IsWindows(), "These commands are for sh.");
 
-    private static string[] Lines(StringWriter writer) => writer.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Lines(StringWriter writer) =>
+        writer.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    private static RunConfig Config(string workers) => new()
-    {
-        ["ParallelWorkers"] = workers,
-        Items = { new("ParallelEnv", "PORT") { Metadata = { ["Value"] = "{port}" } }, new("ParallelEnv", "TEMP_DIR") { Metadata = { ["Value"] = "{temp}" } } },
-    };
+    private static RunConfig Config(string workers) =>
+        new()
+        {
+            ["ParallelWorkers"] = workers,
+            Items =
+            {
+                new("ParallelEnv", "PORT") { Metadata = { ["Value"] = "{port}" } },
+                new("ParallelEnv", "TEMP_DIR") { Metadata = { ["Value"] = "{temp}" } },
+            },
+        };
 
     private bool Execute(string[] words, bool serial = false, CancellationToken cancellation = default)
     {

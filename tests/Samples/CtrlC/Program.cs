@@ -2,7 +2,8 @@ using System.Runtime.InteropServices;
 
 // Presses Ctrl+C in the Windows console of the process with the given id. That takes joining the console, which the tests' own process cannot afford.
 FreeConsole();
-var pressed = AttachConsole(int.Parse(args[0])) && SetConsoleCtrlHandler(0, add: true) && GenerateConsoleCtrlEvent(0, 0);
+var pressed =
+    AttachConsole(int.Parse(args[0])) && SetConsoleCtrlHandler(0, add: true) && GenerateConsoleCtrlEvent(0, 0);
 return pressed ? 0 : 1;
 
 [DllImport("kernel32")]

@@ -84,12 +84,20 @@ internal static class Shared
 {
     private static readonly TimeSpan Stay = TimeSpan.FromSeconds(3);
 
-    public static IDisposable OpenFile() => new FileStream(
-        Path.Combine(Environment.GetEnvironmentVariable("TEST_FOLDER") ?? Path.GetTempPath(), "planted.db"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+    public static IDisposable OpenFile() =>
+        new FileStream(
+            Path.Combine(Environment.GetEnvironmentVariable("TEST_FOLDER") ?? Path.GetTempPath(), "planted.db"),
+            FileMode.OpenOrCreate,
+            FileAccess.ReadWrite,
+            FileShare.None
+        );
 
     public static IDisposable Listen()
     {
-        var listener = new TcpListener(IPAddress.Loopback, int.Parse(Environment.GetEnvironmentVariable("TEST_PORT") ?? "28417"));
+        var listener = new TcpListener(
+            IPAddress.Loopback,
+            int.Parse(Environment.GetEnvironmentVariable("TEST_PORT") ?? "28417")
+        );
         listener.Start();
         return listener;
     }

@@ -9,8 +9,9 @@ namespace Shop;
 public abstract class DatabaseTest
 {
     // An IDE's run has no ParallelEnv.
-    private static readonly NpgsqlDataSource Database =
-        NpgsqlDataSource.Create(Environment.GetEnvironmentVariable("ConnectionStrings__Shop") ?? "Host=localhost;Database=shop_template");
+    private static readonly NpgsqlDataSource Database = NpgsqlDataSource.Create(
+        Environment.GetEnvironmentVariable("ConnectionStrings__Shop") ?? "Host=localhost;Database=shop_template"
+    );
 
     protected DatabaseTest() => Sql("TRUNCATE customers, orders");
 
@@ -48,7 +49,9 @@ public class Renaming : DatabaseTest
     [Fact]
     public void Keeps_the_orders()
     {
-        Sql("INSERT INTO customers VALUES ('Di'); INSERT INTO orders VALUES ('Di', 1); UPDATE customers SET name = 'Dina' WHERE name = 'Di'");
+        Sql(
+            "INSERT INTO customers VALUES ('Di'); INSERT INTO orders VALUES ('Di', 1); UPDATE customers SET name = 'Dina' WHERE name = 'Di'"
+        );
         Probe.Test(this);
         Assert.Equal("Dina", Sql("SELECT string_agg(customer, ',') FROM orders"));
     }
@@ -59,7 +62,9 @@ public class Leaving : DatabaseTest
     [Fact]
     public void Removes_only_the_own_orders()
     {
-        Sql("INSERT INTO customers VALUES ('Ed'), ('Flo'); INSERT INTO orders VALUES ('Ed', 3), ('Flo', 4); DELETE FROM customers WHERE name = 'Ed'");
+        Sql(
+            "INSERT INTO customers VALUES ('Ed'), ('Flo'); INSERT INTO orders VALUES ('Ed', 3), ('Flo', 4); DELETE FROM customers WHERE name = 'Ed'"
+        );
         Probe.Test(this);
         Assert.Equal("Flo", Sql("SELECT string_agg(customer, ',') FROM orders"));
     }

@@ -12,9 +12,16 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
         var failure = host.Connect() is { } connection ? Converse(connection, host) : Died(host);
         var inventory = new Inventory(assembly, tests);
         var why = failure
-            ?? (adapters.FirstOrDefault(adapter => !TestNames.IsXunit(adapter) && !TestNames.IsMSTest(adapter)) is { } other ? $"the selection of the adapter {other} is not known to be exact" : null)
+            ?? (
+                adapters.FirstOrDefault(adapter => !TestNames.IsXunit(adapter) && !TestNames.IsMSTest(adapter))
+                    is { } other
+                    ? $"the selection of the adapter {other} is not known to be exact"
+                    : null
+            )
             ?? (FilterSelector.Unselectable(inventory) is { } name ? $"no filter can name the test {name}" : null);
-        return why is null ? (new(inventory), new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? "")) : (Discovery.None(why), new Selector());
+        return why is null
+            ? (new(inventory), new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? ""))
+            : (Discovery.None(why), new Selector());
     }
 
     private static string Died(HostSession host) => $"the host died during discovery: {host.Death().Split('\n')[0]}";
@@ -42,7 +49,11 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
                     TestCaseReader.ReadTests(ref json, Add);
                     return error
                         ?? (aborted.Find("IsAborted"u8) && aborted.GetBoolean() ? "discovery was aborted" : null)
-                        ?? (total.Find("TotalTests"u8) && total.GetInt64() > tests.Count ? $"discovery counted {total.GetInt64()} tests but listed {tests.Count}" : null);
+                        ?? (
+                            total.Find("TotalTests"u8) && total.GetInt64() > tests.Count
+                                ? $"discovery counted {total.GetInt64()} tests but listed {tests.Count}"
+                                : null
+                        );
             }
         }
 
@@ -52,7 +63,12 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
     private void Add(WireTest test)
     {
         adapters.Add(test.Adapter);
-        tests.Add(new AdapterTest(test, Shared(TestNames.ClassOfMethod(test.FullName)), Shared(test.FullName)) { Traits = test.Traits ?? (IReadOnlyList<Trait>)[] });
+        tests.Add(
+            new AdapterTest(test, Shared(TestNames.ClassOfMethod(test.FullName)), Shared(test.FullName))
+            {
+                Traits = test.Traits ?? (IReadOnlyList<Trait>)[],
+            }
+        );
     }
 
     private string Shared(string name) => names.Add(name) || !names.TryGetValue(name, out var first) ? name : first;

@@ -3,7 +3,8 @@ using System.Text;
 namespace ParallelTestSdk.Runner;
 
 /// <summary>A test of xUnit or MSTest.</summary>
-internal sealed class AdapterTest(WireTest test, string className, string method) : TestEntry(test.Id, className, method, test.DisplayName)
+internal sealed class AdapterTest(WireTest test, string className, string method)
+    : TestEntry(test.Id, className, method, test.DisplayName)
 {
     public bool IsMSTest { get; } = TestNames.IsMSTest(test.Adapter);
 }
@@ -13,7 +14,9 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
 {
     private const string Special = @"\()&|=!~";
 
-    private readonly Dictionary<string, int> rows = inventory.Tests.GroupBy(test => test.Method).ToDictionary(method => method.Key, method => method.Count());
+    private readonly Dictionary<string, int> rows = inventory
+        .Tests.GroupBy(test => test.Method)
+        .ToDictionary(method => method.Key, method => method.Count());
 
     /// <summary>
     /// A filter of one property and one operator is a hash look-up, and any other is tried term by term on each
@@ -23,9 +26,11 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
 
     public override bool ReportsInStep => TestNames.IsMSTest(adapter);
 
-    public override IEnumerable<(string Path, string Value)> SerialSettings => TestNames.IsXunit(adapter) ? [("xUnit/ParallelizeTestCollections", "false")] : [];
+    public override IEnumerable<(string Path, string Value)> SerialSettings =>
+        TestNames.IsXunit(adapter) ? [("xUnit/ParallelizeTestCollections", "false")] : [];
 
-    public static string? Unselectable(Inventory inventory) => inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
+    public static string? Unselectable(Inventory inventory) =>
+        inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
 
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
@@ -40,10 +45,19 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
             var term = $"FullyQualifiedName={Escape(method.Key)}";
             var someRows = method.Count() < rows[method.Key] && method.All(test => CanSelect(test.Name));
             var property = method.First() is AdapterTest { IsMSTest: true } ? "Name" : "DisplayName";
-            terms.Add(someRows ? $"({term}&({string.Join('|', method.Select(test => $"{property}={Escape(test.Name)}"))}))" : term);
+            terms.Add(
+                someRows
+                    ? $"({term}&({string.Join('|', method.Select(test => $"{property}={Escape(test.Name)}"))}))"
+                    : term
+            );
         }
 
-        return new(repeatUserFilter ? $"({userFilter})&({Balanced(terms, 0, terms.Count)})" : terms.Exists(term => term[0] == '(') ? Balanced(terms, 0, terms.Count) : string.Join('|', terms), []);
+        return new(
+            repeatUserFilter ? $"({userFilter})&({Balanced(terms, 0, terms.Count)})"
+                : terms.Exists(term => term[0] == '(') ? Balanced(terms, 0, terms.Count)
+                : string.Join('|', terms),
+            []
+        );
     }
 
     public override WireTest Describe(TestEntry test) => base.Describe(test) with { Adapter = adapter };
@@ -59,11 +73,21 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         return escaped.ToString();
     }
 
-    public static bool NamesOnlyMethods(string filter) => !filter.Contains('\\') && filter.Split('(', ')', '&', '|').All(condition =>
-        condition.IndexOfAny(['=', '!', '~']) is var sign && (sign < 0 || condition[..sign].Trim().Equals("FullyQualifiedName", StringComparison.OrdinalIgnoreCase)));
+    public static bool NamesOnlyMethods(string filter) =>
+        !filter.Contains('\\')
+        && filter
+            .Split('(', ')', '&', '|')
+            .All(condition =>
+                condition.IndexOfAny(['=', '!', '~']) is var sign
+                && (
+                    sign < 0
+                    || condition[..sign].Trim().Equals("FullyQualifiedName", StringComparison.OrdinalIgnoreCase)
+                )
+            );
 
     /// <summary>Older hosts evaluate a filter by recursion, and a chain of thousands of terms overflows their stack.</summary>
-    private static string Balanced(List<string> terms, int start, int count) => count <= 8
-        ? string.Join('|', terms.GetRange(start, count))
-        : $"({Balanced(terms, start, count / 2)})|({Balanced(terms, start + (count / 2), count - (count / 2))})";
+    private static string Balanced(List<string> terms, int start, int count) =>
+        count <= 8
+            ? string.Join('|', terms.GetRange(start, count))
+            : $"({Balanced(terms, start, count / 2)})|({Balanced(terms, start + (count / 2), count - (count / 2))})";
 }

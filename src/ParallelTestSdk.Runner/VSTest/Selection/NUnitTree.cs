@@ -3,7 +3,8 @@ namespace ParallelTestSdk.Runner;
 /// <param name="TypeName">NUnit's name for the class, which all instances of a generic or parameterised one share.</param>
 internal sealed record NUnitFixture(string FullName, string TypeName);
 
-internal sealed class NUnitTest(string fullName, string name, NUnitFixture fixture, string className, string method) : TestEntry(fullName, className, $"{className}.{method}", fullName)
+internal sealed class NUnitTest(string fullName, string name, NUnitFixture fixture, string className, string method)
+    : TestEntry(fullName, className, $"{className}.{method}", fullName)
 {
     public NUnitFixture Fixture { get; } = fixture;
 
@@ -27,7 +28,10 @@ internal sealed class NUnitTree
     public string FilterXml { get; }
 
     /// <summary>A plain run lists the explicit tests that it passes over, unless the adapter turns its filter into a list of names.</summary>
-    public bool ListsExplicit => FilterXml.Length == 0 || FilterXml.Contains("<cat>", StringComparison.Ordinal) || FilterXml.Contains("<partition>", StringComparison.Ordinal);
+    public bool ListsExplicit =>
+        FilterXml.Length == 0
+        || FilterXml.Contains("<cat>", StringComparison.Ordinal)
+        || FilterXml.Contains("<partition>", StringComparison.Ordinal);
 
     /// <summary>The selected tests that are not explicit.</summary>
     public List<NUnitTest> Tests { get; } = [];
@@ -40,11 +44,17 @@ internal sealed class NUnitTree
     private void Read(NUnitFixture? parent, IReadOnlyList<Trait> inherited, bool isExplicit, int depth)
     {
         var isSuite = answer.ReadBoolean();
-        var (name, fullName, typeName, method) = (answer.ReadString(), answer.ReadString(), answer.ReadString(), answer.ReadString());
+        var (name, fullName, typeName, method) = (
+            answer.ReadString(),
+            answer.ReadString(),
+            answer.ReadString(),
+            answer.ReadString()
+        );
         isExplicit |= answer.ReadString() == "Explicit";
-        var isFixture = answer.ReadString() is not ("ParameterizedMethod" or "GenericMethod" or "Theory") && typeName.Length > 0;
+        var isFixture =
+            answer.ReadString() is not ("ParameterizedMethod" or "GenericMethod" or "Theory") && typeName.Length > 0;
         var traits = inherited;
-        for (string key; (key = answer.ReadString()).Length > 0;)
+        for (string key; (key = answer.ReadString()).Length > 0; )
         {
             // An assembly's own ParallelScope only turns NUnit's threads on or off.
             var trait = new Trait(key, answer.ReadString());
@@ -63,7 +73,9 @@ internal sealed class NUnitTree
         else if (answer.ReadBoolean())
         {
             var fixture = parent ?? new(fullName, typeName);
-            (isExplicit ? Explicit : Tests).Add(new(fullName, name, fixture, TypeNames.Plain(fixture.TypeName), method) { Traits = traits });
+            (isExplicit ? Explicit : Tests).Add(
+                new(fullName, name, fixture, TypeNames.Plain(fixture.TypeName), method) { Traits = traits }
+            );
         }
     }
 }

@@ -16,18 +16,29 @@ internal class Selector
     /// <summary>What it takes, beyond DisableParallelization, for the adapter to run and report one test at a time.</summary>
     public virtual IEnumerable<(string Path, string Value)> SerialSettings => [];
 
-    public virtual Share Select(IReadOnlyList<TestEntry> tests) => throw new InvalidOperationException("No tests were discovered to select from.");
+    public virtual Share Select(IReadOnlyList<TestEntry> tests) =>
+        throw new InvalidOperationException("No tests were discovered to select from.");
 
-    public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) => TestNames.Identify(adapter, id, fullName, displayName);
+    public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) =>
+        TestNames.Identify(adapter, id, fullName, displayName);
 
     /// <summary>The test as its adapter would name it, for a result that no host gave.</summary>
     public virtual WireTest Describe(TestEntry test)
     {
         var hash = BitConverter.GetBytes(Grouping.Hash(test.Key));
-        return new("executor://ParallelTestSdk/", Guid.TryParse(test.Key, out _) ? test.Key : new Guid([.. hash, .. hash]).ToString(), test.Method, test.Name, null);
+        return new(
+            "executor://ParallelTestSdk/",
+            Guid.TryParse(test.Key, out _) ? test.Key : new Guid([.. hash, .. hash]).ToString(),
+            test.Method,
+            test.Name,
+            null
+        );
     }
 
     /// <summary>Whether a name survives the trip through JSON, XML and a parser that trims it.</summary>
     protected static bool CanSelect(string name) =>
-        name.Length > 0 && name.Trim().Length == name.Length && !name.EnumerateRunes().Any(rune => System.Text.Rune.IsControl(rune) || rune.Value is >= 0xFFFD and <= 0xFFFF);
+        name.Length > 0
+        && name.Trim().Length == name.Length
+        && !name.EnumerateRunes()
+            .Any(rune => System.Text.Rune.IsControl(rune) || rune.Value is >= 0xFFFD and <= 0xFFFF);
 }

@@ -11,7 +11,11 @@ internal sealed class Connection : IDisposable
 {
     public const int HighestVersion = 7;
 
-    public static readonly JsonWriterOptions WriterOptions = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true };
+    public static readonly JsonWriterOptions WriterOptions = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        SkipValidation = true,
+    };
 
     private readonly Socket socket;
     private readonly BinaryReader reader;
@@ -97,9 +101,7 @@ internal sealed class Connection : IDisposable
 
                 writer.Flush();
             }
-            catch (Exception error) when (error is IOException or ObjectDisposedException)
-            {
-            }
+            catch (Exception error) when (error is IOException or ObjectDisposedException) { }
         }
     }
 

@@ -22,12 +22,15 @@ internal static class JsonReading
         return false;
     }
 
-    public static bool NextProperty(this ref Utf8JsonReader json) => json.Read() && json.TokenType == JsonTokenType.PropertyName;
+    public static bool NextProperty(this ref Utf8JsonReader json) =>
+        json.Read() && json.TokenType == JsonTokenType.PropertyName;
 
-    public static bool NextObject(this ref Utf8JsonReader json) => json.Read() && json.TokenType == JsonTokenType.StartObject;
+    public static bool NextObject(this ref Utf8JsonReader json) =>
+        json.Read() && json.TokenType == JsonTokenType.StartObject;
 
     /// <summary>If the reader stands on this property's name, moves to its value.</summary>
-    public static bool At(this ref Utf8JsonReader json, ReadOnlySpan<byte> name) => json.ValueTextEquals(name) && json.Read();
+    public static bool At(this ref Utf8JsonReader json, ReadOnlySpan<byte> name) =>
+        json.ValueTextEquals(name) && json.Read();
 
     public static string Text(this ref Utf8JsonReader json)
     {

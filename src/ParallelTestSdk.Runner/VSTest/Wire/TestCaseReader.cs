@@ -18,7 +18,7 @@ internal static class TestCaseReader
     /// <summary>Reads the array of test cases that the reader stands on.</summary>
     public static void ReadTests(ref Utf8JsonReader json, Action<WireTest> found)
     {
-        for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject();)
+        for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject(); )
         {
             found(ReadTest(ref json, withTraits: true));
         }
@@ -28,7 +28,11 @@ internal static class TestCaseReader
     public static List<TestResult> ReadResults(ref Utf8JsonReader json, byte[] body, IdentifyTest identify)
     {
         var results = new List<TestResult>();
-        if (json.TokenType != JsonTokenType.StartObject || !json.Find("NewTestResults"u8) || json.TokenType != JsonTokenType.StartArray)
+        if (
+            json.TokenType != JsonTokenType.StartObject
+            || !json.Find("NewTestResults"u8)
+            || json.TokenType != JsonTokenType.StartArray
+        )
         {
             return results;
         }
@@ -46,11 +50,18 @@ internal static class TestCaseReader
                 }
                 else if (json.At("Outcome"u8))
                 {
-                    outcome = json.GetInt32() switch { 1 => Outcome.Passed, 2 => Outcome.Failed, _ => Outcome.Skipped };
+                    outcome = json.GetInt32() switch
+                    {
+                        1 => Outcome.Passed,
+                        2 => Outcome.Failed,
+                        _ => Outcome.Skipped,
+                    };
                 }
                 else if (json.At("Duration"u8))
                 {
-                    seconds = TimeSpan.TryParse(json.Text(), CultureInfo.InvariantCulture, out var duration) ? duration.TotalSeconds : 0;
+                    seconds = TimeSpan.TryParse(json.Text(), CultureInfo.InvariantCulture, out var duration)
+                        ? duration.TotalSeconds
+                        : 0;
                 }
                 else if (json.At("DisplayName"u8))
                 {
@@ -66,8 +77,19 @@ internal static class TestCaseReader
                 }
             }
 
-            var named = identify(test.Adapter, test.Id, test.FullName, rowName.Length > 0 && !TestNames.IsNUnit(test.Adapter) ? rowName : test.DisplayName);
-            results.Add(new(named, outcome, seconds, message) { Payload = body.AsMemory(start..(int)json.BytesConsumed), Decode = ReadDetails });
+            var named = identify(
+                test.Adapter,
+                test.Id,
+                test.FullName,
+                rowName.Length > 0 && !TestNames.IsNUnit(test.Adapter) ? rowName : test.DisplayName
+            );
+            results.Add(
+                new(named, outcome, seconds, message)
+                {
+                    Payload = body.AsMemory(start..(int)json.BytesConsumed),
+                    Decode = ReadDetails,
+                }
+            );
         }
 
         return results;
@@ -77,7 +99,7 @@ internal static class TestCaseReader
     {
         var json = new Utf8JsonReader(result.Span);
         var (stack, output) = ("", new StringBuilder());
-        for (json.Read(); json.NextProperty();)
+        for (json.Read(); json.NextProperty(); )
         {
             if (json.At("ErrorStackTrace"u8))
             {
@@ -85,10 +107,18 @@ internal static class TestCaseReader
             }
             else if (json.At("Messages"u8))
             {
-                for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject(); json.Skip())
+                for (
+                    var isArray = json.TokenType == JsonTokenType.StartArray;
+                    isArray && json.NextObject();
+                    json.Skip()
+                )
                 {
                     var text = json;
-                    output.Append(!text.Find("Text"u8) ? "" : text.ValueSpan.Length <= MaxMessageBytes ? text.Text() : "(output of more than 1 MB)\n");
+                    output.Append(
+                        !text.Find("Text"u8) ? ""
+                        : text.ValueSpan.Length <= MaxMessageBytes ? text.Text()
+                        : "(output of more than 1 MB)\n"
+                    );
                 }
             }
             else
@@ -142,7 +172,11 @@ internal static class TestCaseReader
         {
             json.Find("Key"u8);
             var key = json;
-            var wanted = key.Find("Id"u8) && (key.ValueTextEquals("TestObject.Traits"u8) || key.ValueTextEquals("MSTestDiscoverer.TestCategory"u8));
+            var wanted =
+                key.Find("Id"u8)
+                && (
+                    key.ValueTextEquals("TestObject.Traits"u8) || key.ValueTextEquals("MSTestDiscoverer.TestCategory"u8)
+                );
             json.Skip();
             if (wanted && json.Find("Value"u8) && json.TokenType == JsonTokenType.StartArray)
             {
@@ -150,9 +184,11 @@ internal static class TestCaseReader
                 {
                     var name = json;
                     var value = json;
-                    (traits ??= []).Add(json.TokenType == JsonTokenType.StartObject
-                        ? new(name.Find("Key"u8) ? name.Text() : "", value.Find("Value"u8) ? value.Text() : "")
-                        : new("Category", json.Text()));
+                    (traits ??= []).Add(
+                        json.TokenType == JsonTokenType.StartObject
+                            ? new(name.Find("Key"u8) ? name.Text() : "", value.Find("Value"u8) ? value.Text() : "")
+                            : new("Category", json.Text())
+                    );
                     json.Skip();
                 }
             }

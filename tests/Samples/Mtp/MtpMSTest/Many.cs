@@ -4,7 +4,9 @@ namespace Many;
 public abstract class Rows
 {
     public static IEnumerable<object[]> Data =>
-        Enumerable.Range(0, int.Parse(Environment.GetEnvironmentVariable("PROBE_ROWS") ?? "1")).Select(index => new object[] { index });
+        Enumerable
+            .Range(0, int.Parse(Environment.GetEnvironmentVariable("PROBE_ROWS") ?? "1"))
+            .Select(index => new object[] { index });
 
     [TestMethod, DynamicData(nameof(Data))]
     public void Row(int index) => Assert.IsTrue(index >= 0);

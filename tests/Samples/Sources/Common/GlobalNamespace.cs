@@ -1,5 +1,6 @@
 [TestClass]
 public class WithoutNamespace
 {
-    [Test] public void M1() => Probe.Test(this);
+    [Test]
+    public void M1() => Probe.Test(this);
 }

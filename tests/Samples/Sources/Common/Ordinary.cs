@@ -4,47 +4,77 @@ namespace Ordinary;
 [TestClass]
 public class Alpha
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }
 
 [TestClass]
 public class Beta
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }
 
 [TestClass]
 public class Gamma
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }
 
 [TestClass]
 public class Delta
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }
 
 [TestClass]
 public class Iota
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }
 
 [TestClass]
 public class Zeta
 {
-    [Test] public void One() => Probe.Test(this);
-    [Test] public void Two() => Probe.Test(this);
-    [Test] public void Three() => Probe.Test(this);
+    [Test]
+    public void One() => Probe.Test(this);
+
+    [Test]
+    public void Two() => Probe.Test(this);
+
+    [Test]
+    public void Three() => Probe.Test(this);
 }

@@ -3,12 +3,14 @@ namespace Shapes;
 [TestClass]
 public class Outer
 {
-    [Test] public void M1() => Probe.Test(this);
+    [Test]
+    public void M1() => Probe.Test(this);
 
     [TestClass]
     public class Inner
     {
-        [Test] public void M1() => Probe.Test(this);
+        [Test]
+        public void M1() => Probe.Test(this);
     }
 }
 
@@ -16,8 +18,11 @@ public class Outer
 [TestClass]
 public class OuterMost
 {
-    [Test] public void M1() => Probe.Test(this);
-    [Test] public void M10() => Probe.Test(this);
+    [Test]
+    public void M1() => Probe.Test(this);
+
+    [Test]
+    public void M10() => Probe.Test(this);
 }
 
 // Filters ignore letter case, so a share that names Outer.M1 may match this one too.
@@ -26,19 +31,22 @@ public class OuterMost
 [TestClass]
 public class OUTER
 {
-    [Test] public void M1() => Probe.Test(this);
+    [Test]
+    public void M1() => Probe.Test(this);
 }
 #endif
 
 public abstract class AbstractBase<T>
 {
-    [Test] public void Inherited() => Probe.Test(this);
+    [Test]
+    public void Inherited() => Probe.Test(this);
 }
 
 [TestClass]
 public class OfNumbers : AbstractBase<int>
 {
-    [Test] public void Own() => Probe.Test(this);
+    [Test]
+    public void Own() => Probe.Test(this);
 }
 
 [TestClass]
@@ -47,7 +55,8 @@ public partial class OfText : AbstractBase<string>;
 [TestClass]
 public class Parent
 {
-    [Test] public void Shared() => Probe.Test(this);
+    [Test]
+    public void Shared() => Probe.Test(this);
 }
 
 [TestClass]
@@ -56,5 +65,6 @@ public partial class Child : Parent;
 [TestClass]
 public class 日本語のクラス
 {
-    [Test] public void 試験() => Probe.Test(this);
+    [Test]
+    public void 試験() => Probe.Test(this);
 }

@@ -6,8 +6,7 @@ public class Context
     public TestContext TestContext { get; set; }
 
     [TestMethod]
-    public void Parameter() =>
-        Probe.Test(this, ((System.Collections.IDictionary)TestContext.Properties)["Greeting"]);
+    public void Parameter() => Probe.Test(this, ((System.Collections.IDictionary)TestContext.Properties)["Greeting"]);
 
     [TestMethod]
     public void Writes()

@@ -49,5 +49,6 @@ public class Twins
 [TestClass]
 public class Skipped
 {
-    [TestMethod, Ignore] public void Always() => Probe.Test(this);
+    [TestMethod, Ignore]
+    public void Always() => Probe.Test(this);
 }

@@ -24,24 +24,28 @@ public class Consumer
 [TestClass, DependsOn(typeof(Producer))]
 public class SecondConsumer
 {
-    [Test] public void Takes() => Probe.Test(this, Producer.HasRun);
+    [Test]
+    public void Takes() => Probe.Test(this, Producer.HasRun);
 }
 
 [TestClass, ResourceLock("database")]
 public class Reader
 {
-    [Test] public void Uses() => Probe.Test(this);
+    [Test]
+    public void Uses() => Probe.Test(this);
 }
 
 [TestClass]
 public class Writer
 {
-    [Test, ResourceLock("queue"), ResourceLock("database")] public void Uses() => Probe.Test(this);
+    [Test, ResourceLock("queue"), ResourceLock("database")]
+    public void Uses() => Probe.Test(this);
 }
 
 [TestClass]
 public class Solitary
 {
-    [Test, DoNotParallelize] public void Runs() => Probe.Test(this);
+    [Test, DoNotParallelize]
+    public void Runs() => Probe.Test(this);
 }
 #endif

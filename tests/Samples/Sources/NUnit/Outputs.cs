@@ -2,7 +2,8 @@ namespace Outputs;
 
 public class Context
 {
-    [Test] public void Parameter() => Probe.Test(this, TestContext.Parameters["Greeting"]);
+    [Test]
+    public void Parameter() => Probe.Test(this, TestContext.Parameters["Greeting"]);
 
     [Test]
     public void Writes()

@@ -23,7 +23,8 @@ public class Generated
     [TestCaseSource(nameof(Data))]
     public void Guids(int index, Guid value) => Probe.Test(this, index);
 
-    [Test] public void RandomRow([Random(3)] int value) => Probe.Test(this);
+    [Test]
+    public void RandomRow([Random(3)] int value) => Probe.Test(this);
 }
 
 public class Unserialisable
@@ -43,5 +44,6 @@ public class Twins
 
 public class Skipped
 {
-    [Test, Ignore("Never runs")] public void Always() => Probe.Test(this);
+    [Test, Ignore("Never runs")]
+    public void Always() => Probe.Test(this);
 }

@@ -6,7 +6,12 @@ using System.Text;
 internal static class Probe
 {
     private static readonly string[] WorkerVariables =
-        ["TEST_ENV_NUMBER", "PARALLEL_TEST_GROUPS", "PARALLEL_TEST_RUN_ID", "PARALLEL_TEST_ATTEMPT"];
+    [
+        "TEST_ENV_NUMBER",
+        "PARALLEL_TEST_GROUPS",
+        "PARALLEL_TEST_RUN_ID",
+        "PARALLEL_TEST_ATTEMPT",
+    ];
 
     /// <summary>Records a test as <c>Namespace.Class.Method</c> or <c>Namespace.Class.Method(row)</c>.</summary>
     public static void Test(object instance, object? row = null, [CallerMemberName] string method = "") =>
@@ -59,7 +64,10 @@ internal static class Probe
 
     private static string Line(string name)
     {
-        var asked = (Environment.GetEnvironmentVariable("PROBE_VARIABLES") ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries);
+        var asked = (Environment.GetEnvironmentVariable("PROBE_VARIABLES") ?? "").Split(
+            ',',
+            StringSplitOptions.RemoveEmptyEntries
+        );
         var variables =
             from variable in WorkerVariables.Union(asked)
             let value = Environment.GetEnvironmentVariable(variable)
@@ -93,7 +101,8 @@ internal static class Probe
             {
                 return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
             }
-            catch (IOException error) when (error is not DirectoryNotFoundException && Environment.TickCount64 < deadline)
+            catch (IOException error)
+                when (error is not DirectoryNotFoundException && Environment.TickCount64 < deadline)
             {
                 Thread.Sleep(1);
             }

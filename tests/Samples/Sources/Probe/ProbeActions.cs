@@ -25,7 +25,9 @@ internal static class ProbeActions
             case ["fail", var message]:
                 throw new ProbeException(message);
             case ["fail-oddly"]:
-                throw new ProbeException("nul \0 esc \u001b[31m lone \ud800 emoji 😀 <script>alert(1)</script> ]]> ::error::odd end");
+                throw new ProbeException(
+                    "nul \0 esc \u001b[31m lone \ud800 emoji 😀 <script>alert(1)</script> ]]> ::error::odd end"
+                );
             case ["exit", var code]:
                 Environment.Exit(Number(code));
                 break;
@@ -74,13 +76,14 @@ internal static class ProbeActions
         }
     }
 
-    private static bool Holds(string condition, int call) => condition.Split(':', 2) switch
-    {
-        ["first", var calls] => call <= Number(calls),
-        ["after", var calls] => call > Number(calls),
-        ["worker", var worker] => Environment.GetEnvironmentVariable("TEST_ENV_NUMBER") == worker,
-        _ => throw new InvalidOperationException($"The probe has no condition '{condition}'."),
-    };
+    private static bool Holds(string condition, int call) =>
+        condition.Split(':', 2) switch
+        {
+            ["first", var calls] => call <= Number(calls),
+            ["after", var calls] => call > Number(calls),
+            ["worker", var worker] => Environment.GetEnvironmentVariable("TEST_ENV_NUMBER") == worker,
+            _ => throw new InvalidOperationException($"The probe has no condition '{condition}'."),
+        };
 
     private static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);
 

@@ -8,7 +8,9 @@ internal static class ProbeProcesses
 
     public static void LeaveChild(string folder, int seconds)
     {
-        using var child = OperatingSystem.IsWindows() ? Process.Start("ping", PingFor(seconds)) : Process.Start("sleep", $"{seconds}");
+        using var child = OperatingSystem.IsWindows()
+            ? Process.Start("ping", PingFor(seconds))
+            : Process.Start("sleep", $"{seconds}");
         File.WriteAllText(IdFile(folder), $"{child.Id}");
     }
 
@@ -76,5 +78,11 @@ internal static class ProbeProcesses
     private static extern int getppid();
 
     [DllImport("ntdll")]
-    private static extern int NtQueryInformationProcess(nint process, int kind, [Out] nint[] information, int length, nint written);
+    private static extern int NtQueryInformationProcess(
+        nint process,
+        int kind,
+        [Out] nint[] information,
+        int length,
+        nint written
+    );
 }

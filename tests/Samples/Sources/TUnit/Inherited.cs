@@ -11,5 +11,6 @@ public partial class Child;
 [GenerateGenericTest(typeof(string))]
 public class Generic<T>
 {
-    [Test] public void M1() => Probe.Test(this);
+    [Test]
+    public void M1() => Probe.Test(this);
 }

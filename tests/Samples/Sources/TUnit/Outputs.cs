@@ -12,7 +12,9 @@ public class Context
     [Test]
     public void Attaches()
     {
-        TestContext.Current.Output.AttachArtifact(typeof(Context).Assembly.Location.Replace(".dll", ".runtimeconfig.json"));
+        TestContext.Current.Output.AttachArtifact(
+            typeof(Context).Assembly.Location.Replace(".dll", ".runtimeconfig.json")
+        );
         Probe.Test(this);
     }
 }

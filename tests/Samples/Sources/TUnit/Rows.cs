@@ -25,7 +25,8 @@ public class Generated
 
 public class Unserialisable
 {
-    public static IEnumerable<Func<Opaque>> Data() => Enumerable.Range(1, 3).Select(secret => (Func<Opaque>)(() => new(secret)));
+    public static IEnumerable<Func<Opaque>> Data() =>
+        Enumerable.Range(1, 3).Select(secret => (Func<Opaque>)(() => new(secret)));
 
     [Test, MethodDataSource(nameof(Data))]
     public void Row(Opaque value) => Probe.Test(this, value.Reveal());
@@ -41,10 +42,12 @@ public class Twins
 [Arguments(2)]
 public class OfClass(int index)
 {
-    [Test] public void M1() => Probe.Test(this, index);
+    [Test]
+    public void M1() => Probe.Test(this, index);
 }
 
 public class Skipped
 {
-    [Test, Skip("Never runs")] public void Always() => Probe.Test(this);
+    [Test, Skip("Never runs")]
+    public void Always() => Probe.Test(this);
 }

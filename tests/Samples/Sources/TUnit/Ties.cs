@@ -27,15 +27,18 @@ public class SecondConsumer
 [NotInParallel("database")]
 public class Reader
 {
-    [Test] public void Uses() => Probe.Test(this);
+    [Test]
+    public void Uses() => Probe.Test(this);
 }
 
 public class Writer
 {
-    [Test, NotInParallel(["queue", "database"])] public void Uses() => Probe.Test(this);
+    [Test, NotInParallel(["queue", "database"])]
+    public void Uses() => Probe.Test(this);
 }
 
 public class Solitary
 {
-    [Test, NotInParallel] public void Runs() => Probe.Test(this);
+    [Test, NotInParallel]
+    public void Runs() => Probe.Test(this);
 }

@@ -29,7 +29,8 @@ public sealed class FolderStore(string folder) : IQuarantineStore
         JsonSerializer.Serialize(file, entries.Values);
     }
 
-    private static List<QuarantineEntry> Read(FileStream file) => file.Length == 0 ? [] : JsonSerializer.Deserialize<List<QuarantineEntry>>(file)!;
+    private static List<QuarantineEntry> Read(FileStream file) =>
+        file.Length == 0 ? [] : JsonSerializer.Deserialize<List<QuarantineEntry>>(file)!;
 
     // The caller bounds the time.
     private FileStream Lock()
@@ -38,11 +39,14 @@ public sealed class FolderStore(string folder) : IQuarantineStore
         {
             try
             {
-                return new FileStream(Path.Combine(folder, "entries.json"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+                return new FileStream(
+                    Path.Combine(folder, "entries.json"),
+                    FileMode.OpenOrCreate,
+                    FileAccess.ReadWrite,
+                    FileShare.None
+                );
             }
-            catch (IOException) when (Directory.Exists(folder))
-            {
-            }
+            catch (IOException) when (Directory.Exists(folder)) { }
         }
     }
 }

@@ -13,7 +13,9 @@ public abstract class Both
     {
         var port = ParallelWorker.FreePort();
         new TcpListener(IPAddress.Loopback, port).Start();
-        Probe.Ran($"worker:{ParallelWorker.Name("shop")} of {ParallelWorker.Count}|{ParallelWorker.RunId}|{port}|{ParallelWorker.TempFolder}");
+        Probe.Ran(
+            $"worker:{ParallelWorker.Name("shop")} of {ParallelWorker.Count}|{ParallelWorker.RunId}|{port}|{ParallelWorker.TempFolder}"
+        );
     }
 
     [Test, Order(2)]
@@ -21,10 +23,10 @@ public abstract class Both
     {
         Probe.Test(this);
         var result = await AcrossWorkers.RunOnceAsync("seed", () => Task.Run(() =>
-        {
-            Probe.Ran("once:seed");
-            return Guid.NewGuid().ToString();
-        }));
+            {
+                Probe.Ran("once:seed");
+                return Guid.NewGuid().ToString();
+            }));
         Probe.Ran($"result:{result}");
     }
 

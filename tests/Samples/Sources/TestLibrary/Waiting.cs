@@ -16,10 +16,12 @@ public class Assertions
     public void Passed_at_the_third_attempt() => TestWait.Until(() => Assert.That(++attempts, Is.EqualTo(3)), Long);
 
     [Test]
-    public Task Passed_after_awaits() => TestWait.UntilAsync(async () => Assert.That(await Task.Run(() => ++attempts), Is.EqualTo(3)), Long);
+    public Task Passed_after_awaits() =>
+        TestWait.UntilAsync(async () => Assert.That(await Task.Run(() => ++attempts), Is.EqualTo(3)), Long);
 
     [Test]
-    public void Passed_around_multiple() => TestWait.Until(() => Multiple(() => Assert.That(++attempts, Is.EqualTo(3))), Long);
+    public void Passed_around_multiple() =>
+        TestWait.Until(() => Multiple(() => Assert.That(++attempts, Is.EqualTo(3))), Long);
 
     [Test]
     public void Passed_inside_multiple() => Multiple(Passed_at_the_third_attempt);
@@ -35,11 +37,12 @@ public class Assertions
     public void Failed_at_the_suites_time_out() => TestWait.Until(() => Assert.That("real", Is.EqualTo("wanted")));
 
     [Test]
-    public void Failed_before_the_wait() => Multiple(() =>
-    {
-        Assert.That(1, Is.EqualTo(2));
-        Passed_at_the_third_attempt();
-    });
+    public void Failed_before_the_wait() =>
+        Multiple(() =>
+        {
+            Assert.That(1, Is.EqualTo(2));
+            Passed_at_the_third_attempt();
+        });
 
     [Test]
     public async Task Failed_after_the_wait()
@@ -69,8 +72,6 @@ public class Assertions
         {
             assertion();
         }
-        catch (AssertionException)
-        {
-        }
+        catch (AssertionException) { }
     }
 }

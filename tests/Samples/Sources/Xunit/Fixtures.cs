@@ -1,5 +1,6 @@
 #if XUNIT3
 [assembly: AssemblyFixture(typeof(Fixtures.WholeAssembly))]
+
 #endif
 
 namespace Fixtures;
@@ -20,12 +21,18 @@ public sealed class Fixture<TClass> : IDisposable
 
 public class First : IClassFixture<Fixture<First>>
 {
-    [Fact] public void One() => Probe.Test(this);
-    [Fact] public void Two() => Probe.Test(this);
+    [Fact]
+    public void One() => Probe.Test(this);
+
+    [Fact]
+    public void Two() => Probe.Test(this);
 }
 
 public class Second : IClassFixture<Fixture<Second>>
 {
-    [Fact] public void One() => Probe.Test(this);
-    [Fact] public void Two() => Probe.Test(this);
+    [Fact]
+    public void One() => Probe.Test(this);
+
+    [Fact]
+    public void Two() => Probe.Test(this);
 }

@@ -6,8 +6,11 @@ namespace Ledger;
 
 public class Unsteady
 {
-    [Fact] public void Stays() => Probe.Test(this);
-    [UnsteadyFact] public void Vanishes() => Probe.Test(this);
+    [Fact]
+    public void Stays() => Probe.Test(this);
+
+    [UnsteadyFact]
+    public void Vanishes() => Probe.Test(this);
 }
 
 /// <summary>A test that does not exist in a process where <c>source:Ledger.Unsteady</c> is scripted to fail.</summary>
@@ -25,7 +28,10 @@ public sealed class UnsteadyDiscoverer(IMessageSink sink) : FactDiscoverer(sink)
 {
     private static readonly bool Exists = Probe.Allows("source:Ledger.Unsteady");
 
-    public override IEnumerable<IXunitTestCase> Discover(ITestFrameworkDiscoveryOptions options, ITestMethod method, IAttributeInfo fact) =>
-        Exists ? base.Discover(options, method, fact) : [];
+    public override IEnumerable<IXunitTestCase> Discover(
+        ITestFrameworkDiscoveryOptions options,
+        ITestMethod method,
+        IAttributeInfo fact
+    ) => Exists ? base.Discover(options, method, fact) : [];
 }
 #endif

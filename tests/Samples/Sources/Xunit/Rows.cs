@@ -42,5 +42,6 @@ public class Twins
 
 public class Skipped
 {
-    [Fact(Skip = "Never runs")] public void Always() => Probe.Test(this);
+    [Fact(Skip = "Never runs")]
+    public void Always() => Probe.Test(this);
 }
