@@ -32,6 +32,21 @@ public class PackageContentTests
     }
 
     [Fact]
+    public void Neither_package_has_a_relative_link_in_its_readme()
+    {
+        using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
+        using var reader = new StreamReader(package.GetEntry("README.md")!.Open());
+        var readme = reader.ReadToEnd();
+
+        // The tool's assembly is in tools/FRAMEWORK/any of its unpacked package.
+        var toolFolder = Path.GetDirectoryName(PackedTool.Assembly)!;
+        var toolReadme = File.ReadAllText(Path.Combine(toolFolder, "..", "..", "..", "README.md"));
+
+        Assert.DoesNotMatch(@"\]\((?!https?://)", readme);
+        Assert.Equal(readme, toolReadme);
+    }
+
+    [Fact]
     public void Each_of_our_assemblies_has_symbols()
     {
         using var package = ZipFile.OpenRead(Feed.PackageFile("nupkg"));
