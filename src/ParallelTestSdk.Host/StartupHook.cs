@@ -1,4 +1,5 @@
 using System.Reflection;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Host;
 
 /// <summary>The runtime calls this, by name, before the <c>Main</c> of a process that DOTNET_STARTUP_HOOKS reaches.</summary>
@@ -15,20 +16,20 @@ internal static class StartupHook
             return;
         }
 
-        if (Variables.Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
+        if (Variables.Take(PrivateVariables.Coordinator) is { } parent)
         {
             // What the tests start gets the user's hooks, and not ours.
-            Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take("PARALLEL_TEST_SDK_USER_HOOKS"));
+            Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take(PrivateVariables.UserHooks));
             Variables.HideTiering();
-            Lifeline.Hold(int.Parse(parent, System.Globalization.CultureInfo.InvariantCulture));
-            if (Variables.Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
+            OrphanGuard.Hold(int.Parse(parent, System.Globalization.CultureInfo.InvariantCulture));
+            if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
             {
                 Environment.Exit(NUnitExplorer.Run(request));
             }
         }
-        else if (Variables.Take("PARALLEL_TEST_SDK_RUN") is { } runFolder && !Direct.TryStart(runFolder))
+        else if (Variables.Take(PrivateVariables.RunFolder) is { } runFolder && !SingleHostWorker.TryStart(runFolder))
         {
-            Environment.Exit(Front.HandOver(runFolder));
+            Environment.Exit(CoordinatorLauncher.HandOver(runFolder));
         }
     }
 }

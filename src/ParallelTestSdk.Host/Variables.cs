@@ -1,3 +1,5 @@
+using ParallelTestSdk.Core.Files;
+
 namespace ParallelTestSdk.Host;
 
 internal static class Variables
@@ -13,7 +15,7 @@ internal static class Variables
     /// <summary>The runtime has read the coordinator's <c>Tiering</c> by now.</summary>
     public static void HideTiering()
     {
-        if (Take("PARALLEL_TEST_SDK_TIERING") is not null)
+        if (Take(PrivateVariables.Tiering) is not null)
         {
             Take("DOTNET_TC_CallCountThreshold");
         }

@@ -2,6 +2,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.DataCollection;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.DataCollector.InProcDataCollector;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.InProcDataCollector;
+using ParallelTestSdk.Core.Files;
 
 namespace ParallelTestSdk.Host;
 
@@ -12,7 +13,7 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
     private UsageSampler? usage;
 
     public void Initialize(IDataCollectionSink dataCollectionSink) =>
-        journal = Variables.Take("PARALLEL_TEST_SDK_JOURNAL") is { } path ? new(path) : null;
+        journal = Variables.Take(PrivateVariables.Journal) is { } path ? new(path) : null;
 
     public void TestSessionStart(TestSessionStartArgs testSessionStartArgs)
     {

@@ -1,5 +1,8 @@
 using System.Globalization;
 using Microsoft.Testing.Platform.Builder;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.MtpBridge.FrontEnd;
+using ParallelTestSdk.MtpBridge.Workers;
 
 namespace ParallelTestSdk.MtpBridge;
 
@@ -39,11 +42,11 @@ internal static class Entry
 
     private static ITestFramework InFront(string runFolder, Func<ITestFramework> create, IServiceProvider services)
     {
-        var direct = Direct.TryStart(runFolder);
+        var direct = SingleHostWorker.TryStart(runFolder);
         var framework = create();
         RequestFile.Write(runFolder, framework, services);
         return direct
-            ? new DirectFramework(framework, services, Variables.Take("PARALLEL_TEST_SDK_JOURNAL")!)
+            ? new SingleHostFramework(framework, services, Variables.Take(PrivateVariables.Journal)!)
             : new FrontFramework(framework, services, runFolder);
     }
 
@@ -52,12 +55,12 @@ internal static class Entry
         Variables.HideTiering();
 
         // An extension may have MTP run the tests in a child of this process, which must find the job's variable still there.
-        if (Variables.Take("PARALLEL_TEST_SDK_PARENT") is { } parent)
+        if (Variables.Take(PrivateVariables.Coordinator) is { } parent)
         {
-            Lifeline.Hold(int.Parse(parent, CultureInfo.InvariantCulture));
+            OrphanGuard.Hold(int.Parse(parent, CultureInfo.InvariantCulture));
         }
 
-        if (Variables.Take("PARALLEL_TEST_SDK_EXPLORE") is { } request)
+        if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
         {
             Environment.Exit(NUnitExplorer.Run(request));
         }

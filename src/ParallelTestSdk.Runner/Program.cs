@@ -1,9 +1,18 @@
 using Microsoft.Extensions.Logging;
-using ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Runner.Mtp;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest;
 
 if (args is [RunFolder.DetachOption, .. var detached])
 {
-    return Detaching.Launch(detached);
+    return DetachedLauncher.Launch(detached);
 }
 
 // The startup hook runs this in place of VSTest's host, with the run's folder and that host's own command line.
@@ -15,14 +24,14 @@ if (args.Length < 3)
 
 var folder = new RunFolder(args[0]);
 using var running = FileLock.TryTake(folder.Running);
-var config = RunConfig.Read(folder.Config);
-if (config["TestPlatform"].Length > 0)
+var config = RunConfigFile.Read(folder.Config);
+if (config.UsesTestingPlatform)
 {
     return MtpProgram.Run(folder, config, args[1..]);
 }
 
 var command = new HostCommand(config, args[1], args[2], args[3..]);
-var log = Diagnostics.Open(command.DiagnosticsPath);
+var log = RunDiagnostics.Open(command.DiagnosticsPath);
 using var platform = new VSTestPlatform(config, folder, command, log);
 using var console = new StreamWriter(
     new FileStream(folder.Console, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
@@ -33,18 +42,18 @@ using var console = new StreamWriter(
 };
 using var cancellation = new Cancellation(config, folder);
 var consoleWatch = cancellation.When(platform.WaitForConsole);
-var farewell = new Farewell();
+var farewell = new CancelSummary();
 Recording? recording = null;
 try
 {
-    var options = RunOptions.Read(config, Environment.ProcessorCount);
+    var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
     using var coordinator = new Coordinator(
         config,
         options,
         folder,
         platform,
         [
-            .. Reporters.For(config, options, folder, platform.Setting, console.WriteLine, log, out recording),
+            .. RunReports.For(config, options, folder, platform.Setting, console.WriteLine, log, out recording),
             farewell.On,
         ]
     );
@@ -59,8 +68,9 @@ catch (Exception error)
 if (platform.ConsoleHasGone)
 {
     TextFile.Write(
-        folder.Farewell,
-        farewell.Text + LostLoggers.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory"))
+        folder.CancelSummary,
+        farewell.Text
+            + CancelledRunTrx.WriteTrx(config, recording, platform.Setting("RunConfiguration/ResultsDirectory"))
     );
     TextFile.Delete(folder.Config);
 }

@@ -1,5 +1,7 @@
 using System.Collections;
 using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -11,31 +13,29 @@ internal static class ConfigReader
         var config = new RunConfig();
         foreach (DictionaryEntry entry in values.CloneCustomMetadata())
         {
-            config[(string)entry.Key] = values.GetMetadata((string)entry.Key).Trim();
+            config.Properties[(string)entry.Key] = values.GetMetadata((string)entry.Key).Trim();
         }
 
         config.Items.AddRange(items.Select(ReadItem));
         var quarantineFile =
-            config["ParallelQuarantineStore"].Length == 0
-            && QuarantineOptions.IsPath(config[QuarantineOptions.Property]);
+            config.Reader.Text("ParallelQuarantineStore") is null
+            && QuarantineOptions.IsPath(config.Reader.Text(QuarantineOptions.Property) ?? "");
         foreach (
             var name in RunOptions
                 .Paths.Concat(quarantineFile ? [QuarantineOptions.Property] : [])
-                .Where(name => config[name].Length > 0)
+                .Where(name => config.Reader.Text(name) is not null)
         )
         {
             var typed = commandLine.Keys.Contains(name, StringComparer.OrdinalIgnoreCase);
-            config[name] = FullPath(config, name, typed ? config["StartupFolder"] : config.ProjectFolder);
+            config.Properties[name] = FullPath(config, name, typed ? config.StartupFolder : config.ProjectFolder);
         }
 
-        config["StateFolder"] = FullPath(config, "StateFolder", config.ProjectFolder);
+        config.StateFolder = FullPath(config, "StateFolder", config.ProjectFolder);
         Experiment.Isolate(config);
 
         // `dotnet test` gives all the projects of one invocation the same id: its process id and a GUID.
-        var session = config["Session"] is { Length: > 0 } id ? id : Guid.NewGuid().ToString();
-        config["RunId"] = Grouping.Hash(session).ToString("x16", System.Globalization.CultureInfo.InvariantCulture)[
-            ..12
-        ];
+        var session = config.Session is { Length: > 0 } id ? id : Guid.NewGuid().ToString();
+        config.RunId = StableHash.Of(session).ToString("x16", System.Globalization.CultureInfo.InvariantCulture)[..12];
         return config;
     }
 
@@ -54,11 +54,11 @@ internal static class ConfigReader
     {
         try
         {
-            return Path.GetFullPath(config[name].Replace('\\', Path.DirectorySeparatorChar), start);
+            return Path.GetFullPath(config.Properties[name].Replace('\\', Path.DirectorySeparatorChar), start);
         }
         catch (ArgumentException)
         {
-            throw new OptionReader(config.Properties).Bad(name, "a path");
+            throw config.Reader.Bad(name, "a path");
         }
     }
 }

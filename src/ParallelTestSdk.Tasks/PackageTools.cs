@@ -1,5 +1,7 @@
 using System.Reflection;
 using System.Runtime.Loader;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -11,7 +13,7 @@ internal sealed class PackageTools(RunConfig config)
     private static int resolvesLibraries;
 
     /// <summary>The copy for the SDK's own system and processor.</summary>
-    private readonly string forSdk = config["ToolsFolder"];
+    private readonly string forSdk = config.ToolsFolder;
 
     public string Root => Path.GetDirectoryName(forSdk)!;
 
@@ -31,11 +33,11 @@ internal sealed class PackageTools(RunConfig config)
         }
     }
 
-    /// <summary>Leaves the coordinator's command, a word on each line, for the startup hook's or the bridge's <c>Front</c>.</summary>
+    /// <summary>Leaves the coordinator's command, a word on each line, for the startup hook's or the bridge's <c>CoordinatorLauncher</c>.</summary>
     /// <param name="detached">The coordinator is to leave the process tree of the host that starts it.</param>
     public void WriteCoordinatorCommand(RunFolder folder, bool detached)
     {
-        var dotnet = config["Dotnet"] is { Length: > 0 } path ? path : "dotnet";
+        var dotnet = config.Dotnet is { Length: > 0 } path ? path : "dotnet";
         var runner = Path.Combine(forSdk, "ParallelTestSdk.Runner.dll");
         string[] command = [dotnet, "exec", "--additionalprobingpath", Path.Combine(Root, Libraries), runner];
         File.WriteAllLines(

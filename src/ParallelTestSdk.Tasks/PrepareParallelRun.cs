@@ -1,5 +1,13 @@
 using Microsoft.Build.Framework;
 using Microsoft.Build.Utilities;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.SingleHost;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -45,13 +53,14 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
     private void Prepare(RunConfig config)
     {
-        if (WorkerCount.Read(new(config.Properties), Environment.ProcessorCount).Count == 0)
+        if (WorkerCount.Read(config.Reader, Environment.ProcessorCount).Count == 0)
         {
             return;
         }
 
-        var options = RunOptions.Read(config, Environment.ProcessorCount);
-        CheckInputs(config, options);
+        var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
+        new PackageTools(config).ResolveLibraries();
+        RunInputs.Check(config, options);
         var user = new UserSettings(config);
         var why = StepAside.Why(config, user);
         if (why is not null && options.NeverPlainly is { } option)
@@ -61,10 +70,13 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
         var folder = RunFolders.Open(config, options, BuildEngine4);
         var tools = new PackageTools(config);
-        config["StartupHook"] = tools.StartupHook;
-        config["UserHooks"] = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
-        config[ShardRun.NoTestsSetting] = user.Get(ShardRun.NoTestsSetting) ?? "";
-        config.Write(folder.Config);
+        config.StartupHook = tools.StartupHook;
+        config.UserHooks = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
+        config.TreatsNoTestsAsError = "true".Equals(
+            user.Get(ShardRun.NoTestsSetting)?.Trim(),
+            StringComparison.OrdinalIgnoreCase
+        );
+        RunConfigFile.Write(folder.Config, config);
         if (!options.DryRun)
         {
             RunFiles.ForgetLast(config);
@@ -80,8 +92,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
         var hook = tools.StartupHook;
         if (
-            Shortcut.Why(config, options, Machine.Current) is { } because
-            && DirectRun.Prepare(config, options, user, folder, hook, because) is { } settings
+            SingleHostChoice.Why(config, options, Machine.Current) is { } because
+            && SingleHostSetup.Prepare(config, options, user, folder, hook, because) is { } settings
         )
         {
             (SettingsFile, FailureFile) = (settings, folder.Failure);
@@ -90,27 +102,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         RunSettings =
         [
             Variable("DOTNET_STARTUP_HOOKS", hook),
-            Variable(RunFolder.Variable, folder.Root),
+            Variable(PrivateVariables.RunFolder, folder.Root),
             .. options.Shard is null
                 ? []
                 : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
         ];
-    }
-
-    internal static void CheckInputs(RunConfig config, RunOptions options)
-    {
-        HookRules.Check(config, OperatingSystem.IsWindows());
-        _ = options.Include is null ? null : NameList.Read("ParallelInclude", options.Include);
-        _ = options.Exclude is null ? null : NameList.Read("ParallelExclude", options.Exclude);
-        if (Directory.Exists(config.RuntimeLogPath) || Path.EndsInDirectorySeparator(config.RuntimeLogPath))
-        {
-            throw new OptionReader(config.Properties).Bad("ParallelRuntimeLog", "the path of a file, not of a folder");
-        }
-
-        TextFile.CheckSize(config.RuntimeLogPath);
-        new PackageTools(config).ResolveLibraries();
-        options.Faults.Quarantine?.CheckFile();
-        options.Shard?.ReadPlan();
     }
 
     /// <summary>
@@ -119,9 +115,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     /// </summary>
     private static bool MustDetach(RunConfig config, UserSettings user)
     {
-        var dumpsHangs =
-            config["BlameHang"].Length > 0 || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
-        return config["TerminalLogger"] == "1" && !dumpsHangs;
+        var dumpsHangs = config.UsesBlameHang || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
+        return config.UsesTerminalLogger && !dumpsHangs;
     }
 
     private static TaskItem Variable(string name, string value) =>

@@ -1,5 +1,7 @@
 using System.Globalization;
 using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -22,7 +24,7 @@ internal sealed class RunFolders : IDisposable
 
     public static RunFolder Open(RunConfig config, RunOptions options, IBuildEngine4 engine)
     {
-        var session = config["SessionFolder"] = PrivateFolder.Create($"pts-{config.RunId}");
+        var session = config.SessionFolder = PrivateFolder.Create($"pts-{config.RunId}");
         if (engine.GetRegisteredTaskObject(session, RegisteredTaskObjectLifetime.Build) is not RunFolders folders)
         {
             engine.RegisterTaskObject(
@@ -35,14 +37,14 @@ internal sealed class RunFolders : IDisposable
 
         // Neither MSBuild nor `dotnet test`, whose id starts the session's, ends vstest.console when it is killed.
         var command = int.TryParse(
-            config["Session"].Split('_')[0],
+            config.Session.Split('_')[0],
             NumberStyles.None,
             CultureInfo.InvariantCulture,
             out var id
         )
             ? id
             : Environment.ProcessId;
-        config["Parents"] = string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId};{command}");
+        config.ParentProcessIds = [Environment.ProcessId, command];
         if (command == Environment.ProcessId)
         {
             Termination.ExitWith(TerminatedExitCode);
@@ -84,9 +86,9 @@ internal sealed class RunFolders : IDisposable
                 Await(() => !File.Exists(folder.Config), TimeSpan.FromSeconds(3));
             }
 
-            if (File.Exists(folder.Farewell))
+            if (File.Exists(folder.CancelSummary))
             {
-                Console.Error.Write(File.ReadAllText(folder.Farewell));
+                Console.Error.Write(File.ReadAllText(folder.CancelSummary));
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

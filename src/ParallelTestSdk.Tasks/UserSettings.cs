@@ -1,16 +1,20 @@
 using System.Xml;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks;
 
 /// <summary>The run settings that the user gave, in a file or after <c>--</c>.</summary>
 internal sealed class UserSettings(RunConfig config)
 {
-    private readonly string[] arguments = config["CommandLineSettings"]
-        .Split([';', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    private readonly string[] arguments = config.CommandLineSettings.Split(
+        [';', '\n'],
+        StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+    );
 
     public string? FilePath { get; } =
-        config["SettingsFile"] is { Length: > 0 } path
+        config.SettingsFile is { Length: > 0 } path
             ? Path.GetFullPath(path.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder)
             : null;
 

@@ -1,4 +1,6 @@
 using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -17,9 +19,8 @@ public sealed class WriteParallelSettings : Microsoft.Build.Utilities.Task
     {
         try
         {
-            ConfigReader
-                .Read(Values, Items, BuildEngine6.GetGlobalProperties())
-                .Write(Path.Combine(Folder, $"{Guid.NewGuid():N}.config"));
+            var config = ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties());
+            RunConfigFile.Write(Path.Combine(Folder, $"{Guid.NewGuid():N}.config"), config);
         }
         catch (UserErrorException error)
         {

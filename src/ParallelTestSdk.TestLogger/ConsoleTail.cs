@@ -1,5 +1,8 @@
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
 
 namespace ParallelTestSdk.TestLogger;
 
@@ -28,7 +31,7 @@ internal sealed class ConsoleTail : IDisposable
         var listsTests = false;
         if (
             !Console.IsOutputRedirected
-            && RunConfig.Read(folder.Config) is var config
+            && RunConfigFile.Read(folder.Config) is var config
             && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows())
         )
         {

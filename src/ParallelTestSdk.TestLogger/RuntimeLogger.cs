@@ -1,5 +1,9 @@
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.TestLogger;
 
@@ -22,7 +26,7 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
 
         var folder = new RunFolder(Uri.UnescapeDataString(run));
         var lines = new ConsoleTail(folder, events);
-        var direct = File.Exists(folder.Direct) ? new DirectMeasurements(folder, events) : null;
+        var direct = File.Exists(folder.SingleHost) ? new SingleHostRecorder(folder, events) : null;
         events.TestRunStart += (_, _) => lines.Follow();
         events.TestRunComplete += (_, end) =>
         {
@@ -42,10 +46,10 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             return;
         }
 
-        var config = RunConfig.Read(folder.Config);
+        var config = RunConfigFile.Read(folder.Config);
         try
         {
-            History.Record(config, Profile.Read(folder.Measured));
+            TimingHistory.Record(config, Profile.Read(folder.Measured));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
         {

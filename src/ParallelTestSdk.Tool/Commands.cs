@@ -1,4 +1,9 @@
 using System.CommandLine;
+using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Exec;
+using ParallelTestSdk.Tool.Merge;
+using ParallelTestSdk.Tool.Plan;
+using ParallelTestSdk.Tool.Report;
 
 namespace ParallelTestSdk.Tool;
 

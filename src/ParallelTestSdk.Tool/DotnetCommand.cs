@@ -1,3 +1,5 @@
+using ParallelTestSdk.Core.SavedRuns;
+
 namespace ParallelTestSdk.Tool;
 
 /// <summary>How to spell a <c>dotnet test</c> that the tool starts.</summary>

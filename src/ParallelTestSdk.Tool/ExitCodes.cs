@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tool;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tool;
 

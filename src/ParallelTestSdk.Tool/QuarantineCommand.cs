@@ -1,6 +1,10 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
+using ParallelTestSdk.Runner.Quarantine;
 
 namespace ParallelTestSdk.Tool;
 
@@ -56,7 +60,7 @@ internal sealed class QuarantineCommand
     private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
 
     private static string Title(QuarantineEntry entry) =>
-        Words.Safe(entry.Test, QuarantineEntries.MaxName)
+        Words.Safe(entry.Test, StoredText.MaxName)
         + (entry.Assembly.Length > 0 ? $" in {Words.Safe(entry.Assembly)}" : "");
 
     private static IEnumerable<string> Describe(QuarantineEntry entry)
@@ -168,7 +172,7 @@ internal sealed class QuarantineCommand
             {
                 wasListed[entry.Key] = current is not null;
                 var next = QuarantineEntries.Copy(current ?? entry);
-                next.Fields = QuarantineEntries.Merge(next.Fields.Concat(extra));
+                next.Fields = QuarantineFields.Merge(next.Fields.Concat(extra));
                 return next;
             }))]);
         entries.ForEach(entry =>
@@ -198,10 +202,9 @@ internal sealed class QuarantineCommand
         return names.Count == 0 ? ExitCodes.Passed : ExitCodes.Failed;
     }
 
-    private HashSet<string> Names(ParseResult command) =>
-        [.. command.GetRequiredValue(tests).Select(QuarantineEntries.Name)];
+    private HashSet<string> Names(ParseResult command) => [.. command.GetRequiredValue(tests).Select(StoredText.Name)];
 
-    private string AssemblyName(ParseResult command) => QuarantineEntries.Name(command.GetValue(assembly) ?? "");
+    private string AssemblyName(ParseResult command) => StoredText.Name(command.GetValue(assembly) ?? "");
 
     private bool InAssembly(ParseResult command, QuarantineEntry entry) =>
         AssemblyName(command) is var name

@@ -1,4 +1,5 @@
 using System.Text;
+using ParallelTestSdk.Core.Files;
 
 namespace ParallelTestSdk.Tool;
 

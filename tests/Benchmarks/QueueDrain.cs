@@ -1,5 +1,13 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.SharedQueue;
 using ParallelTestSdk.LightNodes;
+using ParallelTestSdk.Runner.Redis;
+using ParallelTestSdk.Tool.Report;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.Benchmarks;
@@ -137,12 +145,15 @@ internal static class QueueDrain
     private static RunConfig Config(string url, int node) =>
         new()
         {
-            ["ParallelQueue"] = url,
-            ["ParallelRunId"] = "bench",
-            ["ParallelNodeId"] = $"{node}",
-            ["ParallelWorkers"] = "1",
-            ["TargetPath"] = "Bench.dll",
-            ["TargetFramework"] = "net10.0",
+            Properties =
+            {
+                ["ParallelQueue"] = url,
+                ["ParallelRunId"] = "bench",
+                ["ParallelNodeId"] = $"{node}",
+                ["ParallelWorkers"] = "1",
+                ["TargetPath"] = "Bench.dll",
+                ["TargetFramework"] = "net10.0",
+            },
         };
 
     private static FakeHost Host(Dictionary<string, double> times) =>

@@ -1,3 +1,6 @@
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+
 namespace ParallelTestSdk.Benchmarks;
 
 /// <summary>Runs one suite in each way in turn, round after round, and prints the medians and their ratios.</summary>

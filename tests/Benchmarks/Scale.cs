@@ -1,4 +1,10 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Benchmarks;
 
@@ -63,7 +69,7 @@ internal static class Scale
     {
         var log = new RuntimeLog();
         var names = Enumerable.Range(0, suite.Classes.Length).Select(Suite.ClassName).ToList();
-        names.ForEach(name => log.Set("Bench", name, 1 + (Grouping.Hash(name) % 100)));
+        names.ForEach(name => log.Set("Bench", name, 1 + (StableHash.Of(name) % 100)));
         var tests = names
             .SelectMany(name =>
                 Enumerable

@@ -1,3 +1,8 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Simulation;
 
 namespace ParallelTestSdk.Benchmarks;

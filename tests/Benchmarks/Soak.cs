@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Benchmarks;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text;
+using ParallelTestSdk.Core.Discovery;
 
 namespace ParallelTestSdk.Benchmarks;
 

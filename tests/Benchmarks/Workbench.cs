@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Benchmarks;
 

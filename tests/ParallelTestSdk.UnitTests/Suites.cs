@@ -1,3 +1,8 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Timing;
+
 namespace ParallelTestSdk.UnitTests;
 
 /// <summary>Small inventories and options to test with.</summary>
@@ -27,9 +32,10 @@ internal static class Suites
     public static RunConfig Config(params string[] properties)
     {
         var config = new RunConfig();
-        Array.ForEach(properties, property => config[property.Split('=', 2)[0]] = property.Split('=', 2)[1]);
+        Array.ForEach(properties, property => config.Properties[property.Split('=', 2)[0]] = property.Split('=', 2)[1]);
         return config;
     }
 
-    public static RunOptions Options(params string[] properties) => RunOptions.Read(Config(properties), cpus: 4);
+    public static RunOptions Options(params string[] properties) =>
+        RunInputs.ReadOptions(Config(properties), cpus: 4, variables: _ => null);
 }

@@ -1,4 +1,9 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Simulation;
 

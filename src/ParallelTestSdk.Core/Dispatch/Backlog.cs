@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>All work that waits: the plan's, and what crashes and retries add. It keeps the rules on what may run together.</summary>
 internal sealed class Backlog : IBacklog
@@ -9,12 +12,11 @@ internal sealed class Backlog : IBacklog
     private readonly Dictionary<int, Job> running = [];
 
     /// <param name="plan">Null for the user's request as it stands.</param>
-    public Backlog(Plan? plan)
+    /// <param name="source">Gives out the units in place of the plan's shares or queue.</param>
+    public Backlog(Plan? plan, IWorkSource? source = null)
     {
-        source =
-            plan?.Replay is { } replay ? replay
-            : plan is { Shares: null } ? new ShrinkingQueue(plan)
-            : new FixedShares(plan?.Shares ?? []);
+        this.source = source
+            ?? (plan is { Shares: null } ? new ShrinkingQueue(plan) : new FixedShares(plan?.Shares ?? []));
         if (plan is null)
         {
             urgent.Add(new([]));
@@ -39,7 +41,7 @@ internal sealed class Backlog : IBacklog
     public IEnumerable<int> Awaited => source.Awaited;
 
     /// <summary>Whether this worker will probably get another batch after the one that it has just taken.</summary>
-    public bool HasMoreFor(int worker, Roster roster) =>
+    public bool HasMoreFor(int worker, WorkerRoster roster) =>
         source.Awaited.Contains(worker)
         || (!source.Awaited.Any() && source.Width > roster.WaitingBesides(worker))
         || (last.Count > 0 && worker == roster.Present.Min());
@@ -47,7 +49,7 @@ internal sealed class Backlog : IBacklog
     public void Add(Job job) => (job.Alone ? last : urgent).Add(job);
 
     /// <param name="onlyRetries">The worker is in doubt, and takes no new work.</param>
-    public Job? Take(int worker, Roster roster, double now, bool onlyRetries)
+    public Job? Take(int worker, WorkerRoster roster, double now, bool onlyRetries)
     {
         if (running.Count == 1 && running.Values.First().Alone)
         {

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Which result of a test this is, in terms that hold in the next attempt too.</summary>
 /// <param name="Owner">The test's key or, for a row that discovery did not list, its method.</param>

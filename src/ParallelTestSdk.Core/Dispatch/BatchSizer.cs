@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>
 /// How much a worker should take from a queue: most of its fair share of what is left, so that batches shrink and a

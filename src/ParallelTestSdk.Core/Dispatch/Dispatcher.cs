@@ -1,4 +1,9 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Owns a run's state. Calls come one at a time, and each does its work before it returns.</summary>
 internal sealed class Dispatcher
@@ -7,10 +12,10 @@ internal sealed class Dispatcher
     private readonly RunOptions options;
     private readonly IWorkers workers;
     private readonly EventStream events;
-    private readonly Roster roster;
+    private readonly WorkerRoster roster;
     private readonly IBacklog backlog;
-    private readonly Attempts attempts;
-    private readonly Bookkeeper bookkeeper;
+    private readonly AttemptJudge attempts;
+    private readonly LedgerKeeper ledgerKeeper;
     private readonly Dictionary<int, BatchAccount> running = [];
     private readonly HashSet<int> retired = [];
     private int batches;
@@ -32,7 +37,7 @@ internal sealed class Dispatcher
         roster = new(options.Workers.Count);
         backlog = shared ?? new Backlog(plan);
         attempts = new(handlers, options.Faults, ledger.Expected, roster, events);
-        bookkeeper = new(ledger, attempts, new(plan?.Workers ?? 1, options.WorkerOffset), events);
+        ledgerKeeper = new(ledger, attempts, new(plan?.Workers ?? 1, options.WorkerOffset), events);
     }
 
     public bool IsStopped => stoppedBecause is not null;
@@ -72,7 +77,7 @@ internal sealed class Dispatcher
 
     public void Reported(Batch batch, TestResult result)
     {
-        bookkeeper.Reported(running[batch.Worker], result);
+        ledgerKeeper.Reported(running[batch.Worker], result);
         CheckFailFast();
     }
 
@@ -80,7 +85,7 @@ internal sealed class Dispatcher
     {
         running.Remove(batch.Worker, out var account);
         backlog.Finished(batch.Worker, end.Journal, events.Now);
-        var (rest, complete) = bookkeeper.Settle(
+        var (rest, complete) = ledgerKeeper.Settle(
             account!,
             end,
             stopped: stoppedBecause is not null || account!.Withdrawn
@@ -144,7 +149,7 @@ internal sealed class Dispatcher
     /// <summary>Closes the ledger, once the run is over.</summary>
     public void Finish()
     {
-        bookkeeper.Close(backlog.Abandon(), stoppedBecause);
+        ledgerKeeper.Close(backlog.Abandon(), stoppedBecause);
         if (options.Faults.FailOnFlaky && attempts.Flaky > 0)
         {
             events.Emit(

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Stamps events and hands them, in order, to the verdict and then to the reports.</summary>
 /// <param name="verdict">Carries results to the test platform. Its failure ends the run, as a report's does not.</param>

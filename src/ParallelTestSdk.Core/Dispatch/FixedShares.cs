@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>One batch for each worker, as planned.</summary>
 internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : IWorkSource
@@ -13,7 +16,7 @@ internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : 
     public IEnumerable<int> Awaited => shares.Keys;
 
     /// <summary>A worker takes its own share, or else that of one that is retired or that another project holds.</summary>
-    public IReadOnlyList<Unit>? Take(int worker, Roster roster, double now) =>
+    public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now) =>
         shares.Remove(
             shares.ContainsKey(worker) ? worker : shares.Keys.FirstOrDefault(owner => !roster.IsPresent(owner)),
             out var share

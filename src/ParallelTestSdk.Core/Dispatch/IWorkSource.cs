@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Where a run's planned units come from.</summary>
 internal interface IWorkSource
@@ -10,7 +13,7 @@ internal interface IWorkSource
     IEnumerable<int> Awaited { get; }
 
     /// <returns>Null if there is nothing for this worker now.</returns>
-    IReadOnlyList<Unit>? Take(int worker, Roster roster, double now);
+    IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now);
 
     /// <summary>The batch that this worker took last has ended.</summary>
     void Finished(int worker, HostJournal journal, double now);

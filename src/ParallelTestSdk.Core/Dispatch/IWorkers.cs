@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>What the dispatcher asks of workers: real ones, or those of a simulation. No call blocks or calls back.</summary>
 internal interface IWorkers

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Planning;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>A host's death that no test has been blamed for yet.</summary>
 /// <param name="Suspects">The tests that its journal showed as running.</param>

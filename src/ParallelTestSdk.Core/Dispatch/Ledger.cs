@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Every test that the run expects, and whether it has its final result.</summary>
 /// <param name="discovered">All that discovery found, with the tests that the user's lists leave out.</param>

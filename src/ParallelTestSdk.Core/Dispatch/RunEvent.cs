@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>The run's one ordered stream, which every report reads. A worker is its place from 1, or 0 for none.</summary>
 internal abstract record RunEvent

@@ -1,10 +1,14 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Workers take the longest units that are left, in batches that shrink toward the end.</summary>
 internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
 {
     private readonly LinkedList<Unit> left = new(
-        plan.Units.OrderByDescending(unit => unit.Seconds).ThenBy(unit => Grouping.Hash(unit.Name))
+        plan.Units.OrderByDescending(unit => unit.Seconds).ThenBy(unit => StableHash.Of(unit.Name))
     );
     private readonly BatchSizer sizer = new(plan.HasTimes, plan.HostCost);
     private double weightLeft = plan.Units.Sum(unit => unit.Seconds);
@@ -13,7 +17,7 @@ internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
 
     public IEnumerable<int> Awaited => [];
 
-    public IReadOnlyList<Unit>? Take(int worker, Roster roster, double now)
+    public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
     {
         if (left.Count == 0)
         {

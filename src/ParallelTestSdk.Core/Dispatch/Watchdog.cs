@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Tells from a host's journal that it has hung.</summary>
 /// <param name="timeout">The seconds that a test, or a gap between two tests, may take.</param>

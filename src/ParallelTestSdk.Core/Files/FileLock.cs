@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>A lock between processes, which the system releases when its holder dies.</summary>
 internal static class FileLock

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>Follows a text file that another process appends lines to.</summary>
 internal sealed class GrowingFile(string path)

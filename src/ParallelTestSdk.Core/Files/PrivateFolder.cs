@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>Folders under the temp folder that only their user can enter.</summary>
 internal static class PrivateFolder

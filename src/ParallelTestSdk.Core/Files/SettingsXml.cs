@@ -1,6 +1,6 @@
 using System.Xml.Linq;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>Reads and edits a run settings document.</summary>
 internal static class SettingsXml

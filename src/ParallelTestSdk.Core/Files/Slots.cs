@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>A worker's number belongs to the process that holds its file in the session's folder.</summary>
 internal static class Slots

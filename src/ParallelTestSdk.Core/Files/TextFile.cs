@@ -1,7 +1,8 @@
 using System.Text;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Internal;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Files;
 
 /// <summary>Reads text files as editors, shells and spreadsheets save them, and writes them atomically.</summary>
 internal static class TextFile

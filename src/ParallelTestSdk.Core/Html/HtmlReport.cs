@@ -1,8 +1,10 @@
 using System.IO.Compression;
 using System.Net;
 using System.Security.Cryptography;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Reports;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Html;
 
 /// <summary>The report as one file that needs no network. Its data is gzipped, which keeps it small and keeps users' text out of its markup.</summary>
 internal static class HtmlReport

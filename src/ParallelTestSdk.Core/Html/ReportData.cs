@@ -1,7 +1,11 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Html;
 
 /// <summary>What the page's script reads. Only the page that carries it reads it, so rows are bare arrays, which page.js names.</summary>
 internal sealed class ReportData(Utf8JsonWriter json)

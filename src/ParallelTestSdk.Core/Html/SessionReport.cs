@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Html;
 
 /// <summary>
 /// All projects and target frameworks of one <c>dotnet test</c> get the same <c>ParallelReport</c> from its command
@@ -10,9 +14,9 @@ internal static class SessionReport
     public static void Write(string path, Recording recording, string sessionFolder)
     {
         var copies = Directory
-            .CreateDirectory(Path.Combine(sessionFolder, $"report-{Grouping.Hash(path):x16}"))
+            .CreateDirectory(Path.Combine(sessionFolder, $"report-{StableHash.Of(path):x16}"))
             .FullName;
-        var own = Path.Combine(copies, $"{Grouping.Hash(recording.Run.Source):x16}{RunFiles.Suffix}");
+        var own = Path.Combine(copies, $"{StableHash.Of(recording.Run.Source):x16}{RunFiles.Suffix}");
         using var guard = FileLock.Guard(Path.Combine(copies, "all"));
         recording.CopyTo(own);
         var others = RunFiles.InFolder(copies).Where(copy => copy != own).Select(RunReader.Read);

@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Metadata;
 
 /// <summary>One type of an inheritance chain, without what it inherits.</summary>
 internal sealed record TypeShape(

@@ -1,6 +1,6 @@
 using System.Reflection.Metadata;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Metadata;
 
 /// <summary>An attribute as metadata has it. A type among its arguments is the type's name.</summary>
 /// <param name="Name">The attribute's type without its namespace.</param>

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Metadata;
 
 /// <summary>What a class declares and no test result carries.</summary>
 internal sealed record ClassFacts

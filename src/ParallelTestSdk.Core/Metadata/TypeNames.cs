@@ -1,6 +1,6 @@
 using System.Reflection.Metadata;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Metadata;
 
 /// <summary>Names types in metadata as reflection's <c>FullName</c> names their definitions.</summary>
 internal sealed class TypeNames : ICustomAttributeTypeProvider<string>

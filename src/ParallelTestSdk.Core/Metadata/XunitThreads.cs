@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
+using ParallelTestSdk.Core.Files;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Metadata;
 
 /// <summary>How many classes xUnit is set to run at once in one host.</summary>
 internal static class XunitThreads

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Files;
+
+namespace ParallelTestSdk.Core.Mtp;
 
 /// <summary>The files that a run's folder holds under Microsoft.Testing.Platform (MTP). The hook and the bridge know them by name.</summary>
 internal static class MtpFiles

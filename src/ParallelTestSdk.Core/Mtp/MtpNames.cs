@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Mtp;
 
 /// <summary>Gives the tests of an MTP application the class and method names that they have under VSTest, so that one log serves both.</summary>
 internal static class MtpNames

@@ -1,6 +1,7 @@
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Files;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Mtp;
 
 internal enum MtpFramework
 {
@@ -71,13 +72,11 @@ internal sealed record MtpRequest(
     public string[]? Values(string option) => Options?.FirstOrDefault(set => set.Name == option)?.Values;
 
     /// <summary>The run settings that MSTest and NUnit would see.</summary>
-    public XElement ReadSettings()
+    /// <param name="variables">Looks up an environment variable.</param>
+    public XElement ReadSettings(Func<string, string?> variables)
     {
-        var path = Values("settings")?.FirstOrDefault()
-            ?? Environment.GetEnvironmentVariable("TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE");
-        var inline = Values("settings") is null
-            ? Environment.GetEnvironmentVariable("TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS")
-            : null;
+        var path = Values("settings")?.FirstOrDefault() ?? variables("TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE");
+        var inline = Values("settings") is null ? variables("TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS") : null;
         return SettingsXml.Parse(
             Framework is not (MtpFramework.MSTest or MtpFramework.NUnit) ? ""
             : inline is { Length: > 0 } ? inline

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>An MSBuild item of ours, such as <c>ParallelEnv</c>.</summary>
 internal sealed record ConfigItem(string Kind, string Name)

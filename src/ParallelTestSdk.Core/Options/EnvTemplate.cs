@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>A <c>ParallelEnv</c> item. Its value may hold a password, so no message repeats it.</summary>
 internal sealed partial class EnvTemplate

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 internal enum LastFailed
 {
@@ -52,10 +52,10 @@ internal sealed record FaultOptions
             FailFast = options.Count("ParallelFailFast", 0, 0, 1_000_000),
             TestTimeout = options.Limit("ParallelTestTimeout", null),
             LastFailed = options.Keyword("ParallelLastFailed", LastFailed.Off),
-            Quarantine = QuarantineOptions.Read(options, QuarantineFields(config)),
+            Quarantine = QuarantineOptions.Read(options, ReadQuarantineFields(config)),
         };
 
-    private static Dictionary<string, string> QuarantineFields(RunConfig config)
+    private static Dictionary<string, string> ReadQuarantineFields(RunConfig config)
     {
         var fields = new Dictionary<string, string>();
         config

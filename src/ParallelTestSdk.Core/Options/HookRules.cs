@@ -1,7 +1,8 @@
 using System.Xml;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>Refuses hooks that would run, and silently do something other than what they say.</summary>
 internal static class HookRules
@@ -17,7 +18,7 @@ internal static class HookRules
     /// <summary>No message repeats a hook or a value, which may hold a password.</summary>
     public static void Check(RunConfig config, bool isWindows)
     {
-        if (Array.Find(OfRun, hook => NamesWorker(config[hook])) is { } runHook)
+        if (Array.Find(OfRun, hook => NamesWorker((config.Reader.Text(hook) ?? ""))) is { } runHook)
         {
             throw Bad(
                 $"{runHook} runs once for all workers, and so has no {WorkerNumber}. Use {string.Join(" or ", OfWorker)}."
@@ -34,7 +35,11 @@ internal static class HookRules
             );
         }
 
-        if (isWindows && OfRun.Concat(OfWorker).FirstOrDefault(hook => config[hook].Contains('\n')) is { } longHook)
+        if (
+            isWindows
+            && OfRun.Concat(OfWorker).FirstOrDefault(hook => (config.Reader.Text(hook) ?? "").Contains('\n'))
+                is { } longHook
+        )
         {
             throw Bad(
                 $"{longHook} has several lines, and cmd would run only the first. Join them with &&, or call a script."
@@ -42,8 +47,9 @@ internal static class HookRules
         }
 
         if (
-            OfWorker.Any(hook => config[hook].Length > 0 && !NamesWorker(config[hook]))
-            && FindEarlyUse(config["DirectoryBuildProps"]) is { } file
+            OfWorker.Any(hook =>
+                (config.Reader.Text(hook) ?? "").Length > 0 && !NamesWorker((config.Reader.Text(hook) ?? ""))
+            ) && FindEarlyUse(config.DirectoryBuildProps) is { } file
         )
         {
             throw Bad(

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>A <c>ParallelGroup</c> item. It holds every class of which a test matches.</summary>
 internal sealed record ClassGroup(

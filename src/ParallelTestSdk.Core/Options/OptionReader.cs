@@ -1,6 +1,7 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>Reads typed values from MSBuild's strings. An empty value is an unset one.</summary>
 internal sealed class OptionReader(IReadOnlyDictionary<string, string> values, string owner = "")

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 internal enum ProgressStyle
 {

@@ -1,95 +1,179 @@
-namespace ParallelTestSdk.Core;
+using System.Globalization;
 
-/// <summary>
-/// What MSBuild knows about a run, as raw strings: the user's options and facts about the project. The task
-/// writes it and the coordinator and logger of the same version read it, so its format is private.
-/// </summary>
+namespace ParallelTestSdk.Core.Options;
+
+/// <summary>What MSBuild knows about a run, and what our task adds. A text that is not set is empty.</summary>
 internal sealed class RunConfig
 {
+    public const string LastRunSuffix = ".last-run.jsonl";
+
+    /// <summary>All values, by their names in the targets file. <see cref="RunOptions"/> reads the user's.</summary>
     public Dictionary<string, string> Properties { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public List<ConfigItem> Items { get; } = [];
 
-    public string this[string name]
-    {
-        get => Properties.GetValueOrDefault(name, "");
-        set => Properties[name] = value;
-    }
+    public OptionReader Reader => new(Properties);
 
-    public string TargetPath => this["TargetPath"];
+    // The project.
+
+    public string ProjectPath => Get("ProjectPath");
+
+    public string ProjectFolder => Get("ProjectFolder");
+
+    public string Configuration => Get("Configuration");
+
+    /// <summary>The test assembly.</summary>
+    public string TargetPath => Get("TargetPath");
 
     public string AssemblyName => Path.GetFileNameWithoutExtension(TargetPath);
 
-    public string RunId => this["RunId"];
+    public string TargetFramework
+    {
+        get => Get("TargetFramework");
+        set => Properties["TargetFramework"] = value;
+    }
 
-    /// <summary>The private folder that all projects of one <c>dotnet test</c> share: their slots, and the test library's state.</summary>
-    public string SessionFolder => this["SessionFolder"];
+    /// <summary>All of a project's target frameworks, or none if it has only <see cref="TargetFramework"/>.</summary>
+    public string[] TargetFrameworks => GetList("TargetFrameworks");
 
-    public string ProjectFolder => this["ProjectFolder"];
+    public bool HasManyFrameworks => TargetFrameworks.Length > 1;
+
+    /// <summary>Such as <c>.NETCoreApp</c>.</summary>
+    public string FrameworkName => Get("FrameworkName");
+
+    /// <summary>Such as <c>v8.0</c>.</summary>
+    public string FrameworkVersion => Get("FrameworkVersion");
+
+    /// <summary>The nearest Directory.Build.props.</summary>
+    public string DirectoryBuildProps => Get("DirectoryBuildProps");
+
+    public bool SupportsStartupHooks => !Reader.Is("StartupHookSupport", "false");
+
+    public bool HasRuntimeConfigFile => !Reader.Is("GenerateRuntimeConfigurationFiles", "false");
+
+    // The command that started the run.
+
+    /// <summary>The folder in which the command was typed.</summary>
+    public string StartupFolder => Get("StartupFolder");
+
+    /// <summary>The path of <c>dotnet</c>.</summary>
+    public string Dotnet
+    {
+        get => Get("Dotnet");
+        set => Properties["Dotnet"] = value;
+    }
+
+    /// <summary>What all projects of one <c>dotnet test</c> share: its process id, an underscore and a GUID.</summary>
+    public string Session => Get("Session");
+
+    public string Filter
+    {
+        get => Get("Filter");
+        set => Properties["Filter"] = value;
+    }
+
+    public string SettingsFile => Get("SettingsFile");
+
+    /// <summary>The run settings after <c>--</c>.</summary>
+    public string CommandLineSettings => Get("CommandLineSettings");
+
+    /// <summary>VSTest's loggers and their parameters, with semicolons between.</summary>
+    public string Loggers => Get("Loggers");
+
+    public string Verbosity => Get("Verbosity");
+
+    public string BuildId => Get("ParallelBuildId");
+
+    public string IncludeFile => Get("ParallelInclude");
+
+    public string ExcludeFile => Get("ParallelExclude");
+
+    public bool UsesTerminalLogger => Get("TerminalLogger") == "1";
+
+    public bool UsesBlameHang => Get("BlameHang").Length > 0;
+
+    public bool IsInSolution => Get("SolutionPath") is not ("" or "*Undefined*");
+
+    // What our task adds.
+
+    public bool UsesTestingPlatform
+    {
+        get => Reader.Flag("UsesTestingPlatform");
+        set => SetFlag("UsesTestingPlatform", value);
+    }
+
+    /// <summary>The run setting as the user gave it, which a shard turns off in VSTest.</summary>
+    public bool TreatsNoTestsAsError
+    {
+        get => Reader.Flag("TreatsNoTestsAsError");
+        set => SetFlag("TreatsNoTestsAsError", value);
+    }
+
+    public string RunId
+    {
+        get => Get("RunId");
+        set => Properties["RunId"] = value;
+    }
+
+    /// <summary>The package's tools for the SDK's own system.</summary>
+    public string ToolsFolder => Get("ToolsFolder");
 
     /// <summary>Our assembly that loads in VSTest's hosts, as their startup hook and data collector.</summary>
-    public string StartupHook => this["StartupHook"];
+    public string StartupHook
+    {
+        get => Get("StartupHook");
+        set => Properties["StartupHook"] = value;
+    }
 
     /// <summary>The startup hooks that the user's tests would have without us.</summary>
-    public string UserHooks => this["UserHooks"];
+    public string UserHooks
+    {
+        get => Get("UserHooks");
+        set => Properties["UserHooks"] = value;
+    }
 
-    /// <summary>The folder under obj/ for what one run tells the next. A replay has none, and its state ends with the session.</summary>
-    public string StateFolder =>
-        this["StateFolder"] is { Length: > 0 } folder ? folder : Path.Combine(SessionFolder, "replay", AssemblyName);
+    /// <summary>The processes above the coordinator. The run is cancelled when one of them ends.</summary>
+    public int[] ParentProcessIds
+    {
+        get => Array.ConvertAll(GetList("Parents"), id => int.Parse(id, CultureInfo.InvariantCulture));
+        set => Properties["Parents"] = string.Join(';', value);
+    }
+
+    // Where things are kept.
+
+    /// <summary>The private folder of one <c>dotnet test</c>: its slots, and the state of the test library.</summary>
+    public string SessionFolder
+    {
+        get => Get("SessionFolder");
+        set => Properties["SessionFolder"] = value;
+    }
+
+    /// <summary>The folder under obj/ for what one run tells the next. A replay's is temporary.</summary>
+    public string StateFolder
+    {
+        get =>
+            Get("StateFolder") is { Length: > 0 } folder ? folder : Path.Combine(SessionFolder, "replay", AssemblyName);
+        set => Properties["StateFolder"] = value;
+    }
+
+    /// <summary>The user has named the runtime log, which other projects and machines may then share.</summary>
+    public bool HasNamedRuntimeLog => Get("ParallelRuntimeLog").Length > 0;
 
     public string RuntimeLogPath =>
-        this["ParallelRuntimeLog"] is { Length: > 0 } path
-            ? path
-            : Path.Combine(StateFolder, $"runtimes.{this["TargetFramework"]}.log");
+        HasNamedRuntimeLog ? Get("ParallelRuntimeLog") : Path.Combine(StateFolder, $"runtimes.{TargetFramework}.log");
 
-    public string ProfilePath => ProfilePathOf(this["TargetFramework"]);
+    public string LastRunPath => Path.Combine(StateFolder, TargetFramework + LastRunSuffix);
+
+    public string ProfilePath => ProfilePathOf(TargetFramework);
 
     public string ProfilePathOf(string framework) => Path.Combine(StateFolder, $"{framework}.profile");
 
     public List<ConfigItem> ItemsOf(string kind) => Items.FindAll(item => item.Kind == kind);
 
-    public void Write(string path)
-    {
-        using var writer = new BinaryWriter(File.Create(path), TextFile.Utf8);
-        WriteMap(writer, Properties);
-        writer.Write(Items.Count);
-        foreach (var item in Items)
-        {
-            writer.Write(item.Kind);
-            writer.Write(item.Name);
-            WriteMap(writer, item.Metadata);
-        }
-    }
+    private string Get(string name) => Properties.GetValueOrDefault(name, "");
 
-    public static RunConfig Read(string path)
-    {
-        using var reader = new BinaryReader(File.OpenRead(path));
-        var config = new RunConfig();
-        ReadMap(reader, config.Properties);
-        for (var left = reader.ReadInt32(); left > 0; left--)
-        {
-            config.Items.Add(new(reader.ReadString(), reader.ReadString()));
-            ReadMap(reader, config.Items[^1].Metadata);
-        }
+    private string[] GetList(string name) =>
+        Get(name).Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-        return config;
-    }
-
-    private static void WriteMap(BinaryWriter writer, Dictionary<string, string> map)
-    {
-        writer.Write(map.Count);
-        foreach (var (name, value) in map)
-        {
-            writer.Write(name);
-            writer.Write(value);
-        }
-    }
-
-    private static void ReadMap(BinaryReader reader, Dictionary<string, string> map)
-    {
-        for (var left = reader.ReadInt32(); left > 0; left--)
-        {
-            map[reader.ReadString()] = reader.ReadString();
-        }
-    }
+    private void SetFlag(string name, bool value) => Properties[name] = value.ToString();
 }

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 internal enum GroupBy
 {
@@ -73,12 +73,19 @@ internal sealed record RunOptions
         : Isolation.HasHooks ? "A set-up or teardown command"
         : null;
 
-    public static RunOptions Read(RunConfig config, int cpus)
+    /// <param name="variables">Looks up an environment variable.</param>
+    /// <param name="readReplay">Reads the file that ParallelReplay names.</param>
+    public static RunOptions Read(
+        RunConfig config,
+        int cpus,
+        Func<string, string?> variables,
+        Func<string, ReplayScript> readReplay
+    )
     {
-        var options = new OptionReader(config.Properties);
-        var shard = ShardOptions.Read(options, Environment.GetEnvironmentVariable);
-        var experiment = Experiment.Read(options);
-        var queue = QueueOptions.Read(options, () => CiSystem.Current);
+        var options = config.Reader;
+        var shard = ShardOptions.Read(options, variables);
+        var experiment = Experiment.Read(options, readReplay);
+        var queue = QueueOptions.Read(options, () => CiSystem.Detect(variables));
         return new()
         {
             Experiment = experiment,

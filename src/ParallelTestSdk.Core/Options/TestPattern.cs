@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>The tests that an item's <c>Match</c> and <c>Trait</c> name. Each is a list with <c>;</c> between, and both must hold.</summary>
 internal sealed class TestPattern(OptionReader item)

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>The value of ParallelWorkers, resolved against the usable CPUs.</summary>
 internal sealed record WorkerCount(int Count, bool IsAuto)

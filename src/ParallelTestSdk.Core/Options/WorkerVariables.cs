@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Options;
 
 /// <summary>The variables that tell a test or a hook which run and worker it is in.</summary>
 internal sealed class WorkerVariables(RunOptions options, RunConfig config, int workers)

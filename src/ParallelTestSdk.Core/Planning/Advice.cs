@@ -1,6 +1,9 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>What bounds a run's time, with the option that lifts it.</summary>
 internal static class Advice

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>What <c>ParallelWorkers=auto</c> comes to: the usable CPUs, or fewer where more would not pay.</summary>
 internal static class AutoWorkers

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>How long each class is expected to take, by the runtime log.</summary>
 internal sealed class Estimates

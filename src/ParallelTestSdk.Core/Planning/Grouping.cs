@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Deals units into a fixed number of shares. The result depends on nothing but the arguments.</summary>
 internal static class Grouping
@@ -35,24 +37,10 @@ internal static class Grouping
         var shares = Empty(count);
         foreach (var unit in units.OrderBy(unit => unit.Name, StringComparer.Ordinal))
         {
-            shares[Hash($"{seed}\n{unit.Name}") % (ulong)count].Add(unit);
+            shares[StableHash.Of($"{seed}\n{unit.Name}") % (ulong)count].Add(unit);
         }
 
         return shares;
-    }
-
-    /// <summary>FNV-1a over UTF-16 units, with SplitMix64's finish, since FNV's low bits barely depend on the seed.</summary>
-    public static ulong Hash(string text)
-    {
-        var hash = 14695981039346656037;
-        foreach (var character in text)
-        {
-            hash = (hash ^ character) * 1099511628211;
-        }
-
-        hash = (hash ^ (hash >> 30)) * 0xbf58476d1ce4e5b9;
-        hash = (hash ^ (hash >> 27)) * 0x94d049bb133111eb;
-        return hash ^ (hash >> 31);
     }
 
     private static List<Unit>[] Empty(int count) => [.. Enumerable.Range(0, count).Select(_ => new List<Unit>())];

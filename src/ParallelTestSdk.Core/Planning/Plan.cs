@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>What runs where, and in what order.</summary>
 /// <param name="Units">The units that workers run side by side.</param>
@@ -9,9 +11,6 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
 {
     /// <summary>Each worker's part of <see cref="Units"/>, which may be empty; null when they take them from a queue.</summary>
     public IReadOnlyList<IReadOnlyList<Unit>>? Shares { get; init; }
-
-    /// <summary>Gives out the units of a replay, in its own order.</summary>
-    public ReplaySource? Replay { get; init; }
 
     /// <summary>Units that failed last time, which run before the others.</summary>
     public IReadOnlyList<Unit> First { get; init; } = [];

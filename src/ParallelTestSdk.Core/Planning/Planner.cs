@@ -1,4 +1,10 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Turns an inventory and what is known of it into a plan.</summary>
 internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profile, SuiteFacts facts, Machine machine)

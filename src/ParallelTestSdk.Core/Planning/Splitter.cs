@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Splits slow classes by test method. Each piece pays for the class's fixture again.</summary>
 internal static class Splitter

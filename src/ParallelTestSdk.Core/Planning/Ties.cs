@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>What binds classes beside collections: TUnit's ties, which its tests carry, and MSTest's, which are in the metadata.</summary>
 internal static class Ties

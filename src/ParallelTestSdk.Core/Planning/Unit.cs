@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Tests that must stay together, with the seconds that they are expected to take.</summary>
 /// <param name="Name">Unique in a plan. Parts of one unit keep it, and never run at the same time.</param>

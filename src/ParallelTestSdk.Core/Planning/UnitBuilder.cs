@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+
+namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Binds classes into units, by the frameworks' markers and the user's groups.</summary>
 internal sealed class UnitBuilder

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>How much of a run the console shows, by the user's choice and by who else writes there.</summary>
 /// <param name="Progress">Never <see cref="ProgressStyle.Auto"/>.</param>
@@ -27,9 +30,8 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
             }
         )
         {
-            Label =
-                Words.Safe(config.AssemblyName) + (HasManyFrameworks(config) ? $" {config["TargetFramework"]}" : ""),
-            BesideTerminalLogger = config["TerminalLogger"] == "1",
+            Label = Words.Safe(config.AssemblyName) + (config.HasManyFrameworks ? $" {config.TargetFramework}" : ""),
+            BesideTerminalLogger = config.UsesTerminalLogger,
             Interval = options.Reports.ProgressInterval,
             SlowTest = options.Reports.SlowTest,
             WorkerOffset = options.WorkerOffset,
@@ -41,13 +43,13 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     /// </summary>
     public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows) =>
         variable("TERM") != "dumb"
-        && new OptionReader(config.Properties).Keyword("ParallelProgress", ProgressStyle.Auto) switch
+        && config.Reader.Keyword("ParallelProgress", ProgressStyle.Auto) switch
         {
             ProgressStyle.Live => true,
             ProgressStyle.Auto => Verbosity(config) is "" or "M" or "MINIMAL"
                 && !ListsTests(config)
-                && !HasManyFrameworks(config)
-                && config["SolutionPath"] is "" or "*Undefined*"
+                && !config.HasManyFrameworks
+                && !config.IsInSolution
                 && string.IsNullOrEmpty(variable("CI"))
                 && !(isWindows && string.IsNullOrEmpty(variable("WT_SESSION"))),
             _ => false,
@@ -56,10 +58,7 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     /// <summary>VSTest's console logger may print the tests that pass too.</summary>
     public static bool ListsTests(RunConfig config) =>
         Verbosity(config) is not ("" or "Q" or "QUIET" or "M" or "MINIMAL")
-        || config["Loggers"].Contains("console", StringComparison.OrdinalIgnoreCase);
+        || config.Loggers.Contains("console", StringComparison.OrdinalIgnoreCase);
 
-    public static bool HasManyFrameworks(RunConfig config) =>
-        config["TargetFrameworks"].Trim(';', ' ').Contains(';', StringComparison.Ordinal);
-
-    private static string Verbosity(RunConfig config) => config["Verbosity"].ToUpperInvariant();
+    private static string Verbosity(RunConfig config) => config.Verbosity.ToUpperInvariant();
 }

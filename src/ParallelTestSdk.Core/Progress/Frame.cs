@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>
 /// One picture of the live display. It travels to the logger as a line among those to print, marked by control

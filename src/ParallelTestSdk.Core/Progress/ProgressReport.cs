@@ -1,6 +1,12 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>Shows a run while it goes: its failures, and either frames to draw or a plain line now and then.</summary>
 internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)

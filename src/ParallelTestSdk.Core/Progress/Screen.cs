@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>
 /// Prints lines, and keeps the last frame below them. The cursor waits at the frame's first row, so whoever else

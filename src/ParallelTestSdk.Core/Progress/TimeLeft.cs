@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Planning;
+
+namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>The time that a run still needs: the plan's estimates, at the pace that the run has kept against them so far.</summary>
 internal sealed class TimeLeft

@@ -2,9 +2,11 @@ using System.Buffers;
 using System.Globalization;
 using CsvHelper;
 using CsvHelper.Configuration;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>The CSV file: a header, then an entry a row. A column that is not ours is a field of the user's.</summary>
 internal static class QuarantineCsv
@@ -67,7 +69,7 @@ internal static class QuarantineCsv
             )
         )
         {
-            foreach (var row in rows.Prepend(QuarantineEntries.Columns.Concat(fields)))
+            foreach (var row in rows.Prepend(QuarantineFields.Columns.Concat(fields)))
             {
                 foreach (var cell in row.Select(SpreadsheetText.Protect))
                 {
@@ -108,7 +110,7 @@ internal static class QuarantineCsv
         {
             if (
                 Array.Find(Separators, separator =>
-                    lines[index].Split(separator).Any(cell => QuarantineEntries.ColumnOf(cell) == "test")
+                    lines[index].Split(separator).Any(cell => QuarantineFields.ColumnOf(cell) == "test")
                 ) is
                 { } found
             )

@@ -1,6 +1,9 @@
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>Reads and writes a quarantine list as JSON or CSV. It is in the core because the MSBuild task checks the file.</summary>
 internal static class QuarantineFile
@@ -87,11 +90,11 @@ internal static class QuarantineFile
 
     public static void CheckCount(int count, string list)
     {
-        if (count > QuarantineEntries.MaxCount)
+        if (count > QuarantineOptions.MaxEntries)
         {
             throw new UserErrorException(
                 UserErrorException.FileTooLarge,
-                $"{list}: a quarantine list holds at most {Words.Count(QuarantineEntries.MaxCount, "test")}."
+                $"{list}: a quarantine list holds at most {Words.Count(QuarantineOptions.MaxEntries, "test")}."
             );
         }
     }

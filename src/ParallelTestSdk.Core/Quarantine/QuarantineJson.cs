@@ -1,8 +1,10 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>The JSON file, and the JSON of one entry as Redis and DynamoDB keep it.</summary>
 internal static class QuarantineJson

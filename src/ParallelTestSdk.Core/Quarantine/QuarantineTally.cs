@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>The rules of quarantine: what a run's results mean for the list. It knows no store.</summary>
 internal sealed class QuarantineTally(QuarantineOptions options, string assembly, IReadOnlyList<QuarantineEntry> list)
@@ -11,7 +13,7 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
     private readonly ILookup<string, QuarantineEntry> listed = list.Where(entry =>
             entry.Assembly.Length == 0 || entry.Assembly.Equals(assembly, StringComparison.OrdinalIgnoreCase)
         )
-        .ToLookup(entry => QuarantineEntries.Name(entry.Test));
+        .ToLookup(entry => StoredText.Name(entry.Test));
 
     private readonly Dictionary<string, Seen> seen = [];
 
@@ -19,17 +21,17 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
     private readonly ConcurrentDictionary<string, string?> added = new();
     private readonly ConcurrentDictionary<string, string?> released = new();
 
-    public bool IsListed(string test) => listed.Contains(QuarantineEntries.Name(test));
+    public bool IsListed(string test) => listed.Contains(StoredText.Name(test));
 
     public void Observe(string test, bool passed, string? lastFailure)
     {
-        var failure = passed && lastFailure is null ? null : QuarantineEntries.Line(lastFailure ?? "");
+        var failure = passed && lastFailure is null ? null : StoredText.Line(lastFailure ?? "");
         if (failure is null && listed.Count == 0)
         {
             return;
         }
 
-        var name = QuarantineEntries.Name(test);
+        var name = StoredText.Name(test);
         if (name.Length > 0 && (failure is not null || listed.Contains(name)))
         {
             var earlier = seen.GetValueOrDefault(name);
@@ -140,7 +142,7 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
             0,
             now,
             failure,
-            QuarantineEntries.Merge(entry.Fields.Concat(options.Fields))
+            QuarantineFields.Merge(entry.Fields.Concat(options.Fields))
         );
         return next;
     }

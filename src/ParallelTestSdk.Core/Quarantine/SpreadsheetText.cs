@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>Puts an apostrophe before what a spreadsheet would run as a formula or round as a number, and takes it off again.</summary>
 internal static partial class SpreadsheetText

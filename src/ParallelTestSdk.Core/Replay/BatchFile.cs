@@ -1,7 +1,9 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Replay;
 
 /// <summary>A replay as JSON, which people write too. docs/diagnose.md has the format.</summary>
 internal sealed class BatchFile

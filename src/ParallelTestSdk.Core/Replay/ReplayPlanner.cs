@@ -1,9 +1,16 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Replay;
 
 /// <summary>Finds a replay's names among the discovered tests. Markers and groups do not apply: the replay says what runs together.</summary>
 internal static class ReplayPlanner
 {
-    public static Plan Plan(ReplayScript script, Inventory discovered, SuiteFacts facts)
+    /// <returns>The plan, and the source that gives out its units in the order of the script.</returns>
+    public static (Plan Plan, ReplaySource Source) Plan(ReplayScript script, Inventory discovered, SuiteFacts facts)
     {
         ILookup<string, TestEntry>[] lookups =
         [
@@ -35,7 +42,7 @@ internal static class ReplayPlanner
         var batches = steps.SelectMany(step => step).ToList();
         var inventory = new Inventory(discovered.Assembly, batches.SelectMany(batch => batch.Unit.Tests));
         var workers = batches.DistinctBy(batch => batch.Worker).Count();
-        return new(
+        var plan = new Plan(
             inventory,
             batches.ConvertAll(batch => batch.Unit),
             workers,
@@ -51,7 +58,7 @@ internal static class ReplayPlanner
                         batches.Where(batch => batch.Worker == worker).Select(batch => batch.Unit).ToList()
                     ),
             ],
-            Replay = new(script, steps, facts),
         };
+        return (plan, new ReplaySource(script, steps, facts));
     }
 }

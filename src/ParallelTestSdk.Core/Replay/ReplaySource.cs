@@ -1,4 +1,10 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Replay;
 
 /// <summary>A host of a replay, with its names resolved.</summary>
 internal sealed record ReplayBatch(int Worker, double Delay, Unit Unit);
@@ -19,9 +25,9 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
         current.Concat(steps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
 
     /// <summary>What the replay wanted and did not get, in words.</summary>
-    public IEnumerable<string> Unmet => script.Unmet(new(script.Workers, ended));
+    public IEnumerable<string> Unmet => ReplayCheck.Unmet(script, new(script.Workers, ended));
 
-    public IReadOnlyList<Unit>? Take(int worker, Roster roster, double now)
+    public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
     {
         // A worker is not idle in its set-up hook either, so hooks of unequal length do not pull the first step apart.
         if (current.Count == 0 && roster.Idle.Count == roster.Count && steps.TryDequeue(out var next))

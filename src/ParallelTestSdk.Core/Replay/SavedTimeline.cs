@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+
+namespace ParallelTestSdk.Core.Replay;
 
 /// <summary>Reads a saved run as it went before retries, handlers and the quarantine list had their say.</summary>
 internal static class SavedTimeline

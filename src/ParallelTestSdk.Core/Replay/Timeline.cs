@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Replay;
 
 /// <param name="Name">The test's full name.</param>
 internal sealed record TimedTest(
@@ -51,12 +53,12 @@ internal sealed class Timeline(int workers, IEnumerable<TimedHost> hosts)
 
     public IReadOnlyList<TimedHost> Hosts { get; } = [.. hosts.OrderBy(host => host.Start)];
 
-    public IEnumerable<Sighting> Sightings =>
+    public IEnumerable<TestOccurrence> Occurrences =>
         from host in Hosts
         from testClass in host.Classes
         from test in testClass.Tests
-        select new Sighting(this, host, testClass, test);
+        select new TestOccurrence(this, host, testClass, test);
 
-    public IEnumerable<Sighting> Failures =>
-        Sightings.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
+    public IEnumerable<TestOccurrence> Failures =>
+        Occurrences.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
 }

@@ -1,6 +1,9 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>The lines before and after a run.</summary>
 internal sealed class ConsoleReport(Action<string> print, int workerOffset, RerunCommand rerun)

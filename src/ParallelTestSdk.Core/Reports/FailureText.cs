@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>A failure's words, as lines that are safe to print.</summary>
 internal static class FailureText

@@ -1,6 +1,9 @@
 using System.Text.RegularExpressions;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>The workflow commands that pin failures to their lines in a pull request.</summary>
 internal static partial class GitHubAnnotations

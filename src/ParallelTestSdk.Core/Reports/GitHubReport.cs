@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>Tells GitHub Actions of a run: annotations through the console, and the job summary through its file.</summary>
 internal static class GitHubReport

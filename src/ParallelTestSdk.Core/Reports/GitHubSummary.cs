@@ -1,7 +1,11 @@
 using System.Net;
 using System.Text;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>
 /// A run's part of a GitHub job summary. It is HTML with no empty line inside an element, since Markdown is not

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>The command that runs a run's failures again. A test's name gets into it only if no shell would act on any of it.</summary>
 /// <param name="folder">Where the command will be typed.</param>

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>What some saved runs come to.</summary>
 /// <param name="Gaps">Why they do not add up to a whole build, such as a shard that is missing. Any of these fails it.</param>

@@ -1,4 +1,9 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>One count of the scenarios of all workers, and the failed ones as their feature files name them.</summary>
 internal sealed class ScenarioReport(Action<string> print, Lazy<Dictionary<string, ScenarioTitle>> titles)

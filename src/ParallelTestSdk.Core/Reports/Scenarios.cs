@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+
+namespace ParallelTestSdk.Core.Reports;
 
 internal sealed record ScenarioTitle(string Feature, string Title);
 

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>Tells when a run went mostly on getting ready to test, which <see cref="Advice"/> cannot see in the classes' times.</summary>
 internal sealed class StartupCost

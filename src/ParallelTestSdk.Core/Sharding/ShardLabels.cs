@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Sharding;
 
 /// <summary>The labels that make a saved run a shard's. docs/ci.md lists them.</summary>
 internal sealed class ShardLabels(SavedRun run, Shard shard)

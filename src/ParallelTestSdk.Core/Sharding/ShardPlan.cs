@@ -1,8 +1,11 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Sharding;
 
 /// <param name="Methods">0 in a plan that was made from a runtime log alone.</param>
 /// <param name="Seconds">Null for a class that the log lacks.</param>
@@ -40,6 +43,28 @@ internal sealed record ShardPlan(int Version, int Shards, IReadOnlyList<PlannedP
         AllowTrailingCommas = true,
         ReadCommentHandling = JsonCommentHandling.Skip,
     };
+
+    /// <returns>The plan that a shard is to follow, or null if it names none.</returns>
+    /// <exception cref="UserErrorException">The file is missing, damaged, or for another number of shards.</exception>
+    public static ShardPlan? For(ShardOptions? options)
+    {
+        if (options?.PlanPath is not { } path)
+        {
+            return null;
+        }
+
+        var plan = Read(path);
+        if (plan.Shards != options.Shard.Count)
+        {
+            var planned = Words.Count(plan.Shards, "shard");
+            throw new UserErrorException(
+                UserErrorException.CannotApply,
+                $"{ShardOptions.Property} is {options.Shard}, but {path} is a plan for {planned}."
+            );
+        }
+
+        return plan;
+    }
 
     public static ShardPlan Read(string path)
     {

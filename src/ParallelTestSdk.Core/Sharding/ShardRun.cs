@@ -1,4 +1,14 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Core.Sharding;
 
 /// <summary>A node's part in a sharded run of one project: it picks the node's tests, and leaves what <c>merge</c> needs.</summary>
 internal sealed class ShardRun
@@ -14,25 +24,27 @@ internal sealed class ShardRun
     private readonly Func<string, string?> setting;
     private readonly Action<RunEvent> emit;
     private readonly List<PlannedUnit>? planned;
+    private readonly string? listingFolder;
     private bool hasTests;
 
     /// <param name="setting">Reads the platform's run settings.</param>
+    /// <param name="variables">Looks up an environment variable.</param>
     public ShardRun(
         RunConfig config,
         RunOptions options,
-        CiSystem? ci,
+        Func<string, string?> variables,
         Func<string, string?> setting,
         Action<RunEvent> emit
     )
     {
         (this.config, Options, shard, this.setting, this.emit) = (config, options, options.Shard!.Shard, setting, emit);
-        var plan = options.Shard.ReadPlan();
-        ShardLabels.AtStart(shard, ci, plan).ToList().ForEach(emit);
-        planned = plan?.UnitsOf(config.AssemblyName, config["TargetFramework"]).ToList();
+        listingFolder = options.DryRun ? variables(ListingVariable) : null;
+        var plan = ShardPlan.For(options.Shard);
+        ShardLabels.AtStart(shard, CiSystem.Detect(variables), plan).ToList().ForEach(emit);
+        planned = plan?.UnitsOf(config.AssemblyName, config.TargetFramework).ToList();
 
         // The log under obj/ is this machine's own, and the other nodes have never seen it.
-        Log =
-            planned is null && config["ParallelRuntimeLog"].Length > 0 ? RuntimeLog.Read(config.RuntimeLogPath) : new();
+        Log = planned is null && config.HasNamedRuntimeLog ? RuntimeLog.Read(config.RuntimeLogPath) : new();
         foreach (
             var entry in (planned ?? []).SelectMany(unit => unit.Classes).Where(entry => entry.Seconds is not null)
         )
@@ -57,7 +69,7 @@ internal sealed class ShardRun
         hasTests = inventory.Tests.Count > 0;
         var split = whyNot is null ? new ShardSplit(inventory, facts, Options, shard.Count, Log, planned) : null;
         ShardLabels.AtPlan(Fingerprint.Of(config, inventory, setting), split, filtered).ToList().ForEach(emit);
-        if (Options.DryRun && Environment.GetEnvironmentVariable(ListingVariable) is { Length: > 0 } folder)
+        if (listingFolder is { Length: > 0 } folder)
         {
             List(split?.Units ?? [], whyNot).Write(Path.Combine(folder, $"{Guid.NewGuid():N}.json"));
         }
@@ -93,7 +105,7 @@ internal sealed class ShardRun
     /// <summary>Leaves the node's times beside its results. The log that it planned from stays as it is, for the nodes that have yet to read it.</summary>
     public void Close(Profile measured)
     {
-        if (!hasTests && new OptionReader(config.Properties).Is(NoTestsSetting, "true"))
+        if (!hasTests && config.TreatsNoTestsAsError)
         {
             emit(new RunFailed("no shard has a test to run, and TreatNoTestsAsError is set"));
         }
@@ -111,12 +123,7 @@ internal sealed class ShardRun
         try
         {
             TextFile.Write(
-                TimesPath(
-                    RunFiles.ResultsFolder(config, setting),
-                    config.AssemblyName,
-                    config["TargetFramework"],
-                    shard
-                ),
+                TimesPath(RunFiles.ResultsFolder(config, setting), config.AssemblyName, config.TargetFramework, shard),
                 times.Format()
             );
         }
@@ -145,7 +152,7 @@ internal sealed class ShardRun
         return new(
             ShardPlan.CurrentVersion,
             1,
-            [new(config.AssemblyName, config["TargetFramework"], units.ConvertAll(Describe), whyNot)]
+            [new(config.AssemblyName, config.TargetFramework, units.ConvertAll(Describe), whyNot)]
         );
     }
 }

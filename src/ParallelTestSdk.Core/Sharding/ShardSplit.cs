@@ -1,6 +1,13 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Sharding;
 
 /// <summary>One project's units, dealt to the shards. Every node works it out for itself, so it rests on nothing that nodes may see differently.</summary>
 internal sealed class ShardSplit
@@ -38,7 +45,7 @@ internal sealed class ShardSplit
         var dealt = Deal(Units.Where(unit => !places.ContainsKey(unit.Name)), count);
 
         // The first share is the heaviest. Each project starts at another shard, or the first would get that of them all.
-        var turn = byHash ? 0 : (int)(Grouping.Hash(inventory.Assembly) % (ulong)count);
+        var turn = byHash ? 0 : (int)(StableHash.Of(inventory.Assembly) % (ulong)count);
         shares = [.. Enumerable.Range(0, count).Select(index => dealt[(index + count - turn) % count])];
         Units.FindAll(unit => places.ContainsKey(unit.Name)).ForEach(unit => shares[places[unit.Name] - 1].Add(unit));
 

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Metadata;
+
+namespace ParallelTestSdk.Core.Timing;
 
 /// <summary>A class's time in one host, from before its fixture's set-up to after its teardown.</summary>
 internal sealed class ClassSpan(string name, List<TestSpan> tests)

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Timing;
 
 /// <summary>One test as the data collector saw it. Times are seconds on the machine's monotonic clock.</summary>
 internal sealed class TestSpan(TestEntry test, double start)

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Core;
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Timing;
 
 /// <summary>Gives the test that a host names by its adapter, id, full name and display name.</summary>
 internal delegate TestEntry IdentifyTest(string adapter, string id, string fullName, string displayName);

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Core;
+namespace ParallelTestSdk.Core.Timing;
 
 /// <param name="Seconds">Wall time, with the fixture.</param>
 /// <param name="Whole">All of the class's test methods ran.</param>
@@ -60,7 +62,7 @@ internal sealed class Profile
     public double WaveCost => Math.Min(2.2 * (Startup ?? UsualStartup), 1.5);
 
     public static string Digest(string filter) =>
-        filter.Length == 0 ? "" : Grouping.Hash(filter).ToString("x16", CultureInfo.InvariantCulture);
+        filter.Length == 0 ? "" : StableHash.Of(filter).ToString("x16", CultureInfo.InvariantCulture);
 
     /// <summary>A profile only tunes a run, so one that cannot be read is an empty one.</summary>
     public static Profile Read(string path)

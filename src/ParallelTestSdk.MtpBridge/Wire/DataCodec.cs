@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Reflection;
 using Microsoft.Testing.Platform.TestHost;
 
-namespace ParallelTestSdk.MtpBridge;
+namespace ParallelTestSdk.MtpBridge.Wire;
 
 /// <summary>
 /// Carries what a framework publishes from a host to the front. MTP's messages and properties are immutable, with a

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace ParallelTestSdk.MtpBridge;
+namespace ParallelTestSdk.MtpBridge.Wire;
 
 /// <summary>
 /// The bridge's half of its talk with the coordinator, whose <c>MtpFrames</c> is the other. A frame is a kind, a length

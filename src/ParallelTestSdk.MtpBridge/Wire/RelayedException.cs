@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 
-namespace ParallelTestSdk.MtpBridge;
+namespace ParallelTestSdk.MtpBridge.Wire;
 
 /// <summary>A host's exception in the front. It is public only so that a type of the original's name, which reporters print, can derive from it.</summary>
 public class RelayedException : Exception

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.Loader;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Extensions;
 
 /// <summary>Makes a user's retry handler or store, apart from our own dependencies so that their versions cannot clash.</summary>
 internal static class UserTypes

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Follows the file to which a host appends its frames. A file, unlike a socket, keeps what a host wrote before it crashed.</summary>
 internal sealed class FrameReader(string path) : IDisposable

@@ -1,4 +1,9 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.VSTest.Selectors;
+
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Gives the run's final results to the bridge in the application that <c>dotnet test</c> started.</summary>
 /// <param name="pending">Buffered: what is written goes out with the next flush.</param>

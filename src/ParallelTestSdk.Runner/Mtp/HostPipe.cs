@@ -1,7 +1,8 @@
 using System.IO.Pipes;
 using System.Text;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>
 /// Plays <c>dotnet test</c> to the hosts, which then behave as the application does in a plain run: xUnit starts MTP

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The test application's arguments, split by option as MTP splits them.</summary>
 internal sealed class MtpArguments(IReadOnlyList<string> arguments)

@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using System.Globalization;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The test application's command line, from which those of our hosts are made.</summary>
 /// <param name="program">The application's own executable, or <c>dotnet</c>.</param>
@@ -41,8 +44,8 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
         ];
         var start = new ProcessStartInfo(program, all);
         HostCommand.RestoreHeld(start.Environment);
-        start.Environment["PARALLEL_TEST_SDK_HOST"] = host;
-        start.Environment["PARALLEL_TEST_SDK_PARENT"] = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
+        start.Environment[PrivateVariables.MtpHostFiles] = host;
+        start.Environment[PrivateVariables.Coordinator] = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
         start.Environment["TESTINGPLATFORM_TELEMETRY_OPTOUT"] = "1";
         Array.ForEach(TUnitReporters, reporter => start.Environment[$"TUNIT_DISABLE_{reporter}"] = "true");
         foreach (var (name, value) in variables)

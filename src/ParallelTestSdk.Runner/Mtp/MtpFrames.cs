@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Discovery;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>
 /// The coordinator's half of its talk with the bridge, whose <c>Frames</c> is the other. A frame is a kind, a length

@@ -1,4 +1,9 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Running;
+
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Runs one batch in a process of the test application.</summary>
 /// <param name="start">Starts the process, unless it was booted ahead.</param>

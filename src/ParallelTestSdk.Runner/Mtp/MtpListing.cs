@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Runner.Running;
+
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Reads the tests that a host lists.</summary>
 internal static class MtpListing

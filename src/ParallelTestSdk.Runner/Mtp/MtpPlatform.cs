@@ -1,7 +1,14 @@
 using System.Xml.Linq;
 using Microsoft.Extensions.Logging;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Stands behind the test application that <c>dotnet test</c> started, and starts more of it as hosts.</summary>
 internal sealed class MtpPlatform : ITestPlatform, IDisposable
@@ -39,7 +46,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
             front,
             log
         );
-        users = request.ReadSettings();
+        users = request.ReadSettings(Environment.GetEnvironmentVariable);
         settings = request.Framework is MtpFramework.MSTest or MtpFramework.NUnit ? new(request, users) : null;
         selector = new(request.Framework, new("", []), settings?.Filter, new());
         startRunsUsersCode = new(() => StartupCode.IsUsers(config.TargetPath));
@@ -72,7 +79,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         front.CountsAsRun =
             options.DryRun ? int.MaxValue
             : options.Shard is null && options.Queue is null ? 0
-            : new Selection(options, new()).Apply(discovery, filtered: true, _ => { }).Tests.Count;
+            : new TestSelection(options, new()).Apply(discovery, filtered: true, _ => { }).Tests.Count;
         return discovery;
     }
 
@@ -137,7 +144,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
                 settings.Write(session.SettingsPath, new(null, []));
                 Start(
                     session,
-                    new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path },
+                    new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = path },
                     lists: true
                 );
                 started();

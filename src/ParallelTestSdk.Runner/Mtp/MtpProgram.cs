@@ -1,6 +1,13 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.Running;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The coordinator's process under Microsoft.Testing.Platform (MTP), where the bridge in the test application starts it.</summary>
 internal static class MtpProgram
@@ -45,8 +52,8 @@ internal static class MtpProgram
     private static void Coordinate(RunFolder folder, RunConfig config, string[] commandLine, FrontRelay front)
     {
         var (request, arguments) = (MtpRequest.Read(folder.Request), new MtpArguments(commandLine[2..]));
-        config["Filter"] = request.Filter;
-        var options = RunOptions.Read(config, Environment.ProcessorCount);
+        config.Filter = request.Filter;
+        var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
         if (MtpStepAside.Why(request, arguments) is { } why)
         {
             front.StepAside(
@@ -56,7 +63,7 @@ internal static class MtpProgram
         }
 
         using var cancellation = new Cancellation(config, folder);
-        var log = Diagnostics.Open(request.Values("diagnostic") is null ? null : DiagnosticsPath(request));
+        var log = RunDiagnostics.Open(request.Values("diagnostic") is null ? null : DiagnosticsPath(request));
         using var pipe = new HostPipe(folder.Root);
         using var platform = new MtpPlatform(
             config,
@@ -73,7 +80,7 @@ internal static class MtpProgram
             options,
             folder,
             platform,
-            Reporters.For(config, options, folder, platform.Setting, front.Print, log, out _)
+            RunReports.For(config, options, folder, platform.Setting, front.Print, log, out _)
         );
         coordinator.Run(cancellation.Token);
     }
@@ -93,9 +100,7 @@ internal static class MtpProgram
     {
         try
         {
-            System
-                .Diagnostics.Process.GetProcessById(int.Parse(config["Parents"], CultureInfo.InvariantCulture))
-                .Dispose();
+            System.Diagnostics.Process.GetProcessById(config.ParentProcessIds[0]).Dispose();
         }
         catch (ArgumentException)
         {

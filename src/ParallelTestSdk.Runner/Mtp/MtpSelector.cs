@@ -1,4 +1,10 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.VSTest.Selectors;
+
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Tells a host its share, and finds the tests that its results name.</summary>
 /// <param name="userFilter">MSTest's or NUnit's, for a host that gets the user's request as it stands.</param>

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using ParallelTestSdk.Internal;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>What the bridge's <c>Job</c> reads.</summary>
 internal sealed record MtpJob(bool Lists = false, bool Serial = false, bool Trx = false)

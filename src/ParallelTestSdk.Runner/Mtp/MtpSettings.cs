@@ -1,7 +1,11 @@
 using System.Text.Json;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Runner.VSTest;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The run settings of MSTest and NUnit, and the copies of them that our hosts get in place of <c>--settings</c> and <c>--filter</c>.</summary>
 internal sealed class MtpSettings(MtpRequest request, XElement users)

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Mtp;
+
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The reasons not to shard that only the running application knows. Each says what to change.</summary>
 internal static class MtpStepAside

@@ -1,8 +1,9 @@
 using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 using System.Reflection.PortableExecutable;
+using ParallelTestSdk.Core.Metadata;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Under MTP the test assembly is the program, so some of the user's code may run as soon as a host starts.</summary>
 internal static class StartupCode

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>A process of ours, whose output is drained as it comes and whose whole tree can be ended.</summary>
 internal sealed class ChildProcess : IDisposable

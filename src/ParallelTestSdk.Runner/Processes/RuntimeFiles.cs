@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.IO.Enumeration;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>On Unix, a .NET process that is killed leaves its debugger's pipes and its diagnostic socket in the temp folder.</summary>
 internal static class RuntimeFiles

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>
 /// The coordinator uses threads and blocking calls, not tasks: it lives for seconds, and compiling asynchronous

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Files;
+
+namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>
 /// The runtime compiles a method again after 30 calls. A plain run does that once, on an idle CPU; our hosts would each
@@ -26,7 +28,7 @@ internal static class Tiering
             )
         )
         {
-            (environment[$"DOTNET_TC_{Setting}"], environment["PARALLEL_TEST_SDK_TIERING"]) = (Calls, "1");
+            (environment[$"DOTNET_TC_{Setting}"], environment[PrivateVariables.Tiering]) = (Calls, "1");
         }
     }
 }

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>
 /// A Windows job object, which holds a child and all that it starts, orphans included. Its handle stays open, so the

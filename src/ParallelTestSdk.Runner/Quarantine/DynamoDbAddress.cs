@@ -1,7 +1,9 @@
 using System.Text.RegularExpressions;
 using System.Web;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary><c>dynamodb://[key:secret@]table[?region=name][&amp;endpoint=URL]</c>. What it leaves out, the AWS SDK finds as usual.</summary>
 internal sealed partial class DynamoDbAddress

@@ -2,9 +2,12 @@ using Amazon;
 using Amazon.DynamoDBv2;
 using Amazon.DynamoDBv2.Model;
 using Amazon.Runtime;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>A table whose partition key is the string <c>id</c>, with an entry's JSON in the attribute <c>entry</c>.</summary>
 internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuarantineStore
@@ -43,7 +46,7 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
                 )
             );
             request.ExclusiveStartKey = page.LastEvaluatedKey;
-        } while (request.ExclusiveStartKey is { Count: > 0 } && entries.Count <= QuarantineEntries.MaxCount);
+        } while (request.ExclusiveStartKey is { Count: > 0 } && entries.Count <= QuarantineOptions.MaxEntries);
         return entries;
     }
 
@@ -62,7 +65,7 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
     }
 
     private static Dictionary<string, AttributeValue> Id(string key) =>
-        new() { ["id"] = new(QuarantineEntries.Shorten(key, MaxId)) };
+        new() { ["id"] = new(StoredText.Shorten(key, MaxId)) };
 
     private static string JsonOf(Dictionary<string, AttributeValue> item) => item.GetValueOrDefault("entry")?.S ?? "";
 

@@ -1,6 +1,8 @@
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>A JSON or CSV file. A damaged one fails the read, and so is never overwritten.</summary>
 internal sealed class FileQuarantineStore(string path) : IQuarantineStore

@@ -1,6 +1,8 @@
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>Changes entries on a server that has no lock, but can write a value only if it is still the one that was read.</summary>
 internal static class OptimisticUpdate

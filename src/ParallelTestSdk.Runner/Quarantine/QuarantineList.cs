@@ -1,7 +1,11 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
+using ParallelTestSdk.Runner.Extensions;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>
 /// The store that the options name, bounded in time. A failure is a <see cref="UserErrorException"/> for a bad option or
@@ -21,7 +25,7 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         List<QuarantineEntry> entries = [];
         Bounded("read", LoadLimit, () =>
         {
-            entries = [.. Store().Load().Take(QuarantineEntries.MaxCount + 1)];
+            entries = [.. Store().Load().Take(QuarantineOptions.MaxEntries + 1)];
             QuarantineFile.CheckCount(entries.Count, options.Shown);
             if (
                 entries.Exists(entry =>

@@ -1,6 +1,9 @@
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>Quarantine in one run: the list as it was at the start, and what the results change in it.</summary>
 internal sealed class QuarantineRun

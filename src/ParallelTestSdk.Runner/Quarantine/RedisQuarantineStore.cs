@@ -1,7 +1,9 @@
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Extensibility;
-using StackExchange.Redis;
+using ParallelTestSdk.Runner.Redis;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>One hash, <c>PREFIX:quarantine</c>, with an entry's JSON under its key.</summary>
 internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineStore
@@ -26,7 +28,7 @@ internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineSt
             .GetDatabase()
             .HashScan(hash, pageSize: 500)
             .DistinctBy(field => field.Name)
-            .Take(QuarantineEntries.MaxCount + 1);
+            .Take(QuarantineOptions.MaxEntries + 1);
         return
         [
             .. fields.Select(field => QuarantineJson.ParseEntry(field.Value.ToString(), hash, field.Name.ToString())),

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using StackExchange.Redis;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>The keys of one project's queue in one run. The braces keep a run's keys in one slot of a cluster.</summary>
 /// <param name="Project">Such as <c>Shop.Tests/net10.0/linux-x64</c>.</param>

@@ -1,4 +1,13 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.SharedQueue;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Processes;
+
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>
 /// This machine's part in a shared run. Its verdict is the whole run's: it stays until the run is over, and fails if
@@ -20,7 +29,7 @@ internal sealed class QueueNode : IDisposable
     private readonly CancellationToken cancellation;
     private RedisLink? link;
     private RedisQueue? queue;
-    private Courier? courier;
+    private QueueExchange? courier;
     private Action<Action<Dispatcher>>? tell;
     private Thread? thread;
     private string? trouble;

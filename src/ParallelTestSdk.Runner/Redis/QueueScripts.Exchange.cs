@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 internal static partial class QueueScripts
 {

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>
 /// The Lua that changes a queue, atomically and on the server's clock. Each takes the keys of <see cref="QueueKeys"/> and

@@ -1,9 +1,12 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Web;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 using StackExchange.Redis;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text&amp;ca=file]</c>. It prints without its password.</summary>
 internal sealed class RedisAddress

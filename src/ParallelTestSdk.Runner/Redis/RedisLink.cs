@@ -1,7 +1,8 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Text;
 using StackExchange.Redis;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>A connection for one thread that rides out a short outage, by making each call again until it is answered.</summary>
 /// <param name="outage">The seconds after which it gives up.</param>

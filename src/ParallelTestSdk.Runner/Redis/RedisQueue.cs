@@ -1,8 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.SharedQueue;
+using ParallelTestSdk.Core.Text;
 using StackExchange.Redis;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>One node's calls to one project's queue. They come from one thread at a time, and throw <see cref="IOException"/>.</summary>
 internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions options, CancellationToken cancellation)

@@ -1,8 +1,10 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>Cancels the run on Ctrl+C or SIGTERM, and when a process above the coordinator has gone.</summary>
 internal sealed class Cancellation : IDisposable
@@ -22,7 +24,7 @@ internal sealed class Cancellation : IDisposable
 
         // The process that started us holds our standard input.
         When(() => Console.OpenStandardInput().CopyTo(Stream.Null));
-        When(() => WaitForAny(config["Parents"].Split(';', StringSplitOptions.RemoveEmptyEntries), folder));
+        When(() => WaitForAny(config.ParentProcessIds, folder));
     }
 
     public CancellationToken Token => source.Token;
@@ -37,13 +39,13 @@ internal sealed class Cancellation : IDisposable
     // The source is left to the end of the process, since the threads that wait may still use it.
     public void Dispose() => Array.ForEach(signals, signal => signal.Dispose());
 
-    private static void WaitForAny(string[] ids, RunFolder folder)
+    private static void WaitForAny(int[] ids, RunFolder folder)
     {
-        static Process? Find(string id)
+        static Process? Find(int id)
         {
             try
             {
-                return Process.GetProcessById(int.Parse(id, CultureInfo.InvariantCulture));
+                return Process.GetProcessById(id);
             }
             catch (ArgumentException)
             {

@@ -1,4 +1,17 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Workers;
+
+namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>One project's run, from its set-up to the measurements that it leaves for the logger.</summary>
 internal sealed class Coordinator : IDisposable
@@ -10,7 +23,7 @@ internal sealed class Coordinator : IDisposable
     private readonly RunOptions options;
     private readonly RunFolder folder;
     private readonly ITestPlatform platform;
-    private readonly Sharing sharing;
+    private readonly NodeSharing sharing;
     private readonly EventStream events;
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
@@ -18,6 +31,7 @@ internal sealed class Coordinator : IDisposable
     private RetryHandlers? handlers;
     private Dispatcher? dispatcher;
     private Plan? plan;
+    private ReplaySource? replay;
 
     public Coordinator(
         RunConfig config,
@@ -92,7 +106,10 @@ internal sealed class Coordinator : IDisposable
             return;
         }
 
-        var (suite, selection) = (facts?.Result ?? SuiteFacts.Read(config.TargetPath), new Selection(options, profile));
+        var (suite, selection) = (
+            facts?.Result ?? SuiteFacts.Read(config.TargetPath),
+            new TestSelection(options, profile)
+        );
         var filtered = platform.IsFiltered || selection.Narrows;
         var inventory = sharing.Narrow(
             selection.Apply(discovery, platform.IsFiltered, Emit),
@@ -130,7 +147,15 @@ internal sealed class Coordinator : IDisposable
         {
             var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
             Dispatch(
-                new(plan, ledger, sharing.Options, handlers.Chain, pool, events, sharing.Backlog),
+                new(
+                    plan,
+                    ledger,
+                    sharing.Options,
+                    handlers.Chain,
+                    pool,
+                    events,
+                    sharing.Backlog ?? new Backlog(plan, replay)
+                ),
                 pool,
                 cancellation
             );
@@ -166,9 +191,16 @@ internal sealed class Coordinator : IDisposable
     private Plan Plan(Inventory inventory, SuiteFacts facts)
     {
         var log = sharing.ReadLog();
-        var planned = options.Experiment?.Replay is { } script
-            ? ReplayPlanner.Plan(script, inventory, facts)
-            : new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
+        Plan planned;
+        if (options.Experiment?.Replay is { } script)
+        {
+            (planned, replay) = ReplayPlanner.Plan(script, inventory, facts);
+        }
+        else
+        {
+            planned = new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
+        }
+
         Warn(WarningCode.LogNotRead, log.Warnings);
         Warn(WarningCode.MatchesNoTest, planned.Warnings);
         Emit(new RunPlanned(planned, options.DryRun));
@@ -208,7 +240,7 @@ internal sealed class Coordinator : IDisposable
     private void Close(bool cancelled)
     {
         handlers?.Close().ToList().ForEach(line => Emit(new Noted(line)));
-        var measured = dispatcher is null ? null : measurements!.Result(config["Filter"], Environment.ProcessorCount);
+        var measured = dispatcher is null ? null : measurements!.Result(config.Filter, Environment.ProcessorCount);
         sharing.Close(measured);
         if (measured is not null)
         {
@@ -217,7 +249,7 @@ internal sealed class Coordinator : IDisposable
                 TextFile.Write(folder.Measured, measured.Format());
             }
 
-            if (plan?.Replay is { } replay)
+            if (replay is not null)
             {
                 Warn(WarningCode.ReplayDiffered, replay.Unmet);
             }

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>The tests that the user's request selects, or why they cannot be shared out.</summary>
 internal sealed record Discovery(Inventory Inventory, string? WhyNot = null)

@@ -1,6 +1,14 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
+using ParallelTestSdk.Runner.Extensions;
+using ParallelTestSdk.Runner.Quarantine;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>A run's chain of handlers: the user's own, then the rules and ParallelRetries, then the quarantine.</summary>
 internal sealed class RetryHandlers

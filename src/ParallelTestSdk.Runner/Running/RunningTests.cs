@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>Gives the run its heartbeat, and reads the hosts' journals for the report that asks what they are running.</summary>
 internal sealed class RunningTests(Func<IEnumerable<(int Worker, ITestHost Host)>> hosts, EventStream events)

@@ -1,6 +1,8 @@
 using System.Net.Sockets;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>VSTest's data collector process accepts one connection. This shares it among all hosts.</summary>
 internal sealed class CollectorRelay : IDisposable

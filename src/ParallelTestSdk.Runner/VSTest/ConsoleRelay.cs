@@ -1,8 +1,11 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Tells vstest.console about the whole run as if one host had run it.</summary>
 internal sealed class ConsoleRelay(Connection console, ResultWriter writer)

@@ -1,14 +1,17 @@
 using System.Diagnostics;
 using System.Globalization;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>The command line of the host that VSTest started, from which those of our hosts are made.</summary>
 /// <param name="program"><c>dotnet</c>, or <c>testhost.exe</c> on Windows.</param>
 /// <param name="arguments">As that host's <c>Main</c> would see them, after the path of <c>testhost.dll</c>.</param>
 internal sealed class HostCommand(RunConfig config, string program, string assembly, IReadOnlyList<string> arguments)
 {
-    private const string Held = "PARALLEL_TEST_SDK_HELD_";
+    private const string Held = PrivateVariables.HeldPrefix;
 
     public int ConsolePort => Port(Value("--endpoint")?.Split(':')[^1] ?? Value("--port"));
 
@@ -45,8 +48,8 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
             config.UserHooks.Length > 0
                 ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}"
                 : config.StartupHook;
-        environment["PARALLEL_TEST_SDK_USER_HOOKS"] = config.UserHooks;
-        environment["PARALLEL_TEST_SDK_PARENT"] = Text(Environment.ProcessId);
+        environment[PrivateVariables.UserHooks] = config.UserHooks;
+        environment[PrivateVariables.Coordinator] = Text(Environment.ProcessId);
         foreach (var (name, value) in variables)
         {
             environment[name] = value;

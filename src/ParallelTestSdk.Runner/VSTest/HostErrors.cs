@@ -1,6 +1,9 @@
 using System.Text.RegularExpressions;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>
 /// A host's messages on their way to vstest.console, where one at the error level fails the run. xUnit gives one for

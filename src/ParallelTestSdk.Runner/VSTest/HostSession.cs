@@ -1,8 +1,11 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Net.Sockets;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>A stock test host that we started, and our connection to it. It serves one request.</summary>
 internal sealed class HostSession : IDisposable

@@ -1,8 +1,11 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Gives a final result as VSTest's <c>TestResult</c>.</summary>
 internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, string source, int workerOffset)

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>What vstest.console asked of the host whose place we took, and the requests that we make from it.</summary>
 internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement start)

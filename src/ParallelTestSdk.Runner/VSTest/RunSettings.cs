@@ -1,6 +1,7 @@
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Files;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>The run settings that VSTest sent, and the copies of them that our hosts get.</summary>
 internal sealed class RunSettings(string xml)
@@ -28,7 +29,7 @@ internal sealed class RunSettings(string xml)
             .Elements()
             .Where(variable =>
                 variable.Name == "DOTNET_STARTUP_HOOKS"
-                || variable.Name.LocalName.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal)
+                || variable.Name.LocalName.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal)
             )
             .Remove();
         foreach (var (path, value) in changes)

@@ -1,6 +1,13 @@
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Runs one batch in a VSTest host.</summary>
 internal sealed class VSTestHost : ITestHost

@@ -1,6 +1,13 @@
 using Microsoft.Extensions.Logging;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Stands where vstest.console expects its one host, and starts stock hosts behind that place.</summary>
 internal sealed class VSTestPlatform : ITestPlatform, IDisposable
@@ -25,10 +32,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         // vstest.console takes a moment to make its request, in which the first hosts can boot.
         asked = Threads.Run(() =>
         {
-            var (request, offset) = (
-                ReceiveRequest(),
-                new OptionReader(config.Properties).Count("ParallelWorkerOffset", 0, 0, int.MaxValue)
-            );
+            var (request, offset) = (ReceiveRequest(), config.Reader.Count("ParallelWorkerOffset", 0, 0, int.MaxValue));
             return (request, new ConsoleRelay(console, new(test => selector.Describe(test), request.Source, offset)));
         });
     }
@@ -94,7 +98,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
     {
         var number = Interlocked.Increment(ref hosts);
-        var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_JOURNAL"] = folder.Journal(number) };
+        var all = new Dictionary<string, string>(variables) { [PrivateVariables.Journal] = folder.Journal(number) };
         var session = new HostSession(port => command.For(number, port, collectors?.Port ?? 0, all), passOutput: true);
         log.LogInformation("host {Host} is process {Process}", number, session.ProcessId);
         return new VSTestHost(session, Request, () => selector, folder.Journal(number), Relay);
@@ -115,7 +119,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     private string? Explore(string path, IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
     {
-        var all = new Dictionary<string, string>(variables) { ["PARALLEL_TEST_SDK_EXPLORE"] = path };
+        var all = new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = path };
         using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
         using var stop = cancellation.Register(explorer.KillTree);
         explorer.WaitForExit(Timeout.InfiniteTimeSpan);

@@ -1,6 +1,9 @@
 using System.Text.RegularExpressions;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest.Wire;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>xUnit v3 runs its tests in a child of the host, which outlives that child's crash. This notices the crash.</summary>
 internal sealed partial class XunitProcess(HostSession host) : IDisposable

@@ -1,7 +1,11 @@
 using System.Diagnostics;
 using System.Globalization;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>Runs the user's set-up and teardown commands, each within ParallelHookTimeout. One that fails fails the run.</summary>
 /// <param name="cancelled">The user has cancelled the run.</param>

@@ -1,6 +1,10 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>Follows a running host's journal, and ends the host when ParallelTestTimeout has passed.</summary>
 internal sealed class HostWatch : IDisposable

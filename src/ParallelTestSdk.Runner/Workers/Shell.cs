@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Files;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>A user's command line, for the system's shell.</summary>
 internal static class Shell
@@ -13,7 +14,7 @@ internal static class Shell
             : new("/bin/sh", ["-c", command]);
         start.WorkingDirectory = folder;
         start
-            .Environment.Keys.Where(name => name.StartsWith("PARALLEL_TEST_SDK_", StringComparison.Ordinal))
+            .Environment.Keys.Where(name => name.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal))
             .ToList()
             .ForEach(name => start.Environment.Remove(name));
         foreach (var (name, value) in variables)

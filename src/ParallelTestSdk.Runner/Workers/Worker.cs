@@ -1,6 +1,11 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>A numbered slot with its environment. It runs each batch in a new host, which it may have booted ahead.</summary>
 internal sealed class Worker(

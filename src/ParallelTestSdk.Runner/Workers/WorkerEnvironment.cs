@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.Runner;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>A worker's variables, with the port and the folder that they name, which are its own until it is disposed.</summary>
 internal sealed class WorkerEnvironment : IDisposable

@@ -1,6 +1,12 @@
 using System.Collections.Concurrent;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>The real workers, a thread each. A worker's number is a lock that all projects of one <c>dotnet test</c> see.</summary>
 /// <param name="tell">Calls the dispatcher, from any thread.</param>
@@ -17,7 +23,7 @@ internal sealed class WorkerPool(
     private readonly Dictionary<int, Worker> reserved = [];
     private readonly Dictionary<int, (Worker Worker, BlockingCollection<Batch> Inbox)> recruited = [];
     private readonly List<Thread> threads = [];
-    private readonly List<Turn> turns = [];
+    private readonly List<StartupGate> turns = [];
     private readonly CancellationTokenSource unwanted = new();
 
     /// <summary>A user's startup hook is the user's code, and a spare for each of many workers would pass the limit of hosts.</summary>
@@ -69,7 +75,7 @@ internal sealed class WorkerPool(
         }
 
         var (_, inbox) = recruited[worker] = (made, []);
-        var turn = new Turn(
+        var turn = new StartupGate(
             made,
             options.Isolation.WorkerSetup is null
                 ? turns.ElementAtOrDefault(turns.Count - Environment.ProcessorCount)
@@ -107,7 +113,7 @@ internal sealed class WorkerPool(
             ? new(slot, new(variables, number), platform, watchdog)
             : null;
 
-    private void Work(int number, Worker worker, Turn turn, BlockingCollection<Batch> inbox)
+    private void Work(int number, Worker worker, StartupGate turn, BlockingCollection<Batch> inbox)
     {
         using (worker)
         {

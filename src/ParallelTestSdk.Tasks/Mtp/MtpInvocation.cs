@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
 
-namespace ParallelTestSdk.Tasks;
+namespace ParallelTestSdk.Tasks.Mtp;
 
 /// <summary>
 /// The runs of one <c>dotnet test</c> under MTP, kept in that process until it ends. It does what our logger does under
@@ -23,8 +25,8 @@ internal static class MtpInvocation
 
     public static RunFolder Open(RunConfig config, RunOptions options)
     {
-        sessionFolder = config["SessionFolder"] = PrivateFolder.Create($"pts-{config.RunId}");
-        config["Parents"] = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
+        sessionFolder = config.SessionFolder = PrivateFolder.Create($"pts-{config.RunId}");
+        config.ParentProcessIds = [Environment.ProcessId];
         var folder = new RunFolder(
             Directory.CreateDirectory(Path.Combine(sessionFolder, $"run-{Path.GetRandomFileName()}")).FullName
         );
@@ -45,7 +47,11 @@ internal static class MtpInvocation
             var live =
                 Console.IsOutputRedirected
                 || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
-            config["ParallelProgress"] = live ? config["ParallelProgress"] : nameof(ProgressStyle.Off);
+            if (!live)
+            {
+                config.Properties["ParallelProgress"] = nameof(ProgressStyle.Off);
+            }
+
             Runs[config.TargetPath] = new(config, options, folder, live);
         }
 

@@ -1,4 +1,14 @@
-namespace ParallelTestSdk.Tasks;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.Tasks.Mtp;
 
 /// <summary>One project's run as <c>dotnet test</c>'s process follows it: prints its lines and records its runtimes.</summary>
 internal sealed class MtpRun
@@ -53,11 +63,11 @@ internal sealed class MtpRun
         {
             if (File.Exists(folder.Measured))
             {
-                History.Record(config, Profile.Read(folder.Measured));
+                TimingHistory.Record(config, Profile.Read(folder.Measured));
             }
             else if (File.Exists(folder.Journal(0)) && !cancelled)
             {
-                History.Record(config, MeasureDirect());
+                TimingHistory.Record(config, MeasureDirect());
             }
             else if (!File.Exists(folder.Attached) && !cancelled)
             {
@@ -139,7 +149,7 @@ internal sealed class MtpRun
     private Profile MeasureDirect()
     {
         var (request, facts) = (MtpRequest.Read(folder.Request), SuiteFacts.Read(config.TargetPath));
-        var settings = request.ReadSettings();
+        var settings = request.ReadSettings(Environment.GetEnvironmentVariable);
         var threads = XunitThreads.Read(config.TargetPath, facts, path => request.Setting(settings, path));
         var measurements = new Measurements(
             facts,

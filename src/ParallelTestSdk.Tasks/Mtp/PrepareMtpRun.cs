@@ -1,7 +1,14 @@
 using System.Reflection;
 using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.SingleHost;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Tasks;
+namespace ParallelTestSdk.Tasks.Mtp;
 
 /// <summary>
 /// Checks the options and writes the run's config under Microsoft.Testing.Platform (MTP). It runs in the process of
@@ -51,13 +58,14 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
 
     private void Prepare(RunConfig config)
     {
-        if (WorkerCount.Read(new(config.Properties), Environment.ProcessorCount).Count == 0)
+        if (WorkerCount.Read(config.Reader, Environment.ProcessorCount).Count == 0)
         {
             return;
         }
 
-        var options = RunOptions.Read(config, Environment.ProcessorCount);
-        PrepareParallelRun.CheckInputs(config, options);
+        var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
+        new PackageTools(config).ResolveLibraries();
+        RunInputs.Check(config, options);
         if (WhyNot(config) is { } why)
         {
             var line = options.NeverPlainly is { } option
@@ -87,14 +95,14 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             return;
         }
 
-        (config["TestPlatform"], config["UserHooks"]) = (
-            RunIdentity.TestingPlatform,
-            Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? ""
-        );
-        config["Dotnet"] = config["Dotnet"] is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath ?? "";
-        config[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project") ? "" : "true";
+        config.UsesTestingPlatform = true;
+        config.UserHooks = Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "";
+        config.Dotnet = config.Dotnet is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath ?? "";
+        config.Properties[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project")
+            ? ""
+            : "true";
         var folder = MtpInvocation.Open(config, options);
-        config.Write(folder.Config);
+        RunConfigFile.Write(folder.Config, config);
         var tools = new PackageTools(config);
         tools.WriteCoordinatorCommand(folder, detached: false);
         File.WriteAllLines(
@@ -114,9 +122,9 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             RunFiles.ForgetLast(config);
         }
 
-        if (Shortcut.Why(config, options, Machine.Current) is { } because)
+        if (SingleHostChoice.Why(config, options, Machine.Current) is { } because)
         {
-            DirectRun.Allow(config, options, folder, because);
+            SingleHostSetup.Allow(config, options, folder, because);
         }
 
         ResponseFile = folder.ResponseFile;

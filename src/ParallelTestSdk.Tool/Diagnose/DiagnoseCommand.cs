@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Tool;
+namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary><c>parallel-tests diagnose</c>.</summary>
 internal sealed class DiagnoseCommand
@@ -64,7 +67,12 @@ internal sealed class DiagnoseCommand
 
     private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
 
-    private static int Diagnose(List<SavedRun> saved, DiagnoseOptions options, Inquest inquest, TextWriter console)
+    private static int Diagnose(
+        List<SavedRun> saved,
+        DiagnoseOptions options,
+        Investigation inquest,
+        TextWriter console
+    )
     {
         // A results folder may hold many runs of one project.
         var latest = saved
@@ -161,7 +169,7 @@ internal sealed class DiagnoseCommand
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
         using var experiments = new Experiments(time, !command.GetValue(noBuild), interrupted.Token);
         var console = command.InvocationConfiguration.Output;
-        var inquest = new Inquest(options, experiments, time, console);
+        var inquest = new Investigation(options, experiments, time, console);
         if (!command.GetValue(stress))
         {
             var folder =

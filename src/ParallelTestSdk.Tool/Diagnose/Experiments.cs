@@ -1,7 +1,12 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Runner.Processes;
 
-namespace ParallelTestSdk.Tool;
+namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary>Runs each experiment as a <c>dotnet test</c> of its own, in a temporary folder, and ends it when the budget does.</summary>
 internal sealed class Experiments(Budget budget, bool mayBuild, CancellationToken interrupted) : IDisposable

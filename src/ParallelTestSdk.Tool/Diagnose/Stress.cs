@@ -1,9 +1,11 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Tool;
+namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary>Runs the suite again and again, grouped by a new seed each time, until something fails.</summary>
-internal sealed class Stress(DiagnoseOptions options, Experiments experiments, Inquest inquest, TextWriter output)
+internal sealed class Stress(DiagnoseOptions options, Experiments experiments, Investigation inquest, TextWriter output)
 {
     /// <param name="rounds">Null for as many as the budget allows.</param>
     /// <returns>Whether all passed.</returns>
@@ -61,7 +63,7 @@ internal sealed class Stress(DiagnoseOptions options, Experiments experiments, I
         faults.ForEach(fault => output.WriteLine($"  {Words.Safe(fault, 2000)}"));
         foreach (var run in runs.Where(run => !run.Passed))
         {
-            if (ReplayScript.Of(SavedTimeline.Of(run)) is { Steps.Count: > 0 } script)
+            if (ReplayBuilder.Of(SavedTimeline.Of(run)) is { Steps.Count: > 0 } script)
             {
                 output.WriteLine("To replay this round:");
                 output.WriteLine(

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
-namespace ParallelTestSdk.Tool;
+namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary>A <c>dotnet test</c> of the user's project.</summary>
 /// <param name="Options">Ours, which come before the user's so that these may go on with <c>--</c>.</param>

@@ -1,3 +1,9 @@
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Tool.Diagnose;
+
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
 /// <summary>Each property holds for every seed from 1 up; the seed decides the classes' times, the victim, the culprit and all luck.</summary>
@@ -63,7 +69,8 @@ public class DiagnoserTests
     public void What_an_earlier_host_left_behind_is_found() => MostlyRight(100, Cause.Leftover, seed =>
         {
             var suite = new SimulatedSuite(seed);
-            static IEnumerable<Visit> LongGone(Sighting seen) => seen.InEarlierHosts.Except(seen.InOtherWorkers);
+            static IEnumerable<ClassOccurrence> LongGone(TestOccurrence seen) =>
+                seen.InEarlierHosts.Except(seen.InOtherWorkers);
             var failure = suite.Blame(suite.RunAll(workers: 3), seen => LongGone(seen).Any());
             var culprit = suite.Pick(LongGone(failure)).Name;
             suite.Fails = (own, all) =>
@@ -75,7 +82,7 @@ public class DiagnoserTests
     public void A_class_that_must_come_first_is_found() => MostlyRight(100, Cause.Needs, seed =>
         {
             var suite = new SimulatedSuite(seed);
-            static IEnumerable<Visit> Elsewhere(Sighting seen) =>
+            static IEnumerable<ClassOccurrence> Elsewhere(TestOccurrence seen) =>
                 seen.Others.Where(other =>
                     other.Host != seen.Host && string.CompareOrdinal(other.Name, seen.Class.Name) < 0
                 );
@@ -241,7 +248,7 @@ public class DiagnoserTests
         );
     }
 
-    private static (Sighting Failure, string Culprit) Leak(SimulatedSuite suite, int workers)
+    private static (TestOccurrence Failure, string Culprit) Leak(SimulatedSuite suite, int workers)
     {
         var failure = suite.Blame(suite.RunAll(workers), seen => seen.Before.Any());
         var culprit = suite.Pick(failure.Before).Name;

@@ -1,4 +1,10 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Tool;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 

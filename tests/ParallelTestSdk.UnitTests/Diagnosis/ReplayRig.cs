@@ -1,4 +1,12 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
@@ -42,14 +50,15 @@ internal sealed class ReplayRig : IWorkers
             clock
         );
         events = new(clock, writer.On, []);
-        var plan = ReplayPlanner.Plan(script, Suite, SuiteFacts.None);
+        var (plan, source) = ReplayPlanner.Plan(script, Suite, SuiteFacts.None);
         var dispatcher = new Dispatcher(
             plan,
             new(Suite, plan.Inventory),
             new() { Workers = new(script.Workers, IsAuto: false) },
             new([], null),
             this,
-            events
+            events,
+            new Backlog(plan, source)
         );
         events.Emit(new RunPlanned(plan, DryRun: false));
         for (dispatcher.Tick(); !dispatcher.IsOver; dispatcher.Tick())
@@ -63,7 +72,7 @@ internal sealed class ReplayRig : IWorkers
 
         dispatcher.Finish();
         events.Emit(new RunFinished(Cancelled: false));
-        Unmet.AddRange(plan.Replay!.Unmet);
+        Unmet.AddRange(source.Unmet);
         return TextFile.Utf8.GetString(saved.ToArray());
     }
 

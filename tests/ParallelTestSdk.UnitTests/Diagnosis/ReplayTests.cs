@@ -1,4 +1,12 @@
 using System.Text;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
@@ -99,7 +107,7 @@ public sealed class ReplayTests : IDisposable
         var timeline = SavedTimeline.Of(run);
 
         Assert.Equal(["A.Excused", "A.Flaky"], timeline.Failures.Select(failure => failure.Test.Name).Order());
-        var host = Assert.Single(ReplayScript.Of(timeline).Hosts);
+        var host = Assert.Single(ReplayBuilder.Of(timeline).Hosts);
         Assert.Equal("2: A.Flaky A.Excused B.Orphan", $"{host.Worker}: {string.Join(' ', host.Tests)}");
     }
 
@@ -173,16 +181,21 @@ public sealed class ReplayTests : IDisposable
 
         Experiment.Isolate(config);
 
-        var options = RunOptions.Read(config, cpus: 2);
+        var options = RunInputs.ReadOptions(config, cpus: 2, variables: _ => null);
         Assert.Equal(
             (false, null, "", ""),
-            (options.Faults.IsSet, options.Exclude, config["ParallelShard"], config["ParallelQueue"])
+            (
+                options.Faults.IsSet,
+                options.Exclude,
+                config.Properties["ParallelShard"],
+                config.Properties["ParallelQueue"]
+            )
         );
         Assert.Equal(
             ("make db", "DB", new WorkerCount(4, IsAuto: false)),
             (options.Isolation.WorkerSetup, options.Isolation.Variables.Single().Name, options.Workers)
         );
-        Assert.All([config.RuntimeLogPath, config.ProfilePath, RunFiles.LastRun(config)], path =>
+        Assert.All([config.RuntimeLogPath, config.ProfilePath, config.LastRunPath], path =>
             Assert.StartsWith("session", path, StringComparison.Ordinal)
         );
         Assert.True(

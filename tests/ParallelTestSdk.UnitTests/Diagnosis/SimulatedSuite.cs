@@ -1,4 +1,11 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Replay;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Runner.Workers;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
@@ -77,10 +84,10 @@ internal sealed class SimulatedSuite
         );
 
     /// <summary>Makes one of a run's classes the victim, as if it had failed there.</summary>
-    public Sighting Blame(Timeline run, Func<Sighting, bool> suitable)
+    public TestOccurrence Blame(Timeline run, Func<TestOccurrence, bool> suitable)
     {
         var seen = Pick(
-            run.Sightings.Where(seen => seen.Test.Method.EndsWith(".Two", StringComparison.Ordinal) && suitable(seen))
+            run.Occurrences.Where(seen => seen.Test.Method.EndsWith(".Two", StringComparison.Ordinal) && suitable(seen))
         );
         (Victim, hosts) = (seen.Class.Name, 0);
         history.Clear();
@@ -93,7 +100,7 @@ internal sealed class SimulatedSuite
         return list[Dice.Next(list.Count)];
     }
 
-    public Finding Diagnose(Sighting failure, double budget = 1e6) =>
+    public Finding Diagnose(TestOccurrence failure, double budget = 1e6) =>
         new Diagnoser(new(failure, Run, new(budget, Clock), Said.Add), runs: 20).Diagnose();
 
     public bool Reproduces(Finding finding) => Run(finding.Reproduction!).Failures.Any();

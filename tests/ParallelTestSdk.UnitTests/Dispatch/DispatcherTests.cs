@@ -1,6 +1,12 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Simulation;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Dispatch;
 
 public class DispatcherTests
 {
@@ -86,8 +92,8 @@ public class DispatcherTests
 
         Assert.InRange(
             run.Events.OfType<BatchStarted>().Count(),
-            Autopsy.MaxDeaths,
-            Autopsy.MaxDeaths + Forty.Classes.Count
+            CrashAnalyzer.MaxDeaths,
+            CrashAnalyzer.MaxDeaths + Forty.Classes.Count
         );
         Assert.Equal(
             Forty.Tests.Count,

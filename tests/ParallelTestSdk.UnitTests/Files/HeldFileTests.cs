@@ -1,3 +1,5 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.UnitTests.Files;

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.UnitTests;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+
+namespace ParallelTestSdk.UnitTests.Files;
 
 public class NameListTests
 {

@@ -1,7 +1,12 @@
 using System.Text;
 using CsCheck;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Files;
 
 public sealed class RuntimeLogTests : IDisposable
 {

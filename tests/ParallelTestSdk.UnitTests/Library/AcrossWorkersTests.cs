@@ -1,6 +1,7 @@
+using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Internal;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Library;
 
 /// <summary>Threads stand for workers here. The package tests have real ones, and crash them.</summary>
 [Trait("Category", "Compact")]

@@ -1,4 +1,4 @@
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Library;
 
 public class RendezvousTests
 {

@@ -1,7 +1,9 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Internal;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Library;
 
 public class TestWaitTests
 {

@@ -1,8 +1,11 @@
 using System.Net;
 using System.Net.Sockets;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Internal;
+using ParallelTestSdk.Runner.Workers;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Library;
 
 [Trait("Category", "Compact")]
 public sealed class WorkerIdentityTests : IDisposable

@@ -1,3 +1,11 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.Timing;
+
 namespace ParallelTestSdk.UnitTests.Merging;
 
 /// <summary>A node that plans its shard as a real one does, and makes up the results.</summary>
@@ -26,7 +34,7 @@ internal sealed record Node(string Shard, params string[] Properties)
             $"RunId={number}",
             .. Properties,
         ]);
-        var options = RunOptions.Read(config, cpus: 2);
+        var options = RunInputs.ReadOptions(config, cpus: 2, variables: _ => null);
         var run = new SavedRun(
             RunIdentity.Of(config, options, TimeProvider.System) with
             {
@@ -46,7 +54,7 @@ internal sealed record Node(string Shard, params string[] Properties)
         var shard = new ShardRun(
             config,
             options,
-            CiSystem.Detect(variables.GetValueOrDefault),
+            variables.GetValueOrDefault,
             name => name.EndsWith("ResultsDirectory", StringComparison.Ordinal) ? folder : null,
             happened =>
             {
@@ -60,7 +68,7 @@ internal sealed record Node(string Shard, params string[] Properties)
             WhyNot is null ? Suite : new(Suites.Assembly, []),
             WhyNot,
             SuiteFacts.None,
-            config["Filter"].Length > 0
+            config.Filter.Length > 0
         );
         (run.Plan, run.SteppedAside) = (WhyNot is null ? new(1, "", false, false) : null, WhyNot);
         run.Expected.AddRange(own.Tests);
@@ -85,7 +93,7 @@ internal sealed record Node(string Shard, params string[] Properties)
                         0,
                         0,
                         entry.Tests.Count,
-                        Whole: config["Filter"].Length == 0
+                        Whole: config.Filter.Length == 0
                     )
                 );
             shard.Close(measured);

@@ -1,5 +1,12 @@
 using System.Text;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Merge;
 
 namespace ParallelTestSdk.UnitTests.Merging;
 

@@ -1,3 +1,12 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Merge;
+using ParallelTestSdk.Tool.Report;
+
 namespace ParallelTestSdk.UnitTests.Merging;
 
 public sealed class ShardMergeTests : IDisposable
@@ -177,10 +186,8 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void A_report_of_shards_has_the_merges_verdict()
     {
-        Assert.Contains("shard 2/2 is missing", Assert.Single(Tool.ReportCommand.Total([First.Run()]).Problems));
-        Assert.True(
-            Tool.ReportCommand.Total([(First with { Failing = "ABCD" }).Run(), Second.Run(), First.Run()]).Passed
-        );
+        Assert.Contains("shard 2/2 is missing", Assert.Single(ReportCommand.Total([First.Run()]).Problems));
+        Assert.True(ReportCommand.Total([(First with { Failing = "ABCD" }).Run(), Second.Run(), First.Run()]).Passed);
     }
 
     [Fact]

@@ -1,4 +1,6 @@
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.Mtp;
 
 namespace ParallelTestSdk.UnitTests.Mtp;
 

@@ -1,3 +1,7 @@
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+
 namespace ParallelTestSdk.UnitTests.Options;
 
 public class HookRulesTests
@@ -15,7 +19,9 @@ public class HookRulesTests
         string message
     )
     {
-        var error = Assert.Throws<UserErrorException>(() => HookRules.Check(new() { [hook] = command }, isWindows));
+        var error = Assert.Throws<UserErrorException>(() =>
+            HookRules.Check(Suites.Config($"{hook}={command}"), isWindows)
+        );
 
         Assert.StartsWith(message, error.Message);
         Assert.DoesNotContain("hunter2", error.Message);
@@ -42,8 +48,11 @@ public class HookRulesTests
         );
         var config = new RunConfig
         {
-            ["ParallelWorkerSetup"] = "createdb shop_$TEST_ENV_NUMBER\nmigrate",
-            ["DirectoryBuildProps"] = props,
+            Properties =
+            {
+                ["ParallelWorkerSetup"] = "createdb shop_$TEST_ENV_NUMBER\nmigrate",
+                ["DirectoryBuildProps"] = props,
+            },
         };
 
         Assert.Null(Record.Exception(() => HookRules.Check(config, isWindows: false)));

@@ -1,4 +1,8 @@
-namespace ParallelTestSdk.UnitTests;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+
+namespace ParallelTestSdk.UnitTests.Options;
 
 public class RunOptionsTests
 {

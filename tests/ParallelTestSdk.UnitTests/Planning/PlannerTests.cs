@@ -1,6 +1,12 @@
 using CsCheck;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Planning;
 
 public class PlannerTests
 {

@@ -1,6 +1,8 @@
 using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Processes;
 
 public class TieringTests
 {

@@ -1,6 +1,8 @@
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Extensibility;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Quarantine;
 
 /// <summary>Makes and compares the quarantine's entries, changes and options.</summary>
 internal static class Entries

@@ -1,6 +1,9 @@
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Quarantine;
 
 public sealed class QuarantineCommandTests : IDisposable
 {

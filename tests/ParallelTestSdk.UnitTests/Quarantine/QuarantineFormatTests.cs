@@ -1,9 +1,13 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Quarantine;
 
 public sealed class QuarantineFormatTests : IDisposable
 {
@@ -135,7 +139,7 @@ public sealed class QuarantineFormatTests : IDisposable
         ];
         var text = Gen.OneOfConst(pieces).Array[0, 6].Select(string.Concat);
         Gen.Select(text, text, text, text)
-            .Where((_, test, _, _) => QuarantineEntries.Name(test).Length > 0)
+            .Where((_, test, _, _) => StoredText.Name(test).Length > 0)
             .Sample(
                 (assembly, test, failure, field) =>
                 {
@@ -143,10 +147,10 @@ public sealed class QuarantineFormatTests : IDisposable
                     [
                         new()
                         {
-                            Assembly = QuarantineEntries.Name("A" + assembly),
-                            Test = QuarantineEntries.Name(test),
-                            LastFailure = QuarantineEntries.Line(failure),
-                            Fields = QuarantineEntries.Merge([new("note", QuarantineEntries.Line(field))]),
+                            Assembly = StoredText.Name("A" + assembly),
+                            Test = StoredText.Name(test),
+                            LastFailure = StoredText.Line(failure),
+                            Fields = QuarantineFields.Merge([new("note", StoredText.Line(field))]),
                         },
                     ];
 

@@ -1,8 +1,12 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Quarantine;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.Quarantine;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Quarantine;
 
 /// <summary>The tally's rules, as a run applies them to a file.</summary>
 public sealed class QuarantineRunTests : IDisposable

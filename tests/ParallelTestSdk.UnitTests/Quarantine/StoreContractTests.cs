@@ -1,9 +1,12 @@
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Extensibility;
 using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.Quarantine;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Quarantine;
 
 /// <summary>What every quarantine store must do. Each call opens the store anew, as another run would.</summary>
+[Trait("Category", "Server")]
 public sealed class StoreContractTests : IDisposable
 {
     private static readonly string TestAssembly = typeof(StoreContractTests).Assembly.Location;

@@ -1,8 +1,14 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Html;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Runner.VSTest.Wire;
 using PuppeteerSharp;
 using Xunit.Abstractions;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 
+[Trait("Category", "Server")]
 public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output) : IClassFixture<Chromium>, IDisposable
 {
     private readonly TempFolder folder = new();

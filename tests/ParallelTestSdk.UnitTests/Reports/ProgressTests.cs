@@ -1,3 +1,9 @@
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Tool.Diagnose;
+
 namespace ParallelTestSdk.UnitTests.Reports;
 
 public class ProgressTests
@@ -203,7 +209,11 @@ public class ProgressTests
     public void It_draws_only_where_nobody_else_prints_unseen(bool draws, params string[] settings) =>
         Assert.Equal(
             draws,
-            ConsoleStyle.Draws(Suites.Config(settings), name => Suites.Config(settings)[name], isWindows: false)
+            ConsoleStyle.Draws(
+                Suites.Config(settings),
+                name => Suites.Config(settings).Reader.Text(name),
+                isWindows: false
+            )
         );
 
     [Theory]

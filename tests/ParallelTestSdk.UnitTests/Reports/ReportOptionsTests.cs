@@ -1,3 +1,6 @@
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+
 namespace ParallelTestSdk.UnitTests.Reports;
 
 public class ReportOptionsTests

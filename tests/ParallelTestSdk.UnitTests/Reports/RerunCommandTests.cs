@@ -1,4 +1,10 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

@@ -1,5 +1,11 @@
 using System.Text;
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 
@@ -197,9 +203,9 @@ public class SavedRunTests
                 Started = DateTimeOffset.UnixEpoch.AddMinutes(minutes),
             };
             TextFile.Write(
-                RunFiles.LastRun(
-                    Suites.Config($"StateFolder={folder[$"{project}/obj/ParallelTestSdk"]}", "TargetFramework=net10.0")
-                ),
+                Suites
+                    .Config($"StateFolder={folder[$"{project}/obj/ParallelTestSdk"]}", "TargetFramework=net10.0")
+                    .LastRunPath,
                 Story.Eventful(identity).Save()
             );
         }

@@ -1,3 +1,9 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Html;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+
 namespace ParallelTestSdk.UnitTests.Reports;
 
 public sealed class SessionReportTests : IDisposable
@@ -22,7 +28,7 @@ public sealed class SessionReportTests : IDisposable
     {
         var story = new Story().Plan(1, ("Shop.Cart", 1, 1));
         story.At(1, new TestFinished(story.Result("Shop.Cart.T1", outcome, 1), 1)).Finish(2);
-        var config = new RunConfig { ["StateFolder"] = folder["obj"], ["TargetFramework"] = framework };
+        var config = new RunConfig { StateFolder = folder["obj"], TargetFramework = framework };
         var recording = new Recording(
             config,
             story.Identity with

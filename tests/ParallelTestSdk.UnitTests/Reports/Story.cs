@@ -1,4 +1,11 @@
 using Microsoft.Extensions.Time.Testing;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

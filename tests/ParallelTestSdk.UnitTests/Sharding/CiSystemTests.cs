@@ -1,3 +1,7 @@
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+
 namespace ParallelTestSdk.UnitTests.Sharding;
 
 public class CiSystemTests

@@ -1,4 +1,6 @@
 using System.Text;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.SavedRuns;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
 

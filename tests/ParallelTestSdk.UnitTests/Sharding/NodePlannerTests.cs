@@ -1,4 +1,9 @@
 using System.Text;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Plan;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
 
@@ -101,7 +106,7 @@ public class NodePlannerTests
 
         Assert.Contains(
             expected,
-            Assert.Throws<UserErrorException>(options.ReadPlan).Message,
+            Assert.Throws<UserErrorException>(() => ShardPlan.For(options)).Message,
             StringComparison.Ordinal
         );
     }

@@ -1,4 +1,12 @@
 using CsCheck;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
 
@@ -138,7 +146,7 @@ public class ShardSplitTests
     {
         var config = Suites.Config();
         config.Items.Add(new("ParallelGroup", "licences") { Metadata = { ["Match"] = "*", ["MaxAtOnce"] = "3" } });
-        var options = RunOptions.Read(config, cpus: 4);
+        var options = RunInputs.ReadOptions(config, cpus: 4, variables: _ => null);
         int[] Caps(int count) =>
             [
                 .. Enumerable

@@ -1,4 +1,7 @@
-namespace ParallelTestSdk.UnitTests;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.UnitTests.Timing;
 
 public class ClassTimerTests
 {

@@ -1,4 +1,6 @@
-namespace ParallelTestSdk.UnitTests;
+using ParallelTestSdk.Core.Timing;
+
+namespace ParallelTestSdk.UnitTests.Timing;
 
 public sealed class HistoryTests : IDisposable
 {
@@ -51,7 +53,7 @@ public sealed class HistoryTests : IDisposable
             measured.Classes[entry.Name] = new(entry.Seconds, 0, 0, 0, entry.Tests, entry.Whole)
         );
         measured.Existing.UnionWith(full ? measured.Classes.Keys : []);
-        History.Record(
+        TimingHistory.Record(
             Suites.Config(
                 "TargetPath=Shop.dll",
                 $"StateFolder={folder.Root}",

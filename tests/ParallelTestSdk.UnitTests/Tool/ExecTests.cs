@@ -1,7 +1,11 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
+using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Exec;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.Tool;
 
 public sealed class ExecTests : IDisposable
 {
@@ -115,7 +119,7 @@ public sealed class ExecTests : IDisposable
     private static RunConfig Config(string workers) =>
         new()
         {
-            ["ParallelWorkers"] = workers,
+            Properties = { ["ParallelWorkers"] = workers },
             Items =
             {
                 new("ParallelEnv", "PORT") { Metadata = { ["Value"] = "{port}" } },

@@ -3,9 +3,14 @@ using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using CsCheck;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Utilities;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.VSTest.Selectors;
+using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Tool.Diagnose;
 
-namespace ParallelTestSdk.UnitTests;
+namespace ParallelTestSdk.UnitTests.VSTest;
 
 public class SelectionTests
 {

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest.Wire;
 
 /// <summary>One end of VSTest's wire: JSON messages over loopback, each framed as <c>BinaryWriter</c> frames a string.</summary>
 internal sealed class Connection : IDisposable

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest.Wire;
 
 /// <summary>A message as it came, of which only the type has been read.</summary>
 internal sealed class Message

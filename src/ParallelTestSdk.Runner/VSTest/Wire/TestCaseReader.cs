@@ -1,8 +1,10 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Timing;
 
-namespace ParallelTestSdk.Runner;
+namespace ParallelTestSdk.Runner.VSTest.Wire;
 
 /// <summary>The fields of VSTest's <c>TestCase</c> that we use.</summary>
 internal record struct WireTest(string Adapter, string Id, string FullName, string DisplayName, List<Trait>? Traits);

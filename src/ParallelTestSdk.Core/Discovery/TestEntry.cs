@@ -1,0 +1,29 @@
+namespace ParallelTestSdk.Core.Discovery;
+
+internal readonly record struct Trait(string Name, string Value);
+
+/// <summary>A test that discovery found. A platform derives from it to keep what it needs to select the test.</summary>
+internal class TestEntry(string key, string className, string method, string name)
+{
+    /// <summary>What this test's results carry to name it.</summary>
+    public string Key { get; } = key;
+
+    public string Class { get; } = className;
+
+    /// <summary><c>Namespace.Class.Method</c>, the same for all rows of a method.</summary>
+    public string Method { get; } = method;
+
+    /// <summary>The name that a person sees, with the row's arguments.</summary>
+    public string Name { get; } = name;
+
+    public IReadOnlyList<Trait> Traits { get; init; } = [];
+
+    /// <summary>The classes of all tests that share one of these, such as "DependsOn Shop.Login", stay together.</summary>
+    public IReadOnlyList<string> Ties { get; init; } = [];
+
+    /// <summary>The name with its class, which some frameworks leave out.</summary>
+    public string FullName => Qualify(Class, Name);
+
+    public static string Qualify(string className, string name) =>
+        className.Length == 0 || name.StartsWith(className, StringComparison.Ordinal) ? name : $"{className}.{name}";
+}

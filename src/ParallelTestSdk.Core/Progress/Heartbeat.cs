@@ -1,8 +1,0 @@
-namespace ParallelTestSdk.Core;
-
-/// <param name="Seconds">How long it has run so far.</param>
-internal sealed record RunningTest(int Worker, TestEntry Test, double Seconds);
-
-/// <summary>Time has passed. It comes a few times a second while tests run.</summary>
-/// <param name="Running">The hosts' journals are read only if a report asks.</param>
-internal sealed record Heartbeat(Lazy<List<RunningTest>> Running) : RunEvent;

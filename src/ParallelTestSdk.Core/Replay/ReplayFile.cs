@@ -1,0 +1,52 @@
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Replay;
+
+/// <summary>Reads the file that ParallelReplay names: a batch file or a saved run.</summary>
+internal static class ReplayFile
+{
+    public static ReplayScript Read(string path)
+    {
+        try
+        {
+            if (new FileInfo(TextFile.Resolve(path)) is not { Exists: true, Length: > 0 })
+            {
+                throw new FileNotFoundException();
+            }
+
+            if (!IsSavedRun(path))
+            {
+                return BatchFile.Parse(path, TextFile.Read(path));
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            var why = error is FileNotFoundException or DirectoryNotFoundException
+                ? "there is no such file, or it is empty."
+                : error.Message;
+            throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{Experiment.ReplayProperty} cannot read {path}: {why} It accepts last, a saved run or a batch file."
+            );
+        }
+
+        return ReplayBuilder.Of(SavedTimeline.Of(RunReader.Read(path))) is { Steps.Count: > 0 } script
+            ? script
+            : throw new UserErrorException(
+                UserErrorException.BadFile,
+                $"{Experiment.ReplayProperty} has nothing to replay: no test ran in {path}."
+            );
+    }
+
+    private static bool IsSavedRun(string path)
+    {
+        using var reader = new StreamReader(
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+        );
+        var start = new char[200];
+        return start.AsSpan(0, reader.ReadBlock(start)).Contains($"\"{RunWriter.Format}\"", StringComparison.Ordinal);
+    }
+}

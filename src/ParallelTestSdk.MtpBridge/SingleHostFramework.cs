@@ -1,0 +1,26 @@
+namespace ParallelTestSdk.MtpBridge;
+
+/// <summary>A plain run with a journal, for a suite too small for more hosts to pay.</summary>
+internal sealed class SingleHostFramework(ITestFramework inner, IServiceProvider services, string journalPath)
+    : WrappedFramework(inner, services)
+{
+    public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
+    {
+        using (var journal = new NodeJournal(journalPath, Inner))
+        {
+            Task Publish(IDataProducer producer, IData data)
+            {
+                if (data is TestNodeUpdateMessage update)
+                {
+                    journal.Record(new(update.TestNode));
+                }
+
+                return context.MessageBus.PublishAsync(producer, data);
+            }
+
+            await Execute(context.Request, Publish, context.CancellationToken).ConfigureAwait(false);
+        }
+
+        context.Complete();
+    }
+}

@@ -1,0 +1,17 @@
+using System.Diagnostics;
+
+namespace ParallelTestSdk.Runner.Processes;
+
+/// <summary>
+/// Starts a command and exits, which leaves it outside the process tree that we were in. The task has the coordinator
+/// started so where MSBuild kills that tree on Ctrl+C, so that it lives to run the teardowns.
+/// </summary>
+internal static class DetachedLauncher
+{
+    /// <summary>The command inherits our input, output and console.</summary>
+    public static int Launch(string[] command)
+    {
+        Process.Start(command[0], command[1..]).Dispose();
+        return 0;
+    }
+}

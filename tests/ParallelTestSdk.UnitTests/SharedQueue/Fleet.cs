@@ -1,0 +1,209 @@
+using System.Collections.Concurrent;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.LightNodes;
+using ParallelTestSdk.Runner;
+using ParallelTestSdk.Runner.Redis;
+using ParallelTestSdk.Runner.Workers;
+using ParallelTestSdk.Tool.Report;
+using ParallelTestSdk.UnitTests.Merging;
+using StackExchange.Redis;
+
+namespace ParallelTestSdk.UnitTests.SharedQueue;
+
+/// <summary>One time that a fake host ran a test.</summary>
+internal sealed record StartupGate(string Node, TestEntry Test, Batch Batch, CancellationToken Stop)
+{
+    public string Name => Test.Name;
+
+    /// <summary>Waits for a condition, or until the host is told to stop.</summary>
+    public Outcome After(Func<bool> condition, Outcome outcome = Outcome.Passed)
+    {
+        Fleet.Until(() => Stop.IsCancellationRequested || condition());
+        return outcome;
+    }
+
+    public Outcome Hang() => After(() => false);
+}
+
+/// <summary>Light nodes around one real server, and a record of what their hosts ran.</summary>
+internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
+{
+    public const string RunId = "build 7";
+
+    private readonly List<LightNode> nodes = [];
+    private readonly ConcurrentQueue<StartupGate> turns = [];
+
+    public RedisServer Server { get; } = RedisServer.Start(options);
+
+    public string Url
+    {
+        get => field ?? Server.Url;
+        set;
+    }
+
+    /// <summary>For the nodes that start from now on, as are the other settings.</summary>
+    public Inventory Suite { get; set; } = Suites.Of(("A", 2), ("B", 2), ("C", 2), ("D", 2));
+
+    /// <summary>Each class takes a minute unless this says otherwise, so that a batch is one class.</summary>
+    public RuntimeLog? Log { get; set; }
+
+    public string[] Properties { get; set; } = [];
+
+    public List<ConfigItem> Items { get; } = [];
+
+    public Func<StartupGate, Outcome> Script { get; set; } = _ => Outcome.Passed;
+
+    public Func<Batch, IReadOnlyList<string>> Errors { get; set; } = _ => [];
+
+    public string Build { get; set; } = "build";
+
+    /// <summary>As a CI system counts them.</summary>
+    public int? Attempt { get; set; }
+
+    public Profile? Measured { get; set; }
+
+    public Func<string?> Teardown { get; set; } = () => null;
+
+    public IReadOnlyCollection<StartupGate> Turns => turns;
+
+    public IEnumerable<string> AllTests => Suite.Tests.Select(test => test.Name).Order();
+
+    public ConcurrentQueue<string> ReportSaid { get; } = [];
+
+    public static void Until(Func<bool> condition)
+    {
+        for (var start = DateTime.UtcNow; !condition(); Thread.Sleep(10))
+        {
+            if (DateTime.UtcNow - start > LightNode.TimeLimit)
+            {
+                return;
+            }
+        }
+    }
+
+    public static IEnumerable<string> Names(params LightNode[] nodes) =>
+        nodes.SelectMany(node => node.Results).Select(test => test.Result.Test.Name).Order();
+
+    public static IEnumerable<string> Names(SharedRun report, Outcome? outcome = null) =>
+        report
+            .Runs.SelectMany(run => run.Results)
+            .Where(result => (outcome ?? result.Outcome) == result.Outcome)
+            .Select(result => result.Test.Name)
+            .Order();
+
+    /// <summary>Returns once the node has joined, or failed to.</summary>
+    public LightNode Join(string name, params string[] properties)
+    {
+        var node = Start(name, properties);
+        Until(() => node.Said.Length > 0);
+        return node;
+    }
+
+    public LightNode Start(string name, params string[] properties)
+    {
+        var config = Suites.Config([
+            $"ParallelQueue={Url}",
+            $"ParallelRunId={RunId}",
+            $"ParallelNodeId={name}",
+            "ParallelWorkers=1",
+            "GroupBy=Queue",
+            "TargetPath=Shop.dll",
+            "TargetFramework=net10.0",
+            .. Properties,
+            .. properties,
+        ]);
+        config.Items.AddRange(Items);
+        var log = Log
+            ?? Suites.Log([.. Suite.Classes.Select((testClass, index) => (testClass.Name, 100.0 - (index / 100.0)))]);
+        var plan =
+            Suite.Tests.Count == 0
+                ? null
+                : new Planner(
+                    RunInputs.ReadOptions(config, cpus: 4, variables: _ => null),
+                    log,
+                    new(),
+                    SuiteFacts.None,
+                    new(4, 1L << 32)
+                ).Plan(Suite);
+        var ci = CiSystem.Detect(variable =>
+            variable is "GITHUB_ACTIONS" or "GITHUB_RUN_ATTEMPT" && Attempt is { } attempt ? $"{attempt}" : null
+        );
+        var node = new LightNode(config, plan, Host(name, Script, Errors), ci: ci)
+        {
+            Measured = Measured,
+            Teardown = Teardown,
+        };
+        nodes.Add(node);
+        return node.Start(
+            new(Suite),
+            new(Build, "all", Fingerprint.Digest(Suite.Tests.Select(test => test.Method).Distinct().Order()))
+        );
+    }
+
+    public bool Ran(string test, string? node = null) =>
+        turns.Any(turn => turn.Name == test && (node ?? turn.Node) == turn.Node);
+
+    public void WaitFor(string test, string? node = null)
+    {
+        Until(() => Ran(test, node));
+        Assert.True(Ran(test, node), $"{test} never ran.");
+    }
+
+    public void Forget() => turns.Clear();
+
+    public SharedRun Report(double timeout = 120, int projects = 0, string runId = RunId, double outage = 60)
+    {
+        using var link = new RedisLink(RedisAddress.Parse("--queue", Url), outage);
+        return new RunWatch(link, runId, ReportSaid.Enqueue, CancellationToken.None).Wait(
+            new(timeout, timeout, projects)
+        );
+    }
+
+    public RedisResult Command(string command, params object[] arguments)
+    {
+        using var connection = RedisAddress.Parse("test", Url).Connect();
+        return connection.GetDatabase().Execute(command, arguments);
+    }
+
+    public string[] Keys(string pattern) =>
+        (string[])Command("EVAL", "return redis.call('KEYS', ARGV[1])", 0, pattern)!;
+
+    public void Dispose()
+    {
+        nodes.ForEach(node => node.Cancel());
+        nodes.ForEach(node => node.Dispose());
+        Server.Dispose();
+    }
+
+    private FakeHost Host(string node, Func<StartupGate, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) =>
+        (batch, report, stop) =>
+        {
+            foreach (var test in batch.IsWholeRequest ? [Suites.Test("Unlisted", "T1")] : batch.Tests)
+            {
+                var turn = new StartupGate(node, test, batch, stop);
+                turns.Enqueue(turn);
+                var outcome = script(turn);
+                if (stop.IsCancellationRequested)
+                {
+                    return new("it was stopped", new());
+                }
+
+                report(
+                    new(test, outcome, 0.5, outcome == Outcome.Failed ? $"broke on {node}" : null)
+                    {
+                        Payload = new byte[1],
+                        Decode = _ => new($"at {test.Method}", ""),
+                    }
+                );
+            }
+
+            return new(null, new()) { Errors = errors(batch) };
+        };
+}
