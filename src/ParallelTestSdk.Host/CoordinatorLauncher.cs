@@ -1,13 +1,16 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>In the host that VSTest started: lets the coordinator take its place, and ends when it does.</summary>
+/// <summary>Starts the coordinator from the host or application that the test platform started.</summary>
 internal static class CoordinatorLauncher
 {
-    /// <summary>A coverage profiler or a hook is meant for the tests. The coordinator passes these on to its hosts.</summary>
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
+
+    /// <summary>These are meant for the tests, as a coverage profiler is. The coordinator gives them to its hosts.</summary>
     private static readonly string[] HeldBack =
     [
         "CORECLR_ENABLE_PROFILING",
@@ -19,16 +22,20 @@ internal static class CoordinatorLauncher
 
     public static ProcessStartInfo Coordinator(string runFolder)
     {
-        var command = File.ReadAllLines(Path.Combine(runFolder, "coordinator"));
-        var start = new ProcessStartInfo(
-            command[0],
-            [.. command[1..], runFolder, Environment.ProcessPath!, .. Environment.GetCommandLineArgs()]
-        )
+        var command = File.ReadAllLines(new RunFolder(runFolder).CoordinatorCommand);
+        string[] arguments =
+        [
+            .. command[1..],
+            runFolder,
+            Environment.ProcessPath!,
+            .. Environment.GetCommandLineArgs(),
+        ];
+        var start = new ProcessStartInfo(command[0], arguments)
         {
-            // The coordinator learns of this process's end from the end of its standard input.
+            // The coordinator learns that this process has ended when its standard input ends.
             RedirectStandardInput = true,
 
-            // On Windows, a hidden console of its own keeps Ctrl+C from its hosts and hooks, and outlives this process's.
+            // On Windows a hidden console of its own keeps Ctrl+C from its hosts and hooks, and outlives ours.
             CreateNoWindow = true,
         };
         foreach (var name in HeldBack)
@@ -42,20 +49,15 @@ internal static class CoordinatorLauncher
         return start;
     }
 
+    /// <summary>Lets the coordinator take the place of VSTest's host, and waits until it has ended.</summary>
+    /// <returns>The exit code. vstest.console takes any exit before the run's last message for a crash.</returns>
     public static int HandOver(string runFolder)
     {
-        // If this process ended first, vstest.console would take it for a crash and drop the results that are still to come.
+        // If a signal ended this process, vstest.console would drop the results that are still to come.
         void Cancel(PosixSignalContext signal)
         {
             signal.Cancel = true;
-            try
-            {
-                File.WriteAllBytes(Path.Combine(runFolder, "cancel"), []);
-            }
-            catch (IOException)
-            {
-                // MSBuild has cancelled the run already, or removed its folder.
-            }
+            new RunFolder(runFolder).RequestCancel();
         }
 
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
@@ -68,12 +70,15 @@ internal static class CoordinatorLauncher
             // It may only have launched a detached coordinator, which has inherited its input.
             WaitForReaderToEnd(input);
         }
+        else
+        {
+            DiagnosticLog.Write($"the coordinator exited with {started.ExitCode}");
+        }
 
-        // vstest.console takes any exit before the run's last message for a crash, whatever its code.
         return started.ExitCode;
     }
 
-    /// <summary>A process id cannot serve: in a container nobody may reap an orphan, and then it seems to live on.</summary>
+    /// <summary>A process id would not do: in a container nobody may reap an orphan, which then seems alive.</summary>
     private static void WaitForReaderToEnd(Stream pipe)
     {
         try
@@ -82,12 +87,12 @@ internal static class CoordinatorLauncher
             {
                 pipe.WriteByte(0);
                 pipe.Flush();
-                Thread.Sleep(20);
+                Thread.Sleep(PollInterval);
             }
         }
         catch (IOException)
         {
-            // The pipe has no reader left.
+            // This is the signal that was waited for: the pipe has no reader left.
         }
     }
 }

@@ -1,57 +1,62 @@
-using System.Globalization;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.SingleHost;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>Makes VSTest's own host the run's one worker, where the task's <c>SingleHostSetup</c> has found that more would not pay.</summary>
+/// <summary>Makes the platform's own host the run's one worker, if the task found that more would not pay.</summary>
 internal static class SingleHostWorker
 {
     /// <summary>Held until the process ends.</summary>
-    private static FileStream? slot;
+    private static IDisposable? slotLock;
 
-    /// <returns>False if the run is not of that kind, or other projects hold every number: the coordinator can wait for one.</returns>
+    /// <returns>False if the task made no offer, or other projects hold every number: the coordinator can wait.</returns>
     public static bool TryStart(string runFolder)
     {
-        var path = Path.Combine(runFolder, "direct");
-        if (!File.Exists(path))
+        var folder = new RunFolder(runFolder);
+        if (!File.Exists(folder.SingleHost))
         {
             return false;
         }
 
-        using var reader = new BinaryReader(File.OpenRead(path));
-        var (prefix, offset, workers) = (reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
-        var worker = 0;
-        while (slot is null && ++worker <= workers)
+        var offer = SingleHostOffer.Read(folder.SingleHost);
+        foreach (var slot in offer.Slots)
         {
-            slot = TryTake(prefix + Text(worker + offset));
+            slotLock = TryLock(slot.LockPath);
+            if (slotLock is not null)
+            {
+                SetVariables(slot, folder);
+                File.AppendAllText(folder.Console, offer.Notice);
+                return true;
+            }
         }
 
-        if (slot is null)
-        {
-            return false;
-        }
-
-        Environment.SetEnvironmentVariable("TEST_ENV_NUMBER", Text(worker + offset));
-        Environment.SetEnvironmentVariable("PARALLEL_TEST_GROUPS", Text(worker));
-        Environment.SetEnvironmentVariable("PARALLEL_TEST_ATTEMPT", "1");
-        Environment.SetEnvironmentVariable("PARALLEL_TEST_RUN_ID", reader.ReadString());
-        Environment.SetEnvironmentVariable("PARALLEL_TEST_SHARED", reader.ReadString());
-        Environment.SetEnvironmentVariable(PrivateVariables.Journal, Path.Combine(runFolder, "journal-0"));
-        Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", null);
-        File.AppendAllText(Path.Combine(runFolder, "console"), reader.ReadString());
-        return true;
+        DiagnosticLog.Write("running with the coordinator after all, since other projects hold every number");
+        return false;
     }
 
-    private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
+    private static void SetVariables(SingleHostSlot slot, RunFolder folder)
+    {
+        foreach (var (name, value) in slot.Variables)
+        {
+            Environment.SetEnvironmentVariable(name, value);
+        }
 
-    private static FileStream? TryTake(string path)
+        Environment.SetEnvironmentVariable(PrivateVariables.Journal, folder.SingleHostJournal);
+        Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", null);
+    }
+
+    private static IDisposable? TryLock(string path)
     {
         try
         {
-            return new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+            return ExclusiveFile.TryOpenTemporary(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            // The coordinator tries the same file, and can report what is wrong with it.
+            DiagnosticLog.Swallowed(error);
             return null;
         }
     }

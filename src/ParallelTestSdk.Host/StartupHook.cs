@@ -1,35 +1,45 @@
+using System.Globalization;
 using System.Reflection;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Host;
 
-/// <summary>The runtime calls this, by name, before the <c>Main</c> of a process that DOTNET_STARTUP_HOOKS reaches.</summary>
+/// <summary>The runtime calls this by name, before the <c>Main</c> of each process that has our hook.</summary>
 internal static class StartupHook
 {
     public static void Initialize()
     {
-        // The variable also reaches VSTest's data collector process.
-        if (
-            Assembly.GetEntryAssembly()?.GetName().Name?.StartsWith("testhost", StringComparison.OrdinalIgnoreCase)
-            != true
-        )
+        // DOTNET_STARTUP_HOOKS also reaches VSTest's data collector process.
+        var program = Assembly.GetEntryAssembly()?.GetName().Name ?? "";
+        if (!program.StartsWith("testhost", StringComparison.OrdinalIgnoreCase))
         {
             return;
         }
 
-        if (Variables.Take(PrivateVariables.Coordinator) is { } parent)
+        if (Variables.Take(PrivateVariables.DiagnosticLog) is { } log)
         {
-            // What the tests start gets the user's hooks, and not ours.
-            Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take(PrivateVariables.UserHooks));
-            Variables.HideTiering();
-            OrphanGuard.Hold(int.Parse(parent, System.Globalization.CultureInfo.InvariantCulture));
-            if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
-            {
-                Environment.Exit(NUnitExplorer.Run(request));
-            }
+            DiagnosticLog.Open(log);
+        }
+
+        if (Variables.Take(PrivateVariables.Coordinator) is { } coordinator)
+        {
+            StartAsWorker(int.Parse(coordinator, CultureInfo.InvariantCulture));
         }
         else if (Variables.Take(PrivateVariables.RunFolder) is { } runFolder && !SingleHostWorker.TryStart(runFolder))
         {
             Environment.Exit(CoordinatorLauncher.HandOver(runFolder));
+        }
+    }
+
+    private static void StartAsWorker(int coordinator)
+    {
+        // The processes that the tests start get the user's hooks, and not ours.
+        Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take(PrivateVariables.UserHooks));
+        Variables.HideTiering();
+        OrphanGuard.Hold(coordinator);
+        if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
+        {
+            Environment.Exit(NUnitExplorer.Run(request));
         }
     }
 }

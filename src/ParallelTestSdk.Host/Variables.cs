@@ -12,7 +12,7 @@ internal static class Variables
         return string.IsNullOrEmpty(value) ? null : value;
     }
 
-    /// <summary>The runtime has read the coordinator's <c>Tiering</c> by now.</summary>
+    /// <summary>Keeps our setting for tiered compilation from the tests. The runtime has read it by now.</summary>
     public static void HideTiering()
     {
         if (Take(PrivateVariables.Tiering) is not null)

@@ -13,30 +13,40 @@ internal static class ConfigReader
         var config = new RunConfig();
         foreach (DictionaryEntry entry in values.CloneCustomMetadata())
         {
-            config.Properties[(string)entry.Key] = values.GetMetadata((string)entry.Key).Trim();
+            var name = (string)entry.Key;
+            config.Properties[name] = values.GetMetadata(name).Trim();
         }
 
         config.Items.AddRange(items.Select(ReadItem));
-        var quarantineFile =
-            config.Reader.Text("ParallelQuarantineStore") is null
-            && QuarantineOptions.IsPath(config.Reader.Text(QuarantineOptions.Property) ?? "");
-        foreach (
-            var name in RunOptions
-                .Paths.Concat(quarantineFile ? [QuarantineOptions.Property] : [])
-                .Where(name => config.Reader.Text(name) is not null)
-        )
-        {
-            var typed = commandLine.Keys.Contains(name, StringComparer.OrdinalIgnoreCase);
-            config.Properties[name] = FullPath(config, name, typed ? config.StartupFolder : config.ProjectFolder);
-        }
-
-        config.StateFolder = FullPath(config, "StateFolder", config.ProjectFolder);
+        MakePathsAbsolute(config, commandLine);
         Experiment.Isolate(config);
 
         // `dotnet test` gives all the projects of one invocation the same id: its process id and a GUID.
         var session = config.Session is { Length: > 0 } id ? id : Guid.NewGuid().ToString();
         config.RunId = StableHash.Of(session).ToString("x16", System.Globalization.CultureInfo.InvariantCulture)[..12];
         return config;
+    }
+
+    /// <summary>A path on the command line starts where it was typed, and any other at the project.</summary>
+    private static void MakePathsAbsolute(RunConfig config, IReadOnlyDictionary<string, string> commandLine)
+    {
+        var names = RunOptions.Paths.ToList();
+        var quarantine = config.Reader.Text(QuarantineOptions.Property) ?? "";
+        if (config.Reader.Text("ParallelQuarantineStore") is null && QuarantineOptions.IsPath(quarantine))
+        {
+            names.Add(QuarantineOptions.Property);
+        }
+
+        foreach (var name in names)
+        {
+            if (config.Reader.Text(name) is not null)
+            {
+                var typed = commandLine.Keys.Contains(name, StringComparer.OrdinalIgnoreCase);
+                config.Properties[name] = FullPath(config, name, typed ? config.StartupFolder : config.ProjectFolder);
+            }
+        }
+
+        config.StateFolder = FullPath(config, nameof(config.StateFolder), config.ProjectFolder);
     }
 
     private static ConfigItem ReadItem(ITaskItem item)

@@ -33,7 +33,7 @@ internal sealed class PackageTools(RunConfig config)
         }
     }
 
-    /// <summary>Leaves the coordinator's command, a word on each line, for the startup hook's or the bridge's <c>CoordinatorLauncher</c>.</summary>
+    /// <summary>Leaves the command with which the startup hook or the bridge starts the coordinator.</summary>
     /// <param name="detached">The coordinator is to leave the process tree of the host that starts it.</param>
     public void WriteCoordinatorCommand(RunFolder folder, bool detached)
     {

@@ -2,6 +2,7 @@ using Microsoft.Build.Framework;
 using Microsoft.Build.Utilities;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
@@ -41,11 +42,13 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     {
         try
         {
-            Prepare(ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()));
+            var config = ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties());
+            OpenLog(config);
+            Prepare(config);
         }
         catch (UserErrorException error)
         {
-            Log.LogError(null, error.Code, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", error.Message);
+            this.LogUserError(error);
         }
 
         return !Log.HasLoggedErrors;
@@ -59,23 +62,21 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
-        new PackageTools(config).ResolveLibraries();
+        var tools = new PackageTools(config);
+        tools.ResolveLibraries();
         RunInputs.Check(config, options);
+
         var user = new UserSettings(config);
-        var why = StepAside.Why(config, user);
-        if (why is not null && options.NeverPlainly is { } option)
+        var whyPlain = StepAside.Why(config, user);
+        if (whyPlain is not null)
         {
-            throw UserErrorException.NotPlainly(option, why);
+            RunInputs.CheckPlainRun(options, whyPlain);
         }
 
-        var folder = RunFolders.Open(config, options, BuildEngine4);
-        var tools = new PackageTools(config);
+        var folder = VSTestSession.AddRun(config, options, BuildEngine4);
         config.StartupHook = tools.StartupHook;
         config.UserHooks = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
-        config.TreatsNoTestsAsError = "true".Equals(
-            user.Get(ShardRun.NoTestsSetting)?.Trim(),
-            StringComparison.OrdinalIgnoreCase
-        );
+        config.TreatsNoTestsAsError = user.IsTrue(ShardRun.NoTestsSetting);
         RunConfigFile.Write(folder.Config, config);
         if (!options.DryRun)
         {
@@ -83,35 +84,59 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
-        if (why is not null)
+        if (whyPlain is not null)
         {
-            TextFile.Write(folder.Console, $"{Words.Prefix}running plainly: {why}\n");
+            TextFile.Write(folder.Console, $"{Words.Prefix}running plainly: {whyPlain}\n");
             return;
         }
 
         tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
-        var hook = tools.StartupHook;
+        RunSettings = [.. SettingsArguments(config, options, folder)];
         if (
-            SingleHostChoice.Why(config, options, Machine.Current) is { } because
-            && SingleHostSetup.Prepare(config, options, user, folder, hook, because) is { } settings
+            SingleHostChoice.Why(config, options, Machine.Current) is { } reason
+            && SingleHostSetup.WriteSettings(user, folder, config.StartupHook) is { } settings
         )
         {
-            (SettingsFile, FailureFile) = (settings, folder.Failure);
+            SingleHostSetup.WriteOffer(config, options, folder, reason);
+            SettingsFile = settings;
+            FailureFile = folder.Failure;
+        }
+    }
+
+    /// <summary>MSBuild reuses its processes, so a log that an earlier build left open is closed.</summary>
+    private static void OpenLog(RunConfig config)
+    {
+        DiagnosticLog.Close();
+        if (config.Diag.Length > 0)
+        {
+            config.TaskLogPath = DiagnosticFiles.OfTask(config.Diag, config.ProjectFolder);
+            DiagnosticLog.Open(config.TaskLogPath);
+        }
+    }
+
+    private static List<TaskItem> SettingsArguments(RunConfig config, RunOptions options, RunFolder folder)
+    {
+        List<TaskItem> arguments =
+        [
+            Variable("DOTNET_STARTUP_HOOKS", config.StartupHook),
+            Variable(PrivateVariables.RunFolder, folder.Root),
+        ];
+        if (config.TaskLogPath.Length > 0)
+        {
+            arguments.Add(Variable(PrivateVariables.DiagnosticLog, config.TaskLogPath));
         }
 
-        RunSettings =
-        [
-            Variable("DOTNET_STARTUP_HOOKS", hook),
-            Variable(PrivateVariables.RunFolder, folder.Root),
-            .. options.Shard is null
-                ? []
-                : (TaskItem[])[Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false")],
-        ];
+        if (options.Shard is not null)
+        {
+            arguments.Add(Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false"));
+        }
+
+        return arguments;
     }
 
     /// <summary>
-    /// Under the terminal logger, MSBuild kills vstest.console's whole process tree on Ctrl+C. But a hang dump is taken
-    /// of that tree, and would lack the hosts of a coordinator that had left it.
+    /// Under the terminal logger, MSBuild kills vstest.console's whole process tree on Ctrl+C, so the coordinator must
+    /// leave that tree. But a hang dump is taken of the tree, and would then lack the hosts.
     /// </summary>
     private static bool MustDetach(RunConfig config, UserSettings user)
     {
@@ -122,13 +147,9 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     private static TaskItem Variable(string name, string value) =>
         Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
 
-    /// <summary>An item's name is taken as escaped text, and on Unix has its backslashes turned.</summary>
-    private static TaskItem Argument(string text) =>
-        new(
-            string.Concat(
-                text.Select(character =>
-                    "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString()
-                )
-            )
-        );
+    /// <summary>MSBuild reads an item's name as escaped text, and on Unix turns its backslashes into slashes.</summary>
+    private static TaskItem Argument(string text) => new(string.Concat(text.Select(Escape)));
+
+    private static string Escape(char character) =>
+        "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString();
 }

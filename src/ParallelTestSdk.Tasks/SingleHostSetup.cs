@@ -1,82 +1,72 @@
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tasks;
 
-/// <summary>Prepares a run in VSTest's own host, with no coordinator: the startup hook's <c>SingleHostWorker</c> makes it a worker.</summary>
+/// <summary>Prepares a run in the platform's own host, with no coordinator.</summary>
 internal static class SingleHostSetup
 {
     /// <summary>The settings that VSTest takes as relative to their file.</summary>
-    private static readonly string[][] RelativePaths =
+    private static readonly (string Section, string Name)[] PathSettings =
     [
-        ["RunConfiguration", "ResultsDirectory"],
-        ["RunConfiguration", "DotNetHostPath"],
-        ["MSTest", "SettingsFile"],
+        ("RunConfiguration", "ResultsDirectory"),
+        ("RunConfiguration", "DotNetHostPath"),
+        ("MSTest", "SettingsFile"),
     ];
 
-    /// <returns>The user's run settings with our data collector, which no argument can add; null if they cannot be read.</returns>
-    public static string? Prepare(
-        RunConfig config,
-        RunOptions options,
-        UserSettings user,
-        RunFolder folder,
-        string hookPath,
-        string because
-    )
+    /// <summary>Leaves what the host needs to be a worker, for each number that it may find free.</summary>
+    public static void WriteOffer(RunConfig config, RunOptions options, RunFolder folder, string reason)
     {
-        var path = Path.Combine(folder.Root, "direct.runsettings");
+        var offer = new SingleHostOffer($"{Words.Prefix}running in one host: {reason}\n", []);
+        for (var worker = 1; worker <= options.Workers.Count; worker++)
+        {
+            // Where other projects hold the lower numbers, the count must still not be less than this worker's.
+            var variables = new WorkerVariables(options, config, workers: worker).OfWorker(worker);
+            var lockPath = SessionFolder.SlotPath(config.SessionFolder, worker + options.WorkerOffset);
+            offer.Slots.Add(new SingleHostSlot(lockPath, variables));
+        }
+
+        offer.Write(folder.SingleHost);
+    }
+
+    /// <summary>Writes the user's run settings with our data collector added, which no argument can add.</summary>
+    /// <returns>The file, or null if the user's settings cannot be read.</returns>
+    public static string? WriteSettings(UserSettings user, RunFolder folder, string hookPath)
+    {
+        var path = Path.Combine(folder.Root, "single-host.runsettings");
         if (user.FilePath is null)
         {
             File.WriteAllText(path, SettingsXml.OnlyCollector(hookPath));
+            return path;
         }
-        else if (!Copy(user, hookPath, path))
+
+        if (user.Root is not { Name.LocalName: "RunSettings" } root)
         {
             return null;
         }
 
-        Allow(config, options, folder, because);
+        var copy = new XElement(root);
+        var userFolder = Path.GetDirectoryName(user.FilePath)!;
+        MakePathsAbsolute(copy, userFolder);
+
+        // VSTest tells adapters where the file is. They read the first such element, and VSTest adds the second.
+        copy.Add(new XElement("RunSettingsDirectory", userFolder));
+        SettingsXml.AddCollector(copy, hookPath);
+        copy.Save(path);
         return path;
     }
 
-    /// <summary>Leaves the file that <c>SingleHostWorker</c> reads.</summary>
-    public static void Allow(RunConfig config, RunOptions options, RunFolder folder, string because)
+    private static void MakePathsAbsolute(XElement settings, string start)
     {
-        using var writer = new BinaryWriter(File.Create(folder.SingleHost), TextFile.Utf8);
-        writer.Write(Slots.Prefix(config.SessionFolder));
-        writer.Write(options.WorkerOffset);
-        writer.Write(options.Workers.Count);
-        writer.Write(config.RunId);
-        writer.Write(config.SessionFolder);
-        writer.Write($"{Words.Prefix}running in one host: {because}\n");
-    }
-
-    private static bool Copy(UserSettings user, string hookPath, string path)
-    {
-        if (user.Root is not { Name.LocalName: "RunSettings" } root)
+        foreach (var (section, name) in PathSettings)
         {
-            return false;
+            if (settings.Element(section)?.Element(name) is { Value.Length: > 0 } setting)
+            {
+                setting.Value = Path.GetFullPath(Environment.ExpandEnvironmentVariables(setting.Value), start);
+            }
         }
-
-        var copy = new XElement(root);
-        foreach (
-            var setting in RelativePaths
-                .Select(names => copy.Element(names[0])?.Element(names[1]))
-                .OfType<XElement>()
-                .Where(setting => setting.Value.Length > 0)
-        )
-        {
-            setting.Value = Path.GetFullPath(
-                Environment.ExpandEnvironmentVariables(setting.Value),
-                Path.GetDirectoryName(user.FilePath)!
-            );
-        }
-
-        // VSTest tells adapters where the file is. They read the first such element, and VSTest adds the second.
-        copy.Add(new XElement("RunSettingsDirectory", Path.GetDirectoryName(user.FilePath)));
-        SettingsXml.AddCollector(copy, hookPath);
-        copy.Save(path);
-        return true;
     }
 }

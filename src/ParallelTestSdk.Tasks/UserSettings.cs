@@ -1,6 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks;
@@ -18,7 +19,7 @@ internal sealed class UserSettings(RunConfig config)
             ? Path.GetFullPath(path.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder)
             : null;
 
-    /// <summary>Null without a file, or with one that VSTest will have its own word about.</summary>
+    /// <summary>Null without a file, or with one that cannot be read, which VSTest will report.</summary>
     public XElement? Root => field ??= Load();
 
     /// <param name="path">Such as <c>RunConfiguration/TargetPlatform</c>.</param>
@@ -30,6 +31,8 @@ internal sealed class UserSettings(RunConfig config)
             ?[prefix.Length..]
             ?? SettingsXml.Get(Root, path);
     }
+
+    public bool IsTrue(string path) => "true".Equals(Get(path)?.Trim(), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The value that a variable has in the user's test host.</summary>
     public string? Variable(string name) =>
@@ -46,6 +49,7 @@ internal sealed class UserSettings(RunConfig config)
         }
         catch (Exception error) when (error is XmlException or IOException or UnauthorizedAccessException)
         {
+            DiagnosticLog.Swallowed(error);
             return null;
         }
     }

@@ -4,7 +4,7 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tasks;
 
-/// <summary>Writes a project's config for the tool, which brings its own copy of this task so that both know one format.</summary>
+/// <summary>Writes a project's config for the tool, which brings its own copy so that both use one format.</summary>
 public sealed class WriteParallelSettings : Microsoft.Build.Utilities.Task
 {
     [Required]
@@ -24,7 +24,7 @@ public sealed class WriteParallelSettings : Microsoft.Build.Utilities.Task
         }
         catch (UserErrorException error)
         {
-            Log.LogError(null, error.Code, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", error.Message);
+            this.LogUserError(error);
         }
 
         return !Log.HasLoggedErrors;

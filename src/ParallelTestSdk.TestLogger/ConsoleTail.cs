@@ -1,6 +1,7 @@
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Progress;
 
@@ -12,8 +13,9 @@ namespace ParallelTestSdk.TestLogger;
 /// </summary>
 internal sealed class ConsoleTail : IDisposable
 {
-    /// <summary>How long VSTest's console logger is given to print what we have just made room for.</summary>
+    /// <summary>How long the live display stays away, so that VSTest's console logger can print.</summary>
     private const int QuietMilliseconds = 300;
+    private const int PollMilliseconds = 100;
 
     private readonly object gate = new();
     private readonly GrowingFile lines;
@@ -25,13 +27,12 @@ internal sealed class ConsoleTail : IDisposable
     private Timer? timer;
     private long drawFrom;
 
-    public ConsoleTail(RunFolder folder, TestLoggerEvents events)
+    public ConsoleTail(RunFolder folder, RunConfig config, TestLoggerEvents events)
     {
         lines = new(folder.Console);
         var listsTests = false;
         if (
             !Console.IsOutputRedirected
-            && RunConfigFile.Read(folder.Config) is var config
             && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows())
         )
         {
@@ -51,7 +52,7 @@ internal sealed class ConsoleTail : IDisposable
         };
     }
 
-    public void Follow() => timer ??= new(_ => Print(), null, 0, 100);
+    public void Follow() => timer ??= new Timer(_ => Print(), state: null, dueTime: 0, PollMilliseconds);
 
     public void Dispose()
     {
@@ -84,9 +85,10 @@ internal sealed class ConsoleTail : IDisposable
                     screen.Erase();
                 }
             }
-            catch (IOException)
+            catch (IOException error)
             {
                 // The run's folder has been removed, or the terminal has gone.
+                DiagnosticLog.Swallowed(error);
             }
         }
     }

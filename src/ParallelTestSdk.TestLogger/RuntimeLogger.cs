@@ -1,8 +1,8 @@
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
-using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.TestLogger;
@@ -25,41 +25,26 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
         }
 
         var folder = new RunFolder(Uri.UnescapeDataString(run));
-        var lines = new ConsoleTail(folder, events);
-        var direct = File.Exists(folder.SingleHost) ? new SingleHostRecorder(folder, events) : null;
+        var config = RunConfigFile.Read(folder.Config);
+        if (config.TaskLogPath.Length > 0)
+        {
+            DiagnosticLog.Open(config.TaskLogPath);
+        }
+
+        var lines = new ConsoleTail(folder, config, events);
+        var singleHost = File.Exists(folder.SingleHost) ? new SingleHostRecorder(folder, config, events) : null;
         events.TestRunStart += (_, _) => lines.Follow();
         events.TestRunComplete += (_, end) =>
         {
             lines.Dispose();
-            direct?.Finish(end);
-            Record(folder);
+            singleHost?.Finish(end);
+            if (File.Exists(folder.Measured))
+            {
+                TimingRecorder.Record(config, () => Profile.Read(folder.Measured), Console.WriteLine);
+            }
 
             // It may hold passwords, and a build that was killed does not remove its folder.
             TextFile.Delete(folder.Config);
         };
-    }
-
-    private static void Record(RunFolder folder)
-    {
-        if (!File.Exists(folder.Measured))
-        {
-            return;
-        }
-
-        var config = RunConfigFile.Read(folder.Config);
-        try
-        {
-            TimingHistory.Record(config, Profile.Read(folder.Measured));
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
-        {
-            Console.WriteLine(
-                Words.Prefix
-                    + Words.Warning(
-                        WarningCode.TimesNotWritten,
-                        $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"
-                    )
-            );
-        }
     }
 }

@@ -1,55 +1,29 @@
+using System.Diagnostics;
+using ParallelTestSdk.Internal;
+
 namespace ParallelTestSdk.Core.Files;
 
-/// <summary>A lock between processes, which the system releases when its holder dies.</summary>
+/// <summary>Keeps processes from rewriting one file at the same time.</summary>
 internal static class FileLock
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(5);
 
-    /// <returns>The lock, or null while another holds it.</returns>
-    public static IDisposable? TryTake(string path)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        try
-        {
-            return new FileStream(
-                path,
-                FileMode.OpenOrCreate,
-                FileAccess.ReadWrite,
-                FileShare.None,
-                0,
-                FileOptions.DeleteOnClose
-            );
-        }
-        catch (IOException error) when (IsHeld(error))
-        {
-            return null;
-        }
-        catch (UnauthorizedAccessException) when (OperatingSystem.IsWindows())
-        {
-            // Windows denies access to a file whose deletion is pending.
-            return null;
-        }
-    }
-
-    /// <summary>Guards a read and rewrite of <paramref name="path"/>.</summary>
+    /// <summary>Waits for a lock beside <paramref name="path"/>, which is held until it is disposed.</summary>
     public static IDisposable Guard(string path)
     {
         var lockPath = TextFile.Resolve(path) + ".lock";
-        for (
-            var end = Environment.TickCount64 + (long)Patience.TotalMilliseconds;
-            Environment.TickCount64 < end;
-            Thread.Sleep(5)
-        )
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed < MaxWait)
         {
-            if (TryTake(lockPath) is { } held)
+            if (ExclusiveFile.TryOpenTemporary(lockPath) is { } held)
             {
                 return held;
             }
+
+            Thread.Sleep(PollInterval);
         }
 
-        throw new IOException($"Another process has held {lockPath} for {Patience.TotalSeconds} s.");
+        throw new IOException($"Another process has held {lockPath} for {MaxWait.TotalSeconds} s.");
     }
-
-    // EWOULDBLOCK on Linux and macOS, and a sharing violation on Windows.
-    private static bool IsHeld(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
 }

@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Replay;
@@ -29,6 +30,17 @@ internal static class RunInputs
         }
 
         ShardPlan.For(options.Shard);
+    }
+
+    /// <summary>Refuses to fall back to a plain run where that would ignore an option which decides the results.</summary>
+    /// <param name="why">Why the tests cannot be sharded.</param>
+    public static void CheckPlainRun(RunOptions options, string why)
+    {
+        DiagnosticLog.Write($"the tests cannot be sharded: {why}");
+        if (options.NeverPlainly is { } option)
+        {
+            throw UserErrorException.NotPlainly(option, why);
+        }
     }
 
     private static void CheckNameList(string property, string? path)

@@ -10,6 +10,9 @@ namespace ParallelTestSdk.Core.Logging;
 /// </summary>
 internal static partial class DiagnosticLog
 {
+    /// <summary>Stands in the name of each log, between the name of the platform's own log and the time.</summary>
+    public const string Marker = ".parallel.";
+
     private const string Hidden = "***";
     private const int MaxEntryLength = 8000;
 
@@ -25,6 +28,13 @@ internal static partial class DiagnosticLog
     public static void Open(string path) => current = new(path);
 
     public static void Close() => current = null;
+
+    /// <summary>Names the log of another process, such as <c>host-1</c>, after the one that is open.</summary>
+    public static string PathFor(string process)
+    {
+        var own = current?.Path ?? throw new InvalidOperationException("No log is open.");
+        return own.Insert(own.LastIndexOf(Marker, StringComparison.Ordinal), $".{process}");
+    }
 
     /// <summary>Keeps a text out of all later entries.</summary>
     public static void Hide(string secret)

@@ -88,6 +88,9 @@ internal sealed class RunConfig
 
     public string ExcludeFile => Get("ParallelExclude");
 
+    /// <summary>The value of VSTest's <c>--diag</c>.</summary>
+    public string Diag => Get("Diag");
+
     public bool UsesTerminalLogger => Get("TerminalLogger") == "1";
 
     public bool UsesBlameHang => Get("BlameHang").Length > 0;
@@ -130,6 +133,13 @@ internal sealed class RunConfig
     {
         get => Get("UserHooks");
         set => Properties["UserHooks"] = value;
+    }
+
+    /// <summary>The diagnostic log that the task shares with the logger. Empty without <c>--diag</c>.</summary>
+    public string TaskLogPath
+    {
+        get => Get("TaskLogPath");
+        set => Properties["TaskLogPath"] = value;
     }
 
     /// <summary>The processes above the coordinator. The run is cancelled when one of them ends.</summary>

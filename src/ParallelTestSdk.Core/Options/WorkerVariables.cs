@@ -1,65 +1,103 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Core.Options;
 
-/// <summary>The variables that tell a test or a hook which run and worker it is in.</summary>
+/// <summary>Works out the variables that tell a test or a hook which run and worker it is in.</summary>
+/// <param name="workers">The number of workers that they are told of.</param>
 internal sealed class WorkerVariables(RunOptions options, RunConfig config, int workers)
 {
-    public const string Attempt = "PARALLEL_TEST_ATTEMPT";
+    /// <summary>Shorter values are ports and the like: no secret, and likely to appear in other text.</summary>
+    private const int MinSecretLength = 6;
 
     /// <summary>For the hooks of the whole run: all that does not depend on a worker.</summary>
     public Dictionary<string, string> OfRun()
     {
         var variables = new Dictionary<string, string>
         {
-            ["PARALLEL_TEST_GROUPS"] = Text(workers),
-            ["PARALLEL_TEST_RUN_ID"] = config.RunId,
-            ["PARALLEL_TEST_SHARED"] = config.SessionFolder,
+            [WorkerVariableNames.Count] = Text(workers),
+            [WorkerVariableNames.RunId] = config.RunId,
+            [WorkerVariableNames.SharedFolder] = config.SessionFolder,
         };
         foreach (var template in options.Isolation.Variables.Where(template => !template.IsPerWorker))
         {
-            variables[template.Name] = template.Expand(OfRun);
+            variables[template.Name] = template.Expand(RunPlaceholder);
         }
 
+        HideFromLog(variables);
         return variables;
     }
 
+    /// <summary>A worker's variables, without the user's ParallelEnv items that depend on the worker.</summary>
+    /// <param name="worker">The worker's place, from 1, before the offset.</param>
+    public Dictionary<string, string> OfWorker(int worker)
+    {
+        var number = worker + options.WorkerOffset;
+        var variables = OfRun();
+        variables[WorkerVariableNames.Number] = number == 1 && !options.FirstIs1 ? "" : Text(number);
+        variables[WorkerVariableNames.Attempt] = "1";
+        return variables;
+    }
+
+    /// <summary>All of a worker's variables.</summary>
     /// <param name="worker">The worker's place, from 1, before the offset.</param>
     /// <param name="port">Called only if a value asks for it, as is <paramref name="temp"/>.</param>
     public Dictionary<string, string> OfWorker(int worker, Func<int> port, Func<string> temp)
     {
-        var number = worker + options.WorkerOffset;
-        var variables = OfRun();
-        variables["TEST_ENV_NUMBER"] = number == 1 && !options.FirstIs1 ? "" : Text(number);
-        variables[Attempt] = "1";
+        string WorkerPlaceholder(string name) =>
+            name switch
+            {
+                "worker" => Text(worker + options.WorkerOffset),
+                "port" => Text(port()),
+                "temp" => temp(),
+                _ => RunPlaceholder(name),
+            };
+
+        var variables = OfWorker(worker);
         foreach (var template in options.Isolation.Variables)
         {
-            variables[template.Name] = template.Expand(name =>
-                name switch
-                {
-                    "worker" => Text(number),
-                    "port" => Text(port()),
-                    "temp" => temp(),
-                    _ => OfRun(name),
-                }
-            );
+            variables[template.Name] = template.Expand(WorkerPlaceholder);
         }
 
+        HideFromLog(variables);
         return variables;
     }
 
-    /// <summary>Hides the values of ParallelEnv in output that we repeat. Short ones are ports and the like, and no secret.</summary>
-    public string Hide(string output, IReadOnlyDictionary<string, string> variables) =>
-        options
-            .Isolation.Variables.Select(template => variables.GetValueOrDefault(template.Name, ""))
-            .Where(value => value.Length > 5)
-            .OrderByDescending(value => value.Length)
-            .Aggregate(output, (text, value) => text.Replace(value, "***", StringComparison.Ordinal));
+    /// <summary>Hides the values of ParallelEnv in output that we repeat.</summary>
+    public string Hide(string output, IReadOnlyDictionary<string, string> variables)
+    {
+        // The longest goes first, since it may contain another.
+        foreach (var secret in Secrets(variables).OrderByDescending(value => value.Length))
+        {
+            output = output.Replace(secret, "***", StringComparison.Ordinal);
+        }
+
+        return output;
+    }
 
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
 
-    private string OfRun(string placeholder) =>
-        placeholder switch
+    private void HideFromLog(Dictionary<string, string> variables)
+    {
+        if (!DiagnosticLog.IsOn)
+        {
+            return;
+        }
+
+        foreach (var secret in Secrets(variables))
+        {
+            DiagnosticLog.Hide(secret);
+        }
+    }
+
+    private IEnumerable<string> Secrets(IReadOnlyDictionary<string, string> variables) =>
+        options
+            .Isolation.Variables.Select(template => variables.GetValueOrDefault(template.Name, ""))
+            .Where(value => value.Length >= MinSecretLength);
+
+    private string RunPlaceholder(string name) =>
+        name switch
         {
             "workers" => Text(workers),
             "node" => options.NodeId,

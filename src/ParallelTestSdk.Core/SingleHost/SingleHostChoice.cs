@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
@@ -5,43 +6,62 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.SingleHost;
 
-/// <summary>Decides, before any host starts, whether the suite is best left to VSTest's own host.</summary>
+/// <summary>Decides, before any host starts, whether the suite is best left to the platform's own host.</summary>
 internal static class SingleHostChoice
 {
-    /// <returns>Why it is, or null.</returns>
+    /// <returns>Why it is, or null if the run needs the coordinator.</returns>
     public static string? Why(RunConfig config, RunOptions options, Machine machine)
     {
-        if (
-            !options.Workers.IsAuto
-            || options.GroupBy != GroupBy.Auto
-            || options.NeedsCoordinator
-            || options.SplitThreshold is not null
-            || !options.FirstIs1
-            || config.UserHooks.Length > 0
-        )
+        if (OptionsNeedCoordinator(config, options))
         {
-            return null;
+            return UseCoordinator("an option or a startup hook needs it");
         }
 
-        var (log, profile) = (RuntimeLog.Read(config.RuntimeLogPath), Profile.Read(config.ProfilePath));
+        var log = RuntimeLog.Read(config.RuntimeLogPath);
+        var profile = Profile.Read(config.ProfilePath);
         var times = log.Of(config.AssemblyName);
-        if (times.Count == 0 || log.Warnings.Count > 0 || profile.Crashed || !Covers(times, profile, config))
+        if (times.Count == 0 || log.Warnings.Count > 0)
         {
-            return null;
+            return UseCoordinator("the runtime log has no times of this assembly, or is damaged");
         }
 
-        var (workers, why) = AutoWorkers.Choose(
-            new(times.Select(entry => (entry.Key, entry.Value)), profile),
-            profile,
-            options.Workers.Count,
-            machine,
-            discovered: false
-        );
-        return workers == 1 ? why : null;
+        if (profile.Crashed)
+        {
+            return UseCoordinator("a host died in the last run");
+        }
+
+        if (!CoversSuite(times, profile, config))
+        {
+            return UseCoordinator("the runtime log does not cover the suite");
+        }
+
+        var forecast = new Forecast(times.Select(entry => (entry.Key, entry.Value)), profile);
+        var (workers, why) = AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, false);
+        if (workers > 1)
+        {
+            return UseCoordinator("more workers would pay");
+        }
+
+        DiagnosticLog.Write($"running in one host: {why}");
+        return why;
     }
 
+    private static string? UseCoordinator(string reason)
+    {
+        DiagnosticLog.Write($"running with the coordinator, since {reason}");
+        return null;
+    }
+
+    private static bool OptionsNeedCoordinator(RunConfig config, RunOptions options) =>
+        !options.Workers.IsAuto
+        || options.GroupBy != GroupBy.Auto
+        || options.NeedsCoordinator
+        || options.SplitThreshold is not null
+        || !options.FirstIs1
+        || config.UserHooks.Length > 0;
+
     /// <summary>A log that only a filtered run has written says nothing of the rest of the suite.</summary>
-    private static bool Covers(Dictionary<string, double> times, Profile profile, RunConfig config)
+    private static bool CoversSuite(Dictionary<string, double> times, Profile profile, RunConfig config)
     {
         if (profile.Existing.Count > 0)
         {
@@ -56,11 +76,13 @@ internal static class SingleHostChoice
         try
         {
             // This is the last build's assembly, since VSTest's target builds after us.
-            return SuiteFacts.Read(config.TargetPath).TestClasses.ToList() is { Count: > 0 } classes
-                && classes.TrueForAll(times.ContainsKey);
+            var classes = SuiteFacts.Read(config.TargetPath).TestClasses.ToList();
+            return classes.Count > 0 && classes.TrueForAll(times.ContainsKey);
         }
         catch (Exception error) when (error is IOException or BadImageFormatException)
         {
+            // The project has not been built yet.
+            DiagnosticLog.Swallowed(error);
             return false;
         }
     }

@@ -1,7 +1,7 @@
 using System.Xml.Linq;
-using Microsoft.Extensions.Logging;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Processes;
@@ -19,7 +19,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     private readonly MtpRequest request;
     private readonly MtpCommand command;
     private readonly FrontRelay front;
-    private readonly ILogger log;
+
     private readonly XElement users;
     private readonly MtpSettings? settings;
     private readonly Lazy<bool> startRunsUsersCode;
@@ -33,18 +33,16 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         RunFolder folder,
         MtpRequest request,
         MtpCommand command,
-        FrontRelay front,
-        ILogger log
+        FrontRelay front
     )
     {
-        (this.config, this.options, this.folder, this.request, this.command, this.front, this.log) = (
+        (this.config, this.options, this.folder, this.request, this.command, this.front) = (
             config,
             options,
             folder,
             request,
             command,
-            front,
-            log
+            front
         );
         users = request.ReadSettings(Environment.GetEnvironmentVariable);
         settings = request.Framework is MtpFramework.MSTest or MtpFramework.NUnit ? new(request, users) : null;
@@ -115,7 +113,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         var id = session.Start(
             command.For(session.Files, settings is null ? null : session.SettingsPath, variables, lists)
         );
-        log.LogInformation("{Host} is process {Process}", Path.GetFileName(session.Files), id);
+        DiagnosticLog.Write($"{Path.GetFileName(session.Files)} is process {id}");
     }
 
     private Discovery List(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)

@@ -1,64 +1,89 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Running;
 
-/// <summary>Cancels the run on Ctrl+C or SIGTERM, and when a process above the coordinator has gone.</summary>
+/// <summary>Cancels the run on Ctrl+C or SIGTERM, on request, and when a process above the coordinator ends.</summary>
 internal sealed class Cancellation : IDisposable
 {
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>It is never disposed, since the threads that wait may use it until the process ends.</summary>
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration[] signals;
 
     public Cancellation(RunConfig config, RunFolder folder)
     {
-        signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal =>
-            PosixSignalRegistration.Create(signal, context =>
-            {
-                context.Cancel = true;
-                Cancel();
-            })
-        );
+        signals =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal),
+            PosixSignalRegistration.Create(PosixSignal.SIGHUP, OnSignal),
+        ];
 
-        // The process that started us holds our standard input.
-        When(() => Console.OpenStandardInput().CopyTo(Stream.Null));
-        When(() => WaitForAny(config.ParentProcessIds, folder));
+        // The process that started us holds our standard input open for as long as it wants the run.
+        CancelAfter(() => Console.OpenStandardInput().CopyTo(Stream.Null), "the standard input ended");
+        CancelAfter(() => WaitForRequestOrParent(config, folder), "a parent process asked for it, or ended");
     }
 
     public CancellationToken Token => source.Token;
 
-    /// <summary>Cancels the run when this call returns, which it makes on a thread of its own.</summary>
-    public Thread When(Action wait) => Threads.Start("cancellation", () =>
+    public static bool IsAlive(int processId)
+    {
+        using var process = Find(processId);
+        return process is not null;
+    }
+
+    /// <summary>Calls <paramref name="wait"/> on a new thread, and cancels the run when it returns.</summary>
+    public Thread CancelAfter(Action wait, string reason) => Threads.Start("cancellation", () =>
         {
             wait();
-            Cancel();
+            Cancel(reason);
         });
 
-    // The source is left to the end of the process, since the threads that wait may still use it.
-    public void Dispose() => Array.ForEach(signals, signal => signal.Dispose());
-
-    private static void WaitForAny(int[] ids, RunFolder folder)
+    public void Dispose()
     {
-        static Process? Find(int id)
+        foreach (var signal in signals)
         {
-            try
-            {
-                return Process.GetProcessById(id);
-            }
-            catch (ArgumentException)
-            {
-                return null;
-            }
-        }
-
-        var parents = Array.ConvertAll(ids, Find);
-        while (!File.Exists(folder.Cancel) && Array.TrueForAll(parents, parent => parent is { HasExited: false }))
-        {
-            Thread.Sleep(250);
+            signal.Dispose();
         }
     }
 
-    private void Cancel() => source.Cancel();
+    private static void WaitForRequestOrParent(RunConfig config, RunFolder folder)
+    {
+        var parents = Array.ConvertAll(config.ParentProcessIds, Find);
+        while (!folder.IsCancelRequested && Array.TrueForAll(parents, parent => parent is { HasExited: false }))
+        {
+            Thread.Sleep(PollInterval);
+        }
+    }
+
+    private static Process? Find(int processId)
+    {
+        try
+        {
+            return Process.GetProcessById(processId);
+        }
+        catch (ArgumentException)
+        {
+            // This is how .NET says that there is no such process.
+            return null;
+        }
+    }
+
+    private void OnSignal(PosixSignalContext context)
+    {
+        context.Cancel = true;
+        Cancel($"the signal {context.Signal} came");
+    }
+
+    private void Cancel(string reason)
+    {
+        DiagnosticLog.Write($"cancelling what is left of the run, since {reason}");
+        source.Cancel();
+    }
 }

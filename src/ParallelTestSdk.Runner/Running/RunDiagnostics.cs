@@ -1,48 +1,98 @@
-using System.Diagnostics;
-using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Abstractions;
+using System.Globalization;
+using System.Reflection;
+using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Runner.Running;
 
-/// <summary>The coordinator's own log, beside the file that the user gave to <c>--diag</c>.</summary>
+/// <summary>Writes a run's settings and events to the coordinator's <see cref="DiagnosticLog"/>.</summary>
 internal static class RunDiagnostics
 {
-    /// <param name="hostLog">VSTest's name for its host's log: <c>name.host.time.log</c>.</param>
-    public static ILogger Open(string? hostLog) => hostLog is null ? NullLogger.Instance : OpenFile(hostLog);
+    /// <summary>Options whose values may hold a password, so that the log says only that they are set.</summary>
+    private static readonly string[] SecretOptions =
+    [
+        "ParallelSetup",
+        "ParallelTeardown",
+        "ParallelWorkerSetup",
+        "ParallelWorkerTeardown",
+        QueueOptions.Property,
+        QuarantineOptions.Property,
+    ];
 
-    public static void Record(this ILogger log, RunEvent happened)
+    public static void Open(string path, RunConfig config)
     {
-        var text = happened switch
+        DiagnosticLog.Open(path);
+        HideSecrets(config);
+
+        var version = typeof(RunDiagnostics).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>();
+        DiagnosticLog.Write(
+            $"ParallelTestSdk {version?.InformationalVersion} on {RuntimeInformation.FrameworkDescription}, "
+                + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, "
+                + Words.Count(Environment.ProcessorCount, "CPU")
+        );
+        DiagnosticLog.Write($"testing {config.TargetPath} ({config.TargetFramework}, {config.Configuration})");
+        WriteOptions(config);
+    }
+
+    public static void On(RunEvent happened)
+    {
+        if (Describe(happened) is { } text)
         {
-            TestFinished or Heartbeat or SuiteRead => null,
-            RunPlanned planned => $"planned {planned.Plan.Inventory.Tests.Count} tests, {planned.Plan.How}",
-            BatchStarted { Batch: var batch } =>
-                $"batch {batch.Id} of {batch.Tests.Count} tests ({batch.Seconds:0.000} s) started on worker {batch.Worker}",
-            BatchFinished { Batch: var batch } finished =>
-                $"batch {batch.Id} ended: {finished.End.Death ?? "completed"}",
-            _ => happened.ToString(),
-        };
-        if (text is not null)
-        {
-            log.LogInformation("{At:0.000} s: {Event}", happened.At, text);
+            DiagnosticLog.Write(string.Create(CultureInfo.InvariantCulture, $"{happened.At:0.000} s: {text}"));
         }
     }
 
-    private static ILogger OpenFile(string hostLog)
+    /// <summary>An exception's message may repeat an address. <see cref="WorkerVariables"/> hides ParallelEnv.</summary>
+    private static void HideSecrets(RunConfig config)
     {
-        var name = Path.GetFileName(hostLog);
-        var marker = name.LastIndexOf(".host.", StringComparison.Ordinal);
-        var path = Path.Combine(
-            Path.GetDirectoryName(hostLog)!,
-            marker < 0 ? $"{name}.parallel.log" : $"{name[..marker]}.parallel.{name[(marker + 6)..]}"
-        );
-        var listener = new TextWriterTraceListener(new StreamWriter(path) { AutoFlush = true });
-        return LoggerFactory
-            .Create(builder =>
-                builder.AddTraceSource(new SourceSwitch("ParallelTestSdk") { Level = SourceLevels.All }, listener)
-            )
-            .CreateLogger("ParallelTestSdk");
+        foreach (var option in new[] { QueueOptions.Property, QuarantineOptions.Property })
+        {
+            if (config.Reader.Text(option) is { } address && !QuarantineOptions.IsPath(address))
+            {
+                DiagnosticLog.Hide(address);
+            }
+        }
+    }
+
+    private static void WriteOptions(RunConfig config)
+    {
+        foreach (var (name, value) in config.Properties)
+        {
+            var isOption = name.StartsWith("Parallel", StringComparison.Ordinal) || name == "GroupBy";
+            if (isOption && value.Length > 0)
+            {
+                DiagnosticLog.Write(SecretOptions.Contains(name) ? $"{name} is set" : $"{name} is {value}");
+            }
+        }
+
+        foreach (var item in config.Items)
+        {
+            DiagnosticLog.Write($"{item.Kind} {item.Name} is set");
+        }
+    }
+
+    /// <returns>Null for the events that come for each test, or several times a second.</returns>
+    private static string? Describe(RunEvent happened) =>
+        happened switch
+        {
+            TestFinished or Heartbeat or SuiteRead => null,
+            RunPlanned { Plan: var plan } => $"planned {plan.Inventory.Tests.Count} tests, {plan.How}",
+            BatchStarted { Batch: var batch } => Describe(batch),
+            BatchFinished finished => $"batch {finished.Batch.Id} ended: {finished.End.Death ?? "completed"}",
+            AttemptFailed failed => $"attempt {failed.Attempt} of {failed.Result.Test.FullName} failed",
+            _ => happened.ToString(),
+        };
+
+    private static string Describe(Batch batch)
+    {
+        const int MaxClasses = 20;
+        var classes = batch.Tests.Select(test => test.Class).Distinct().ToList();
+        var size = string.Create(CultureInfo.InvariantCulture, $"{batch.Tests.Count} tests ({batch.Seconds:0.000} s)");
+        return $"batch {batch.Id} of {size} started on worker {batch.Worker}, attempt {batch.Attempt}: "
+            + Words.Some(classes, MaxClasses);
     }
 }

@@ -1,7 +1,7 @@
-using Microsoft.Extensions.Logging;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Html;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.Reports;
@@ -11,78 +11,93 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>The reports that follow a run's events, in the order in which they print.</summary>
-internal static class RunReports
+internal sealed class RunReports
 {
+    private readonly RunConfig config;
+    private readonly RunOptions options;
+    private readonly Action<string> print;
+
     /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="print">Takes a line for the user's console.</param>
-    /// <param name="recording">What saves the run; null for a dry run.</param>
-    public static List<Action<RunEvent>> For(
+    public RunReports(
         RunConfig config,
         RunOptions options,
         RunFolder folder,
         Func<string, string?> setting,
-        Action<string> print,
-        ILogger log,
-        out Recording? recording
+        Action<string> print
     )
     {
+        this.config = config;
+        this.options = options;
+        this.print = print;
+
         var identity = RunIdentity.Of(config, options, TimeProvider.System);
+        var savesResults = options.Reports.Events || options.Shard is not null;
+        var resultsFolder = savesResults ? RunFiles.ResultsFolder(config, setting) : null;
+        if (!options.DryRun)
+        {
+            Recording = new Recording(config, identity, folder, resultsFolder);
+            AddReportsOfTests(Recording, folder);
+        }
+
         var rerun = new RerunCommand(
             identity,
             config.StartupFolder,
             config.HasManyFrameworks,
             OperatingSystem.IsWindows()
         );
-        var results =
-            options.Reports.Events || options.Shard is not null ? RunFiles.ResultsFolder(config, setting) : null;
-        recording = options.DryRun ? null : new(config, identity, folder, results);
-        return
-        [
-            .. recording is null ? [] : OfTests(config, options, recording, folder, print),
-            new ConsoleReport(print, options.WorkerOffset, rerun).On,
-            log.Record,
-        ];
+        Listeners.Add(new ConsoleReport(print, options.WorkerOffset, rerun).On);
+        if (DiagnosticLog.IsOn)
+        {
+            Listeners.Add(RunDiagnostics.On);
+        }
     }
 
-    private static IEnumerable<Action<RunEvent>> OfTests(
-        RunConfig config,
-        RunOptions options,
-        Recording recording,
-        RunFolder folder,
-        Action<string> print
-    )
+    public List<Action<RunEvent>> Listeners { get; } = [];
+
+    /// <summary>Saves the run. Null for a dry run.</summary>
+    public Recording? Recording { get; }
+
+    private void AddReportsOfTests(Recording recording, RunFolder folder)
     {
-        yield return recording.On;
-        if (
-            ConsoleStyle.For(config, options, drawn: File.Exists(folder.Drawn)) is
-            { Progress: not ProgressStyle.Off } style
-        )
+        Listeners.Add(recording.On);
+
+        var style = ConsoleStyle.For(config, options, File.Exists(folder.Drawn));
+        if (style.Progress != ProgressStyle.Off)
         {
-            yield return new ProgressReport(print, style).On;
+            Listeners.Add(new ProgressReport(print, style).On);
         }
 
         if (options.Reports.GitHub)
         {
-            yield return AtEnd(() =>
-                GitHubReport.Publish(new([recording.Run], []), Environment.GetEnvironmentVariable, print)
+            AddAtEnd(() =>
+                GitHubReport.Publish(new RunTotals([recording.Run], []), Environment.GetEnvironmentVariable, print)
             );
         }
 
         if (options.Reports.Html is { } path)
         {
-            yield return AtEnd(() =>
-            {
-                SessionReport.Write(path, recording, config.SessionFolder);
-                print($"{Words.Prefix}the report is in {Words.Safe(path, 2000)}");
-            });
+            AddAtEnd(() => WriteHtml(path, recording));
         }
 
         if (Scenarios.MayBeIn(config.TargetPath))
         {
-            yield return new ScenarioReport(print, new(() => Scenarios.Read(config.TargetPath))).On;
+            Listeners.Add(new ScenarioReport(print, new(() => Scenarios.Read(config.TargetPath))).On);
         }
     }
 
-    private static Action<RunEvent> AtEnd(Action report) =>
-        happened => (happened is RunFinished ? report : null)?.Invoke();
+    private void WriteHtml(string path, Recording recording)
+    {
+        SessionReport.Write(path, recording, config.SessionFolder);
+        print($"{Words.Prefix}the report is in {Words.Safe(path, 2000)}");
+    }
+
+    private void AddAtEnd(Action report) =>
+        Listeners.Add(happened =>
+        {
+            if (happened is RunFinished)
+            {
+                report();
+            }
+        });
 }

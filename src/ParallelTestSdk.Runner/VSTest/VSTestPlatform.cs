@@ -1,6 +1,6 @@
-using Microsoft.Extensions.Logging;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
@@ -15,7 +15,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private readonly RunConfig config;
     private readonly RunFolder folder;
     private readonly HostCommand command;
-    private readonly ILogger log;
+
     private readonly Connection console;
     private readonly CollectorRelay? collectors;
     private readonly Task<(RunRequest Request, ConsoleRelay Relay)> asked;
@@ -23,9 +23,9 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private Selector selector = new();
     private int hosts;
 
-    public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command, ILogger log)
+    public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command)
     {
-        (this.config, this.folder, this.command, this.log) = (config, folder, command, log);
+        (this.config, this.folder, this.command) = (config, folder, command);
         console = Connection.To(command.ConsolePort);
         collectors = command.CollectorPort > 0 ? new(command.CollectorPort) : null;
 
@@ -51,7 +51,8 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     public void WaitForConsole()
     {
         Task.WaitAny(asked);
-        log.LogInformation("vstest.console said {Type}", console.Receive()?.Type ?? "nothing more");
+        var message = console.Receive();
+        DiagnosticLog.Write($"vstest.console said {message?.Type ?? "nothing more"}");
     }
 
     public Discovery Discover(
@@ -100,7 +101,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         var number = Interlocked.Increment(ref hosts);
         var all = new Dictionary<string, string>(variables) { [PrivateVariables.Journal] = folder.Journal(number) };
         var session = new HostSession(port => command.For(number, port, collectors?.Port ?? 0, all), passOutput: true);
-        log.LogInformation("host {Host} is process {Process}", number, session.ProcessId);
+        DiagnosticLog.Write($"host {number} is process {session.ProcessId}");
         return new VSTestHost(session, Request, () => selector, folder.Journal(number), Relay);
     }
 

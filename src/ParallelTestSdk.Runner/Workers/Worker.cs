@@ -1,7 +1,7 @@
 using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
-using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 
@@ -98,7 +98,7 @@ internal sealed class Worker(
             return platform.Boot(
                 new Dictionary<string, string>(environment.Variables)
                 {
-                    [WorkerVariables.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture),
+                    [WorkerVariableNames.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture),
                 }
             );
         }

@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 
@@ -109,7 +110,8 @@ internal sealed class WorkerPool(
     }
 
     private Worker? TryMake(int number) =>
-        FileLock.TryTake(Slots.Path(config.SessionFolder, number + options.WorkerOffset)) is { } slot
+        ExclusiveFile.TryOpenTemporary(SessionFolder.SlotPath(config.SessionFolder, number + options.WorkerOffset))
+            is { } slot
             ? new(slot, new(variables, number), platform, watchdog)
             : null;
 

@@ -11,73 +11,87 @@ namespace ParallelTestSdk.Tasks.Mtp;
 /// </summary>
 internal static class MtpInvocation
 {
-    /// <summary>MTP's exit code for a session that was aborted.</summary>
-    private const int Aborted = 3;
-
     private static readonly Dictionary<string, MtpRun> Runs = [];
     private static PosixSignalRegistration[]? signals;
     private static string? sessionFolder;
-    private static int interrupts;
+    private static int signalCount;
     private static bool cancelled;
 
     public static string Id { get; } =
         string.Create(CultureInfo.InvariantCulture, $"{Environment.ProcessId}_{Guid.NewGuid()}");
 
-    public static RunFolder Open(RunConfig config, RunOptions options)
+    public static RunFolder AddRun(RunConfig config, RunOptions options)
     {
-        sessionFolder = config.SessionFolder = PrivateFolder.Create($"pts-{config.RunId}");
+        sessionFolder = SessionFolder.Create(config.RunId);
+        config.SessionFolder = sessionFolder;
         config.ParentProcessIds = [Environment.ProcessId];
-        var folder = new RunFolder(
-            Directory.CreateDirectory(Path.Combine(sessionFolder, $"run-{Path.GetRandomFileName()}")).FullName
-        );
+        var folder = SessionFolder.AddRun(sessionFolder);
         lock (Runs)
         {
-            if (signals is null)
-            {
-                AppDomain.CurrentDomain.ProcessExit += (_, _) => Close(signalled: false);
-                Termination.ExitWith(Aborted);
-                signals =
-                [
-                    PosixSignalRegistration.Create(PosixSignal.SIGINT, Signalled),
-                    PosixSignalRegistration.Create(PosixSignal.SIGTERM, Signalled),
-                ];
-            }
-
-            // On a terminal the SDK redraws its progress by moving the cursor, and would write over our lines.
-            var live =
-                Console.IsOutputRedirected
-                || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
-            if (!live)
+            signals ??= CatchEndOfProcess();
+            var printsLive = CanPrintLive();
+            if (!printsLive)
             {
                 config.Properties["ParallelProgress"] = nameof(ProgressStyle.Off);
             }
 
-            Runs[config.TargetPath] = new(config, options, folder, live);
+            Runs[config.TargetPath] = new MtpRun(config, options, folder, printsLive);
         }
 
         return folder;
     }
 
-    /// <summary>The signal ends this process when the handler returns, and with it the applications. A second one does not wait.</summary>
-    private static void Signalled(PosixSignalContext signal)
+    /// <summary>On a terminal the SDK redraws its progress by moving the cursor, and would overwrite our lines.</summary>
+    private static bool CanPrintLive() =>
+        Console.IsOutputRedirected
+        || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
+
+    private static PosixSignalRegistration[] CatchEndOfProcess()
     {
-        if (Interlocked.Increment(ref interrupts) == 1)
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => CloseRuns(signalled: false);
+        Termination.ExitWith(MtpExitCodes.Aborted);
+        return
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal),
+        ];
+    }
+
+    /// <summary>When this returns, the signal ends the process and its applications. A second does not wait.</summary>
+    private static void OnSignal(PosixSignalContext signal)
+    {
+        if (Interlocked.Increment(ref signalCount) == 1)
         {
-            Close(signalled: true);
+            CloseRuns(signalled: true);
         }
     }
 
-    /// <summary>No host or teardown may outlive <c>dotnet test</c>, so a run that is still going is cancelled and awaited.</summary>
-    private static void Close(bool signalled)
+    /// <summary>Cancels and waits for the runs that are still going, since none may outlive <c>dotnet test</c>.</summary>
+    private static void CloseRuns(bool signalled)
     {
         lock (Runs)
         {
-            var runs = Runs.Values.ToList();
-            cancelled |= runs.FindAll(run => run.Cancel()).Count > 0 || signalled;
-            runs.ForEach(run => run.Close(cancelled));
+            cancelled |= signalled;
+            foreach (var run in Runs.Values)
+            {
+                if (run.IsApplicationRunning)
+                {
+                    run.Cancel();
+                    cancelled = true;
+                }
+            }
+
+            foreach (var run in Runs.Values)
+            {
+                run.Close(cancelled);
+            }
+
             Runs.Clear();
             PrivateFolder.Remove(sessionFolder!);
-            Environment.ExitCode = cancelled && Environment.ExitCode == 0 ? Aborted : Environment.ExitCode;
+            if (cancelled && Environment.ExitCode == MtpExitCodes.Passed)
+            {
+                Environment.ExitCode = MtpExitCodes.Aborted;
+            }
         }
     }
 }

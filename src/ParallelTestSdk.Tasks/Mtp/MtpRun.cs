@@ -1,143 +1,154 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
-using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
-using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Tasks.Mtp;
 
-/// <summary>One project's run as <c>dotnet test</c>'s process follows it: prints its lines and records its runtimes.</summary>
+/// <summary>Follows one project's run in the process of <c>dotnet test</c>: prints its lines, records its times.</summary>
 internal sealed class MtpRun
 {
+    private static readonly TimeSpan PrintInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan MaxWaitForReports = TimeSpan.FromSeconds(30);
+
     private readonly RunConfig config;
     private readonly RunOptions options;
     private readonly RunFolder folder;
     private readonly GrowingFile lines;
     private volatile bool closed;
 
-    /// <param name="live">Print lines as they come, and not all at the end.</param>
-    public MtpRun(RunConfig config, RunOptions options, RunFolder folder, bool live)
+    /// <param name="printsLive">Print lines as they come, and not all at the end.</param>
+    public MtpRun(RunConfig config, RunOptions options, RunFolder folder, bool printsLive)
     {
-        (this.config, this.options, this.folder, lines) = (config, options, folder, new(folder.Console));
-        new Thread(() =>
+        this.config = config;
+        this.options = options;
+        this.folder = folder;
+        lines = new GrowingFile(folder.Console);
+        if (Environment.GetCommandLineArgs().Contains("--diagnostic"))
         {
-            for (; live && !closed; Thread.Sleep(100))
-            {
-                Print();
-            }
-        })
-        {
-            IsBackground = true,
-            Name = "ParallelTestSdk lines",
-        }.Start();
-    }
-
-    /// <returns>Whether the application was still running.</returns>
-    public bool Cancel()
-    {
-        if (!IsHeld(folder.Attached))
-        {
-            return false;
+            DiagnosticLog.Open(EarlyLog);
         }
 
-        File.WriteAllBytes(folder.Cancel, []);
-        return true;
+        if (printsLive)
+        {
+            new Thread(PrintUntilClosed) { IsBackground = true, Name = "ParallelTestSdk lines" }.Start();
+        }
     }
+
+    public bool IsApplicationRunning => ExclusiveFile.IsHeld(folder.Attached);
+
+    /// <summary>Holds the diagnostic log until the application has said in which folder it belongs.</summary>
+    private string EarlyLog => Path.Combine(folder.Root, "task.log");
+
+    public void Cancel() => folder.RequestCancel();
 
     public void Close(bool cancelled)
     {
-        if (IsHeld(folder.Running))
+        if (RunWaiting.IsCoordinatorRunning(folder))
         {
+            RunWaiting.WaitForCoordinator(folder, options);
+
             // The application writes its reports after the coordinator's teardowns.
-            Await(() => !IsHeld(folder.Running), 30 + (2 * options.Isolation.HookTimeout));
-            Await(() => !IsHeld(folder.Attached), 30);
+            RunWaiting.WaitUntil(() => !IsApplicationRunning, MaxWaitForReports);
         }
 
         closed = true;
-        Print();
-        try
+        PrintNewLines();
+        MoveLog();
+        if (File.Exists(folder.Measured))
         {
-            if (File.Exists(folder.Measured))
-            {
-                TimingHistory.Record(config, Profile.Read(folder.Measured));
-            }
-            else if (File.Exists(folder.Journal(0)) && !cancelled)
-            {
-                TimingHistory.Record(config, MeasureDirect());
-            }
-            else if (!File.Exists(folder.Attached) && !cancelled)
-            {
-                SayIdle();
-            }
+            TimingRecorder.Record(config, () => Profile.Read(folder.Measured), Console.WriteLine);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
+        else if (File.Exists(folder.SingleHostJournal) && !cancelled)
         {
-            Say(
-                Words.Warning(
-                    WarningCode.TimesNotWritten,
-                    $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}"
-                )
-            );
+            TimingRecorder.Record(config, JudgeSingleHost, Console.WriteLine);
+        }
+        else if (!File.Exists(folder.Attached) && !cancelled)
+        {
+            ReportMissingHook();
         }
     }
 
     private static void Say(string line) => Console.WriteLine(Words.Prefix + Words.Safe(line, 2000));
 
-    /// <summary>Taking a lock would remove its file, and the bridge's must stay to show that it was there.</summary>
-    private static bool IsHeld(string path)
+    private static SingleHostEnd EndOf(HostJournal journal)
     {
-        try
+        if (journal.Closed is null)
         {
-            File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
-            return false;
+            return SingleHostEnd.Died;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+
+        var ranAll = Environment.ExitCode is MtpExitCodes.Passed or MtpExitCodes.TestsFailed && !journal.Running.Any();
+        return ranAll ? SingleHostEnd.Completed : SingleHostEnd.StoppedEarly;
+    }
+
+    private void PrintUntilClosed()
+    {
+        while (!closed)
         {
-            return File.Exists(path);
+            PrintNewLines();
+            Thread.Sleep(PrintInterval);
         }
     }
 
-    private static void Await(Func<bool> condition, double seconds)
+    private void PrintNewLines()
     {
-        for (var end = Environment.TickCount64 + (seconds * 1000); !condition() && Environment.TickCount64 < end; )
-        {
-            Thread.Sleep(10);
-        }
-    }
-
-    private void Print()
-    {
-        lock (folder)
+        lock (lines)
         {
             try
             {
                 Console.Write(lines.ReadNew());
             }
-            catch (IOException)
+            catch (IOException error)
             {
                 // The run's folder has been removed.
+                DiagnosticLog.Swallowed(error);
             }
         }
     }
 
-    /// <summary>Other exit codes than those of passed, failed and no tests may mean that the application never got as far as its hooks.</summary>
-    private void SayIdle()
+    private void MoveLog()
     {
-        var why =
-            $"{config.AssemblyName} has a Main of its own that does not call builder.AddSelfRegisteredExtensions(args), or turns GenerateSelfRegisteredExtensions off";
-        if (Environment.ExitCode is not (0 or 2 or 8))
+        try
+        {
+            if (
+                File.Exists(EarlyLog)
+                && File.Exists(folder.Request)
+                && MtpDiagnostics.FolderOf(MtpRequest.Read(folder.Request)) is { } logFolder
+            )
+            {
+                var path = DiagnosticFiles.OfTaskInFolder(Directory.CreateDirectory(logFolder).FullName);
+                File.Move(EarlyLog, path, overwrite: true);
+                DiagnosticLog.Open(path);
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // A log that cannot be written must not change the run.
+            DiagnosticLog.Swallowed(error);
+        }
+    }
+
+    private void ReportMissingHook()
+    {
+        // With any other exit code, the application may have failed before it came to its hooks.
+        if (Environment.ExitCode is not (MtpExitCodes.Passed or MtpExitCodes.TestsFailed or MtpExitCodes.NoTests))
         {
             return;
         }
 
+        var why =
+            $"{config.AssemblyName} has a Main of its own that does not call "
+            + "builder.AddSelfRegisteredExtensions(args), or turns GenerateSelfRegisteredExtensions off";
         if (options.NeverPlainly is { } option)
         {
             Say($"error {UserErrorException.NotPlainly(option, why).Coded}");
-            Environment.ExitCode = 1;
+            Environment.ExitCode = MtpExitCodes.Error;
         }
         else
         {
@@ -145,41 +156,33 @@ internal sealed class MtpRun
         }
     }
 
-    /// <summary>Does the coordinator's measuring for a run that stayed in the application's own process.</summary>
-    private Profile MeasureDirect()
+    /// <summary>Fails a run in the application's own process if that died.</summary>
+    /// <returns>What the run measured.</returns>
+    private Profile JudgeSingleHost()
     {
-        var (request, facts) = (MtpRequest.Read(folder.Request), SuiteFacts.Read(config.TargetPath));
+        var request = MtpRequest.Read(folder.Request);
         var settings = request.ReadSettings(Environment.GetEnvironmentVariable);
-        var threads = XunitThreads.Read(config.TargetPath, facts, path => request.Setting(settings, path));
-        var measurements = new Measurements(
-            facts,
-            threads,
-            request.IsFiltered(settings),
-            Profile.Read(config.ProfilePath)
+        var measurements = new SingleHostMeasurements(
+            config,
+            path => request.Setting(settings, path),
+            request.IsFiltered(settings)
         );
-        var journal = new JournalReader(folder.Journal(0), MtpNames.InJournal(TestNames.Identify)).Read();
-        foreach (var span in journal.Tests.Where(span => span.End is not null))
+        var journal = new JournalReader(folder.SingleHostJournal, MtpNames.InJournal(TestNames.Identify)).Read();
+        var end = EndOf(journal);
+        if (end == SingleHostEnd.Died)
         {
-            measurements.On(new TestFinished(new(span.Test, span.Outcome, span.End!.Value - span.Start), 1));
+            var unfinished = journal.Running.Select(span => span.Test.FullName).ToList();
+            Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
+            if (Environment.ExitCode == MtpExitCodes.Passed)
+            {
+                Environment.ExitCode = MtpExitCodes.Error;
+            }
         }
 
-        var lost = journal.Running.Select(span => span.Test.FullName).ToList();
-        measurements.On(new BatchFinished(new(0, 1, [], 0), new(null, journal), Complete: journal.Closed is not null));
-        if (journal.Closed is null)
-        {
-            var when =
-                lost.Count > 0 ? $" while {Words.Some(lost)} ran"
-                : journal.Tests.Count > 0 ? $" after {journal.Tests[^1].Test.FullName} had started"
-                : "";
-            Say($"the test host died{when}. The next run survives that, and runs the rest in a new host");
-            Environment.ExitCode = Environment.ExitCode == 0 ? 1 : Environment.ExitCode;
-        }
-        else if (Environment.ExitCode is not (0 or 2) || lost.Count > 0)
-        {
-            // A time-out or a limit on failures may have ended it early, and then the classes that it missed are not gone.
-            measurements.On(new RunStopped("the run ended early"));
-        }
-
-        return measurements.Result(request.Filter, Environment.ProcessorCount);
+        var results = journal
+            .Tests.Where(span => span.End is not null)
+            .Select(span => new TestResult(span.Test, span.Outcome, span.End!.Value - span.Start))
+            .ToList();
+        return measurements.Measure(journal, results, end, request.Filter);
     }
 }

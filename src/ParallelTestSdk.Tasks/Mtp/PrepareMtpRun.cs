@@ -1,5 +1,6 @@
 using System.Reflection;
 using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
@@ -12,11 +13,12 @@ namespace ParallelTestSdk.Tasks.Mtp;
 
 /// <summary>
 /// Checks the options and writes the run's config under Microsoft.Testing.Platform (MTP). It runs in the process of
-/// <c>dotnet test</c>, just before that starts the test applications, so a config is never older than its command.
+/// <c>dotnet test</c> just before the test applications start, so the config is never left over from an earlier run.
 /// </summary>
 public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
 {
-    private static readonly string[] RunsNoTests = ["--list-tests", "--help", "-h", "-?", "--info"];
+    private static readonly Version MinPlatformVersion = new(2, 0, 1);
+    private static readonly string[] OptionsThatRunNoTests = ["--list-tests", "--help", "-h", "-?", "--info"];
 
     /// <summary>One item, whose metadata are the options and the facts about the project.</summary>
     [Required]
@@ -36,7 +38,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
     {
         try
         {
-            if (!Environment.GetCommandLineArgs().Any(RunsNoTests.Contains))
+            if (!Environment.GetCommandLineArgs().Any(OptionsThatRunNoTests.Contains))
             {
                 Values.SetMetadata("Session", MtpInvocation.Id);
                 Prepare(ConfigReader.Read(Values, Items, BuildEngine6.GetGlobalProperties()));
@@ -44,7 +46,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
         catch (UserErrorException error) when (StartedByMSBuild)
         {
-            Log.LogError(null, error.Code, null, BuildEngine.ProjectFileOfTaskNode, 0, 0, 0, 0, "{0}", error.Message);
+            this.LogUserError(error);
         }
         catch (UserErrorException error)
         {
@@ -64,57 +66,24 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
-        new PackageTools(config).ResolveLibraries();
+        var tools = new PackageTools(config);
+        tools.ResolveLibraries();
         RunInputs.Check(config, options);
-        if (WhyNot(config) is { } why)
+        if (WhyPlain(config) is { } why)
         {
-            var line = options.NeverPlainly is { } option
-                ? throw UserErrorException.NotPlainly(option, why)
-                : $"{Words.Prefix}running plainly: {why}";
-            if (StartedByMSBuild)
-            {
-                // MSBuild's terminal logger shows no messages.
-                Log.LogWarning(
-                    null,
-                    WarningCode.RunsPlainly,
-                    null,
-                    BuildEngine.ProjectFileOfTaskNode,
-                    0,
-                    0,
-                    0,
-                    0,
-                    "{0}",
-                    line
-                );
-            }
-            else
-            {
-                Console.WriteLine(line);
-            }
-
+            RunInputs.CheckPlainRun(options, why);
+            SayPlain(why);
             return;
         }
 
-        config.UsesTestingPlatform = true;
-        config.UserHooks = Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "";
-        config.Dotnet = config.Dotnet is { Length: > 0 } dotnet ? dotnet : Environment.ProcessPath ?? "";
-        config.Properties[QueueOptions.MayBeSolution] = Environment.GetCommandLineArgs().Contains("--project")
-            ? ""
-            : "true";
-        var folder = MtpInvocation.Open(config, options);
+        AddFactsOfCommand(config);
+        var folder = MtpInvocation.AddRun(config, options);
         RunConfigFile.Write(folder.Config, config);
-        var tools = new PackageTools(config);
         tools.WriteCoordinatorCommand(folder, detached: false);
-        File.WriteAllLines(
-            folder.ResponseFile,
-            [
-                "# To Microsoft.Testing.Platform this is an empty response file. ParallelTestSdk's hook reads the next line.",
-                $"#{tools.Root}",
-            ]
-        );
-        if (options.NeverPlainly is { } needed)
+        WriteResponseFile(folder, tools);
+        if (options.NeverPlainly is { } option)
         {
-            File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(needed, "{0}").Coded}");
+            File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(option, "{0}").Coded}");
         }
 
         if (!options.DryRun)
@@ -122,26 +91,78 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             RunFiles.ForgetLast(config);
         }
 
-        if (SingleHostChoice.Why(config, options, Machine.Current) is { } because)
+        if (SingleHostChoice.Why(config, options, Machine.Current) is { } reason)
         {
-            SingleHostSetup.Allow(config, options, folder, because);
+            SingleHostSetup.WriteOffer(config, options, folder, reason);
         }
 
         ResponseFile = folder.ResponseFile;
     }
 
-    private string? WhyNot(RunConfig config)
+    private static void AddFactsOfCommand(RunConfig config)
     {
+        config.UsesTestingPlatform = true;
+        config.UserHooks = Environment.GetEnvironmentVariable("DOTNET_STARTUP_HOOKS") ?? "";
+        if (config.Dotnet.Length == 0)
+        {
+            config.Dotnet = Environment.ProcessPath ?? "";
+        }
+
+        var namesProject = Environment.GetCommandLineArgs().Contains("--project");
+        config.Properties[QueueOptions.MayBeSolution] = namesProject ? "" : "true";
+    }
+
+    private static void WriteResponseFile(RunFolder folder, PackageTools tools)
+    {
+        const string Explanation =
+            "# To Microsoft.Testing.Platform this is an empty response file. "
+            + "ParallelTestSdk's hook reads the next line.";
+        File.WriteAllLines(folder.ResponseFile, [Explanation, $"#{tools.Root}"]);
+    }
+
+    private void SayPlain(string why)
+    {
+        var line = $"{Words.Prefix}running plainly: {why}";
+        if (StartedByMSBuild)
+        {
+            // MSBuild's terminal logger shows no messages.
+            this.LogUserWarning(WarningCode.RunsPlainly, line);
+        }
+        else
+        {
+            Console.WriteLine(line);
+        }
+    }
+
+    /// <returns>Why the tests cannot be sharded, or null.</returns>
+    private string? WhyPlain(RunConfig config)
+    {
+        if (StartedByMSBuild)
+        {
+            return "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; "
+                + "use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json";
+        }
+
+        if (StepAside.OldFramework(config) is { } tooOld)
+        {
+            return tooOld;
+        }
+
         var output = Path.GetDirectoryName(config.TargetPath) ?? "";
         var platform = Path.Combine(output, "Microsoft.Testing.Platform.dll");
-        return StartedByMSBuild
-                ? "MSBuild starts this test application, as with TestingPlatformDotnetTestSupport; use the .NET 10 SDK and set \"test\": { \"runner\": \"Microsoft.Testing.Platform\" } in global.json"
-            : StepAside.OldFramework(config) is { } old ? old
-            : !File.Exists(platform) ? null
-            : AssemblyName.GetAssemblyName(platform).Version is { } version && version < new Version(2, 0, 1)
-                ? $"sharding needs Microsoft.Testing.Platform 2.0.1 or later, and this is {version.ToString(3)}; use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1"
-            : !File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll"))
-                ? "the application was built without ParallelTestSdk; build it again"
-            : null;
+        if (!File.Exists(platform))
+        {
+            return null;
+        }
+
+        if (AssemblyName.GetAssemblyName(platform).Version is { } version && version < MinPlatformVersion)
+        {
+            return $"sharding needs Microsoft.Testing.Platform {MinPlatformVersion} or later, "
+                + $"and this is {version.ToString(3)}; "
+                + "use xunit.v3 4 or xunit.v3.mtp-v2, MSTest 4, NUnit3TestAdapter 6 or TUnit 1";
+        }
+
+        var hasHook = File.Exists(Path.Combine(output, "ParallelTestSdk.MtpHook.dll"));
+        return hasHook ? null : "the application was built without ParallelTestSdk; build it again";
     }
 }

@@ -9,40 +9,20 @@ internal sealed class WorkerIdentity
         new WorkerIdentity(Environment.GetEnvironmentVariable, Path.GetTempPath())
     );
 
+    private readonly Func<string, string?> variable;
     private readonly Lazy<string> runFolder;
 
     public WorkerIdentity(Func<string, string?> variable, string temp)
     {
-        Number = Positive("TEST_ENV_NUMBER");
-        Count = Positive("PARALLEL_TEST_GROUPS");
-        Attempt = Positive("PARALLEL_TEST_ATTEMPT");
-        var (runId, shared) = (Text("PARALLEL_TEST_RUN_ID"), Text("PARALLEL_TEST_SHARED"));
+        this.variable = variable;
+        Number = ReadNumber(WorkerVariableNames.Number);
+        Count = ReadNumber(WorkerVariableNames.Count);
+        Attempt = ReadNumber(WorkerVariableNames.Attempt);
+
+        var runId = ReadText(WorkerVariableNames.RunId);
+        var shared = ReadText(WorkerVariableNames.SharedFolder);
         RunId = runId ?? Guid.NewGuid().ToString("N");
-        runFolder = new Lazy<string>(() =>
-            (shared, runId) switch
-            {
-                (not null, _) when Directory.Exists(shared) => Path.Combine(shared, "library"),
-                (not null, _) => throw new DirectoryNotFoundException(
-                    $"PARALLEL_TEST_SHARED names {shared}, which does not exist. Its run may have ended."
-                ),
-                (_, not null) => Folders.ForRun(temp, runId),
-                _ => Folders.ForProcess(temp),
-            }
-        );
-
-        string? Text(string name) => variable(name) is { } value && !string.IsNullOrWhiteSpace(value) ? value : null;
-
-        int Positive(string name) =>
-            Text(name) switch
-            {
-                null => 1,
-                var text
-                    when int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number)
-                        && number > 0 => number,
-                var text => throw new InvalidOperationException(
-                    $"{name} is '{text}'. It must be a whole number from 1, or empty."
-                ),
-            };
+        runFolder = new Lazy<string>(() => FindRunFolder(shared, runId, temp));
     }
 
     public static WorkerIdentity Current => OfProcess.Value;
@@ -62,6 +42,44 @@ internal sealed class WorkerIdentity
     public string LockFolder => Folder("locks");
 
     public string Name(string name) => $"{Require.Name(name)}_{Number.ToString(CultureInfo.InvariantCulture)}";
+
+    private static string FindRunFolder(string? shared, string? runId, string temp)
+    {
+        if (shared is null)
+        {
+            return runId is null ? Folders.ForProcess(temp) : Folders.ForRun(temp, runId);
+        }
+
+        if (!Directory.Exists(shared))
+        {
+            throw new DirectoryNotFoundException(
+                $"{WorkerVariableNames.SharedFolder} names {shared}, which does not exist. Its run may have ended."
+            );
+        }
+
+        return Path.Combine(shared, "library");
+    }
+
+    private string? ReadText(string name)
+    {
+        var value = variable(name);
+        return string.IsNullOrWhiteSpace(value) ? null : value;
+    }
+
+    private int ReadNumber(string name)
+    {
+        if (ReadText(name) is not { } text)
+        {
+            return 1;
+        }
+
+        if (!int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) || number < 1)
+        {
+            throw new InvalidOperationException($"{name} is '{text}'. It must be a whole number from 1, or empty.");
+        }
+
+        return number;
+    }
 
     private string Folder(string name) => Directory.CreateDirectory(Path.Combine(runFolder.Value, name)).FullName;
 }

@@ -1,0 +1,26 @@
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+
+namespace ParallelTestSdk.Core.Timing;
+
+/// <summary>Records a run's times. A failure to do so is a warning, and changes no verdict.</summary>
+internal static class TimingRecorder
+{
+    /// <param name="print">Takes the warning.</param>
+    public static void Record(RunConfig config, Func<Profile> measure, Action<string> print)
+    {
+        try
+        {
+            var measured = measure();
+            TimingHistory.Record(config, measured);
+            DiagnosticLog.Write($"recorded {Words.Classes(measured.Classes.Count)} in {config.RuntimeLogPath}");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
+        {
+            DiagnosticLog.Swallowed(error);
+            var text = $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}";
+            print(Words.Prefix + Words.Warning(WarningCode.TimesNotWritten, text));
+        }
+    }
+}

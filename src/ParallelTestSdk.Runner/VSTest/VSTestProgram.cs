@@ -1,0 +1,64 @@
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Inputs;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Runner.Running;
+
+namespace ParallelTestSdk.Runner.VSTest;
+
+/// <summary>The coordinator's process under VSTest, where the startup hook runs it in place of VSTest's host.</summary>
+internal static class VSTestProgram
+{
+    private static readonly TimeSpan MaxWaitForConsole = TimeSpan.FromMinutes(10);
+
+    /// <param name="commandLine">That of VSTest's host: its program, its assembly and its arguments.</param>
+    public static void Run(RunFolder folder, RunConfig config, string[] commandLine)
+    {
+        var command = new HostCommand(config, commandLine[0], commandLine[1], commandLine[2..]);
+        if (command.DiagnosticsPath is { } hostLog)
+        {
+            RunDiagnostics.Open(DiagnosticFiles.BesideHostLog(hostLog), config);
+        }
+
+        using var platform = new VSTestPlatform(config, folder, command);
+        using var console = folder.OpenConsole();
+        using var cancellation = new Cancellation(config, folder);
+        var consoleWatch = cancellation.CancelAfter(platform.WaitForConsole, "vstest.console ended the session");
+        var summary = new CancelSummary();
+        RunReports? reports = null;
+        try
+        {
+            var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
+            reports = new RunReports(config, options, folder, platform.Setting, console.WriteLine);
+            using var coordinator = new Coordinator(
+                config,
+                options,
+                folder,
+                platform,
+                [.. reports.Listeners, summary.On]
+            );
+            coordinator.Run(cancellation.Token);
+        }
+        catch (Exception error)
+        {
+            DiagnosticLog.Write($"the run failed: {error}");
+            platform.On(RunFailed.By(error));
+        }
+
+        if (platform.ConsoleHasGone)
+        {
+            // The loggers went with vstest.console, so this does what they would have done.
+            var resultsFolder = platform.Setting("RunConfiguration/ResultsDirectory");
+            var trxLine = CancelledRunTrx.WriteTrx(config, reports?.Recording, resultsFolder);
+            TextFile.Write(folder.CancelSummary, summary.Text + trxLine);
+            TextFile.Delete(folder.Config);
+        }
+
+        platform.Complete();
+
+        // vstest.console takes a host that exits before it is told to for one that crashed.
+        consoleWatch.Join(MaxWaitForConsole);
+    }
+}

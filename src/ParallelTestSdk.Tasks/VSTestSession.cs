@@ -1,0 +1,113 @@
+using System.Globalization;
+using Microsoft.Build.Framework;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Options;
+
+namespace ParallelTestSdk.Tasks;
+
+/// <summary>
+/// The runs that one MSBuild process has prepared for one <c>dotnet test</c>. When the build ends, it cancels and
+/// waits for those that are still going, and removes their folders.
+/// </summary>
+internal sealed class VSTestSession : IDisposable
+{
+    private const int TerminatedExitCode = 143;
+    private static readonly TimeSpan MaxWaitForLoggers = TimeSpan.FromSeconds(3);
+
+    private readonly string sessionFolder;
+    private readonly List<(RunFolder Folder, RunOptions Options)> runs = [];
+
+    private VSTestSession(string sessionFolder)
+    {
+        this.sessionFolder = sessionFolder;
+        AppDomain.CurrentDomain.ProcessExit += OnProcessExit;
+    }
+
+    public static RunFolder AddRun(RunConfig config, RunOptions options, IBuildEngine4 engine)
+    {
+        config.SessionFolder = SessionFolder.Create(config.RunId);
+        var session = FindOrRegister(config.SessionFolder, engine);
+
+        // Neither MSBuild nor `dotnet test` ends vstest.console when it is killed, so the coordinator watches both.
+        var command = CommandProcessId(config);
+        config.ParentProcessIds = [Environment.ProcessId, command];
+        if (command == Environment.ProcessId)
+        {
+            Termination.ExitWith(TerminatedExitCode);
+        }
+
+        var folder = SessionFolder.AddRun(config.SessionFolder);
+        session.runs.Add((folder, options));
+        return folder;
+    }
+
+    public void Dispose()
+    {
+        AppDomain.CurrentDomain.ProcessExit -= OnProcessExit;
+        lock (runs)
+        {
+            foreach (var (folder, options) in runs)
+            {
+                End(folder, options);
+            }
+
+            runs.Clear();
+            SessionFolder.RemoveIfUnused(sessionFolder);
+        }
+    }
+
+    /// <summary>MSBuild disposes a registered object when the build ends.</summary>
+    private static VSTestSession FindOrRegister(string sessionFolder, IBuildEngine4 engine)
+    {
+        const RegisteredTaskObjectLifetime Lifetime = RegisteredTaskObjectLifetime.Build;
+        if (engine.GetRegisteredTaskObject(sessionFolder, Lifetime) is VSTestSession registered)
+        {
+            return registered;
+        }
+
+        var session = new VSTestSession(sessionFolder);
+        engine.RegisterTaskObject(sessionFolder, session, Lifetime, allowEarlyCollection: false);
+        return session;
+    }
+
+    /// <summary>The session's id starts with the process id of <c>dotnet test</c>.</summary>
+    private static int CommandProcessId(RunConfig config) =>
+        int.TryParse(config.Session.Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var id)
+            ? id
+            : Environment.ProcessId;
+
+    private static void End(RunFolder folder, RunOptions options)
+    {
+        if (RunWaiting.IsCoordinatorRunning(folder))
+        {
+            folder.RequestCancel();
+            RunWaiting.WaitForCoordinator(folder, options);
+
+            // The loggers finish after the coordinator, and ours deletes the config.
+            RunWaiting.WaitUntil(() => !File.Exists(folder.Config), MaxWaitForLoggers);
+        }
+
+        PrintCancelSummary(folder);
+        PrivateFolder.Remove(folder.Root);
+    }
+
+    private static void PrintCancelSummary(RunFolder folder)
+    {
+        try
+        {
+            if (File.Exists(folder.CancelSummary))
+            {
+                Console.Error.Write(File.ReadAllText(folder.CancelSummary));
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Someone has emptied the temp folder.
+            DiagnosticLog.Swallowed(error);
+        }
+    }
+
+    /// <summary>On SIGTERM the process exits without ending the build.</summary>
+    private void OnProcessExit(object? sender, EventArgs arguments) => Dispose();
+}
