@@ -15,4 +15,7 @@ internal static class Threads
 
     public static Task<T> Run<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>The seconds as a time-out, cut to the longest that the runtime's waits and timers take.</summary>
+    public static TimeSpan WaitLimit(double seconds) => TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue / 1000));
 }

@@ -1,6 +1,7 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
@@ -9,15 +10,18 @@ using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.Runner.Running;
 
-/// <summary>One project's run, from its set-up to the measurements that it leaves for the logger.</summary>
+/// <summary>Runs one project's tests: set-up, discovery, planning, dispatch, teardown and measuring.</summary>
 internal sealed class Coordinator : IDisposable
 {
     private const string Cancelled = "the run was cancelled";
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>The lock under which the dispatcher is called and events are emitted.</summary>
     private readonly object gate = new();
     private readonly RunConfig config;
     private readonly RunOptions options;
@@ -41,17 +45,21 @@ internal sealed class Coordinator : IDisposable
         IEnumerable<Action<RunEvent>> reports
     )
     {
-        (this.config, this.options, this.folder, this.platform) = (config, options, folder, platform);
-        sharing = new(config, options, platform.Setting);
-        events = new(
+        this.config = config;
+        this.options = options;
+        this.folder = folder;
+        this.platform = platform;
+        sharing = new NodeSharing(config, options, platform.Setting);
+        events = new EventStream(
             TimeProvider.System,
             platform.On,
             [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), sharing.On]
         );
         profile = Profile.Read(config.ProfilePath);
-        watchdog = options.Faults.TestTimeout is { } timeout
-            ? new(timeout, profile.Startup ?? Profile.UsualStartup)
-            : null;
+        if (options.Faults.TestTimeout is { } timeout)
+        {
+            watchdog = new Watchdog(timeout, profile.Startup ?? Profile.UsualStartup);
+        }
     }
 
     public void Run(CancellationToken cancellation)
@@ -63,8 +71,8 @@ internal sealed class Coordinator : IDisposable
             sharing.Open(events, gate, Emit, cancellation);
             if (hooks.SetUp())
             {
-                using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, Tell);
-                Test(pool, cancellation);
+                using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, CallDispatcher);
+                RunTests(pool, cancellation);
             }
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -79,13 +87,67 @@ internal sealed class Coordinator : IDisposable
             Emit(new RunFailed($"{Cancelled} before any test ran"));
         }
 
-        Close(cancellation.IsCancellationRequested);
+        Finish(cancellation.IsCancellationRequested);
     }
 
     public void Dispose() => sharing.Dispose();
 
-    private void Test(WorkerPool pool, CancellationToken cancellation)
+    private void RunTests(WorkerPool pool, CancellationToken cancellation)
     {
+        if (Discover(pool, cancellation) is not var (discovery, facts))
+        {
+            return;
+        }
+
+        var selection = new TestSelection(options, profile);
+        var filtered = platform.IsFiltered || selection.Narrows;
+        var selected = selection.Apply(discovery, platform.IsFiltered, Emit);
+        var inventory = sharing.Narrow(selected, discovery.WhyNot, facts, filtered);
+        DiagnosticLog.Write(
+            $"discovery found {discovery.Inventory.Tests.Count} tests; {selected.Tests.Count} are selected, "
+                + $"and this node may run {inventory.Tests.Count}"
+        );
+        if (!options.DryRun)
+        {
+            handlers = new RetryHandlers(config, options.Faults, discovery, facts, Emit);
+        }
+
+        var threads = XunitThreads.Read(config.TargetPath, facts, platform.Setting);
+        measurements = new Measurements(facts, threads, filtered, profile);
+        Emit(new SuiteRead(measurements.Timer, profile.Startup));
+        if (WhyUnplanned(discovery) is { } why)
+        {
+            // One host gets the user's request unchanged, and so gives a plain run's messages too.
+            Emit(new SteppedAside(why));
+        }
+        else
+        {
+            MakePlan(inventory, facts);
+        }
+
+        if (options.DryRun)
+        {
+            return;
+        }
+
+        var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
+        var backlog = sharing.Backlog ?? new Backlog(plan, replay);
+        Dispatch(
+            new Dispatcher(plan, ledger, sharing.Options, handlers!.Chain, pool, events, backlog),
+            pool,
+            cancellation
+        );
+    }
+
+    /// <summary>Lists the tests, and meanwhile boots the first hosts and reads the assembly's metadata.</summary>
+    /// <returns>Null if the run was cancelled, or discovery hung.</returns>
+    private (Discovery Discovery, SuiteFacts Facts)? Discover(WorkerPool pool, CancellationToken cancellation)
+    {
+        if (pool.Reserve(LikelyWorkers(), cancellation) is not { } variables)
+        {
+            return null;
+        }
+
         Task<SuiteFacts>? facts = null;
         void Meanwhile()
         {
@@ -93,153 +155,108 @@ internal sealed class Coordinator : IDisposable
             facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
         }
 
-        // Most of a host's start is computing, so only the first wave is booted beside discovery.
-        var likely = Math.Min(
-            Environment.ProcessorCount,
-            profile.Classes.Count > 0 ? profile.Classes.Count : int.MaxValue
-        );
-        if (
-            pool.Reserve(likely, cancellation) is not { } variables
-            || Discover(variables, Meanwhile, cancellation) is not { } discovery
-        )
-        {
-            return;
-        }
-
-        var (suite, selection) = (
-            facts?.Result ?? SuiteFacts.Read(config.TargetPath),
-            new TestSelection(options, profile)
-        );
-        var filtered = platform.IsFiltered || selection.Narrows;
-        var inventory = sharing.Narrow(
-            selection.Apply(discovery, platform.IsFiltered, Emit),
-            discovery.WhyNot,
-            suite,
-            filtered
-        );
-        handlers = options.DryRun ? null : new(config, options.Faults, discovery, suite, Emit);
-        measurements = new(suite, XunitThreads.Read(config.TargetPath, suite, platform.Setting), filtered, profile);
-        Emit(new SuiteRead(measurements.Timer, profile.Startup));
-        if (
-            discovery.Inventory.Tests.Count == 0
-            && (options.Include ?? options.Exclude) is null
-            && options.Experiment?.Replay is null
-        )
-        {
-            // One host gets the user's request as it stands, and gives a plain run's messages too.
-            Emit(
-                new SteppedAside(
-                    discovery.WhyNot
-                        ?? (
-                            platform.IsFiltered
-                                ? "discovery found no tests that match the filter"
-                                : "discovery found no tests"
-                        )
-                )
-            );
-        }
-        else
-        {
-            plan = Plan(inventory, suite);
-        }
-
-        if (handlers is not null)
-        {
-            var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
-            Dispatch(
-                new(
-                    plan,
-                    ledger,
-                    sharing.Options,
-                    handlers.Chain,
-                    pool,
-                    events,
-                    sharing.Backlog ?? new Backlog(plan, replay)
-                ),
-                pool,
-                cancellation
-            );
-        }
-    }
-
-    /// <returns>Null if it was cancelled or hung.</returns>
-    private Discovery? Discover(
-        IReadOnlyDictionary<string, string> variables,
-        Action meanwhile,
-        CancellationToken cancellation
-    )
-    {
         using var bounded = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         if (watchdog is not null)
         {
-            bounded.CancelAfter(TimeSpan.FromSeconds(Math.Min(watchdog.StartLimit, int.MaxValue / 1000)));
+            bounded.CancelAfter(Threads.WaitLimit(watchdog.StartLimit));
         }
 
-        var discovery = platform.Discover(variables, meanwhile, bounded.Token);
-        if (bounded.IsCancellationRequested && !cancellation.IsCancellationRequested)
+        var discovery = platform.Discover(variables, Meanwhile, bounded.Token);
+        if (!bounded.IsCancellationRequested)
+        {
+            return (discovery, facts?.Result ?? SuiteFacts.Read(config.TargetPath));
+        }
+
+        if (!cancellation.IsCancellationRequested)
         {
             Emit(
                 new RunFailed(
-                    $"discovery hung, as in a data source or a module initialiser, and was ended after {Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"
+                    "discovery hung, as in a data source or a module initialiser, and was ended after "
+                        + $"{Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"
                 )
             );
         }
 
-        return bounded.IsCancellationRequested ? null : discovery;
+        return null;
     }
 
-    private Plan Plan(Inventory inventory, SuiteFacts facts)
+    /// <summary>Starting a host is CPU-bound, so at most one for each CPU is booted during discovery.</summary>
+    private int LikelyWorkers()
+    {
+        var knownClasses = profile.Classes.Count;
+        return knownClasses > 0 ? Math.Min(Environment.ProcessorCount, knownClasses) : Environment.ProcessorCount;
+    }
+
+    /// <returns>Why there is nothing to plan, or null.</returns>
+    private string? WhyUnplanned(Discovery discovery)
+    {
+        var namesTests =
+            options.Include is not null || options.Exclude is not null || options.Experiment?.Replay is not null;
+        if (discovery.Inventory.Tests.Count > 0 || namesTests)
+        {
+            return null;
+        }
+
+        if (discovery.WhyNot is not null)
+        {
+            return discovery.WhyNot;
+        }
+
+        return platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests";
+    }
+
+    private void MakePlan(Inventory inventory, SuiteFacts facts)
     {
         var log = sharing.ReadLog();
-        Plan planned;
         if (options.Experiment?.Replay is { } script)
         {
-            (planned, replay) = ReplayPlanner.Plan(script, inventory, facts);
+            (plan, replay) = ReplayPlanner.Plan(script, inventory, facts);
         }
         else
         {
-            planned = new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
+            plan = new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
         }
 
         Warn(WarningCode.LogNotRead, log.Warnings);
-        Warn(WarningCode.MatchesNoTest, planned.Warnings);
-        Emit(new RunPlanned(planned, options.DryRun));
-        return planned;
+        Warn(WarningCode.MatchesNoTest, plan.Warnings);
+        Emit(new RunPlanned(plan, options.DryRun));
     }
 
-    private void Dispatch(Dispatcher run, WorkerPool pool, CancellationToken cancellation)
+    private void Dispatch(Dispatcher started, WorkerPool pool, CancellationToken cancellation)
     {
         lock (gate)
         {
-            dispatcher = run;
-            sharing.Start(Tell);
-            run.Tick();
+            dispatcher = started;
+            sharing.Start(CallDispatcher);
+            dispatcher.Tick();
             pool.DropReserved();
-            var running = new RunningTests(pool.Hosts, events);
-            for (; !run.IsOver; platform.Flush())
+            var heartbeat = new HeartbeatSource(pool.Hosts, events);
+            while (!dispatcher.IsOver)
             {
-                Monitor.Wait(gate, 100);
+                // The workers' threads call the dispatcher while this one waits.
+                Monitor.Wait(gate, TickInterval);
                 if (cancellation.IsCancellationRequested || options.Experiment?.MustStop == true)
                 {
-                    run.Stop(Cancelled);
+                    dispatcher.Stop(Cancelled);
                 }
 
-                if (run.IsStopped)
+                if (dispatcher.IsStopped)
                 {
                     pool.StopSetUps();
                 }
 
-                run.Tick();
-                running.Tick();
+                dispatcher.Tick();
+                heartbeat.Tick();
+                platform.Flush();
             }
 
-            run.Finish();
+            dispatcher.Finish();
         }
     }
 
-    private void Close(bool cancelled)
+    private void Finish(bool cancelled)
     {
-        handlers?.Close().ToList().ForEach(line => Emit(new Noted(line)));
+        Note(handlers?.Close() ?? []);
         var measured = dispatcher is null ? null : measurements!.Result(config.Filter, Environment.ProcessorCount);
         sharing.Close(measured);
         if (measured is not null)
@@ -249,17 +266,23 @@ internal sealed class Coordinator : IDisposable
                 TextFile.Write(folder.Measured, measured.Format());
             }
 
-            if (replay is not null)
-            {
-                Warn(WarningCode.ReplayDiffered, replay.Unmet);
-            }
-            else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
-            {
-                Advice.For(plan, measured, options, Machine.Current).ToList().ForEach(line => Emit(new Noted(line)));
-            }
+            Review(measured);
         }
 
         Emit(new RunFinished(cancelled));
+    }
+
+    /// <summary>Says where a replay differed from its script, or what would make the next run quicker.</summary>
+    private void Review(Profile measured)
+    {
+        if (replay is not null)
+        {
+            Warn(WarningCode.ReplayDiffered, replay.Unmet);
+        }
+        else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
+        {
+            Note(Advice.For(plan, measured, options, Machine.Current));
+        }
     }
 
     private void Warn(string code, IEnumerable<string> warnings)
@@ -267,6 +290,14 @@ internal sealed class Coordinator : IDisposable
         foreach (var warning in warnings)
         {
             Emit(new Warned(code, warning));
+        }
+    }
+
+    private void Note(IEnumerable<string> lines)
+    {
+        foreach (var line in lines)
+        {
+            Emit(new Noted(line));
         }
     }
 
@@ -278,11 +309,12 @@ internal sealed class Coordinator : IDisposable
         }
     }
 
-    private void Tell(Action<Dispatcher> news)
+    /// <summary>Any thread may call it.</summary>
+    private void CallDispatcher(Action<Dispatcher> call)
     {
         lock (gate)
         {
-            news(dispatcher!);
+            call(dispatcher!);
             platform.Flush();
             if (dispatcher!.IsOver)
             {

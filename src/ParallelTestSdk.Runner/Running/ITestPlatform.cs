@@ -16,12 +16,14 @@ internal interface ITestPlatform
     /// <summary>The user's request selects only some of the tests.</summary>
     bool IsFiltered { get; }
 
+    /// <summary>Reads a run setting by its path, such as <c>NUnit/Where</c>.</summary>
     string? Setting(string path);
 
-    /// <param name="started">Called once other work no longer delays the start of the process that lists the tests.</param>
+    /// <param name="started">Called as soon as other work would no longer delay the listing of the tests.</param>
     Discovery Discover(IReadOnlyDictionary<string, string> variables, Action started, CancellationToken cancellation);
 
-    /// <summary>Starts a host, which runs none of the user's code until it gets its batch. Any thread may call it, during discovery too.</summary>
+    /// <summary>Starts a host, which runs none of the user's code until it gets its batch.</summary>
+    /// <remarks>Any thread may call it, during discovery too.</remarks>
     ITestHost Boot(IReadOnlyDictionary<string, string> variables);
 
     void On(RunEvent happened);

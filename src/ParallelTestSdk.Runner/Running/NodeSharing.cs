@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
+using ParallelTestSdk.Core.SharedQueue;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Redis;
 
@@ -23,18 +24,23 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
     /// <summary>Null unless the work comes from a queue.</summary>
     public IBacklog? Backlog => node?.Backlog;
 
-    /// <summary>A shard leaves its times beside its results, since other nodes may still have to plan from the log.</summary>
+    /// <summary>A shard must not change the runtime log, from which other nodes may still have to plan.</summary>
     public bool UpdatesLog => shard is null;
 
     /// <param name="gate">The lock under which events are emitted; <paramref name="emit"/> takes it.</param>
     public void Open(EventStream events, object gate, Action<RunEvent> emit, CancellationToken cancellation)
     {
-        shard = options.Shard is null ? null : new(config, options, Environment.GetEnvironmentVariable, setting, emit);
-        node =
-            options.Queue is null || options.DryRun
-                ? null
-                : new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation);
-        node?.Connect();
+        if (options.Shard is not null)
+        {
+            shard = new ShardRun(config, options, Environment.GetEnvironmentVariable, setting, emit);
+        }
+
+        if (options.Queue is not null && !options.DryRun)
+        {
+            var identity = RunIdentity.Of(config, options, TimeProvider.System);
+            node = new QueueNode(options, identity, events, gate, cancellation);
+            node.Connect();
+        }
     }
 
     /// <returns>The tests that this machine may come to run.</returns>
@@ -48,14 +54,19 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
         return log;
     }
 
-    /// <returns>The tests for this machine's ledger. A shared run's ledger is the queue, and a node answers for its leases only.</returns>
+    /// <returns>The tests for this machine's ledger: none with a queue, which is the ledger of the whole run.</returns>
     public Inventory Join(Plan? plan, Inventory inventory)
     {
-        node?.Join(plan, new(inventory), Fingerprint.Of(config, inventory, setting));
-        return node is not null ? new("", []) : plan?.Inventory ?? inventory;
+        if (node is null)
+        {
+            return plan?.Inventory ?? inventory;
+        }
+
+        node.Join(plan, new MethodTable(inventory), Fingerprint.Of(config, inventory, setting));
+        return new Inventory("", []);
     }
 
-    public void Start(Action<Action<Dispatcher>> tell) => node?.Start(tell);
+    public void Start(Action<Action<Dispatcher>> callDispatcher) => node?.Start(callDispatcher);
 
     public void On(RunEvent happened) => shard?.On(happened);
 

@@ -10,10 +10,10 @@ using ParallelTestSdk.Runner.Quarantine;
 
 namespace ParallelTestSdk.Runner.Running;
 
-/// <summary>A run's chain of handlers: the user's own, then the rules and ParallelRetries, then the quarantine.</summary>
+/// <summary>A run's chain of handlers: the user's own, then the rules and ParallelRetries, then quarantine.</summary>
 internal sealed class RetryHandlers
 {
-    private static readonly TimeSpan HandlerLimit = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan HandlerTimeout = TimeSpan.FromSeconds(10);
 
     private readonly QuarantineRun? quarantine;
 
@@ -25,50 +25,58 @@ internal sealed class RetryHandlers
         Action<RunEvent> emit
     )
     {
-        List<IRetryHandler> handlers =
-        [
-            .. options.Handlers.Select(name => new BoundedHandler(
-                UserTypes.Create<IRetryHandler>(name, config.TargetPath),
-                HandlerLimit
-            )),
-        ];
-        handlers.Add(
-            new RetryPolicy(
-                options.Rules,
-                options.Retries,
-                options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null
-            )
-        );
-        quarantine = options.Quarantine is null
-            ? null
-            : QuarantineRun.Open(options.Quarantine, config.TargetPath, text =>
+        var handlers = new List<IRetryHandler>();
+        foreach (var typeName in options.Handlers)
+        {
+            var handler = UserTypes.Create<IRetryHandler>(typeName, config.TargetPath);
+            handlers.Add(new BoundedHandler(handler, HandlerTimeout));
+        }
+
+        var dependentClasses = options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null;
+        handlers.Add(new RetryPolicy(options.Rules, options.Retries, dependentClasses));
+        if (options.Quarantine is not null)
+        {
+            quarantine = QuarantineRun.Open(options.Quarantine, config.TargetPath, text =>
                 emit(new Warned(WarningCode.Quarantine, text))
             );
-        Chain = new(handlers, quarantine?.Handler);
+        }
+
+        Chain = new HandlerChain(handlers, quarantine?.Handler);
     }
 
     public HandlerChain Chain { get; }
 
+    /// <summary>Tells the quarantine list each test's outcome as the host reported it.</summary>
     public void On(RunEvent happened)
     {
-        if (
-            quarantine is not null
-            && happened is TestFinished test
-            && (test.ChangedFrom ?? test.Result.Outcome) is not Outcome.Skipped and var outcome
-        )
+        if (quarantine is null || happened is not TestFinished test)
         {
-            var failure =
-                outcome == Outcome.Failed ? test.Result
-                : test.Earlier.Count > 0 ? test.Earlier[^1].Result
-                : null;
-            quarantine.Observe(
-                test.Result.Test.FullName,
-                outcome == Outcome.Passed,
-                failure is null ? null : failure.Message ?? ""
-            );
+            return;
+        }
+
+        var outcome = test.ChangedFrom ?? test.Result.Outcome;
+        if (outcome != Outcome.Skipped)
+        {
+            quarantine.Observe(test.Result.Test.FullName, outcome == Outcome.Passed, LastFailureOf(test, outcome));
         }
     }
 
-    /// <returns>What there is to say of the quarantine list.</returns>
+    /// <returns>The lines to print about the quarantine list.</returns>
     public IReadOnlyList<string> Close() => quarantine?.Close() ?? [];
+
+    /// <returns>The message of the last attempt that failed, or null if none did.</returns>
+    private static string? LastFailureOf(TestFinished test, Outcome outcome)
+    {
+        if (outcome == Outcome.Failed)
+        {
+            return test.Result.Message ?? "";
+        }
+
+        if (test.Earlier.Count > 0)
+        {
+            return test.Earlier[^1].Result.Message ?? "";
+        }
+
+        return null;
+    }
 }

@@ -1,124 +1,114 @@
+using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Workers;
 
-/// <summary>Runs the user's set-up and teardown commands, each within ParallelHookTimeout. One that fails fails the run.</summary>
-/// <param name="cancelled">The user has cancelled the run.</param>
+/// <summary>Runs the user's set-up and teardown commands. One that fails or times out fails the run.</summary>
+/// <param name="runCancelled">The user has cancelled the run.</param>
 internal sealed class Hooks(
     RunConfig config,
     RunOptions options,
     WorkerVariables variables,
     Action<RunEvent> emit,
-    CancellationToken cancelled
+    CancellationToken runCancelled
 )
 {
-    /// <summary>A hook may die of Ctrl+C before we have heard of it.</summary>
+    private const int WholeRun = 0;
+
+    /// <summary>A hook may die of Ctrl+C this long before the signal reaches us.</summary>
     private static readonly TimeSpan SignalDelay = TimeSpan.FromMilliseconds(300);
 
     private IsolationOptions Commands => options.Isolation;
 
-    public bool SetUp() => Run("ParallelSetup", Commands.Setup, 0, null, start => Execute(start, cancelled), cancelled);
+    public bool SetUp() => Run(new Hook("ParallelSetup", Commands.Setup, WholeRun), runCancelled);
 
     public void TearDown() =>
-        Run("ParallelTeardown", Commands.Teardown, 0, null, ExecuteTeardown, CancellationToken.None);
+        Run(new Hook("ParallelTeardown", Commands.Teardown, WholeRun) { IsTeardown = true }, CancellationToken.None);
 
     public bool SetUp(int worker, WorkerEnvironment environment, CancellationToken cancellation) =>
-        Run(
-            "ParallelWorkerSetup",
-            Commands.WorkerSetup,
-            worker,
-            environment,
-            start => Execute(start, cancellation),
-            cancellation
-        );
+        Run(new Hook("ParallelWorkerSetup", Commands.WorkerSetup, worker, environment), cancellation);
 
     public void TearDown(int worker, WorkerEnvironment environment) =>
         Run(
-            "ParallelWorkerTeardown",
-            Commands.WorkerTeardown,
-            worker,
-            environment,
-            ExecuteTeardown,
+            new Hook("ParallelWorkerTeardown", Commands.WorkerTeardown, worker, environment) { IsTeardown = true },
             CancellationToken.None
         );
 
-    private bool Run(
-        string name,
-        string? command,
-        int worker,
-        WorkerEnvironment? environment,
-        Func<ProcessStartInfo, string?> execute,
-        CancellationToken cancellation
-    )
+    /// <returns>False if the hook failed or was cancelled.</returns>
+    private bool Run(Hook hook, CancellationToken cancellation)
     {
-        if (command is null || options.DryRun)
+        if (hook.Command is null || options.DryRun)
         {
             return true;
         }
 
         var clock = Stopwatch.StartNew();
-        var given = environment?.Variables ?? variables.OfRun();
-        var start = Shell.Command(command, config.ProjectFolder, given);
-        if (worker > 0)
+        var given = hook.Environment?.Variables ?? variables.OfRun();
+        var start = Shell.Command(hook.Command, config.ProjectFolder, given);
+        var title = hook.Name;
+        if (hook.Worker != WholeRun)
         {
-            start.Environment[HookRules.WorkerNumberVariable] = (worker + options.WorkerOffset).ToString(
-                CultureInfo.InvariantCulture
-            );
+            var number = (hook.Worker + options.WorkerOffset).ToString(CultureInfo.InvariantCulture);
+            start.Environment[HookRules.WorkerNumberVariable] = number;
+            title += $" of worker {number}";
         }
 
-        var failure = execute(start);
-        emit(new HookRan(name, worker, clock.Elapsed.TotalSeconds, failure is null));
+        DiagnosticLog.Write($"starting {title}");
+        var failure = hook.IsTeardown ? ExecuteTeardown(start) : Execute(start, cancellation);
+        emit(new HookRan(hook.Name, hook.Worker, clock.Elapsed.TotalSeconds, Succeeded: failure is null));
         if (failure is not null && !cancellation.IsCancellationRequested)
         {
-            emit(
-                new RunFailed(
-                    $"{name}{(worker > 0 ? $" of worker {worker + options.WorkerOffset}" : "")} {variables.Hide(failure, given)}"
-                )
-            );
+            emit(new RunFailed($"{title} {variables.Hide(failure, given)}"));
         }
 
         return failure is null;
     }
 
-    /// <summary>On Unix a terminal's Ctrl+C also reaches a teardown that is under way, and so that one gets a second try.</summary>
+    /// <summary>On Unix a terminal's Ctrl+C also ends a teardown that is running, so that one is run again.</summary>
     private string? ExecuteTeardown(ProcessStartInfo start)
     {
-        var beganBeforeCancel = !cancelled.IsCancellationRequested;
+        var mayBeInterrupted = !runCancelled.IsCancellationRequested && !OperatingSystem.IsWindows();
         var failure = Execute(start, CancellationToken.None);
-        var interrupted =
-            failure is not null
-            && beganBeforeCancel
-            && !OperatingSystem.IsWindows()
-            && cancelled.WaitHandle.WaitOne(SignalDelay);
-        return interrupted ? Execute(start, CancellationToken.None) : failure;
+        var wasInterrupted = failure is not null && mayBeInterrupted && runCancelled.WaitHandle.WaitOne(SignalDelay);
+        return wasInterrupted ? Execute(start, CancellationToken.None) : failure;
     }
 
+    /// <returns>How the command failed, or null.</returns>
     private string? Execute(ProcessStartInfo start, CancellationToken cancellation)
     {
         try
         {
             using var process = new ChildProcess(start);
             using var stop = cancellation.Register(process.KillTree);
-            var inTime = process.WaitForExit(TimeSpan.FromSeconds(Math.Min(Commands.HookTimeout, int.MaxValue / 1000)));
-            if (inTime && process.ExitCode == 0)
+            var endedInTime = process.WaitForExit(Threads.WaitLimit(Commands.HookTimeout));
+            if (endedInTime && process.ExitCode == 0)
             {
                 return null;
             }
 
             process.KillTree();
-            var what = inTime
+            var failure = endedInTime
                 ? $"failed with exit code {process.ExitCode}"
                 : $"ran longer than ParallelHookTimeout ({Duration.Format(Commands.HookTimeout)}) and was ended";
-            return process.LastOutput() is { Length: > 0 } output ? $"{what}. Its output:\n{output}" : what;
+            var output = process.LastOutput();
+            return output.Length > 0 ? $"{failure}. Its output:\n{output}" : failure;
         }
-        catch (System.ComponentModel.Win32Exception error)
+        catch (Win32Exception error)
         {
             return $"could not be started: {error.Message}";
         }
+    }
+
+    /// <param name="Name">The property that holds the command.</param>
+    /// <param name="Command">Null if the user has not set it.</param>
+    private sealed record Hook(string Name, string? Command, int Worker, WorkerEnvironment? Environment = null)
+    {
+        public bool IsTeardown { get; init; }
     }
 }

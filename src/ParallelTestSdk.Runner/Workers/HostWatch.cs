@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Runner.Processes;
@@ -9,34 +8,35 @@ namespace ParallelTestSdk.Runner.Workers;
 /// <summary>Follows a running host's journal, and ends the host when ParallelTestTimeout has passed.</summary>
 internal sealed class HostWatch : IDisposable
 {
-    private readonly ManualResetEventSlim over = new();
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(200);
+
+    private readonly ManualResetEventSlim disposed = new();
     private readonly Thread thread;
-    private double lastResult;
+    private double lastResultAt;
 
     public HostWatch(ITestHost host, Watchdog watchdog) =>
         thread = Threads.Start("watchdog", () => Watch(host, watchdog));
 
-    /// <summary>The tests for which the host was ended. It holds once this is disposed.</summary>
+    /// <summary>The tests for which the host was ended. Read it only after disposing.</summary>
     public IReadOnlyList<TestEntry> TimedOut { get; private set; } = [];
 
-    private static double Now => Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency;
-
-    public void SawResult() => Volatile.Write(ref lastResult, Now);
+    public void SawResult() => Volatile.Write(ref lastResultAt, JournalClock.Now);
 
     public void Dispose()
     {
-        over.Set();
+        disposed.Set();
         thread.Join();
-        over.Dispose();
+        disposed.Dispose();
     }
 
     private void Watch(ITestHost host, Watchdog watchdog)
     {
-        var (journal, started) = (host.FollowJournal(), Now);
-        while (!over.Wait(200))
+        var journal = host.FollowJournal();
+        var started = JournalClock.Now;
+        while (!disposed.Wait(CheckInterval))
         {
-            var now = Now;
-            if (watchdog.Check(journal.Read(), started, Volatile.Read(ref lastResult), now) is var (why, tests))
+            var now = JournalClock.Now;
+            if (watchdog.Check(journal.Read(), started, Volatile.Read(ref lastResultAt), now) is var (why, tests))
             {
                 TimedOut = tests;
                 host.Kill(why);

@@ -11,12 +11,16 @@ internal static class Shell
         // With /s, cmd strips the outer quotes and leaves the rest as it was typed.
         var start = OperatingSystem.IsWindows()
             ? new ProcessStartInfo("cmd.exe", $"/d /s /c \"{command}\"")
-            : new("/bin/sh", ["-c", command]);
+            : new ProcessStartInfo("/bin/sh", ["-c", command]);
         start.WorkingDirectory = folder;
-        start
-            .Environment.Keys.Where(name => name.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal))
-            .ToList()
-            .ForEach(name => start.Environment.Remove(name));
+        foreach (var name in start.Environment.Keys.ToList())
+        {
+            if (name.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal))
+            {
+                start.Environment.Remove(name);
+            }
+        }
+
         foreach (var (name, value) in variables)
         {
             start.Environment[name] = value;

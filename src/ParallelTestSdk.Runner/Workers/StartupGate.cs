@@ -3,37 +3,46 @@ using System.Diagnostics;
 namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>
-/// A worker's turn to start its first host. Starting is computing, so with more workers than CPUs the last is ready
-/// no later if they start in waves, and the first are testing meanwhile.
+/// Holds a worker's first host back until a CPU is free for it. Starting a host is CPU-bound, so with more workers than
+/// CPUs the last is ready no later if they start in waves, and the first ones run tests meanwhile.
 /// </summary>
-/// <param name="ahead">The turn of the worker whose CPU this one takes over; null in the first wave.</param>
-internal sealed class StartupGate(Worker worker, StartupGate? ahead)
+/// <param name="previous">The gate of the worker whose CPU this one takes over; null in the first wave.</param>
+internal sealed class StartupGate(Worker worker, StartupGate? previous)
 {
-    private static readonly TimeSpan LongestStart = TimeSpan.FromSeconds(2);
-    private const int PollMilliseconds = 20;
+    private static readonly TimeSpan MaxStartupTime = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    private long since;
-    private volatile bool ended;
+    /// <summary>The timestamp at which the worker was let through, or 0 before that.</summary>
+    private long openedAt;
+    private volatile bool released;
 
-    private bool IsOver =>
-        ended
-        || (
-            Volatile.Read(ref since) is > 0 and var start
-            && (
-                Stopwatch.GetElapsedTime(start) > LongestStart
-                || worker.Host?.FollowJournal().Read().IsPastStart == true
-            )
-        );
-
-    public void Await(CancellationToken cancellation)
+    public void WaitForCpu(CancellationToken cancellation)
     {
-        while (ahead is { IsOver: false } && !cancellation.IsCancellationRequested)
+        while (previous is not null && !previous.HasFreedCpu() && !cancellation.IsCancellationRequested)
         {
-            Thread.Sleep(PollMilliseconds);
+            Thread.Sleep(PollInterval);
         }
 
-        Volatile.Write(ref since, Stopwatch.GetTimestamp());
+        Volatile.Write(ref openedAt, Stopwatch.GetTimestamp());
     }
 
-    public void End() => ended = true;
+    /// <summary>Lets the next worker through at once, since this one has no first host to start any more.</summary>
+    public void Release() => released = true;
+
+    private bool HasFreedCpu()
+    {
+        if (released)
+        {
+            return true;
+        }
+
+        var opened = Volatile.Read(ref openedAt);
+        if (opened == 0)
+        {
+            return false;
+        }
+
+        return Stopwatch.GetElapsedTime(opened) > MaxStartupTime
+            || worker.Host?.FollowJournal().Read().IsPastStart == true;
+    }
 }

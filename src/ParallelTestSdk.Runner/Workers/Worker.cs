@@ -1,13 +1,16 @@
 using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.Workers;
 
-/// <summary>A numbered slot with its environment. It runs each batch in a new host, which it may have booted ahead.</summary>
+/// <summary>A numbered slot with its environment. It runs each batch in a new host, which it may boot ahead.</summary>
+/// <param name="slot">The lock on its number.</param>
 internal sealed class Worker(
     IDisposable slot,
     WorkerEnvironment environment,
@@ -16,57 +19,55 @@ internal sealed class Worker(
 ) : IDisposable
 {
     private readonly object gate = new();
+
+    /// <summary>The host that was booted ahead for the next batch.</summary>
     private Task<ITestHost>? spare;
-    private ITestHost? running;
-    private int stoppedBatch;
+    private int stoppedBatchId;
 
     public WorkerEnvironment Environment => environment;
 
-    public ITestHost? Host => running;
+    /// <summary>The host that runs a batch now, if any.</summary>
+    public ITestHost? Host { get; private set; }
 
     public void BootAhead() => spare ??= Threads.Run(() => platform.Boot(environment.Variables));
 
-    /// <param name="bootAhead">Boots the next host once this one is under way, so that the two do not compete to start.</param>
+    /// <param name="bootAhead">Boots the next host at this one's first result, when the two no longer compete.</param>
     public BatchEnd Run(Batch batch, bool bootAhead, Action<IReadOnlyList<TestResult>> report)
     {
+        void Report(IReadOnlyList<TestResult> results)
+        {
+            report(results);
+            if (bootAhead)
+            {
+                BootAhead();
+            }
+        }
+
         try
         {
             using var host = NextHost(batch);
-            Hold(host, batch);
-            var watch = watchdog is null ? null : new HostWatch(host, watchdog);
-            BatchEnd end;
-            using (watch)
-            {
-                end = host.Run(batch, results =>
-                {
-                    watch?.SawResult();
-                    report(results);
-                    if (bootAhead)
-                    {
-                        BootAhead();
-                    }
-                });
-            }
-
-            return end.Death is null || watch is null ? end : end with { TimedOut = watch.TimedOut };
+            SetHost(host, batch);
+            return watchdog is null ? host.Run(batch, Report) : RunWatched(host, batch, watchdog, Report);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            return new($"it could not be run: {error.GetBaseException().Message}", new());
+            // The dispatcher treats this as the death of the host, and the user sees only the message.
+            DiagnosticLog.Swallowed(error);
+            return new BatchEnd($"it could not be run: {error.GetBaseException().Message}", new HostJournal());
         }
         finally
         {
-            Hold(null, batch);
+            SetHost(null, batch);
         }
     }
 
-    /// <summary>Any thread may call it, and before the batch's host has started.</summary>
+    /// <summary>Any thread may call it, even before the batch's host has started.</summary>
     public void Stop(Batch batch)
     {
         lock (gate)
         {
-            stoppedBatch = batch.Id;
-            if (running is { } host)
+            stoppedBatchId = batch.Id;
+            if (Host is { } host)
             {
                 Threads.Start("stop", () => host.Kill("it was stopped"));
             }
@@ -75,8 +76,18 @@ internal sealed class Worker(
 
     public void DropSpare()
     {
-        // A host that failed to boot, and that nobody needed, is no fault.
-        if (spare is not null && Task.WaitAny(spare) == 0 && spare.IsCompletedSuccessfully)
+        if (spare is null)
+        {
+            return;
+        }
+
+        Task.WaitAny(spare);
+        if (spare.Exception is { } error)
+        {
+            // A host that failed to boot is no fault if nobody needed it.
+            DiagnosticLog.Swallowed(error);
+        }
+        else
         {
             spare.Result.Dispose();
         }
@@ -91,35 +102,64 @@ internal sealed class Worker(
         slot.Dispose();
     }
 
-    private ITestHost NextHost(Batch batch)
+    private static BatchEnd RunWatched(
+        ITestHost host,
+        Batch batch,
+        Watchdog watchdog,
+        Action<IReadOnlyList<TestResult>> report
+    )
     {
-        if (batch.Attempt > 1 || spare is null)
+        var watch = new HostWatch(host, watchdog);
+        BatchEnd end;
+        using (watch)
         {
-            return platform.Boot(
-                new Dictionary<string, string>(environment.Variables)
-                {
-                    [WorkerVariableNames.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture),
-                }
-            );
+            end = host.Run(batch, results =>
+            {
+                watch.SawResult();
+                report(results);
+            });
         }
 
-        (var booting, spare) = (spare, null);
-        if (booting.Result is { HasExited: false } host)
-        {
-            return host;
-        }
-
-        // It died while it waited, and so with none of the user's code to blame.
-        booting.Result.Dispose();
-        return NextHost(batch);
+        return end.Death is null ? end : end with { TimedOut = watch.TimedOut };
     }
 
-    private void Hold(ITestHost? host, Batch batch)
+    private ITestHost NextHost(Batch batch)
+    {
+        // The spare was booted with the variables of a first attempt, so a retry cannot use it.
+        if (batch.Attempt == 1 && TakeSpare() is { } booted)
+        {
+            return booted;
+        }
+
+        var variables = new Dictionary<string, string>(environment.Variables)
+        {
+            [WorkerVariableNames.Attempt] = batch.Attempt.ToString(CultureInfo.InvariantCulture),
+        };
+        return platform.Boot(variables);
+    }
+
+    private ITestHost? TakeSpare()
+    {
+        var booting = spare;
+        spare = null;
+        var host = booting?.Result;
+        if (host is { HasExited: true })
+        {
+            // It has run none of the user's code, so no test is to blame.
+            DiagnosticLog.Write("a host that was booted ahead died while it waited, and is replaced");
+            host.Dispose();
+            return null;
+        }
+
+        return host;
+    }
+
+    private void SetHost(ITestHost? host, Batch batch)
     {
         lock (gate)
         {
-            running = host;
-            if (stoppedBatch == batch.Id)
+            Host = host;
+            if (stoppedBatchId == batch.Id)
             {
                 Stop(batch);
             }

@@ -3,28 +3,36 @@ using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Runner.Workers;
 
-/// <summary>A worker's variables, with the port and the folder that they name, which are its own until it is disposed.</summary>
+/// <summary>A worker's variables. The port and the folder that they name are its own until it is disposed.</summary>
 internal sealed class WorkerEnvironment : IDisposable
 {
     private PortLease? port;
-    private string? temp;
+    private string? tempFolder;
 
     /// <param name="worker">The worker's place, from 1, before the offset.</param>
     public WorkerEnvironment(WorkerVariables variables, int worker) =>
-        Variables = variables.OfWorker(
-            worker,
-            () => (port ??= PortLease.Take()).Port,
-            () => temp ??= Directory.CreateTempSubdirectory("pts-worker-").FullName
-        );
+        Variables = variables.OfWorker(worker, Port, TempFolder);
 
     public IReadOnlyDictionary<string, string> Variables { get; }
 
     public void Dispose()
     {
         port?.Dispose();
-        if (temp is not null)
+        if (tempFolder is not null)
         {
-            PrivateFolder.Remove(temp);
+            PrivateFolder.Remove(tempFolder);
         }
+    }
+
+    private int Port()
+    {
+        port ??= PortLease.Take();
+        return port.Port;
+    }
+
+    private string TempFolder()
+    {
+        tempFolder ??= Directory.CreateTempSubdirectory("pts-worker-").FullName;
+        return tempFolder;
     }
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Processes;
@@ -9,8 +10,10 @@ using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.Workers;
 
-/// <summary>The real workers, a thread each. A worker's number is a lock that all projects of one <c>dotnet test</c> see.</summary>
-/// <param name="tell">Calls the dispatcher, from any thread.</param>
+/// <summary>
+/// The real workers, each with a thread. A worker's number is a lock that all projects of one <c>dotnet test</c> see.
+/// </summary>
+/// <param name="callDispatcher">Calls the dispatcher under its lock, from any thread.</param>
 internal sealed class WorkerPool(
     RunConfig config,
     RunOptions options,
@@ -18,37 +21,41 @@ internal sealed class WorkerPool(
     ITestPlatform platform,
     Hooks hooks,
     Watchdog? watchdog,
-    Action<Action<Dispatcher>> tell
+    Action<Action<Dispatcher>> callDispatcher
 ) : IWorkers, IDisposable
 {
-    private readonly Dictionary<int, Worker> reserved = [];
-    private readonly Dictionary<int, (Worker Worker, BlockingCollection<Batch> Inbox)> recruited = [];
-    private readonly List<Thread> threads = [];
-    private readonly List<StartupGate> turns = [];
-    private readonly CancellationTokenSource unwanted = new();
+    private static readonly TimeSpan SlotPollInterval = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>A user's startup hook is the user's code, and a spare for each of many workers would pass the limit of hosts.</summary>
+    /// <summary>The workers whose numbers were taken before there was a plan.</summary>
+    private readonly Dictionary<int, Worker> reserved = [];
+    private readonly Dictionary<int, Recruit> recruits = [];
+    private readonly List<Thread> threads = [];
+    private readonly List<StartupGate> gates = [];
+    private readonly CancellationTokenSource stopped = new();
+
+    /// <summary>
+    /// Not with a user's startup hook, which would run the user's code in a host that only waits. And not with so many
+    /// workers that a spare for each would exceed the limit on hosts.
+    /// </summary>
     private bool MayBootAhead =>
         config.UserHooks.Length == 0 && !options.DryRun && options.Workers.Count < WorkerCount.Max / 2;
 
-    /// <summary>Waits for a number, in whose environment the tests are discovered, and boots hosts for the likely workers meanwhile.</summary>
-    /// <returns>Null if the run was cancelled first.</returns>
+    /// <summary>Takes the free numbers of the workers that the run is likely to use, and waits if none is free.</summary>
+    /// <returns>The first one's variables, with which to discover. Null if the run was cancelled first.</returns>
     public IReadOnlyDictionary<string, string>? Reserve(int likely, CancellationToken cancellation)
     {
-        do
+        var wanted = MayBootAhead ? Math.Max(1, likely) : 1;
+        ReserveFree(wanted);
+        if (reserved.Count == 0)
         {
-            for (
-                var number = 1;
-                number <= options.Workers.Count && reserved.Count < Math.Max(1, MayBootAhead ? likely : 1);
-                number++
-            )
-            {
-                if (TryMake(number) is { } worker)
-                {
-                    reserved[number] = worker;
-                }
-            }
-        } while (reserved.Count == 0 && !cancellation.WaitHandle.WaitOne(50));
+            DiagnosticLog.Write("other projects hold every worker's number; waiting for one");
+        }
+
+        while (reserved.Count == 0 && !cancellation.WaitHandle.WaitOne(SlotPollInterval))
+        {
+            ReserveFree(wanted);
+        }
+
         return reserved.Values.FirstOrDefault()?.Environment.Variables;
     }
 
@@ -57,84 +64,78 @@ internal sealed class WorkerPool(
         // A set-up command may rebuild the files that a host would hold open.
         if (MayBootAhead && options.Isolation.WorkerSetup is null)
         {
-            reserved.Values.ToList().ForEach(worker => worker.BootAhead());
+            foreach (var worker in reserved.Values)
+            {
+                worker.BootAhead();
+            }
         }
     }
 
     /// <summary>Frees the numbers that the plan has no use for.</summary>
     public void DropReserved()
     {
-        threads.AddRange(reserved.Values.Select(worker => Threads.Start("unused worker", worker.Dispose)));
+        foreach (var worker in reserved.Values)
+        {
+            threads.Add(Threads.Start("unused worker", worker.Dispose));
+        }
+
         reserved.Clear();
     }
 
     public bool TryRecruit(int worker)
     {
-        if ((reserved.Remove(worker, out var held) ? held : TryMake(worker)) is not { } made)
+        reserved.Remove(worker, out var taken);
+        taken ??= TryTake(worker);
+        if (taken is null)
         {
             return false;
         }
 
-        var (_, inbox) = recruited[worker] = (made, []);
-        var turn = new StartupGate(
-            made,
-            options.Isolation.WorkerSetup is null
-                ? turns.ElementAtOrDefault(turns.Count - Environment.ProcessorCount)
-                : null
-        );
-        turns.Add(turn);
-        threads.Add(Threads.Start($"worker {worker}", () => Work(worker, made, turn, inbox)));
+        var recruit = new Recruit(worker, taken, AddGate(taken));
+        recruits[worker] = recruit;
+        threads.Add(Threads.Start($"worker {worker}", () => Work(recruit)));
         return true;
     }
 
-    public void Run(Batch batch) => recruited[batch.Worker].Inbox.Add(batch);
+    public void Run(Batch batch) => recruits[batch.Worker].Inbox.Add(batch);
 
-    public void Stop(Batch batch) => recruited[batch.Worker].Worker.Stop(batch);
+    public void Stop(Batch batch) => recruits[batch.Worker].Worker.Stop(batch);
 
-    public void Release(int worker) => recruited[worker].Inbox.CompleteAdding();
+    public void Release(int worker) => recruits[worker].Inbox.CompleteAdding();
 
     /// <summary>The hosts that are running a batch.</summary>
-    public IEnumerable<(int Worker, ITestHost Host)> Hosts() =>
-        recruited.Select(entry => (entry.Key, entry.Value.Worker.Host!)).Where(entry => entry.Item2 is not null);
+    public List<(int Worker, ITestHost Host)> Hosts()
+    {
+        var hosts = new List<(int, ITestHost)>();
+        foreach (var recruit in recruits.Values)
+        {
+            if (recruit.Worker.Host is { } host)
+            {
+                hosts.Add((recruit.Number, host));
+            }
+        }
+
+        return hosts;
+    }
 
     /// <summary>Ends the set-ups that are still running, for a run that has been stopped.</summary>
-    public void StopSetUps() => unwanted.Cancel();
+    public void StopSetUps() => stopped.Cancel();
 
     /// <summary>Returns when every worker's teardown has run.</summary>
     public void Dispose()
     {
         DropReserved();
-        recruited.Keys.ToList().ForEach(Release);
-        threads.ForEach(thread => thread.Join());
-        unwanted.Dispose();
-    }
-
-    private Worker? TryMake(int number) =>
-        ExclusiveFile.TryOpenTemporary(SessionFolder.SlotPath(config.SessionFolder, number + options.WorkerOffset))
-            is { } slot
-            ? new(slot, new(variables, number), platform, watchdog)
-            : null;
-
-    private void Work(int number, Worker worker, StartupGate turn, BlockingCollection<Batch> inbox)
-    {
-        using (worker)
+        foreach (var worker in recruits.Keys)
         {
-            turn.Await(unwanted.Token);
-            var ready = hooks.SetUp(number, worker.Environment, unwanted.Token) || unwanted.IsCancellationRequested;
-            tell(ready ? dispatcher => dispatcher.WorkerReady(number) : dispatcher => dispatcher.WorkerFailed(number));
-            foreach (var batch in inbox.GetConsumingEnumerable())
-            {
-                var end = worker.Run(batch, batch.MoreToCome && MayBootAhead, results =>
-                    tell(dispatcher => Report(dispatcher, batch, results))
-                );
-                turn.End();
-                tell(dispatcher => dispatcher.BatchEnded(batch, end));
-            }
-
-            turn.End();
-            worker.DropSpare();
-            hooks.TearDown(number, worker.Environment);
+            Release(worker);
         }
+
+        foreach (var thread in threads)
+        {
+            thread.Join();
+        }
+
+        stopped.Dispose();
     }
 
     private static void Report(Dispatcher dispatcher, Batch batch, IReadOnlyList<TestResult> results)
@@ -143,5 +144,80 @@ internal sealed class WorkerPool(
         {
             dispatcher.Reported(batch, result);
         }
+    }
+
+    private void ReserveFree(int wanted)
+    {
+        for (var number = 1; number <= options.Workers.Count && reserved.Count < wanted; number++)
+        {
+            if (TryTake(number) is { } worker)
+            {
+                reserved[number] = worker;
+            }
+        }
+    }
+
+    /// <returns>Null while another project holds the number.</returns>
+    private Worker? TryTake(int number)
+    {
+        var slotPath = SessionFolder.SlotPath(config.SessionFolder, number + options.WorkerOffset);
+        if (ExclusiveFile.TryOpenTemporary(slotPath) is not { } slot)
+        {
+            return null;
+        }
+
+        return new Worker(slot, new WorkerEnvironment(variables, number), platform, watchdog);
+    }
+
+    /// <summary>Workers with a set-up command all start at once, since such a command mostly waits.</summary>
+    private StartupGate AddGate(Worker worker)
+    {
+        var startsInWaves = options.Isolation.WorkerSetup is null;
+        var previous = startsInWaves ? gates.ElementAtOrDefault(gates.Count - Environment.ProcessorCount) : null;
+        var gate = new StartupGate(worker, previous);
+        gates.Add(gate);
+        return gate;
+    }
+
+    /// <summary>A worker's whole life, on its own thread.</summary>
+    private void Work(Recruit recruit)
+    {
+        using var worker = recruit.Worker;
+        recruit.Gate.WaitForCpu(stopped.Token);
+        SetUp(recruit);
+        foreach (var batch in recruit.Inbox.GetConsumingEnumerable())
+        {
+            var bootAhead = batch.MoreToCome && MayBootAhead;
+            var end = worker.Run(batch, bootAhead, results =>
+                callDispatcher(dispatcher => Report(dispatcher, batch, results))
+            );
+            recruit.Gate.Release();
+            callDispatcher(dispatcher => dispatcher.BatchEnded(batch, end));
+        }
+
+        recruit.Gate.Release();
+        worker.DropSpare();
+        hooks.TearDown(recruit.Number, worker.Environment);
+    }
+
+    private void SetUp(Recruit recruit)
+    {
+        var succeeded = hooks.SetUp(recruit.Number, recruit.Worker.Environment, stopped.Token);
+
+        // A set-up that we ended is not the worker's fault.
+        if (succeeded || stopped.IsCancellationRequested)
+        {
+            callDispatcher(dispatcher => dispatcher.WorkerReady(recruit.Number));
+        }
+        else
+        {
+            callDispatcher(dispatcher => dispatcher.WorkerFailed(recruit.Number));
+        }
+    }
+
+    /// <summary>A worker that the dispatcher uses.</summary>
+    private sealed record Recruit(int Number, Worker Worker, StartupGate Gate)
+    {
+        public BlockingCollection<Batch> Inbox { get; } = [];
     }
 }
