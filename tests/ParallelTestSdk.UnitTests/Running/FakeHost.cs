@@ -1,0 +1,59 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.Workers;
+
+namespace ParallelTestSdk.UnitTests.Running;
+
+internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string, string> variables) : ITestHost
+{
+    private readonly TaskCompletionSource<string> killed = new();
+
+    public IReadOnlyDictionary<string, string> Variables => variables;
+
+    public string Worker => variables["TEST_ENV_NUMBER"];
+
+    public List<Batch> Batches { get; } = [];
+
+    public bool HasExited { get; set; }
+
+    public bool IsDisposed { get; private set; }
+
+    public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
+    {
+        Batches.Add(batch);
+        var journal = new HostJournal { Opened = JournalClock.Now };
+        foreach (var test in batch.IsWholeRequest ? platform.Inventory.Tests : batch.Tests)
+        {
+            var span = new TestSpan(test, JournalClock.Now);
+            journal.Tests.Add(span);
+            if (platform.OnTest(this, test) is not { } outcome)
+            {
+                var death = killed.Task.IsCompleted ? killed.Task.Result : "exit code 134";
+                return new BatchEnd(death, journal) { JournalIsExact = true };
+            }
+
+            span.End = JournalClock.Now;
+            span.Outcome = outcome;
+            report([new TestResult(test, outcome) { Payload = new byte[1] }]);
+        }
+
+        journal.Closed = JournalClock.Now;
+        return new BatchEnd(null, journal);
+    }
+
+    /// <summary>For <see cref="FakePlatform.OnTest"/>: a test that ends only with its host.</summary>
+    public Outcome? HangUntilKilled()
+    {
+        Assert.True(killed.Task.Wait(CoordinatorRig.Patience), "Nobody ended the host.");
+        return null;
+    }
+
+    /// <summary>A fake host writes no file, so this reads an empty journal.</summary>
+    public JournalReader FollowJournal() => new("", TestNames.Identify);
+
+    public void Kill(string because) => killed.TrySetResult(because);
+
+    public void Dispose() => IsDisposed = true;
+}

@@ -1,0 +1,53 @@
+using System.Collections.Concurrent;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Runner.Running;
+
+namespace ParallelTestSdk.UnitTests.Running;
+
+/// <summary>A test platform whose hosts are objects. It keeps all that the coordinator asks of it and tells it.</summary>
+internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
+{
+    public Func<CancellationToken, Discovery> OnDiscover { get; set; } = _ => new Discovery(inventory);
+
+    /// <summary>Called for each new host, which it may change or refuse by throwing.</summary>
+    public Action<FakeHost> OnBoot { get; set; } = _ => { };
+
+    /// <summary>Runs a test. Null means that the host dies under it.</summary>
+    public Func<FakeHost, TestEntry, Outcome?> OnTest { get; set; } = (_, _) => Outcome.Passed;
+
+    public ConcurrentQueue<FakeHost> Hosts { get; } = new();
+
+    public ConcurrentQueue<RunEvent> Events { get; } = new();
+
+    public Inventory Inventory => inventory;
+
+    public bool IsFiltered => false;
+
+    public string? Setting(string path) => null;
+
+    public Discovery Discover(
+        IReadOnlyDictionary<string, string> variables,
+        Action started,
+        CancellationToken cancellation
+    )
+    {
+        started();
+        return OnDiscover(cancellation);
+    }
+
+    public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
+    {
+        var host = new FakeHost(this, variables);
+        OnBoot(host);
+        Hosts.Enqueue(host);
+        return host;
+    }
+
+    public void On(RunEvent happened) => Events.Enqueue(happened);
+
+    public void Flush()
+    {
+        // Events are kept as they come.
+    }
+}
