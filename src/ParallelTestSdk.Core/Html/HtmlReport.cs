@@ -6,7 +6,10 @@ using ParallelTestSdk.Core.Reports;
 
 namespace ParallelTestSdk.Core.Html;
 
-/// <summary>The report as one file that needs no network. Its data is gzipped, which keeps it small and keeps users' text out of its markup.</summary>
+/// <summary>
+/// The report as one file that needs no network. Its data is gzipped, which keeps the file small and keeps users' text
+/// out of its markup.
+/// </summary>
 internal static class HtmlReport
 {
     private static readonly string[] Scripts = ["dom.js", "timeline.js", "table.js", "page.js"];
@@ -15,17 +18,10 @@ internal static class HtmlReport
 
     public static string Format(RunTotals totals)
     {
-        using var data = new MemoryStream();
-        using (var packed = new GZipStream(data, CompressionLevel.Optimal, leaveOpen: true))
-        {
-            ReportData.Write(packed, totals);
-        }
-
-        var (style, script) = (
-            Resource("report.css"),
-            string.Concat(Scripts.Select(Resource).Prepend("'use strict';\n"))
-        );
-        var parts = new Dictionary<string, string>
+        var data = PackData(totals);
+        var style = Resource("report.css");
+        var script = "'use strict';\n" + string.Concat(Scripts.Select(Resource));
+        var values = new Dictionary<string, string>
         {
             ["policy"] = $"default-src 'none'; img-src data:; style-src '{Hash(style)}'; script-src '{Hash(script)}'",
             ["verdict"] = totals.Verdict,
@@ -33,19 +29,39 @@ internal static class HtmlReport
             ["counts"] = totals.Counts(),
             ["style"] = style,
             ["script"] = script,
-            ["data"] = Convert.ToBase64String(data.GetBuffer(), 0, (int)data.Length),
+            ["data"] = data,
         };
-        return string.Concat(
-            Resource("report.html")
-                .Split(["{{", "}}"], StringSplitOptions.None)
-                .Select((piece, index) => index % 2 == 0 ? piece : parts[piece])
-        );
+        return FillIn(Resource("report.html"), values);
+    }
+
+    private static string PackData(RunTotals totals)
+    {
+        using var bytes = new MemoryStream();
+        using (var gzip = new GZipStream(bytes, CompressionLevel.Optimal, leaveOpen: true))
+        {
+            ReportData.Write(gzip, totals);
+        }
+
+        return Convert.ToBase64String(bytes.GetBuffer(), 0, (int)bytes.Length);
+    }
+
+    /// <summary>Replaces each {{name}} in one pass, so that braces inside a value are left alone.</summary>
+    private static string FillIn(string template, Dictionary<string, string> values)
+    {
+        // Text and names alternate, so the names are at the odd indexes.
+        var pieces = template.Split(["{{", "}}"], StringSplitOptions.None);
+        for (var index = 1; index < pieces.Length; index += 2)
+        {
+            pieces[index] = values[pieces[index]];
+        }
+
+        return string.Concat(pieces);
     }
 
     private static string Hash(string text) =>
         "sha256-" + Convert.ToBase64String(SHA256.HashData(TextFile.Utf8.GetBytes(text)));
 
-    /// <summary>A browser hashes an inline script with its line ends made LF.</summary>
+    /// <summary>Line ends become LF, because a browser does the same before it hashes an inline script.</summary>
     private static string Resource(string name)
     {
         using var reader = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream(name)!);

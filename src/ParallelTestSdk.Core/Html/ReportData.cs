@@ -7,18 +7,51 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Html;
 
-/// <summary>What the page's script reads. Only the page that carries it reads it, so rows are bare arrays, which page.js names.</summary>
+/// <summary>
+/// Writes the JSON that the page's script reads. Nothing else reads it, so its rows are bare arrays. page.js names
+/// their cells, and must change with their order.
+/// </summary>
 internal sealed class ReportData(Utf8JsonWriter json)
 {
-    private const int MaxName = 500;
+    private const int MaxNameLength = 500;
+    private const int MaxPendingBytes = 1 << 16;
 
-    private readonly TextBudget ofFailures = new(each: 32 * 1024, total: 4_000_000, whenSpent: 200);
-    private readonly TextBudget ofOthers = new(each: 4 * 1024, total: 1_000_000, whenSpent: 80);
+    private readonly TextBudget failureBudget = new(each: 32 * 1024, total: 4_000_000, whenSpent: 200);
+    private readonly TextBudget otherBudget = new(each: 4 * 1024, total: 1_000_000, whenSpent: 80);
 
     public static void Write(Stream stream, RunTotals totals)
     {
-        using var json = new Utf8JsonWriter(stream, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        var options = new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using var json = new Utf8JsonWriter(stream, options);
         new ReportData(json).WriteAll(totals);
+    }
+
+    private static string About(SavedRun run)
+    {
+        string?[] parts =
+        [
+            run.Identity.Framework,
+            run.Identity.Machine,
+            run.Plan?.How ?? run.SteppedAside,
+            run.Identity.Filter,
+        ];
+        return string.Join(" · ", parts.Where(part => !string.IsNullOrEmpty(part)));
+    }
+
+    private static IEnumerable<string> Notes(SavedRun run)
+    {
+        var retirements = run.Retired.Select(entry => $"worker {entry.Worker} was retired: {entry.Why}");
+        return run.Notes.Concat(run.Warnings).Concat(retirements);
+    }
+
+    private static string ShortName(TestEntry test)
+    {
+        var startsWithClass =
+            test.Name.Length > test.Class.Length + 1
+            && test.Name.StartsWith(test.Class, StringComparison.Ordinal)
+            && test.Name[test.Class.Length] == '.';
+        var name = startsWithClass ? test.Name[(test.Class.Length + 1)..] : test.Name;
+        return name.Length > MaxNameLength ? name[..MaxNameLength] + "..." : name;
     }
 
     private void WriteAll(RunTotals totals)
@@ -26,7 +59,7 @@ internal sealed class ReportData(Utf8JsonWriter json)
         json.WriteStartObject();
         json.WriteString("started", totals.Started);
         json.WriteNumber("wall", totals.WallSeconds);
-        Rows("problems", totals.Problems, text => [text]);
+        WriteTexts("problems", totals.Problems);
         json.WriteStartArray("runs");
         foreach (var run in totals.Runs)
         {
@@ -41,121 +74,151 @@ internal sealed class ReportData(Utf8JsonWriter json)
     {
         json.WriteStartObject();
         json.WriteString("name", totals.NameOf(run));
-        json.WriteString(
-            "about",
-            string.Join(
-                " · ",
-                new[]
-                {
-                    run.Identity.Framework,
-                    run.Identity.Machine,
-                    run.Plan?.How ?? run.SteppedAside,
-                    run.Identity.Filter,
-                }.Where(part => !string.IsNullOrEmpty(part))
-            )
-        );
+        json.WriteString("about", About(run));
         json.WriteNumber("offset", (run.Identity.Started - totals.Started).TotalSeconds);
         json.WriteNumber("seconds", run.Seconds);
-        Rows(
-            "notes",
-            run.Notes.Concat(run.Warnings)
-                .Concat(run.Retired.Select(entry => $"worker {entry.Worker} was retired: {entry.Why}")),
-            text => [text]
-        );
-        Rows("hooks", run.Hooks, hook => [hook.Name, hook.Worker, hook.From, hook.To, hook.Succeeded]);
-        Rows("batches", run.Batches, batch =>
-            [
-                batch.Id,
-                batch.Worker,
-                batch.Attempt,
-                batch.From,
-                batch.To ?? run.Seconds,
-                ofFailures.Take(batch.Death),
-                batch.CpuSeconds,
-                batch.PeakBytes,
-            ]
-        );
-
-        var classes = run
-            .Results.Select(result => result.Test.Class)
-            .Concat(run.Classes.Select(span => span.Name))
-            .Distinct()
-            .ToList();
-        var numbers = classes
-            .Select((name, number) => (name, number))
-            .ToDictionary(entry => entry.name, entry => entry.number);
-        Rows("classes", classes, name => [name, run.Logged.TryGetValue(name, out var logged) ? logged : null]);
-        Rows("spans", run.Classes, span =>
-            [numbers[span.Name], span.Batch, span.From, span.To, span.CpuSeconds, span.PeakBytes]
-        );
-        Rows("tests", run.Results, result =>
-            [
-                numbers[result.Test.Class],
-                ShortName(result.Test),
-                RunTotals.Kind(result),
-                result.Seconds,
-                result.Worker,
-                result.Batch,
-            ]
-        );
-        Rows(
-            "attempts",
-            from entry in run.Results.Select((result, index) => (result, index))
-            let notable = entry.result is { Outcome: Outcome.Failed } or { Earlier.Count: > 0 } or { Quarantined: true }
-            where notable || (!entry.result.NotRun && (entry.result.Message ?? entry.result.Output) is { Length: > 0 })
-            from attempt in entry.result.Earlier.Append(entry.result)
-            select (entry.index, attempt, budget: notable ? ofFailures : ofOthers),
-            entry => Attempt(entry.index, entry.attempt, entry.budget)
-        );
+        WriteTexts("notes", Notes(run));
+        WriteHooks(run);
+        WriteBatches(run);
+        var classNumbers = WriteClasses(run);
+        WriteSpans(run, classNumbers);
+        WriteTests(run, classNumbers);
+        WriteAttempts(run);
         json.WriteEndObject();
     }
 
-    private static object?[] Attempt(int test, SavedResult attempt, TextBudget budget) =>
-        [
-            test,
-            TestLines.Word(attempt.ChangedFrom ?? attempt.Outcome),
-            attempt.Worker,
-            attempt.Batch,
-            attempt.Seconds,
-            budget.Take(attempt.Message),
-            budget.Take(attempt.StackTrace),
-            budget.Take(string.Join('\n', attempt.Notes.Prepend(attempt.Output ?? "")).Trim()),
-        ];
-
-    private static string ShortName(TestEntry test)
-    {
-        var name =
-            test.Name.Length > test.Class.Length + 1
-            && test.Name.StartsWith(test.Class, StringComparison.Ordinal)
-            && test.Name[test.Class.Length] == '.'
-                ? test.Name[(test.Class.Length + 1)..]
-                : test.Name;
-        return name.Length > MaxName ? name[..MaxName] + "..." : name;
-    }
-
-    private void Rows<T>(string name, IEnumerable<T> items, Func<T, object?[]> cells)
+    private void WriteTexts(string name, IEnumerable<string> texts)
     {
         json.WriteStartArray(name);
-        foreach (var item in items)
+        foreach (var text in texts)
         {
-            json.WriteStartArray();
-            Array.ForEach(cells(item), Cell);
-            json.WriteEndArray();
-            if (json.BytesPending > 1 << 16)
+            WriteRow(text);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteHooks(SavedRun run)
+    {
+        json.WriteStartArray("hooks");
+        foreach (var hook in run.Hooks)
+        {
+            WriteRow(hook.Name, hook.Worker, hook.From, hook.To, hook.Succeeded);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteBatches(SavedRun run)
+    {
+        json.WriteStartArray("batches");
+        foreach (var batch in run.Batches)
+        {
+            var to = batch.To ?? run.Seconds;
+            var death = failureBudget.Take(batch.Death);
+            WriteRow(batch.Id, batch.Worker, batch.Attempt, batch.From, to, death, batch.CpuSeconds, batch.PeakBytes);
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <returns>The index of each class's row, by which spans and tests refer to it.</returns>
+    private Dictionary<string, int> WriteClasses(SavedRun run)
+    {
+        var names = run.Results.Select(result => result.Test.Class).Concat(run.Classes.Select(span => span.Name));
+        var numbers = new Dictionary<string, int>();
+        json.WriteStartArray("classes");
+        foreach (var name in names.Distinct())
+        {
+            numbers.Add(name, numbers.Count);
+            WriteRow(name, run.Logged.TryGetValue(name, out var loggedSeconds) ? loggedSeconds : null);
+        }
+
+        json.WriteEndArray();
+        return numbers;
+    }
+
+    private void WriteSpans(SavedRun run, Dictionary<string, int> classNumbers)
+    {
+        json.WriteStartArray("spans");
+        foreach (var span in run.Classes)
+        {
+            WriteRow(classNumbers[span.Name], span.Batch, span.From, span.To, span.CpuSeconds, span.PeakBytes);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteTests(SavedRun run, Dictionary<string, int> classNumbers)
+    {
+        json.WriteStartArray("tests");
+        foreach (var result in run.Results)
+        {
+            var classNumber = classNumbers[result.Test.Class];
+            var kind = RunTotals.Kind(result);
+            WriteRow(classNumber, ShortName(result.Test), kind, result.Seconds, result.Worker, result.Batch);
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>Only a test that failed at some point, or that has a message or output, gets rows here.</summary>
+    private void WriteAttempts(SavedRun run)
+    {
+        json.WriteStartArray("attempts");
+        for (var testNumber = 0; testNumber < run.Results.Count; testNumber++)
+        {
+            var result = run.Results[testNumber];
+            var everFailed = result.Outcome == Outcome.Failed || result.Earlier.Count > 0 || result.Quarantined;
+            var hasText = !result.NotRun && !string.IsNullOrEmpty(result.Message ?? result.Output);
+            if (everFailed || hasText)
             {
-                json.Flush();
+                foreach (var attempt in result.Earlier.Append(result))
+                {
+                    WriteAttempt(testNumber, attempt, everFailed ? failureBudget : otherBudget);
+                }
             }
         }
 
         json.WriteEndArray();
     }
 
-    private void Cell(object? value)
+    private void WriteAttempt(int testNumber, SavedResult attempt, TextBudget budget)
+    {
+        var outputAndNotes = string.Join('\n', attempt.Notes.Prepend(attempt.Output ?? "")).Trim();
+        WriteRow(
+            testNumber,
+            OutcomeWords.Of(attempt.ChangedFrom ?? attempt.Outcome),
+            attempt.Worker,
+            attempt.Batch,
+            attempt.Seconds,
+            budget.Take(attempt.Message),
+            budget.Take(attempt.StackTrace),
+            budget.Take(outputAndNotes)
+        );
+    }
+
+    private void WriteRow(params ReadOnlySpan<object?> cells)
+    {
+        json.WriteStartArray();
+        foreach (var cell in cells)
+        {
+            WriteCell(cell);
+        }
+
+        json.WriteEndArray();
+        if (json.BytesPending > MaxPendingBytes)
+        {
+            json.Flush();
+        }
+    }
+
+    private void WriteCell(object? value)
     {
         switch (value)
         {
             case double seconds:
-                json.WriteNumberValue(Math.Round(seconds, 4));
+                json.WriteNumberValue(Math.Round(seconds, digits: 4));
                 break;
             case int number:
                 json.WriteNumberValue(number);

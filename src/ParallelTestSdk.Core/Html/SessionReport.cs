@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 
@@ -13,13 +14,15 @@ internal static class SessionReport
 {
     public static void Write(string path, Recording recording, string sessionFolder)
     {
-        var copies = Directory
+        var copiesFolder = Directory
             .CreateDirectory(Path.Combine(sessionFolder, $"report-{StableHash.Of(path):x16}"))
             .FullName;
-        var own = Path.Combine(copies, $"{StableHash.Of(recording.Run.Source):x16}{RunFiles.Suffix}");
-        using var guard = FileLock.Guard(Path.Combine(copies, "all"));
-        recording.CopyTo(own);
-        var others = RunFiles.InFolder(copies).Where(copy => copy != own).Select(RunReader.Read);
-        HtmlReport.Write(path, new([.. others.Append(recording.Run).OrderBy(run => run.Identity.Started)], []));
+        var ownCopy = Path.Combine(copiesFolder, $"{StableHash.Of(recording.Run.Source):x16}{RunFiles.Suffix}");
+        using var guard = FileLock.Guard(Path.Combine(copiesFolder, "all"));
+        recording.CopyTo(ownCopy);
+
+        var otherRuns = RunFiles.InFolder(copiesFolder).Where(copy => copy != ownCopy).Select(RunReader.Read);
+        var runs = otherRuns.Append(recording.Run).OrderBy(run => run.Identity.Started).ToList();
+        HtmlReport.Write(path, new RunTotals(runs, Gaps: []));
     }
 }

@@ -11,13 +11,30 @@ async function unpack() {
 function readRun(saved) {
   const run = { ...saved };
   run.hooks = saved.hooks.map(([name, worker, from, to, succeeded]) => ({ name, worker, from, to, succeeded }));
-  run.batches = saved.batches.map(([id, worker, attempt, from, to, death, cpu, peak]) => ({ id, worker, attempt, from, to, death, cpu, peak, spans: [] }));
-  run.classes = saved.classes.map(([name, logged]) => ({ run, name: visible(name), logged, tests: 0, failed: 0, testSeconds: 0, seconds: null, cpu: null, peak: 0, workers: new Set(), failedIn: new Set() }));
+  run.batches = saved.batches.map(([id, worker, attempt, from, to, death, cpu, peak]) =>
+    ({ id, worker, attempt, from, to, death, cpu, peak, spans: [] }));
+  run.classes = saved.classes.map(([name, logged]) => ({
+    run,
+    name: visible(name),
+    logged,
+    tests: 0,
+    failed: 0,
+    testSeconds: 0,
+    seconds: null,
+    cpu: null,
+    peak: 0,
+    workers: new Set(),
+    failedIn: new Set(),
+  }));
   const batches = new Map(run.batches.map(batch => [batch.id, batch]));
   for (const [index, id, from, to, cpu, peak] of saved.spans) {
     const [owner, batch] = [run.classes[index], batches.get(id)];
     batch.spans.push({ owner, from, to, cpu, peak });
-    if (batch.attempt === 1) Object.assign(owner, { seconds: owner.seconds + to - from, cpu: owner.cpu + cpu, peak: Math.max(owner.peak, peak) });
+    if (batch.attempt === 1) {
+      owner.seconds = owner.seconds + to - from;
+      owner.cpu += cpu;
+      owner.peak = Math.max(owner.peak, peak);
+    }
   }
 
   run.tests = saved.tests.map(([index, short, kind, seconds, worker]) => {
@@ -26,7 +43,8 @@ function readRun(saved) {
     owner.failed += kind === 'failed';
     owner.testSeconds += seconds;
     if (worker) owner.workers.add(worker);
-    return { run, owner, name: (owner.name && owner.name + '.') + visible(short), kind, seconds, worker, attempts: null };
+    const name = (owner.name && owner.name + '.') + visible(short);
+    return { run, owner, name, kind, seconds, worker, attempts: null };
   });
   for (const [index, outcome, worker, batch, seconds, message, stackTrace, output] of saved.attempts) {
     (run.tests[index].attempts ??= []).push({ outcome, worker, seconds, message, stackTrace, output });
@@ -53,22 +71,31 @@ function showFigures(data, runs, tests) {
     'CPU time of hosts': duration(sum(batches, batch => batch.cpu)),
     'Peak memory of a host': memory(most(batches, batch => batch.peak)),
   };
-  find('#figures').append(...Object.entries(figures).filter(([, value]) => value).map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value))));
+  find('#figures').append(...Object.entries(figures)
+    .filter(([, value]) => value)
+    .map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value))));
   find('#when').textContent = runs.length ? `· ${new Date(data.started).toLocaleString()}` : '';
   find('#remarks').append(
     ...data.problems.map(([text]) => element('li', { className: 'problem' }, visible(text))),
-    ...runs.flatMap(run => run.notes.map(([text]) => element('li', {}, (runs.length > 1 ? `${run.name}: ` : '') + visible(text)))));
+    ...runs.flatMap(run => run.notes.map(([text]) =>
+      element('li', {}, (runs.length > 1 ? `${run.name}: ` : '') + visible(text)))));
 }
 
 const kindView = test => element('span', { className: `kind ${test.kind.replace(' ', '-')}` }, test.kind);
+
+function attemptTitle(test, attempt, index) {
+  const subject = test.attempts.length > 1 ? `Attempt ${index + 1}` : 'It';
+  const title = `${subject} ${attempt.outcome === 'skipped' ? 'was skipped' : attempt.outcome}`;
+  if (!attempt.worker) return title;
+  return `${title} on worker ${attempt.worker} of ${test.run.name} after ${duration(attempt.seconds)}`;
+}
 
 // The text is put in when it is first opened: a run can have thousands of failures.
 function attemptsView(test, ...summary) {
   const view = element('details', {}, element('summary', {}, ...summary));
   const block = text => text ? element('pre', { tabIndex: 0 }, visible(text)) : null;
   view.addEventListener('toggle', () => view.append(...test.attempts.flatMap((attempt, index) => [
-    element('h4', {}, `${test.attempts.length > 1 ? `Attempt ${index + 1}` : 'It'} ${attempt.outcome === 'skipped' ? 'was skipped' : attempt.outcome}`
-      + (attempt.worker ? ` on worker ${attempt.worker} of ${test.run.name} after ${duration(attempt.seconds)}` : '')),
+    element('h4', {}, attemptTitle(test, attempt, index)),
     block([attempt.message, attempt.stackTrace].filter(Boolean).join('\n')),
     attempt.output ? element('h4', {}, 'Output') : null,
     block(attempt.output),
@@ -83,7 +110,8 @@ function showFailures(tests) {
   const list = section.appendChild(element('div'));
   pager(list, section, 25, test => {
     const message = test.attempts.findLast(attempt => attempt.outcome === 'failed')?.message ?? '';
-    return attemptsView(test, kindView(test), test.name, element('span', { className: 'quiet' }, visible(message.slice(0, 1000).trim().replace(/\s+/g, ' ').slice(0, 140))));
+    const gist = visible(message.slice(0, 1000).trim().replace(/\s+/g, ' ').slice(0, 140));
+    return attemptsView(test, kindView(test), test.name, element('span', { className: 'quiet' }, gist));
   })(failures);
   list.firstElementChild?.setAttribute('open', '');
 }
@@ -91,9 +119,15 @@ function showFailures(tests) {
 // Returns the function that narrows the tests to one class.
 function showTests(tests, runColumn) {
   const [search, outcome] = [find('#tests input'), find('#tests select')];
-  outcome.append(element('option', { value: '' }, 'all outcomes'), ...Kinds.filter(kind => tests.some(test => test.kind === kind)).map(kind => element('option', {}, kind)));
+  const kinds = Kinds.filter(kind => tests.some(test => test.kind === kind));
+  outcome.append(element('option', { value: '' }, 'all outcomes'), ...kinds.map(kind => element('option', {}, kind)));
   const refresh = table(find('#tests'), tests, [
-    { title: 'Test', isText: true, value: test => test.name, show: test => test.attempts ? attemptsView(test, test.name) : test.name },
+    {
+      title: 'Test',
+      isText: true,
+      value: test => test.name,
+      show: test => test.attempts ? attemptsView(test, test.name) : test.name,
+    },
     ...runColumn,
     { title: 'Outcome', isText: true, value: test => Kinds.indexOf(test.kind), show: kindView },
     { title: 'Worker', value: test => test.worker, format: worker => worker || '' },
@@ -115,28 +149,44 @@ function showTests(tests, runColumn) {
 }
 
 function showClasses(classes, runColumn, showClass) {
-  const name = { title: 'Class', isText: true, value: owner => owner.name, show: owner => element('button', { type: 'button', onclick: () => showClass(owner) }, owner.name || '(no class)') };
+  const name = {
+    title: 'Class',
+    isText: true,
+    value: owner => owner.name,
+    show: owner => element('button', { type: 'button', onclick: () => showClass(owner) }, owner.name || '(no class)'),
+  };
   const logged = { title: 'Logged', value: owner => owner.logged, format: duration };
   const time = { title: 'Time', value: owner => owner.seconds, format: duration };
   table(find('#classes'), classes, [
     name,
     ...runColumn,
-    { title: 'Worker', value: owner => Math.min(...owner.workers), show: owner => [...owner.workers].sort((a, b) => a - b).join(', ') },
+    {
+      title: 'Worker',
+      value: owner => Math.min(...owner.workers),
+      show: owner => [...owner.workers].sort((a, b) => a - b).join(', '),
+    },
     { title: 'Tests', value: owner => owner.tests, format: number },
-    { title: 'Failed', value: owner => owner.failed, format: failed => failed ? element('span', { className: 'kind failed' }, number(failed)) : '' },
+    {
+      title: 'Failed',
+      value: owner => owner.failed,
+      format: failed => failed ? element('span', { className: 'kind failed' }, number(failed)) : '',
+    },
     { title: 'CPU', value: owner => owner.cpu, format: duration },
     { title: 'Peak memory', value: owner => owner.peak, format: memory },
     logged,
     time,
   ], { sortBy: 'Time', size: 15, keep: () => matcher(find('#classes input')) });
 
-  const slower = classes.filter(owner => owner.logged != null && owner.seconds - owner.logged >= Math.max(0.5, owner.logged / 4));
+  const slower = classes.filter(owner =>
+    owner.logged != null && owner.seconds - owner.logged >= Math.max(0.5, owner.logged / 4));
   find('#slower').hidden = slower.length === 0;
-  table(find('#slower'), slower, [name, ...runColumn, logged, time, { title: 'Slower by', value: owner => owner.seconds - owner.logged, format: duration }], { sortBy: 'Slower by', size: 5 });
+  const slowerBy = { title: 'Slower by', value: owner => owner.seconds - owner.logged, format: duration };
+  table(find('#slower'), slower, [name, ...runColumn, logged, time, slowerBy], { sortBy: 'Slower by', size: 5 });
 }
 
 find('#theme').onclick = () => {
-  const now = document.documentElement.dataset.theme ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
+  const system = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light';
+  const now = document.documentElement.dataset.theme ?? system;
   document.documentElement.dataset.theme = now === 'dark' ? 'light' : 'dark';
 };
 

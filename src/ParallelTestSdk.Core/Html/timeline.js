@@ -1,14 +1,21 @@
 const RowHeight = 24;
 const ThinRowHeight = 16;
-const MostRows = 8;
-const MostZoom = 64;
+const MaxRows = 8;
+const MaxZoom = 64;
 
-// Classes that a host ran side by side get rows of their own, as far as MostRows goes.
+// Classes that a host ran side by side get rows of their own, as far as MaxRows goes.
 function stack(spans) {
   const ends = [];
   for (const span of spans) {
     const free = ends.findIndex(end => end <= span.from + 0.002);
-    span.row = free >= 0 ? free : ends.length < MostRows ? ends.length : ends.indexOf(Math.min(...ends));
+    if (free >= 0) {
+      span.row = free;
+    } else if (ends.length < MaxRows) {
+      span.row = ends.length;
+    } else {
+      span.row = ends.indexOf(Math.min(...ends));
+    }
+
     ends[span.row] = Math.max(span.to, ends[span.row] ?? 0);
   }
 
@@ -19,11 +26,13 @@ function classBar(span, batch) {
   const { name } = span.owner;
   const usage = `${duration(span.cpu)} CPU${span.peak ? `, ${memory(span.peak)} peak memory` : ''}`;
   const failed = span.owner.failedIn.has(batch.id);
+  const kindIfPassed = batch.attempt > 1 ? 'retry' : 'passed';
+  const attempt = batch.attempt > 1 ? `, attempt ${batch.attempt}` : '';
   return {
     ...span,
-    kind: failed ? 'failed' : batch.attempt > 1 ? 'retry' : 'passed',
+    kind: failed ? 'failed' : kindIfPassed,
     label: (batch.attempt > 1 ? '↻ ' : '') + name.slice(name.lastIndexOf('.') + 1),
-    text: `${name}: ${duration(span.to - span.from)}, ${usage}${batch.attempt > 1 ? `, attempt ${batch.attempt}` : ''}${failed ? ', with a failure' : ''}`,
+    text: `${name}: ${duration(span.to - span.from)}, ${usage}${attempt}${failed ? ', with a failure' : ''}`,
   };
 }
 
@@ -51,25 +60,39 @@ function hostBars(batch, least) {
   const last = Math.max(first, most(batch.spans, span => span.to));
   const host = `the host of batch ${batch.id}`;
   const usage = batch.peak ? `. In all it used ${duration(batch.cpu)} CPU and at most ${memory(batch.peak)}` : '';
+  const opening = batch.spans.length ? 'Start-up' : 'No class was seen in the time';
+  const openingText = `${opening} of ${host}: ${duration(Math.max(0, first - batch.from))}${usage}`;
+  const closingText = `Closing of ${host}: ${duration(batch.to - last)}`;
+  const deathText = `The host of batch ${batch.id} died: ${batch.death}`;
   return [
-    { kind: 'startup', from: batch.from, to: first, text: `${batch.spans.length ? 'Start-up' : 'No class was seen in the time'} of ${host}: ${duration(Math.max(0, first - batch.from))}${usage}` },
+    { kind: 'startup', from: batch.from, to: first, text: openingText },
     ...classBars(batch, least),
-    batch.to > last && { kind: 'startup', from: last, to: batch.to, text: `Closing of ${host}: ${duration(batch.to - last)}` },
-    batch.death && { kind: 'crash', from: batch.to, label: '✕', text: `The host of batch ${batch.id} died: ${batch.death}` },
+    batch.to > last && { kind: 'startup', from: last, to: batch.to, text: closingText },
+    batch.death && { kind: 'crash', from: batch.to, label: '✕', text: deathText },
   ].filter(Boolean);
 }
 
 function lanesOf(run, least) {
   const hooks = worker => run.hooks.filter(hook => hook.worker === worker).map(hook =>
-    ({ ...hook, kind: hook.succeeded ? 'hook' : 'failed', label: hook.name, text: `${hook.name}: ${duration(hook.to - hook.from)}${hook.succeeded ? '' : ', failed'}` }));
-  const workers = [...new Set([...run.batches, ...run.hooks].map(item => item.worker))].filter(Boolean).sort((a, b) => a - b);
-  const ready = [...run.batches, ...run.hooks.filter(hook => hook.worker)].reduce((first, item) => Math.min(first, item.from), run.seconds);
+    ({
+      ...hook,
+      kind: hook.succeeded ? 'hook' : 'failed',
+      label: hook.name,
+      text: `${hook.name}: ${duration(hook.to - hook.from)}${hook.succeeded ? '' : ', failed'}`,
+    }));
+  const workers = [...new Set([...run.batches, ...run.hooks].map(item => item.worker))]
+    .filter(Boolean)
+    .sort((a, b) => a - b);
+  const ready = [...run.batches, ...run.hooks.filter(hook => hook.worker)]
+    .reduce((first, item) => Math.min(first, item.from), run.seconds);
+  const planning = { kind: 'startup', from: 0, to: ready, text: `Discovery and planning: ${duration(ready)}` };
   return [
-    { title: 'run', rows: 1, bars: [{ kind: 'startup', from: 0, to: ready, text: `Discovery and planning: ${duration(ready)}` }, ...hooks(0)] },
+    { title: 'run', rows: 1, bars: [planning, ...hooks(0)] },
     ...workers.map(worker => {
       const batches = run.batches.filter(batch => batch.worker === worker);
       const rows = Math.max(1, most(batches, batch => batch.rows ??= stack(batch.spans)));
-      return { title: `worker ${worker}`, rows, bars: [...hooks(worker), ...batches.flatMap(batch => hostBars(batch, least))].sort((a, b) => a.from - b.from) };
+      const bars = [...hooks(worker), ...batches.flatMap(batch => hostBars(batch, least))];
+      return { title: `worker ${worker}`, rows, bars: bars.sort((a, b) => a.from - b.from) };
     }),
   ];
 }
@@ -80,8 +103,17 @@ function timeline(runs, wall, showClass) {
   let zoom = 1;
 
   function button(bar, run, lane, height) {
-    const tell = () => find('#detail').textContent = `${visible(bar.text)} (${lane.title}, at ${duration(Math.max(0, run.offset + bar.from))})`;
-    const made = element('button', { type: 'button', className: bar.kind, tabIndex: -1, ariaLabel: bar.text, onfocus: tell, onmouseenter: tell, onclick: () => bar.owner && showClass(bar.owner) });
+    const tell = () => find('#detail').textContent =
+      `${visible(bar.text)} (${lane.title}, at ${duration(Math.max(0, run.offset + bar.from))})`;
+    const made = element('button', {
+      type: 'button',
+      className: bar.kind,
+      tabIndex: -1,
+      ariaLabel: bar.text,
+      onfocus: tell,
+      onmouseenter: tell,
+      onclick: () => bar.owner && showClass(bar.owner),
+    });
     made.textContent = bar.kind === 'crash' || (bar.to - bar.from) * zoom > wall / 45 ? bar.label ?? '' : '';
     Object.assign(made.style, {
       left: percent(Math.max(0, run.offset + bar.from)),
@@ -102,14 +134,16 @@ function timeline(runs, wall, showClass) {
 
   function axis() {
     const rough = wall / zoom / Math.max(3, view.clientWidth / 110);
-    const step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800].find(seconds => seconds >= rough) ?? Math.ceil(rough / 3600) * 3600;
+    const steps = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800];
+    const step = steps.find(seconds => seconds >= rough) ?? Math.ceil(rough / 3600) * 3600;
     const ticks = Array.from({ length: Math.ceil(wall / step) }, (_, index) => {
       const at = index * step;
       const tick = element('span', {}, step >= 60 ? `${at / 60} m` : `${+at.toFixed(2)} s`);
       tick.style.left = percent(at);
       return tick;
     });
-    return element('div', { className: 'lane', ariaHidden: 'true' }, element('span'), element('div', { className: 'track axis' }, ...ticks));
+    const track = element('div', { className: 'track axis' }, ...ticks);
+    return element('div', { className: 'lane', ariaHidden: 'true' }, element('span'), track);
   }
 
   function draw() {
@@ -123,17 +157,22 @@ function timeline(runs, wall, showClass) {
     view.scrollLeft = middle * view.scrollWidth - view.clientWidth / 2;
     view.querySelector('button')?.setAttribute('tabindex', '0');
     find('#zoom-out').ariaDisabled = zoom === 1;
-    find('#zoom-in').ariaDisabled = zoom === MostZoom;
+    find('#zoom-in').ariaDisabled = zoom === MaxZoom;
   }
 
   // The whole timeline is one stop for Tab; the arrow keys move along a lane and to the nearest bar of the next.
   function neighbour(bar, key) {
     const tracks = [...view.querySelectorAll('.idle')];
     const distance = other => Math.abs(other.offsetLeft - bar.offsetLeft);
-    const nearest = step => [...tracks[tracks.indexOf(bar.parentElement) + step]?.children ?? []].sort((a, b) => distance(a) - distance(b))[0];
+    const nearest = step => [...tracks[tracks.indexOf(bar.parentElement) + step]?.children ?? []]
+      .sort((a, b) => distance(a) - distance(b))[0];
     return {
-      ArrowLeft: () => bar.previousElementSibling, ArrowRight: () => bar.nextElementSibling, ArrowUp: () => nearest(-1), ArrowDown: () => nearest(1),
-      Home: () => bar.parentElement.firstElementChild, End: () => bar.parentElement.lastElementChild,
+      ArrowLeft: () => bar.previousElementSibling,
+      ArrowRight: () => bar.nextElementSibling,
+      ArrowUp: () => nearest(-1),
+      ArrowDown: () => nearest(1),
+      Home: () => bar.parentElement.firstElementChild,
+      End: () => bar.parentElement.lastElementChild,
     }[key];
   }
 
@@ -148,7 +187,7 @@ function timeline(runs, wall, showClass) {
     view.querySelector('[tabindex="0"]')?.setAttribute('tabindex', '-1');
     event.target.tabIndex = 0;
   });
-  find('#zoom-in').onclick = () => { zoom = Math.min(MostZoom, zoom * 2); draw(); };
+  find('#zoom-in').onclick = () => { zoom = Math.min(MaxZoom, zoom * 2); draw(); };
   find('#zoom-out').onclick = () => { zoom = Math.max(1, zoom / 2); draw(); };
   draw();
 }

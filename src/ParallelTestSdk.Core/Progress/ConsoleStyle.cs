@@ -10,7 +10,10 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     /// <summary>Tells the lines of projects that run side by side apart.</summary>
     public string Label { get; init; } = "";
 
-    /// <summary>A person watches MSBuild's terminal logger, which lets us add lines but not draw, and shows failures only at the end.</summary>
+    /// <summary>
+    /// MSBuild's terminal logger owns the terminal. It lets us add lines but not draw, and it shows failures only at
+    /// the end.
+    /// </summary>
     public bool BesideTerminalLogger { get; init; }
 
     public double? Interval { get; init; }
@@ -21,14 +24,7 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
 
     /// <param name="drawn">Whoever prints our lines will draw frames too.</param>
     public static ConsoleStyle For(RunConfig config, RunOptions options, bool drawn) =>
-        new(
-            options.Reports.Progress switch
-            {
-                ProgressStyle.Off => ProgressStyle.Off,
-                ProgressStyle.Auto when Verbosity(config) is "Q" or "QUIET" => ProgressStyle.Off,
-                _ => drawn ? ProgressStyle.Live : ProgressStyle.Plain,
-            }
-        )
+        new(ChooseProgress(config, options.Reports.Progress, drawn))
         {
             Label = Words.Safe(config.AssemblyName) + (config.HasManyFrameworks ? $" {config.TargetFramework}" : ""),
             BesideTerminalLogger = config.UsesTerminalLogger,
@@ -38,27 +34,46 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
         };
 
     /// <summary>
-    /// Whether to draw on a terminal that we can write to. Unless told to, we don't where others write there at
-    /// moments that we cannot know: other projects, or a console logger that lists every test.
+    /// Whether to draw on a terminal that we can write to. By default we don't where others write to it at moments that
+    /// we cannot know: other projects, or a console logger that lists every test.
     /// </summary>
-    public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows) =>
-        variable("TERM") != "dumb"
-        && config.Reader.Keyword("ParallelProgress", ProgressStyle.Auto) switch
+    public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows)
+    {
+        if (variable("TERM") == "dumb")
         {
-            ProgressStyle.Live => true,
-            ProgressStyle.Auto => Verbosity(config) is "" or "M" or "MINIMAL"
-                && !ListsTests(config)
-                && !config.HasManyFrameworks
-                && !config.IsInSolution
-                && string.IsNullOrEmpty(variable("CI"))
-                && !(isWindows && string.IsNullOrEmpty(variable("WT_SESSION"))),
-            _ => false,
-        };
+            return false;
+        }
 
-    /// <summary>VSTest's console logger may print the tests that pass too.</summary>
+        var chosen = config.Reader.Keyword("ParallelProgress", ProgressStyle.Auto);
+        if (chosen != ProgressStyle.Auto)
+        {
+            return chosen == ProgressStyle.Live;
+        }
+
+        var hasDefaultVerbosity = Verbosity(config) is "" or "M" or "MINIMAL";
+        var othersWrite = ListsTests(config) || config.HasManyFrameworks || config.IsInSolution;
+        var isCi = !string.IsNullOrEmpty(variable("CI"));
+
+        // On Windows, only Windows Terminal is known to understand the escape sequences.
+        var isKnownTerminal = !isWindows || !string.IsNullOrEmpty(variable("WT_SESSION"));
+        return hasDefaultVerbosity && !othersWrite && !isCi && isKnownTerminal;
+    }
+
+    /// <summary>Whether VSTest's console logger may print the tests that pass too.</summary>
     public static bool ListsTests(RunConfig config) =>
         Verbosity(config) is not ("" or "Q" or "QUIET" or "M" or "MINIMAL")
         || config.Loggers.Contains("console", StringComparison.OrdinalIgnoreCase);
+
+    private static ProgressStyle ChooseProgress(RunConfig config, ProgressStyle chosen, bool drawn)
+    {
+        var isQuiet = Verbosity(config) is "Q" or "QUIET";
+        if (chosen == ProgressStyle.Off || (chosen == ProgressStyle.Auto && isQuiet))
+        {
+            return ProgressStyle.Off;
+        }
+
+        return drawn ? ProgressStyle.Live : ProgressStyle.Plain;
+    }
 
     private static string Verbosity(RunConfig config) => config.Verbosity.ToUpperInvariant();
 }

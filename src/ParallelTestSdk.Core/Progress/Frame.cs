@@ -4,8 +4,8 @@ using System.Text;
 namespace ParallelTestSdk.Core.Progress;
 
 /// <summary>
-/// One picture of the live display. It travels to the logger as a line among those to print, marked by control
-/// characters, which no other line holds; only the logger knows the window's size.
+/// One picture of the live display. Only the logger knows the window's size, so a frame is sent to it as one of the
+/// lines to print. Control characters, which no other line holds, mark that line as a frame.
 /// </summary>
 internal sealed record Frame(string Headline, int Percent, bool HasFailures, IReadOnlyList<string> Workers)
 {
@@ -13,37 +13,50 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
     public const string None = "\u0001";
 
     private const char Separator = '\u001f';
-    private const int MostWorkers = 16;
+    private const int MaxWorkerRows = 16;
+    private const int MaxBarWidth = 20;
+    private const int MinBarWidth = 10;
+    private const string Ellipsis = "..";
+    private const string Red = "\e[31m";
+    private const string Green = "\e[32m";
+    private const string DefaultColour = "\e[0m";
 
     public static bool IsFrame(string line) => line.StartsWith(None, StringComparison.Ordinal);
 
-    public static Frame? Decode(string line) =>
-        line[None.Length..].Split(Separator) is [var headline, var percent, var failures, .. var workers]
-            ? new(headline, int.Parse(percent, CultureInfo.InvariantCulture), failures == "1", workers)
-            : null;
+    /// <returns>Null for <see cref="None"/>.</returns>
+    public static Frame? Decode(string line)
+    {
+        if (line[None.Length..].Split(Separator) is not [var headline, var percent, var failures, .. var workers])
+        {
+            return null;
+        }
 
-    public string Encode() =>
-        None
-        + string.Join(
-            Separator,
-            [Headline, Percent.ToString(CultureInfo.InvariantCulture), HasFailures ? "1" : "0", .. Workers]
-        );
+        return new Frame(headline, int.Parse(percent, CultureInfo.InvariantCulture), failures == "1", workers);
+    }
 
-    /// <summary>Rows that fit the window, since one that wrapped or scrolled away could not be taken back.</summary>
+    public string Encode()
+    {
+        string[] fields =
+        [
+            Headline,
+            Percent.ToString(CultureInfo.InvariantCulture),
+            HasFailures ? "1" : "0",
+            .. Workers,
+        ];
+        return None + string.Join(Separator, fields);
+    }
+
+    /// <summary>Rows that fit the window, because one that wrapped or scrolled away could not be erased.</summary>
     public List<string> Rows(int width, int height, bool colour)
     {
-        var (columns, room) = (width - 1, Math.Clamp(height - 2, 0, MostWorkers));
-        var bar = Math.Min(20, columns - Headline.Length - 3);
-        var filled = new string('#', Math.Max(0, bar) * Percent / 100);
-        List<string> rows =
-        [
-            bar < 10
-                ? Fit(Headline, columns)
-                : $"[{(colour ? $"\e[{(HasFailures ? 31 : 32)}m{filled}\e[0m" : filled)}{new string('-', bar - filled.Length)}] {Headline}",
-        ];
-        var shown = Workers.Count <= room ? Workers.Count : Math.Max(0, room - 1);
+        var columns = width - 1;
+        var workerRows = Math.Clamp(height - 2, 0, MaxWorkerRows);
+
+        // If not all workers fit, the last row counts the rest.
+        var shown = Workers.Count <= workerRows ? Workers.Count : Math.Max(0, workerRows - 1);
+        List<string> rows = [HeadlineRow(columns, colour)];
         rows.AddRange(Workers.Take(shown).Select(row => Fit(row, columns)));
-        if (shown < Workers.Count && room > 0)
+        if (shown < Workers.Count && workerRows > 0)
         {
             rows.Add(Fit($"     and {Workers.Count - shown} more", columns));
         }
@@ -51,18 +64,51 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
         return rows;
     }
 
-    /// <summary>Takes every character from the first East Asian block on for two columns, which errs toward short.</summary>
     private static string Fit(string text, int columns)
     {
-        static int Width(Rune rune) => rune.Value < 0x1100 ? 1 : 2;
         var runes = text.EnumerateRunes().ToList();
         if (runes.Sum(Width) <= columns)
         {
             return text;
         }
 
-        var used = 0;
-        return string.Concat(runes.TakeWhile(rune => (used += Width(rune)) <= columns - 2))
-            + ".."[..Math.Clamp(columns, 0, 2)];
+        var kept = new StringBuilder();
+        var usedColumns = 0;
+        foreach (var rune in runes)
+        {
+            usedColumns += Width(rune);
+            if (usedColumns > columns - Ellipsis.Length)
+            {
+                break;
+            }
+
+            kept.Append(rune.ToString());
+        }
+
+        return kept + Ellipsis[..Math.Clamp(columns, 0, Ellipsis.Length)];
+    }
+
+    /// <summary>
+    /// Every character from the first East Asian block on counts as two columns. At worst that cuts a row too short.
+    /// </summary>
+    private static int Width(Rune rune) => rune.Value < 0x1100 ? 1 : 2;
+
+    /// <summary>The headline, after a progress bar if there is room for one.</summary>
+    private string HeadlineRow(int columns, bool colour)
+    {
+        var barWidth = Math.Min(MaxBarWidth, columns - Headline.Length - "[] ".Length);
+        if (barWidth < MinBarWidth)
+        {
+            return Fit(Headline, columns);
+        }
+
+        var filled = new string('#', barWidth * Percent / 100);
+        var empty = new string('-', barWidth - filled.Length);
+        if (colour)
+        {
+            filled = (HasFailures ? Red : Green) + filled + DefaultColour;
+        }
+
+        return $"[{filled}{empty}] {Headline}";
     }
 }

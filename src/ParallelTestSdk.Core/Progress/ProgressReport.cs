@@ -11,20 +11,36 @@ namespace ParallelTestSdk.Core.Progress;
 /// <summary>Shows a run while it goes: its failures, and either frames to draw or a plain line now and then.</summary>
 internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
 {
-    private const int MostWholeFailures = 20;
-    private const int MostFailures = 500;
-    private const int MostWorkersInALine = 8;
-    private const double LeastSlow = 20;
+    private const int MaxFailuresInFull = 20;
+    private const int MaxFailuresNamed = 500;
+    private const int MaxWorkersInStatusLine = 8;
+    private const int MaxTextLength = 200;
+    private const int MaxShortClassLength = 40;
+
+    // Unless the user sets a limit, a test is slow when it takes a multiple of the time expected of its whole class.
+    private const double SlowFactor = 3;
+    private const double MinSlowSeconds = 20;
+    private const double SlowSecondsWithoutEstimate = 60;
+
+    /// <summary>Less time left than this would be shown as "0 s".</summary>
+    private const double MinSecondsLeft = 0.5;
+
+    /// <summary>From here on a time rounds to two minutes, and is no longer shown in whole seconds.</summary>
+    private const double MaxWholeSeconds = 119.5;
 
     private readonly SortedDictionary<int, Activity> workers = [];
-    private readonly Dictionary<(int Worker, string Key), double> namedAt = [];
+
+    /// <summary>How long each slow test had run when it was last named.</summary>
+    private readonly Dictionary<(int Worker, string Key), double> slowTestsNamed = [];
     private TimeLeft? timeLeft;
+
+    /// <summary>0 if it is not known.</summary>
     private int total;
     private int done;
     private int failed;
-    private int failuresShown;
-    private double lastLine;
-    private double nextLook = style.SlowTest ?? LeastSlow;
+    private int failedAttempts;
+    private double lastStatusLineAt;
+    private double nextSlowCheckAt = style.SlowTest ?? MinSlowSeconds;
     private string lastFrame = "";
     private bool stopped;
     private bool sharesQueue;
@@ -36,37 +52,32 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         {
             case RunLabelled { Name: "queue" }:
                 // Nobody knows how much of the plan this node will get.
-                (sharesQueue, total) = (true, 0);
+                sharesQueue = true;
+                total = 0;
                 break;
             case RunPlanned { Plan: var plan }:
-                (timeLeft, total) = (new(plan), sharesQueue ? 0 : plan.Inventory.Tests.Count);
+                timeLeft = new TimeLeft(plan);
+                total = sharesQueue ? 0 : plan.Inventory.Tests.Count;
                 break;
             case BatchStarted { Batch: var batch }:
-                workers[batch.Worker] = new(batch.Attempt > 1 ? "starting a retry" : "starting");
+                workers[batch.Worker] = new Activity(batch.Attempt > 1 ? "starting a retry" : "starting");
                 break;
-            case BatchFinished { Batch: var batch } finished:
-                workers[batch.Worker] = new("idle") { IsIdle = true };
-                if (finished.End.Death is { } death && !stopped)
-                {
-                    Say($"worker {Number(batch.Worker)} lost its host: {Words.Safe(FailureText.Gist(death), 200)}");
-                }
-
+            case BatchFinished finished:
+                OnBatchFinished(finished);
                 break;
             case AttemptFailed attempt:
-                Failure(
-                    $"worker {Number(attempt.Worker)} failed {Words.Safe(attempt.Result.Test.FullName)} on attempt {attempt.Attempt}; it will run again",
-                    null
-                );
+                var title = FailureTitle(attempt.Worker, attempt.Result.Test);
+                PrintFailure($"{title} on attempt {attempt.Attempt}; it will run again", finalResult: null);
                 break;
             case TestFinished test:
-                Finish(test);
+                OnTestFinished(test);
                 break;
             case Heartbeat beat when style.Progress == ProgressStyle.Live:
-                Draw(beat);
+                PrintFrame(beat);
                 break;
             case Heartbeat beat:
                 NameSlowTests(beat);
-                WriteLine(beat);
+                PrintStatusLine(beat);
                 break;
             case RunStopped:
                 stopped = true;
@@ -77,129 +88,208 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         }
     }
 
-    private static string Clock(double seconds) =>
-        seconds < 119.5 ? string.Create(CultureInfo.InvariantCulture, $"{seconds:0} s") : Duration.Format(seconds);
+    private static string FormatSeconds(double seconds) =>
+        seconds < MaxWholeSeconds
+            ? string.Create(CultureInfo.InvariantCulture, $"{seconds:0} s")
+            : Duration.Format(seconds);
 
-    private static string Short(string className) => className[(className.LastIndexOf('.') + 1)..];
+    private static string WithoutNamespace(string className) => className[(className.LastIndexOf('.') + 1)..];
 
-    private void Finish(TestFinished test)
+    private void OnBatchFinished(BatchFinished finished)
     {
-        done += test.NotRun ? 0 : 1;
+        var worker = finished.Batch.Worker;
+        workers[worker] = new Activity("idle") { IsIdle = true };
+        if (finished.End.Death is { } death && !stopped)
+        {
+            Say($"worker {WorkerNumber(worker)} lost its host: {Words.Safe(FailureText.Gist(death), MaxTextLength)}");
+        }
+    }
+
+    private void OnTestFinished(TestFinished test)
+    {
+        if (!test.NotRun)
+        {
+            done++;
+        }
+
         if (workers.GetValueOrDefault(test.Worker) is { IsIdle: false } activity)
         {
             activity.LastClass = test.Result.Test.Class;
         }
 
-        failed += test.Result.Outcome == Outcome.Failed ? 1 : 0;
-        if (test is { Result.Outcome: Outcome.Failed, Worker: > 0 })
+        if (test.Result.Outcome == Outcome.Failed)
         {
-            Failure($"worker {Number(test.Worker)} failed {Words.Safe(test.Result.Test.FullName)}", test.Result);
+            failed++;
+            if (test.Worker > 0)
+            {
+                PrintFailure(FailureTitle(test.Worker, test.Result.Test), test.Result);
+            }
         }
     }
 
-    /// <summary>VSTest's console logger prints each failure whole as it comes, so there our line only adds the worker.</summary>
-    private void Failure(string title, TestResult? result)
+    private string FailureTitle(int worker, TestEntry test) =>
+        $"worker {WorkerNumber(worker)} failed {Words.Safe(test.FullName)}";
+
+    private void PrintFailure(string title, TestResult? finalResult)
     {
-        if (++failuresShown <= MostFailures)
+        failedAttempts++;
+        if (failedAttempts <= MaxFailuresNamed)
         {
             Say(title);
         }
 
-        if (result is not null && style.BesideTerminalLogger && failuresShown <= MostWholeFailures)
+        // VSTest's console logger prints each failure in full as it comes, so there the title only adds the worker.
+        if (finalResult is not null && style.BesideTerminalLogger && failedAttempts <= MaxFailuresInFull)
         {
-            var details = result.Details;
-            FailureText.Lines(result.Message, details.StackTrace, details.Output).ForEach(line => print($"    {line}"));
+            var details = finalResult.Details;
+            foreach (var line in FailureText.Lines(finalResult.Message, details.StackTrace, details.Output))
+            {
+                print($"    {line}");
+            }
         }
     }
 
-    private void Draw(Heartbeat beat)
+    private void PrintFrame(Heartbeat beat)
     {
         var running = beat.Running.Value.ToLookup(test => test.Worker);
-        var rows = workers.Select(worker =>
-            $"{Number(worker.Key), 3}  "
-            + (
-                running[worker.Key].MaxBy(test => test.Seconds) is { } test && !worker.Value.IsIdle
-                    ? $"{Clock(test.Seconds), 5}  {Words.Safe(test.Test.FullName, 200)}{(running[worker.Key].Count() is > 1 and var count ? $" (+{count - 1})" : "")}"
-                    : $"{"", 5}  {Words.Safe(worker.Value.LastClass ?? worker.Value.State, 200)}"
-            )
-        );
-        var frame = new Frame(
-            Headline(beat.At),
-            total == 0 ? 0 : Math.Min(100, (int)(100L * done / total)),
-            failed > 0,
-            [.. rows]
-        ).Encode();
+        var rows = new List<string>();
+        foreach (var (worker, activity) in workers)
+        {
+            rows.Add(FrameRow(worker, activity, running[worker]));
+        }
+
+        var percent = total == 0 ? 0 : Math.Min(100, (int)(100L * done / total));
+        var frame = new Frame(Headline(beat.At), percent, HasFailures: failed > 0, rows).Encode();
         if (frame != lastFrame)
         {
-            print(lastFrame = frame);
+            lastFrame = frame;
+            print(frame);
         }
     }
 
-    private void WriteLine(Heartbeat beat)
+    /// <summary>Shows the worker's longest-running test, or else what the worker did last.</summary>
+    private string FrameRow(int worker, Activity activity, IEnumerable<RunningTest> running)
     {
-        var gap = style.Interval
-            ?? (style.BesideTerminalLogger ? Math.Clamp(lastLine / 5, 5, 30) : Math.Clamp(lastLine / 5, 30, 120));
-        if (beat.At - lastLine < gap)
+        var time = "";
+        var text = Words.Safe(activity.LastClass ?? activity.State, MaxTextLength);
+        if (!activity.IsIdle && running.MaxBy(test => test.Seconds) is { } longest)
+        {
+            var others = running.Count() - 1;
+            time = FormatSeconds(longest.Seconds);
+            text = Words.Safe(longest.Test.FullName, MaxTextLength) + (others > 0 ? $" (+{others})" : "");
+        }
+
+        return $"{WorkerNumber(worker), 3}  {time, 5}  {text}";
+    }
+
+    private void PrintStatusLine(Heartbeat beat)
+    {
+        if (beat.At - lastStatusLineAt < StatusInterval())
         {
             return;
         }
 
-        lastLine = beat.At;
-        var busy = workers
-            .Where(worker => !worker.Value.IsIdle)
-            .Select(worker =>
+        lastStatusLineAt = beat.At;
+        var busyWorkers = new List<string>();
+        foreach (var (worker, activity) in workers)
+        {
+            if (!activity.IsIdle)
             {
-                var className = beat.Running.Value.Where(test => test.Worker == worker.Key)
-                    .MaxBy(test => test.Seconds)
-                    ?.Test.Class
-                    ?? worker.Value.LastClass;
-                return $"{Number(worker.Key)}: {(className is null ? worker.Value.State : Words.Safe(Short(className), 40))}";
-            })
-            .ToList();
-        Say(Headline(beat.At) + (busy.Count > 0 ? $" | {Words.Some(busy, MostWorkersInALine)}" : ""));
+                busyWorkers.Add(WorkerStatus(worker, activity, beat.Running.Value));
+            }
+        }
+
+        var headline = Headline(beat.At);
+        Say(busyWorkers.Count > 0 ? $"{headline} | {Words.Some(busyWorkers, MaxWorkersInStatusLine)}" : headline);
+    }
+
+    /// <summary>Status lines get rarer as the run goes on, and are more frequent where a person is watching.</summary>
+    private double StatusInterval()
+    {
+        if (style.Interval is { } interval)
+        {
+            return interval;
+        }
+
+        var fifthOfRun = lastStatusLineAt / 5;
+        return style.BesideTerminalLogger
+            ? Math.Clamp(fifthOfRun, min: 5, max: 30)
+            : Math.Clamp(fifthOfRun, min: 30, max: 120);
+    }
+
+    private string WorkerStatus(int worker, Activity activity, List<RunningTest> running)
+    {
+        var longest = running.Where(test => test.Worker == worker).MaxBy(test => test.Seconds);
+        var className = longest?.Test.Class ?? activity.LastClass;
+        var status = className is null ? activity.State : Words.Safe(WithoutNamespace(className), MaxShortClassLength);
+        return $"{WorkerNumber(worker)}: {status}";
     }
 
     /// <summary>A test is named when it passes its limit, and again each time that its time has doubled.</summary>
     private void NameSlowTests(Heartbeat beat)
     {
-        if (beat.At < nextLook)
+        if (beat.At < nextSlowCheckAt)
         {
             return;
         }
 
-        nextLook = beat.At + 1;
+        nextSlowCheckAt = beat.At + 1;
         foreach (var (worker, test, seconds) in beat.Running.Value)
         {
-            var expected = timeLeft?.Expected(test.Class);
-            var limit = style.SlowTest ?? (expected is { } usual ? Math.Max(LeastSlow, 3 * usual) : 60);
-            if (seconds >= Math.Max(limit, 2 * namedAt.GetValueOrDefault((worker, test.Key))))
+            var expected = timeLeft?.ExpectedSeconds(test.Class);
+            var secondsWhenLastNamed = slowTestsNamed.GetValueOrDefault((worker, test.Key));
+            if (seconds >= Math.Max(SlowLimit(expected), 2 * secondsWhenLastNamed))
             {
-                namedAt[(worker, test.Key)] = seconds;
+                slowTestsNamed[(worker, test.Key)] = seconds;
+                var expectation = expected is { } ofClass
+                    ? $"; {Duration.Format(ofClass)} was expected of its class"
+                    : "";
                 Say(
-                    $"worker {Number(worker)} is still running {Words.Safe(test.FullName)} after {Clock(seconds)}{(expected is { } whole ? $"; {Duration.Format(whole)} was expected of its class" : "")}"
+                    $"worker {WorkerNumber(worker)} is still running {Words.Safe(test.FullName)} "
+                        + $"after {FormatSeconds(seconds)}{expectation}"
                 );
             }
         }
     }
 
-    private string Headline(double now) =>
-        $"{Clock(now)}: "
-        + (
+    private double SlowLimit(double? expectedOfClass)
+    {
+        if (style.SlowTest is { } limit)
+        {
+            return limit;
+        }
+
+        return expectedOfClass is { } seconds
+            ? Math.Max(MinSlowSeconds, SlowFactor * seconds)
+            : SlowSecondsWithoutEstimate;
+    }
+
+    private string Headline(double now)
+    {
+        var tests =
             total > 0
                 ? string.Create(CultureInfo.InvariantCulture, $"{done:N0}/{Math.Max(done, total):N0} tests")
-                : Words.Count(done, "test")
-        )
-        + (failed > 0 ? $", {Words.Count(failed, "failed", "failed")}" : "")
-        + (
-            stopped ? ", stopping"
-            : total > 0 && timeLeft?.At(now) is >= 0.5 and var left ? $", about {Clock(left)} left"
-            : ""
-        );
+                : Words.Count(done, "test");
+        var failures = failed > 0 ? $", {Words.Count(failed, "failed", "failed")}" : "";
+        return $"{FormatSeconds(now)}: {tests}{failures}{Outlook(now)}";
+    }
 
-    private int Number(int worker) => worker + style.WorkerOffset;
+    private string Outlook(double now)
+    {
+        if (stopped)
+        {
+            return ", stopping";
+        }
+
+        var secondsLeft = total > 0 ? timeLeft?.At(now) : null;
+        return secondsLeft >= MinSecondsLeft ? $", about {FormatSeconds(secondsLeft.Value)} left" : "";
+    }
+
+    private int WorkerNumber(int worker) => worker + style.WorkerOffset;
 
     private void Say(string text) => print($"[{style.Label}] {text}");
 
+    /// <summary>What a worker is doing, for the times when none of its tests is running.</summary>
     private sealed record Activity(string State)
     {
         public bool IsIdle { get; init; }

@@ -10,9 +10,10 @@ namespace ParallelTestSdk.Core.Progress;
 internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> size, bool colour)
 {
     private const string EraseBelow = "\e[J";
+    private const string EraseRestOfRow = "\e[K";
 
     private Frame? frame;
-    private string drawn = "";
+    private string drawnPicture = "";
 
     /// <summary>Prints those of the lines that are text, and remembers the last that is a frame.</summary>
     public void Take(IEnumerable<string> lines)
@@ -39,28 +40,35 @@ internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> si
 
     public void Draw()
     {
-        var (width, height) = frame is null ? default : size();
-        if (frame is null || width <= 0 || height <= 0)
+        if (frame is null)
         {
             return;
         }
 
-        // One write, so that nobody's line lands inside it. Each row erases its own rest, which does not flicker.
-        var rows = frame.Rows(width, height, colour);
-        var picture =
-            string.Join("\e[K\r\n", rows) + EraseBelow + (rows.Count > 1 ? $"\e[{rows.Count - 1}A" : "") + "\r";
-        if (picture != drawn)
+        var (width, height) = size();
+        if (width <= 0 || height <= 0)
         {
-            output.Write(drawn = picture);
+            return;
+        }
+
+        // Each row overwrites the old one and erases what is left of it. Erasing the whole frame first would flicker.
+        var rows = frame.Rows(width, height, colour);
+        var cursorToFirstRow = rows.Count > 1 ? $"\e[{rows.Count - 1}A\r" : "\r";
+        var picture = string.Join(EraseRestOfRow + "\r\n", rows) + EraseBelow + cursorToFirstRow;
+        if (picture != drawnPicture)
+        {
+            // It is one write, so that nobody else's line lands inside it.
+            drawnPicture = picture;
+            output.Write(picture);
         }
     }
 
     /// <summary>Makes room for someone else's lines.</summary>
     public void Erase()
     {
-        if (drawn.Length > 0)
+        if (drawnPicture.Length > 0)
         {
-            drawn = "";
+            drawnPicture = "";
             output.Write(EraseBelow);
         }
     }

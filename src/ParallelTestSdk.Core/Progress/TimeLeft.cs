@@ -4,113 +4,140 @@ using ParallelTestSdk.Core.Planning;
 
 namespace ParallelTestSdk.Core.Progress;
 
-/// <summary>The time that a run still needs: the plan's estimates, at the pace that the run has kept against them so far.</summary>
+/// <summary>
+/// Estimates the time that a run still needs: the plan's estimates for the rest, scaled by the pace so far. A "weight"
+/// is an estimate in the plan's seconds, which are only counts of tests if the plan has no times.
+/// </summary>
 internal sealed class TimeLeft
 {
     private readonly Plan plan;
-    private readonly Dictionary<string, Weight> classes = [];
-    private readonly Dictionary<int, Share> running = [];
-    private readonly double total;
-    private double waiting;
-    private double waitingAlone;
-    private double done;
-    private double spent;
+    private readonly Dictionary<string, ClassEstimate> classes = [];
+    private readonly Dictionary<int, RunningBatch> batchesByWorker = [];
+    private readonly double totalWeight;
+    private double waitingWeight;
+
+    /// <summary>Of the units that run alone after the others, and so are not shared among the workers.</summary>
+    private double waitingAloneWeight;
+    private double doneWeight;
+
+    /// <summary>The real time that <see cref="doneWeight"/> took.</summary>
+    private double spentSeconds;
 
     public TimeLeft(Plan plan)
     {
         this.plan = plan;
         foreach (var unit in plan.AllUnits)
         {
-            foreach (var part in unit.Tests.GroupBy(test => test.Class))
+            foreach (var testsOfClass in unit.Tests.GroupBy(test => test.Class))
             {
-                var before = classes.GetValueOrDefault(part.Key);
-                classes[part.Key] = new(
-                    before.Seconds + (unit.Seconds * part.Count() / unit.Tests.Count),
-                    before.Tests + part.Count(),
-                    unit.Alone
-                );
+                var count = testsOfClass.Count();
+                var weight = unit.Seconds * count / unit.Tests.Count;
+                var before = classes.GetValueOrDefault(testsOfClass.Key);
+                classes[testsOfClass.Key] = new ClassEstimate(before.Weight + weight, before.Tests + count, unit.Alone);
             }
         }
 
-        (total, waitingAlone) = (
-            plan.AllUnits.Sum(unit => unit.Seconds),
-            plan.AllUnits.Where(unit => unit.Alone).Sum(unit => unit.Seconds)
-        );
-        waiting = total - waitingAlone;
+        totalWeight = plan.AllUnits.Sum(unit => unit.Seconds);
+        waitingAloneWeight = plan.AllUnits.Where(unit => unit.Alone).Sum(unit => unit.Seconds);
+        waitingWeight = totalWeight - waitingAloneWeight;
     }
 
     /// <summary>The seconds that the plan expects of a class, if it has times.</summary>
-    public double? Expected(string className) =>
-        plan.HasTimes && classes.TryGetValue(className, out var weight) ? weight.Seconds : null;
+    public double? ExpectedSeconds(string className) =>
+        plan.HasTimes && classes.TryGetValue(className, out var estimate) ? estimate.Weight : null;
 
     public void On(RunEvent happened)
     {
         switch (happened)
         {
-            case BatchStarted { Batch: var batch }:
-                var share = running[batch.Worker] = new() { Since = happened.At + plan.HostCost };
-                foreach (var weight in batch.Tests.Select(test => classes.GetValueOrDefault(test.Class)))
-                {
-                    share.Left += weight.OfTest;
-
-                    // What runs again, after a failure or a crash, left the queue with its first batch.
-                    (weight.Alone ? ref waitingAlone : ref waiting) -= batch is { Attempt: 1, Careful: false }
-                        ? weight.OfTest
-                        : 0;
-                }
-
+            case BatchStarted started:
+                StartBatch(started.Batch, started.At);
                 break;
             case TestFinished test:
-                Ended(test.Result.Test, test.Worker, test.At);
+                EndTest(test.Result.Test, test.Worker, test.At);
                 break;
             case AttemptFailed attempt:
-                Ended(attempt.Result.Test, attempt.Worker, attempt.At);
+                EndTest(attempt.Result.Test, attempt.Worker, attempt.At);
                 break;
             case BatchFinished finished:
-                running.Remove(finished.Batch.Worker);
+                batchesByWorker.Remove(finished.Batch.Worker);
                 break;
         }
     }
 
-    /// <returns>Null while there is nothing to go by.</returns>
+    /// <returns>The seconds left, or null while less than a tenth of the run is there to judge the pace by.</returns>
     public double? At(double now)
     {
-        // The log counts as evidence worth a fifth of the run, so that a few early tests don't swing the figure.
-        var prior = plan.HasTimes ? total / 5 : 0;
-        if (done + prior < total / 10 || total <= 0)
+        // The runtime log counts as a fifth of the run done exactly on time, so that a few early tests don't swing the
+        // estimate.
+        var logWeight = plan.HasTimes ? totalWeight / 5 : 0;
+        if (doneWeight + logWeight < totalWeight / 10 || totalWeight <= 0)
         {
             return null;
         }
 
-        var pace = (spent + prior) / (done + prior);
-        var shares = running
-            .Values.Select(share => Math.Max(0, (share.Left * pace) - (now - share.Since)))
+        var pace = (spentSeconds + logWeight) / (doneWeight + logWeight);
+        var batchSeconds = batchesByWorker
+            .Values.Select(batch => batch.SecondsLeft(now, pace))
             .DefaultIfEmpty()
             .ToList();
-        return Math.Max(shares.Max(), (shares.Sum() + (Math.Max(0, waiting) * pace)) / Math.Max(1, plan.Workers))
-            + (Math.Max(0, waitingAlone) * pace);
+        var waitingSeconds = Math.Max(0, waitingWeight) * pace;
+        var evenShareSeconds = (batchSeconds.Sum() + waitingSeconds) / Math.Max(1, plan.Workers);
+        var aloneSeconds = Math.Max(0, waitingAloneWeight) * pace;
+        return Math.Max(batchSeconds.Max(), evenShareSeconds) + aloneSeconds;
     }
 
-    private void Ended(TestEntry test, int worker, double at)
+    private void StartBatch(Batch batch, double at)
     {
-        if (running.TryGetValue(worker, out var share))
+        var running = new RunningBatch { Since = at + plan.HostCost };
+        batchesByWorker[batch.Worker] = running;
+
+        // A test that runs again, after a failure or a crash, already left the queue with its first batch.
+        var leavesQueue = batch is { Attempt: 1, Careful: false };
+        foreach (var test in batch.Tests)
         {
-            var weight = Math.Min(share.Left, classes.GetValueOrDefault(test.Class).OfTest);
-            (done, spent) = (done + weight, spent + Math.Max(0, at - share.Since));
-            (share.Left, share.Since) = (share.Left - weight, at);
+            var estimate = classes.GetValueOrDefault(test.Class);
+            running.WeightLeft += estimate.WeightOfTest;
+            if (!leavesQueue)
+            {
+                continue;
+            }
+
+            if (estimate.Alone)
+            {
+                waitingAloneWeight -= estimate.WeightOfTest;
+            }
+            else
+            {
+                waitingWeight -= estimate.WeightOfTest;
+            }
         }
     }
 
-    private readonly record struct Weight(double Seconds, int Tests, bool Alone)
+    private void EndTest(TestEntry test, int worker, double at)
     {
-        public double OfTest => Tests == 0 ? 0 : Seconds / Tests;
+        if (batchesByWorker.TryGetValue(worker, out var batch))
+        {
+            var weight = Math.Min(batch.WeightLeft, classes.GetValueOrDefault(test.Class).WeightOfTest);
+            doneWeight += weight;
+            spentSeconds += Math.Max(0, at - batch.Since);
+            batch.WeightLeft -= weight;
+            batch.Since = at;
+        }
     }
 
-    private sealed class Share
+    private readonly record struct ClassEstimate(double Weight, int Tests, bool Alone)
     {
-        public double Left { get; set; }
+        public double WeightOfTest => Tests == 0 ? 0 : Weight / Tests;
+    }
+
+    private sealed class RunningBatch
+    {
+        public double WeightLeft { get; set; }
 
         /// <summary>When the batch last ended a test, or is expected to start its first.</summary>
         public double Since { get; set; }
+
+        public double SecondsLeft(double now, double pace) => Math.Max(0, (WeightLeft * pace) - (now - Since));
     }
 }

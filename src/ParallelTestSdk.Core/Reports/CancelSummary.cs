@@ -4,21 +4,26 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>What a run has to say when its console has gone: on Ctrl+C, MSBuild kills vstest.console with its loggers.</summary>
+/// <summary>
+/// The summary of a run that has lost its console. On Ctrl+C, MSBuild kills vstest.console with its loggers.
+/// </summary>
 internal sealed class CancelSummary
 {
+    private const int MaxListed = 10;
+
     private readonly List<string> faults = [];
     private readonly List<string> failed = [];
     private int passed;
 
-    public string Text =>
-        string.Concat(
-            faults
-                .Prepend(
-                    $"{passed} passed and {failed.Count} failed before the run ended{(failed.Count > 0 ? $": {Words.Some(failed, 10)}" : "")}"
-                )
-                .Select(text => Words.Paragraph(text) + "\n")
-        );
+    public string Text
+    {
+        get
+        {
+            var names = failed.Count > 0 ? $": {Words.Some(failed, MaxListed)}" : "";
+            var counts = $"{passed} passed and {failed.Count} failed before the run ended{names}";
+            return string.Concat(faults.Prepend(counts).Select(text => Words.Paragraph(text) + "\n"));
+        }
+    }
 
     public void On(RunEvent happened)
     {

@@ -8,35 +8,33 @@ namespace ParallelTestSdk.Core.Reports;
 /// <summary>The lines before and after a run.</summary>
 internal sealed class ConsoleReport(Action<string> print, int workerOffset, RerunCommand rerun)
 {
-    private const int MostListed = 50;
+    private const int MaxListed = 50;
 
-    /// <summary>Failures have been printed whole, and those that did not run are many or none.</summary>
-    private const int MostRecalled = 10;
+    /// <summary>
+    /// For failures, which have already been printed in full, and for tests that did not run, which are usually many.
+    /// </summary>
+    private const int MaxListedBriefly = 10;
+    private const int MaxDetailLength = 200;
+    private const int MaxLineLength = 2000;
 
-    private readonly Dictionary<int, double> started = [];
-    private readonly Dictionary<int, double> busy = [];
+    private readonly Dictionary<int, double> batchStartedAt = [];
+    private readonly Dictionary<int, double> busySecondsByWorker = [];
     private readonly List<TestFinished> flaky = [];
     private readonly List<TestFinished> quarantined = [];
     private readonly List<TestFinished> failed = [];
     private readonly List<TestFinished> notRun = [];
     private readonly StartupCost startup = new();
     private double testSeconds;
-    private bool sharded;
+    private bool runsPlan;
 
     public void On(RunEvent happened)
     {
         startup.On(happened);
         switch (happened)
         {
-            case RunPlanned { Plan: var plan } planned:
-                sharded = !planned.DryRun;
-                Say($"{PlanListing.Size(plan.Inventory.Tests)} on {Words.Count(plan.Workers, "worker")}, {plan.How}");
-                if (planned.DryRun)
-                {
-                    PlanListing.Lines(plan, workerOffset).ToList().ForEach(print);
-                    Say("dry run: no test ran");
-                }
-
+            case RunPlanned planned:
+                runsPlan = !planned.DryRun;
+                PrintPlan(planned);
                 break;
             case SteppedAside aside:
                 Say($"running plainly: {aside.Why}");
@@ -48,83 +46,137 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 Say(note.Text);
                 break;
             case WorkerRetired retired:
-                Say(
-                    Words.Warning(
-                        WarningCode.Retired,
-                        $"worker {retired.Worker + workerOffset} is retired: {retired.Why}"
-                    )
-                );
+                var retirement = $"worker {retired.Worker + workerOffset} is retired: {retired.Why}";
+                Say(Words.Warning(WarningCode.Retired, retirement));
                 break;
-            case BatchStarted batch:
-                started[batch.Batch.Id] = batch.At;
+            case BatchStarted started:
+                batchStartedAt[started.Batch.Id] = started.At;
                 break;
-            case BatchFinished { Batch: var batch } finished:
-                busy[batch.Worker] = busy.GetValueOrDefault(batch.Worker) + finished.At - started[batch.Id];
+            case BatchFinished finished:
+                CountBusyTime(finished);
                 break;
             case TestFinished test:
-                testSeconds += test.Result.Seconds;
-                (
-                    test.Result.Outcome == Outcome.Failed ? failed
-                    : test.IsFlaky ? flaky
-                    : test.Quarantined ? quarantined
-                    : test.NotRun ? notRun
-                    : null
-                )?.Add(test);
+                CountResult(test);
                 break;
             case RunFinished finished:
-                Close(finished);
+                PrintTestLists();
+                PrintRerunCommand();
+                PrintTimes(finished.At);
                 break;
         }
     }
 
-    private void Close(RunFinished finished)
+    private static string FlakyDetail(TestFinished test) =>
+        $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}";
+
+    private static string QuarantinedDetail(TestFinished test) => FailureText.Gist(test.Result.Message);
+
+    private string FailedDetail(TestFinished test)
     {
-        List(flaky, MostListed, "flaky test", "passed only on a retry", test =>
-            $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}"
-        );
-        List(quarantined, MostListed, "quarantined test", "failed, which does not fail the run", test =>
-            FailureText.Gist(test.Result.Message)
-        );
-        List(notRun, MostRecalled, "test", "did not run", _ => "");
-        List(failed, MostRecalled, "test", "failed", test =>
-            (test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "") + FailureText.Gist(test.Result.Message)
-        );
+        var worker = test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "";
+        return worker + FailureText.Gist(test.Result.Message);
+    }
+
+    private void CountBusyTime(BatchFinished finished)
+    {
+        var batch = finished.Batch;
+        var before = busySecondsByWorker.GetValueOrDefault(batch.Worker);
+        busySecondsByWorker[batch.Worker] = before + finished.At - batchStartedAt[batch.Id];
+    }
+
+    private void CountResult(TestFinished test)
+    {
+        testSeconds += test.Result.Seconds;
+        if (test.Result.Outcome == Outcome.Failed)
+        {
+            failed.Add(test);
+        }
+        else if (test.IsFlaky)
+        {
+            flaky.Add(test);
+        }
+        else if (test.Quarantined)
+        {
+            quarantined.Add(test);
+        }
+        else if (test.NotRun)
+        {
+            notRun.Add(test);
+        }
+    }
+
+    private void PrintPlan(RunPlanned planned)
+    {
+        var plan = planned.Plan;
+        Say($"{PlanListing.Size(plan.Inventory.Tests)} on {Words.Count(plan.Workers, "worker")}, {plan.How}");
+        if (planned.DryRun)
+        {
+            foreach (var line in PlanListing.Lines(plan, workerOffset))
+            {
+                print(line);
+            }
+
+            Say("dry run: no test ran");
+        }
+    }
+
+    private void PrintTestLists()
+    {
+        PrintList(flaky, MaxListed, "flaky test", "passed only on a retry", FlakyDetail);
+        PrintList(quarantined, MaxListed, "quarantined test", "failed, which does not fail the run", QuarantinedDetail);
+        PrintList(notRun, MaxListedBriefly, "test", "did not run", _ => "");
+        PrintList(failed, MaxListedBriefly, "test", "failed", FailedDetail);
+    }
+
+    private void PrintList(
+        List<TestFinished> tests,
+        int maxListed,
+        string noun,
+        string whatHappened,
+        Func<TestFinished, string> detailOf
+    )
+    {
+        if (tests.Count == 0)
+        {
+            return;
+        }
+
+        var limit = tests.Count > maxListed ? $"; the first {maxListed}" : "";
+        Say($"{Words.Count(tests.Count, noun)} {whatHappened}{limit}:");
+        foreach (var test in tests.OrderBy(test => test.Result.Test.FullName, StringComparer.Ordinal).Take(maxListed))
+        {
+            var name = Words.Safe(test.Result.Test.FullName);
+            var detail = detailOf(test);
+            print(detail.Length > 0 ? $"  {name} ({Words.Safe(detail, MaxDetailLength)})" : $"  {name}");
+        }
+    }
+
+    private void PrintRerunCommand()
+    {
         if (failed.Count > 0)
         {
-            Say($"to run {(failed.Count == 1 ? "it" : "them")} again:");
+            Say(failed.Count == 1 ? "to run it again:" : "to run them again:");
             print($"  {rerun.For(failed.Select(test => test.Result.Test))}");
         }
-
-        if (sharded && busy.Count > 0)
-        {
-            if (startup.Describe(finished.At) is { } advice)
-            {
-                Say(advice);
-            }
-
-            var balance = busy.Values.Max() is > 0 and var longest ? busy.Values.Average() / longest : 1;
-            Say(
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"{Duration.Format(finished.At)} wall time, {Duration.Format(testSeconds)} test time, {balance * 100:0}% balance"
-                )
-            );
-        }
     }
 
-    private void List(List<TestFinished> tests, int most, string kind, string what, Func<TestFinished, string> detail)
+    private void PrintTimes(double wallSeconds)
     {
-        if (tests.Count > 0)
+        if (!runsPlan || busySecondsByWorker.Count == 0)
         {
-            Say($"{Words.Count(tests.Count, kind)} {what}{(tests.Count > most ? $"; the first {most}" : "")}:");
-            foreach (var test in tests.OrderBy(test => test.Result.Test.FullName, StringComparer.Ordinal).Take(most))
-            {
-                print(
-                    $"  {Words.Safe(test.Result.Test.FullName)}{(detail(test) is { Length: > 0 } text ? $" ({Words.Safe(text, 200)})" : "")}"
-                );
-            }
+            return;
         }
+
+        if (startup.Describe(wallSeconds) is { } advice)
+        {
+            Say(advice);
+        }
+
+        var longest = busySecondsByWorker.Values.Max();
+        var balance = longest > 0 ? busySecondsByWorker.Values.Average() / longest : 1;
+        var percent = (balance * 100).ToString("0", CultureInfo.InvariantCulture);
+        Say($"{Duration.Format(wallSeconds)} wall time, {Duration.Format(testSeconds)} test time, {percent}% balance");
     }
 
-    private void Say(string text) => print(Words.Prefix + Words.Safe(text, 2000));
+    private void Say(string text) => print(Words.Prefix + Words.Safe(text, MaxLineLength));
 }

@@ -2,35 +2,54 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>A failure's words, as lines that are safe to print.</summary>
+/// <summary>A failure's message, stack trace and output, as lines that are safe to print.</summary>
 internal static class FailureText
 {
-    private const int MostCharacters = 16_000;
+    private const int MaxGistLength = 1000;
+    private const int MaxTextLength = 16_000;
+    private const int MaxLineLength = 2000;
 
-    /// <summary>A message's start on one line. Its first line alone is often only "Test method X threw exception:".</summary>
-    public static string Gist(string? message) =>
-        string.Join(
-            ' ',
-            (message?[..Math.Min(message.Length, 1000)] ?? "").Split(
-                ['\r', '\n'],
-                StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
-            )
-        );
+    /// <summary>
+    /// The start of a message, on one line. Its first line alone is often only "Test method X threw exception:".
+    /// </summary>
+    public static string Gist(string? message)
+    {
+        if (message is null)
+        {
+            return "";
+        }
 
-    public static List<string> Lines(string? message, string? stackTrace, string? output = null) =>
-        [
-            .. Split(message),
-            .. Split(stackTrace),
-            .. string.IsNullOrWhiteSpace(output) ? [] : Split(output).Prepend("Output:"),
-        ];
+        var start = message[..Math.Min(message.Length, MaxGistLength)];
+        var lines = start.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return string.Join(' ', lines);
+    }
 
-    private static IEnumerable<string> Split(string? text) =>
-        string.IsNullOrWhiteSpace(text)
-            ? []
-            : TextBudget
-                .Cut(text, MostCharacters)
-                .Trim('\r', '\n')
-                .TrimEnd()
-                .Split('\n')
-                .Select(line => Words.Safe(line.TrimEnd().Replace("\t", "    ", StringComparison.Ordinal), 2000));
+    public static List<string> Lines(string? message, string? stackTrace, string? output = null)
+    {
+        var lines = new List<string>();
+        AddLines(lines, message);
+        AddLines(lines, stackTrace);
+        if (!string.IsNullOrWhiteSpace(output))
+        {
+            lines.Add("Output:");
+            AddLines(lines, output);
+        }
+
+        return lines;
+    }
+
+    private static void AddLines(List<string> lines, string? text)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            return;
+        }
+
+        var trimmed = TextBudget.Cut(text, MaxTextLength).Trim('\r', '\n').TrimEnd();
+        foreach (var line in trimmed.Split('\n'))
+        {
+            var withoutTabs = line.TrimEnd().Replace("\t", "    ", StringComparison.Ordinal);
+            lines.Add(Words.Safe(withoutTabs, MaxLineLength));
+        }
+    }
 }

@@ -8,57 +8,82 @@ namespace ParallelTestSdk.Core.Reports;
 /// <summary>The workflow commands that pin failures to their lines in a pull request.</summary>
 internal static partial class GitHubAnnotations
 {
-    /// <summary>GitHub shows no more of one kind for a step.</summary>
-    private const int Most = 10;
+    /// <summary>GitHub shows no more annotations of one level for a step.</summary>
+    private const int MaxOfLevel = 10;
+    private const int MaxPropertyLength = 250;
+    private const int MaxMessageLength = 4000;
 
-    /// <param name="workspace">The checkout, since GitHub wants paths from its root.</param>
-    public static IEnumerable<string> For(RunTotals totals, string workspace) =>
-        [
-            .. totals
-                .Results.Where(result => result.Outcome == Outcome.Failed)
-                .Select(result => Test("error", result.Test.FullName, result, workspace))
-                .Concat(
-                    totals.Problems.Select(text =>
-                        Command("error", [("title", "ParallelTestSdk")], FailureText.Lines(text, null))
-                    )
-                )
-                .Take(Most),
-            .. totals
-                .Results.Where(result => result.IsFlaky)
-                .Select(result => Test("warning", $"Flaky: {result.Test.FullName}", result.Earlier[^1], workspace))
-                .Take(Most),
-        ];
+    /// <summary>A deterministic build writes this in place of the root of the checkout.</summary>
+    private const string DeterministicRoot = "/_/";
 
-    private static string Test(string level, string title, SavedResult result, string workspace)
+    /// <param name="workspace">The checkout, because GitHub wants paths from its root.</param>
+    public static IEnumerable<string> For(RunTotals totals, string workspace)
     {
-        // A deterministic build writes the root of the checkout as /_/.
-        string[] roots = workspace.Length > 0 ? [workspace.Replace('\\', '/').TrimEnd('/') + "/", "/_/"] : ["/_/"];
-        var places =
-            from frame in (result.StackTrace ?? "").Split('\n').Select(line => line.Replace('\\', '/').TrimEnd())
-            let end = LineNumber().Match(frame)
-            from root in roots
-            let start = frame.IndexOf(" " + root, StringComparison.OrdinalIgnoreCase)
-            where end.Success && start >= 0 && start + root.Length < end.Index
-            select new[] { ("file", frame[(start + 1 + root.Length)..end.Index]), ("line", end.Groups[1].Value) };
-        return Command(
-            level,
-            [.. places.FirstOrDefault([]), ("title", title)],
-            FailureText.Lines(result.Message ?? "The test failed.", result.StackTrace)
-        );
+        var failures = totals
+            .Results.Where(result => result.Outcome == Outcome.Failed)
+            .Select(result => ForTest("error", result.Test.FullName, result, workspace));
+        var problems = totals.Problems.Select(ForProblem);
+        var flakyTests = totals
+            .Results.Where(result => result.IsFlaky)
+            .Select(result => ForTest("warning", $"Flaky: {result.Test.FullName}", result.Earlier[^1], workspace));
+        return [.. failures.Concat(problems).Take(MaxOfLevel), .. flakyTests.Take(MaxOfLevel)];
+    }
+
+    private static string ForProblem(string text) =>
+        Command("error", [("title", "ParallelTestSdk")], FailureText.Lines(text, stackTrace: null));
+
+    private static string ForTest(string level, string title, SavedResult result, string workspace)
+    {
+        var location = FindLocation(result.StackTrace ?? "", workspace);
+        var lines = FailureText.Lines(result.Message ?? "The test failed.", result.StackTrace);
+        return Command(level, [.. location, ("title", title)], lines);
+    }
+
+    /// <summary>The properties "file" and "line" of the first stack frame in the checkout, if there is one.</summary>
+    private static (string Name, string Value)[] FindLocation(string stackTrace, string workspace)
+    {
+        var workspaceRoot = workspace.Replace('\\', '/').TrimEnd('/') + "/";
+        string[] roots = workspace.Length > 0 ? [workspaceRoot, DeterministicRoot] : [DeterministicRoot];
+        foreach (var line in stackTrace.Split('\n'))
+        {
+            var frame = line.Replace('\\', '/').TrimEnd();
+            var lineNumber = LineNumber().Match(frame);
+            if (!lineNumber.Success)
+            {
+                continue;
+            }
+
+            foreach (var root in roots)
+            {
+                var prefix = " " + root;
+                var prefixStart = frame.IndexOf(prefix, StringComparison.OrdinalIgnoreCase);
+                var fileStart = prefixStart + prefix.Length;
+                if (prefixStart >= 0 && fileStart <= lineNumber.Index)
+                {
+                    return [("file", frame[fileStart..lineNumber.Index]), ("line", lineNumber.Groups[1].Value)];
+                }
+            }
+        }
+
+        return [];
     }
 
     private static string Command(string level, (string Name, string Value)[] properties, List<string> lines)
     {
-        static string Data(string text) =>
-            text.Replace("%", "%25", StringComparison.Ordinal).Replace("\n", "%0A", StringComparison.Ordinal);
-        static string Property(string text) =>
-            Data(Words.Safe(text, 250))
-                .Replace(":", "%3A", StringComparison.Ordinal)
-                .Replace(",", "%2C", StringComparison.Ordinal);
-        return $"::{level} {string.Join(',', properties.Select(property => $"{property.Name}={Property(property.Value)}"))}::{Data(TextBudget.Cut(string.Join('\n', lines), 4000))}";
+        var assignments = properties.Select(property => $"{property.Name}={EscapeProperty(property.Value)}");
+        var message = TextBudget.Cut(string.Join('\n', lines), MaxMessageLength);
+        return $"::{level} {string.Join(',', assignments)}::{EscapeData(message)}";
     }
 
-    /// <summary>The word for "line" is the runtime's language's.</summary>
+    private static string EscapeData(string text) =>
+        text.Replace("%", "%25", StringComparison.Ordinal).Replace("\n", "%0A", StringComparison.Ordinal);
+
+    private static string EscapeProperty(string text) =>
+        EscapeData(Words.Safe(text, MaxPropertyLength))
+            .Replace(":", "%3A", StringComparison.Ordinal)
+            .Replace(",", "%2C", StringComparison.Ordinal);
+
+    /// <summary>Matches ":line 12" at the end of a frame, with any word for "line": the runtime localises it.</summary>
     [GeneratedRegex(@":[^\s:/]+ ([0-9]{1,9})\.?$")]
     private static partial Regex LineNumber();
 }

@@ -10,16 +10,31 @@ namespace ParallelTestSdk.Core.Reports;
 /// <param name="filtered">The user selected only some tests, so classes may be partial or absent.</param>
 internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered, Profile previous)
 {
-    /// <summary>Method times are kept for classes that take longer, since no quicker one is worth splitting.</summary>
-    private const double SlowClass = 0.5;
+    /// <summary>Method times are kept only for slower classes, because a quicker one is not worth splitting.</summary>
+    private const double SlowClassSeconds = 0.5;
+
+    /// <summary>How far a test's reported duration may exceed its span in the journal before it counts.</summary>
+    private const double DurationToleranceSeconds = 0.05;
+
+    /// <summary>A host that ran alone for no longer than this says too little about its use of CPUs.</summary>
+    private const double MinSoloSeconds = 1;
+
+    /// <summary>Guards against a division by zero.</summary>
+    private const double MinHostSeconds = 0.001;
 
     private readonly ClassTimer timer = new(facts, threads);
+
+    /// <summary>The duration that the framework reported for each test's first attempt, summed over its rows.</summary>
     private readonly Dictionary<string, double> reportedSeconds = [];
+
+    /// <summary>Each method that ran, and whether any of its rows failed.</summary>
     private readonly Dictionary<string, bool> methodFailed = [];
+
+    /// <summary>The tests that had results in a run without a plan.</summary>
     private readonly List<TestEntry> unplanned = [];
     private readonly List<BatchFinished> batches = [];
     private Inventory? inventory;
-    private bool cutShort;
+    private bool stopped;
 
     public ClassTimer Timer => timer;
 
@@ -30,23 +45,14 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             case RunPlanned { DryRun: false } planned:
                 inventory = planned.Plan.Inventory;
                 break;
-            case TestFinished { NotRun: false, Result: var result } test:
-                methodFailed[result.Test.Method] =
-                    methodFailed.GetValueOrDefault(result.Test.Method) || result.Outcome == Outcome.Failed;
-                reportedSeconds[result.Test.Key] =
-                    reportedSeconds.GetValueOrDefault(result.Test.Key)
-                    + (test.Earlier.Count > 0 ? test.Earlier[0].Result : result).Seconds;
-                if (inventory is null)
-                {
-                    unplanned.Add(result.Test);
-                }
-
+            case TestFinished { NotRun: false } finished:
+                CountResult(finished);
                 break;
             case BatchFinished finished:
                 batches.Add(finished);
                 break;
             case RunStopped:
-                cutShort = true;
+                stopped = true;
                 break;
         }
     }
@@ -54,60 +60,107 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
     /// <param name="filter">The text of the user's filter.</param>
     public Profile Result(string filter, int cpus)
     {
-        var firstAttempts = batches.FindAll(batch => batch.Batch.Attempt == 1);
-        var startups = firstAttempts.Select(batch => timer.Startup(batch.End.Journal)).OfType<double>().ToArray();
+        var firstAttempts = batches.FindAll(finished => finished.Batch.Attempt == 1);
+        var startups = firstAttempts.Select(finished => timer.Startup(finished.End.Journal)).OfType<double>().ToArray();
         var profile = new Profile
         {
             Startup = startups.Length > 0 ? Estimates.Median(startups) : previous.Startup,
-            Crashed = batches.Exists(batch => !batch.Complete && !cutShort),
-            Filter = cutShort ? null : Profile.Digest(filter),
+            Crashed = !stopped && batches.Exists(finished => !finished.Complete),
+            Filter = stopped ? null : Profile.Digest(filter),
         };
-        var expected = (inventory ?? new("", unplanned)).Classes.ToDictionary(testClass => testClass.Name);
-        var pieces = firstAttempts.SelectMany(batch => Pieces(batch, profile.Startup)).ToList();
-        foreach (
-            var same in pieces
-                .GroupBy(piece => piece.Name)
-                .Where(same =>
-                    same.Key.Length > 0 && same.Sum(piece => piece.Tests.Count) >= expected[same.Key].Tests.Count
-                )
-        )
+
+        var suite = inventory ?? new Inventory(assembly: "", unplanned);
+        var expected = suite.Classes.ToDictionary(testClass => testClass.Name);
+        var parts = new List<ClassPart>();
+        foreach (var finished in firstAttempts)
         {
-            Add(profile, [.. same]);
+            parts.AddRange(FinishedParts(finished, profile.Startup));
         }
 
-        if (!filtered && !cutShort && (inventory is not null || !profile.Crashed))
+        foreach (var partsOfClass in parts.GroupBy(part => part.Name))
+        {
+            var name = partsOfClass.Key;
+            var finishedTests = partsOfClass.Sum(part => part.Tests.Count);
+            if (name.Length > 0 && finishedTests >= expected[name].Tests.Count)
+            {
+                AddClassTime(profile, name, [.. partsOfClass]);
+            }
+        }
+
+        // Without a plan, the classes are known only from their results, and a crash may have lost some.
+        var knowsAllClasses = !filtered && !stopped && (inventory is not null || !profile.Crashed);
+        if (knowsAllClasses)
         {
             profile.Existing.UnionWith(expected.Keys);
         }
 
-        profile.Failed.UnionWith(
-            previous.Failed.Where(method => profile.Existing.Count == 0 && !methodFailed.ContainsKey(method))
-        );
-        profile.Failed.UnionWith(methodFailed.Where(entry => entry.Value).Select(entry => entry.Key));
-        AddLoad(profile, [.. pieces.Where(piece => piece.Span is not null)], cpus);
+        AddFailedMethods(profile);
+        AddLoad(profile, parts.FindAll(part => part.Span is not null), cpus);
         return profile;
     }
 
-    private static void AddLoad(Profile profile, List<Piece> pieces, int cpus)
+    /// <param name="parts">Only parts that have a span.</param>
+    private static void AddLoad(Profile profile, List<ClassPart> parts, int cpus)
     {
-        static double Extent(IEnumerable<Piece> pieces) =>
-            pieces.Max(piece => piece.Span!.To) - pieces.Min(piece => piece.Span!.From);
-        if (pieces.Count > 0 && Extent(pieces) is > 0 and var extent)
+        var wallSeconds = parts.Count > 0 ? WallSeconds(parts) : 0;
+        if (wallSeconds is not > 0)
         {
-            var hosts = pieces.GroupBy(piece => piece.Journal).ToList();
-            var used = pieces.Sum(piece => piece.Span!.CpuSeconds) / extent;
-            profile.Overlap =
-                pieces.Sum(piece => piece.Span!.To - piece.Span.From) / Math.Max(0.001, hosts.Sum(Extent));
-            var reporting = pieces.Sum(piece => piece.Tests.Count) * Forecast.ResultCost / extent;
-            (profile.Load, profile.SoloCpus) = (
-                Math.Max(0, (used + reporting) / cpus),
-                hosts.Count == 1 && extent > 1 ? Math.Max(0, used) : null
-            );
+            return;
+        }
+
+        var hosts = parts.GroupBy(part => part.Journal).ToList();
+        var classSeconds = parts.Sum(part => part.Span!.To - part.Span.From);
+        profile.Overlap = classSeconds / Math.Max(MinHostSeconds, hosts.Sum(WallSeconds));
+
+        var cpusOfHosts = parts.Sum(part => part.Span!.CpuSeconds) / wallSeconds;
+        var cpusOfReporting = parts.Sum(part => part.Tests.Count) * Forecast.ResultCost / wallSeconds;
+        profile.Load = Math.Max(0, (cpusOfHosts + cpusOfReporting) / cpus);
+        profile.SoloCpus = hosts.Count == 1 && wallSeconds > MinSoloSeconds ? Math.Max(0, cpusOfHosts) : null;
+    }
+
+    /// <summary>The time from the start of the first part to the end of the last.</summary>
+    private static double WallSeconds(IEnumerable<ClassPart> parts) =>
+        parts.Max(part => part.Span!.To) - parts.Min(part => part.Span!.From);
+
+    private static void AddMethodTimes(Profile profile, List<ClassPart> parts)
+    {
+        foreach (var span in parts.SelectMany(part => part.Span?.Tests ?? []))
+        {
+            var seconds = (span.End ?? span.Start) - span.Start;
+            profile.Methods[span.Test.Method] = profile.Methods.GetValueOrDefault(span.Test.Method) + seconds;
         }
     }
 
-    /// <summary>The classes whose share of a batch ran to its end. One whose tests were all skipped has no span.</summary>
-    private IEnumerable<Piece> Pieces(BatchFinished finished, double? startup)
+    private static IEnumerable<TestSpan> EndedTests(HostJournal journal) =>
+        journal.Tests.Where(span => span.End is not null);
+
+    private void CountResult(TestFinished finished)
+    {
+        var test = finished.Result.Test;
+        var failed = finished.Result.Outcome == Outcome.Failed;
+        methodFailed[test.Method] = methodFailed.GetValueOrDefault(test.Method) || failed;
+
+        var firstAttempt = finished.Earlier.Count > 0 ? finished.Earlier[0].Result : finished.Result;
+        reportedSeconds[test.Key] = reportedSeconds.GetValueOrDefault(test.Key) + firstAttempt.Seconds;
+        if (inventory is null)
+        {
+            unplanned.Add(test);
+        }
+    }
+
+    private void AddFailedMethods(Profile profile)
+    {
+        // After a partial run, a method that did not run again still counts as failed.
+        if (profile.Existing.Count == 0)
+        {
+            profile.Failed.UnionWith(previous.Failed.Where(method => !methodFailed.ContainsKey(method)));
+        }
+
+        profile.Failed.UnionWith(methodFailed.Where(entry => entry.Value).Select(entry => entry.Key));
+    }
+
+    /// <summary>The classes whose tests in this batch all ran to their end.</summary>
+    private List<ClassPart> FinishedParts(BatchFinished finished, double? startup)
     {
         var journal = finished.End.Journal;
         if (journal.Opened is null || (finished.Batch.IsWholeRequest && !finished.Complete))
@@ -115,47 +168,63 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
             return [];
         }
 
-        // VSTest ends a test at its first result, though rows that discovery could not list go on after it.
-        foreach (
-            var same in journal
-                .Tests.Where(span => span.End is not null)
-                .GroupBy(span => span.Test.Key)
-                .Where(same => same.Count() == 1)
-        )
-        {
-            var span = same.First();
-            span.End = Math.Max(span.End!.Value, span.Start + reportedSeconds.GetValueOrDefault(same.Key) - 0.05);
-        }
-
+        ExtendSpansToReportedSeconds(journal);
         var spans = timer.Time(journal, startup).ToDictionary(span => span.Name);
-        var ended = finished.Complete
-            ? []
-            : journal.Tests.Where(span => span.End is not null).Select(span => span.Test.Key).ToHashSet();
-        return (finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests)
-            .GroupBy(test => test.Class)
-            .Where(group => finished.Complete || group.All(test => ended.Contains(test.Key)))
-            .Select(group => new Piece(group.Key, [.. group], spans.GetValueOrDefault(group.Key), journal));
+        var endedKeys = finished.Complete ? [] : EndedTests(journal).Select(span => span.Test.Key).ToHashSet();
+        var tests = finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests;
+        var parts = new List<ClassPart>();
+        foreach (var testsOfClass in tests.GroupBy(test => test.Class))
+        {
+            if (finished.Complete || testsOfClass.All(test => endedKeys.Contains(test.Key)))
+            {
+                var name = testsOfClass.Key;
+                parts.Add(new ClassPart(name, [.. testsOfClass], spans.GetValueOrDefault(name), journal));
+            }
+        }
+
+        return parts;
     }
 
-    /// <summary>A class that ran in several hosts paid for its fixture in each, but is logged as if it had run in one.</summary>
-    private void Add(Profile profile, List<Piece> pieces)
+    /// <summary>
+    /// VSTest ends a test at its first result, although rows that discovery could not list go on running after it.
+    /// </summary>
+    private void ExtendSpansToReportedSeconds(HostJournal journal)
     {
-        var (name, tests) = (pieces[0].Name, pieces.SelectMany(piece => piece.Tests).ToList());
-        var fixture = pieces.Max(piece => piece.Span?.Fixture ?? 0);
-        var time = profile.Classes[name] = new(
-            fixture + pieces.Sum(piece => piece.Span?.LastEnd - piece.Span?.FirstStart ?? 0),
-            fixture,
-            Math.Max(0, pieces.Sum(piece => piece.Span?.CpuSeconds ?? 0)),
-            pieces.Max(piece => piece.Span is { } span ? piece.Journal.PeakBetween(span.From, span.To) : 0),
-            tests.Count,
-            !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods
-        );
-        foreach (var span in pieces.SelectMany(piece => time.Seconds > SlowClass ? piece.Span?.Tests ?? [] : []))
+        foreach (var spansOfTest in EndedTests(journal).GroupBy(span => span.Test.Key))
         {
-            profile.Methods[span.Test.Method] =
-                profile.Methods.GetValueOrDefault(span.Test.Method) + ((span.End ?? span.Start) - span.Start);
+            if (spansOfTest.Count() == 1)
+            {
+                var span = spansOfTest.First();
+                var reportedEnd = span.Start + reportedSeconds.GetValueOrDefault(spansOfTest.Key);
+                span.End = Math.Max(span.End!.Value, reportedEnd - DurationToleranceSeconds);
+            }
         }
     }
 
-    private sealed record Piece(string Name, List<TestEntry> Tests, ClassSpan? Span, HostJournal Journal);
+    /// <summary>
+    /// A class that ran in several hosts set up its fixture in each, but is logged as if it had run in one.
+    /// </summary>
+    private void AddClassTime(Profile profile, string name, List<ClassPart> parts)
+    {
+        var tests = parts.SelectMany(part => part.Tests).ToList();
+        var fixtureSeconds = parts.Max(part => part.Span?.Fixture ?? 0);
+        var seconds = fixtureSeconds + parts.Sum(part => part.TestSeconds);
+        var cpuSeconds = Math.Max(0, parts.Sum(part => part.Span?.CpuSeconds ?? 0));
+        var peakBytes = parts.Max(part => part.PeakBytes);
+        var isWhole = !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods;
+        profile.Classes[name] = new ClassTime(seconds, fixtureSeconds, cpuSeconds, peakBytes, tests.Count, isWhole);
+        if (seconds > SlowClassSeconds)
+        {
+            AddMethodTimes(profile, parts);
+        }
+    }
+
+    /// <summary>The tests of one class that one host ran.</summary>
+    /// <param name="Span">Null if all of them were skipped.</param>
+    private sealed record ClassPart(string Name, List<TestEntry> Tests, ClassSpan? Span, HostJournal Journal)
+    {
+        public double TestSeconds => Span is null ? 0 : Span.LastEnd - Span.FirstStart;
+
+        public long PeakBytes => Span is null ? 0 : Journal.PeakBetween(Span.From, Span.To);
+    }
 }

@@ -12,26 +12,45 @@ internal static class PlanListing
 
     public static IEnumerable<string> Lines(Plan plan, int workerOffset)
     {
-        var sizes = plan.Inventory.Classes.ToDictionary(
+        var classSizes = plan.Inventory.Classes.ToDictionary(
             testClass => testClass.Name,
             testClass => testClass.Tests.Count
         );
-        IEnumerable<(string Title, IReadOnlyList<Unit> Units)> shared = plan.Shares?.Select(
-            (share, index) => ($"worker {index + 1 + workerOffset}", share)
-        ) ?? [("queue, longest first", [.. plan.Units.OrderByDescending(unit => unit.Seconds)])];
-        foreach (
-            var (title, units) in shared
-                .Prepend(("first", plan.First))
-                .Append(("alone", plan.Alone))
-                .Where(section => section.Item2.Count > 0)
-        )
+        foreach (var (title, units) in Sections(plan, workerOffset))
         {
-            var tests = units.SelectMany(unit => unit.Tests).ToList();
-            yield return $"  {title}: {Size(tests)}{(plan.HasTimes ? $", {Duration.Format(units.Sum(unit => unit.Seconds))}" : "")}";
-            foreach (var part in tests.GroupBy(test => test.Class))
+            if (units.Count == 0)
             {
-                yield return $"    {Words.Safe(part.Key)}{(part.Count() < sizes[part.Key] ? $" ({part.Count()} of {sizes[part.Key]} tests)" : "")}";
+                continue;
+            }
+
+            var tests = units.SelectMany(unit => unit.Tests).ToList();
+            var time = plan.HasTimes ? $", {Duration.Format(units.Sum(unit => unit.Seconds))}" : "";
+            yield return $"  {title}: {Size(tests)}{time}";
+            foreach (var testsOfClass in tests.GroupBy(test => test.Class))
+            {
+                var count = testsOfClass.Count();
+                var classSize = classSizes[testsOfClass.Key];
+                var part = count < classSize ? $" ({count} of {classSize} tests)" : "";
+                yield return $"    {Words.Safe(testsOfClass.Key)}{part}";
             }
         }
+    }
+
+    private static IEnumerable<(string Title, IReadOnlyList<Unit> Units)> Sections(Plan plan, int workerOffset)
+    {
+        yield return ("first", plan.First);
+        if (plan.Shares is { } shares)
+        {
+            for (var index = 0; index < shares.Count; index++)
+            {
+                yield return ($"worker {index + 1 + workerOffset}", shares[index]);
+            }
+        }
+        else
+        {
+            yield return ("queue, longest first", [.. plan.Units.OrderByDescending(unit => unit.Seconds)]);
+        }
+
+        yield return ("alone", plan.Alone);
     }
 }

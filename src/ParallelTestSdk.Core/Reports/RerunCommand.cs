@@ -4,62 +4,94 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>The command that runs a run's failures again. A test's name gets into it only if no shell would act on any of it.</summary>
+/// <summary>
+/// The command that runs a run's failures again. It names a test only if no character of the name is special to a
+/// shell.
+/// </summary>
 /// <param name="folder">Where the command will be typed.</param>
 internal sealed class RerunCommand(RunIdentity run, string folder, bool namesFramework, bool isWindows)
 {
-    private const int MostCharacters = 1000;
+    private const int MaxSelectionLength = 1000;
 
     public string For(IEnumerable<TestEntry> failed)
     {
         List<string> words = ["dotnet", "test"];
         if (run.Project.Length > 0)
         {
-            var path =
-                folder.Length > 0
-                && Path.GetRelativePath(folder, run.Project) is var near
-                && near.Length <= run.Project.Length
-                    ? near
-                    : run.Project;
-            words.AddRange(run.Platform == RunIdentity.VSTest ? [] : ["--project"]);
-            words.Add(Quote(path[0] is '-' or '@' ? Path.Combine(".", path) : path));
+            if (run.Platform != RunIdentity.VSTest)
+            {
+                words.Add("--project");
+            }
+
+            words.Add(Quote(ProjectPath()));
         }
 
-        words.AddRange(run.Configuration is "" or "Debug" ? [] : ["-c", Quote(run.Configuration)]);
-        words.AddRange(namesFramework ? ["-f", Quote(run.Framework)] : []);
-        // Under MTP, NUnit cannot join a list of ids with a share. It alone has names for ids.
-        words.Add(
-            (
-                run.Platform == RunIdentity.VSTest || failed.All(test => test.Key == test.Name)
-                    ? Filter(failed)
-                    : Ids(failed)
-            )
-                is { Length: <= MostCharacters } selection
-                ? selection
-                : "-p:ParallelLastFailed=Only"
-        );
+        if (run.Configuration is not ("" or "Debug"))
+        {
+            words.Add("-c");
+            words.Add(Quote(run.Configuration));
+        }
+
+        if (namesFramework)
+        {
+            words.Add("-f");
+            words.Add(Quote(run.Framework));
+        }
+
+        words.Add(Selection(failed));
         return Words.Safe(string.Join(' ', words), int.MaxValue);
     }
 
-    private static string? Filter(IEnumerable<TestEntry> failed)
+    /// <returns>Null if one of the tests cannot be named.</returns>
+    private static string? FilterOption(IEnumerable<TestEntry> failed)
     {
-        var terms = failed.Select(Term).Distinct().Order(StringComparer.Ordinal).ToList();
+        var terms = failed.Select(FilterTerm).Distinct().Order(StringComparer.Ordinal).ToList();
         return terms.Contains(null) ? null : $"--filter \"{string.Join('|', terms)}\"";
     }
 
-    /// <summary>NUnit alone keys a test by its full name, which holds a row's arguments and may lack its method.</summary>
-    private static string? Term(TestEntry test) =>
-        !ShellWord.IsPlain(test.Method, "_.+") ? null
-        : test.Key != test.Name || test.Name == test.Method ? $"FullyQualifiedName={test.Method}"
-        : test.Name.StartsWith(test.Method, StringComparison.Ordinal) ? $"FullyQualifiedName~{test.Method}"
-        : null;
+    private static string? FilterTerm(TestEntry test)
+    {
+        if (!ShellWord.IsPlain(test.Method, "_.+"))
+        {
+            return null;
+        }
 
-    private static string? Ids(IEnumerable<TestEntry> failed)
+        if (!IsKeyedByName(test) || test.Name == test.Method)
+        {
+            return $"FullyQualifiedName={test.Method}";
+        }
+
+        // NUnit's full name holds a row's arguments, and may not contain the method at all.
+        return test.Name.StartsWith(test.Method, StringComparison.Ordinal) ? $"FullyQualifiedName~{test.Method}" : null;
+    }
+
+    /// <returns>Null if one of the ids is not safe in a shell, or would be taken for an option.</returns>
+    private static string? IdsOption(IEnumerable<TestEntry> failed)
     {
         var ids = failed.Select(test => test.Key).Distinct().Order(StringComparer.Ordinal).ToList();
-        return ids.TrueForAll(id => ShellWord.IsPlain(id, "_.+-") && id[0] != '-')
-            ? $"--filter-uid {string.Join(' ', ids)}"
-            : null;
+        var areSafe = ids.TrueForAll(id => ShellWord.IsPlain(id, "_.+-") && id[0] != '-');
+        return areSafe ? $"--filter-uid {string.Join(' ', ids)}" : null;
+    }
+
+    /// <summary>Only NUnit's tests have their full name as their key.</summary>
+    private static bool IsKeyedByName(TestEntry test) => test.Key == test.Name;
+
+    private string Selection(IEnumerable<TestEntry> failed)
+    {
+        // NUnit gets a filter under Microsoft.Testing.Platform too, where it cannot combine ids with a host's share.
+        var usesFilter = run.Platform == RunIdentity.VSTest || failed.All(IsKeyedByName);
+        var option = usesFilter ? FilterOption(failed) : IdsOption(failed);
+        return option is { Length: <= MaxSelectionLength } ? option : "-p:ParallelLastFailed=Only";
+    }
+
+    /// <summary>The shorter of the project's relative and full paths.</summary>
+    private string ProjectPath()
+    {
+        var relative = folder.Length > 0 ? Path.GetRelativePath(folder, run.Project) : run.Project;
+        var path = relative.Length <= run.Project.Length ? relative : run.Project;
+
+        // Such a first character would make it an option or a response file.
+        return path[0] is '-' or '@' ? Path.Combine(".", path) : path;
     }
 
     private string Quote(string text) => ShellWord.Quote(text, isWindows);

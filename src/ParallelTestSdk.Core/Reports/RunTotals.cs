@@ -4,16 +4,34 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>What some saved runs come to.</summary>
-/// <param name="Gaps">Why they do not add up to a whole build, such as a shard that is missing. Any of these fails it.</param>
+/// <summary>The combined verdict, counts and times of some saved runs.</summary>
+/// <param name="Gaps">Why the runs are not a whole build, such as a missing shard. Any gap fails the build.</param>
 internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<string> Gaps)
 {
+    private static readonly string[] KindsWorstFirst =
+    [
+        "failed",
+        "flaky",
+        "quarantined",
+        "not run",
+        "skipped",
+        "passed",
+    ];
+
     public bool Passed => Gaps.Count == 0 && Runs.All(run => run.Passed);
 
-    public string Verdict =>
-        Passed ? "Passed"
-        : Runs.Any(run => run.Failures.Any() || (run.Faults.Count > 0 && !run.Cancelled)) ? "Failed"
-        : "Incomplete";
+    public string Verdict
+    {
+        get
+        {
+            if (Passed)
+            {
+                return "Passed";
+            }
+
+            return Runs.Any(HasFailed) ? "Failed" : "Incomplete";
+        }
+    }
 
     public string Name =>
         Runs.Count == 0 ? "Tests" : Words.Some([.. Runs.Select(run => run.Identity.Assembly).Distinct()]);
@@ -28,49 +46,60 @@ internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<str
     public IEnumerable<SavedResult> Results => Runs.SelectMany(run => run.Results);
 
     /// <summary>All that is wrong beside failed tests.</summary>
-    public IEnumerable<string> Problems =>
-        Gaps.Concat(
-            Runs.SelectMany(run =>
-                run.Faults.Concat(
-                        !run.Finished ? ["the run broke off, or is still going"]
-                        : run is { Cancelled: true, Faults: [] } ? ["the run was cancelled"]
-                        : []
-                    )
-                    .Select(text => Runs.Count > 1 ? $"{NameOf(run)}: {text}" : text)
-            )
-        );
+    public IEnumerable<string> Problems => Gaps.Concat(Runs.SelectMany(ProblemsOf));
 
-    /// <summary>The one word for a result, which keeps apart what an outcome lumps together.</summary>
+    /// <summary>One word for a result. Unlike an outcome, it tells flaky, quarantined and unrun tests apart.</summary>
     public static string Kind(SavedResult result) =>
-        result.Outcome == Outcome.Failed ? "failed"
-        : result.Quarantined ? "quarantined"
-        : result.NotRun ? "not run"
-        : result.IsFlaky ? "flaky"
-        : TestLines.Word(result.Outcome);
+        result switch
+        {
+            { Outcome: Outcome.Failed } => "failed",
+            { Quarantined: true } => "quarantined",
+            { NotRun: true } => "not run",
+            { IsFlaky: true } => "flaky",
+            _ => OutcomeWords.Of(result.Outcome),
+        };
 
     public string Counts()
     {
-        string[] order = ["failed", "flaky", "quarantined", "not run", "skipped", "passed"];
-        var kinds = Results
+        var counts = Results
             .GroupBy(Kind)
-            .OrderBy(kind => Array.IndexOf(order, kind.Key))
+            .OrderBy(kind => Array.IndexOf(KindsWorstFirst, kind.Key))
             .Select(kind => Words.Count(kind.Count(), kind.Key, kind.Key));
-        return string.Join(", ", kinds.DefaultIfEmpty("no test ran"));
+        return string.Join(", ", counts.DefaultIfEmpty("no test ran"));
     }
 
-    /// <summary>As much of a run's identity as tells it from the others.</summary>
+    /// <summary>The run's assembly, with its framework and node only where the runs differ in them.</summary>
     public string NameOf(SavedRun run)
     {
-        string? IfItDiffers(Func<RunIdentity, string> part) =>
-            Runs.Any(other => part(other.Identity) != part(run.Identity)) ? part(run.Identity) : null;
-        return string.Join(
-            ' ',
-            new[]
-            {
-                run.Identity.Assembly,
-                IfItDiffers(other => other.Framework),
-                IfItDiffers(other => $"on node {other.NodeId}"),
-            }.OfType<string>()
-        );
+        var identity = run.Identity;
+        var name = identity.Assembly;
+        if (Runs.Any(other => other.Identity.Framework != identity.Framework))
+        {
+            name += $" {identity.Framework}";
+        }
+
+        if (Runs.Any(other => other.Identity.NodeId != identity.NodeId))
+        {
+            name += $" on node {identity.NodeId}";
+        }
+
+        return name;
+    }
+
+    private static bool HasFailed(SavedRun run) => run.Failures.Any() || (run.Faults.Count > 0 && !run.Cancelled);
+
+    private IEnumerable<string> ProblemsOf(SavedRun run)
+    {
+        List<string> problems = [.. run.Faults];
+        if (!run.Finished)
+        {
+            problems.Add("the run broke off, or is still going");
+        }
+        else if (run.Cancelled && run.Faults.Count == 0)
+        {
+            problems.Add("the run was cancelled");
+        }
+
+        return Runs.Count > 1 ? problems.Select(text => $"{NameOf(run)}: {text}") : problems;
     }
 }

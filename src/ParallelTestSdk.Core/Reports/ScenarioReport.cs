@@ -5,68 +5,103 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>One count of the scenarios of all workers, and the failed ones as their feature files name them.</summary>
+/// <summary>
+/// Prints one count of the Reqnroll scenarios of all workers, and the failed ones by their titles in the feature files.
+/// </summary>
 internal sealed class ScenarioReport(Action<string> print, Lazy<Dictionary<string, ScenarioTitle>> titles)
 {
-    private const int MostListed = 50;
+    private const int MaxListed = 50;
 
-    private readonly int[] counts = new int[3];
+    private readonly int[] countsByOutcome = new int[3];
     private readonly HashSet<string> features = [];
     private readonly List<ScenarioTitle> failed = [];
 
     public void On(RunEvent happened)
     {
-        if (
-            happened is TestFinished { Result: var result }
-            && titles.Value.TryGetValue(result.Test.Method, out var scenario)
-        )
+        if (happened is TestFinished test)
         {
-            counts[(int)result.Outcome]++;
-            features.Add(result.Test.Class);
-            (result.Outcome == Outcome.Failed ? failed : null)?.Add(
-                scenario with
-                {
-                    Title = scenario.Title + Example(result.Test, scenario.Title),
-                }
-            );
+            Count(test.Result);
         }
         else if (happened is RunFinished && features.Count > 0)
         {
-            var parts = Enum.GetValues<Outcome>()
-                .Where(outcome => counts[(int)outcome] > 0)
-                .Select(outcome => Words.Count(counts[(int)outcome], TestLines.Word(outcome), TestLines.Word(outcome)));
-            print(
-                $"{Words.Prefix}{Words.Count(counts.Sum(), "scenario")} in {Words.Count(features.Count, "feature")}: {string.Join(", ", parts)}"
-            );
-            foreach (
-                var feature in failed
-                    .OrderBy(entry => entry.Feature, StringComparer.Ordinal)
-                    .ThenBy(entry => entry.Title, StringComparer.Ordinal)
-                    .Take(MostListed)
-                    .GroupBy(entry => entry.Feature)
-            )
-            {
-                print($"  Feature: {Words.Safe(feature.Key)}");
-                feature.ToList().ForEach(entry => print($"    Scenario: {Words.Safe(entry.Title)}"));
-            }
-
-            if (failed.Count > MostListed)
-            {
-                print($"  and {failed.Count - MostListed} more");
-            }
+            PrintCounts();
+            PrintFailures();
         }
     }
 
-    /// <summary>An outline's row. Its name is the title or the method, and then the values with two that Reqnroll adds.</summary>
-    private static string Example(TestEntry test, string title)
+    /// <summary>
+    /// The values of an outline's row, as a suffix for its title. The row's name is the title or the method, and then
+    /// the values in parentheses. Reqnroll adds two values of its own at the end, which are cut off.
+    /// </summary>
+    private static string ExampleSuffix(TestEntry test, string title)
     {
-        var rest = test.Name.StartsWith(title, StringComparison.Ordinal) ? test.Name[title.Length..] : test.Name;
-        var row = rest.IndexOf('(', StringComparison.Ordinal) is >= 0 and var open ? rest[open..] : "";
-        var added = row.IndexOf(", __pickleIndex:", StringComparison.Ordinal) is >= 0 and var index
-            ? index
-            : row.IndexOf(", exampleTags:", StringComparison.Ordinal);
-        return row.Length == 0 ? ""
-            : added < 0 ? $" {row}"
-            : $" {row[..added]})";
+        var afterTitle = test.Name.StartsWith(title, StringComparison.Ordinal) ? test.Name[title.Length..] : test.Name;
+        var valuesStart = afterTitle.IndexOf('(', StringComparison.Ordinal);
+        if (valuesStart < 0)
+        {
+            return "";
+        }
+
+        var values = afterTitle[valuesStart..];
+        var addedStart = values.IndexOf(", __pickleIndex:", StringComparison.Ordinal);
+        if (addedStart < 0)
+        {
+            addedStart = values.IndexOf(", exampleTags:", StringComparison.Ordinal);
+        }
+
+        return addedStart < 0 ? $" {values}" : $" {values[..addedStart]})";
+    }
+
+    private void Count(TestResult result)
+    {
+        if (!titles.Value.TryGetValue(result.Test.Method, out var scenario))
+        {
+            return;
+        }
+
+        countsByOutcome[(int)result.Outcome]++;
+        features.Add(result.Test.Class);
+        if (result.Outcome == Outcome.Failed)
+        {
+            failed.Add(scenario with { Title = scenario.Title + ExampleSuffix(result.Test, scenario.Title) });
+        }
+    }
+
+    private void PrintCounts()
+    {
+        var parts = new List<string>();
+        foreach (var outcome in Enum.GetValues<Outcome>())
+        {
+            var count = countsByOutcome[(int)outcome];
+            if (count > 0)
+            {
+                var word = OutcomeWords.Of(outcome);
+                parts.Add(Words.Count(count, word, word));
+            }
+        }
+
+        var scenarios = Words.Count(countsByOutcome.Sum(), "scenario");
+        print($"{Words.Prefix}{scenarios} in {Words.Count(features.Count, "feature")}: {string.Join(", ", parts)}");
+    }
+
+    private void PrintFailures()
+    {
+        var listed = failed
+            .OrderBy(scenario => scenario.Feature, StringComparer.Ordinal)
+            .ThenBy(scenario => scenario.Title, StringComparer.Ordinal)
+            .Take(MaxListed);
+        foreach (var feature in listed.GroupBy(scenario => scenario.Feature))
+        {
+            print($"  Feature: {Words.Safe(feature.Key)}");
+            foreach (var scenario in feature)
+            {
+                print($"    Scenario: {Words.Safe(scenario.Title)}");
+            }
+        }
+
+        if (failed.Count > MaxListed)
+        {
+            print($"  and {failed.Count - MaxListed} more");
+        }
     }
 }

@@ -5,7 +5,10 @@ namespace ParallelTestSdk.Core.Reports;
 
 internal sealed record ScenarioTitle(string Feature, string Title);
 
-/// <summary>The titles behind the test methods that Reqnroll generates. Each framework gets them in other attributes.</summary>
+/// <summary>
+/// Reads the titles of the test methods that Reqnroll generates. It puts them in different attributes for each test
+/// framework.
+/// </summary>
 internal static class Scenarios
 {
     public static bool MayBeIn(string assemblyPath) =>
@@ -19,30 +22,36 @@ internal static class Scenarios
         foreach (var name in assembly.Types)
         {
             var type = assembly.Chain(name)[0];
-            foreach (
-                var (method, attributes) in Argument(type.Attributes, "GeneratedCode") == "Reqnroll" ? type.Methods : []
-            )
+            if (Argument(type.Attributes, "GeneratedCode") != "Reqnroll")
             {
-                scenarios[$"{name}.{method}"] = new(
-                    Property(attributes, "FeatureTitle")
-                        ?? Argument(type.Attributes, "Description")
-                        ?? name[(name.LastIndexOf('.') + 1)..],
-                    Property(attributes, "Description")
-                        ?? Argument(attributes, "Description")
-                        ?? Argument(attributes, "DisplayName")
-                        ?? method
-                );
+                continue;
+            }
+
+            foreach (var (method, attributes) in type.Methods)
+            {
+                var feature = Property(attributes, "FeatureTitle")
+                    ?? Argument(type.Attributes, "Description")
+                    ?? name[(name.LastIndexOf('.') + 1)..];
+                var title = Property(attributes, "Description")
+                    ?? Argument(attributes, "Description")
+                    ?? Argument(attributes, "DisplayName")
+                    ?? method;
+                scenarios[$"{name}.{method}"] = new ScenarioTitle(feature, title);
             }
         }
 
         return scenarios;
     }
 
+    /// <summary>The first argument of the attribute with this name.</summary>
     private static string? Argument(List<AttributeUse> attributes, string name) =>
         attributes.Find(attribute => attribute.Name == name)?.Argument(0) as string;
 
-    private static string? Property(List<AttributeUse> attributes, string name) =>
-        attributes
-            .Find(attribute => attribute.Name is "Trait" or "TestProperty" && name.Equals(attribute.Argument(0)))
-            ?.Argument(1) as string;
+    /// <summary>The value of xUnit's trait or MSTest's test property with this name.</summary>
+    private static string? Property(List<AttributeUse> attributes, string name)
+    {
+        var properties = attributes.Where(attribute => attribute.Name is "Trait" or "TestProperty");
+        var property = properties.FirstOrDefault(attribute => name.Equals(attribute.Argument(0)));
+        return property?.Argument(1) as string;
+    }
 }

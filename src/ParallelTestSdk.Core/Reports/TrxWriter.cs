@@ -11,7 +11,7 @@ internal static class TrxWriter
 {
     public const string Namespace = "http://microsoft.com/schemas/VisualStudio/TeamTest/2010";
 
-    // Visual Studio knows the type of a unit test and its two default lists by these.
+    // Visual Studio's fixed ids for the type of a unit test and for its two default lists.
     private const string UnitTestType = "13cdc9d9-ddb5-4fa4-a97d-d965ccfc6d4b";
     private const string NotInAList = "8c84fa94-04c1-424b-9868-57a2d4851a1d";
     private const string AllResults = "19431567-8539-422a-85d7-44ee4e166bda";
@@ -34,47 +34,40 @@ internal static class TrxWriter
 
     /// <param name="problems">All that fails the run outside its tests, the runs' own faults included.</param>
     public static void Write(string path, IReadOnlyList<SavedRun> runs, IReadOnlyList<string> problems) =>
-        XmlReport.Write(path, Namespace, xml =>
-        {
-            var rows = runs.SelectMany(run => run.Results.Select(result => new Row(run.Identity, result))).ToList();
-            var now = DateTimeOffset.UtcNow;
-            var start = runs.Select(run => run.Identity.Started).DefaultIfEmpty(now).Min();
-            var finish = runs.Select(run => run.Identity.Started.AddSeconds(run.Seconds)).DefaultIfEmpty(now).Max();
-            xml.Open("TestRun", ("id", Guid.NewGuid()), ("name", $"ParallelTestSdk {Time(start)}"));
-            xml.Open(
-                    "Times",
-                    ("creation", Time(now)),
-                    ("queuing", Time(start)),
-                    ("start", Time(start)),
-                    ("finish", Time(finish))
-                )
-                .Close();
-            xml.Open("TestSettings", ("name", "default"), ("id", Guid.NewGuid()))
-                .Open("Deployment", ("runDeploymentRoot", "merged"))
-                .Close()
-                .Close();
-            if (rows.Count > 0)
-            {
-                Section(xml, "Results", rows, WriteResult);
-                Section(xml, "TestDefinitions", rows.DistinctBy(row => row.TestId), WriteDefinition);
-                Section(xml, "TestEntries", rows, (_, row) =>
-                    xml.Open(
-                            "TestEntry",
-                            ("testId", row.TestId),
-                            ("executionId", row.ExecutionId),
-                            ("testListId", NotInAList)
-                        )
-                        .Close()
-                );
-            }
+        XmlReport.Write(path, Namespace, xml => WriteRun(xml, runs, problems));
 
-            xml.Open("TestLists");
-            xml.Open("TestList", ("name", "Results Not in a List"), ("id", NotInAList)).Close();
-            xml.Open("TestList", ("name", "All Loaded Results"), ("id", AllResults)).Close();
-            xml.Close();
-            WriteSummary(xml, rows, problems, finish);
-            xml.Close();
-        });
+    private static void WriteRun(XmlReport xml, IReadOnlyList<SavedRun> runs, IReadOnlyList<string> problems)
+    {
+        var rows = runs.SelectMany(run => run.Results.Select(result => new Row(run.Identity, result))).ToList();
+        var now = DateTimeOffset.UtcNow;
+        var start = runs.Select(run => run.Identity.Started).DefaultIfEmpty(now).Min();
+        var finish = runs.Select(run => run.Identity.Started.AddSeconds(run.Seconds)).DefaultIfEmpty(now).Max();
+
+        xml.Open("TestRun", ("id", Guid.NewGuid()), ("name", $"ParallelTestSdk {Time(start)}"));
+        xml.Empty(
+            "Times",
+            ("creation", Time(now)),
+            ("queuing", Time(start)),
+            ("start", Time(start)),
+            ("finish", Time(finish))
+        );
+        xml.Open("TestSettings", ("name", "default"), ("id", Guid.NewGuid()));
+        xml.Empty("Deployment", ("runDeploymentRoot", "merged"));
+        xml.Close();
+        if (rows.Count > 0)
+        {
+            WriteSection(xml, "Results", rows, WriteResult);
+            WriteSection(xml, "TestDefinitions", rows.DistinctBy(row => row.TestId), WriteDefinition);
+            WriteSection(xml, "TestEntries", rows, WriteEntry);
+        }
+
+        xml.Open("TestLists");
+        xml.Empty("TestList", ("name", "Results Not in a List"), ("id", NotInAList));
+        xml.Empty("TestList", ("name", "All Loaded Results"), ("id", AllResults));
+        xml.Close();
+        WriteSummary(xml, rows, problems, finish);
+        xml.Close();
+    }
 
     private static void WriteSummary(
         XmlReport xml,
@@ -83,34 +76,40 @@ internal static class TrxWriter
         DateTimeOffset finish
     )
     {
-        var (passed, failed) = (
-            rows.Count(row => row.Result.Outcome == Outcome.Passed),
-            rows.Count(row => row.Result.Outcome == Outcome.Failed)
-        );
-        xml.Open("ResultSummary", ("outcome", failed + problems.Count > 0 ? "Failed" : "Completed"));
-        xml.Open(
-                "Counters",
-                [
-                    ("total", rows.Count),
-                    ("executed", passed + failed),
-                    ("passed", passed),
-                    ("failed", failed),
-                    .. UnusedCounters.Select(name => (name, (object?)0)),
-                ]
-            )
-            .Close();
+        var passed = rows.Count(row => row.Result.Outcome == Outcome.Passed);
+        var failed = rows.Count(row => row.Result.Outcome == Outcome.Failed);
+        (string Name, object? Value)[] counters =
+        [
+            ("total", rows.Count),
+            ("executed", passed + failed),
+            ("passed", passed),
+            ("failed", failed),
+            .. UnusedCounters.Select(name => (name, (object?)0)),
+        ];
+
+        xml.Open("ResultSummary", ("outcome", failed > 0 || problems.Count > 0 ? "Failed" : "Completed"));
+        xml.Empty("Counters", counters);
         if (problems.Count > 0)
         {
-            Section(xml, "RunInfos", problems, (_, problem) =>
-                xml.Open(
-                        "RunInfo",
-                        ("computerName", Environment.MachineName),
-                        ("outcome", "Error"),
-                        ("timestamp", Time(finish))
-                    )
-                    .Leaf("Text", problem)
-                    .Close()
+            WriteProblems(xml, problems, finish);
+        }
+
+        xml.Close();
+    }
+
+    private static void WriteProblems(XmlReport xml, IReadOnlyList<string> problems, DateTimeOffset finish)
+    {
+        xml.Open("RunInfos");
+        foreach (var problem in problems)
+        {
+            xml.Open(
+                "RunInfo",
+                ("computerName", Environment.MachineName),
+                ("outcome", "Error"),
+                ("timestamp", Time(finish))
             );
+            xml.Leaf("Text", problem);
+            xml.Close();
         }
 
         xml.Close();
@@ -118,7 +117,8 @@ internal static class TrxWriter
 
     private static void WriteResult(XmlReport xml, Row row)
     {
-        var (result, end) = (row.Result, row.Run.Started.AddSeconds(row.Result.At));
+        var result = row.Result;
+        var end = row.Run.Started.AddSeconds(result.At);
         xml.Open(
             "UnitTestResult",
             ("executionId", row.ExecutionId),
@@ -133,15 +133,26 @@ internal static class TrxWriter
             ("testListId", NotInAList),
             ("relativeResultsDirectory", row.ExecutionId)
         );
-        var (output, hasError) = (XmlReport.OutputOf(result), (result.Message ?? result.StackTrace) is not null);
-        if (output is not null || hasError)
-        {
-            xml.Open("Output").Leaf("StdOut", output);
-            if (hasError)
-            {
-                xml.Open("ErrorInfo").Leaf("Message", result.Message).Leaf("StackTrace", result.StackTrace).Close();
-            }
+        WriteOutput(xml, result);
+        xml.Close();
+    }
 
+    private static void WriteOutput(XmlReport xml, SavedResult result)
+    {
+        var output = XmlReport.OutputOf(result);
+        var hasError = result.Message is not null || result.StackTrace is not null;
+        if (output is null && !hasError)
+        {
+            return;
+        }
+
+        xml.Open("Output");
+        xml.Leaf("StdOut", output);
+        if (hasError)
+        {
+            xml.Open("ErrorInfo");
+            xml.Leaf("Message", result.Message);
+            xml.Leaf("StackTrace", result.StackTrace);
             xml.Close();
         }
 
@@ -157,19 +168,21 @@ internal static class TrxWriter
             ("storage", row.Run.AssemblyPath.ToLowerInvariant()),
             ("id", row.TestId)
         );
-        xml.Open("Execution", ("id", row.ExecutionId)).Close();
-        xml.Open(
-                "TestMethod",
-                ("codeBase", row.Run.AssemblyPath),
-                ("adapterTypeName", "executor://ParallelTestSdk/"),
-                ("className", test.Class),
-                ("name", test.Method[(test.Method.LastIndexOf('.') + 1)..])
-            )
-            .Close();
+        xml.Empty("Execution", ("id", row.ExecutionId));
+        xml.Empty(
+            "TestMethod",
+            ("codeBase", row.Run.AssemblyPath),
+            ("adapterTypeName", "executor://ParallelTestSdk/"),
+            ("className", test.Class),
+            ("name", test.Method[(test.Method.LastIndexOf('.') + 1)..])
+        );
         xml.Close();
     }
 
-    private static void Section<T>(XmlReport xml, string name, IEnumerable<T> items, Action<XmlReport, T> write)
+    private static void WriteEntry(XmlReport xml, Row row) =>
+        xml.Empty("TestEntry", ("testId", row.TestId), ("executionId", row.ExecutionId), ("testListId", NotInAList));
+
+    private static void WriteSection<T>(XmlReport xml, string name, IEnumerable<T> items, Action<XmlReport, T> write)
     {
         xml.Open(name);
         foreach (var item in items)
@@ -182,23 +195,22 @@ internal static class TrxWriter
 
     private static string Time(DateTimeOffset moment) => moment.ToString("o", CultureInfo.InvariantCulture);
 
+    /// <summary>The id is the same in every build, because CI systems follow a test by it.</summary>
+    private static Guid StableTestId(RunIdentity run, TestEntry test)
+    {
+        const int GuidBytes = 16;
+        var identity = $"{run.Assembly}\n{run.Framework}\n{test.Method}\n{test.Name}";
+        var hash = SHA256.HashData(TextFile.Utf8.GetBytes(identity));
+        return new Guid(hash.AsSpan(0, GuidBytes));
+    }
+
     private sealed record Row(RunIdentity Run, SavedResult Result)
     {
         public Guid ExecutionId { get; } = Guid.NewGuid();
 
-        /// <summary>The same in every build, for the CI systems that follow a test by it.</summary>
-        public Guid TestId { get; } =
-            new(
-                SHA256
-                    .HashData(
-                        TextFile.Utf8.GetBytes(
-                            $"{Run.Assembly}\n{Run.Framework}\n{Result.Test.Method}\n{Result.Test.Name}"
-                        )
-                    )
-                    .AsSpan(0, 16)
-            );
+        public Guid TestId { get; } = StableTestId(Run, Result.Test);
 
-        /// <summary>NUnit's tests, which we key by their full names, have short ones in a plain run's file.</summary>
+        /// <summary>We key NUnit's tests by their full names, but a plain run's TRX file has short names.</summary>
         public string Name =>
             Result.Test.Key == Result.Test.Name ? XmlReport.WithoutClass(Result.Test) : Result.Test.Name;
     }

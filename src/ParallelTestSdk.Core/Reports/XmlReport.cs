@@ -11,67 +11,67 @@ namespace ParallelTestSdk.Core.Reports;
 internal sealed class XmlReport
 {
     private readonly XmlWriter xml;
-    private readonly string space;
+    private readonly string xmlNamespace;
 
-    private XmlReport(XmlWriter xml, string space) => (this.xml, this.space) = (xml, space);
-
-    /// <param name="space">The namespace of every element.</param>
-    public static void Write(string path, string space, Action<XmlReport> content)
+    private XmlReport(XmlWriter xml, string xmlNamespace)
     {
-        using var bytes = new MemoryStream();
-        using (
-            var xml = XmlWriter.Create(
-                bytes,
-                new()
-                {
-                    Encoding = TextFile.Utf8,
-                    Indent = true,
-                    NewLineChars = "\n",
-                }
-            )
-        )
+        this.xml = xml;
+        this.xmlNamespace = xmlNamespace;
+    }
+
+    /// <param name="xmlNamespace">The namespace of every element.</param>
+    public static void Write(string path, string xmlNamespace, Action<XmlReport> content)
+    {
+        var settings = new XmlWriterSettings
         {
-            content(new(xml, space));
+            Encoding = TextFile.Utf8,
+            Indent = true,
+            NewLineChars = "\n",
+        };
+        using var bytes = new MemoryStream();
+        using (var xml = XmlWriter.Create(bytes, settings))
+        {
+            content(new XmlReport(xml, xmlNamespace));
         }
 
         TextFile.Write(path, bytes.WriteTo);
     }
 
-    /// <summary>What a test printed, followed by what became of its earlier attempts. Null if there is nothing.</summary>
+    /// <summary>What a test printed, then its earlier failures, then its notes. Null if there is nothing.</summary>
     public static string? OutputOf(SavedResult result)
     {
-        var attempts = result.Earlier.Select(
-            (attempt, index) =>
-                string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"Attempt {index + 1} failed: {attempt.Message}\n{attempt.StackTrace}"
-                    )
-                    .TrimEnd()
-        );
-        return
-            string.Join(
-                '\n',
-                attempts.Concat(result.Notes).Prepend(result.Output).Where(text => !string.IsNullOrEmpty(text))
-            )
-                is { Length: > 0 } output
-            ? output
-            : null;
+        List<string?> parts = [result.Output];
+        for (var index = 0; index < result.Earlier.Count; index++)
+        {
+            var attempt = result.Earlier[index];
+            parts.Add($"Attempt {index + 1} failed: {attempt.Message}\n{attempt.StackTrace}".TrimEnd());
+        }
+
+        parts.AddRange(result.Notes);
+        parts.RemoveAll(string.IsNullOrEmpty);
+        return parts.Count > 0 ? string.Join('\n', parts) : null;
     }
 
-    public static string WithoutClass(TestEntry test) =>
-        test.Name.Length > test.Class.Length + 1 && test.Name.StartsWith(test.Class + ".", StringComparison.Ordinal)
-            ? test.Name[(test.Class.Length + 1)..]
-            : test.Name;
+    /// <summary>The test's name without the class that it may start with.</summary>
+    public static string WithoutClass(TestEntry test)
+    {
+        var prefix = test.Class + ".";
+        var hasPrefix = test.Name.Length > prefix.Length && test.Name.StartsWith(prefix, StringComparison.Ordinal);
+        return hasPrefix ? test.Name[prefix.Length..] : test.Name;
+    }
 
     /// <summary>An attribute whose value is null is left out.</summary>
     public XmlReport Open(string name, params ReadOnlySpan<(string Name, object? Value)> attributes)
     {
-        xml.WriteStartElement(name, space);
+        xml.WriteStartElement(name, xmlNamespace);
         foreach (var (attribute, value) in attributes)
         {
             if (value is not null)
             {
-                xml.WriteAttributeString(attribute, Legal(Convert.ToString(value, CultureInfo.InvariantCulture)!));
+                xml.WriteAttributeString(
+                    attribute,
+                    EscapeIllegal(Convert.ToString(value, CultureInfo.InvariantCulture)!)
+                );
             }
         }
 
@@ -82,7 +82,7 @@ internal sealed class XmlReport
     {
         if (!string.IsNullOrEmpty(text))
         {
-            xml.WriteString(Legal(text));
+            xml.WriteString(EscapeIllegal(text));
         }
 
         return this;
@@ -94,12 +94,16 @@ internal sealed class XmlReport
         return this;
     }
 
-    /// <summary>An element of text, or nothing if there is none.</summary>
+    /// <summary>Writes an element that has only attributes.</summary>
+    public void Empty(string name, params ReadOnlySpan<(string Name, object? Value)> attributes) =>
+        Open(name, attributes).Close();
+
+    /// <summary>Writes an element that has only text, or nothing if there is no text.</summary>
     public XmlReport Leaf(string name, string? text) =>
         string.IsNullOrEmpty(text) ? this : Open(name).Text(text).Close();
 
     /// <summary>XML has no way to write NUL, ESC or half a surrogate pair, so they are spelt out.</summary>
-    private static string Legal(string text)
+    private static string EscapeIllegal(string text)
     {
         if (text.All(XmlConvert.IsXmlChar))
         {
@@ -111,7 +115,8 @@ internal sealed class XmlReport
         {
             if (char.IsSurrogatePair(text, index))
             {
-                legal.Append(text, index++, 2);
+                legal.Append(text[index]).Append(text[index + 1]);
+                index++;
             }
             else if (XmlConvert.IsXmlChar(text[index]))
             {

@@ -4,10 +4,12 @@ using System.Text.Json;
 
 namespace ParallelTestSdk.Core.SavedRuns;
 
-/// <summary>Names a build by its packages' versions and by the ids that the compiler gave its own assemblies.</summary>
+/// <summary>Identifies a build by its packages' versions and the module ids of its own assemblies.</summary>
 internal static class BuildParts
 {
-    /// <summary>A change to the code under test leaves the test assembly as it was, so the projects that it refers to count too.</summary>
+    /// <summary>
+    /// A change to the code under test leaves the test assembly as it was, so the referenced projects count too.
+    /// </summary>
     public static IEnumerable<string> Of(string assemblyPath)
     {
         var parts = new SortedSet<string>(StringComparer.Ordinal) { ModuleId(assemblyPath) };
@@ -19,24 +21,47 @@ internal static class BuildParts
 
         using var stream = File.OpenRead(manifest);
         using var json = JsonDocument.Parse(stream);
-        var packages = Members(json.RootElement, "libraries")
-            .Where(library => library.Value.TryGetProperty("type", out var type) && type.ValueEquals("package"))
-            .Select(library => library.Name)
-            .ToHashSet();
-        var files =
-            from target in Members(json.RootElement, "targets")
-            from library in target.Value.EnumerateObject()
-            where !packages.Contains(library.Name)
-            from file in Members(library.Value, "runtime")
-            select Path.Combine(Path.GetDirectoryName(assemblyPath)!, Path.GetFileName(file.Name));
-        parts.UnionWith(packages.Concat(files.Where(File.Exists).Select(ModuleId)));
+        var packages = PackageNames(json.RootElement);
+        parts.UnionWith(packages);
+        foreach (var fileName in ProjectFileNames(json.RootElement, packages))
+        {
+            var path = Path.Combine(Path.GetDirectoryName(assemblyPath)!, fileName);
+            if (File.Exists(path))
+            {
+                parts.Add(ModuleId(path));
+            }
+        }
+
         return parts;
     }
+
+    /// <summary>Each name includes the package's version.</summary>
+    private static HashSet<string> PackageNames(JsonElement manifest)
+    {
+        var names = new HashSet<string>();
+        foreach (var library in Members(manifest, "libraries"))
+        {
+            if (library.Value.TryGetProperty("type", out var type) && type.ValueEquals("package"))
+            {
+                names.Add(library.Name);
+            }
+        }
+
+        return names;
+    }
+
+    /// <summary>The assemblies of all libraries that are not packages.</summary>
+    private static IEnumerable<string> ProjectFileNames(JsonElement manifest, HashSet<string> packages) =>
+        from target in Members(manifest, "targets")
+        from library in target.Value.EnumerateObject()
+        where !packages.Contains(library.Name)
+        from file in Members(library.Value, "runtime")
+        select Path.GetFileName(file.Name);
 
     private static List<JsonProperty> Members(JsonElement parent, string name) =>
         parent.TryGetProperty(name, out var members) ? [.. members.EnumerateObject()] : [];
 
-    /// <summary>Not a hash of the file, which coverlet rewrites for the time of a run.</summary>
+    /// <summary>A hash of the file would not do, because coverlet rewrites the file during a run.</summary>
     private static string ModuleId(string path)
     {
         using var file = new PEReader(File.OpenRead(path));

@@ -2,21 +2,23 @@ using System.Text.Json;
 
 namespace ParallelTestSdk.Core.SavedRuns;
 
-/// <summary>The fields of a saved event. One that is absent is empty, zero or false; one of the wrong type throws.</summary>
+/// <summary>
+/// Reads the fields of a saved event. An absent field reads as empty, zero or false. A field of the wrong type throws.
+/// </summary>
 internal readonly struct EventFields(JsonElement fields)
 {
-    /// <summary>Ten years, which every date and timer can take.</summary>
+    /// <summary>Ten years. Times are clamped to it, so that they overflow no date or timer.</summary>
     private const double MaxSeconds = 3.2e8;
 
     public bool Has(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out _);
 
-    public bool Is(ReadOnlySpan<byte> name, string text) =>
+    public bool TextEquals(ReadOnlySpan<byte> name, string text) =>
         fields.TryGetProperty(name, out var value) && value.ValueEquals(text);
 
-    public string? Optional(ReadOnlySpan<byte> name) =>
+    public string? OptionalText(ReadOnlySpan<byte> name) =>
         fields.TryGetProperty(name, out var value) ? value.GetString() : null;
 
-    public string Text(ReadOnlySpan<byte> name) => Optional(name) ?? "";
+    public string Text(ReadOnlySpan<byte> name) => OptionalText(name) ?? "";
 
     public int Number(ReadOnlySpan<byte> name) => fields.TryGetProperty(name, out var value) ? value.GetInt32() : 0;
 

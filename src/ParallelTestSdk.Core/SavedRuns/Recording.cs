@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
 
@@ -15,28 +16,19 @@ internal sealed class Recording
     /// <param name="resultsFolder">Where to leave a copy, with the output of every test; or null.</param>
     public Recording(RunConfig config, RunIdentity identity, RunFolder folder, string? resultsFolder)
     {
-        // Discovery need not wait for this, and a file that cannot be made fails at the first event, as a report should.
-        writer = Task.Run(() =>
-        {
-            files.Add(CreateLast(config, folder));
-            files.AddRange(resultsFolder is null ? [] : [RunFiles.Create(RunFiles.InResults(resultsFolder, identity))]);
-            var log = new Lazy<RuntimeLog>(() => RuntimeLog.Read(config.RuntimeLogPath));
-            return new RunWriter(files, identity, TimeProvider.System)
-            {
-                KeepsAllOutput = resultsFolder is not null,
-                Logged = name => log.Value.Find(identity.Assembly, name),
-            };
-        });
+        // This runs in the background so that discovery does not wait for it. If a file cannot be made, the error
+        // surfaces at the first event, where it is handled like the failure of any other report.
+        writer = Task.Run(() => OpenWriter(config, identity, folder, resultsFolder));
     }
 
-    /// <summary>Ask once the last event is in.</summary>
-    public SavedRun Run => run ??= RunReader.Read(Rewind(), files[0].Name);
+    /// <summary>The run as it was saved. It is read once, so ask for it only after the last event.</summary>
+    public SavedRun Run => run ??= RunReader.Read(RewoundFile(), files[0].Name);
 
-    public void On(RunEvent happened) => writer.GetAwaiter().GetResult().On(happened);
+    public void On(RunEvent happened) => WaitForWriter().On(happened);
 
-    public void CopyTo(string path) => TextFile.Write(path, Rewind().CopyTo);
+    public void CopyTo(string path) => TextFile.Write(path, RewoundFile().CopyTo);
 
-    private static FileStream CreateLast(RunConfig config, RunFolder folder)
+    private static FileStream CreateLastRunFile(RunConfig config, RunFolder folder)
     {
         try
         {
@@ -44,15 +36,42 @@ internal sealed class Recording
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // A read-only obj must not cost the reports that were asked for.
+            // The reports that were asked for must still be written when obj is read-only.
+            DiagnosticLog.Swallowed(error);
             return RunFiles.Create(Path.Combine(folder.Root, "events"));
         }
     }
 
-    /// <summary>Only the open file is sure to be this run's: another run of the same project may have taken its name by now.</summary>
-    private FileStream Rewind()
+    private RunWriter OpenWriter(RunConfig config, RunIdentity identity, RunFolder folder, string? resultsFolder)
     {
-        writer.GetAwaiter().GetResult();
+        files.Add(CreateLastRunFile(config, folder));
+        if (resultsFolder is not null)
+        {
+            files.Add(RunFiles.Create(RunFiles.InResults(resultsFolder, identity)));
+        }
+
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write($"the run is saved to {string.Join(" and ", files.Select(file => file.Name))}");
+        }
+
+        var log = new Lazy<RuntimeLog>(() => RuntimeLog.Read(config.RuntimeLogPath));
+        return new RunWriter(files, identity, TimeProvider.System)
+        {
+            KeepsAllOutput = resultsFolder is not null,
+            Logged = className => log.Value.Find(identity.Assembly, className),
+        };
+    }
+
+    private RunWriter WaitForWriter() => writer.GetAwaiter().GetResult();
+
+    /// <summary>
+    /// The run is read from the open file and not by its path, because another run of the same project may have
+    /// replaced the file at that path by now.
+    /// </summary>
+    private FileStream RewoundFile()
+    {
+        WaitForWriter();
         files[0].Position = 0;
         return files[0];
     }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Enumeration;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 
@@ -12,7 +13,11 @@ internal static class RunFiles
     /// <summary>Ends the name of a run in a results folder.</summary>
     public const string Suffix = ".events.jsonl";
 
-    /// <summary>A run in VSTest's own host saves nothing, and must not leave an older run to pass for the last.</summary>
+    private const int IdCharactersInName = 6;
+
+    /// <summary>
+    /// Deletes the last saved run. A run in VSTest's own host saves nothing, so an older run would be taken for it.
+    /// </summary>
     public static void ForgetLast(RunConfig config)
     {
         try
@@ -22,6 +27,7 @@ internal static class RunFiles
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // Its folder has not been made yet, or is not ours to change.
+            DiagnosticLog.Swallowed(error);
         }
     }
 
@@ -29,19 +35,24 @@ internal static class RunFiles
     public static string ResultsFolder(RunConfig config, Func<string, string?> setting) =>
         Path.Combine(config.ProjectFolder, setting("RunConfiguration/ResultsDirectory") ?? "TestResults");
 
-    /// <summary>No two runs share a name, so that the results folders of several nodes can be copied into one.</summary>
-    public static string InResults(string folder, RunIdentity run) =>
-        Path.Combine(
-            folder,
-            $"{run.Assembly}.{run.Framework}.{run.Started.UtcDateTime.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture)}-{run.Id[..6]}{Suffix}"
-        );
+    /// <summary>
+    /// The path of a run in a results folder. No two runs share a name, so the results folders of several nodes can be
+    /// copied into one.
+    /// </summary>
+    public static string InResults(string folder, RunIdentity run)
+    {
+        var started = run.Started.UtcDateTime.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture);
+        return Path.Combine(folder, $"{run.Assembly}.{run.Framework}.{started}-{run.Id[..IdCharactersInName]}{Suffix}");
+    }
 
-    /// <summary>Replaces the file at once with an empty one, which another run at the same time will replace in turn and not write into.</summary>
+    /// <summary>
+    /// Deletes the file and makes a new one, so that two runs at the same time never write into the same file.
+    /// </summary>
     public static FileStream Create(string path)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         TextFile.Delete(path);
-        return new(
+        return new FileStream(
             path,
             FileMode.CreateNew,
             FileAccess.ReadWrite,
@@ -51,8 +62,9 @@ internal static class RunFiles
     }
 
     /// <summary>
-    /// The runs in some files, and in or below some folders, oldest first and each once. A folder that has no results,
-    /// such as a project's or a solution's, stands for its last run.
+    /// Reads the runs in some files, and in or below some folders, oldest first. Of several copies of a run, one is
+    /// kept, a finished one if possible. A folder without results, such as a project's or a solution's, stands for its
+    /// last run.
     /// </summary>
     public static List<SavedRun> Read(IEnumerable<string> paths) =>
         [
@@ -64,65 +76,77 @@ internal static class RunFiles
                 .OrderBy(run => run.Identity.Started),
         ];
 
-    /// <summary>The last <c>dotnet test</c> below a folder: one run for each of its projects and target frameworks.</summary>
+    /// <summary>
+    /// Reads the last <c>dotnet test</c> below a folder: one run for each of its projects and target frameworks.
+    /// </summary>
     public static List<SavedRun> ReadLast(string folder) => [.. FindLast(folder).Select(RunReader.Read)];
 
     /// <summary>The files of runs in or below a results folder, which may be none.</summary>
-    public static List<string> InFolder(string folder) => Below(folder, Suffix, skipsBuildOutput: false);
+    public static List<string> InFolder(string folder) => FilesBelow(folder, Suffix, skipsBuildOutput: false);
 
-    private static List<string> Find(string path) =>
-        !Directory.Exists(path) ? [path]
-        : InFolder(path) is { Count: > 0 } found ? found
-        : FindLast(path);
+    private static List<string> Find(string path)
+    {
+        if (!Directory.Exists(path))
+        {
+            return [path];
+        }
+
+        var results = InFolder(path);
+        return results.Count > 0 ? results : FindLast(path);
+    }
 
     private static List<string> FindLast(string folder)
     {
         var root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
-        var runs = Identify(Below(root, RunConfig.LastRunSuffix, skipsBuildOutput: true));
+        var files = LastRunsBelow(root);
 
-        // With UseArtifactsOutput, obj is not below the project.
-        for (
-            var above = Path.GetDirectoryName(root);
-            runs.Count == 0 && above is not null;
-            above = Path.GetDirectoryName(above)
-        )
+        // With UseArtifactsOutput, obj is not below the project, but in an artifacts folder somewhere above it.
+        var projectPrefix = root + Path.DirectorySeparatorChar;
+        var parent = Path.GetDirectoryName(root);
+        while (files.Count == 0 && parent is not null)
         {
-            runs = Identify(
-                    Below(Path.Combine(above, "artifacts", "obj"), RunConfig.LastRunSuffix, skipsBuildOutput: true)
-                )
-                .FindAll(found =>
-                    found.Run.Project.StartsWith(root + Path.DirectorySeparatorChar, StringComparison.Ordinal)
-                );
+            var ofAllProjects = LastRunsBelow(Path.Combine(parent, "artifacts", "obj"));
+            files = ofAllProjects.FindAll(file => file.Run.Project.StartsWith(projectPrefix, StringComparison.Ordinal));
+            parent = Path.GetDirectoryName(parent);
         }
 
-        return runs.Count > 0
-            ? [.. runs.Where(found => found.Run.RunId == runs[^1].Run.RunId).Select(found => found.Path)]
-            : throw new UserErrorException(
+        if (files.Count == 0)
+        {
+            throw new UserErrorException(
                 UserErrorException.BadFile,
-                $"There is no saved run in or below {root}. Run `dotnet test -p:ParallelEvents=true` there, or name a results folder."
+                $"There is no saved run in or below {root}. "
+                    + "Run `dotnet test -p:ParallelEvents=true` there, or name a results folder."
             );
+        }
+
+        var newestRunId = files[^1].Run.RunId;
+        return [.. files.Where(file => file.Run.RunId == newestRunId).Select(file => file.Path)];
     }
 
-    private static List<(string Path, RunIdentity Run)> Identify(List<string> paths) =>
-        [.. paths.Select(path => (path, Run: RunReader.ReadIdentity(path))).OrderBy(found => found.Run.Started)];
+    /// <summary>The last run of each project and target framework, oldest first.</summary>
+    private static List<(string Path, RunIdentity Run)> LastRunsBelow(string folder)
+    {
+        var paths = FilesBelow(folder, RunConfig.LastRunSuffix, skipsBuildOutput: true);
+        return [.. paths.Select(path => (path, Run: RunReader.ReadIdentity(path))).OrderBy(file => file.Run.Started)];
+    }
 
-    private static List<string> Below(string folder, string suffix, bool skipsBuildOutput) =>
-        !Directory.Exists(folder)
-            ? []
-            :
-            [
-                .. new FileSystemEnumerable<string>(
-                    folder,
-                    (ref entry) => entry.ToSpecifiedFullPath(),
-                    new() { RecurseSubdirectories = true, AttributesToSkip = 0 }
-                )
-                {
-                    ShouldIncludePredicate = (ref entry) =>
-                        !entry.IsDirectory && entry.FileName.EndsWith(suffix, StringComparison.Ordinal),
-                    ShouldRecursePredicate = (ref entry) =>
-                        entry.FileName is not (".git" or "node_modules")
-                        && !(skipsBuildOutput && entry.FileName is "bin")
-                        && !entry.Attributes.HasFlag(FileAttributes.ReparsePoint),
-                }.Order(StringComparer.Ordinal),
-            ];
+    private static List<string> FilesBelow(string folder, string suffix, bool skipsBuildOutput)
+    {
+        if (!Directory.Exists(folder))
+        {
+            return [];
+        }
+
+        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.None };
+        var files = new FileSystemEnumerable<string>(folder, (ref entry) => entry.ToSpecifiedFullPath(), options)
+        {
+            ShouldIncludePredicate = (ref entry) =>
+                !entry.IsDirectory && entry.FileName.EndsWith(suffix, StringComparison.Ordinal),
+            ShouldRecursePredicate = (ref entry) =>
+                entry.FileName is not (".git" or "node_modules")
+                && !(skipsBuildOutput && entry.FileName is "bin")
+                && !entry.Attributes.HasFlag(FileAttributes.ReparsePoint),
+        };
+        return [.. files.Order(StringComparer.Ordinal)];
+    }
 }

@@ -2,13 +2,13 @@ using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Core.SavedRuns;
 
-/// <summary>Which run a saved run is: one project and target framework, on one node, once.</summary>
+/// <summary>Identifies a saved run: one execution of one project and target framework, on one node.</summary>
 internal sealed record RunIdentity
 {
     public const string VSTest = "VSTest";
     public const string TestingPlatform = "Microsoft.Testing.Platform";
 
-    /// <summary>Differs for every run, so that two copies of one are known for what they are.</summary>
+    /// <summary>Unique to the run, so that two copies of its file can be recognised as one run.</summary>
     public string Id { get; init; } = "";
 
     /// <summary>The full path of the project file, on the node that ran it.</summary>
@@ -29,7 +29,7 @@ internal sealed record RunIdentity
 
     public string Machine { get; init; } = "";
 
-    /// <summary>The moment from which the run's other times count their seconds.</summary>
+    /// <summary>All other times of the run are seconds since this moment.</summary>
     public DateTimeOffset Started { get; init; }
 
     /// <summary>The user's <c>--filter</c>, or empty.</summary>
@@ -37,7 +37,7 @@ internal sealed record RunIdentity
 
     public string Platform { get; init; } = VSTest;
 
-    /// <summary>A saved run's worker numbers have it added already.</summary>
+    /// <summary>The worker numbers in a saved run already include this offset.</summary>
     public int WorkerOffset { get; init; }
 
     public static RunIdentity Of(RunConfig config, RunOptions options, TimeProvider time) =>

@@ -1,24 +1,16 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Planning;
-using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.SavedRuns;
 
-/// <summary>A fact that a feature keeps with the saved run, such as its shard. It comes back in <see cref="SavedRun.Labels"/>.</summary>
-internal sealed record RunLabelled(string Name, string Value) : RunEvent;
-
-/// <summary>The assembly's fixtures and threads are known, and with them how to find its classes' times in a journal.</summary>
-internal sealed record SuiteRead(ClassTimer Timer, double? UsualStartup) : RunEvent;
-
 internal sealed record SavedPlan(int Workers, string How, bool HasTimes, bool DryRun);
 
-/// <summary>One host. Its tests are empty if it ran the user's request as it stood.</summary>
+/// <summary>What one host ran. It lists no tests if the host ran the user's request unchanged.</summary>
 internal sealed record SavedBatch(int Id, int Worker, int Attempt, double From, IReadOnlyList<TestEntry> Tests)
 {
     public bool Serial { get; init; }
 
-    /// <summary>Null if the run broke off under it.</summary>
+    /// <summary>Null if the run broke off before the batch ended.</summary>
     public double? To { get; set; }
 
     /// <summary>Null when the host completed its request; else its exit code and last error output, in words.</summary>
@@ -30,7 +22,7 @@ internal sealed record SavedBatch(int Id, int Worker, int Attempt, double From, 
 
     public long PeakBytes { get; set; }
 
-    /// <summary>The classes that its journal showed, in the order in which they started.</summary>
+    /// <summary>The classes in the host's journal, in the order in which they started.</summary>
     public List<SavedClass> Classes { get; } = [];
 }
 
@@ -48,16 +40,18 @@ internal sealed record SavedClass(
 internal sealed record SavedHook(string Name, int Worker, double From, double To, bool Succeeded);
 
 /// <summary>A final result, or an attempt before one.</summary>
-/// <param name="Test">The very entry of <see cref="SavedRun.Expected"/>, unless the result names its test otherwise.</param>
-/// <param name="At">When the coordinator had it, which is up to a quarter of a second after the test's end.</param>
-/// <param name="Batch">0, like the worker, for a test that no host ran.</param>
+/// <param name="Test">
+/// The same object as in <see cref="SavedRun.Expected"/>, unless the result gives its test another name.
+/// </param>
+/// <param name="At">When the coordinator received it, up to a quarter of a second after the test ended.</param>
+/// <param name="Batch">Both the batch and the worker are 0 for a test that no host ran.</param>
 internal sealed record SavedResult(TestEntry Test, Outcome Outcome, double Seconds, double At, int Worker, int Batch)
 {
     public string? Message { get; init; }
 
     public string? StackTrace { get; init; }
 
-    /// <summary>That of a test that passed is saved only where <see cref="RunWriter.KeepsAllOutput"/> was set.</summary>
+    /// <summary>For a test that passed, it is saved only if <see cref="RunWriter.KeepsAllOutput"/> was set.</summary>
     public string? Output { get; init; }
 
     public IReadOnlyList<SavedResult> Earlier { get; init; } = [];
@@ -90,7 +84,7 @@ internal sealed record SavedRun(RunIdentity Identity, string Source)
     /// <summary>The plan's tests, without their traits.</summary>
     public List<TestEntry> Expected { get; } = [];
 
-    /// <summary>The plan's units that are more than one whole, free class.</summary>
+    /// <summary>The plan's units, except those that are exactly one class with no constraint.</summary>
     public List<Unit> BoundUnits { get; } = [];
 
     /// <summary>The seconds that the runtime log gave each class before this run, where it had them.</summary>
@@ -125,6 +119,6 @@ internal sealed record SavedRun(RunIdentity Identity, string Source)
 
     public IEnumerable<SavedResult> Failures => Results.Where(result => result.Outcome == Outcome.Failed);
 
-    /// <summary>This node's own verdict. Whether some nodes together ran the whole suite is not its to say.</summary>
+    /// <summary>This node's own verdict. It does not say whether the nodes together ran the whole suite.</summary>
     public bool Passed => Finished && !Cancelled && Faults.Count == 0 && !Failures.Any();
 }

@@ -4,176 +4,226 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.SavedRuns;
 
-/// <summary>The lines of a saved run that name tests. Each test gets a number once, by which batches and results refer to it.</summary>
-internal sealed class TestLines(EventLines lines, int workerOffset)
+/// <summary>
+/// Writes the lines of a saved run that name tests. Each test is declared once with a number, by which batches and
+/// results refer to it.
+/// </summary>
+internal sealed class TestLines(EventLineWriter lines, int workerOffset)
 {
     public const int MaxText = 64 * 1024;
 
-    private const long MaxTotal = 32 * 1024 * 1024;
+    private const long MaxTotalText = 32 * 1024 * 1024;
 
-    // Apart, so that chatty tests that pass cannot use up the room of those that fail.
-    private readonly TextBudget ofFailures = new(MaxText, MaxTotal, whenSpent: 1000);
-    private readonly TextBudget ofOthers = new(MaxText, MaxTotal, whenSpent: 200);
-    private readonly Dictionary<string, Known> known = [];
+    // Two budgets, so that passing tests with much output cannot use up the room that failures need.
+    private readonly TextBudget failureBudget = new(MaxText, MaxTotalText, whenSpent: 1000);
+    private readonly TextBudget otherBudget = new(MaxText, MaxTotalText, whenSpent: 200);
+    private readonly Dictionary<string, DeclaredTest> declaredByKey = [];
     private readonly Dictionary<int, int> lastBatchOfWorker = [];
 
-    public int Results { get; private set; }
+    public int ResultCount { get; private set; }
 
-    public void Declare(string className, IEnumerable<TestEntry> tests, double at, bool expected, double? logged = null)
+    /// <summary>Numbers those tests of a class that have no number yet.</summary>
+    /// <param name="expected">Whether the tests are in the plan.</param>
+    /// <param name="loggedSeconds">The class's time in the runtime log.</param>
+    public void Declare(
+        string className,
+        IEnumerable<TestEntry> tests,
+        double at,
+        bool expected,
+        double? loggedSeconds = null
+    )
     {
         lines.Begin(expected ? "expected" : "unplanned", at);
         lines.Text("class"u8, className);
-        if (logged is { } seconds)
+        if (loggedSeconds is { } seconds)
         {
             lines.Seconds("logged"u8, seconds);
         }
 
         lines.Json.WriteStartArray("tests"u8);
-        foreach (var test in tests.Where(test => known.TryAdd(test.Key, new(known.Count))))
+        foreach (var test in tests)
         {
-            lines.Json.WriteStartObject();
-            lines.Json.WriteNumber("test"u8, known.Count - 1);
-            lines.Text("name"u8, test.Name);
-            KeyAndMethod(test);
-            lines.Json.WriteEndObject();
+            var number = declaredByKey.Count;
+            var isNew = declaredByKey.TryAdd(test.Key, new DeclaredTest(number));
+            if (isNew)
+            {
+                lines.Json.WriteStartObject();
+                lines.Json.WriteNumber("test"u8, number);
+                lines.Text("name"u8, test.Name);
+                WriteKeyAndMethod(test);
+                lines.Json.WriteEndObject();
+            }
         }
 
         lines.Json.WriteEndArray();
         lines.End();
     }
 
-    /// <summary>Notes where a batch's tests run, since a result may become final when its worker has gone on to another batch.</summary>
-    public void Place(Batch batch, double at)
+    /// <summary>
+    /// Remembers that a batch runs its tests, and declares those that the plan did not have. The worker alone would not
+    /// tell a result's batch, because a result may become final after its worker has gone on to another.
+    /// </summary>
+    public void RegisterBatch(Batch batch, double at)
     {
-        foreach (var same in batch.Tests.Where(test => !known.ContainsKey(test.Key)).GroupBy(test => test.Class))
+        var undeclared = batch.Tests.Where(test => !declaredByKey.ContainsKey(test.Key));
+        foreach (var testsOfClass in undeclared.GroupBy(test => test.Class))
         {
-            Declare(same.Key, same, at, expected: false);
+            Declare(testsOfClass.Key, testsOfClass, at, expected: false);
         }
 
         lastBatchOfWorker[batch.Worker] = batch.Id;
         foreach (var test in batch.Tests)
         {
-            var entry = known[test.Key];
-            entry.Placed = new(batch, entry.Placed);
+            var declared = declaredByKey[test.Key];
+            declared.LastPlacement = new Placement(batch, Previous: declared.LastPlacement);
         }
     }
 
-    public void Numbers(IEnumerable<TestEntry> tests)
+    /// <summary>Adds the tests' numbers to the line that has been begun.</summary>
+    public void WriteNumbers(IEnumerable<TestEntry> tests)
     {
         lines.Json.WriteStartArray("tests"u8);
         foreach (var test in tests)
         {
-            if (known.TryGetValue(test.Key, out var entry))
+            if (declaredByKey.TryGetValue(test.Key, out var declared))
             {
-                lines.Json.WriteNumberValue(entry.Number);
+                lines.Json.WriteNumberValue(declared.Number);
             }
         }
 
         lines.Json.WriteEndArray();
     }
 
-    /// <summary>The attempt's details follow with the final result.</summary>
-    public void Retry(AttemptFailed attempt)
+    /// <summary>The attempt's message and output are left out here, and written with the final result.</summary>
+    public void WriteRetry(AttemptFailed attempt)
     {
+        var declared = declaredByKey.GetValueOrDefault(attempt.Result.Test.Key);
         lines.Begin("retry", attempt.At);
-        Attempt(attempt.Result, Name(attempt.Result.Test), attempt.Worker, attempt.Attempt);
+        WriteName(attempt.Result.Test, declared);
+        WriteAttempt(attempt.Result, declared, attempt.Worker, attempt.Attempt);
         lines.End();
     }
 
-    public void Result(TestFinished test, bool allOutput)
+    public void WriteResult(TestFinished test, bool keepsAllOutput)
     {
-        Results++;
+        ResultCount++;
+        var declared = declaredByKey.GetValueOrDefault(test.Result.Test.Key);
         lines.Begin("test", test.At);
-        var entry = Name(test.Result.Test);
-        Attempt(test.Result, entry, test.Worker, test.Earlier.Count + 1);
+        WriteName(test.Result.Test, declared);
+        WriteAttempt(test.Result, declared, test.Worker, attempt: test.Earlier.Count + 1);
         lines.Flag("quarantined"u8, test.Quarantined);
         lines.Flag("notRun"u8, test.NotRun);
         lines.Flag("flaky"u8, test.IsFlaky);
-        lines.Text("changedFrom"u8, test.ChangedFrom is { } from ? Word(from) : null);
-        var notable = test.Result.Outcome == Outcome.Failed || test.ChangedFrom is not null || test.Earlier.Count > 0;
-        Texts(test.Result, notable ? ofFailures : ofOthers, withDetails: notable || allOutput);
-        if (test.Notes.Count > 0)
+        if (test.ChangedFrom is { } original)
         {
-            lines.Json.WriteStartArray("notes"u8);
-            test.Notes.Select(ofFailures.Take).ToList().ForEach(lines.Json.WriteStringValue);
-            lines.Json.WriteEndArray();
+            lines.Text("changedFrom"u8, OutcomeWords.Of(original));
         }
 
-        if (test.Earlier.Count > 0)
-        {
-            lines.Json.WriteStartArray("earlier"u8);
-            foreach (var earlier in test.Earlier)
-            {
-                lines.Json.WriteStartObject();
-                Attempt(earlier.Result, entry, earlier.Worker, earlier.Attempt);
-                Texts(earlier.Result, ofFailures, withDetails: true);
-                lines.Json.WriteEndObject();
-            }
-
-            lines.Json.WriteEndArray();
-        }
-
+        var isNotable = test.Result.Outcome == Outcome.Failed || test.ChangedFrom is not null || test.Earlier.Count > 0;
+        WriteTexts(test.Result, isNotable ? failureBudget : otherBudget, withDetails: isNotable || keepsAllOutput);
+        WriteNotes(test.Notes);
+        WriteEarlierAttempts(test.Earlier, declared);
         lines.End();
     }
 
-    public static string Word(Outcome outcome) =>
-        outcome switch
-        {
-            Outcome.Passed => "passed",
-            Outcome.Failed => "failed",
-            _ => "skipped",
-        };
-
-    private Known? Name(TestEntry test)
+    private void WriteNotes(IReadOnlyList<string> notes)
     {
-        if (known.TryGetValue(test.Key, out var entry))
+        if (notes.Count == 0)
         {
-            lines.Json.WriteNumber("test"u8, entry.Number);
+            return;
+        }
+
+        lines.Json.WriteStartArray("notes"u8);
+        foreach (var note in notes)
+        {
+            lines.Json.WriteStringValue(failureBudget.Take(note));
+        }
+
+        lines.Json.WriteEndArray();
+    }
+
+    private void WriteEarlierAttempts(IReadOnlyList<AttemptFailed> attempts, DeclaredTest? declared)
+    {
+        if (attempts.Count == 0)
+        {
+            return;
+        }
+
+        lines.Json.WriteStartArray("earlier"u8);
+        foreach (var attempt in attempts)
+        {
+            lines.Json.WriteStartObject();
+            WriteAttempt(attempt.Result, declared, attempt.Worker, attempt.Attempt);
+            WriteTexts(attempt.Result, failureBudget, withDetails: true);
+            lines.Json.WriteEndObject();
+        }
+
+        lines.Json.WriteEndArray();
+    }
+
+    private void WriteName(TestEntry test, DeclaredTest? declared)
+    {
+        if (declared is null)
+        {
+            WriteKeyAndMethod(test);
         }
         else
         {
-            KeyAndMethod(test);
+            lines.Json.WriteNumber("test"u8, declared.Number);
         }
 
         lines.Text("class"u8, test.Class);
         lines.Text("name"u8, test.Name);
-        return entry;
     }
 
-    private void KeyAndMethod(TestEntry test)
+    /// <summary>Each is left out if it equals the test's name.</summary>
+    private void WriteKeyAndMethod(TestEntry test)
     {
         lines.Text("key"u8, test.Key == test.Name ? null : test.Key);
         lines.Text("method"u8, test.Method == test.Name ? null : test.Method);
     }
 
-    private void Attempt(TestResult result, Known? entry, int worker, int attempt)
+    private void WriteAttempt(TestResult result, DeclaredTest? declared, int worker, int attempt)
     {
-        var placed = entry?.Placed;
-        while (placed is not null && (placed.Batch.Worker != worker || placed.Batch.Attempt != attempt))
-        {
-            placed = placed.Before;
-        }
-
-        lines.Text("outcome"u8, Word(result.Outcome));
+        lines.Text("outcome"u8, OutcomeWords.Of(result.Outcome));
         lines.Seconds("seconds"u8, result.Seconds);
         lines.Json.WriteNumber("worker"u8, worker == 0 ? 0 : worker + workerOffset);
-        lines.Json.WriteNumber("batch"u8, placed?.Batch.Id ?? lastBatchOfWorker.GetValueOrDefault(worker));
+        lines.Json.WriteNumber("batch"u8, FindBatchId(declared, worker, attempt));
     }
 
-    private void Texts(TestResult result, TextBudget budget, bool withDetails)
+    /// <summary>The last batch that gave the test to this worker for this attempt, or else the worker's last.</summary>
+    private int FindBatchId(DeclaredTest? declared, int worker, int attempt)
+    {
+        var placement = declared?.LastPlacement;
+        while (placement is not null)
+        {
+            if (placement.Batch.Worker == worker && placement.Batch.Attempt == attempt)
+            {
+                return placement.Batch.Id;
+            }
+
+            placement = placement.Previous;
+        }
+
+        return lastBatchOfWorker.GetValueOrDefault(worker);
+    }
+
+    private void WriteTexts(TestResult result, TextBudget budget, bool withDetails)
     {
         lines.Text("message"u8, budget.Take(result.Message));
-        if (withDetails && result.Details is var details)
+        if (withDetails)
         {
+            var details = result.Details;
             lines.Text("stackTrace"u8, budget.Take(details.StackTrace));
             lines.Text("output"u8, budget.Take(details.Output));
         }
     }
 
-    private sealed record Placement(Batch Batch, Placement? Before);
+    /// <summary>A linked list of the batches that a test was in, newest first.</summary>
+    private sealed record Placement(Batch Batch, Placement? Previous);
 
-    private sealed record Known(int Number)
+    private sealed record DeclaredTest(int Number)
     {
-        public Placement? Placed { get; set; }
+        public Placement? LastPlacement { get; set; }
     }
 }

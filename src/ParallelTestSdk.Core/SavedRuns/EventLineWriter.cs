@@ -5,17 +5,25 @@ using System.Text.Json;
 namespace ParallelTestSdk.Core.SavedRuns;
 
 /// <summary>Writes one JSON object a line, and hands its streams only whole lines.</summary>
-internal sealed class EventLines : IDisposable
+internal sealed class EventLineWriter : IDisposable
 {
     private const int BufferBytes = 1 << 16;
+
+    /// <summary>Keeps a count of microseconds within a long. A larger time is written as 0.</summary>
+    private const double MaxSeconds = 1e12;
 
     private readonly ArrayBufferWriter<byte> buffer = new(2 * BufferBytes);
     private readonly IReadOnlyList<Stream> streams;
 
-    public EventLines(IReadOnlyList<Stream> streams)
+    public EventLineWriter(IReadOnlyList<Stream> streams)
     {
         this.streams = streams;
-        Json = new(buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true });
+        var options = new JsonWriterOptions
+        {
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            SkipValidation = true,
+        };
+        Json = new Utf8JsonWriter(buffer, options);
     }
 
     public Utf8JsonWriter Json { get; }
@@ -39,11 +47,14 @@ internal sealed class EventLines : IDisposable
         }
     }
 
-    /// <summary>A decimal, since a double of a few microseconds would get an exponent.</summary>
-    public void Seconds(ReadOnlySpan<byte> name, double seconds) =>
-        Json.WriteNumber(name, Math.Abs(seconds) < 1e12 ? (decimal)(long)Math.Round(seconds * 1e6) / 1_000_000 : 0);
+    /// <summary>Writes a decimal, because a double of a few microseconds would be written with an exponent.</summary>
+    public void Seconds(ReadOnlySpan<byte> name, double seconds)
+    {
+        var microseconds = Math.Abs(seconds) < MaxSeconds ? (long)Math.Round(seconds * 1e6) : 0;
+        Json.WriteNumber(name, (decimal)microseconds / 1_000_000);
+    }
 
-    /// <summary>What is empty or false is left out.</summary>
+    /// <summary>Leaves the field out if the text is empty.</summary>
     public void Text(ReadOnlySpan<byte> name, string? text)
     {
         if (!string.IsNullOrEmpty(text))
@@ -52,6 +63,7 @@ internal sealed class EventLines : IDisposable
         }
     }
 
+    /// <summary>Leaves the field out if the flag is not set.</summary>
     public void Flag(ReadOnlySpan<byte> name, bool set)
     {
         if (set)
