@@ -8,13 +8,13 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Core.Quarantine;
 
-/// <summary>The CSV file: a header, then an entry a row. A column that is not ours is a field of the user's.</summary>
+/// <summary>The CSV file: a header, then one entry in each row. A column that is not ours is a user's field.</summary>
 internal static class QuarantineCsv
 {
     private const int MaxLinesAboveHeader = 20;
 
     private static readonly string[] Separators = [",", ";", "\t", "|"];
-    private static readonly SearchValues<char> Quoted = SearchValues.Create(",;\"\t\r\n");
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
 
     public static IEnumerable<QuarantineEntry> Parse(string text, string path)
     {
@@ -25,76 +25,89 @@ internal static class QuarantineCsv
             header ??= cells;
 
             // `cat` of two lists repeats the header.
-            if (line != headerLine && cells.Any(cell => cell.Length > 0) && !cells.SequenceEqual(header))
+            var isHeader = line == headerLine || cells.SequenceEqual(header);
+            var isBlank = cells.All(cell => cell.Length == 0);
+            if (!isHeader && !isBlank)
             {
-                yield return Entry(header, cells, path, line);
+                yield return ParseEntry(header, cells, path, line);
             }
         }
     }
 
     public static string Format(IReadOnlyList<QuarantineEntry> entries)
     {
-        var fields = entries
+        var fieldNames = entries
             .SelectMany(entry => entry.Fields.Keys)
             .Distinct(StringComparer.OrdinalIgnoreCase)
             .Order(StringComparer.Ordinal)
             .ToList();
-        var rows = entries.Select(entry =>
-            (IEnumerable<string>)
-                [
-                    entry.Assembly,
-                    entry.Test,
-                    TypedValues.Write(entry.Added),
-                    TypedValues.Write(entry.LastFailed),
-                    entry.Passes.ToString(CultureInfo.InvariantCulture),
-                    entry.LastFailure,
-                    QuarantineEntries.Version,
-                    .. fields.Select(name =>
-                        entry
-                            .Fields.FirstOrDefault(field => name.Equals(field.Key, StringComparison.OrdinalIgnoreCase))
-                            .Value
-                        ?? ""
-                    ),
-                ]
-        );
 
-        // Excel reads a file without the mark in the machine's code page.
+        // Excel reads a file without a byte order mark in the machine's code page.
         using var text = new StringWriter();
         text.Write('\uFEFF');
-        using (
-            var writer = new CsvWriter(
-                text,
-                new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" },
-                leaveOpen: true
-            )
-        )
+        var configuration = new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" };
+        using (var writer = new CsvWriter(text, configuration, leaveOpen: true))
         {
-            foreach (var row in rows.Prepend(QuarantineFields.Columns.Concat(fields)))
+            WriteRow(writer, QuarantineFields.Columns.Concat(fieldNames));
+            foreach (var entry in entries)
             {
-                foreach (var cell in row.Select(SpreadsheetText.Protect))
-                {
-                    writer.WriteField(cell, shouldQuote: cell.AsSpan().IndexOfAny(Quoted) >= 0);
-                }
-
-                writer.NextRecord();
+                WriteRow(writer, CellsOf(entry, fieldNames));
             }
         }
 
         return text.ToString();
     }
 
-    private static QuarantineEntry Entry(string[] header, string[] cells, string path, int line)
+    private static List<string> CellsOf(QuarantineEntry entry, List<string> fieldNames) =>
+        [
+            entry.Assembly,
+            entry.Test,
+            TypedValues.Write(entry.Added),
+            TypedValues.Write(entry.LastFailed),
+            entry.Passes.ToString(CultureInfo.InvariantCulture),
+            entry.LastFailure,
+            QuarantineEntries.Version,
+            .. fieldNames.Select(name => FieldValue(entry, name)),
+        ];
+
+    private static string FieldValue(QuarantineEntry entry, string name)
     {
+        var field = entry.Fields.FirstOrDefault(field => name.Equals(field.Key, StringComparison.OrdinalIgnoreCase));
+        return field.Value ?? "";
+    }
+
+    private static void WriteRow(CsvWriter writer, IEnumerable<string> cells)
+    {
+        foreach (var cell in cells.Select(SpreadsheetText.Protect))
+        {
+            writer.WriteField(cell, shouldQuote: cell.AsSpan().ContainsAny(NeedQuotes));
+        }
+
+        writer.NextRecord();
+    }
+
+    private static QuarantineEntry ParseEntry(string[] header, string[] cells, string path, int line)
+    {
+        var namedCells = new List<KeyValuePair<string, string>>();
+        for (var index = 0; index < cells.Length; index++)
+        {
+            var heading = header.ElementAtOrDefault(index) ?? "";
+            var cell = cells[index];
+            if (heading.Length == 0 && cell.Length > 0)
+            {
+                throw QuarantineFile.Damaged(
+                    path,
+                    line,
+                    $"the cell '{Words.Safe(cell)}' has no heading. Put a name that holds a comma in double quotes."
+                );
+            }
+
+            namedCells.Add(KeyValuePair.Create(heading, cell));
+        }
+
         try
         {
-            var named = cells
-                .Select((cell, index) => KeyValuePair.Create(header.ElementAtOrDefault(index) ?? "", cell))
-                .ToList();
-            return named.Find(cell => cell.Key.Length == 0 && cell.Value.Length > 0).Value is { } stray
-                ? throw new FormatException(
-                    $"the cell '{Words.Safe(stray)}' has no heading. Put a name that holds a comma in double quotes."
-                )
-                : QuarantineEntries.FromCells(named);
+            return QuarantineEntries.FromCells(namedCells);
         }
         catch (FormatException error)
         {
@@ -105,21 +118,22 @@ internal static class QuarantineCsv
     /// <summary>The header also tells the separator. A title or Excel's "sep=;" may stand above it.</summary>
     private static (int Line, string Separator) FindHeader(string text, string path)
     {
-        var lines = text.Split('\n', MaxLinesAboveHeader + 2);
-        for (var index = 0; index < Math.Min(lines.Length, MaxLinesAboveHeader + 1); index++)
+        const int MaxHeaderLine = MaxLinesAboveHeader + 1;
+
+        // The last piece holds all the rest of the text.
+        var lines = text.Split('\n', MaxHeaderLine + 1);
+        for (var index = 0; index < Math.Min(lines.Length, MaxHeaderLine); index++)
         {
-            if (
-                Array.Find(Separators, separator =>
-                    lines[index].Split(separator).Any(cell => QuarantineFields.ColumnOf(cell) == "test")
-                ) is
-                { } found
-            )
+            foreach (var separator in Separators)
             {
-                return (index + 1, found);
+                if (lines[index].Split(separator).Any(cell => QuarantineFields.ColumnOf(cell) == "test"))
+                {
+                    return (index + 1, separator);
+                }
             }
         }
 
-        throw QuarantineFile.Damaged(path, 1, "there is no header with a column named 'test'.");
+        throw QuarantineFile.Damaged(path, line: 1, "there is no header with a column named 'test'.");
     }
 
     private static IEnumerable<(int Line, string[] Cells)> Rows(
@@ -135,27 +149,28 @@ internal static class QuarantineCsv
             Delimiter = separator,
             IgnoreBlankLines = false,
             TrimOptions = TrimOptions.Trim,
-
-            // Quotes inside a cell are a hand-typed Rows("a"). Only one that opens a cell has to close it.
-            BadDataFound = bad =>
-            {
-                if (bad.Field.TrimStart().StartsWith('"'))
-                {
-                    throw QuarantineFile.Damaged(
-                        path,
-                        line,
-                        "a cell starts with a double quote and does not end with one."
-                    );
-                }
-            },
+            BadDataFound = bad => RejectUnclosedQuote(bad.Field, path, line),
         };
-        using var parser = new CsvParser(
-            new StringReader(text.Split('\n', firstLine)[^1].Replace("\n\uFEFF", "\n", StringComparison.Ordinal)),
-            configuration
-        );
-        for (; parser.Read(); line += parser.RawRecord.AsSpan().Count('\n'))
+        var fromFirstLine = text.Split('\n', firstLine)[^1];
+
+        // `cat` of two lists leaves the second one's byte order mark at the start of a line.
+        var withoutMarks = fromFirstLine.Replace("\n\uFEFF", "\n", StringComparison.Ordinal);
+        using var parser = new CsvParser(new StringReader(withoutMarks), configuration);
+        while (parser.Read())
         {
             yield return (line, [.. parser.Record!.Select(cell => SpreadsheetText.Restore(cell.Trim()))]);
+            line += parser.RawRecord.AsSpan().Count('\n');
+        }
+    }
+
+    /// <summary>
+    /// Quotes inside a cell are allowed, as in a hand-typed Rows("a"). Only a quote that opens a cell has to close it.
+    /// </summary>
+    private static void RejectUnclosedQuote(string cell, string path, int line)
+    {
+        if (cell.TrimStart().StartsWith('"'))
+        {
+            throw QuarantineFile.Damaged(path, line, "a cell starts with a double quote and does not end with one.");
         }
     }
 }

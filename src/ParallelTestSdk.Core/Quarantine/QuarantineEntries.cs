@@ -4,7 +4,7 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Core.Quarantine;
 
-/// <summary>What an entry holds, in the form that every store can keep.</summary>
+/// <summary>Makes, copies and checks entries, in the same way for every store.</summary>
 internal static class QuarantineEntries
 {
     public const string Version = "1";
@@ -25,36 +25,48 @@ internal static class QuarantineEntries
     /// <exception cref="FormatException">With a sentence that names the cause.</exception>
     public static QuarantineEntry FromCells(IReadOnlyList<KeyValuePair<string, string>> cells)
     {
-        var named = cells.ToLookup(
+        // The user's own fields belong to no column, and are under the key null.
+        var byColumn = cells.ToLookup(
             cell => QuarantineFields.ColumnOf(cell.Key),
             cell => KeyValuePair.Create(cell.Key.Trim(), cell.Value.Trim())
         );
-        string Cell(string column) =>
-            named[column].Count() > 1
-                ? throw new FormatException($"'{column}' is given twice.")
-                : named[column].FirstOrDefault().Value ?? "";
+        string Cell(string column)
+        {
+            if (byColumn[column].Count() > 1)
+            {
+                throw new FormatException($"'{column}' is given twice.");
+            }
+
+            return byColumn[column].FirstOrDefault().Value ?? "";
+        }
 
         CheckVersion(Cell("format"));
-        return new()
+        var assembly = StoredText.Name(Cell("assembly"));
+        var test = StoredText.Name(Cell("test"));
+        if (test.Length == 0)
         {
-            Assembly = StoredText.Name(Cell("assembly")),
-            Test = StoredText.Name(Cell("test")) is { Length: > 0 } test
-                ? test
-                : throw new FormatException("this entry names no test."),
-            Added = TypedValues.Date("added", Cell("added")),
-            LastFailed = TypedValues.Date("lastFailed", Cell("lastFailed")),
-            Passes = TypedValues.Count("passes", Cell("passes")),
+            throw new FormatException("this entry names no test.");
+        }
+
+        return new QuarantineEntry
+        {
+            Assembly = assembly,
+            Test = test,
+            Added = TypedValues.ParseDate("added", Cell("added")),
+            LastFailed = TypedValues.ParseDate("lastFailed", Cell("lastFailed")),
+            Passes = TypedValues.ParseCount("passes", Cell("passes")),
             LastFailure = Cell("lastFailure"),
-            Fields = QuarantineFields.Merge(named[null]),
+            Fields = QuarantineFields.Merge(byColumn[null]),
         };
     }
 
     public static void CheckVersion(string version)
     {
-        if (version.Length > 0 && TypedValues.Count("the format's version", version) != 1)
+        if (version.Length > 0 && TypedValues.ParseCount("the format's version", version) != 1)
         {
             throw new FormatException(
-                $"the format's version is {Words.Safe(version)}, and this ParallelTestSdk reads version {Version}. Update the package."
+                $"the format's version is {Words.Safe(version)}, and this ParallelTestSdk reads version {Version}. "
+                    + "Update the package."
             );
         }
     }

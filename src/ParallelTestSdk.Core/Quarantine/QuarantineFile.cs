@@ -5,7 +5,9 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Core.Quarantine;
 
-/// <summary>Reads and writes a quarantine list as JSON or CSV. It is in the core because the MSBuild task checks the file.</summary>
+/// <summary>
+/// Reads and writes a quarantine list as JSON or CSV. It is in the core because the MSBuild task checks the file.
+/// </summary>
 internal static class QuarantineFile
 {
     public static List<QuarantineEntry> Read(string path)
@@ -16,6 +18,7 @@ internal static class QuarantineFile
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
+            // This is normal: the file is made when the first entry is recorded.
             return [];
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -30,31 +33,16 @@ internal static class QuarantineFile
 
     public static List<QuarantineEntry> Parse(string text, string path)
     {
-        // Old DOS tools end a file with Ctrl+Z. The same line breaks everywhere keep the parsers' line numbers right.
-        text = text.Replace("\r\n", "\n", StringComparison.Ordinal)
-            .Replace('\r', '\n')
-            .TrimStart('\uFEFF')
-            .TrimEnd('\u001A');
-        foreach (var (number, line) in TextFile.Lines(text))
+        text = Normalize(text);
+        CheckLines(text, path);
+        if (string.IsNullOrWhiteSpace(text))
         {
-            if (TextFile.IsConflictMarker(line) || TextFile.IsGarbled(line))
-            {
-                throw Damaged(
-                    path,
-                    number,
-                    TextFile.IsGarbled(line)
-                        ? "this line is not UTF-8 or UTF-16 text; save the file as UTF-8."
-                        : "this line is a merge conflict marker."
-                );
-            }
+            return [];
         }
 
+        var parsed = IsCsv(path) ? QuarantineCsv.Parse(text, path) : QuarantineJson.Parse(text, path);
         var entries = new Dictionary<string, QuarantineEntry>();
-        foreach (
-            var entry in string.IsNullOrWhiteSpace(text) ? []
-            : IsCsv(path) ? QuarantineCsv.Parse(text, path)
-            : QuarantineJson.Parse(text, path)
-        )
+        foreach (var entry in parsed)
         {
             // A merge may keep both sides of an entry. The later wins, as in the runtime log.
             entries[entry.Key] = entry;
@@ -96,6 +84,29 @@ internal static class QuarantineFile
                 UserErrorException.FileTooLarge,
                 $"{list}: a quarantine list holds at most {Words.Count(QuarantineOptions.MaxEntries, "test")}."
             );
+        }
+    }
+
+    /// <summary>
+    /// Makes all line breaks LF, which keeps the parsers' line numbers right. Removes the byte order mark, and the
+    /// Ctrl+Z with which old DOS tools end a file.
+    /// </summary>
+    private static string Normalize(string text) =>
+        text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A');
+
+    private static void CheckLines(string text, string path)
+    {
+        foreach (var (number, line) in TextFile.Lines(text))
+        {
+            if (TextFile.IsGarbled(line))
+            {
+                throw Damaged(path, number, "this line is not UTF-8 or UTF-16 text; save the file as UTF-8.");
+            }
+
+            if (TextFile.IsConflictMarker(line))
+            {
+                throw Damaged(path, number, "this line is a merge conflict marker.");
+            }
         }
     }
 

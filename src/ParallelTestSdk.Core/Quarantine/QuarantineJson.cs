@@ -9,55 +9,29 @@ namespace ParallelTestSdk.Core.Quarantine;
 /// <summary>The JSON file, and the JSON of one entry as Redis and DynamoDB keep it.</summary>
 internal static class QuarantineJson
 {
-    private const string Shape =
+    private const string ExpectedShape =
         """a quarantine file looks like { "version": 1, "tests": [ { "test": "Namespace.Class.Method" } ] }.""";
 
     public static List<QuarantineEntry> Parse(string text, string path)
     {
         var bytes = TextFile.Utf8.GetBytes(text);
-        var reader = new Utf8JsonReader(
-            bytes,
-            new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
-        );
-        var entries = new List<QuarantineEntry>();
-        var place = 0L;
+        var options = new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        var reader = new Utf8JsonReader(bytes, options);
+        var itemStart = 0L;
         try
         {
-            Expect(reader.Read() && reader.TokenType == JsonTokenType.StartObject);
-            while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
-            {
-                place = reader.TokenStartIndex;
-                var name = reader.GetString()!.Trim().ToUpperInvariant();
-                reader.Read();
-                if (name == "VERSION")
-                {
-                    QuarantineEntries.CheckVersion(Scalar("version", JsonElement.ParseValue(ref reader)));
-                    continue;
-                }
-
-                Expect(name == "TESTS" && reader.TokenType == JsonTokenType.StartArray);
-                while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
-                {
-                    place = reader.TokenStartIndex;
-                    entries.Add(Entry(JsonElement.ParseValue(ref reader)));
-                }
-            }
-
-            // Throws if anything follows the list.
-            reader.Read();
-            return entries;
+            return ReadFile(ref reader, ref itemStart);
         }
         catch (JsonException error)
         {
-            throw QuarantineFile.Damaged(
-                path,
-                (error.LineNumber ?? 0) + 1,
-                $"this is not valid JSON. {Words.Safe(error.Message.Split(" LineNumber:")[0])}"
-            );
+            var line = (error.LineNumber ?? 0) + 1;
+            var cause = error.Message.Split(" LineNumber:")[0];
+            throw QuarantineFile.Damaged(path, line, $"this is not valid JSON. {Words.Safe(cause)}");
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
-            throw QuarantineFile.Damaged(path, bytes.AsSpan(0, (int)place).Count((byte)'\n') + 1, error.Message);
+            var line = bytes.AsSpan(0, (int)itemStart).Count((byte)'\n') + 1;
+            throw QuarantineFile.Damaged(path, line, error.Message);
         }
     }
 
@@ -66,7 +40,7 @@ internal static class QuarantineJson
         try
         {
             using var document = JsonDocument.Parse(json);
-            return Entry(document.RootElement);
+            return ReadEntry(document.RootElement);
         }
         catch (Exception error) when (error is JsonException or FormatException or InvalidOperationException)
         {
@@ -77,52 +51,72 @@ internal static class QuarantineJson
         }
     }
 
-    public static string Format(IEnumerable<QuarantineEntry> entries) =>
-        Written(indented: true, writer =>
-            {
-                writer.WriteNumber("version", 1);
-                writer.WriteStartArray("tests");
-                foreach (var entry in entries)
-                {
-                    writer.WriteStartObject();
-                    WriteProperties(writer, entry);
-                    writer.WriteEndObject();
-                }
+    public static string Format(IEnumerable<QuarantineEntry> entries)
+    {
+        var json = FormatObject(indented: true, writer => WriteFileProperties(writer, entries));
+        return json.Replace("\r\n", "\n", StringComparison.Ordinal) + "\n";
+    }
 
-                writer.WriteEndArray();
-            })
-            .Replace("\r\n", "\n", StringComparison.Ordinal) + "\n";
+    public static string FormatEntry(QuarantineEntry entry) =>
+        FormatObject(indented: false, writer => WriteServerEntryProperties(writer, entry));
 
-    public static string FormatEntry(QuarantineEntry entry) => Written(indented: false, writer =>
+    /// <param name="itemStart">The offset of the property or entry being read, for the line of an error.</param>
+    private static List<QuarantineEntry> ReadFile(ref Utf8JsonReader reader, ref long itemStart)
+    {
+        var entries = new List<QuarantineEntry>();
+        var hasToken = reader.Read();
+        ExpectShape(hasToken && reader.TokenType == JsonTokenType.StartObject);
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            writer.WriteNumber("format", 1);
-            WriteProperties(writer, entry);
-        });
+            itemStart = reader.TokenStartIndex;
+            var name = reader.GetString()!.Trim().ToUpperInvariant();
+            reader.Read();
+            if (name == "VERSION")
+            {
+                QuarantineEntries.CheckVersion(ScalarText("version", JsonElement.ParseValue(ref reader)));
+                continue;
+            }
 
-    private static void Expect(bool condition)
+            ExpectShape(name == "TESTS" && reader.TokenType == JsonTokenType.StartArray);
+            while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+            {
+                itemStart = reader.TokenStartIndex;
+                entries.Add(ReadEntry(JsonElement.ParseValue(ref reader)));
+            }
+        }
+
+        // Throws if anything follows the list.
+        reader.Read();
+        return entries;
+    }
+
+    private static void ExpectShape(bool condition)
     {
         if (!condition)
         {
-            throw new FormatException(Shape);
+            throw new FormatException(ExpectedShape);
         }
     }
 
-    private static QuarantineEntry Entry(JsonElement entry)
+    /// <summary>An entry is an object, or just a test's name.</summary>
+    private static QuarantineEntry ReadEntry(JsonElement entry)
     {
-        Expect(entry.ValueKind is JsonValueKind.String or JsonValueKind.Object);
-        return QuarantineEntries.FromCells(
-            entry.ValueKind == JsonValueKind.String
-                ? [new("test", entry.GetString()!)]
-                :
-                [
-                    .. entry
-                        .EnumerateObject()
-                        .Select(property => KeyValuePair.Create(property.Name, Scalar(property.Name, property.Value))),
-                ]
-        );
+        if (entry.ValueKind == JsonValueKind.String)
+        {
+            return QuarantineEntries.FromCells([KeyValuePair.Create("test", entry.GetString()!)]);
+        }
+
+        ExpectShape(entry.ValueKind == JsonValueKind.Object);
+        var cells = new List<KeyValuePair<string, string>>();
+        foreach (var property in entry.EnumerateObject())
+        {
+            cells.Add(KeyValuePair.Create(property.Name, ScalarText(property.Name, property.Value)));
+        }
+
+        return QuarantineEntries.FromCells(cells);
     }
 
-    private static string Scalar(string name, JsonElement value) =>
+    private static string ScalarText(string name, JsonElement value) =>
         value.ValueKind switch
         {
             JsonValueKind.Object or JsonValueKind.Array => throw new FormatException(
@@ -133,42 +127,62 @@ internal static class QuarantineJson
             _ => value.GetRawText(),
         };
 
-    private static void WriteProperties(Utf8JsonWriter writer, QuarantineEntry entry)
+    private static void WriteFileProperties(Utf8JsonWriter writer, IEnumerable<QuarantineEntry> entries)
     {
-        void Text(string name, string value)
+        writer.WriteNumber("version", 1);
+        writer.WriteStartArray("tests");
+        foreach (var entry in entries)
         {
-            if (value.Length > 0)
-            {
-                writer.WriteString(name, value);
-            }
+            writer.WriteStartObject();
+            WriteEntryProperties(writer, entry);
+            writer.WriteEndObject();
         }
 
-        Text("assembly", entry.Assembly);
-        Text("test", entry.Test);
-        Text("added", TypedValues.Write(entry.Added));
-        Text("lastFailed", TypedValues.Write(entry.LastFailed));
+        writer.WriteEndArray();
+    }
+
+    /// <summary>On a server each entry stands alone, so each carries the format's version.</summary>
+    private static void WriteServerEntryProperties(Utf8JsonWriter writer, QuarantineEntry entry)
+    {
+        writer.WriteNumber("format", 1);
+        WriteEntryProperties(writer, entry);
+    }
+
+    private static void WriteEntryProperties(Utf8JsonWriter writer, QuarantineEntry entry)
+    {
+        WriteUnlessEmpty(writer, "assembly", entry.Assembly);
+        WriteUnlessEmpty(writer, "test", entry.Test);
+        WriteUnlessEmpty(writer, "added", TypedValues.Write(entry.Added));
+        WriteUnlessEmpty(writer, "lastFailed", TypedValues.Write(entry.LastFailed));
         writer.WriteNumber("passes", entry.Passes);
-        Text("lastFailure", entry.LastFailure);
+        WriteUnlessEmpty(writer, "lastFailure", entry.LastFailure);
         foreach (var (name, value) in entry.Fields.OrderBy(field => field.Key, StringComparer.Ordinal))
         {
-            Text(name, value);
+            WriteUnlessEmpty(writer, name, value);
         }
     }
 
-    private static string Written(bool indented, Action<Utf8JsonWriter> properties)
+    private static void WriteUnlessEmpty(Utf8JsonWriter writer, string name, string value)
     {
-        using var stream = new MemoryStream();
+        if (value.Length > 0)
+        {
+            writer.WriteString(name, value);
+        }
+    }
 
-        // People read and search this file, and it is never put into a page.
-        using (
-            var writer = new Utf8JsonWriter(
-                stream,
-                new() { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
-            )
-        )
+    private static string FormatObject(bool indented, Action<Utf8JsonWriter> writeProperties)
+    {
+        // Escaping is relaxed because people read and search this text, and it is never put into a web page.
+        var options = new JsonWriterOptions
+        {
+            Indented = indented,
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using var stream = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(stream, options))
         {
             writer.WriteStartObject();
-            properties(writer);
+            writeProperties(writer);
             writer.WriteEndObject();
         }
 

@@ -8,35 +8,37 @@ namespace ParallelTestSdk.Core.Quarantine;
 /// <summary>The rules of quarantine: what a run's results mean for the list. It knows no store.</summary>
 internal sealed class QuarantineTally(QuarantineOptions options, string assembly, IReadOnlyList<QuarantineEntry> list)
 {
-    private const int Shown = 20;
+    private const int MaxListed = 20;
 
-    private readonly ILookup<string, QuarantineEntry> listed = list.Where(entry =>
-            entry.Assembly.Length == 0 || entry.Assembly.Equals(assembly, StringComparison.OrdinalIgnoreCase)
-        )
-        .ToLookup(entry => StoredText.Name(entry.Test));
+    private readonly ILookup<string, QuarantineEntry> entriesByName = EntriesOfAssembly(list, assembly);
+    private readonly Dictionary<string, Observation> observationsByName = [];
 
-    private readonly Dictionary<string, Seen> seen = [];
-
-    // Filled as the store applies the changes, since another run may have changed an entry since it was loaded.
+    // These map an entry's key to its test, or to null if the entry was not added or released after all. They are
+    // filled as the store applies the changes, because another run may have changed an entry since it was loaded. A
+    // store may apply a change more than once, and from several threads.
     private readonly ConcurrentDictionary<string, string?> added = new();
     private readonly ConcurrentDictionary<string, string?> released = new();
 
-    public bool IsListed(string test) => listed.Contains(StoredText.Name(test));
+    public bool IsListed(string test) => entriesByName.Contains(StoredText.Name(test));
 
     public void Observe(string test, bool passed, string? lastFailure)
     {
-        var failure = passed && lastFailure is null ? null : StoredText.Line(lastFailure ?? "");
-        if (failure is null && listed.Count == 0)
+        // A pass at the first attempt matters only for a test that is on the list.
+        var passedAtOnce = passed && lastFailure is null;
+        if (passedAtOnce && entriesByName.Count == 0)
         {
             return;
         }
 
         var name = StoredText.Name(test);
-        if (name.Length > 0 && (failure is not null || listed.Contains(name)))
+        if (name.Length == 0 || (passedAtOnce && !entriesByName.Contains(name)))
         {
-            var earlier = seen.GetValueOrDefault(name);
-            seen[name] = new(earlier.Failed || !passed, failure ?? earlier.Failure);
+            return;
         }
+
+        var earlier = observationsByName.GetValueOrDefault(name);
+        var failure = passedAtOnce ? earlier.LastFailure : StoredText.Line(lastFailure ?? "");
+        observationsByName[name] = new Observation(earlier.FailedForGood || !passed, failure);
     }
 
     /// <summary>What this run changes in the list: nothing unless it records.</summary>
@@ -47,70 +49,126 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
             return [];
         }
 
-        var changes = seen.SelectMany(test =>
-                listed[test.Key]
-                    .Select(entry => new QuarantineChange(entry.Key, current =>
-                        Counted(entry.Key, current, test.Value.Failure, now)
-                    ))
-            )
-            .ToList();
+        var changes = new List<QuarantineChange>();
+        foreach (var (name, observation) in observationsByName)
+        {
+            foreach (var entry in entriesByName[name])
+            {
+                changes.Add(new QuarantineChange(entry.Key, current => Update(entry.Key, current, observation, now)));
+            }
+        }
+
         var flaky = NewlyFlaky();
-        foreach (var test in flaky.Count > options.Limit ? [] : flaky)
+        if (flaky.Count > options.Limit)
+        {
+            return changes;
+        }
+
+        foreach (var name in flaky)
         {
             var entry = new QuarantineEntry
             {
                 Assembly = assembly,
-                Test = test,
+                Test = name,
                 Added = now,
             };
-            changes.Add(new(entry.Key, current =>
-                {
-                    added[entry.Key] = current is null ? test : null;
-                    return WithFailure(current ?? entry, seen[test].Failure!, now);
-                }));
+            changes.Add(new QuarantineChange(entry.Key, current => Add(entry, name, current, now)));
         }
 
         return changes;
     }
 
-    /// <summary>Only the failsafe: the console report lists the failures that were excused.</summary>
-    public IEnumerable<string> DescribeRun() =>
-        options.Record && NewlyFlaky().Count is var flaky && flaky > options.Limit
-            ?
-            [
-                $"{Words.Count(flaky, "new test")} passed only on retry, more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined.",
-            ]
-            : [];
-
-    /// <summary>What the store made of <see cref="Changes"/>.</summary>
-    public IEnumerable<string> DescribeChanges() =>
-        [
-            .. Section(added.Values.OfType<string>().Select(test => Words.Safe(test)), count =>
-                $"quarantined {Words.Count(count, "flaky test")} in {options.Shown}:"
-            ),
-            .. Section(released.Values.OfType<string>().Select(test => Words.Safe(test)), count =>
-                $"released {Words.Count(count, "test")} from quarantine after {Words.Count(options.Release ?? 0, "pass", "passes")} in a row:"
-            ),
-        ];
-
-    private static IEnumerable<string> Section(IEnumerable<string> items, Func<int, string> heading)
+    /// <summary>
+    /// Says so if there were too many new flaky tests to quarantine. Excused failures are the console report's to list.
+    /// </summary>
+    public IEnumerable<string> DescribeRun()
     {
-        var lines = items.Order(StringComparer.Ordinal).Select(item => "  " + item).ToList();
-        return lines.Count == 0
-            ? []
-            :
-            [
-                heading(lines.Count),
-                .. lines.Take(Shown),
-                .. lines.Count > Shown ? [$"  and {lines.Count - Shown} more"] : Array.Empty<string>(),
-            ];
+        if (!options.Record)
+        {
+            return [];
+        }
+
+        var flaky = NewlyFlaky().Count;
+        if (flaky <= options.Limit)
+        {
+            return [];
+        }
+
+        return
+        [
+            $"{Words.Count(flaky, "new test")} passed only on retry, "
+                + $"more than ParallelQuarantineLimit ({options.Limit}), so none was quarantined.",
+        ];
     }
 
-    // A name that one row shares with a row that failed for good stays out, or the list would excuse that row too.
-    private List<string> NewlyFlaky() =>
-        [.. seen.Where(test => !test.Value.Failed && !listed.Contains(test.Key)).Select(test => test.Key)];
+    /// <summary>What the store made of <see cref="Changes"/>.</summary>
+    public IEnumerable<string> DescribeChanges()
+    {
+        var lines = new List<string>();
+        var addedTests = added.Values.OfType<string>().ToList();
+        if (addedTests.Count > 0)
+        {
+            lines.Add($"quarantined {Words.Count(addedTests.Count, "flaky test")} in {options.Shown}:");
+            lines.AddRange(ListTests(addedTests));
+        }
 
-    private QuarantineEntry? Counted(string key, QuarantineEntry? current, string? failure, DateTimeOffset now)
+        var releasedTests = released.Values.OfType<string>().ToList();
+        if (releasedTests.Count > 0)
+        {
+            var passes = Words.Count(options.Release ?? 0, "pass", "passes");
+            lines.Add($"released {Words.Count(releasedTests.Count, "test")} from quarantine after {passes} in a row:");
+            lines.AddRange(ListTests(releasedTests));
+        }
+
+        return lines;
+    }
+
+    /// <summary>An entry that names no assembly applies to every assembly.</summary>
+    private static ILookup<string, QuarantineEntry> EntriesOfAssembly(
+        IEnumerable<QuarantineEntry> entries,
+        string name
+    ) =>
+        entries
+            .Where(entry =>
+                entry.Assembly.Length == 0 || entry.Assembly.Equals(name, StringComparison.OrdinalIgnoreCase)
+            )
+            .ToLookup(entry => StoredText.Name(entry.Test));
+
+    private static List<string> ListTests(List<string> tests)
+    {
+        var lines = tests
+            .Select(test => $"  {Words.Safe(test)}")
+            .Order(StringComparer.Ordinal)
+            .Take(MaxListed)
+            .ToList();
+        if (tests.Count > MaxListed)
+        {
+            lines.Add($"  and {tests.Count - MaxListed} more");
+        }
+
+        return lines;
+    }
+
+    /// <summary>
+    /// A flaky row is left out if a row of the same name failed for good, because its entry would excuse that row too.
+    /// </summary>
+    private List<string> NewlyFlaky() =>
+        [
+            .. observationsByName
+                .Where(test => !test.Value.FailedForGood && !entriesByName.Contains(test.Key))
+                .Select(test => test.Key),
+        ];
+
+    /// <param name="current">The entry that another run has added in the meantime, if any.</param>
+    private QuarantineEntry Add(QuarantineEntry entry, string name, QuarantineEntry? current, DateTimeOffset now)
+    {
+        added[entry.Key] = current is null ? name : null;
+        return WithFailure(current ?? entry, observationsByName[name].LastFailure!, now);
+    }
+
+    /// <summary>Counts a pass or a failure of a listed test.</summary>
+    /// <returns>Null if the test is not to be on the list any more.</returns>
+    private QuarantineEntry? Update(string key, QuarantineEntry? current, Observation observation, DateTimeOffset now)
     {
         released[key] = null;
         if (current is null)
@@ -119,7 +177,7 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
             return null;
         }
 
-        if (failure is not null)
+        if (observation.LastFailure is { } failure)
         {
             return WithFailure(current, failure, now);
         }
@@ -138,15 +196,15 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
     private QuarantineEntry WithFailure(QuarantineEntry entry, string failure, DateTimeOffset now)
     {
         var next = QuarantineEntries.Copy(entry);
-        (next.Passes, next.LastFailed, next.LastFailure, next.Fields) = (
-            0,
-            now,
-            failure,
-            QuarantineFields.Merge(entry.Fields.Concat(options.Fields))
-        );
+        next.Passes = 0;
+        next.LastFailed = now;
+        next.LastFailure = failure;
+        next.Fields = QuarantineFields.Merge(entry.Fields.Concat(options.Fields));
         return next;
     }
 
-    /// <summary>All rows of one name. Failure is null if each passed at its first attempt.</summary>
-    private readonly record struct Seen(bool Failed, string? Failure);
+    /// <summary>The results of all rows that share one name.</summary>
+    /// <param name="FailedForGood">The last attempt of some row failed.</param>
+    /// <param name="LastFailure">Null if every row passed at its first attempt.</param>
+    private readonly record struct Observation(bool FailedForGood, string? LastFailure);
 }

@@ -2,10 +2,12 @@ using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.Core.Quarantine;
 
-/// <summary>Puts an apostrophe before what a spreadsheet would run as a formula or round as a number, and takes it off again.</summary>
+/// <summary>
+/// Puts an apostrophe before text that a spreadsheet would run as a formula or round as a number, and removes it again.
+/// </summary>
 internal static partial class SpreadsheetText
 {
-    // Where Excel's separator is the semicolon, it starts a cell after each one, whatever our quotes say.
+    // Where Excel's separator is the semicolon, it starts a cell after each one, even inside our quotes.
     private const string CellStart = "(?<=^|[;\t\n])";
     private const string Formula = "['\" ]*[=+@-]";
 

@@ -11,59 +11,86 @@ internal static partial class TypedValues
     public static string Write(DateTimeOffset? date) =>
         date?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture) ?? "";
 
-    public static int Count(string name, string text) =>
-        text.Length == 0 ? 0
-        : WholeNumber().Match(text) is { Success: true } match
-            ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-        : throw new FormatException($"{name} is '{Words.Safe(text)}'. It accepts a whole number.");
+    /// <param name="name">Names the value in an error.</param>
+    public static int ParseCount(string name, string text)
+    {
+        if (text.Length == 0)
+        {
+            return 0;
+        }
 
-    public static DateTimeOffset? Date(string name, string text)
+        var match = WholeNumber().Match(text);
+        if (!match.Success)
+        {
+            throw new FormatException($"{name} is '{Words.Safe(text)}'. It accepts a whole number.");
+        }
+
+        return ParseDigits(match.Groups[1]);
+    }
+
+    /// <param name="name">Names the value in an error.</param>
+    public static DateTimeOffset? ParseDate(string name, string text)
     {
         if (text.Length == 0)
         {
             return null;
         }
 
-        var ordered = text;
-        if (YearLast().Match(text) is { Success: true } match)
-        {
-            var (first, second) = (
-                int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture),
-                int.Parse(match.Groups[3].ValueSpan, CultureInfo.InvariantCulture)
-            );
-            var dayFirst = match.Groups[2].Value == "." || first > 12;
-            if (!dayFirst && second <= 12 && first != second)
-            {
-                throw new FormatException(
-                    $"{name} is '{Words.Safe(text)}', where day and month could be either way round. Write it as year-month-day."
-                );
-            }
+        const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        var yearFirst = WithYearFirst(name, text);
 
-            var year = match.Groups[4].Length == 2 ? "20" + match.Groups[4].Value : match.Groups[4].Value;
-            ordered = (dayFirst ? $"{year}-{second}-{first}" : $"{year}-{first}-{second}") + text[match.Length..];
+        // Without a year, the parser would fill in the current one.
+        if (
+            Year().IsMatch(yearFirst)
+            && DateTimeOffset.TryParse(yearFirst, CultureInfo.InvariantCulture, AsUtc, out var date)
+        )
+        {
+            return date;
         }
 
-        // Without a year, the parser would fill in today's.
-        return
-            Year().IsMatch(ordered)
-            && DateTimeOffset.TryParse(
-                ordered,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-                out var date
-            )
-            ? date
-            : throw new FormatException(
-                $"{name} is '{Words.Safe(text)}'. It accepts a date such as 2026-03-31 or 2026-03-31T14:30:00Z."
-            );
+        throw new FormatException(
+            $"{name} is '{Words.Safe(text)}'. It accepts a date such as 2026-03-31 or 2026-03-31T14:30:00Z."
+        );
     }
 
+    /// <summary>Turns a date such as 31.03.2026 or 3/31/26 into year-month-day. Other text stays as it is.</summary>
+    private static string WithYearFirst(string name, string text)
+    {
+        const int MaxMonth = 12;
+        var match = YearLast().Match(text);
+        if (!match.Success)
+        {
+            return text;
+        }
+
+        var first = ParseDigits(match.Groups[1]);
+        var separator = match.Groups[2].Value;
+        var second = ParseDigits(match.Groups[3]);
+        var year = match.Groups[4].Value;
+        var isDayFirst = separator == "." || first > MaxMonth;
+        if (!isDayFirst && second <= MaxMonth && first != second)
+        {
+            throw new FormatException(
+                $"{name} is '{Words.Safe(text)}', where day and month could be either way round. "
+                    + "Write it as year-month-day."
+            );
+        }
+
+        var fullYear = year.Length == 2 ? "20" + year : year;
+        var date = isDayFirst ? $"{fullYear}-{second}-{first}" : $"{fullYear}-{first}-{second}";
+        return date + text[match.Length..];
+    }
+
+    private static int ParseDigits(Group digits) => int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
+
+    /// <summary>A spreadsheet may save 3 as 3.0 or 3,00.</summary>
     [GeneratedRegex("^([0-9]{1,9})(?:[.,]00?)?$")]
     private static partial Regex WholeNumber();
 
     [GeneratedRegex(@"^([0-9]{1,2})([./-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")]
     private static partial Regex YearLast();
 
+    /// <summary>Four digits, or the two in a date such as 31-Mar-26.</summary>
     [GeneratedRegex("[0-9]{4}|-[A-Za-z]{3}-[0-9]{2}")]
     private static partial Regex Year();
 }

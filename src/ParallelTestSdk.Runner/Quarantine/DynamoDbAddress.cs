@@ -5,7 +5,10 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Runner.Quarantine;
 
-/// <summary><c>dynamodb://[key:secret@]table[?region=name][&amp;endpoint=URL]</c>. What it leaves out, the AWS SDK finds as usual.</summary>
+/// <summary>
+/// <c>dynamodb://[key:secret@]table[?region=name][&amp;endpoint=URL]</c>. The AWS SDK finds whatever the URL leaves out
+/// in its usual places.
+/// </summary>
 internal sealed partial class DynamoDbAddress
 {
     public required string Table { get; init; }
@@ -18,45 +21,45 @@ internal sealed partial class DynamoDbAddress
 
     public static DynamoDbAddress Parse(string url)
     {
-        // Not System.Uri, which would put the table's name in lower case.
-        var match = Form().Match(url);
+        // System.Uri is not used, because it would put the table's name in lower case.
+        var match = UrlPattern().Match(url);
         var query = HttpUtility.ParseQueryString(match.Groups["query"].Value);
-        var (region, endpoint) = (query["region"], query["endpoint"]);
-        if (
-            !match.Success
-            || Array.Exists(query.AllKeys, name => name is not ("region" or "endpoint"))
-            || (
-                region is not null
-                && (region.Length == 0 || !region.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-'))
-            )
-            || (
-                endpoint is not null
-                && !(Uri.TryCreate(endpoint, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https")
-            )
-        )
+        var region = query["region"];
+        var endpoint = query["endpoint"];
+        var isValid =
+            match.Success
+            && Array.TrueForAll(query.AllKeys, name => name is "region" or "endpoint")
+            && (region is null || IsRegionName(region))
+            && (endpoint is null || IsHttpUrl(endpoint));
+        if (!isValid)
         {
             throw new UserErrorException(
                 UserErrorException.BadValue,
-                $"{QuarantineOptions.Property} is '{SecretUrl.Redact(url)}'. It accepts dynamodb://[key:secret@]table[?region=name][&endpoint=URL], with a table name of 3 to 255 characters."
+                $"{QuarantineOptions.Property} is '{SecretUrl.Redact(url)}'. "
+                    + "It accepts dynamodb://[key:secret@]table[?region=name][&endpoint=URL], "
+                    + "with a table name of 3 to 255 characters."
             );
         }
 
-        return new()
+        var id = match.Groups["id"];
+        var secret = match.Groups["secret"];
+        return new DynamoDbAddress
         {
             Table = match.Groups["table"].Value,
             Region = region,
             Endpoint = endpoint,
-            Keys = match.Groups["id"].Success
-                ? (
-                    Uri.UnescapeDataString(match.Groups["id"].Value),
-                    Uri.UnescapeDataString(match.Groups["secret"].Value)
-                )
-                : null,
+            Keys = id.Success ? (Uri.UnescapeDataString(id.Value), Uri.UnescapeDataString(secret.Value)) : null,
         };
     }
+
+    private static bool IsRegionName(string text) =>
+        text.Length > 0 && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-');
+
+    private static bool IsHttpUrl(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https";
 
     [GeneratedRegex(
         @"^(?i:dynamodb)://(?:(?<id>[^:@?]+):(?<secret>[^@?]+)@)?(?<table>[A-Za-z0-9_.-]{3,255})/?(?:\?(?<query>.*))?$"
     )]
-    private static partial Regex Form();
+    private static partial Regex UrlPattern();
 }

@@ -9,11 +9,13 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Runner.Quarantine;
 
-/// <summary>A table whose partition key is the string <c>id</c>, with an entry's JSON in the attribute <c>entry</c>.</summary>
+/// <summary>
+/// A table whose partition key is the string <c>id</c>, with an entry's JSON in the attribute <c>entry</c>.
+/// </summary>
 internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuarantineStore
 {
     // A partition key holds 2,048 bytes, and a character takes up to three.
-    private const int MaxId = 600;
+    private const int MaxIdLength = 600;
 
     public static IQuarantineStore Open(string url) => new DynamoDbQuarantineStore(DynamoDbAddress.Parse(url));
 
@@ -22,14 +24,17 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         var config = new AmazonDynamoDBConfig { Timeout = TimeSpan.FromSeconds(10), MaxErrorRetry = 2 };
         if (address.Endpoint is not null)
         {
-            (config.ServiceURL, config.AuthenticationRegion) = (address.Endpoint, address.Region ?? "us-east-1");
+            config.ServiceURL = address.Endpoint;
+            config.AuthenticationRegion = address.Region ?? "us-east-1";
         }
         else if (address.Region is not null)
         {
             config.RegionEndpoint = RegionEndpoint.GetBySystemName(address.Region);
         }
 
-        return address.Keys is var (id, secret) ? new(new BasicAWSCredentials(id, secret), config) : new(config);
+        return address.Keys is { } keys
+            ? new AmazonDynamoDBClient(new BasicAWSCredentials(keys.Id, keys.Secret), config)
+            : new AmazonDynamoDBClient(config);
     }
 
     public IReadOnlyList<QuarantineEntry> Load()
@@ -40,11 +45,12 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         do
         {
             var page = client.ScanAsync(request).GetAwaiter().GetResult();
-            entries.AddRange(
-                (page.Items ?? []).Select(item =>
-                    QuarantineJson.ParseEntry(JsonOf(item), address.Table, item.GetValueOrDefault("id")?.S ?? "")
-                )
-            );
+            foreach (var item in page.Items ?? [])
+            {
+                var id = item.GetValueOrDefault("id")?.S ?? "";
+                entries.Add(QuarantineJson.ParseEntry(JsonOf(item), address.Table, id));
+            }
+
             request.ExclusiveStartKey = page.LastEvaluatedKey;
         } while (request.ExclusiveStartKey is { Count: > 0 } && entries.Count <= QuarantineOptions.MaxEntries);
         return entries;
@@ -56,48 +62,57 @@ internal sealed class DynamoDbQuarantineStore(DynamoDbAddress address) : IQuaran
         OptimisticUpdate.Apply(
             changes,
             address.Table,
-            async key =>
-                (await client.GetItemAsync(address.Table, Id(key), consistentRead: true)).Item is { Count: > 0 } item
-                    ? JsonOf(item)
-                    : null,
-            (key, before, after) => Swap(client, key, before, after)
+            read: key => Read(client, key),
+            swap: (key, before, after) => Swap(client, key, before, after)
         );
     }
 
-    private static Dictionary<string, AttributeValue> Id(string key) =>
-        new() { ["id"] = new(StoredText.Shorten(key, MaxId)) };
+    private static Dictionary<string, AttributeValue> PrimaryKey(string key) =>
+        new() { ["id"] = new AttributeValue(StoredText.Shorten(key, MaxIdLength)) };
 
     private static string JsonOf(Dictionary<string, AttributeValue> item) => item.GetValueOrDefault("entry")?.S ?? "";
+
+    private async Task<string?> Read(AmazonDynamoDBClient client, string key)
+    {
+        var response = await client.GetItemAsync(address.Table, PrimaryKey(key), consistentRead: true);
+        return response.Item is { Count: > 0 } item ? JsonOf(item) : null;
+    }
 
     private async Task<bool> Swap(AmazonDynamoDBClient client, string key, string? before, string? after)
     {
         var condition = before is null ? "attribute_not_exists(#entry)" : "#entry = :before";
-        Dictionary<string, string> names = new() { ["#entry"] = "entry" };
-        Dictionary<string, AttributeValue>? values = before is null ? null : new() { [":before"] = new(before) };
+        var names = new Dictionary<string, string> { ["#entry"] = "entry" };
+        var values = before is null ? null : new Dictionary<string, AttributeValue> { [":before"] = new(before) };
         try
         {
-            Task write = after is null
-                ? client.DeleteItemAsync(
-                    new DeleteItemRequest(address.Table, Id(key))
-                    {
-                        ConditionExpression = condition,
-                        ExpressionAttributeNames = names,
-                        ExpressionAttributeValues = values,
-                    }
-                )
-                : client.PutItemAsync(
-                    new PutItemRequest(address.Table, new(Id(key)) { ["entry"] = new(after) })
-                    {
-                        ConditionExpression = condition,
-                        ExpressionAttributeNames = names,
-                        ExpressionAttributeValues = values,
-                    }
-                );
-            await write;
+            if (after is null)
+            {
+                var delete = new DeleteItemRequest(address.Table, PrimaryKey(key))
+                {
+                    ConditionExpression = condition,
+                    ExpressionAttributeNames = names,
+                    ExpressionAttributeValues = values,
+                };
+                await client.DeleteItemAsync(delete);
+            }
+            else
+            {
+                var item = PrimaryKey(key);
+                item["entry"] = new AttributeValue(after);
+                var put = new PutItemRequest(address.Table, item)
+                {
+                    ConditionExpression = condition,
+                    ExpressionAttributeNames = names,
+                    ExpressionAttributeValues = values,
+                };
+                await client.PutItemAsync(put);
+            }
+
             return true;
         }
         catch (ConditionalCheckFailedException)
         {
+            // This is how DynamoDB normally says that another writer came first.
             return false;
         }
     }

@@ -18,7 +18,11 @@ internal sealed class FileQuarantineStore(string path) : IQuarantineStore
         {
             entries.Remove(change.Key, out var current);
             var next = change.Apply(current);
-            changed |= next != current;
+            if (next != current)
+            {
+                changed = true;
+            }
+
             if (next is not null)
             {
                 entries[change.Key] = next;

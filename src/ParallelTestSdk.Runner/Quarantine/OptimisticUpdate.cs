@@ -4,43 +4,64 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Runner.Quarantine;
 
-/// <summary>Changes entries on a server that has no lock, but can write a value only if it is still the one that was read.</summary>
+/// <summary>
+/// Changes entries on a server that has no lock, but can write a value on the condition that it is still the one that
+/// was read.
+/// </summary>
 internal static class OptimisticUpdate
 {
     private const int MaxRounds = 200;
+    private const int MaxChangesAtOnce = 8;
 
-    /// <param name="changes">What to apply.</param>
-    /// <param name="list">Names the store in an error.</param>
-    /// <param name="read">Gives the JSON under a key, or null.</param>
-    /// <param name="swap">Takes a key, the JSON that was read and the new JSON, with null for none. False if another writer came first.</param>
-    public static void Apply(
-        IReadOnlyList<QuarantineChange> changes,
-        string list,
-        Func<string, Task<string?>> read,
-        Func<string, string?, string?, Task<bool>> swap
-    ) =>
-        Parallel
-            .ForEachAsync(changes, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (change, cancellation) =>
+    // After a conflict a writer pauses for a random time, whose limit grows with each round.
+    private const int PauseMillisecondsPerRound = 5;
+    private const int MaxPauseMilliseconds = 100;
+
+    /// <returns>The JSON under the key, or null if there is none.</returns>
+    public delegate Task<string?> Read(string key);
+
+    /// <summary>Replaces the JSON that was read with new JSON. For both, null stands for no entry.</summary>
+    /// <returns>False if another writer came first.</returns>
+    public delegate Task<bool> Swap(string key, string? before, string? after);
+
+    public static void Apply(IReadOnlyList<QuarantineChange> changes, string storeName, Read read, Swap swap)
+    {
+        var options = new ParallelOptions { MaxDegreeOfParallelism = MaxChangesAtOnce };
+        var applying = Parallel.ForEachAsync(changes, options, (change, cancellation) =>
+            ApplyOne(change, storeName, read, swap, cancellation)
+        );
+        applying.GetAwaiter().GetResult();
+    }
+
+    private static async ValueTask ApplyOne(
+        QuarantineChange change,
+        string storeName,
+        Read read,
+        Swap swap,
+        CancellationToken cancellation
+    )
+    {
+        for (var round = 1; round <= MaxRounds; round++)
+        {
+            var before = await read(change.Key);
+            var current = before is null ? null : QuarantineJson.ParseEntry(before, storeName, change.Key);
+            var next = change.Apply(current);
+            var after = next is null ? null : QuarantineJson.FormatEntry(next);
+            if (after == before)
             {
-                for (var round = 1; round <= MaxRounds; round++)
-                {
-                    var before = await read(change.Key);
-                    var next = change.Apply(
-                        before is null ? null : QuarantineJson.ParseEntry(before, list, change.Key)
-                    );
-                    var after = next is null ? null : QuarantineJson.FormatEntry(next);
-                    if (after == before || await swap(change.Key, before, after))
-                    {
-                        return;
-                    }
+                return;
+            }
 
-                    await Task.Delay(Random.Shared.Next(Math.Min(round * 5, 100)), cancellation);
-                }
+            var swapped = await swap(change.Key, before, after);
+            if (swapped)
+            {
+                return;
+            }
 
-                throw new IOException(
-                    $"Other writers changed '{Words.Safe(change.Key)}' first, {MaxRounds} times in a row."
-                );
-            })
-            .GetAwaiter()
-            .GetResult();
+            var pauseLimit = Math.Min(round * PauseMillisecondsPerRound, MaxPauseMilliseconds);
+            await Task.Delay(Random.Shared.Next(pauseLimit), cancellation);
+        }
+
+        throw new IOException($"Other writers changed '{Words.Safe(change.Key)}' first, {MaxRounds} times in a row.");
+    }
 }

@@ -1,15 +1,18 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
 using ParallelTestSdk.Runner.Extensions;
+using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Quarantine;
 
 /// <summary>
-/// The store that the options name, bounded in time. A failure is a <see cref="UserErrorException"/> for a bad option or
-/// file, and otherwise an <see cref="IOException"/> whose message holds no password.
+/// The store that the options name, with a time limit on each call. A bad option or file throws a
+/// <see cref="UserErrorException"/>. Any other failure throws an <see cref="IOException"/>, whose message holds no
+/// password.
 /// </summary>
 internal sealed class QuarantineList(QuarantineOptions options, string testAssemblyPath, TimeProvider time)
     : IQuarantineStore,
@@ -18,29 +21,14 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
     public static readonly TimeSpan LoadLimit = TimeSpan.FromSeconds(20);
     public static readonly TimeSpan UpdateLimit = TimeSpan.FromSeconds(60);
 
+    private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(2);
+
     private IQuarantineStore? store;
 
-    public IReadOnlyList<QuarantineEntry> Load()
-    {
-        List<QuarantineEntry> entries = [];
-        Bounded("read", LoadLimit, () =>
-        {
-            entries = [.. Store().Load().Take(QuarantineOptions.MaxEntries + 1)];
-            QuarantineFile.CheckCount(entries.Count, options.Shown);
-            if (
-                entries.Exists(entry =>
-                    entry is not { Assembly: not null, Test: not null, LastFailure: not null, Fields: not null }
-                )
-            )
-            {
-                throw new InvalidDataException("It gave an entry that is null or has a null property.");
-            }
-        });
-        return entries;
-    }
+    public IReadOnlyList<QuarantineEntry> Load() => RunWithinLimit("read", LoadLimit, LoadAndCheck);
 
     public void Update(IReadOnlyList<QuarantineChange> changes) =>
-        Bounded("updated", UpdateLimit, () => Store().Update(changes));
+        RunWithinLimit("updated", UpdateLimit, () => Store().Update(changes));
 
     public void Dispose()
     {
@@ -48,13 +36,30 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
         {
             if (store is IDisposable open)
             {
-                Bounded("closed", TimeSpan.FromSeconds(2), open.Dispose);
+                RunWithinLimit("closed", CloseLimit, open.Dispose);
             }
         }
-        catch (IOException)
+        catch (IOException error)
         {
-            // All that was to be written has been.
+            // Nothing is lost, because every change has been written by now.
+            DiagnosticLog.Swallowed(error);
         }
+    }
+
+    /// <summary>A user's store may give anything, whatever the types say.</summary>
+    private static bool IsComplete(QuarantineEntry? entry) =>
+        entry is { Assembly: not null, Test: not null, LastFailure: not null, Fields: not null };
+
+    private List<QuarantineEntry> LoadAndCheck()
+    {
+        var entries = Store().Load().Take(QuarantineOptions.MaxEntries + 1).ToList();
+        QuarantineFile.CheckCount(entries.Count, options.Shown);
+        if (!entries.TrueForAll(IsComplete))
+        {
+            throw new InvalidDataException("It gave an entry that is null or has a null property.");
+        }
+
+        return entries;
     }
 
     // Each store is made in a method of its own, so that only the library of the one in use is loaded.
@@ -67,14 +72,27 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
             _ => UserTypes.Create<IQuarantineStore>(options.StoreType!, testAssemblyPath, options.Location),
         };
 
-    private void Bounded(string verb, TimeSpan limit, Action work)
+    private void RunWithinLimit(string verb, TimeSpan limit, Action work)
+    {
+        object? WorkWithoutResult()
+        {
+            work();
+            return null;
+        }
+
+        RunWithinLimit<object?>(verb, limit, WorkWithoutResult);
+    }
+
+    /// <param name="verb">Completes "the list could not be ..." in an error.</param>
+    private T RunWithinLimit<T>(string verb, TimeSpan limit, Func<T> work)
     {
         try
         {
-            // A background thread of its own: a store that hangs must not keep the process alive.
+            // The work gets a background thread, so that a store that hangs does not keep the process alive.
             using var deadline = new CancellationTokenSource(limit, time);
-            Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-                .Wait(deadline.Token);
+            var running = Threads.Run(work);
+            running.Wait(deadline.Token);
+            return running.Result;
         }
         catch (OperationCanceledException)
         {
@@ -88,6 +106,8 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
             var error = errors.Flatten().InnerExceptions[0];
             var isFile = options.Kind == QuarantineStoreKind.File;
             var message = isFile ? error.Message : SecretUrl.Scrub(error.Message, options.Location);
+
+            // Without a store, the error came from making it, and so from an option.
             if (error is UserErrorException bad && (isFile || store is null))
             {
                 throw new UserErrorException(bad.Code, message);

@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
@@ -9,17 +10,26 @@ namespace ParallelTestSdk.Runner.Quarantine;
 internal sealed class QuarantineRun
 {
     private readonly QuarantineList list;
+
+    /// <summary>Null if the list could not be read.</summary>
     private readonly QuarantineTally? tally;
     private readonly TimeProvider time;
     private bool closed;
 
-    private QuarantineRun(QuarantineList list, QuarantineTally? tally, TimeProvider time) =>
-        (this.list, this.tally, this.time, Handler) = (list, tally, time, new Excuse(tally));
+    private QuarantineRun(QuarantineList list, QuarantineTally? tally, TimeProvider time)
+    {
+        this.list = list;
+        this.tally = tally;
+        this.time = time;
+        Handler = new ExcusingHandler(tally);
+    }
 
-    /// <summary>Belongs last in the chain, where it sees whether a retry was asked for.</summary>
+    /// <summary>Must be the last of the retry handlers, so that it sees whether a retry was asked for.</summary>
     public IRetryHandler Handler { get; }
 
-    /// <exception cref="UserErrorException">The file is damaged, the URL is malformed, or the user's store cannot be made.</exception>
+    /// <exception cref="UserErrorException">
+    /// The file is damaged, the URL is malformed, or the user's store cannot be made.
+    /// </exception>
     public static QuarantineRun Open(
         QuarantineOptions options,
         string testAssemblyPath,
@@ -36,22 +46,31 @@ internal sealed class QuarantineRun
 
         try
         {
-            return new(list, new(options, Path.GetFileNameWithoutExtension(testAssemblyPath), list.Load()), time);
+            var entries = list.Load();
+            if (DiagnosticLog.IsOn)
+            {
+                DiagnosticLog.Write($"quarantine: {entries.Count} entries were read from a {options.Kind} store");
+            }
+
+            var tally = new QuarantineTally(options, Path.GetFileNameWithoutExtension(testAssemblyPath), entries);
+            return new QuarantineRun(list, tally, time);
         }
         catch (IOException error)
         {
-            warn($"{error.Message} No failure is excused{(options.Record ? ", and nothing is recorded" : "")}.");
-            return new(list, null, time);
+            var recording = options.Record ? ", and nothing is recorded" : "";
+            warn($"{error.Message} No failure is excused{recording}.");
+            return new QuarantineRun(list, tally: null, time);
         }
     }
 
     /// <summary>Takes a final result with its real outcome. A test that was skipped or did not run has none.</summary>
     /// <param name="testName">The <see cref="TestAttempt.Name"/>, which rows may share.</param>
     /// <param name="passed">Whether the last attempt passed.</param>
-    /// <param name="lastFailure">The message of the last attempt that failed. With a pass, it marks a flaky test.</param>
+    /// <param name="lastFailure">The last failed attempt's message. With a pass, it marks a flaky test.</param>
     public void Observe(string testName, bool passed, string? lastFailure) =>
         tally?.Observe(testName, passed, lastFailure);
 
+    /// <summary>Writes what the run changes to the list, and closes the store.</summary>
     /// <returns>Lines to print. One that starts with a space is a detail of the line above it.</returns>
     public IReadOnlyList<string> Close()
     {
@@ -63,41 +82,43 @@ internal sealed class QuarantineRun
         closed = true;
         using (list)
         {
-            if (tally is null)
-            {
-                return [];
-            }
-
-            try
-            {
-                if (tally.Changes(time.GetUtcNow()) is { Count: > 0 } changes)
-                {
-                    list.Update(changes);
-                }
-
-                return [.. tally.DescribeRun(), .. tally.DescribeChanges()];
-            }
-            catch (Exception error) when (error is IOException or UserErrorException)
-            {
-                return
-                [
-                    .. tally.DescribeRun(),
-                    error is UserErrorException bad
-                        ? $"the quarantine list was not updated. {bad.Coded}"
-                        : error.Message,
-                ];
-            }
+            return tally is null ? [] : UpdateList(tally);
         }
     }
 
-    private sealed class Excuse(QuarantineTally? tally) : IRetryHandler
+    private List<string> UpdateList(QuarantineTally results)
+    {
+        try
+        {
+            var changes = results.Changes(time.GetUtcNow());
+            if (changes.Count > 0)
+            {
+                if (DiagnosticLog.IsOn)
+                {
+                    DiagnosticLog.Write($"quarantine: applying {changes.Count} changes");
+                }
+
+                list.Update(changes);
+            }
+
+            return [.. results.DescribeRun(), .. results.DescribeChanges()];
+        }
+        catch (UserErrorException error)
+        {
+            return [.. results.DescribeRun(), $"the quarantine list was not updated. {error.Coded}"];
+        }
+        catch (IOException error)
+        {
+            return [.. results.DescribeRun(), error.Message];
+        }
+    }
+
+    private sealed class ExcusingHandler(QuarantineTally? tally) : IRetryHandler
     {
         public void Handle(TestAttempt attempt)
         {
-            if (
-                attempt is { Outcome: AttemptOutcome.Failed, RetryDelay: null }
-                && tally?.IsListed(attempt.Name) == true
-            )
+            var isFinalFailure = attempt is { Outcome: AttemptOutcome.Failed, RetryDelay: null };
+            if (isFinalFailure && tally is not null && tally.IsListed(attempt.Name))
             {
                 attempt.Outcome = AttemptOutcome.Skipped;
                 attempt.AddNote("Quarantined: this test failed, and its failure does not fail the run.");

@@ -8,8 +8,9 @@ namespace ParallelTestSdk.Runner.Quarantine;
 /// <summary>One hash, <c>PREFIX:quarantine</c>, with an entry's JSON under its key.</summary>
 internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineStore
 {
-    // WATCH would make writers of different entries fail each other. An empty string stands for no entry.
-    private const string Swap = """
+    // A script, because with WATCH writers of different entries would fail each other. Its arguments are the entry's
+    // key, the JSON that was read and the new JSON. An empty string stands for no entry.
+    private const string SwapScript = """
         if (redis.call('HGET', KEYS[1], ARGV[1]) or '') ~= ARGV[2] then return 0 end
         if ARGV[3] == '' then redis.call('HDEL', KEYS[1], ARGV[1]) else redis.call('HSET', KEYS[1], ARGV[1], ARGV[3]) end
         return 1
@@ -20,7 +21,7 @@ internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineSt
     public static IQuarantineStore Open(string url) =>
         new RedisQuarantineStore(RedisAddress.Parse(QuarantineOptions.Property, url));
 
-    // A connection for each call: hours of tests may lie between the two, and servers drop idle clients.
+    // Load and Update each connect anew: hours of tests may lie between them, and servers drop idle clients.
     public IReadOnlyList<QuarantineEntry> Load()
     {
         using var connection = address.Connect();
@@ -42,9 +43,9 @@ internal sealed class RedisQuarantineStore(RedisAddress address) : IQuarantineSt
         OptimisticUpdate.Apply(
             changes,
             hash,
-            async key => await database.HashGetAsync(hash, key),
-            async (key, before, after) =>
-                (int)await database.ScriptEvaluateAsync(Swap, [hash], [key, before ?? "", after ?? ""]) == 1
+            read: async key => await database.HashGetAsync(hash, key),
+            swap: async (key, before, after) =>
+                (int)await database.ScriptEvaluateAsync(SwapScript, [hash], [key, before ?? "", after ?? ""]) == 1
         );
     }
 }
