@@ -20,23 +20,7 @@ internal static class Entries
         };
 
     public static string[] Text(IEnumerable<QuarantineEntry> entries) =>
-        [
-            .. entries
-                .Select(entry =>
-                    string.Join(
-                        '|',
-                        [
-                            entry.Key,
-                            TypedValues.Write(entry.Added),
-                            TypedValues.Write(entry.LastFailed),
-                            $"{entry.Passes}",
-                            entry.LastFailure,
-                            .. entry.Fields.Select(field => $"{field.Key}={field.Value}").Order(StringComparer.Ordinal),
-                        ]
-                    )
-                )
-                .Order(StringComparer.Ordinal),
-        ];
+        [.. entries.Select(Line).Order(StringComparer.Ordinal)];
 
     /// <param name="location">The value of ParallelQuarantine.</param>
     /// <param name="settings">Such as <c>Record=true</c> for ParallelQuarantineRecord.</param>
@@ -50,4 +34,18 @@ internal static class Entries
             ),
             new Dictionary<string, string> { ["commit"] = "abc" }
         )!;
+
+    private static string Line(QuarantineEntry entry)
+    {
+        string[] cells =
+        [
+            entry.Key,
+            TypedValues.Write(entry.Added),
+            TypedValues.Write(entry.LastFailed),
+            $"{entry.Passes}",
+            entry.LastFailure,
+            .. entry.Fields.Select(field => $"{field.Key}={field.Value}").Order(StringComparer.Ordinal),
+        ];
+        return string.Join('|', cells);
+    }
 }

@@ -33,7 +33,8 @@ public sealed class QuarantineCommandTests : IDisposable
         );
 
         Assert.Matches(
-            @"^A\.One in Shop\n  added: 2\S+Z\n  passes in a row: 0\n  link: a=b\n  reason: races\n1 test in quarantine\n$",
+            @"^A\.One in Shop\n  added: 2\S+Z\n  passes in a row: 0\n  link: a=b\n  reason: races\n"
+                + @"1 test in quarantine\n$",
             Run("list").Output
         );
         Assert.Equal((0, "0 tests in quarantine\n"), Run("list", "--assembly", "Other"));

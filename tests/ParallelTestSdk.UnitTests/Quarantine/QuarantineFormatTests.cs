@@ -14,7 +14,8 @@ public sealed class QuarantineFormatTests : IDisposable
     private static readonly string[] InTheSamples =
     [
         "/Shop.Search.Ranks|||0|",
-        "Shop.Tests/Shop.Cart.Total(name: \"Zoë\", count: 2)|2026-03-30T14:30:00Z|2026-03-31T09:05:00Z|3|-1 was not 2|commit=0012345",
+        "Shop.Tests/Shop.Cart.Total(name: \"Zoë\", count: 2)"
+            + "|2026-03-30T14:30:00Z|2026-03-31T09:05:00Z|3|-1 was not 2|commit=0012345",
     ];
 
     private readonly TempFolder folder = new();
@@ -27,15 +28,8 @@ public sealed class QuarantineFormatTests : IDisposable
     public void Version_1_of_a_file_opens_however_it_was_saved_and_is_written_the_same(string name)
     {
         var text = File.ReadAllText(Sample(name));
-        foreach (
-            var encoding in new[]
-            {
-                new UTF8Encoding(false),
-                Encoding.UTF8,
-                Encoding.Unicode,
-                Encoding.BigEndianUnicode,
-            }
-        )
+        Encoding[] encodings = [new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+        foreach (var encoding in encodings)
         {
             File.WriteAllText(folder[name], "\r\n" + text.Replace("\n", " \r\n\r\n"), encoding);
             Assert.Equal(InTheSamples, Entries.Text(QuarantineFile.Read(folder[name])));

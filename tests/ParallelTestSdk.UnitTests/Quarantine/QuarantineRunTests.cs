@@ -122,13 +122,17 @@ public sealed class QuarantineRunTests : IDisposable
     public void The_failsafe_refuses_all_of_too_many(int flaky, string limit, int recorded)
     {
         var run = Open("Record=true", $"Limit={limit}");
-        Enumerable.Range(0, flaky).ToList().ForEach(number => run.Observe($"Test{number}", passed: true, "once"));
+        for (var number = 0; number < flaky; number++)
+        {
+            run.Observe($"Test{number}", passed: true, "once");
+        }
 
         Assert.Equal(
             recorded == 0,
             run.Close()
                 .Contains(
-                    "11 new tests passed only on retry, more than ParallelQuarantineLimit (10), so none was quarantined."
+                    "11 new tests passed only on retry, "
+                        + "more than ParallelQuarantineLimit (10), so none was quarantined."
                 )
         );
         Assert.Equal(recorded, Listed.Length);

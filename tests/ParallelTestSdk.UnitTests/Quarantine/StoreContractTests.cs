@@ -106,14 +106,21 @@ public sealed class StoreContractTests : IDisposable
     {
         var entries = Enumerable.Range(0, 18).Select(number => Entries.Of($"Writers.Test{number}")).ToList();
 
-        await Task.WhenAll(
-            entries.Chunk(3).Select(own => OnThread(() => Array.ForEach(own, entry => Update(Entries.Put(entry)))))
-        );
+        void PutOneByOne(QuarantineEntry[] own)
+        {
+            foreach (var entry in own)
+            {
+                Update(Entries.Put(entry));
+            }
+        }
+
+        await Task.WhenAll(entries.Chunk(3).Select(own => OnThread(() => PutOneByOne(own))));
 
         Assert.Equal(Entries.Text(entries), Entries.Text(Load()));
     }
 
-    // The second writer comes between the first one's read and its write: of a new entry, of an old one, and of a removal.
+    // The second writer comes between the first one's read and its write. The three races are over a new entry, an
+    // existing one, and a removal.
     private async Task Two_writers_of_one_entry_both_count(bool locks)
     {
         var key = Entries.Of("Raced").Key;
@@ -167,7 +174,10 @@ public sealed class StoreContractTests : IDisposable
 
         server?.Dispose();
         server = null;
-        Array.ForEach(Directory.GetDirectories(folder.Root), path => Directory.Delete(path, recursive: true));
+        foreach (var path in Directory.GetDirectories(folder.Root))
+        {
+            Directory.Delete(path, recursive: true);
+        }
 
         Assert.Equal(AttemptOutcome.Failed, OutcomeOfAFailure());
         Assert.Contains("no failure is excused", Assert.Single(warnings), StringComparison.OrdinalIgnoreCase);

@@ -5,11 +5,11 @@ namespace ParallelTestSdk.UnitTests.Reports;
 /// <summary>One headless browser for a class's tests, started by the first that needs it.</summary>
 public sealed class Chromium : IAsyncLifetime
 {
-    private const int Patience = 180_000;
+    private const int TimeoutMilliseconds = 180_000;
 
     private IBrowser? browser;
 
-    /// <summary>Script errors, breaches of the page's policy, and requests for anything but the file itself.</summary>
+    /// <summary>Script errors, violations of the page's policy, and requests for anything but the file.</summary>
     public List<string> Complaints { get; } = [];
 
     public Task InitializeAsync() => Task.CompletedTask;
@@ -23,7 +23,7 @@ public sealed class Chromium : IAsyncLifetime
             new()
             {
                 ExecutablePath = OutsideProgram.Require("chromium"),
-                Timeout = Patience,
+                Timeout = TimeoutMilliseconds,
                 DefaultViewport = new() { Width = 1280, Height = 900 },
 
                 // Chromium does not start as root with its sandbox.
@@ -39,17 +39,21 @@ public sealed class Chromium : IAsyncLifetime
                 ],
             }
         );
-        var (page, address) = (await browser.NewPageAsync(), new Uri(path).AbsoluteUri);
+        var page = await browser.NewPageAsync();
+        var address = new Uri(path).AbsoluteUri;
         Complaints.Clear();
-        (page.DefaultTimeout, page.DefaultNavigationTimeout) = (Patience, Patience);
+        page.DefaultTimeout = TimeoutMilliseconds;
+        page.DefaultNavigationTimeout = TimeoutMilliseconds;
         page.PageError += (_, error) => Complaints.Add(error.Message);
         page.Console += (_, logged) => Complaints.Add(logged.Message.Text);
         page.Request += (_, sent) =>
-            Complaints.AddRange(
-                sent.Request.Url == address || sent.Request.Url.StartsWith("data:", StringComparison.Ordinal)
-                    ? []
-                    : [sent.Request.Url]
-            );
+        {
+            var url = sent.Request.Url;
+            if (url != address && !url.StartsWith("data:", StringComparison.Ordinal))
+            {
+                Complaints.Add(url);
+            }
+        };
         await page.GoToAsync(address);
         await page.WaitForFunctionAsync("() => !document.querySelector('#status')?.textContent.startsWith('The rest')");
         Assert.Equal(

@@ -80,12 +80,14 @@ public class ConsoleReportTests
     [InlineData(
         1,
         2,
-        "start-up bounds the run: 2 hosts spent 36.0 s of their 38.0 s before their first test and after their last. A lower ParallelWorkers starts fewer"
+        "start-up bounds the run: 2 hosts spent 36.0 s of their 38.0 s before their first test and after their last. "
+            + "A lower ParallelWorkers starts fewer"
     )]
     [InlineData(
         1,
         1,
-        "start-up bounds the run: 2 hosts spent 36.0 s of their 38.0 s before their first test and after their last. GroupBy=Runtime starts one host a worker"
+        "start-up bounds the run: 2 hosts spent 36.0 s of their 38.0 s before their first test and after their last. "
+            + "GroupBy=Runtime starts one host a worker"
     )]
     [InlineData(40, 2, "start-up bounds the run: discovery and set-up took 40.0 s. ParallelWorkers=0 needs neither")]
     public void A_run_that_is_mostly_start_up_says_so(double first, int secondWorker, string advice)
@@ -166,7 +168,9 @@ public class ConsoleReportTests
     [Fact]
     public void A_report_that_throws_costs_a_warning_and_nothing_of_the_verdict_or_the_other_reports()
     {
-        var (story, verdict, lines) = (Story.Eventful(), new List<RunEvent>(), new List<string>());
+        var story = Story.Eventful();
+        var verdict = new List<RunEvent>();
+        var lines = new List<string>();
         var events = new EventStream(
             new FakeTimeProvider(),
             verdict.Add,

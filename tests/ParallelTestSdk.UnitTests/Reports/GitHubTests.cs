@@ -41,7 +41,9 @@ public class GitHubTests
     [Fact]
     public void An_annotation_is_one_command_whatever_its_text() =>
         Assert.Equal(
-            @"::error title=Shop.Odd.Row(a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%25\u000a%3A%3Aerror%3A%3Ac)::a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%25%0A\::error::c",
+            @"::error title=Shop.Odd.Row(a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** "
+                + @"100%25\u000a%3A%3Aerror%3A%3Ac)::"
+                + @"a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%25%0A\::error::c",
             Assert.Single(GitHubAnnotations.For(Story.OfOddText().Totals(), ""))
         );
 
@@ -65,8 +67,10 @@ public class GitHubTests
     [Fact]
     public void In_the_summary_a_test_is_one_line_of_escaped_HTML() =>
         Assert.Equal(
-            @"<details><summary><code>Shop.Odd.Row(a\u0000\u001b[2J� &#128512; &lt;/script&gt;&lt;img src=x&gt; ## vso[x] **b** 100%\u000a::error::c)</code> failed on worker 1</summary>"
-                + @"<div><pre>a\u0000\u001b[2J� &#128512; &lt;/script&gt;&lt;img src=x&gt; ## vso[x] **b** 100%&#10;\::error::c</pre></div></details>",
+            @"<details><summary><code>Shop.Odd.Row(a\u0000\u001b[2J� &#128512; &lt;/script&gt;&lt;img src=x&gt; "
+                + @"## vso[x] **b** 100%\u000a::error::c)</code> failed on worker 1</summary>"
+                + @"<div><pre>a\u0000\u001b[2J� &#128512; &lt;/script&gt;&lt;img src=x&gt; "
+                + @"## vso[x] **b** 100%&#10;\::error::c</pre></div></details>",
             GitHubSummary.Format(Story.OfOddText().Totals(), 100_000).Split('\n')[3]
         );
 
@@ -75,29 +79,19 @@ public class GitHubTests
     {
         using var folder = new TempFolder();
         var story = new Story().Plan(1, ("A", 60, 1));
-        story
-            .Inventory.Tests.ToList()
-            .ForEach(test =>
-                story.At(
-                    1,
-                    new TestFinished(
-                        new(test, Outcome.Failed, 1, string.Concat(Enumerable.Repeat("<<<<<<<<<\n", 500))),
-                        1
-                    )
-                )
-            );
-        var (totals, lines) = (story.Finish(1).Totals(), new List<string>());
+        var message = string.Concat(Enumerable.Repeat("<<<<<<<<<\n", 500));
+        foreach (var test in story.Inventory.Tests)
+        {
+            story.At(1, new TestFinished(new TestResult(test, Outcome.Failed, Seconds: 1, message), Worker: 1));
+        }
 
-        Enumerable
-            .Range(0, 12)
-            .ToList()
-            .ForEach(_ =>
-                GitHubReport.Publish(
-                    totals,
-                    name => name == "GITHUB_STEP_SUMMARY" ? folder["summary"] : null,
-                    lines.Add
-                )
-            );
+        var totals = story.Finish(1).Totals();
+        var lines = new List<string>();
+
+        for (var project = 0; project < 12; project++)
+        {
+            GitHubReport.Publish(totals, name => name == "GITHUB_STEP_SUMMARY" ? folder["summary"] : null, lines.Add);
+        }
 
         Assert.Equal(12 * 10, lines.Count);
         Assert.InRange(new FileInfo(folder["summary"]).Length, 500_000, 1 << 20);

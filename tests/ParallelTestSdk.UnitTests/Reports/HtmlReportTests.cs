@@ -37,8 +37,11 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
                 [...document.querySelectorAll('#timeline .idle')].map(track => {
                   const lane = track.getBoundingClientRect();
                   const at = x => Math.round(80 * (x - lane.left) / lane.width) / 10;
-                  const place = (bar, box) => bar.className === 'crash' ? at(box.left + box.width / 2) : `${at(box.left)}-${at(box.right)}`;
-                  return `${track.previousSibling.textContent}: ` + [...track.children].map(bar => `${bar.className} ${place(bar, bar.getBoundingClientRect())}`).join(', ');
+                  const place = (bar, box) =>
+                    bar.className === 'crash' ? at(box.left + box.width / 2) : `${at(box.left)}-${at(box.right)}`;
+                  return `${track.previousSibling.textContent}: ` + [...track.children]
+                    .map(bar => `${bar.className} ${place(bar, bar.getBoundingClientRect())}`)
+                    .join(', ');
                 })
                 """
             )
@@ -141,53 +144,49 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
                 "Shop on node 2, worker 2 56.25%",
             ],
             await page.EvaluateExpressionAsync<string[]>(
-                "[...document.querySelectorAll('#timeline .idle')].map(track => `${track.ariaLabel} ${track.firstChild.style.left}`)"
+                "[...document.querySelectorAll('#timeline .idle')]"
+                    + ".map(track => `${track.ariaLabel} ${track.firstChild.style.left}`)"
             )
         );
     }
 
-    /// <summary>The time to open is printed, not asserted: run it with <c>--logger "console;verbosity=detailed"</c>.</summary>
+    /// <summary>
+    /// The time to open is printed, not asserted: run it with <c>--logger "console;verbosity=detailed"</c>.
+    /// </summary>
     [SkippableFact]
     public async Task A_hundred_thousand_tests_make_a_small_file_and_a_small_page()
     {
-        var (random, run) = (new Random(1), new SavedRun(new Story().Identity, "") { Finished = true, Seconds = 250 });
+        var random = new Random(1);
+        var run = new SavedRun(new Story().Identity, "") { Finished = true, Seconds = 250 };
         string Noise(int length) => new(random.GetItems("0123456789abcdef".AsSpan(), length));
         run.Batches.AddRange(
             Enumerable.Range(1, 8).Select(worker => new SavedBatch(worker, worker, 1, 0, []) { To = 250 })
         );
         for (var number = 0; number < 100_000; number++)
         {
-            var (name, worker, fails) = (
-                $"Shop.Tests.Area{number / 1000}.Class{number / 10}",
-                (number / 10 % 8) + 1,
-                number % 100 == 0
-            );
-            run.Results.Add(
-                new(
-                    Suites.Test(name, $"It_does_what_case_{number}_says", $"(id: {Noise(32)})"),
-                    fails ? Outcome.Failed : Outcome.Passed,
-                    random.NextDouble() / 25,
-                    0,
-                    worker,
-                    worker
-                )
-                {
-                    Message = fails ? Noise(10_000) : null,
-                }
-            );
-            run.Batches[worker - 1]
-                .Classes.AddRange(
-                    number % 10 == 0
-                        ? [new(name, worker, worker, number / 80 * 0.2, ((number / 80) + 1) * 0.2, 0.1, 1 << 26)]
-                        : []
-                );
+            var name = $"Shop.Tests.Area{number / 1000}.Class{number / 10}";
+            var worker = (number / 10 % 8) + 1;
+            var fails = number % 100 == 0;
+            var test = Suites.Test(name, $"It_does_what_case_{number}_says", $"(id: {Noise(32)})");
+            var outcome = fails ? Outcome.Failed : Outcome.Passed;
+            var result = new SavedResult(test, outcome, random.NextDouble() / 25, At: 0, worker, Batch: worker)
+            {
+                Message = fails ? Noise(10_000) : null,
+            };
+            run.Results.Add(result);
+            if (number % 10 == 0)
+            {
+                var from = number / 80 * 0.2;
+                var to = ((number / 80) + 1) * 0.2;
+                var span = new SavedClass(name, Batch: worker, worker, from, to, CpuSeconds: 0.1, PeakBytes: 1 << 26);
+                run.Batches[worker - 1].Classes.Add(span);
+            }
         }
 
         await using var page = await Open(new([run], []));
         await page.WaitForFunctionAsync("() => performance.getEntriesByName('shown').length");
-        output.WriteLine(
-            $"{new FileInfo(folder["r.html"]).Length:N0} bytes, shown after {await page.EvaluateExpressionAsync<double>("performance.getEntriesByName('shown')[0].startTime"):0} ms"
-        );
+        var shownAt = await page.EvaluateExpressionAsync<double>("performance.getEntriesByName('shown')[0].startTime");
+        output.WriteLine($"{new FileInfo(folder["r.html"]).Length:N0} bytes, shown after {shownAt:0} ms");
 
         Assert.InRange(new FileInfo(folder["r.html"]).Length, 0, 15_000_000);
         Assert.InRange(await page.EvaluateExpressionAsync<int>("document.querySelectorAll('*').length"), 0, 10_000);
@@ -207,7 +206,8 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
 
     private static Task<string[]> Rows(IPage page, string section) =>
         page.EvaluateFunctionAsync<string[]>(
-            "section => [...document.querySelectorAll(section + ' tbody tr')].map(row => [...row.cells].map(cell => cell.textContent).join('|'))",
+            "section => [...document.querySelectorAll(section + ' tbody tr')]"
+                + ".map(row => [...row.cells].map(cell => cell.textContent).join('|'))",
             section
         );
 

@@ -66,7 +66,9 @@ public sealed class ReportCommandTests : IDisposable
         Assert.Equal(
             (
                 1,
-                $"error: the run broke off, or is still going\nIncomplete: Shop, 1 run: 1 passed\nThe report is in {folder["r.html"]}\n"
+                "error: the run broke off, or is still going\n"
+                    + "Incomplete: Shop, 1 run: 1 passed\n"
+                    + $"The report is in {folder["r.html"]}\n"
             ),
             Report(folder["results"])
         );
@@ -101,12 +103,10 @@ public sealed class ReportCommandTests : IDisposable
     private (int Code, string Output) Report(params string[] paths)
     {
         using var output = new StringWriter { NewLine = "\n" };
-        return (
-            Commands
-                .Root()
-                .Parse(["report", .. paths, "-o", folder["r.html"]])
-                .Invoke(new() { Output = output, EnableDefaultExceptionHandler = false }),
-            output.ToString()
-        );
+        var code = Commands
+            .Root()
+            .Parse(["report", .. paths, "-o", folder["r.html"]])
+            .Invoke(new() { Output = output, EnableDefaultExceptionHandler = false });
+        return (code, output.ToString());
     }
 }

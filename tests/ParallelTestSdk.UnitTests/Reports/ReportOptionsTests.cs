@@ -25,7 +25,8 @@ public class ReportOptionsTests
     [InlineData("ParallelProgress=dots", "ParallelProgress is 'dots'. It accepts Auto, Live, Plain or Off.")]
     [InlineData(
         "ParallelProgressInterval=0",
-        "ParallelProgressInterval is '0'. It accepts auto, or a duration such as 90, 90s, 500ms or 2m that is more than 0."
+        "ParallelProgressInterval is '0'. "
+            + "It accepts auto, or a duration such as 90, 90s, 500ms or 2m that is more than 0."
     )]
     [InlineData("ParallelEvents=events.jsonl", "ParallelEvents is 'events.jsonl'. It accepts true or false.")]
     public void A_bad_value_is_refused(string setting, string message) =>

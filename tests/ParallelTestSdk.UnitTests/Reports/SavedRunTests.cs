@@ -52,7 +52,8 @@ public class SavedRunTests
             run.Classes
         );
         Assert.Equal(new("ParallelWorkerSetup", 1, 0.5, 1, true), Assert.Single(run.Hooks));
-        var (failure, flaky) = (run.Results[2], run.Results[3]);
+        var failure = run.Results[2];
+        var flaky = run.Results[3];
         Assert.Equal(
             (
                 run.Expected[1],
@@ -78,10 +79,8 @@ public class SavedRunTests
             ["run", "test", "end"],
             lines.Select(line => JsonSerializer.Deserialize<JsonElement>(line).GetProperty("event").GetString())
         );
-        var (result, expected) = (
-            Assert.Single(story.Saved().Results),
-            Story.Odd.Replace("\ud800", "\ufffd", StringComparison.Ordinal)
-        );
+        var result = Assert.Single(story.Saved().Results);
+        var expected = Story.Odd.Replace("\ud800", "\ufffd", StringComparison.Ordinal);
         Assert.Equal(
             ($"Row({expected})", "key", expected, expected),
             (result.Test.Name, result.Test.Key, result.Message, result.Output)
@@ -102,7 +101,8 @@ public class SavedRunTests
     [Fact]
     public void What_fails_a_run_outside_its_tests_fails_the_saved_run()
     {
-        var (complained, faulted) = (Green(), Green());
+        var complained = Green();
+        var faulted = Green();
         var end = complained.Events.OfType<BatchFinished>().Single();
         complained.Events[complained.Events.IndexOf(end)] = end with
         {
@@ -118,20 +118,15 @@ public class SavedRunTests
     }
 
     [Fact]
-    public void Events_and_fields_of_a_later_release_are_skipped() =>
-        Assert.Equal(
-            4,
-            Read(
-                Encoding.UTF8.GetBytes(
-                    File.ReadAllText(Version1)
-                        .Replace(
-                            "{\"event\":\"plan\",",
-                            "{\"event\":\"new\",\"at\":0,\"tests\":7}\r\n\r\n{\"event\":\"plan\",\"new\":[{}],",
-                            StringComparison.Ordinal
-                        )
-                )
-            ).Results.Count
+    public void Events_and_fields_of_a_later_release_are_skipped()
+    {
+        var run = ReadVersion1With(
+            "{\"event\":\"plan\",",
+            "{\"event\":\"new\",\"at\":0,\"tests\":7}\r\n\r\n{\"event\":\"plan\",\"new\":[{}],"
         );
+
+        Assert.Equal(4, run.Results.Count);
+    }
 
     [Theory]
     [InlineData(
@@ -152,35 +147,21 @@ public class SavedRunTests
         "run.jsonl(23) is damaged: the run had 4 results, and the file has 3."
     )]
     public void Damage_is_an_error_with_its_line(string text, string replacement, string message) =>
-        Assert.Equal(
-            message,
-            Assert
-                .Throws<UserErrorException>(() =>
-                    Read(
-                        Encoding.UTF8.GetBytes(
-                            File.ReadAllText(Version1).Replace(text, replacement, StringComparison.Ordinal)
-                        )
-                    )
-                )
-                .Message
-        );
+        Assert.Equal(message, Assert.Throws<UserErrorException>(() => ReadVersion1With(text, replacement)).Message);
 
     [Fact]
     public void A_pass_is_decoded_only_when_all_output_is_kept_and_then_within_bounds()
     {
         var decoded = 0;
-        var story = new Story()
-            .At(
-                1,
-                new TestFinished(
-                    new(Suites.Test("A", "M"), Outcome.Passed)
-                    {
-                        Decode = _ => new("", $"first{new string('x', 1_000_000)}last{decoded++}"),
-                    },
-                    1
-                )
-            )
-            .Finish(1);
+        ResultDetails Decode(ReadOnlyMemory<byte> payload)
+        {
+            var output = $"first{new string('x', 1_000_000)}last{decoded}";
+            decoded++;
+            return new ResultDetails("", output);
+        }
+
+        var result = new TestResult(Suites.Test("A", "M"), Outcome.Passed) { Decode = Decode };
+        var story = new Story().At(1, new TestFinished(result, Worker: 1)).Finish(1);
 
         Assert.Equal((null, 0), (story.Saved().Results[0].Output, decoded));
         Assert.Matches(
@@ -202,12 +183,9 @@ public class SavedRunTests
                 RunId = runId,
                 Started = DateTimeOffset.UnixEpoch.AddMinutes(minutes),
             };
-            TextFile.Write(
-                Suites
-                    .Config($"StateFolder={folder[$"{project}/obj/ParallelTestSdk"]}", "TargetFramework=net10.0")
-                    .LastRunPath,
-                Story.Eventful(identity).Save()
-            );
+            var stateFolder = folder[$"{project}/obj/ParallelTestSdk"];
+            var config = Suites.Config($"StateFolder={stateFolder}", "TargetFramework=net10.0");
+            TextFile.Write(config.LastRunPath, Story.Eventful(identity).Save());
         }
 
         Assert.Equal(["A", "B"], RunFiles.ReadLast(folder.Root).Select(run => run.Identity.Assembly));
@@ -219,6 +197,12 @@ public class SavedRunTests
 
     private static Story Green() =>
         new Story().Plan(1, ("A", 1, 1)).Begin(1, 1, "A").Pass(2, 1, "A.T1").End(2, 1).Finish(2);
+
+    private static SavedRun ReadVersion1With(string text, string replacement)
+    {
+        var edited = File.ReadAllText(Version1).Replace(text, replacement, StringComparison.Ordinal);
+        return Read(Encoding.UTF8.GetBytes(edited));
+    }
 
     private static SavedRun Read(byte[] bytes) => RunReader.Read(new MemoryStream(bytes), "run.jsonl");
 }

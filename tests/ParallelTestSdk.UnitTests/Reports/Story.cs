@@ -9,10 +9,10 @@ using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 
-/// <summary>A run's events, told by hand with their times.</summary>
+/// <summary>Builds a run's events by hand, each with its time.</summary>
 internal sealed class Story
 {
-    /// <summary>All that a terminal, a CI system, a page or Markdown might act on.</summary>
+    /// <summary>Text with everything that a terminal, a CI system, a page or Markdown might act on.</summary>
     public const string Odd = "a\0\e[2J\ud800 😀 </script><img src=x> ##vso[x] **b** 100%\n::error::c";
 
     private static readonly DateTimeOffset Start = new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero);
@@ -40,50 +40,38 @@ internal sealed class Story
 
     public Inventory Inventory { get; private set; } = Suites.Of();
 
-    /// <summary>Two workers: a hook, a failure with output, a flaky test, a crash, and a class slower than its log.</summary>
+    /// <summary>
+    /// Two workers: a hook, a failure with output, a flaky test, a crash, and a class slower than its log.
+    /// </summary>
     public static Story Eventful(RunIdentity? identity = null)
     {
-        var story = (identity is null ? new Story() : new() { Identity = identity }).Plan(
-            2,
-            ("Shop.Cart", 2, 2),
-            ("Shop.Login", 1, 1),
-            ("Shop.Search", 1, 1)
-        );
+        var story = identity is null ? new Story() : new Story { Identity = identity };
+        story.Plan(2, ("Shop.Cart", 2, 2), ("Shop.Login", 1, 1), ("Shop.Search", 1, 1));
         var flake = new AttemptFailed(story.Result("Shop.Login.T1", Outcome.Failed, 1, "timed out"), 2, 1);
+        var crash = story.Result(
+            "Shop.Search.T1",
+            Outcome.Failed,
+            0,
+            "The test host died while this test ran: exit code 3"
+        );
+        var failure = story.Result(
+            "Shop.Cart.T2",
+            Outcome.Failed,
+            3,
+            "Expected 2\nbut was 3",
+            "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12",
+            "adding a pear"
+        );
         return story
             .At(1, new HookRan("ParallelWorkerSetup", 1, 0.5, Succeeded: true))
             .Begin(1, 1, "Shop.Cart")
             .Begin(1, 2, "Shop.Login", "Shop.Search")
             .Pass(3, 1, "Shop.Cart.T1")
             .At(3, flake)
-            .At(
-                4,
-                new TestFinished(
-                    story.Result(
-                        "Shop.Search.T1",
-                        Outcome.Failed,
-                        0,
-                        "The test host died while this test ran: exit code 3"
-                    ),
-                    2
-                )
-            )
+            .At(4, new TestFinished(crash, Worker: 2))
             .End(4, 2, "exit code 3", ("Shop.Login.T1", 2, 3), ("Shop.Search.T1", 3, null))
             .Begin(4, 2, attempt: 2, "Shop.Login")
-            .At(
-                6,
-                new TestFinished(
-                    story.Result(
-                        "Shop.Cart.T2",
-                        Outcome.Failed,
-                        3,
-                        "Expected 2\nbut was 3",
-                        "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12",
-                        "adding a pear"
-                    ),
-                    1
-                )
-            )
+            .At(6, new TestFinished(failure, Worker: 1))
             .End(6.5, 1, null, ("Shop.Cart.T1", 2, 3), ("Shop.Cart.T2", 3, 6))
             .At(7, new TestFinished(story.Result("Shop.Login.T1", Outcome.Passed, 1), 2) { Earlier = [flake] })
             .End(7.5, 2, null, ("Shop.Login.T1", 6, 7))
@@ -91,19 +79,12 @@ internal sealed class Story
             .Finish(8);
     }
 
-    public static Story OfOddText() =>
-        new Story()
-            .At(
-                1,
-                new TestFinished(
-                    new(new("key", "Shop.Odd", "Shop.Odd.Row", $"Row({Odd})"), Outcome.Failed, 1, Odd)
-                    {
-                        Decode = _ => new("", Odd),
-                    },
-                    1
-                )
-            )
-            .Finish(2);
+    public static Story OfOddText()
+    {
+        var test = new TestEntry("key", "Shop.Odd", "Shop.Odd.Row", $"Row({Odd})");
+        var result = new TestResult(test, Outcome.Failed, Seconds: 1, Odd) { Decode = _ => new ResultDetails("", Odd) };
+        return new Story().At(1, new TestFinished(result, Worker: 1)).Finish(2);
+    }
 
     public static string Text(IEnumerable<string> lines) => string.Join('\n', lines);
 
@@ -118,19 +99,18 @@ internal sealed class Story
     public Story Plan(int workers, params (string Name, int Tests, double Seconds)[] classes)
     {
         Inventory = Suites.Of([.. classes.Select(entry => (entry.Name, entry.Tests))]);
-        Array.ForEach(Array.FindAll(classes, entry => entry.Seconds > 0), entry => Logged[entry.Name] = entry.Seconds);
+        foreach (var entry in classes.Where(entry => entry.Seconds > 0))
+        {
+            Logged[entry.Name] = entry.Seconds;
+        }
+
         var units = Inventory.Classes.Select(testClass => new Unit(
             testClass.Name,
             testClass.Tests,
             Logged.GetValueOrDefault(testClass.Name, testClass.Tests.Count)
         ));
-        return At(
-            0.5,
-            new RunPlanned(
-                new(Inventory, [.. units], workers, "grouped by runtime", HasTimes: Logged.Count > 0),
-                DryRun: false
-            )
-        );
+        var plan = new Plan(Inventory, [.. units], workers, "grouped by runtime", HasTimes: Logged.Count > 0);
+        return At(0.5, new RunPlanned(plan, DryRun: false));
     }
 
     public Story Begin(double at, int worker, params string[] classes) => Begin(at, worker, 1, classes);
@@ -138,20 +118,11 @@ internal sealed class Story
     public Story Begin(double at, int worker, int attempt, params string[] classes)
     {
         var names = classes.ToHashSet();
-        return At(
-            at,
-            new BatchStarted(
-                batches[worker] = new(
-                    ++lastBatch,
-                    worker,
-                    [.. Inventory.Tests.Where(test => names.Contains(test.Class))],
-                    0
-                )
-                {
-                    Attempt = attempt,
-                }
-            )
-        );
+        var tests = Inventory.Tests.Where(test => names.Contains(test.Class)).ToList();
+        lastBatch++;
+        var batch = new Batch(lastBatch, worker, tests, Seconds: 0) { Attempt = attempt };
+        batches[worker] = batch;
+        return At(at, new BatchStarted(batch));
     }
 
     /// <summary>The host uses half a CPU and 64 MB throughout.</summary>
@@ -183,13 +154,11 @@ internal sealed class Story
     public Story Pass(double at, int worker, string test) =>
         At(at, new TestFinished(Result(test, Outcome.Passed, 1), worker));
 
-    public Story Beat(double at, params (int Worker, string Test, double Seconds)[] running) =>
-        At(
-            at,
-            new Heartbeat(
-                new([.. running.Select(entry => new RunningTest(entry.Worker, Test(entry.Test), entry.Seconds))])
-            )
-        );
+    public Story Beat(double at, params (int Worker, string Test, double Seconds)[] running)
+    {
+        var tests = running.Select(entry => new RunningTest(entry.Worker, Test(entry.Test), entry.Seconds)).ToList();
+        return At(at, new Heartbeat(new Lazy<List<RunningTest>>(tests)));
+    }
 
     public Story Finish(double at, bool cancelled = false) => At(at, new RunFinished(cancelled));
 
