@@ -12,12 +12,14 @@ internal sealed record TypeShape(
     List<(string Name, List<AttributeUse> Attributes)> Methods
 );
 
-/// <summary>Reads an assembly's types without loading it, and follows base types into the assemblies beside it.</summary>
+/// <summary>Reads an assembly's types without loading it, and follows base types into neighbouring files.</summary>
 internal sealed class AssemblyMetadata : IDisposable
 {
     private readonly PEReader file;
     private readonly MetadataReader reader;
     private readonly string folder;
+
+    /// <summary>The other assemblies that were looked for, by name. All of them share this one dictionary.</summary>
     private readonly Dictionary<string, AssemblyMetadata?> neighbours;
     private readonly Dictionary<string, TypeDefinitionHandle> types = [];
     private readonly Dictionary<EntityHandle, string> attributeNames = [];
@@ -32,19 +34,19 @@ internal sealed class AssemblyMetadata : IDisposable
         reader = file.GetMetadataReader();
         folder = Path.GetDirectoryName(path)!;
         this.neighbours = neighbours;
-        foreach (
-            var handle in reader.TypeDefinitions.Where(handle =>
-                !reader.StringComparer.StartsWith(reader.GetTypeDefinition(handle).Name, "<")
-            )
-        )
+        foreach (var handle in reader.TypeDefinitions)
         {
-            types[TypeNames.Of(reader, handle)] = handle;
+            var isCompilerGenerated = reader.StringComparer.StartsWith(reader.GetTypeDefinition(handle).Name, "<");
+            if (!isCompilerGenerated)
+            {
+                types[TypeNames.Of(reader, handle)] = handle;
+            }
         }
     }
 
     public IEnumerable<string> Types => types.Keys;
 
-    public List<AttributeUse> Attributes => Read(reader.GetAssemblyDefinition().GetCustomAttributes());
+    public List<AttributeUse> Attributes => ReadAttributes(reader.GetAssemblyDefinition().GetCustomAttributes());
 
     /// <summary>A type and then its base types, as far as the output folder holds them.</summary>
     public List<TypeShape> Chain(string typeName)
@@ -54,14 +56,14 @@ internal sealed class AssemblyMetadata : IDisposable
         while (assembly is not null && assembly.types.TryGetValue(typeName, out var handle))
         {
             var type = assembly.reader.GetTypeDefinition(handle);
-            chain.Add(assembly.Shape(type));
+            chain.Add(assembly.ReadShape(type));
             if (type.BaseType.IsNil)
             {
                 break;
             }
 
             typeName = TypeNames.Of(assembly.reader, type.BaseType);
-            assembly = assembly.Home(TypeNames.Definition(assembly.reader, type.BaseType));
+            assembly = assembly.AssemblyOf(TypeNames.Definition(assembly.reader, type.BaseType));
         }
 
         return chain;
@@ -76,22 +78,30 @@ internal sealed class AssemblyMetadata : IDisposable
         }
     }
 
-    private TypeShape Shape(TypeDefinition type) =>
-        new(
-            (type.Attributes & (TypeAttributes.Abstract | TypeAttributes.Sealed)) == TypeAttributes.Abstract,
-            Read(type.GetCustomAttributes()),
-            [
-                .. type.GetInterfaceImplementations()
-                    .Select(handle => TypeNames.Short(reader, reader.GetInterfaceImplementation(handle).Interface)),
-            ],
-            [
-                .. type.GetMethods()
-                    .Select(reader.GetMethodDefinition)
-                    .Select(method => (reader.GetString(method.Name), Read(method.GetCustomAttributes()))),
-            ]
-        );
+    private TypeShape ReadShape(TypeDefinition type)
+    {
+        // A static class is both abstract and sealed, and does not count as abstract.
+        var modifiers = type.Attributes & (TypeAttributes.Abstract | TypeAttributes.Sealed);
+        var isAbstract = modifiers == TypeAttributes.Abstract;
+        var attributes = ReadAttributes(type.GetCustomAttributes());
 
-    private List<AttributeUse> Read(CustomAttributeHandleCollection handles)
+        var interfaces = new List<string>();
+        foreach (var handle in type.GetInterfaceImplementations())
+        {
+            interfaces.Add(TypeNames.WithoutNamespace(reader, reader.GetInterfaceImplementation(handle).Interface));
+        }
+
+        var methods = new List<(string Name, List<AttributeUse> Attributes)>();
+        foreach (var handle in type.GetMethods())
+        {
+            var method = reader.GetMethodDefinition(handle);
+            methods.Add((reader.GetString(method.Name), ReadAttributes(method.GetCustomAttributes())));
+        }
+
+        return new TypeShape(isAbstract, attributes, interfaces, methods);
+    }
+
+    private List<AttributeUse> ReadAttributes(CustomAttributeHandleCollection handles)
     {
         var attributes = new List<AttributeUse>(handles.Count);
         foreach (var handle in handles)
@@ -99,28 +109,36 @@ internal sealed class AssemblyMetadata : IDisposable
             var attribute = reader.GetCustomAttribute(handle);
             if (!attributeNames.TryGetValue(attribute.Constructor, out var name))
             {
-                attributeNames[attribute.Constructor] = name = NameOf(attribute.Constructor);
+                name = AttributeNameOf(attribute.Constructor);
+                attributeNames[attribute.Constructor] = name;
             }
 
-            attributes.Add(new(name, attribute, reader.GetBlobReader(attribute.Value).Length));
+            attributes.Add(new AttributeUse(name, attribute, reader.GetBlobReader(attribute.Value).Length));
         }
 
         return attributes;
     }
 
-    /// <summary>"Fact" for <c>FactAttribute</c>, and "Collection:Ns.Db" for <c>CollectionAttribute&lt;Ns.Db&gt;</c>.</summary>
-    private string NameOf(EntityHandle constructor)
+    /// <summary>
+    /// "Fact" for <c>FactAttribute</c>, and "Collection:Ns.Db" for <c>CollectionAttribute&lt;Ns.Db&gt;</c>.
+    /// </summary>
+    private string AttributeNameOf(EntityHandle constructor)
     {
         var type =
             constructor.Kind == HandleKind.MethodDefinition
                 ? reader.GetMethodDefinition((MethodDefinitionHandle)constructor).GetDeclaringType()
                 : reader.GetMemberReference((MemberReferenceHandle)constructor).Parent;
-        var name = TypeNames.Plain(TypeNames.Short(reader, type));
-        name = name.EndsWith("Attribute", StringComparison.Ordinal) ? name[..^"Attribute".Length] : name;
+        var name = TypeNames.Plain(TypeNames.WithoutNamespace(reader, type));
+        if (name.EndsWith("Attribute", StringComparison.Ordinal))
+        {
+            name = name[..^"Attribute".Length];
+        }
+
         return TypeNames.FirstArgument(reader, type) is { } argument ? $"{name}:{argument}" : name;
     }
 
-    private AssemblyMetadata? Home(EntityHandle type)
+    /// <summary>The assembly that defines a type, or null if it is not in the output folder.</summary>
+    private AssemblyMetadata? AssemblyOf(EntityHandle type)
     {
         while (type.Kind == HandleKind.TypeReference)
         {
@@ -135,13 +153,21 @@ internal sealed class AssemblyMetadata : IDisposable
         var name = reader.GetString(reader.GetAssemblyReference((AssemblyReferenceHandle)type).Name);
         if (!neighbours.TryGetValue(name, out var neighbour))
         {
-            var path = Path.Combine(folder, name + ".dll");
-            neighbours[name] = neighbour =
-                !name.StartsWith("System.", StringComparison.Ordinal) && File.Exists(path)
-                    ? new(path, neighbours)
-                    : null;
+            neighbour = OpenNeighbour(name);
+            neighbours[name] = neighbour;
         }
 
         return neighbour;
+    }
+
+    private AssemblyMetadata? OpenNeighbour(string name)
+    {
+        var path = Path.Combine(folder, name + ".dll");
+        if (name.StartsWith("System.", StringComparison.Ordinal) || !File.Exists(path))
+        {
+            return null;
+        }
+
+        return new AssemblyMetadata(path, neighbours);
     }
 }

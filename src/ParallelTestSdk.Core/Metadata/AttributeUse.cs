@@ -1,17 +1,26 @@
 using System.Reflection.Metadata;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Core.Metadata;
 
-/// <summary>An attribute as metadata has it. A type among its arguments is the type's name.</summary>
+/// <summary>An attribute, read from metadata. An argument that is a type comes back as the type's name.</summary>
 /// <param name="Name">The attribute's type without its namespace.</param>
-/// <param name="Size">The bytes that its arguments take, which tells without decoding that it has none.</param>
+/// <param name="Size">The number of bytes that its arguments take.</param>
 internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
 {
     public object? Argument(int index) =>
         Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
 
-    public object? Named(string name) =>
-        Size <= name.Length ? null : Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+    public object? Named(string name)
+    {
+        // The bytes would include the name, so most attributes can be ruled out without decoding them.
+        if (Size <= name.Length)
+        {
+            return null;
+        }
+
+        return Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+    }
 
     private CustomAttributeValue<string>? Decode()
     {
@@ -19,9 +28,10 @@ internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
         {
             return Raw.DecodeValue(TypeNames.Instance);
         }
-        catch (BadImageFormatException)
+        catch (BadImageFormatException error)
         {
-            // An enum that is not 32 bits wide, which no attribute that we look into has.
+            // An argument is an enum that is not 32 bits wide. None of the attributes that matter to us has one.
+            DiagnosticLog.Swallowed(error);
             return null;
         }
     }

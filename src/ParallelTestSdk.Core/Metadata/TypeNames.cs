@@ -17,16 +17,12 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
         }
 
         var reference = reader.GetTypeReference((TypeReferenceHandle)handle);
-        return Join(
-            reader,
-            reference.ResolutionScope.Kind == HandleKind.TypeReference ? reference.ResolutionScope : default,
-            reference.Namespace,
-            reference.Name
-        );
+        var isNested = reference.ResolutionScope.Kind == HandleKind.TypeReference;
+        var outer = isNested ? reference.ResolutionScope : default;
+        return Join(reader, outer, reference.Namespace, reference.Name);
     }
 
-    /// <summary>The name without its namespace.</summary>
-    public static string Short(MetadataReader reader, EntityHandle handle)
+    public static string WithoutNamespace(MetadataReader reader, EntityHandle handle)
     {
         handle = Definition(reader, handle);
         return reader.GetString(
@@ -38,7 +34,7 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
 
     /// <summary>The generic type behind an instance of it; any other type as it is.</summary>
     public static EntityHandle Definition(MetadataReader reader, EntityHandle handle) =>
-        handle.Kind == HandleKind.TypeSpecification ? Instantiation(reader, handle).ReadTypeHandle() : handle;
+        handle.Kind == HandleKind.TypeSpecification ? ReadInstantiation(reader, handle).ReadTypeHandle() : handle;
 
     /// <summary>The first type argument of a generic instance, if it is a plain class.</summary>
     public static string? FirstArgument(MetadataReader reader, EntityHandle handle)
@@ -48,7 +44,9 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
             return null;
         }
 
-        var blob = Instantiation(reader, handle);
+        var blob = ReadInstantiation(reader, handle);
+
+        // Skip the generic type and the number of its arguments.
         blob.ReadTypeHandle();
         blob.ReadCompressedInteger();
         return blob.ReadSignatureTypeCode() == SignatureTypeCode.TypeHandle ? Of(reader, blob.ReadTypeHandle()) : null;
@@ -62,12 +60,13 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
             return name;
         }
 
-        var arguments = name.IndexOf('[');
-        return string.Join(
-            '+',
-            (arguments < 0 ? name : name[..arguments]).Split('+').Select(part => part.Split('`')[0])
-        );
+        var argumentsStart = name.IndexOf('[');
+        var withoutArguments = argumentsStart < 0 ? name : name[..argumentsStart];
+        var nestedNames = withoutArguments.Split('+').Select(part => part.Split('`')[0]);
+        return string.Join('+', nestedNames);
     }
+
+    // The methods from here to IsSystemType serve the decoder of attribute arguments.
 
     public string GetPrimitiveType(PrimitiveTypeCode typeCode) => typeCode.ToString();
 
@@ -87,16 +86,24 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
 
     public bool IsSystemType(string type) => type == GetSystemType();
 
-    private static BlobReader Instantiation(MetadataReader reader, EntityHandle handle)
+    /// <summary>The signature of a generic instance, positioned at its generic type.</summary>
+    private static BlobReader ReadInstantiation(MetadataReader reader, EntityHandle handle)
     {
         var blob = reader.GetBlobReader(reader.GetTypeSpecification((TypeSpecificationHandle)handle).Signature);
+
+        // Skip the codes for "generic instance" and for "class" or "value type".
         blob.ReadSignatureTypeCode();
         blob.ReadSignatureTypeCode();
         return blob;
     }
 
-    private static string Join(MetadataReader reader, EntityHandle outer, StringHandle space, StringHandle name) =>
-        !outer.IsNil ? $"{Of(reader, outer)}+{reader.GetString(name)}"
-        : space.IsNil ? reader.GetString(name)
-        : $"{reader.GetString(space)}.{reader.GetString(name)}";
+    private static string Join(MetadataReader reader, EntityHandle outer, StringHandle space, StringHandle name)
+    {
+        if (!outer.IsNil)
+        {
+            return $"{Of(reader, outer)}+{reader.GetString(name)}";
+        }
+
+        return space.IsNil ? reader.GetString(name) : $"{reader.GetString(space)}.{reader.GetString(name)}";
+    }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Core.Metadata;
 
@@ -11,10 +12,10 @@ internal static class XunitThreads
     public static int Read(string assemblyPath, SuiteFacts facts, Func<string, string?> setting)
     {
         var folder = Path.GetDirectoryName(assemblyPath)!;
-        if (
-            !File.Exists(Path.Combine(folder, "xunit.core.dll"))
-            && !File.Exists(Path.Combine(folder, "xunit.v3.core.dll"))
-        )
+        var usesXunit =
+            File.Exists(Path.Combine(folder, "xunit.core.dll"))
+            || File.Exists(Path.Combine(folder, "xunit.v3.core.dll"));
+        if (!usesXunit)
         {
             return 1;
         }
@@ -24,15 +25,28 @@ internal static class XunitThreads
             Path.Combine(folder, "xunit.runner.json"),
         ]);
         string? Value(string name) => setting($"xUnit/{name}") ?? file.GetValueOrDefault(name);
-        static bool? Flag(string? text) => bool.TryParse(text, out var flag) ? flag : null;
-        return Flag(setting("RunConfiguration/DisableParallelization")) == true
-            || !(Flag(Value("ParallelizeTestCollections")) ?? !facts.RunsSerially)
-                ? 1
-            : int.TryParse(Value("MaxParallelThreads"), CultureInfo.InvariantCulture, out var threads) && threads > 0
-                ? threads
-            : Environment.ProcessorCount;
+        if (ParseFlag(setting("RunConfiguration/DisableParallelization")) == true)
+        {
+            return 1;
+        }
+
+        var runsInParallel = ParseFlag(Value("ParallelizeTestCollections")) ?? !facts.RunsSerially;
+        if (!runsInParallel)
+        {
+            return 1;
+        }
+
+        if (int.TryParse(Value("MaxParallelThreads"), CultureInfo.InvariantCulture, out var threads) && threads > 0)
+        {
+            return threads;
+        }
+
+        return Environment.ProcessorCount;
     }
 
+    private static bool? ParseFlag(string? text) => bool.TryParse(text, out var flag) ? flag : null;
+
+    /// <summary>Reads the first of the files that exists.</summary>
     private static Dictionary<string, string> ReadConfig(string[] candidates)
     {
         var values = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
@@ -42,16 +56,18 @@ internal static class XunitThreads
             {
                 using var json = JsonDocument.Parse(
                     TextFile.Read(path),
-                    new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
+                    new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
                 );
-                json.RootElement.EnumerateObject()
-                    .ToList()
-                    .ForEach(property => values[property.Name] = property.Value.ToString());
+                foreach (var property in json.RootElement.EnumerateObject())
+                {
+                    values[property.Name] = property.Value.ToString();
+                }
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or IOException)
         {
-            // xUnit goes on without the file too.
+            // xUnit also ignores a file that it cannot read.
+            DiagnosticLog.Swallowed(error);
         }
 
         return values;

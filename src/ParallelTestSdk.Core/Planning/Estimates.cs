@@ -3,15 +3,18 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Planning;
 
-/// <summary>How long each class is expected to take, by the runtime log.</summary>
+/// <summary>How long each class is expected to take, according to the runtime log.</summary>
 internal sealed class Estimates
 {
-    /// <summary>The log's resolution. No class weighs less, or all the instant ones would land on one worker.</summary>
-    private const double Least = 0.001;
+    /// <summary>The log's resolution. If instant classes weighed nothing, they would all land on one worker.</summary>
+    public const double MinSeconds = 0.001;
+
+    /// <summary>The log covers a suite when no more than this fraction of it is a guess.</summary>
+    public const double MaxUnloggedFraction = 0.1;
 
     private readonly Dictionary<string, double> logged = [];
-    private readonly double? unknown;
 
+    /// <param name="unknownRuntime">The user's time for a class that the log lacks. Null takes the median.</param>
     public Estimates(Inventory inventory, RuntimeLog log, double? unknownRuntime)
     {
         foreach (var testClass in inventory.Classes)
@@ -22,29 +25,48 @@ internal sealed class Estimates
             }
         }
 
-        unknown = unknownRuntime ?? (logged.Count > 0 ? Median([.. logged.Values]) : null);
-        Unlogged = inventory.Classes.Count - logged.Count;
-        var guessed = inventory.Classes.Where(testClass => !logged.ContainsKey(testClass.Name)).Sum(Of);
-        UnloggedShare =
-            Unlogged == 0
-                ? 0
-                : Math.Max((double)Unlogged / inventory.Classes.Count, guessed / inventory.Classes.Sum(Of));
+        GuessedSeconds = unknownRuntime;
+        if (unknownRuntime is null && logged.Count > 0)
+        {
+            GuessedSeconds = Median([.. logged.Values]);
+        }
+
+        UnloggedClasses = inventory.Classes.Count - logged.Count;
+        if (UnloggedClasses > 0)
+        {
+            var unloggedSeconds = inventory.Classes.Where(testClass => !IsLogged(testClass)).Sum(Of);
+            var fractionOfClasses = (double)UnloggedClasses / inventory.Classes.Count;
+            var fractionOfTime = unloggedSeconds / inventory.Classes.Sum(Of);
+            UnloggedFraction = Math.Max(fractionOfClasses, fractionOfTime);
+        }
     }
 
-    public int Unlogged { get; }
+    /// <summary>The time that is assumed for a class that the log lacks, or null if nothing suggests one.</summary>
+    public double? GuessedSeconds { get; }
 
-    /// <summary>The share of the classes, or of their time if that is more, that is a guess.</summary>
-    public double UnloggedShare { get; }
+    public int UnloggedClasses { get; }
+
+    /// <summary>The fraction of the classes that the log lacks, or of their time if that is more.</summary>
+    public double UnloggedFraction { get; }
 
     /// <summary>False when there is no time to go by, and the estimates only count tests.</summary>
-    public bool AreTimes => unknown is not null;
+    public bool AreTimes => GuessedSeconds is not null;
 
-    public double Of(TestClass testClass) =>
-        Math.Max(
-            Least,
-            logged.TryGetValue(testClass.Name, out var seconds) ? seconds : unknown ?? testClass.Tests.Count
-        );
+    public bool CoverSuite => AreTimes && UnloggedFraction <= MaxUnloggedFraction;
 
+    public bool IsLogged(TestClass testClass) => logged.ContainsKey(testClass.Name);
+
+    public double Of(TestClass testClass)
+    {
+        if (!logged.TryGetValue(testClass.Name, out var seconds))
+        {
+            seconds = GuessedSeconds ?? testClass.Tests.Count;
+        }
+
+        return Math.Max(MinSeconds, seconds);
+    }
+
+    /// <summary>Sorts the array in place.</summary>
     public static double Median(double[] values)
     {
         Array.Sort(values);

@@ -2,66 +2,89 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Planning;
 
-/// <summary>The CPUs and memory that this process may use. The runtime applies a container's limits to both.</summary>
-internal sealed record Machine(int Cpus, long MemoryBytes)
-{
-    public static Machine Current => new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-}
-
-/// <summary>How long a suite would take on a number of workers: the longer of what it waits and what it computes.</summary>
+/// <summary>
+/// How long a suite would take on a number of workers. Either the workers limit it, or the CPUs do: the forecast is the
+/// longer of the two times.
+/// </summary>
 internal sealed class Forecast
 {
-    /// <summary>The CPU seconds that vstest.console spends on a result, beside the hosts.</summary>
+    /// <summary>The CPU seconds that vstest.console spends on a result, outside the hosts.</summary>
     public const double ResultCost = 0.0003;
 
     /// <summary>The CPU seconds that a host needs before it takes up its request.</summary>
     private const double BootCost = 0.3;
 
+    /// <summary>Above this load, tests had to wait for a CPU.</summary>
+    private const double SaturatedLoad = 0.75;
+
+    /// <summary>The wall time of CPU-bound tests for each CPU second, when they need not wait for a CPU.</summary>
+    private const double WallPerCpuSecond = 1.1;
+
     private readonly Profile profile;
-    private readonly double wall;
-    private readonly double longest;
+    private readonly double wallSeconds;
     private readonly int tests;
 
-    /// <param name="longestUnit">Where classes are split or bound, the longest unit; else the longest class counts.</param>
+    /// <param name="longestUnit">The seconds of the longest unit. Without it, the longest class counts.</param>
     public Forecast(IEnumerable<(string Name, double Seconds)> classes, Profile profile, double? longestUnit = null)
     {
         this.profile = profile;
+        double longestClass = 0;
         foreach (var (name, seconds) in classes)
         {
-            // A class that was never measured here is taken to wait, which errs toward sharding.
-            var known = profile.Classes.GetValueOrDefault(name);
             Seconds += seconds;
-            CpuSeconds += known is { Seconds: > 0 } ? known.CpuSeconds * Math.Min(1, seconds / known.Seconds) : 0;
-            tests += known?.Tests ?? 0;
-            longest = Math.Max(longest, seconds);
+            longestClass = Math.Max(longestClass, seconds);
+
+            // A class that was never measured here is assumed to use no CPU, which errs toward more workers.
+            if (profile.Classes.TryGetValue(name, out var measured))
+            {
+                tests += measured.Tests;
+                CpuSeconds += CpuSecondsOf(measured, seconds);
+            }
         }
 
-        // On CPUs that were full, a class's time held its wait for them, which fewer hosts would not have.
-        wall = WasSaturated ? Math.Min(Seconds, 1.1 * CpuSeconds) : Seconds;
-        longest = (longestUnit ?? longest) * (Seconds > 0 ? wall / Seconds : 1);
+        // On saturated CPUs, a class's time includes waiting for them, which would not happen with fewer hosts.
+        wallSeconds = WasSaturated ? Math.Min(Seconds, WallPerCpuSecond * CpuSeconds) : Seconds;
+        var scale = Seconds > 0 ? wallSeconds / Seconds : 1;
+        LongestSeconds = (longestUnit ?? longestClass) * scale;
     }
 
+    /// <summary>The sum of the classes' times.</summary>
     public double Seconds { get; }
 
     public double CpuSeconds { get; }
 
-    private bool WasSaturated =>
-        profile.Load > 0.75
-        && CpuSeconds > Seconds / 16
-        && Math.Abs(Seconds - profile.Classes.Values.Sum(time => time.Seconds)) < Seconds / 2;
+    /// <summary>The time of the longest unit, which no number of workers can beat.</summary>
+    public double LongestSeconds { get; }
 
-    /// <param name="withDiscovery">Counts the discovery pass and the coordinator, which a run in VSTest's own host saves.</param>
-    public double On(int workers, int cpus, bool withDiscovery)
+    /// <summary>The times were measured while the tests themselves kept the CPUs full.</summary>
+    public bool WasSaturated => profile.Load > SaturatedLoad && CpuSeconds > Seconds / 16 && ResemblesProfiledRun;
+
+    /// <summary>The profile's load says little about a suite whose total time is far from the profile's.</summary>
+    private bool ResemblesProfiledRun =>
+        Math.Abs(Seconds - profile.Classes.Values.Sum(time => time.Seconds)) < Seconds / 2;
+
+    /// <param name="withDiscovery">
+    /// Counts the discovery pass and the coordinator, which a run in VSTest's own host saves.
+    /// </param>
+    public double SecondsOn(int workers, int cpus, bool withDiscovery)
     {
         var startup = profile.Startup ?? Profile.UsualStartup;
-        var waiting = Math.Max(wall / (workers * Math.Max(1, profile.Overlap ?? 1)), longest);
-        if (workers == 1 && WasSaturated && profile.SoloCpus is double used and > 0)
+        var hostStart = startup + BootCost;
+        var classesAtOnce = workers * Math.Max(1, profile.Overlap ?? 1);
+        var testing = Math.Max(wallSeconds / classesAtOnce, LongestSeconds);
+        if (workers == 1 && WasSaturated && profile.SoloCpus is double cpusUsed and > 0)
         {
-            // One host has been tried, and this is how much of the machine it took.
-            waiting = Math.Max(waiting, CpuSeconds / used);
+            // An earlier run had one host, and showed how many CPUs one host can use.
+            testing = Math.Max(testing, CpuSeconds / cpusUsed);
         }
 
-        var computing = (CpuSeconds + (tests * ResultCost) + (workers * (startup + BootCost))) / cpus;
-        return (withDiscovery ? startup + BootCost : 0) + Math.Max(startup + waiting, computing);
+        var limitedByWorkers = startup + testing;
+        var limitedByCpus = (CpuSeconds + (tests * ResultCost) + (workers * hostStart)) / cpus;
+        var discovery = withDiscovery ? hostStart : 0;
+        return discovery + Math.Max(limitedByWorkers, limitedByCpus);
     }
+
+    /// <summary>A class that is expected to be quicker than it was measured uses less CPU time in proportion.</summary>
+    private static double CpuSecondsOf(ClassTime measured, double expectedSeconds) =>
+        measured.Seconds > 0 ? measured.CpuSeconds * Math.Min(1, expectedSeconds / measured.Seconds) : 0;
 }

@@ -9,7 +9,9 @@ namespace ParallelTestSdk.Core.Planning;
 /// <param name="HasTimes">Whether the units' seconds are times, and not only counts of tests.</param>
 internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int Workers, string How, bool HasTimes)
 {
-    /// <summary>Each worker's part of <see cref="Units"/>, which may be empty; null when they take them from a queue.</summary>
+    /// <summary>
+    /// Each worker's part of <see cref="Units"/>, which may be empty. Null when the workers take units from a queue.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<Unit>>? Shares { get; init; }
 
     /// <summary>Units that failed last time, which run before the others.</summary>

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
@@ -9,90 +10,163 @@ namespace ParallelTestSdk.Core.Planning;
 /// <summary>Turns an inventory and what is known of it into a plan.</summary>
 internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profile, SuiteFacts facts, Machine machine)
 {
-    /// <summary>A queue's extra hosts are cheap insurance once a worker's share is this many times a host's cost.</summary>
-    private const double QueuePaysFrom = 150;
+    /// <summary>
+    /// A queue starts more hosts than fixed shares do, but makes up for wrong estimates. That is worth it once a
+    /// worker's share takes this many times the cost of a host.
+    /// </summary>
+    private const double LongRunInHostCosts = 150;
+
+    private double LongRunSeconds => LongRunInHostCosts * profile.HostCost;
 
     public Plan Plan(Inventory inventory)
     {
         var estimates = new Estimates(inventory, log, options.UnknownRuntime);
-        var warnings = new List<string>();
-        var units = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal, warnings);
-        var covered = estimates.AreTimes && estimates.UnloggedShare <= 0.1;
-        var classes = units.Count;
-        if (options.SplitThreshold is { } threshold && estimates.AreTimes)
+        if (DiagnosticLog.IsOn)
         {
-            units = Splitter.Split(units, threshold, options.Workers.Count, profile);
+            PlanLog.Inputs(inventory, options, profile, machine);
+            PlanLog.Coverage("plan", inventory, estimates, options.UnknownRuntime);
         }
 
-        var (workers, why) =
-            options.Workers.IsAuto && options.GroupBy is GroupBy.Auto or GroupBy.Queue
-                ? AutoWorkers.Choose(
-                    covered
-                        ? new(
-                            inventory.Classes.Select(entry => (entry.Name, estimates.Of(entry))),
-                            profile,
-                            units.Select(unit => unit.Seconds).DefaultIfEmpty().Max()
-                        )
-                        : null,
-                    profile,
-                    options.Workers.Count,
-                    machine,
-                    discovered: true
-                )
-                : (options.Workers.Count, null);
+        var warnings = new List<string>();
+        var wholeUnits = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal, warnings);
+        var units = SplitSlowClasses(wholeUnits, estimates);
+        var (workers, whyWorkers) = ChooseWorkers(inventory, estimates, units);
+        var phases = SortIntoPhases(units);
+        var queue = ChooseQueueOrShares(phases.Parallel, workers, estimates);
+        var shares = queue.IsUsed ? null : DealShares(phases.Parallel, workers, estimates);
 
-        var first =
-            options.Faults.LastFailed == LastFailed.First
-                ? units.FindAll(unit => unit.Tests.Any(test => profile.Failed.Contains(test.Method)))
-                : [];
-        var firstNames = first.Select(unit => unit.Name).ToHashSet();
-        var (alone, free) = (
-            units.FindAll(unit => unit.Alone && !firstNames.Contains(unit.Name)),
-            units.FindAll(unit => !unit.Alone && !firstNames.Contains(unit.Name))
-        );
-        var queueBecause =
-            options.GroupBy == GroupBy.Queue ? ""
-            : options.GroupBy != GroupBy.Auto || workers == 1 || free.Count <= workers ? null
-            : !estimates.AreTimes ? " (no runtimes logged yet)"
-            : !covered ? $" ({Words.Classes(estimates.Unlogged)} not in the log)"
-            : free.Sum(unit => unit.Seconds) / workers > QueuePaysFrom * profile.HostCost
-                ? " (a long run, where times drift)"
-            : null;
-        var shares =
-            queueBecause is not null ? null
-            : options.GroupBy == GroupBy.Auto && estimates.AreTimes
-                ? Grouping.ByWeight(free, workers, unit => unit.Seconds, StartsAfter)
-            : Deal(free, workers);
-        var used = Math.Min(
-            workers,
-            Math.Max(
-                alone.Count > 0 ? 1 : 0,
-                Math.Max(first.Count, shares?.Count(share => share.Count > 0) ?? free.Count)
-            )
-        );
-        string?[] how =
-        [
-            queueBecause is null ? Grouped(estimates) : $"grouped by queue{queueBecause}",
-            units.Count > classes ? "slow classes split" : null,
-            first.Count > 0 ? "last run's failures first" : null,
-            alone.Count > 0
-                ? $"{Words.Classes(alone.Sum(unit => unit.Tests.DistinctBy(test => test.Class).Count()))} alone at the end"
-                : null,
-            why,
-        ];
-        return new(inventory, free, used, string.Join("; ", how.OfType<string>()), estimates.AreTimes)
+        var grouping = queue.IsUsed ? DescribeQueue(queue) : DescribeShares(estimates);
+        var how = Describe(grouping, phases, wasSplit: units.Count > wholeUnits.Count, whyWorkers);
+        var busyWorkers = Math.Min(workers, MaxUsefulWorkers(phases, shares));
+        var plan = new Plan(inventory, phases.Parallel, busyWorkers, how, estimates.AreTimes)
         {
             Shares = shares,
-            First = first,
-            Alone = alone,
+            First = phases.First,
+            Alone = phases.Alone,
             HostCost = profile.HostCost,
             Warnings = warnings,
         };
+        if (DiagnosticLog.IsOn)
+        {
+            PlanLog.WorkersChosen(workers, whyWorkers, options);
+            PlanLog.QueueOrShares(plan, workers, queue.Reason, LongRunSeconds);
+            PlanLog.Assignments(plan);
+        }
+
+        return plan;
     }
 
-    /// <summary>Workers start their first hosts in waves, as many at once as there are CPUs, unless each has a set-up to run.</summary>
-    private double StartsAfter(int index) =>
-        options.Isolation.WorkerSetup is null ? index / machine.Cpus * profile.WaveCost : 0;
+    private List<Unit> SplitSlowClasses(List<Unit> units, Estimates estimates)
+    {
+        if (options.SplitThreshold is not { } threshold)
+        {
+            return units;
+        }
+
+        if (!estimates.AreTimes)
+        {
+            DiagnosticLog.Write("split: nothing is split, since no runtimes are logged yet");
+            return units;
+        }
+
+        return Splitter.Split(units, threshold, options.Workers.Count, profile);
+    }
+
+    /// <returns>The number of workers, and the reason if it was ours to choose.</returns>
+    private (int Workers, string? Why) ChooseWorkers(Inventory inventory, Estimates estimates, List<Unit> units)
+    {
+        if (!options.Workers.IsAuto || options.GroupBy is not (GroupBy.Auto or GroupBy.Queue))
+        {
+            return (options.Workers.Count, null);
+        }
+
+        Forecast? forecast = null;
+        if (estimates.CoverSuite)
+        {
+            var classes = inventory.Classes.Select(testClass => (testClass.Name, estimates.Of(testClass)));
+            var longestUnit = units.Select(unit => unit.Seconds).DefaultIfEmpty().Max();
+            forecast = new Forecast(classes, profile, longestUnit);
+        }
+
+        return AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, discovered: true);
+    }
+
+    private Phases SortIntoPhases(List<Unit> units)
+    {
+        List<Unit> first = options.Faults.LastFailed == LastFailed.First ? units.FindAll(FailedLastTime) : [];
+        var firstNames = first.Select(unit => unit.Name).ToHashSet();
+        var others = units.FindAll(unit => !firstNames.Contains(unit.Name));
+        return new Phases(first, others.FindAll(unit => !unit.Alone), others.FindAll(unit => unit.Alone));
+    }
+
+    private bool FailedLastTime(Unit unit) => unit.Tests.Any(test => profile.Failed.Contains(test.Method));
+
+    private QueueChoice ChooseQueueOrShares(List<Unit> units, int workers, Estimates estimates)
+    {
+        if (options.GroupBy != GroupBy.Auto)
+        {
+            return new QueueChoice(IsUsed: options.GroupBy == GroupBy.Queue, "set by GroupBy");
+        }
+
+        if (workers == 1)
+        {
+            return new QueueChoice(IsUsed: false, "one worker has nothing to balance");
+        }
+
+        if (units.Count <= workers)
+        {
+            return new QueueChoice(IsUsed: false, "there is a worker for each unit");
+        }
+
+        if (!estimates.AreTimes)
+        {
+            return new QueueChoice(IsUsed: true, "no runtimes logged yet");
+        }
+
+        if (!estimates.CoverSuite)
+        {
+            return new QueueChoice(IsUsed: true, DescribeUnlogged(estimates));
+        }
+
+        if (units.Sum(unit => unit.Seconds) / workers > LongRunSeconds)
+        {
+            return new QueueChoice(IsUsed: true, "a long run, where times drift");
+        }
+
+        return new QueueChoice(IsUsed: false, "the log covers the suite, and the run is not long");
+    }
+
+    private List<Unit>[] DealShares(List<Unit> units, int workers, Estimates estimates)
+    {
+        if (options.GroupBy != GroupBy.Auto || !estimates.AreTimes)
+        {
+            return Deal(units, workers);
+        }
+
+        if (DiagnosticLog.IsOn && StartDelay(workers - 1) > 0)
+        {
+            DiagnosticLog.Write(
+                $"plan: workers start in waves of {machine.Cpus}, "
+                    + $"so each wave gets {PlanLog.Seconds(profile.WaveCost)} less than the one before"
+            );
+        }
+
+        return Grouping.ByWeight(units, workers, unit => unit.Seconds, StartDelay);
+    }
+
+    /// <summary>
+    /// Workers start their first hosts in waves, as many at once as there are CPUs, unless each has a set-up to run.
+    /// </summary>
+    private double StartDelay(int workerIndex)
+    {
+        if (options.Isolation.WorkerSetup is not null)
+        {
+            return 0;
+        }
+
+        var wave = workerIndex / machine.Cpus;
+        return wave * profile.WaveCost;
+    }
 
     private List<Unit>[] Deal(IEnumerable<Unit> units, int count) =>
         options.GroupBy switch
@@ -102,13 +176,60 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             _ => Grouping.ByWeight(units, count, unit => unit.Seconds),
         };
 
-    private string Grouped(Estimates estimates) =>
+    /// <summary>The most workers that any phase has work for.</summary>
+    private static int MaxUsefulWorkers(Phases phases, List<Unit>[]? shares)
+    {
+        var forParallel = shares?.Count(share => share.Count > 0) ?? phases.Parallel.Count;
+        var forAlone = phases.Alone.Count > 0 ? 1 : 0;
+        return Math.Max(phases.First.Count, Math.Max(forParallel, forAlone));
+    }
+
+    private static string Describe(string grouping, Phases phases, bool wasSplit, string? whyWorkers)
+    {
+        List<string> parts = [grouping];
+        if (wasSplit)
+        {
+            parts.Add("slow classes split");
+        }
+
+        if (phases.First.Count > 0)
+        {
+            parts.Add("last run's failures first");
+        }
+
+        if (phases.Alone.Count > 0)
+        {
+            var classes = phases.Alone.Sum(unit => unit.Tests.DistinctBy(test => test.Class).Count());
+            parts.Add($"{Words.Classes(classes)} alone at the end");
+        }
+
+        if (whyWorkers is not null)
+        {
+            parts.Add(whyWorkers);
+        }
+
+        return string.Join("; ", parts);
+    }
+
+    private string DescribeQueue(QueueChoice queue) =>
+        options.GroupBy == GroupBy.Queue ? "grouped by queue" : $"grouped by queue ({queue.Reason})";
+
+    private string DescribeShares(Estimates estimates) =>
         options.GroupBy switch
         {
             GroupBy.Hash => "grouped by hash",
             GroupBy.Count => "grouped by count",
             _ when !estimates.AreTimes => "grouped by count (no runtimes logged yet)",
-            _ => "grouped by runtime"
-                + (estimates.Unlogged > 0 ? $" ({Words.Classes(estimates.Unlogged)} not in the log)" : ""),
+            _ when estimates.UnloggedClasses > 0 => $"grouped by runtime ({DescribeUnlogged(estimates)})",
+            _ => "grouped by runtime",
         };
+
+    private static string DescribeUnlogged(Estimates estimates) =>
+        $"{Words.Classes(estimates.UnloggedClasses)} not in the log";
+
+    /// <summary>The units by when they run: last time's failures, those side by side, and those alone.</summary>
+    private sealed record Phases(List<Unit> First, List<Unit> Parallel, List<Unit> Alone);
+
+    /// <summary>Whether the workers take units from a queue or get fixed shares, and why.</summary>
+    private sealed record QueueChoice(bool IsUsed, string Reason);
 }

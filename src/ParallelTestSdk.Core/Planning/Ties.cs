@@ -3,12 +3,15 @@ using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Core.Planning;
 
-/// <summary>What binds classes beside collections: TUnit's ties, which its tests carry, and MSTest's, which are in the metadata.</summary>
+/// <summary>
+/// A tie is a label such as "DependsOn Shop.Login" or "ResourceLock db". All classes that have the same tie must stay
+/// in one unit. TUnit's ties come with its tests, and MSTest's are read from the metadata.
+/// </summary>
 internal static class Ties
 {
-    private const string Dependency = "DependsOn ";
+    private const string DependencyPrefix = "DependsOn ";
 
-    /// <returns>Each tie, in words, with each class that it binds.</returns>
+    /// <returns>A pair for each tie and each class that it binds.</returns>
     public static IEnumerable<(string Tie, string Class)> Of(Inventory inventory, SuiteFacts facts, bool ignoreMarkers)
     {
         foreach (var testClass in inventory.Classes)
@@ -20,22 +23,20 @@ internal static class Ties
                 yield return (tie, testClass.Name);
             }
 
-            // What names no class is a method of the same class.
-            foreach (
-                var needed in declared.Needs.Select(name => facts.Classes.ContainsKey(name) ? name : testClass.Name)
-            )
+            foreach (var dependency in declared.Dependencies)
             {
-                yield return (Dependency + needed, testClass.Name);
-                yield return (Dependency + needed, needed);
+                // A dependency that is not a class is a method of the same class.
+                var neededClass = facts.Classes.ContainsKey(dependency) ? dependency : testClass.Name;
+                yield return (DependencyPrefix + neededClass, testClass.Name);
+                yield return (DependencyPrefix + neededClass, neededClass);
             }
         }
     }
 
     /// <summary>The classes with a test that depends on another, or that another depends on.</summary>
     public static HashSet<string> WithDependencies(Inventory inventory, SuiteFacts facts) =>
-        [
-            .. Of(inventory, facts, ignoreMarkers: true)
-                .Where(tied => tied.Tie.StartsWith(Dependency, StringComparison.Ordinal))
-                .Select(tied => tied.Class),
-        ];
+        Of(inventory, facts, ignoreMarkers: true)
+            .Where(tied => tied.Tie.StartsWith(DependencyPrefix, StringComparison.Ordinal))
+            .Select(tied => tied.Class)
+            .ToHashSet();
 }

@@ -9,24 +9,28 @@ internal sealed record Unit(string Name, IReadOnlyList<TestEntry> Tests, double 
     /// <summary>It runs while no other unit of the project does.</summary>
     public bool Alone { get; init; }
 
-    /// <summary>Its host must not run classes side by side either, for a reason that the framework does not know.</summary>
+    /// <summary>Its host must run one class at a time, for a reason that the framework does not know.</summary>
     public bool Serial { get; init; }
 
+    /// <summary>It is one class, whose test methods may run in different hosts.</summary>
     public bool MaySplit { get; init; }
 
-    /// <summary>The marker or group that made it more than a free class, in words.</summary>
+    /// <summary>The marker or group that restricts how it runs, in words. Null for an ordinary class.</summary>
     public string? Marker { get; init; }
 
-    /// <summary>The units cut down to those of their tests that are in a set.</summary>
-    public static List<Unit> Narrow(IEnumerable<Unit> units, IReadOnlySet<TestEntry> tests) =>
-        [
-            .. from unit in units
-            let kept = unit.Tests.Where(tests.Contains).ToList()
-            where kept.Count > 0
-            select unit with
+    /// <summary>Cuts units down to their tests that are in a set, and their seconds in proportion.</summary>
+    public static List<Unit> Narrow(IEnumerable<Unit> units, IReadOnlySet<TestEntry> tests)
+    {
+        var narrowed = new List<Unit>();
+        foreach (var unit in units)
+        {
+            var kept = unit.Tests.Where(tests.Contains).ToList();
+            if (kept.Count > 0)
             {
-                Tests = kept,
-                Seconds = unit.Seconds * kept.Count / unit.Tests.Count,
-            },
-        ];
+                narrowed.Add(unit with { Tests = kept, Seconds = unit.Seconds * kept.Count / unit.Tests.Count });
+            }
+        }
+
+        return narrowed;
+    }
 }

@@ -1,24 +1,33 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>Binds classes into units, by the frameworks' markers and the user's groups.</summary>
 internal sealed class UnitBuilder
 {
+    /// <summary>A unit for each class. All other members name a class by its index here.</summary>
     private readonly Unit[] classes;
-    private readonly int[] leader;
 
-    private UnitBuilder(IEnumerable<Unit> classes)
+    /// <summary>A union-find forest: classes that have the same root end up in one unit.</summary>
+    private readonly int[] parents;
+
+    /// <summary>What bound which classes. It is filled only for the diagnostic log.</summary>
+    private readonly List<Binding> bindings = [];
+
+    private UnitBuilder(Unit[] classes)
     {
-        this.classes = [.. classes];
-        leader = [.. Enumerable.Range(0, this.classes.Length)];
+        this.classes = classes;
+        parents = [.. Indexes];
     }
 
-    private IEnumerable<int> All => Enumerable.Range(0, classes.Length);
+    private IEnumerable<int> Indexes => Enumerable.Range(0, classes.Length);
 
     /// <param name="deal">Deals classes into a number of shares, as the run's grouping would.</param>
+    /// <param name="warnings">Gets a line for each group that matches no test.</param>
     public static List<Unit> Build(
         Inventory inventory,
         Estimates estimates,
@@ -28,67 +37,41 @@ internal sealed class UnitBuilder
         List<string> warnings
     )
     {
-        var builder = new UnitBuilder(
-            inventory.Classes.Select(testClass =>
-                OfClass(testClass, estimates.Of(testClass), facts.Of(testClass.Name), options.IgnoreMarkers)
-            )
+        var classes = inventory.Classes.Select(testClass =>
+            UnitOf(testClass, estimates.Of(testClass), facts.Of(testClass.Name), options.IgnoreMarkers)
         );
-
-        // VSTest's filters ignore letter case, so classes that differ only by it cannot be told apart.
-        foreach (
-            var namesakes in builder
-                .All.GroupBy(index => builder.classes[index].Name, StringComparer.OrdinalIgnoreCase)
-                .Where(same => same.Count() > 1)
-        )
+        var builder = new UnitBuilder([.. classes]);
+        builder.BindNamesThatDifferByCase();
+        if (!options.IgnoreMarkers)
         {
-            builder.Bind([.. namesakes], marker: null);
+            builder.BindCollections(facts);
         }
 
-        foreach (
-            var collection in builder
-                .All.GroupBy(index => facts.Of(builder.classes[index].Name).Collection)
-                .Where(same => same.Key is not null && !options.IgnoreMarkers)
-        )
-        {
-            builder.Bind([.. collection], $"the collection {collection.Key}");
-        }
-
-        var indexOf = builder.All.ToDictionary(index => builder.classes[index].Name);
-        foreach (
-            var tie in Ties.Of(inventory, facts, options.IgnoreMarkers)
-                .Where(tied => indexOf.ContainsKey(tied.Class))
-                .GroupBy(tied => tied.Tie, tied => indexOf[tied.Class])
-        )
-        {
-            builder.Bind([.. tie], tie.Key);
-        }
-
+        builder.BindTies(Ties.Of(inventory, facts, options.IgnoreMarkers));
         foreach (var group in options.Groups)
         {
-            var members = builder.All.Where(index => builder.classes[index].Tests.Any(group.Pattern.Matches)).ToList();
+            var members = builder.ClassesMatching(group.Pattern);
             if (members.Count == 0)
             {
                 warnings.Add($"ParallelGroup '{group.Name}' matches no test");
             }
 
-            builder.Apply(group, members, deal);
+            builder.ApplyGroup(group, members, deal);
         }
 
-        return
-        [
-            .. builder
-                .All.GroupBy(builder.LeaderOf)
-                .Select(members => Join([.. members.Select(index => builder.classes[index])])),
-        ];
+        var units = builder.JoinBoundClasses();
+        if (DiagnosticLog.IsOn)
+        {
+            builder.Log(units, options);
+        }
+
+        return units;
     }
 
-    private static Unit OfClass(TestClass testClass, double seconds, ClassFacts facts, bool ignoreMarkers)
+    private static Unit UnitOf(TestClass testClass, double seconds, ClassFacts facts, bool ignoreMarkers)
     {
-        // NUnit gives its markers as properties, those of derived attributes and enclosing set-up fixtures too.
-        var alone =
-            !ignoreMarkers
-            && (facts.Alone || testClass.Tests.Any(test => test.Traits.Contains(new("ParallelScope", "None"))));
-        return new(testClass.Name, testClass.Tests, seconds)
+        var alone = !ignoreMarkers && (facts.Alone || testClass.Tests.Any(HasNUnitNonParallelMarker));
+        return new Unit(testClass.Name, testClass.Tests, seconds)
         {
             Alone = alone,
             MaySplit = !alone && !facts.Ordered,
@@ -96,18 +79,60 @@ internal sealed class UnitBuilder
         };
     }
 
-    private static Unit Join(List<Unit> members) =>
-        members.Count == 1
-            ? members[0]
-            : new(members[0].Name, [.. members.SelectMany(unit => unit.Tests)], members.Sum(unit => unit.Seconds))
-            {
-                Alone = members.Exists(unit => unit.Alone),
-                Serial = members.Exists(unit => unit.Serial),
-                Marker = members.Select(unit => unit.Marker).FirstOrDefault(marker => marker is not null),
-            };
+    /// <summary>
+    /// NUnit reports its markers as properties. That includes those of derived attributes and of enclosing set-up
+    /// fixtures.
+    /// </summary>
+    private static bool HasNUnitNonParallelMarker(TestEntry test) =>
+        test.Traits.Contains(new Trait("ParallelScope", "None"));
 
-    private void Apply(ClassGroup group, List<int> members, Func<IEnumerable<Unit>, int, List<Unit>[]> deal)
+    /// <summary>VSTest's filters ignore letter case, so they cannot tell such classes apart.</summary>
+    private void BindNamesThatDifferByCase()
     {
+        foreach (var sameName in Indexes.GroupBy(index => classes[index].Name, StringComparer.OrdinalIgnoreCase))
+        {
+            if (sameName.Count() > 1)
+            {
+                Bind([.. sameName], marker: null);
+            }
+        }
+    }
+
+    private void BindCollections(SuiteFacts facts)
+    {
+        foreach (var collection in Indexes.GroupBy(index => facts.Of(classes[index].Name).Collection))
+        {
+            if (collection.Key is not null)
+            {
+                Bind([.. collection], $"the collection {collection.Key}");
+            }
+        }
+    }
+
+    private void BindTies(IEnumerable<(string Tie, string Class)> ties)
+    {
+        var indexOf = Indexes.ToDictionary(index => classes[index].Name);
+        var classesByTie = ties.Where(tied => indexOf.ContainsKey(tied.Class))
+            .GroupBy(tied => tied.Tie, tied => indexOf[tied.Class]);
+        foreach (var tie in classesByTie)
+        {
+            Bind([.. tie], tie.Key);
+        }
+    }
+
+    private List<int> ClassesMatching(TestPattern pattern) =>
+        [.. Indexes.Where(index => classes[index].Tests.Any(pattern.Matches))];
+
+    private void ApplyGroup(ClassGroup group, List<int> members, Func<IEnumerable<Unit>, int, List<Unit>[]> deal)
+    {
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write(
+                $"units: the ParallelGroup {Words.Safe(group.Name)} (Together {group.Together}, Alone {group.Alone}, "
+                    + $"NoSplit {group.NoSplit}, MaxAtOnce {group.MaxAtOnce}) matches {Describe(members)}"
+            );
+        }
+
         var marker = $"the ParallelGroup {group.Name}";
         foreach (var index in members)
         {
@@ -127,30 +152,99 @@ internal sealed class UnitBuilder
         }
         else if (group.MaxAtOnce > 0)
         {
-            // That many chains, each of which runs its classes in turn. So the cap needs no state, on one machine or many.
+            // The group becomes MaxAtOnce units, each of which runs its classes one after another. So the limit holds
+            // without any state at run time, on one machine or many.
             var indexOf = members.ToDictionary(index => classes[index].Name);
-            Array.ForEach(deal(members.Select(index => classes[index]), group.MaxAtOnce), chain =>
-                Bind(chain.ConvertAll(unit => indexOf[unit.Name]), marker)
-            );
+            foreach (var share in deal(members.Select(index => classes[index]), group.MaxAtOnce))
+            {
+                Bind(share.ConvertAll(unit => indexOf[unit.Name]), marker);
+            }
         }
     }
 
+    /// <param name="marker">What binds the classes, or null if only their names do.</param>
     private void Bind(List<int> members, string? marker)
     {
         foreach (var index in members)
         {
             classes[index] = classes[index] with { MaySplit = false, Marker = marker ?? classes[index].Marker };
-            leader[LeaderOf(index)] = LeaderOf(members[0]);
+            parents[RootOf(index)] = RootOf(members[0]);
+        }
+
+        if (DiagnosticLog.IsOn)
+        {
+            bindings.Add(new Binding(marker ?? "a name that differs only by case", [.. members.Distinct()]));
         }
     }
 
-    private int LeaderOf(int index)
+    private int RootOf(int index)
     {
-        while (leader[index] != index)
+        while (parents[index] != index)
         {
-            index = leader[index] = leader[leader[index]];
+            // Pointing at the grandparent shortens the path for the next search.
+            parents[index] = parents[parents[index]];
+            index = parents[index];
         }
 
         return index;
     }
+
+    private List<Unit> JoinBoundClasses()
+    {
+        var units = new List<Unit>();
+        foreach (var members in Indexes.GroupBy(RootOf, index => classes[index]))
+        {
+            units.Add(Join([.. members]));
+        }
+
+        return units;
+    }
+
+    private static Unit Join(List<Unit> members)
+    {
+        if (members.Count == 1)
+        {
+            return members[0];
+        }
+
+        var tests = members.SelectMany(unit => unit.Tests).ToList();
+        return new Unit(members[0].Name, tests, members.Sum(unit => unit.Seconds))
+        {
+            Alone = members.Exists(unit => unit.Alone),
+            Serial = members.Exists(unit => unit.Serial),
+            Marker = members.Select(unit => unit.Marker).FirstOrDefault(marker => marker is not null),
+        };
+    }
+
+    private void Log(List<Unit> units, IsolationOptions options)
+    {
+        var markers = options.IgnoreMarkers ? ", with the frameworks' markers ignored" : "";
+        DiagnosticLog.Write($"units: {Words.Count(units.Count, "unit")} from {Words.Classes(classes.Length)}{markers}");
+
+        // A unit has the name of its first class.
+        var unitNames = Indexes.GroupBy(RootOf).ToDictionary(unit => unit.Key, unit => classes[unit.First()].Name);
+        var largestFirst = bindings
+            .Where(binding => binding.Members.Count > 1)
+            .OrderByDescending(binding => binding.Members.Count)
+            .ToList();
+        PlanLog.Lines("units", largestFirst, DescribeBinding);
+
+        string DescribeBinding(Binding binding)
+        {
+            var unit = Words.Safe(unitNames[RootOf(binding.Members[0])]);
+            return $"in the unit {unit}, {Words.Safe(binding.Reason)} binds {Describe(binding.Members)}";
+        }
+    }
+
+    private string Describe(List<int> members)
+    {
+        if (members.Count == 0)
+        {
+            return "no class";
+        }
+
+        return $"{Words.Classes(members.Count)}: {PlanLog.Names(members.Select(index => classes[index].Name))}";
+    }
+
+    private sealed record Binding(string Reason, List<int> Members);
 }

@@ -5,7 +5,7 @@ using ParallelTestSdk.Core.SavedRuns;
 
 namespace ParallelTestSdk.Core.Sharding;
 
-/// <summary>The labels that make a saved run a shard's. docs/ci.md lists them.</summary>
+/// <summary>The labels that mark a saved run as the run of a shard. docs/ci.md lists them.</summary>
 internal sealed class ShardLabels(SavedRun run, Shard shard)
 {
     private const string ProjectPrefix = "shardProject:";
@@ -19,55 +19,77 @@ internal sealed class ShardLabels(SavedRun run, Shard shard)
     public long Attempt =>
         long.TryParse(Get("ciAttempt"), NumberStyles.None, CultureInfo.InvariantCulture, out var attempt) ? attempt : 0;
 
-    /// <summary>A pass under one setting says nothing of a failure under another.</summary>
+    /// <summary>The configuration and system. A pass under one setting says nothing about another.</summary>
     public string Setting => $"{Run.Identity.Configuration} {Get("system")}".Trim();
 
     /// <summary>Null if the run ended before it had a plan.</summary>
     public Fingerprint? Fingerprint => Get("fingerprint") is { } text ? Fingerprint.Parse(text) : null;
 
+    /// <summary>The <see cref="ShardSplit.Digest"/> of the split that the shard followed.</summary>
     public string? Plan => Get("shardPlan");
 
     public string? How => Get("shardHow");
 
-    /// <summary>The project could not be shared out or has no tests, and this run is of the user's whole request.</summary>
+    /// <summary>The project could not be shared out or has no tests, so the shard ran the whole request.</summary>
     public bool Whole => Run.SteppedAside is not null;
 
     /// <summary>The user selected only some of the project's tests.</summary>
     public bool Filtered => Get("shardFiltered") is not null;
 
-    /// <summary>The projects that were found when the plan that it followed was made.</summary>
+    /// <summary>The projects that the shard's plan lists.</summary>
     public IEnumerable<string> Projects =>
         Run
             .Labels.Keys.Where(name => name.StartsWith(ProjectPrefix, StringComparison.Ordinal))
             .Select(name => name[ProjectPrefix.Length..]);
 
     /// <returns>Null for a run that was no shard.</returns>
-    public static ShardLabels? Of(SavedRun run) =>
-        run.Labels.TryGetValue("shard", out var text) && Shard.Parse(text) is { } shard ? new(run, shard) : null;
+    public static ShardLabels? Of(SavedRun run)
+    {
+        if (run.Labels.TryGetValue("shard", out var text) && Shard.Parse(text) is { } shard)
+        {
+            return new ShardLabels(run, shard);
+        }
 
-    /// <summary>These come before all else, so that an attempt that dies early still replaces the one before it.</summary>
-    public static IEnumerable<RunLabelled> AtStart(Shard shard, CiSystem? ci, ShardPlan? plan) =>
-        Labels([
-            ("ciRun", ci?.RunId),
-            ("ciAttempt", ci?.Attempt?.ToString(CultureInfo.InvariantCulture)),
-            ("system", RuntimeInformation.RuntimeIdentifier),
-            ("shard", shard.ToString()),
-            .. (plan?.Projects ?? [])
-                .Where(project => project.Framework is not null)
-                .Select(project => (ProjectPrefix + project, (string?)"planned")),
-        ]);
+        return null;
+    }
+
+    /// <summary>These are saved first, so that an attempt that dies early still replaces the one before it.</summary>
+    public static IEnumerable<RunLabelled> AtStart(Shard shard, CiSystem? ci, ShardPlan? plan)
+    {
+        var labels = new List<RunLabelled>();
+        AddIfSet(labels, "ciRun", ci?.RunId);
+        AddIfSet(labels, "ciAttempt", ci?.Attempt?.ToString(CultureInfo.InvariantCulture));
+        AddIfSet(labels, "system", RuntimeInformation.RuntimeIdentifier);
+        AddIfSet(labels, "shard", shard.ToString());
+        foreach (var project in plan?.Projects ?? [])
+        {
+            if (project.Framework is not null)
+            {
+                AddIfSet(labels, ProjectPrefix + project, "planned");
+            }
+        }
+
+        return labels;
+    }
 
     /// <param name="split">Null if the project cannot be shared out.</param>
-    public static IEnumerable<RunLabelled> AtPlan(Fingerprint fingerprint, ShardSplit? split, bool filtered) =>
-        Labels([
-            ("shardPlan", split?.Digest),
-            ("shardHow", split?.How),
-            ("shardFiltered", filtered ? "true" : null),
-            ("fingerprint", fingerprint.ToString()),
-        ]);
+    public static IEnumerable<RunLabelled> AtPlan(Fingerprint fingerprint, ShardSplit? split, bool filtered)
+    {
+        var labels = new List<RunLabelled>();
+        AddIfSet(labels, "shardPlan", split?.Digest);
+        AddIfSet(labels, "shardHow", split?.How);
+        AddIfSet(labels, "shardFiltered", filtered ? "true" : null);
+        AddIfSet(labels, "fingerprint", fingerprint.ToString());
+        return labels;
+    }
 
-    private static IEnumerable<RunLabelled> Labels((string Name, string? Value)[] labels) =>
-        labels.Where(label => label.Value is not null).Select(label => new RunLabelled(label.Name, label.Value!));
+    private static void AddIfSet(List<RunLabelled> labels, string name, string? value)
+    {
+        if (value is not null)
+        {
+            labels.Add(new RunLabelled(name, value));
+        }
+    }
 
     private string? Get(string name) => Run.Labels.GetValueOrDefault(name);
 }

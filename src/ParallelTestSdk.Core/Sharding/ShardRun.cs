@@ -1,6 +1,7 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
@@ -10,13 +11,18 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Sharding;
 
-/// <summary>A node's part in a sharded run of one project: it picks the node's tests, and leaves what <c>merge</c> needs.</summary>
+/// <summary>
+/// A node's part in a sharded run of one project: it picks the node's tests, and saves what <c>merge</c> needs.
+/// </summary>
 internal sealed class ShardRun
 {
     /// <summary>Names a folder in which a dry run leaves the project's units, for <c>parallel-tests plan</c>.</summary>
     public const string ListingVariable = "PARALLEL_TEST_SDK_UNITS";
 
-    /// <summary>VSTest would fail an empty shard for it, so it is turned off there, kept in the config, and applied to the whole project here.</summary>
+    /// <summary>
+    /// With this setting VSTest would fail an empty shard. So it is turned off in VSTest, kept in the config, and
+    /// applied here to the project as a whole.
+    /// </summary>
     public const string NoTestsSetting = "RunConfiguration/TreatNoTestsAsError";
 
     private readonly RunConfig config;
@@ -27,8 +33,8 @@ internal sealed class ShardRun
     private readonly string? listingFolder;
     private bool hasTests;
 
-    /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="variables">Looks up an environment variable.</param>
+    /// <param name="setting">Reads the platform's run settings.</param>
     public ShardRun(
         RunConfig config,
         RunOptions options,
@@ -37,20 +43,17 @@ internal sealed class ShardRun
         Action<RunEvent> emit
     )
     {
-        (this.config, Options, shard, this.setting, this.emit) = (config, options, options.Shard!.Shard, setting, emit);
+        this.config = config;
+        this.setting = setting;
+        this.emit = emit;
+        Options = options;
+        shard = options.Shard!.Shard;
         listingFolder = options.DryRun ? variables(ListingVariable) : null;
-        var plan = ShardPlan.For(options.Shard);
-        ShardLabels.AtStart(shard, CiSystem.Detect(variables), plan).ToList().ForEach(emit);
-        planned = plan?.UnitsOf(config.AssemblyName, config.TargetFramework).ToList();
 
-        // The log under obj/ is this machine's own, and the other nodes have never seen it.
-        Log = planned is null && config.HasNamedRuntimeLog ? RuntimeLog.Read(config.RuntimeLogPath) : new();
-        foreach (
-            var entry in (planned ?? []).SelectMany(unit => unit.Classes).Where(entry => entry.Seconds is not null)
-        )
-        {
-            Log.Set(config.AssemblyName, entry.Name, entry.Seconds!.Value);
-        }
+        var plan = ShardPlan.For(options.Shard);
+        EmitLabels(ShardLabels.AtStart(shard, CiSystem.Detect(variables), plan));
+        planned = plan?.UnitsOf(config.AssemblyName, config.TargetFramework).ToList();
+        Log = ReadSharedTimes();
     }
 
     /// <summary>The times that all nodes have, which also serve to plan this node's workers.</summary>
@@ -67,42 +70,44 @@ internal sealed class ShardRun
     public Inventory Narrow(Inventory inventory, string? whyNot, SuiteFacts facts, bool filtered)
     {
         hasTests = inventory.Tests.Count > 0;
-        var split = whyNot is null ? new ShardSplit(inventory, facts, Options, shard.Count, Log, planned) : null;
-        ShardLabels.AtPlan(Fingerprint.Of(config, inventory, setting), split, filtered).ToList().ForEach(emit);
+        ShardSplit? split = null;
+        if (whyNot is null)
+        {
+            split = new ShardSplit(inventory, facts, Options, shard.Count, Log, planned);
+        }
+
+        EmitLabels(ShardLabels.AtPlan(Fingerprint.Of(config, inventory, setting), split, filtered));
         if (listingFolder is { Length: > 0 } folder)
         {
-            List(split?.Units ?? [], whyNot).Write(Path.Combine(folder, $"{Guid.NewGuid():N}.json"));
+            var listing = ListUnits(split?.Units ?? [], whyNot);
+            listing.Write(Path.Combine(folder, $"{Guid.NewGuid():N}.json"));
         }
 
-        if (split is null)
+        if (split is not null)
         {
-            // Were it left to one shard, a fault of discovery on another node alone would leave that node green and its share unrun.
-            emit(
-                new Warned(
-                    WarningCode.NotSharedOut,
-                    $"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}"
-                )
-            );
-            return inventory;
+            return TakeShare(split, inventory);
         }
 
-        var own = split.Of(shard.Index);
-        Options = Options with
-        {
-            Isolation = Options.Isolation with { Groups = split.GroupsOf(shard.Index, Options.Isolation.Groups) },
-        };
-        split.Warnings.ForEach(warning => emit(new Warned(WarningCode.MatchesNoTest, warning)));
-        emit(
-            new Noted(
-                $"shard {shard}: {(own.Tests.Count == 0 ? "none" : own.Classes.Count)} of {Words.Classes(inventory.Classes.Count)}, {split.How}; plan {split.Digest}"
-            )
-        );
-        return own;
+        // The project is not left to one shard. If discovery failed on only one other node, that node would pass
+        // without running its share.
+        var warning = $"shard {shard} runs all of {inventory.Assembly}'s tests, as every shard does, since {whyNot}";
+        DiagnosticLog.Write("shard: the project cannot be shared out, so every shard runs all of it");
+        emit(new Warned(WarningCode.NotSharedOut, warning));
+        return inventory;
     }
 
-    public void On(RunEvent happened) => hasTests |= happened is TestFinished;
+    public void On(RunEvent happened)
+    {
+        if (happened is TestFinished)
+        {
+            hasTests = true;
+        }
+    }
 
-    /// <summary>Leaves the node's times beside its results. The log that it planned from stays as it is, for the nodes that have yet to read it.</summary>
+    /// <summary>
+    /// Writes the node's times beside its results. The log that it planned from is not changed, since other nodes may
+    /// not have read it yet.
+    /// </summary>
     public void Close(Profile measured)
     {
         if (!hasTests && config.TreatsNoTestsAsError)
@@ -111,21 +116,19 @@ internal sealed class ShardRun
         }
 
         var times = new RuntimeLog();
-        foreach (
-            var (name, time) in measured.Classes.Where(entry =>
-                entry.Value.Whole || Log.Find(config.AssemblyName, entry.Key) is null
-            )
-        )
+        foreach (var (name, time) in measured.Classes)
         {
-            times.Set(config.AssemblyName, name, time.Seconds);
+            // The time of part of a class is kept only where it is better than nothing.
+            if (time.Whole || Log.Find(config.AssemblyName, name) is null)
+            {
+                times.Set(config.AssemblyName, name, time.Seconds);
+            }
         }
 
         try
         {
-            TextFile.Write(
-                TimesPath(RunFiles.ResultsFolder(config, setting), config.AssemblyName, config.TargetFramework, shard),
-                times.Format()
-            );
+            var folder = RunFiles.ResultsFolder(config, setting);
+            TextFile.Write(TimesPath(folder, config.AssemblyName, config.TargetFramework, shard), times.Format());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -133,26 +136,85 @@ internal sealed class ShardRun
         }
     }
 
-    private ShardPlan List(List<Unit> units, string? whyNot)
+    private RuntimeLog ReadSharedTimes()
     {
-        PlannedUnit Describe(Unit unit) =>
-            new(
-                1,
-                [
-                    .. unit
-                        .Tests.GroupBy(test => test.Class)
-                        .Select(tests => new PlannedClass(
-                            tests.Key,
-                            ShardSplit.Methods(tests),
-                            Log.Find(config.AssemblyName, tests.Key) ?? Options.UnknownRuntime
-                        )),
-                ],
-                unit.Alone
-            );
-        return new(
-            ShardPlan.CurrentVersion,
-            1,
-            [new(config.AssemblyName, config.TargetFramework, units.ConvertAll(Describe), whyNot)]
-        );
+        if (planned is not null)
+        {
+            DiagnosticLog.Write("shard: the times and the shares come from ParallelShardPlan");
+            return TimesIn(planned);
+        }
+
+        if (config.HasNamedRuntimeLog)
+        {
+            DiagnosticLog.Write("shard: the times come from ParallelRuntimeLog");
+            return RuntimeLog.Read(config.RuntimeLogPath);
+        }
+
+        // The log under obj/ is this machine's own, and the other nodes have never seen it.
+        DiagnosticLog.Write("shard: no times are used, since neither ParallelShardPlan nor ParallelRuntimeLog is set");
+        return new RuntimeLog();
+    }
+
+    private RuntimeLog TimesIn(List<PlannedUnit> units)
+    {
+        var times = new RuntimeLog();
+        foreach (var entry in units.SelectMany(unit => unit.Classes))
+        {
+            if (entry.Seconds is { } seconds)
+            {
+                times.Set(config.AssemblyName, entry.Name, seconds);
+            }
+        }
+
+        return times;
+    }
+
+    private Inventory TakeShare(ShardSplit split, Inventory inventory)
+    {
+        if (DiagnosticLog.IsOn)
+        {
+            split.LogShares(shard.Index);
+        }
+
+        var own = split.Of(shard.Index);
+        var ownGroups = split.GroupsOf(shard.Index, Options.Isolation.Groups);
+        Options = Options with { Isolation = Options.Isolation with { Groups = ownGroups } };
+        foreach (var warning in split.Warnings)
+        {
+            emit(new Warned(WarningCode.MatchesNoTest, warning));
+        }
+
+        var ownClasses = own.Tests.Count == 0 ? "none" : $"{own.Classes.Count}";
+        var allClasses = Words.Classes(inventory.Classes.Count);
+        emit(new Noted($"shard {shard}: {ownClasses} of {allClasses}, {split.How}; plan {split.Digest}"));
+        return own;
+    }
+
+    private void EmitLabels(IEnumerable<RunLabelled> labels)
+    {
+        foreach (var label in labels)
+        {
+            emit(label);
+        }
+    }
+
+    /// <summary>The project's units in the form of a plan with one shard.</summary>
+    private ShardPlan ListUnits(List<Unit> units, string? whyNot)
+    {
+        var plannedUnits = units.ConvertAll(ToPlannedUnit);
+        var project = new PlannedProject(config.AssemblyName, config.TargetFramework, plannedUnits, whyNot);
+        return new ShardPlan(ShardPlan.CurrentVersion, Shards: 1, [project]);
+    }
+
+    private PlannedUnit ToPlannedUnit(Unit unit)
+    {
+        var classes = new List<PlannedClass>();
+        foreach (var tests in unit.Tests.GroupBy(test => test.Class))
+        {
+            var seconds = Log.Find(config.AssemblyName, tests.Key) ?? Options.UnknownRuntime;
+            classes.Add(new PlannedClass(tests.Key, ShardSplit.CountMethods(tests), seconds));
+        }
+
+        return new PlannedUnit(Shard: 1, classes, unit.Alone);
     }
 }

@@ -2,38 +2,27 @@ using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Core.Timing;
 
-/// <summary>A class's time in one host, from before its fixture's set-up to after its teardown.</summary>
-internal sealed class ClassSpan(string name, List<TestSpan> tests)
-{
-    public string Name { get; } = name;
-
-    public List<TestSpan> Tests { get; } = tests;
-
-    public double FirstStart { get; } = tests.Min(span => span.Start);
-
-    public double LastEnd { get; } = tests.Max(span => span.End ?? span.Start);
-
-    public double From { get; set; }
-
-    public double To { get; set; }
-
-    public double CpuSeconds { get; set; }
-
-    public double Fixture => FirstStart - From + (To - LastEnd);
-}
-
 /// <summary>
 /// Finds each class's wall and CPU time in a host's journal. No adapter reports fixtures, so their time is
 /// inferred: it is the gap that the class's thread left before its first test or after its last.
 /// </summary>
-/// <param name="threads">How many classes the framework is set to run at once; more are taken from what overlaps.</param>
+/// <param name="threads">
+/// How many classes the framework is set to run at once. More threads are assumed if more classes overlap.
+/// </param>
 internal sealed class ClassTimer(SuiteFacts facts, int threads)
 {
-    /// <summary>Seconds from a host's request to its first test, if no class fixture may hide in them.</summary>
-    public double? Startup(HostJournal journal) =>
-        journal is { Opened: { } opened, Tests: [var first, ..] } && !facts.Of(first.Test.Class).HasSetup
-            ? first.Start - opened
-            : null;
+    private const double MaxGuessedStartupSeconds = 1;
+
+    /// <summary>The seconds from a host's request to its first test, or null if they may include a fixture.</summary>
+    public double? Startup(HostJournal journal)
+    {
+        if (journal is not { Opened: { } opened, Tests: [var first, ..] } || facts.Of(first.Test.Class).HasSetup)
+        {
+            return null;
+        }
+
+        return first.Start - opened;
+    }
 
     /// <param name="usualStartup">What <see cref="Startup"/> gave for other hosts.</param>
     public List<ClassSpan> Time(HostJournal journal, double? usualStartup)
@@ -48,78 +37,128 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
             return classes;
         }
 
-        // With nothing to compare, start-up is taken for the part of the wait that used the CPU, up to a second.
-        var (opened, first) = (journal.Opened ?? classes[0].FirstStart, classes[0].FirstStart);
-        var ready = Math.Min(
-            first,
-            opened + (Startup(journal) ?? usualStartup ?? Math.Min(1, journal.CpuAt(first) - journal.CpuAt(opened)))
-        );
-        var lanes = new List<ClassSpan?>(new ClassSpan?[Math.Min(threads, classes.Count)]);
+        var readyAt = ReadyAt(journal, classes[0].FirstStart, usualStartup);
+
+        // The latest class of each thread, or null for a thread that has run none yet.
+        var lastOnThread = new List<ClassSpan?>(new ClassSpan?[Math.Min(threads, classes.Count)]);
         foreach (var span in classes)
         {
-            Place(span, lanes, ready);
+            PlaceOnThread(span, lastOnThread, readyAt);
         }
 
-        var last = lanes.OfType<ClassSpan>().Where(span => facts.Of(span.Name).HasTeardown).MaxBy(span => span.LastEnd);
+        AddFinalTeardown(classes, lastOnThread, journal);
+        ShareCpuTime(classes, journal);
+        return classes;
+    }
+
+    /// <summary>When the host had started up and could begin its first class.</summary>
+    private double ReadyAt(HostJournal journal, double firstTestStart, double? usualStartup)
+    {
+        var opened = journal.Opened ?? firstTestStart;
+
+        // With nothing to compare, the part of the wait that used the CPU is assumed to be start-up.
+        var cpuSeconds = journal.CpuAt(firstTestStart) - journal.CpuAt(opened);
+        var startup = Startup(journal) ?? usualStartup ?? Math.Min(MaxGuessedStartupSeconds, cpuSeconds);
+        return Math.Min(firstTestStart, opened + startup);
+    }
+
+    /// <summary>Guesses which thread ran a class, and gives the gap before it to the fixture that caused it.</summary>
+    private void PlaceOnThread(ClassSpan span, List<ClassSpan?> lastOnThread, double readyAt)
+    {
+        span.From = span.FirstStart;
+        span.To = span.LastEnd;
+
+        double IdleSince(int thread) => lastOnThread[thread]?.LastEnd ?? readyAt;
+        var idleThreads = Enumerable
+            .Range(0, lastOnThread.Count)
+            .Where(thread => IdleSince(thread) <= span.FirstStart)
+            .OrderBy(IdleSince)
+            .ToList();
+        if (idleThreads.Count == 0)
+        {
+            lastOnThread.Add(span);
+            return;
+        }
+
+        var declared = facts.Of(span.Name);
+        var chosen = ChooseThread(declared, idleThreads, lastOnThread);
+        var previous = lastOnThread[chosen];
+        lastOnThread[chosen] = span;
+        if (previous is null)
+        {
+            span.From = declared.HasSetup ? readyAt : span.FirstStart;
+        }
+        else if (!declared.HasSetup && facts.Of(previous.Name).HasTeardown)
+        {
+            previous.To = span.FirstStart;
+        }
+        else
+        {
+            span.From = previous.LastEnd;
+        }
+    }
+
+    /// <param name="idleThreads">The one that has been idle longest comes first.</param>
+    private int ChooseThread(ClassFacts declared, List<int> idleThreads, List<ClassSpan?> lastOnThread)
+    {
+        if (declared.Collection is { } collection)
+        {
+            // The classes of a collection follow each other on one thread.
+            var index = idleThreads.FindLastIndex(thread =>
+                lastOnThread[thread] is { } other && facts.Of(other.Name).Collection == collection
+            );
+            if (index >= 0)
+            {
+                return idleThreads[index];
+            }
+        }
+
+        // A set-up explains the longest silence. A class without one starts as soon as a thread becomes idle.
+        return declared.HasSetup ? idleThreads[0] : idleThreads[^1];
+    }
+
+    /// <summary>The time from the last test to the host's closing goes to the last class with a teardown.</summary>
+    private void AddFinalTeardown(List<ClassSpan> classes, List<ClassSpan?> lastOnThread, HostJournal journal)
+    {
+        var last = lastOnThread
+            .OfType<ClassSpan>()
+            .Where(span => facts.Of(span.Name).HasTeardown)
+            .MaxBy(span => span.LastEnd);
         if (last is not null && journal.Closed is { } closed)
         {
             last.To += Math.Max(0, closed - classes.Max(span => span.LastEnd));
         }
-
-        ShareCpu(classes, journal);
-        return classes;
     }
 
-    private void Place(ClassSpan span, List<ClassSpan?> lanes, double ready)
+    /// <summary>The host's CPU time is shared equally among the classes that were running at each moment.</summary>
+    private static void ShareCpuTime(List<ClassSpan> classes, HostJournal journal)
     {
-        (span.From, span.To) = (span.FirstStart, span.LastEnd);
-        var free = Enumerable
-            .Range(0, lanes.Count)
-            .Where(lane => (lanes[lane]?.LastEnd ?? ready) <= span.FirstStart)
-            .OrderBy(lane => lanes[lane]?.LastEnd ?? ready)
-            .ToList();
-        if (free.Count == 0)
-        {
-            lanes.Add(span);
-            return;
-        }
+        var starts = classes.Select(span => (At: span.From, IsStart: true, Span: span));
+        var ends = classes.Select(span => (At: span.To, IsStart: false, Span: span));
+        var running = 0;
+        double previousCpu = 0;
 
-        // A class follows the last one of its collection. Else one with a fixture is what kept a thread silent for
-        // longest, and one without starts as soon as a thread is free.
-        var own = facts.Of(span.Name);
-        var sameCollection = own.Collection is null
-            ? -1
-            : free.FindLastIndex(lane => lanes[lane] is { } other && facts.Of(other.Name).Collection == own.Collection);
-        var chosen =
-            sameCollection >= 0 ? free[sameCollection]
-            : own.HasSetup ? free[0]
-            : free[^1];
-        if (lanes[chosen] is { } before && !own.HasSetup && facts.Of(before.Name).HasTeardown)
+        // What a class would have got so far, had it run all along. Each gets the rise from its start to its end.
+        double cpuPerClass = 0;
+        foreach (var (at, isStart, span) in starts.Concat(ends).OrderBy(edge => edge.At))
         {
-            before.To = span.FirstStart;
-        }
-        else
-        {
-            span.From = lanes[chosen]?.LastEnd ?? (own.HasSetup ? ready : span.FirstStart);
-        }
+            var cpu = journal.CpuAt(at);
+            if (running > 0)
+            {
+                cpuPerClass += Math.Max(0, cpu - previousCpu) / running;
+            }
 
-        lanes[chosen] = span;
-    }
-
-    /// <summary>The host's CPU time between two boundaries goes in equal parts to the classes under way.</summary>
-    private static void ShareCpu(List<ClassSpan> classes, HostJournal journal)
-    {
-        var edges = classes
-            .Select(span => (At: span.From, Opens: true, span))
-            .Concat(classes.Select(span => (At: span.To, Opens: false, span)));
-        var (open, cpu, share) = (0, 0.0, 0.0);
-        foreach (var (at, opens, span) in edges.OrderBy(edge => edge.At))
-        {
-            var used = journal.CpuAt(at);
-            share += open > 0 ? Math.Max(0, used - cpu) / open : 0;
-            cpu = used;
-            open += opens ? 1 : -1;
-            span.CpuSeconds += opens ? -share : share;
+            previousCpu = cpu;
+            if (isStart)
+            {
+                running++;
+                span.CpuSeconds -= cpuPerClass;
+            }
+            else
+            {
+                running--;
+                span.CpuSeconds += cpuPerClass;
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ internal sealed class TestSpan(TestEntry test, double start)
 
     public double Start { get; } = start;
 
-    /// <summary>Null while the test runs, and for good if its host died under it.</summary>
+    /// <summary>Null while the test runs, and forever if its host died during it.</summary>
     public double? End { get; set; }
 
     public Outcome Outcome { get; set; }
@@ -28,10 +28,10 @@ internal sealed class HostJournal
 
     public double? Closed { get; set; }
 
-    /// <summary>The last exit of a child in which the framework lists or runs tests.</summary>
+    /// <summary>The last exit of a child process in which the framework lists or runs tests.</summary>
     public (double At, int Code)? ChildExit { get; set; }
 
-    /// <summary>How often in a row the host has found no such child, since it last saw one or a test started.</summary>
+    /// <summary>How many checks in a row found no such child. Seeing one or starting a test resets it.</summary>
     public int ChecksWithoutChild { get; set; }
 
     public List<TestSpan> Tests { get; } = [];
@@ -40,36 +40,69 @@ internal sealed class HostJournal
 
     public IEnumerable<TestSpan> Running => Tests.Where(span => span.End is null);
 
-    /// <summary>The host has come to its tests, or has stopped computing, as in a fixture that waits for a database.</summary>
-    public bool IsPastStart =>
-        Tests.Count > 0
-        || (Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4);
+    /// <summary>
+    /// The host's CPU-bound start is over: it has reached its tests, or it has gone idle, as in a fixture that waits
+    /// for a database.
+    /// </summary>
+    public bool IsPastStart => Tests.Count > 0 || IsMostlyIdle;
 
-    /// <summary>A host that has never seen a child may be unable to, so its zeros prove nothing.</summary>
+    /// <summary>The host used less than a quarter of a CPU between the last two samples.</summary>
+    private bool IsMostlyIdle =>
+        Usage is [.., var before, var last] && last.CpuSeconds - before.CpuSeconds < (last.At - before.At) / 4;
+
+    /// <summary>Zero proves nothing until a child has been seen: the host may be unable to see any.</summary>
     public void CountChildren(int running)
     {
-        sawChild |= running > 0;
-        ChecksWithoutChild = sawChild && running == 0 ? ChecksWithoutChild + 1 : 0;
+        if (running > 0)
+        {
+            sawChild = true;
+        }
+
+        if (sawChild && running == 0)
+        {
+            ChecksWithoutChild++;
+        }
+        else
+        {
+            ChecksWithoutChild = 0;
+        }
     }
 
     /// <summary>The CPU time used by a moment, interpolated between samples.</summary>
     public double CpuAt(double at)
     {
-        var next = FirstSampleFrom(at);
-        if (next == 0 || next == Usage.Count)
+        if (Usage.Count == 0)
         {
-            return Usage.Count == 0 ? 0 : Usage[Math.Min(next, Usage.Count - 1)].CpuSeconds;
+            return 0;
         }
 
-        var (before, after) = (Usage[next - 1], Usage[next]);
+        var next = FirstSampleFrom(at);
+        if (next == 0)
+        {
+            return Usage[0].CpuSeconds;
+        }
+
+        if (next == Usage.Count)
+        {
+            return Usage[^1].CpuSeconds;
+        }
+
+        var before = Usage[next - 1];
+        var after = Usage[next];
         return before.CpuSeconds + ((after.CpuSeconds - before.CpuSeconds) * (at - before.At) / (after.At - before.At));
     }
 
     /// <summary>The most memory held between two moments, or at the first sample after them.</summary>
     public long PeakBetween(double from, double to)
     {
+        if (Usage.Count == 0)
+        {
+            return 0;
+        }
+
         long peak = 0;
-        for (var index = Math.Min(FirstSampleFrom(from), Usage.Count - 1); index >= 0 && index < Usage.Count; index++)
+        var first = Math.Min(FirstSampleFrom(from), Usage.Count - 1);
+        for (var index = first; index < Usage.Count; index++)
         {
             peak = Math.Max(peak, Usage[index].Bytes);
             if (Usage[index].At >= to)
@@ -81,13 +114,22 @@ internal sealed class HostJournal
         return peak;
     }
 
+    /// <summary>The index of the first sample at or after a moment, or the count of samples if none is.</summary>
     private int FirstSampleFrom(double at)
     {
-        var (low, high) = (0, Usage.Count);
+        var low = 0;
+        var high = Usage.Count;
         while (low < high)
         {
             var middle = (low + high) / 2;
-            (low, high) = Usage[middle].At < at ? (middle + 1, high) : (low, middle);
+            if (Usage[middle].At < at)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

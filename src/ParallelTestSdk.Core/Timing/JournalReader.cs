@@ -8,9 +8,14 @@ internal delegate TestEntry IdentifyTest(string adapter, string id, string fullN
 /// <summary>Follows the file that the data collector's <c>JournalWriter</c> appends to.</summary>
 internal sealed class JournalReader(string path, IdentifyTest identify)
 {
+    private const int BufferBytes = 64 * 1024;
+    private const int GuidBytes = 16;
+
     private readonly Dictionary<Guid, TestSpan> running = [];
     private readonly HostJournal journal = new();
     private string adapter = "";
+
+    /// <summary>The end of the last whole record that was read.</summary>
     private long position;
 
     /// <summary>Takes in what was written since the last call.</summary>
@@ -26,7 +31,7 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
             FileMode.Open,
             FileAccess.Read,
             FileShare.ReadWrite | FileShare.Delete,
-            1 << 16
+            BufferBytes
         )
         {
             Position = position,
@@ -34,69 +39,96 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
         using var reader = new BinaryReader(file);
         try
         {
-            for (var length = file.Length; position < length; position = file.Position)
+            var length = file.Length;
+            while (position < length)
             {
                 ReadRecord(reader);
+                position = file.Position;
             }
         }
         catch (EndOfStreamException)
         {
-            // The rest of this record comes with the next read, or never if the host died.
+            // This is expected, so it is not logged. The rest of the record comes later, or never if the host died.
         }
 
         return journal;
     }
 
+    /// <summary>Each record is read whole before it changes anything, since a partial one is read again.</summary>
     private void ReadRecord(BinaryReader reader)
     {
-        var (kind, at) = ((char)reader.ReadByte(), reader.ReadDouble());
+        var kind = (char)reader.ReadByte();
+        var at = reader.ReadDouble();
         switch (kind)
         {
-            case 'O':
+            case RecordKind.Opened:
                 journal.Opened ??= at;
                 break;
-            case 'C':
+            case RecordKind.Closed:
                 journal.Closed = at;
                 break;
-            case 'A':
+            case RecordKind.Adapter:
                 adapter = reader.ReadString();
                 break;
-            case 'X':
+            case RecordKind.ChildExited:
                 journal.ChildExit = (at, reader.ReadInt32());
                 break;
-            case 'K':
+            case RecordKind.ChildCount:
                 journal.CountChildren(reader.ReadInt32());
                 break;
-            case 'U':
-                journal.Usage.Add(new(at, reader.ReadDouble(), reader.ReadInt64()));
+            case RecordKind.Usage:
+                journal.Usage.Add(new UsageSample(at, CpuSeconds: reader.ReadDouble(), Bytes: reader.ReadInt64()));
                 break;
-            case 'S':
-                var id = ReadId(reader);
-                var span = new TestSpan(identify(adapter, id.ToString(), reader.ReadString(), reader.ReadString()), at);
-                journal.Tests.Add(span);
-                journal.ChecksWithoutChild = 0;
-                running[id] = span;
+            case RecordKind.TestStarted:
+                ReadTestStart(reader, at);
                 break;
-            case 'E':
-                End(ReadId(reader), (Outcome)reader.ReadByte(), at);
+            case RecordKind.TestEnded:
+                ReadTestEnd(reader, at);
                 break;
             default:
                 throw new InvalidDataException($"{path} is not a host's journal.");
         }
     }
 
-    private void End(Guid id, Outcome outcome, double at)
+    private void ReadTestStart(BinaryReader reader, double at)
     {
+        var id = ReadId(reader);
+        var fullName = reader.ReadString();
+        var displayName = reader.ReadString();
+        var span = new TestSpan(identify(adapter, id.ToString(), fullName, displayName), at);
+        journal.Tests.Add(span);
+        journal.ChecksWithoutChild = 0;
+        running[id] = span;
+    }
+
+    private void ReadTestEnd(BinaryReader reader, double at)
+    {
+        var id = ReadId(reader);
+        var outcome = (Outcome)reader.ReadByte();
         if (running.Remove(id, out var span))
         {
-            (span.End, span.Outcome) = (at, outcome);
+            span.End = at;
+            span.Outcome = outcome;
         }
     }
 
     private static Guid ReadId(BinaryReader reader)
     {
-        Span<byte> bytes = stackalloc byte[16];
+        Span<byte> bytes = stackalloc byte[GuidBytes];
         reader.BaseStream.ReadExactly(bytes);
-        return new(bytes);
+        return new Guid(bytes);
+    }
+
+    /// <summary>The first byte of a record.</summary>
+    private static class RecordKind
+    {
+        public const char Opened = 'O';
+        public const char Closed = 'C';
+        public const char Adapter = 'A';
+        public const char ChildExited = 'X';
+        public const char ChildCount = 'K';
+        public const char Usage = 'U';
+        public const char TestStarted = 'S';
+        public const char TestEnded = 'E';
     }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
-using System.Text;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Timing;
@@ -17,14 +17,24 @@ internal sealed record ClassTime(
 );
 
 /// <summary>
-/// What this machine measured beyond the runtime log, which stays one number a class so that people can read and
-/// merge it. Tab-separated lines that each start with their kind; a reader skips those that it does not know.
+/// What this machine has measured beyond the runtime log. It is a file of its own so that the log can stay one number
+/// for each class, which people can read and merge.
 /// </summary>
 internal sealed class Profile
 {
+    /// <summary>The <see cref="Startup"/> to assume until one has been measured.</summary>
     public const double UsualStartup = 0.4;
 
-    private const string Header = "# ParallelTestSdk profile, format 1";
+    /// <summary>The seconds that a host needs to close and exit.</summary>
+    private const double ExitCost = 0.15;
+
+    /// <summary>The measured ratio of the delay between two waves to the start-up of one host.</summary>
+    private const double WaveCostInStartups = 2.2;
+
+    /// <summary>A long start-up is mostly waiting, which does not hold up the next wave.</summary>
+    private const double MaxWaveCost = 1.5;
+
+    private const double BusyLoad = 0.6;
 
     public Dictionary<string, ClassTime> Classes { get; } = [];
 
@@ -37,13 +47,13 @@ internal sealed class Profile
     /// <summary>The test methods that failed when they last ran.</summary>
     public HashSet<string> Failed { get; } = [];
 
-    /// <summary>Seconds from a host's request to its first test: the adapter's start and the assembly's set-up.</summary>
+    /// <summary>Seconds from a host's request to its first test: adapter start-up and assembly set-up.</summary>
     public double? Startup { get; set; }
 
     /// <summary>How many classes a host ran at once, on average.</summary>
     public double? Overlap { get; set; }
 
-    /// <summary>The share of the CPUs that the hosts, and the reporting of their results, used while tests ran.</summary>
+    /// <summary>The fraction of the CPUs that the hosts and the reporting of results used while tests ran.</summary>
     public double? Load { get; set; }
 
     /// <summary>The CPUs that a host used when it last had the machine to itself.</summary>
@@ -56,117 +66,40 @@ internal sealed class Profile
     public string? Filter { get; set; }
 
     /// <summary>The seconds that one more batch costs a worker: start-up, and the host's closing and exit.</summary>
-    public double HostCost => (Startup ?? UsualStartup) + 0.15;
+    public double HostCost => (Startup ?? UsualStartup) + ExitCost;
 
-    /// <summary>How much later a wave of workers starts to test than the one before, as measured against start-up. A long start-up is mostly waiting.</summary>
-    public double WaveCost => Math.Min(2.2 * (Startup ?? UsualStartup), 1.5);
+    /// <summary>The seconds by which a wave of workers starts its tests later than the wave before.</summary>
+    public double WaveCost => Math.Min(WaveCostInStartups * (Startup ?? UsualStartup), MaxWaveCost);
+
+    /// <summary>False if the load is not known.</summary>
+    public bool CpusWereBusy => Load > BusyLoad;
 
     public static string Digest(string filter) =>
         filter.Length == 0 ? "" : StableHash.Of(filter).ToString("x16", CultureInfo.InvariantCulture);
 
-    /// <summary>A profile only tunes a run, so one that cannot be read is an empty one.</summary>
+    /// <summary>A profile only tunes a run, so one that cannot be read counts as empty.</summary>
     public static Profile Read(string path)
     {
         try
         {
             return Parse(File.Exists(path) ? TextFile.Read(path) : "");
         }
-        catch (Exception error)
-            when (error
-                    is IOException
-                        or UnauthorizedAccessException
-                        or UserErrorException
-                        or FormatException
-                        or OverflowException
-            )
+        catch (Exception error) when (MeansUnreadable(error))
         {
-            return new();
+            DiagnosticLog.Swallowed(error);
+            return new Profile();
         }
     }
 
-    public static Profile Parse(string text)
-    {
-        static double Number(string field) =>
-            double.Parse(field, CultureInfo.InvariantCulture) is >= 0 and < 1e15 and var value
-                ? value
-                : throw new FormatException();
-        var profile = new Profile();
-        foreach (var line in text.Split('\n'))
-        {
-            switch (line.TrimEnd('\r').Split('\t'))
-            {
-                case ["startup", var seconds, ..]:
-                    profile.Startup = Number(seconds);
-                    break;
-                case ["overlap", var classes, ..]:
-                    profile.Overlap = Number(classes);
-                    break;
-                case ["load", var share, ..]:
-                    profile.Load = Number(share);
-                    break;
-                case ["solo", var cpus, ..]:
-                    profile.SoloCpus = Number(cpus);
-                    break;
-                case ["crashed", ..]:
-                    profile.Crashed = true;
-                    break;
-                case ["filter", var digest, ..]:
-                    profile.Filter = digest;
-                    break;
-                case ["method", var name, var seconds, ..]:
-                    profile.Methods[name] = Number(seconds);
-                    break;
-                case ["failed", var name, ..]:
-                    profile.Failed.Add(name);
-                    break;
-                case ["exists", var name, ..]:
-                    profile.Existing.Add(name);
-                    break;
-                case ["class", var name, var seconds, var fixture, var cpu, var peak, var tests, var extent, ..]:
-                    profile.Classes[name] = new(
-                        Number(seconds),
-                        Number(fixture),
-                        Number(cpu),
-                        (long)Number(peak),
-                        (int)Number(tests),
-                        extent == "whole"
-                    );
-                    break;
-            }
-        }
+    public static Profile Parse(string text) => ProfileFormat.Parse(text);
 
-        return profile;
-    }
+    public string Format() => ProfileFormat.Format(this);
 
-    public string Format()
-    {
-        var text = new StringBuilder(Header).Append('\n');
-        var invariant = CultureInfo.InvariantCulture;
-        foreach (
-            var (kind, value) in (ReadOnlySpan<(string, double?)>)
-                [("startup", Startup), ("overlap", Overlap), ("load", Load), ("solo", SoloCpus)]
-        )
-        {
-            text.Append(value is null ? "" : string.Create(invariant, $"{kind}\t{value:0.000}\n"));
-        }
-
-        text.Append(Crashed ? "crashed\n" : "").Append(string.IsNullOrEmpty(Filter) ? "" : $"filter\t{Filter}\n");
-        text.Append("# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n");
-        foreach (var (name, time) in Classes.OrderBy(entry => entry.Key, StringComparer.Ordinal))
-        {
-            text.Append(
-                invariant,
-                $"class\t{name}\t{time.Seconds:0.000}\t{time.FixtureSeconds:0.000}\t{time.CpuSeconds:0.000}\t{time.PeakBytes}\t{time.Tests}\t{(time.Whole ? "whole" : "part")}\n"
-            );
-        }
-
-        foreach (var (name, seconds) in Methods.OrderBy(entry => entry.Key, StringComparer.Ordinal))
-        {
-            text.Append(invariant, $"method\t{name}\t{seconds:0.000}\n");
-        }
-
-        text.AppendJoin("", Failed.Order(StringComparer.Ordinal).Select(name => $"failed\t{name}\n"));
-        return text.AppendJoin("", Existing.Order(StringComparer.Ordinal).Select(name => $"exists\t{name}\n"))
-            .ToString();
-    }
+    private static bool MeansUnreadable(Exception error) =>
+        error
+            is IOException
+                or UnauthorizedAccessException
+                or UserErrorException
+                or FormatException
+                or OverflowException;
 }

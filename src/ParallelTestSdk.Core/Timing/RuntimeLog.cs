@@ -9,17 +9,18 @@ namespace ParallelTestSdk.Core.Timing;
 internal sealed class RuntimeLog
 {
     private const int MaxWarnings = 5;
+    private const int MaxQuotedLength = 80;
 
     private readonly Dictionary<string, double> seconds = new(StringComparer.Ordinal);
     private readonly List<string> comments = [];
-    private int damaged;
+    private int damagedLines;
 
     public List<string> Warnings { get; } = [];
 
     public IReadOnlyDictionary<string, double> Entries => seconds;
 
-    /// <summary>A path that names some other file by mistake must not cost the user that file.</summary>
-    private bool IsForeign => damaged > MaxWarnings && seconds.Count < damaged / 4.0;
+    /// <summary>Most lines are no entries, so the path may name another file, which must not be overwritten.</summary>
+    private bool LooksLikeAnotherFile => damagedLines > MaxWarnings && seconds.Count < damagedLines / 4.0;
 
     public double? Find(string assembly, string className) =>
         seconds.TryGetValue(Key(assembly, className), out var value) ? value : null;
@@ -32,18 +33,17 @@ internal sealed class RuntimeLog
 
     public void Set(string assembly, string className, double value) => seconds[Key(assembly, className)] = value;
 
-    /// <summary>Drops the assembly's classes but those named.</summary>
+    /// <summary>Drops all of the assembly's classes except those named.</summary>
     public void KeepOnly(string assembly, IEnumerable<string> classes)
     {
         var kept = classes.Select(name => Key(assembly, name)).ToHashSet();
         var prefix = Key(assembly, "");
-        foreach (
-            var key in seconds
-                .Keys.Where(key => key.StartsWith(prefix, StringComparison.Ordinal) && !kept.Contains(key))
-                .ToList()
-        )
+        foreach (var key in seconds.Keys.ToList())
         {
-            seconds.Remove(key);
+            if (key.StartsWith(prefix, StringComparison.Ordinal) && !kept.Contains(key))
+            {
+                seconds.Remove(key);
+            }
         }
     }
 
@@ -51,11 +51,11 @@ internal sealed class RuntimeLog
     {
         try
         {
-            return Parse(File.Exists(path) ? TextFile.Read(path) : "", path);
+            return ParseFile(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return new() { Warnings = { $"cannot read the runtime log {path}: {error.Message}" } };
+            return new RuntimeLog { Warnings = { $"cannot read the runtime log {path}: {error.Message}" } };
         }
     }
 
@@ -63,8 +63,8 @@ internal sealed class RuntimeLog
     public static void Update(string path, Action<RuntimeLog> change)
     {
         using var guard = FileLock.Guard(path);
-        var log = Parse(File.Exists(path) ? TextFile.Read(path) : "", path);
-        if (log.IsForeign)
+        var log = ParseFile(path);
+        if (log.LooksLikeAnotherFile)
         {
             throw new IOException("It does not look like a runtime log, so it is left as it is.");
         }
@@ -81,18 +81,25 @@ internal sealed class RuntimeLog
             if (line[0] == '#')
             {
                 log.comments.Add(line);
+                continue;
             }
-            else if (!log.TryAdd(line) && ++log.damaged <= MaxWarnings)
+
+            if (log.TryAddLine(line))
             {
-                log.Warnings.Add(
-                    $"{path}({number}): skipped '{Words.Safe(line, 80)}', which is not Assembly/Class:seconds"
-                );
+                continue;
+            }
+
+            log.damagedLines++;
+            if (log.damagedLines <= MaxWarnings)
+            {
+                var quoted = Words.Safe(line, MaxQuotedLength);
+                log.Warnings.Add($"{path}({number}): skipped '{quoted}', which is not Assembly/Class:seconds");
             }
         }
 
-        if (log.damaged > MaxWarnings)
+        if (log.damagedLines > MaxWarnings)
         {
-            log.Warnings.Add($"{path}: skipped {Words.Count(log.damaged - MaxWarnings, "more damaged line")}");
+            log.Warnings.Add($"{path}: skipped {Words.Count(log.damagedLines - MaxWarnings, "more damaged line")}");
         }
 
         return log;
@@ -112,10 +119,12 @@ internal sealed class RuntimeLog
         return text.AppendJoin("", lines.Order(StringComparer.Ordinal)).ToString();
     }
 
+    private static RuntimeLog ParseFile(string path) => Parse(File.Exists(path) ? TextFile.Read(path) : "", path);
+
     private static string Key(string assembly, string className) =>
         $"{assembly}/{className.ReplaceLineEndings(" ").Trim()}";
 
-    private bool TryAdd(string line)
+    private bool TryAddLine(string line)
     {
         // A name may hold a '#' or ':' (F# allows both), so a comment starts only where a number has ended.
         for (var end = line.IndexOf('#'); end >= 0; end = line.IndexOf('#', end + 1))
@@ -131,25 +140,38 @@ internal sealed class RuntimeLog
 
     private bool TryAddEntry(string entry)
     {
-        var (slash, colon) = (entry.IndexOf('/'), entry.LastIndexOf(':'));
-        if (
-            slash <= 0
-            || colon <= slash + 1
-            || TextFile.IsGarbled(entry)
-            || TextFile.IsConflictMarker(entry)
-            || !double.TryParse(
-                entry[(colon + 1)..].Replace(',', '.'),
-                NumberStyles.Float,
-                CultureInfo.InvariantCulture,
-                out var value
-            )
-            || value is not (>= 0 and <= Duration.MaxSeconds)
-        )
+        var slash = entry.IndexOf('/');
+        var colon = entry.LastIndexOf(':');
+        var hasBothNames = slash > 0 && colon > slash + 1;
+        if (!hasBothNames || TextFile.IsGarbled(entry) || TextFile.IsConflictMarker(entry))
         {
             return false;
         }
 
-        Set(entry[..slash].Trim(), entry[(slash + 1)..colon], Math.Abs(value));
+        if (ParseSeconds(entry[(colon + 1)..]) is not { } value)
+        {
+            return false;
+        }
+
+        Set(entry[..slash].Trim(), entry[(slash + 1)..colon], value);
         return true;
+    }
+
+    private static double? ParseSeconds(string text)
+    {
+        // A spreadsheet may have saved a decimal comma.
+        var isNumber = double.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var value
+        );
+        if (!isNumber || value is not (>= 0 and <= Duration.MaxSeconds))
+        {
+            return null;
+        }
+
+        // "-0" is in range, and must not be written back with its sign.
+        return Math.Abs(value);
     }
 }

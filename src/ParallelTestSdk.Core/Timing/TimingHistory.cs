@@ -1,12 +1,17 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Timing;
 
 /// <summary>Merges one run's measurements into the runtime log and the profile.</summary>
 internal static class TimingHistory
 {
+    /// <summary>Both files round to milliseconds, so times that are this close come from one measurement.</summary>
+    private const double RoundingTolerance = 0.0015;
+
     public static void Record(RunConfig config, Profile measured)
     {
         using var guard = FileLock.Guard(config.ProfilePath);
@@ -28,11 +33,12 @@ internal static class TimingHistory
 
     private static void MergeClasses(RunConfig config, Profile measured, Profile profile, RuntimeLog log)
     {
-        var fullRun = measured.Existing.Count > 0;
+        var isFullRun = measured.Existing.Count > 0;
         var replaced = new HashSet<string>();
         foreach (var (name, time) in measured.Classes)
         {
-            if (fullRun || Replaces(time, log.Find(config.AssemblyName, name), profile.Classes.GetValueOrDefault(name)))
+            var logged = log.Find(config.AssemblyName, name);
+            if (isFullRun || ShouldReplace(time, logged, profile.Classes.GetValueOrDefault(name)))
             {
                 log.Set(config.AssemblyName, name, time.Seconds);
                 profile.Classes[name] = time;
@@ -40,18 +46,76 @@ internal static class TimingHistory
             }
         }
 
-        if (fullRun)
+        if (isFullRun)
         {
-            log.KeepOnly(config.AssemblyName, measured.Existing.Concat(ClassesOfOtherFrameworks(config)));
-            profile.Existing.Clear();
-            profile.Existing.UnionWith(measured.Existing);
-            Remove(profile.Classes, name => !profile.Existing.Contains(name));
+            DropRemovedClasses(config, measured.Existing, profile, log);
         }
 
-        Remove(profile.Methods, method =>
-            TestNames.ClassOfMethod(method) is var name
-            && (replaced.Contains(name) || !profile.Classes.ContainsKey(name))
-        );
+        MergeMethods(measured, profile, replaced);
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write(
+                $"times: a {(isFullRun ? "full" : "partial")} run measured {Words.Classes(measured.Classes.Count)}, "
+                    + $"of which {replaced.Count} go into {config.RuntimeLogPath}"
+            );
+        }
+    }
+
+    /// <summary>A filter may have left out part of a class. Such a time never replaces that of a larger part.</summary>
+    private static bool ShouldReplace(ClassTime time, double? loggedSeconds, ClassTime? profiled)
+    {
+        if (loggedSeconds is not { } seconds)
+        {
+            return true;
+        }
+
+        // If the logged time is the profile's, the profile tells how many tests it stands for.
+        if (profiled is not null && Math.Abs(profiled.Seconds - seconds) < RoundingTolerance)
+        {
+            return time.Tests >= profiled.Tests;
+        }
+
+        return time.Whole;
+    }
+
+    private static void DropRemovedClasses(RunConfig config, HashSet<string> existing, Profile profile, RuntimeLog log)
+    {
+        log.KeepOnly(config.AssemblyName, existing.Concat(ClassesOfOtherFrameworks(config)));
+        profile.Existing.Clear();
+        profile.Existing.UnionWith(existing);
+        foreach (var name in profile.Classes.Keys.ToList())
+        {
+            if (!existing.Contains(name))
+            {
+                profile.Classes.Remove(name);
+            }
+        }
+    }
+
+    /// <summary>Target frameworks share an assembly name, and so share their lines in a log that is named.</summary>
+    private static IEnumerable<string> ClassesOfOtherFrameworks(RunConfig config)
+    {
+        if (!config.HasNamedRuntimeLog)
+        {
+            return [];
+        }
+
+        return config
+            .TargetFrameworks.Where(framework => framework != config.TargetFramework)
+            .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).Existing);
+    }
+
+    private static void MergeMethods(Profile measured, Profile profile, HashSet<string> replacedClasses)
+    {
+        foreach (var method in profile.Methods.Keys.ToList())
+        {
+            var className = TestNames.ClassOfMethod(method);
+            if (replacedClasses.Contains(className) || !profile.Classes.ContainsKey(className))
+            {
+                profile.Methods.Remove(method);
+            }
+        }
+
         foreach (var (method, seconds) in measured.Methods)
         {
             profile.Methods.TryAdd(method, seconds);
@@ -61,41 +125,18 @@ internal static class TimingHistory
     private static void MergeRun(Profile measured, Profile profile)
     {
         // A few tests picked by a filter say little of how the whole suite loads the machine.
-        if (measured.Classes.Count * 2 > profile.Classes.Count)
+        var ranMostClasses = measured.Classes.Count * 2 > profile.Classes.Count;
+        if (ranMostClasses)
         {
-            (profile.Overlap, profile.Load, profile.SoloCpus) = (
-                measured.Overlap,
-                measured.Load,
-                measured.SoloCpus ?? profile.SoloCpus
-            );
+            profile.Overlap = measured.Overlap;
+            profile.Load = measured.Load;
+            profile.SoloCpus = measured.SoloCpus ?? profile.SoloCpus;
         }
 
-        (profile.Startup, profile.Crashed, profile.Filter) = (
-            measured.Startup ?? profile.Startup,
-            measured.Crashed,
-            measured.Filter
-        );
+        profile.Startup = measured.Startup ?? profile.Startup;
+        profile.Crashed = measured.Crashed;
+        profile.Filter = measured.Filter;
         profile.Failed.Clear();
         profile.Failed.UnionWith(measured.Failed);
     }
-
-    private static void Remove<T>(Dictionary<string, T> entries, Func<string, bool> which) =>
-        entries.Keys.Where(which).ToList().ForEach(name => entries.Remove(name));
-
-    /// <summary>A filter may have left out part of a class, whose time must not replace that of a larger part.</summary>
-    private static bool Replaces(ClassTime time, double? logged, ClassTime? profiled) =>
-        logged is not { } seconds
-        || (
-            profiled is not null && Math.Abs(profiled.Seconds - seconds) < 0.0015
-                ? time.Tests >= profiled.Tests
-                : time.Whole
-        );
-
-    /// <summary>Target frameworks share an assembly name, and so their lines in a log that the user names.</summary>
-    private static IEnumerable<string> ClassesOfOtherFrameworks(RunConfig config) =>
-        !config.HasNamedRuntimeLog
-            ? []
-            : config
-                .TargetFrameworks.Where(framework => framework != config.TargetFramework)
-                .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).Existing);
 }

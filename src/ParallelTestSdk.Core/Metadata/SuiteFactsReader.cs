@@ -1,0 +1,146 @@
+namespace ParallelTestSdk.Core.Metadata;
+
+/// <summary>Finds the attributes and interfaces of xUnit, NUnit, MSTest and TUnit, by their names.</summary>
+internal static class SuiteFactsReader
+{
+    /// <summary>How <see cref="AssemblyMetadata"/> starts the name of <c>[Collection&lt;T&gt;]</c>.</summary>
+    private const string GenericCollectionPrefix = "Collection:";
+
+    public static SuiteFacts Read(AssemblyMetadata assembly)
+    {
+        var classes = new Dictionary<string, ClassFacts>();
+        var collections = new Dictionary<string, CollectionDefinition>();
+        foreach (var typeName in assembly.Types)
+        {
+            var chain = assembly.Chain(typeName);
+            var facts = ReadClass(chain);
+            if (chain[0].Attributes.Find(use => use.Name == "CollectionDefinition") is { } attribute)
+            {
+                var definition = new CollectionDefinition(attribute.Argument(0) as string ?? typeName, facts);
+                collections[definition.Name] = definition;
+
+                // xUnit v3 also lets a class name its collection by the defining type.
+                collections[typeName] = definition;
+            }
+
+            // Types that differ only in their type parameters share a name, and the one with tests wins.
+            var className = TypeNames.Plain(typeName);
+            if (facts.TestMethods > 0 || !classes.ContainsKey(className))
+            {
+                classes[className] = facts;
+            }
+        }
+
+        var assemblyAttributes = assembly.Attributes;
+        var assemblyIsOrdered = assemblyAttributes.Exists(SetsOrder);
+        foreach (var (className, facts) in classes.ToList())
+        {
+            var definition = collections.GetValueOrDefault(facts.Collection ?? "");
+            var inherited = definition?.Facts ?? ClassFacts.None;
+            classes[className] = facts with
+            {
+                Collection = definition?.Name ?? facts.Collection,
+                Alone = facts.Alone || inherited.Alone,
+                Ordered = facts.Ordered || inherited.Ordered || assemblyIsOrdered,
+            };
+        }
+
+        return new SuiteFacts(classes, RunsSerially: assemblyAttributes.Exists(TurnsOffXunitThreads));
+    }
+
+    /// <param name="chain">The class and then its base types.</param>
+    private static ClassFacts ReadClass(List<TypeShape> chain)
+    {
+        var onClass = chain.SelectMany(type => type.Attributes).ToList();
+        var onMethods = chain.SelectMany(type => type.Methods).SelectMany(method => method.Attributes).ToList();
+        List<AttributeUse> onEither = [.. onClass, .. onMethods];
+        bool Implements(string name) => chain.Exists(type => type.Interfaces.Contains(name));
+        bool HasMethodWith(string name) => onMethods.Exists(attribute => attribute.Name == name);
+
+        var collection = onClass.Select(CollectionOf).FirstOrDefault(name => name is not null);
+        var hasXunitFixture = collection is not null || Implements("IClassFixture`1");
+
+        // NUnit disposes of a class's instance once, after its last test.
+        var isDisposedByNUnit = Implements("IDisposable") && (HasMethodWith("Test") || HasMethodWith("TestCase"));
+        var hasTeardownMethod = HasMethodWith("OneTimeTearDown") || HasMethodWith("ClassCleanup");
+        return new ClassFacts
+        {
+            HasSetup = hasXunitFixture || HasMethodWith("OneTimeSetUp") || HasMethodWith("ClassInitialize"),
+            HasTeardown = hasXunitFixture || hasTeardownMethod || isDisposedByNUnit,
+            Collection = collection,
+            Alone = onEither.Exists(MarksAlone),
+            Ordered = onEither.Exists(SetsOrder) || HasMethodWith("Order"),
+            Dependencies = FirstArguments(onEither, "DependsOn").ConvertAll(TypeNames.Plain),
+            Locks = FirstArguments(onEither, "ResourceLock"),
+            TestMethods = CountTestMethods(chain),
+        };
+    }
+
+    private static int CountTestMethods(List<TypeShape> chain)
+    {
+        if (chain[0].IsAbstract)
+        {
+            return 0;
+        }
+
+        return chain
+            .SelectMany(type => type.Methods)
+            .Where(method => method.Attributes.Exists(MarksTest))
+            .DistinctBy(method => method.Name)
+            .Count();
+    }
+
+    private static List<string> FirstArguments(List<AttributeUse> attributes, string attributeName) =>
+        attributes
+            .Where(attribute => attribute.Name == attributeName)
+            .Select(attribute => attribute.Argument(0))
+            .OfType<string>()
+            .Distinct()
+            .ToList();
+
+    private static string? CollectionOf(AttributeUse attribute)
+    {
+        if (attribute.Name == "Collection")
+        {
+            return attribute.Argument(0) as string;
+        }
+
+        if (attribute.Name.StartsWith(GenericCollectionPrefix, StringComparison.Ordinal))
+        {
+            return attribute.Name[GenericCollectionPrefix.Length..];
+        }
+
+        return null;
+    }
+
+    private static bool TurnsOffXunitThreads(AttributeUse attribute)
+    {
+        const int CollectionPerAssembly = 0;
+        if (attribute.Name != "CollectionBehavior")
+        {
+            return false;
+        }
+
+        return attribute.Named("DisableTestParallelization") is true
+            || attribute.Named("MaxParallelThreads") is 1
+            || attribute.Argument(0) is CollectionPerAssembly;
+    }
+
+    private static bool MarksAlone(AttributeUse attribute) =>
+        attribute.Name is "DoNotParallelize" or "NonParallelizable"
+        || attribute.Named("DisableParallelization") is true;
+
+    private static bool SetsOrder(AttributeUse attribute) =>
+        attribute.Name.StartsWith("TestCaseOrderer", StringComparison.Ordinal)
+        || attribute.Name.StartsWith("TestMethodOrderer", StringComparison.Ordinal)
+        || attribute.Name.StartsWith("DependsOn", StringComparison.Ordinal);
+
+    private static bool MarksTest(AttributeUse attribute) =>
+        attribute.Name is "Test" or "TestCase" or "TestCaseSource"
+        || attribute.Name.EndsWith("Fact", StringComparison.Ordinal)
+        || attribute.Name.EndsWith("Theory", StringComparison.Ordinal)
+        || attribute.Name.EndsWith("TestMethod", StringComparison.Ordinal);
+
+    /// <summary>An xUnit collection, with the facts of the type that defines it.</summary>
+    private sealed record CollectionDefinition(string Name, ClassFacts Facts);
+}
