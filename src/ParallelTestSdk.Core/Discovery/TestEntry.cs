@@ -2,10 +2,10 @@ namespace ParallelTestSdk.Core.Discovery;
 
 internal readonly record struct Trait(string Name, string Value);
 
-/// <summary>A test that discovery found. A platform derives from it to keep what it needs to select the test.</summary>
+/// <summary>A test that discovery found. A platform derives from it to keep what selecting the test needs.</summary>
 internal class TestEntry(string key, string className, string method, string name)
 {
-    /// <summary>What this test's results carry to name it.</summary>
+    /// <summary>The id by which a result is matched to this test.</summary>
     public string Key { get; } = key;
 
     public string Class { get; } = className;
@@ -18,7 +18,7 @@ internal class TestEntry(string key, string className, string method, string nam
 
     public IReadOnlyList<Trait> Traits { get; init; } = [];
 
-    /// <summary>The classes of all tests that share one of these, such as "DependsOn Shop.Login", stay together.</summary>
+    /// <summary>Labels such as "DependsOn Shop.Login". Classes whose tests share one stay in one unit.</summary>
     public IReadOnlyList<string> Ties { get; init; } = [];
 
     /// <summary>The name with its class, which some frameworks leave out.</summary>

@@ -13,28 +13,39 @@ internal static class TestNames
 
     public static TestEntry Identify(string adapter, string id, string fullName, string displayName)
     {
-        if (!IsNUnit(adapter))
+        if (IsNUnit(adapter))
         {
-            return new(id, ClassOfMethod(fullName), fullName, displayName);
+            return IdentifyNUnit(fullName, displayName);
         }
 
-        // NUnit: Namespace.Fixture(arguments).Name(arguments), where a custom name may hold anything.
-        var fixture =
-            displayName.Length < fullName.Length && fullName.EndsWith("." + displayName, StringComparison.Ordinal)
-                ? fullName[..^(displayName.Length + 1)]
-                : ClassOfMethod(BeforeArguments(fullName));
-        var className = BeforeArguments(fixture);
-        return new(
-            fullName,
-            className,
-            $"{className}.{BeforeArguments(fullName[Math.Min(fixture.Length + 1, fullName.Length)..])}",
-            fullName
-        );
+        return new TestEntry(key: id, ClassOfMethod(fullName), method: fullName, displayName);
     }
 
-    public static string ClassOfMethod(string method) =>
-        TypeNames.Plain(method.LastIndexOf('.') is > 0 and var dot ? method[..dot] : method);
+    public static string ClassOfMethod(string method)
+    {
+        var lastDot = method.LastIndexOf('.');
+        return TypeNames.Plain(lastDot > 0 ? method[..lastDot] : method);
+    }
 
-    public static string BeforeArguments(string name) =>
-        name.AsSpan().IndexOfAny('(', '<') is > 0 and var start ? name[..start] : name;
+    public static string BeforeArguments(string name)
+    {
+        var argumentsStart = name.AsSpan().IndexOfAny('(', '<');
+        return argumentsStart > 0 ? name[..argumentsStart] : name;
+    }
+
+    /// <summary>
+    /// NUnit's full names are <c>Namespace.Fixture(arguments).Name(arguments)</c>, and a custom name may hold anything.
+    /// </summary>
+    private static TestEntry IdentifyNUnit(string fullName, string displayName)
+    {
+        var endsWithDisplayName =
+            displayName.Length < fullName.Length && fullName.EndsWith("." + displayName, StringComparison.Ordinal);
+        var fixture = endsWithDisplayName
+            ? fullName[..^(displayName.Length + 1)]
+            : ClassOfMethod(BeforeArguments(fullName));
+        var afterFixture = fullName[Math.Min(fixture.Length + 1, fullName.Length)..];
+        var className = BeforeArguments(fixture);
+        var method = $"{className}.{BeforeArguments(afterFixture)}";
+        return new TestEntry(key: fullName, className, method, name: fullName);
+    }
 }

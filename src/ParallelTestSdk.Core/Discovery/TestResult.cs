@@ -16,8 +16,8 @@ internal sealed record TestResult(TestEntry Test, Outcome Outcome, double Second
     /// <summary>The platform's own encoding, passed on untouched. Empty for a result that we made.</summary>
     public ReadOnlyMemory<byte> Payload { get; init; }
 
-    /// <summary>Reads the payload's details, which most results are never asked for.</summary>
+    /// <summary>Decodes the payload's details on demand, since those of most results are never needed.</summary>
     public Func<ReadOnlyMemory<byte>, ResultDetails>? Decode { get; init; }
 
-    public ResultDetails Details => Decode?.Invoke(Payload) ?? new("", "");
+    public ResultDetails Details => Decode?.Invoke(Payload) ?? new ResultDetails(StackTrace: "", Output: "");
 }

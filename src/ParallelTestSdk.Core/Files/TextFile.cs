@@ -9,6 +9,11 @@ internal static class TextFile
 {
     public const int MaxBytes = 32 * 1024 * 1024;
 
+    private const char ByteOrderMark = '\uFEFF';
+    private const char ZeroWidthSpace = '\u200B';
+    private const char DosEndOfFile = '\u001A';
+    private const int ConflictMarkerLength = 7;
+
     public static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
 
     /// <summary>Bytes that are no valid text come back as U+FFFD, which <see cref="IsGarbled"/> finds.</summary>
@@ -27,7 +32,7 @@ internal static class TextFile
         stream.ReadExactly(bytes);
         using var reader = new StreamReader(
             new MemoryStream(bytes),
-            UnmarkedEncoding(bytes),
+            GuessEncoding(bytes),
             detectEncodingFromByteOrderMarks: true
         );
         return reader.ReadToEnd();
@@ -44,7 +49,7 @@ internal static class TextFile
         }
     }
 
-    /// <summary>The lines that hold something, with their numbers, without a spreadsheet's quotes and empty cells.</summary>
+    /// <summary>The lines that are not empty, with their numbers, and without what a spreadsheet adds.</summary>
     public static IEnumerable<(int Number, string Text)> Lines(string text)
     {
         using var reader = new StringReader(text);
@@ -52,15 +57,9 @@ internal static class TextFile
         while (reader.ReadLine() is { } raw)
         {
             number++;
-
-            // `cat` leaves the byte-order marks of later files in the middle.
-            var line = raw.Trim().Trim('\uFEFF', '\u200B', '\u001A').TrimEnd(',', ';', '\t', ' ').Trim();
-            if (line is ['"', .., '"'])
-            {
-                line = line[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal).Trim();
-            }
-
-            if (line.Length > 0 && !(number == 1 && line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)))
+            var line = CleanLine(raw);
+            var isExcelSeparatorHint = number == 1 && line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
+            if (line.Length > 0 && !isExcelSeparatorHint)
             {
                 yield return (number, line);
             }
@@ -68,7 +67,8 @@ internal static class TextFile
     }
 
     public static bool IsConflictMarker(string line) =>
-        line.Length >= 7 && line[..7] is "<<<<<<<" or "=======" or ">>>>>>>" or "|||||||";
+        line.Length >= ConflictMarkerLength
+        && line[..ConflictMarkerLength] is "<<<<<<<" or "=======" or ">>>>>>>" or "|||||||";
 
     public static bool IsGarbled(string line) => line.AsSpan().IndexOfAny('\0', '\uFFFD') >= 0;
 
@@ -76,6 +76,7 @@ internal static class TextFile
 
     public static void Write(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
 
+    /// <summary>Writes a temporary file and renames it, so that no reader sees half a file.</summary>
     public static void Write(string path, Action<Stream> write)
     {
         path = Resolve(path);
@@ -110,7 +111,23 @@ internal static class TextFile
         return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
-    private static Encoding UnmarkedEncoding(byte[] bytes) =>
+    private static string CleanLine(string raw)
+    {
+        // `cat` leaves the byte-order marks of later files in the middle.
+        var line = raw.Trim().Trim(ByteOrderMark, ZeroWidthSpace, DosEndOfFile);
+
+        // A spreadsheet adds empty cells at the end, and quotes a cell that holds a separator.
+        line = line.TrimEnd(',', ';', '\t', ' ').Trim();
+        if (line is ['"', .., '"'])
+        {
+            return line[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal).Trim();
+        }
+
+        return line;
+    }
+
+    /// <summary>For a file without a byte-order mark. In UTF-16, every other byte of ASCII text is zero.</summary>
+    private static Encoding GuessEncoding(byte[] bytes) =>
         bytes switch
         {
             [not 0, 0, not 0, 0, ..] => Encoding.Unicode,

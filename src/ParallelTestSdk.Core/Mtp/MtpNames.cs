@@ -4,7 +4,10 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Mtp;
 
-/// <summary>Gives the tests of an MTP application the class and method names that they have under VSTest, so that one log serves both.</summary>
+/// <summary>
+/// Gives the tests of an MTP application the class and method names that they have under VSTest, so that one runtime
+/// log serves both.
+/// </summary>
 internal static class MtpNames
 {
     public static TestEntry Identify(
@@ -18,20 +21,25 @@ internal static class MtpNames
     {
         // TUnit adds a class's arguments to its name.
         var className = TypeNames.Plain(TestNames.BeforeArguments(typeName));
-        return new(uid, className, className.Length == 0 ? name : $"{className}.{method}", name)
-        {
-            Traits = traits ?? [],
-            Ties = ties ?? [],
-        };
+        var fullMethod = className.Length == 0 ? name : $"{className}.{method}";
+        return new TestEntry(uid, className, fullMethod, name) { Traits = traits ?? [], Ties = ties ?? [] };
     }
 
     /// <summary>The bridge's journal gives the class, the method and the node's id in place of a full name.</summary>
     /// <param name="nunit">NUnit's ids are its full names, which say more than its class names do.</param>
     public static IdentifyTest InJournal(IdentifyTest nunit) =>
         (adapter, _, names, displayName) =>
-            names.Split('\0', 3) is [var typeName, var method, var uid]
-                ? TestNames.IsNUnit(adapter)
-                    ? nunit(adapter, uid, uid, displayName)
-                    : Identify(uid, displayName, typeName, method)
-                : throw new InvalidDataException("This is not the journal of an MTP host.");
+        {
+            if (names.Split('\0', 3) is not [var typeName, var method, var uid])
+            {
+                throw new InvalidDataException("This is not the journal of an MTP host.");
+            }
+
+            if (TestNames.IsNUnit(adapter))
+            {
+                return nunit(adapter, uid, uid, displayName);
+            }
+
+            return Identify(uid, displayName, typeName, method);
+        };
 }

@@ -6,9 +6,9 @@ namespace ParallelTestSdk.Core.Options;
 /// <summary>What a CI system's variables say of the job that we run in.</summary>
 internal sealed class CiSystem
 {
-    private static readonly Names[] Known =
+    private static readonly VariableNames[] Known =
     [
-        new(
+        new VariableNames(
             "GitLab",
             "GITLAB_CI",
             Run: ["CI_PIPELINE_ID"],
@@ -16,10 +16,10 @@ internal sealed class CiSystem
             Job: "CI_JOB_ID",
             Index: "CI_NODE_INDEX",
             Count: "CI_NODE_TOTAL",
-            First: 1
+            FirstIndex: 1
         ),
         // A re-run is a new workflow with a new id, in the workspace of the first.
-        new(
+        new VariableNames(
             "CircleCI",
             "CIRCLECI",
             Run: ["CIRCLE_WORKFLOW_WORKSPACE_ID"],
@@ -27,9 +27,9 @@ internal sealed class CiSystem
             Job: "CIRCLE_BUILD_NUM",
             Index: "CIRCLE_NODE_INDEX",
             Count: "CIRCLE_NODE_TOTAL",
-            First: 0
+            FirstIndex: 0
         ),
-        new(
+        new VariableNames(
             "Azure Pipelines",
             "TF_BUILD",
             Run: ["SYSTEM_COLLECTIONID", "BUILD_BUILDID"],
@@ -37,9 +37,9 @@ internal sealed class CiSystem
             Job: "SYSTEM_JOBID",
             Index: "SYSTEM_JOBPOSITIONINPHASE",
             Count: "SYSTEM_TOTALJOBSINPHASE",
-            First: 1
+            FirstIndex: 1
         ),
-        new(
+        new VariableNames(
             "Buildkite",
             "BUILDKITE",
             Run: ["BUILDKITE_BUILD_ID"],
@@ -47,13 +47,13 @@ internal sealed class CiSystem
             Job: "BUILDKITE_JOB_ID",
             Index: "BUILDKITE_PARALLEL_JOB",
             Count: "BUILDKITE_PARALLEL_JOB_COUNT",
-            First: 0
+            FirstIndex: 0
         )
         {
             FirstAttempt = 0,
         },
         // A matrix job's place is in the workflow's `strategy` context only, and in no variable.
-        new(
+        new VariableNames(
             "GitHub Actions",
             "GITHUB_ACTIONS",
             Run: ["GITHUB_REPOSITORY_ID", "GITHUB_RUN_ID"],
@@ -61,14 +61,18 @@ internal sealed class CiSystem
             Job: "RUNNER_NAME",
             Index: null,
             Count: null,
-            First: 0
+            FirstIndex: 0
         ),
     ];
 
-    private readonly Names names;
+    private readonly VariableNames names;
     private readonly Func<string, string?> variables;
 
-    private CiSystem(Names names, Func<string, string?> variables) => (this.names, this.variables) = (names, variables);
+    private CiSystem(VariableNames names, Func<string, string?> variables)
+    {
+        this.names = names;
+        this.variables = variables;
+    }
 
     public string Name => names.System;
 
@@ -76,11 +80,16 @@ internal sealed class CiSystem
     public string? RunId =>
         Get(names.Run[^1]) is null ? null : string.Join('-', names.Run.Select(Get).OfType<string>());
 
-    /// <summary>Tells apart the nodes that run at one time. On GitHub Actions it is the runner's name, which a later job may have too.</summary>
+    /// <summary>
+    /// Tells apart the nodes that run at one time. On GitHub Actions it is the runner's name, which a later job may
+    /// have too.
+    /// </summary>
     public string? NodeId =>
         HasShard && TryShard() is { } shard ? shard.Index.ToString(CultureInfo.InvariantCulture) : Get(names.Job);
 
-    /// <summary>Greater in a job's re-run than in the job. GitLab and CircleCI count no attempts, so there it is the job's number.</summary>
+    /// <summary>
+    /// Greater in a job's re-run than in the job. GitLab and CircleCI count no attempts, so there it is the job's id.
+    /// </summary>
     public long? Attempt =>
         long.TryParse(Get(names.Attempt), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
             ? number + 1 - names.FirstAttempt
@@ -91,45 +100,62 @@ internal sealed class CiSystem
 
     private bool HasShard => Get(names.Index) is not null;
 
-    /// <summary>A container often gets a job's numbers and not the variable that names the system, so either will do.</summary>
+    private bool HasMarker => Get(names.Marker) is not null;
+
+    /// <summary>
+    /// A container often gets a job's numbers but not the variable that names the system, so either is enough.
+    /// </summary>
     public static CiSystem? Detect(Func<string, string?> variables)
     {
         var all = Array.ConvertAll(Known, names => new CiSystem(names, variables));
-        return Array.Find(all, system => system.Get(system.names.Marker) is not null && system.HasShard)
+        return Array.Find(all, system => system.HasMarker && system.HasShard)
             ?? Array.Find(all, system => system.HasShard)
-            ?? Array.Find(all, system => system.Get(system.names.Marker) is not null);
+            ?? Array.Find(all, system => system.HasMarker);
     }
 
     /// <summary>The job's share. A job that is not one of several is shard 1/1.</summary>
-    /// <exception cref="UserErrorException">The variables name none.</exception>
+    /// <exception cref="UserErrorException">The variables name no shard.</exception>
     public Shard Shard()
     {
         if (names.Index is null)
         {
             throw new UserErrorException(
                 UserErrorException.BadValue,
-                $"ParallelShard is 'auto', but {Name} has no variable for a job's place in its matrix. It accepts a shard such as 2/4."
+                $"ParallelShard is 'auto', but {Name} has no variable for a job's place in its matrix. "
+                    + "It accepts a shard such as 2/4."
             );
         }
 
-        return !HasShard && Get(names.Count) is null or "1"
-            ? new(1, 1)
-            : TryShard()
-                ?? throw new UserErrorException(
-                    UserErrorException.BadValue,
-                    $"ParallelShard is 'auto', but {names.Index} is '{Words.Safe(Get(names.Index) ?? "")}' and {names.Count} is '{Words.Safe(Get(names.Count) ?? "")}'. "
-                        + $"It accepts a place counted from {names.First}, as {Name} does, among 1 to {Options.Shard.Max} jobs."
-                );
+        if (!HasShard && Get(names.Count) is null or "1")
+        {
+            return new Shard(Index: 1, Count: 1);
+        }
+
+        if (TryShard() is { } shard)
+        {
+            return shard;
+        }
+
+        var index = Words.Safe(Get(names.Index) ?? "");
+        var count = Words.Safe(Get(names.Count) ?? "");
+        throw new UserErrorException(
+            UserErrorException.BadValue,
+            $"ParallelShard is 'auto', but {names.Index} is '{index}' and {names.Count} is '{count}'. "
+                + $"It accepts a place counted from {names.FirstIndex}, as {Name} does, "
+                + $"among 1 to {Options.Shard.Max} jobs."
+        );
     }
 
-    private Shard? TryShard() => Options.Shard.From(Get(names.Index) ?? "", Get(names.Count) ?? "", names.First);
+    private Shard? TryShard() => Options.Shard.From(Get(names.Index) ?? "", Get(names.Count) ?? "", names.FirstIndex);
 
     private string? Get(string? name) =>
         name is not null && variables(name)?.Trim() is { Length: > 0 } value ? value : null;
 
+    /// <summary>The names of one CI system's environment variables.</summary>
+    /// <param name="Marker">Is set in every job of the system.</param>
     /// <param name="Run">The last is the build's number; those before it make it unique among projects.</param>
-    /// <param name="First">The index of the first job.</param>
-    private sealed record Names(
+    /// <param name="FirstIndex">The index of the first job.</param>
+    private sealed record VariableNames(
         string System,
         string Marker,
         string[] Run,
@@ -137,7 +163,7 @@ internal sealed class CiSystem
         string Job,
         string? Index,
         string? Count,
-        int First
+        int FirstIndex
     )
     {
         public int FirstAttempt { get; init; } = 1;

@@ -12,6 +12,9 @@ internal sealed record FaultOptions
 {
     public const int MaxRetries = 100;
 
+    private const int MaxCount = 1_000_000;
+    private const int MinDefaultRetryLimit = 20;
+
     public int Retries { get; init; }
 
     /// <summary>The cap on a run's retries, or null for one that fits the suite's size.</summary>
@@ -24,6 +27,7 @@ internal sealed record FaultOptions
 
     public bool FailOnFlaky { get; init; }
 
+    /// <summary>The number of failures after which the run stops, or 0 for no limit.</summary>
     public int FailFast { get; init; }
 
     public double? TestTimeout { get; init; }
@@ -37,20 +41,20 @@ internal sealed record FaultOptions
     public bool IsSet =>
         MayRetry || FailFast > 0 || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
 
-    public int RetryLimitFor(int tests) => RetryLimit ?? Math.Max(20, tests / 10);
+    public int RetryLimitFor(int tests) => RetryLimit ?? Math.Max(MinDefaultRetryLimit, tests / 10);
 
     public static FaultOptions Read(RunConfig config, OptionReader options) =>
         new()
         {
-            Retries = options.Count("ParallelRetries", 0, 0, MaxRetries),
+            Retries = options.Count("ParallelRetries", fallback: 0, min: 0, max: MaxRetries),
             RetryLimit = options.Text("ParallelRetryLimit") is null
                 ? null
-                : options.Count("ParallelRetryLimit", 0, 0, 1_000_000),
+                : options.Count("ParallelRetryLimit", fallback: 0, min: 0, max: MaxCount),
             Rules = config.ItemsOf("ParallelRetryRule").ConvertAll(RetryRule.Read),
             Handlers = config.ItemsOf("ParallelRetryHandler").ConvertAll(item => item.Name),
             FailOnFlaky = options.Flag("ParallelFailOnFlaky"),
-            FailFast = options.Count("ParallelFailFast", 0, 0, 1_000_000),
-            TestTimeout = options.Limit("ParallelTestTimeout", null),
+            FailFast = options.Count("ParallelFailFast", fallback: 0, min: 0, max: MaxCount),
+            TestTimeout = options.Limit("ParallelTestTimeout", fallback: null),
             LastFailed = options.Keyword("ParallelLastFailed", LastFailed.Off),
             Quarantine = QuarantineOptions.Read(options, ReadQuarantineFields(config)),
         };
@@ -58,9 +62,11 @@ internal sealed record FaultOptions
     private static Dictionary<string, string> ReadQuarantineFields(RunConfig config)
     {
         var fields = new Dictionary<string, string>();
-        config
-            .ItemsOf("ParallelQuarantineField")
-            .ForEach(item => fields[item.Name] = item.Read("Value").Text("Value") ?? "");
+        foreach (var item in config.ItemsOf("ParallelQuarantineField"))
+        {
+            fields[item.Name] = item.Read("Value").Text("Value") ?? "";
+        }
+
         return fields;
     }
 }

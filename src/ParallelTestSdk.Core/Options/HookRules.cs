@@ -1,5 +1,6 @@
 using System.Xml;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Options;
@@ -7,75 +8,104 @@ namespace ParallelTestSdk.Core.Options;
 /// <summary>Refuses hooks that would run, and silently do something other than what they say.</summary>
 internal static class HookRules
 {
-    /// <summary>What <c>$(ParallelWorkerNumber)</c> has the shell expand. Unlike TEST_ENV_NUMBER it is never empty.</summary>
+    /// <summary>
+    /// <c>$(ParallelWorkerNumber)</c> becomes a use of this variable, which the shell expands. Unlike TEST_ENV_NUMBER,
+    /// it is never empty.
+    /// </summary>
     public const string WorkerNumberVariable = "PARALLEL_TEST_SDK_WORKER";
 
     private const string WorkerNumber = "$(ParallelWorkerNumber)";
 
-    private static readonly string[] OfRun = ["ParallelSetup", "ParallelTeardown"];
-    private static readonly string[] OfWorker = ["ParallelWorkerSetup", "ParallelWorkerTeardown"];
+    private static readonly string[] RunHooks = ["ParallelSetup", "ParallelTeardown"];
+    private static readonly string[] WorkerHooks = ["ParallelWorkerSetup", "ParallelWorkerTeardown"];
 
     /// <summary>No message repeats a hook or a value, which may hold a password.</summary>
     public static void Check(RunConfig config, bool isWindows)
     {
-        if (Array.Find(OfRun, hook => NamesWorker((config.Reader.Text(hook) ?? ""))) is { } runHook)
+        CheckRunHooks(config);
+        CheckVariables(config);
+        if (isWindows)
         {
-            throw Bad(
-                $"{runHook} runs once for all workers, and so has no {WorkerNumber}. Use {string.Join(" or ", OfWorker)}."
-            );
+            CheckHooksHaveOneLine(config);
         }
 
-        if (
-            config.ItemsOf("ParallelEnv").Find(item => NamesWorker(item.Metadata.GetValueOrDefault("Value", ""))) is
-            { } variable
-        )
-        {
-            throw Bad(
-                $"ParallelEnv '{Words.Safe(variable.Name)}' has {WorkerNumber}, which only a shell expands. Write {{worker}}."
-            );
-        }
+        CheckDirectoryBuildProps(config);
+    }
 
-        if (
-            isWindows
-            && OfRun.Concat(OfWorker).FirstOrDefault(hook => (config.Reader.Text(hook) ?? "").Contains('\n'))
-                is { } longHook
-        )
+    private static void CheckRunHooks(RunConfig config)
+    {
+        foreach (var hook in RunHooks)
         {
-            throw Bad(
-                $"{longHook} has several lines, and cmd would run only the first. Join them with &&, or call a script."
-            );
+            if (UsesWorkerNumber(CommandOf(config, hook)))
+            {
+                throw Bad(
+                    $"{hook} runs once for all workers, and so has no {WorkerNumber}. "
+                        + $"Use {string.Join(" or ", WorkerHooks)}."
+                );
+            }
         }
+    }
 
-        if (
-            OfWorker.Any(hook =>
-                (config.Reader.Text(hook) ?? "").Length > 0 && !NamesWorker((config.Reader.Text(hook) ?? ""))
-            ) && FindEarlyUse(config.DirectoryBuildProps) is { } file
-        )
+    private static void CheckVariables(RunConfig config)
+    {
+        foreach (var variable in config.ItemsOf("ParallelEnv"))
+        {
+            if (UsesWorkerNumber(variable.Metadata.GetValueOrDefault("Value", "")))
+            {
+                throw Bad(
+                    $"ParallelEnv '{Words.Safe(variable.Name)}' has {WorkerNumber}, which only a shell expands. "
+                        + "Write {worker}."
+                );
+            }
+        }
+    }
+
+    private static void CheckHooksHaveOneLine(RunConfig config)
+    {
+        foreach (var hook in RunHooks.Concat(WorkerHooks))
+        {
+            if (CommandOf(config, hook).Contains('\n'))
+            {
+                throw Bad(
+                    $"{hook} has several lines, and cmd would run only the first. Join them with &&, or call a script."
+                );
+            }
+        }
+    }
+
+    /// <summary>A worker's hook that lacks the worker's number may have lost it by being defined too early.</summary>
+    private static void CheckDirectoryBuildProps(RunConfig config)
+    {
+        var commands = WorkerHooks.Select(hook => CommandOf(config, hook));
+        var lacksWorkerNumber = commands.Any(command => command.Length > 0 && !UsesWorkerNumber(command));
+        if (lacksWorkerNumber && FindEarlyUse(config.DirectoryBuildProps) is { } file)
         {
             throw Bad(
-                $"{Words.Safe(file)} uses {WorkerNumber}, which is empty there, since MSBuild reads that file before any package. Move the property to the project or to Directory.Build.targets."
+                $"{Words.Safe(file)} uses {WorkerNumber}, which is empty there, since MSBuild reads that file before "
+                    + "any package. Move the property to the project or to Directory.Build.targets."
             );
         }
     }
 
-    private static bool NamesWorker(string text) => text.Contains(WorkerNumberVariable, StringComparison.Ordinal);
+    private static string CommandOf(RunConfig config, string hook) => config.Reader.Text(hook) ?? "";
+
+    private static bool UsesWorkerNumber(string text) => text.Contains(WorkerNumberVariable, StringComparison.Ordinal);
 
     private static UserErrorException Bad(string message) => new(UserErrorException.BadValue, message);
 
     /// <summary>Looks at the project's Directory.Build.props, and at those above it, which it may import.</summary>
     private static string? FindEarlyUse(string nearest)
     {
-        for (
-            var folder = Path.GetDirectoryName(nearest);
-            !string.IsNullOrEmpty(folder);
-            folder = Path.GetDirectoryName(folder)
-        )
+        var folder = Path.GetDirectoryName(nearest);
+        while (!string.IsNullOrEmpty(folder))
         {
             var path = Path.Combine(folder, Path.GetFileName(nearest));
             if (File.Exists(path) && HasPropertyWithWorkerNumber(path))
             {
                 return path;
             }
+
+            folder = Path.GetDirectoryName(folder);
         }
 
         return null;
@@ -90,7 +120,8 @@ internal static class HookRules
         }
         catch (Exception error) when (error is XmlException or IOException or UnauthorizedAccessException)
         {
-            // Then MSBuild has not imported it either.
+            // MSBuild cannot have imported a file that cannot be read.
+            DiagnosticLog.Swallowed(error);
             return false;
         }
     }

@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Core.Options;
 
 /// <summary>Reads typed values from MSBuild's strings. An empty value is an unset one.</summary>
+/// <param name="owner">What an error message starts with, when the values are an item's metadata.</param>
 internal sealed class OptionReader(IReadOnlyDictionary<string, string> values, string owner = "")
 {
     public const string DurationForms = "a duration such as 90, 90s, 500ms or 2m";
@@ -13,31 +14,62 @@ internal sealed class OptionReader(IReadOnlyDictionary<string, string> values, s
 
     public bool Is(string name, string keyword) => keyword.Equals(Text(name), StringComparison.OrdinalIgnoreCase);
 
-    public bool Flag(string name, bool fallback = false) =>
-        Text(name) is not { } text ? fallback
-        : bool.TryParse(text, out var value) ? value
-        : throw Bad(name, "true or false");
+    public bool Flag(string name, bool fallback = false)
+    {
+        if (Text(name) is not { } text)
+        {
+            return fallback;
+        }
 
-    public int Count(string name, int fallback, int min, int max) =>
-        Text(name) is not { } text
-            ? fallback
-            : ParseCount(text, min, max) ?? throw Bad(name, $"a whole number from {min} to {max}");
+        if (!bool.TryParse(text, out var value))
+        {
+            throw Bad(name, "true or false");
+        }
 
-    public double? Seconds(string name, string accepted = DurationForms) =>
-        Text(name) is not { } text ? null : Duration.ParseSeconds(text) ?? throw Bad(name, accepted);
+        return value;
+    }
+
+    public int Count(string name, int fallback, int min, int max)
+    {
+        if (Text(name) is not { } text)
+        {
+            return fallback;
+        }
+
+        return ParseCount(text, min, max) ?? throw Bad(name, $"a whole number from {min} to {max}");
+    }
+
+    public double? Seconds(string name, string accepted = DurationForms)
+    {
+        if (Text(name) is not { } text)
+        {
+            return null;
+        }
+
+        return Duration.ParseSeconds(text) ?? throw Bad(name, accepted);
+    }
+
+    /// <summary>A duration that is more than 0, or null if it is not set.</summary>
+    public double? PositiveSeconds(string name, string accepted)
+    {
+        var seconds = Seconds(name, accepted);
+        if (seconds == 0)
+        {
+            throw Bad(name, accepted);
+        }
+
+        return seconds;
+    }
 
     /// <summary>A time limit, or null for <c>off</c>.</summary>
     public double? Limit(string name, double? fallback)
     {
-        const string Accepted = $"off, or {DurationForms} that is more than 0";
-        return Is(name, "off")
-            ? null
-            : Seconds(name, Accepted) switch
-            {
-                null => fallback,
-                0 => throw Bad(name, Accepted),
-                var seconds => seconds,
-            };
+        if (Is(name, "off"))
+        {
+            return null;
+        }
+
+        return PositiveSeconds(name, $"off, or {DurationForms} that is more than 0") ?? fallback;
     }
 
     public T Keyword<T>(string name, T fallback)
@@ -48,19 +80,24 @@ internal sealed class OptionReader(IReadOnlyDictionary<string, string> values, s
             return fallback;
         }
 
-        var names = Enum.GetNames<T>();
-        return Array.Find(names, keyword => Is(name, keyword)) is { } found
-            ? Enum.Parse<T>(found)
-            : throw Bad(name, $"{string.Join(", ", names[..^1])} or {names[^1]}");
+        var keywords = Enum.GetNames<T>();
+        foreach (var keyword in keywords)
+        {
+            if (Is(name, keyword))
+            {
+                return Enum.Parse<T>(keyword);
+            }
+        }
+
+        throw Bad(name, $"{string.Join(", ", keywords[..^1])} or {keywords[^1]}");
     }
 
     public UserErrorException Bad(string name, string accepted) =>
         new(UserErrorException.BadValue, $"{owner}{name} is '{Words.Safe(Text(name) ?? "")}'. It accepts {accepted}.");
 
-    public static int? ParseCount(string text, int min, int max) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value)
-        && value >= min
-        && value <= max
-            ? value
-            : null;
+    public static int? ParseCount(string text, int min, int max)
+    {
+        var isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value);
+        return isNumber && value >= min && value <= max ? value : null;
+    }
 }

@@ -14,14 +14,14 @@ internal static class QuarantineFields
         "format",
     ];
 
-    /// <summary>The column that a heading such as "Last failure" stands for, or null for a field of the user's.</summary>
+    /// <summary>The column that a heading such as "Last failure" stands for, or null for a user's field.</summary>
     public static string? ColumnOf(string heading)
     {
         var letters = string.Concat(heading.Where(char.IsLetterOrDigit));
         return Array.Find(Columns, column => column.Equals(letters, StringComparison.OrdinalIgnoreCase));
     }
 
-    /// <summary>Later values win. An empty value is no field, as an empty cell is none.</summary>
+    /// <summary>Later values win. Empty values are dropped, like the empty cells of a CSV file.</summary>
     public static Dictionary<string, string> Merge(IEnumerable<KeyValuePair<string, string>> fields) =>
         fields
             .Where(field => field.Value.Length > 0)

@@ -10,12 +10,17 @@ internal enum QuarantineStoreKind
     User,
 }
 
-/// <summary>The user's options for quarantine, checked. Not a record, whose ToString would print the password.</summary>
+/// <summary>The checked options for quarantine. Not a record, whose ToString would print the password.</summary>
 internal sealed class QuarantineOptions
 {
     public const string Property = "ParallelQuarantine";
     public const int MaxFields = 20;
     public const int MaxEntries = 10_000;
+
+    private const int MaxFieldNameLength = 100;
+    private const int DefaultLimit = 10;
+    private const int DefaultRelease = 10;
+    private const int MaxRelease = 100_000;
 
     public required string Location { get; init; }
 
@@ -51,32 +56,54 @@ internal sealed class QuarantineOptions
         }
 
         var storeType = options.Text("ParallelQuarantineStore");
-        return new()
+        return new QuarantineOptions
         {
             Location = location,
             Kind = storeType is null ? KindOf(location) : QuarantineStoreKind.User,
             StoreType = storeType,
             Record = options.Flag("ParallelQuarantineRecord"),
-            Release = options.Is("ParallelQuarantineRelease", "off")
-                ? null
-                : OptionReader.ParseCount(options.Text("ParallelQuarantineRelease") ?? "10", 1, 100_000)
-                    ?? throw options.Bad("ParallelQuarantineRelease", "off or a whole number from 1 to 100000"),
-            Limit = options.Count("ParallelQuarantineLimit", 10, 0, MaxEntries),
+            Release = ReadRelease(options),
+            Limit = options.Count("ParallelQuarantineLimit", DefaultLimit, min: 0, max: MaxEntries),
             Fields = ReadFields(fields),
         };
     }
 
-    private static QuarantineStoreKind KindOf(string location) =>
-        location.Split("://", 2) switch
+    private static int? ReadRelease(OptionReader options)
+    {
+        const string Name = "ParallelQuarantineRelease";
+        if (options.Text(Name) is not { } text)
         {
-            _ when IsPath(location) => QuarantineStoreKind.File,
-            [var scheme, not ""] when scheme.ToUpperInvariant() is "REDIS" or "REDISS" => QuarantineStoreKind.Redis,
-            [var scheme, not ""] when scheme.ToUpperInvariant() is "DYNAMODB" => QuarantineStoreKind.DynamoDb,
+            return DefaultRelease;
+        }
+
+        if (options.Is(Name, "off"))
+        {
+            return null;
+        }
+
+        return OptionReader.ParseCount(text, min: 1, max: MaxRelease)
+            ?? throw options.Bad(Name, $"off or a whole number from 1 to {MaxRelease}");
+    }
+
+    private static QuarantineStoreKind KindOf(string location)
+    {
+        if (IsPath(location))
+        {
+            return QuarantineStoreKind.File;
+        }
+
+        var scheme = location.Split("://", 2) is [var start, not ""] ? start : "";
+        return scheme.ToUpperInvariant() switch
+        {
+            "REDIS" or "REDISS" => QuarantineStoreKind.Redis,
+            "DYNAMODB" => QuarantineStoreKind.DynamoDb,
             _ => throw new UserErrorException(
                 UserErrorException.BadValue,
-                $"{Property} is '{SecretUrl.Redact(location)}'. It accepts a .json or .csv path, a redis://, rediss:// or dynamodb:// URL, or any text with ParallelQuarantineStore."
+                $"{Property} is '{SecretUrl.Redact(location)}'. It accepts a .json or .csv path, "
+                    + "a redis://, rediss:// or dynamodb:// URL, or any text with ParallelQuarantineStore."
             ),
         };
+    }
 
     private static Dictionary<string, string> ReadFields(IReadOnlyDictionary<string, string> fields)
     {
@@ -88,17 +115,16 @@ internal sealed class QuarantineOptions
             );
         }
 
-        if (
-            fields.Keys.FirstOrDefault(name =>
-                name.Trim().Length is 0 or > 100 || QuarantineFields.ColumnOf(name) is not null
-            ) is
-            { } bad
-        )
+        foreach (var name in fields.Keys)
         {
-            throw new UserErrorException(
-                UserErrorException.BadValue,
-                $"A ParallelQuarantineField is named '{Words.Safe(bad)}'. It accepts a name of 1 to 100 characters other than {string.Join(", ", QuarantineFields.Columns)}."
-            );
+            if (name.Trim().Length is 0 or > MaxFieldNameLength || QuarantineFields.ColumnOf(name) is not null)
+            {
+                throw new UserErrorException(
+                    UserErrorException.BadValue,
+                    $"A ParallelQuarantineField is named '{Words.Safe(name)}'. It accepts a name of 1 to "
+                        + $"{MaxFieldNameLength} characters other than {string.Join(", ", QuarantineFields.Columns)}."
+                );
+            }
         }
 
         return QuarantineFields.Merge(

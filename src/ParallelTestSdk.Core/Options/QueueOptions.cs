@@ -2,15 +2,18 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Options;
 
-/// <summary>ParallelQueue and the properties that go with it. It is no record, since that would print the password.</summary>
+/// <summary>ParallelQueue and its related properties. Not a record, whose ToString would print the password.</summary>
 internal sealed class QueueOptions
 {
     public const string Property = "ParallelQueue";
 
-    /// <summary>In the config of a run under Microsoft.Testing.Platform, where the SDK does not set SolutionPath.</summary>
+    /// <summary>A flag in the config under Microsoft.Testing.Platform, where SolutionPath is never set.</summary>
     public const string MayBeSolution = "MayBeSolution";
     public const int MaxIdLength = 200;
     public const double UsualOutage = 60;
+
+    private const double DefaultLeaseTimeout = 60;
+    private const double DefaultExpiry = 24 * 3600;
 
     public required string Url { get; init; }
 
@@ -21,13 +24,13 @@ internal sealed class QueueOptions
     /// <summary>This job's attempt, from 1, or null where no CI system counts them.</summary>
     public long? Attempt { get; init; }
 
-    public double LeaseTimeout { get; init; } = 60;
+    public double LeaseTimeout { get; init; } = DefaultLeaseTimeout;
 
     /// <summary>The seconds for which the server may be out of reach.</summary>
     public double Outage { get; init; } = UsualOutage;
 
     /// <summary>The seconds for which a run's keys outlive its last node.</summary>
-    public double Expiry { get; init; } = 24 * 3600;
+    public double Expiry { get; init; } = DefaultExpiry;
 
     public bool RecordsTimes { get; init; }
 
@@ -42,66 +45,97 @@ internal sealed class QueueOptions
             return null;
         }
 
-        if (
-            !url.StartsWith("redis://", StringComparison.OrdinalIgnoreCase)
-            && !url.StartsWith("rediss://", StringComparison.OrdinalIgnoreCase)
-        )
+        CheckUrl(url);
+        CheckConflicts(options);
+
+        var ci = findCi();
+        var leaseTimeout = ReadSeconds(options, "ParallelLeaseTimeout", min: 1) ?? DefaultLeaseTimeout;
+        var runId = ReadId(options, "ParallelRunId") ?? ci?.RunId ?? throw MissingRunId();
+        var nodeId = ReadId(options, "ParallelNodeId") ?? ci?.NodeId ?? Environment.MachineName;
+        var outage = options.Seconds("ParallelQueueOutage") ?? UsualOutage;
+        var expiry = ReadSeconds(options, "ParallelQueueExpiry", min: 60) ?? DefaultExpiry;
+        return new QueueOptions
+        {
+            Url = url,
+            RunId = runId,
+            NodeId = nodeId,
+            Attempt = ci?.CountedAttempt,
+            LeaseTimeout = leaseTimeout,
+            Outage = outage,
+            Expiry = Math.Max(expiry, 2 * leaseTimeout),
+            RecordsTimes = options.Flag("ParallelQueueRecordTimes"),
+            IsOneOfSeveral = MayBeOneOfSeveral(options),
+        };
+    }
+
+    public static bool IsId(string text) => text.Length is > 0 and <= MaxIdLength && !text.Any(char.IsControl);
+
+    private static void CheckUrl(string url)
+    {
+        var isRedis =
+            url.StartsWith("redis://", StringComparison.OrdinalIgnoreCase)
+            || url.StartsWith("rediss://", StringComparison.OrdinalIgnoreCase);
+        if (!isRedis)
         {
             throw new UserErrorException(
                 UserErrorException.BadValue,
                 $"{Property} is '{SecretUrl.Redact(url)}'. It accepts a redis:// or rediss:// URL."
             );
         }
+    }
 
-        var clash =
-            options.Text("ParallelShard") is not null ? "ParallelShard, which gives this node a fixed share"
-            : options.Is("ParallelLastFailed", "Only")
-                ? "ParallelLastFailed=Only, since each node has other failures. Run the same ParallelRunId again instead"
-            : null;
-        if (clash is not null)
+    private static void CheckConflicts(OptionReader options)
+    {
+        if (options.Text("ParallelShard") is not null)
         {
-            throw new UserErrorException(
-                UserErrorException.CannotApply,
-                $"{Property} cannot be combined with {clash}."
-            );
+            throw ConflictWith("ParallelShard, which gives this node a fixed share");
         }
 
-        var ci = findCi();
-        var lease = AtLeast(options, "ParallelLeaseTimeout", 1) ?? 60;
-        return new()
+        if (options.Is("ParallelLastFailed", "Only"))
         {
-            Url = url,
-            RunId = Id(options, "ParallelRunId")
-                ?? ci?.RunId
-                ?? throw new UserErrorException(
-                    UserErrorException.BadValue,
-                    $"ParallelRunId is not set, and no CI system names the build. With {Property} it accepts text that all nodes of one build share, and no other build."
-                ),
-            NodeId = Id(options, "ParallelNodeId") ?? ci?.NodeId ?? Environment.MachineName,
-            Attempt = ci?.CountedAttempt,
-            LeaseTimeout = lease,
-            Outage = options.Seconds("ParallelQueueOutage") ?? UsualOutage,
-            Expiry = Math.Max(AtLeast(options, "ParallelQueueExpiry", 60) ?? (24 * 3600), 2 * lease),
-            RecordsTimes = options.Flag("ParallelQueueRecordTimes"),
-            IsOneOfSeveral =
-                options.Flag(MayBeSolution)
-                || options.Text("SolutionPath") is not (null or "*Undefined*")
-                || options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true,
-        };
+            throw ConflictWith(
+                "ParallelLastFailed=Only, since each node has other failures. Run the same ParallelRunId again instead"
+            );
+        }
     }
 
-    public static bool IsId(string text) => text.Length is > 0 and <= MaxIdLength && !text.Any(char.IsControl);
-
-    private static string? Id(OptionReader options, string name) =>
-        options.Text(name) is not { } text ? null
-        : IsId(text) ? text
-        : throw options.Bad(name, $"one line of at most {MaxIdLength} characters");
-
-    private static double? AtLeast(OptionReader options, string name, int least)
+    private static bool MayBeOneOfSeveral(OptionReader options)
     {
-        var accepted = $"a duration of at least {least}s, such as 90, 90s or 2m";
-        return options.Seconds(name, accepted) is var seconds && seconds < least
-            ? throw options.Bad(name, accepted)
-            : seconds;
+        var isInSolution = options.Text("SolutionPath") is not (null or "*Undefined*");
+        var hasManyFrameworks = options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true;
+        return options.Flag(MayBeSolution) || isInSolution || hasManyFrameworks;
     }
+
+    private static string? ReadId(OptionReader options, string name)
+    {
+        var text = options.Text(name);
+        if (text is not null && !IsId(text))
+        {
+            throw options.Bad(name, $"one line of at most {MaxIdLength} characters");
+        }
+
+        return text;
+    }
+
+    private static double? ReadSeconds(OptionReader options, string name, int min)
+    {
+        var accepted = $"a duration of at least {min}s, such as 90, 90s or 2m";
+        var seconds = options.Seconds(name, accepted);
+        if (seconds < min)
+        {
+            throw options.Bad(name, accepted);
+        }
+
+        return seconds;
+    }
+
+    private static UserErrorException ConflictWith(string other) =>
+        new(UserErrorException.CannotApply, $"{Property} cannot be combined with {other}.");
+
+    private static UserErrorException MissingRunId() =>
+        new(
+            UserErrorException.BadValue,
+            "ParallelRunId is not set, and no CI system names the build. "
+                + $"With {Property} it accepts text that all nodes of one build share, and no other build."
+        );
 }

@@ -1,16 +1,19 @@
 namespace ParallelTestSdk.Core.Options;
 
-/// <param name="Worker">The worker's place, from 1, before the offset.</param>
+/// <param name="Worker">The worker's number, from 1, without ParallelWorkerOffset.</param>
 /// <param name="Tests">Names of classes, methods or tests.</param>
 internal sealed record ReplayHost(int Worker, IReadOnlyList<string> Tests)
 {
-    /// <summary>The seconds after its step's start before which the host gets no tests.</summary>
+    /// <summary>How many seconds after the start of its step the host gets its tests.</summary>
     public double Delay { get; init; }
 
     public bool Serial { get; init; }
 }
 
-/// <summary>Hosts that run side by side, except that those of one worker take turns. It starts when the step before has ended.</summary>
+/// <summary>
+/// Hosts that run side by side, except that those of one worker take turns. A step starts when the one before has
+/// ended.
+/// </summary>
 internal sealed record ReplayStep(IReadOnlyList<ReplayHost> Hosts);
 
 internal enum Relation
@@ -22,7 +25,10 @@ internal enum Relation
     Beside,
 }
 
-/// <summary>What a replay is meant to bring about but cannot force, since the framework orders a host and start-up times vary.</summary>
+/// <summary>
+/// An order or overlap of two classes that a replay aims for. It cannot force it, since the framework decides the order
+/// within a host, and start-up times vary.
+/// </summary>
 internal sealed record Want(string Class, Relation Relation, string Other);
 
 /// <summary>Exactly which tests run in which host on which worker, and which hosts run side by side.</summary>

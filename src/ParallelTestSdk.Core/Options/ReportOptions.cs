@@ -40,29 +40,37 @@ internal sealed record ReportOptions
         new()
         {
             Progress = options.Keyword("ParallelProgress", ProgressStyle.Auto),
-            ProgressInterval = Span(options, "ParallelProgressInterval"),
-            SlowTest = Span(options, "ParallelSlowTest"),
-            Html =
-                options.Text(HtmlProperty) is not { } path ? null
-                : IsHtmlPath(path) ? path
-                : throw options.Bad(HtmlProperty, "the path of a file that ends in .html"),
+            ProgressInterval = ReadSecondsOrAuto(options, "ParallelProgressInterval"),
+            SlowTest = ReadSecondsOrAuto(options, "ParallelSlowTest"),
+            Html = ReadHtmlPath(options),
             Events = options.Flag("ParallelEvents"),
-            GitHub = options.Flag("ParallelGitHubReport", true) && options.Is("GitHubActions", "true"),
+            GitHub = options.Flag("ParallelGitHubReport", fallback: true) && options.Is("GitHubActions", "true"),
         };
 
-    /// <summary>The ending keeps a slip, such as <c>true</c> or the name of a project, from overwriting a file.</summary>
+    /// <summary>
+    /// The extension is required so that a mistake, such as <c>true</c> or a project's name, cannot overwrite a file.
+    /// </summary>
     public static bool IsHtmlPath(string path) =>
         Path.GetExtension(path).ToUpperInvariant() is ".HTML" or ".HTM" && !Directory.Exists(path);
 
-    private static double? Span(OptionReader options, string name)
+    private static string? ReadHtmlPath(OptionReader options)
     {
-        const string Accepted = $"auto, or {OptionReader.DurationForms} that is more than 0";
-        return options.Is(name, "auto")
-            ? null
-            : options.Seconds(name, Accepted) switch
-            {
-                0 => throw options.Bad(name, Accepted),
-                var seconds => seconds,
-            };
+        var path = options.Text(HtmlProperty);
+        if (path is not null && !IsHtmlPath(path))
+        {
+            throw options.Bad(HtmlProperty, "the path of a file that ends in .html");
+        }
+
+        return path;
+    }
+
+    private static double? ReadSecondsOrAuto(OptionReader options, string name)
+    {
+        if (options.Is(name, "auto"))
+        {
+            return null;
+        }
+
+        return options.PositiveSeconds(name, $"auto, or {OptionReader.DurationForms} that is more than 0");
     }
 }

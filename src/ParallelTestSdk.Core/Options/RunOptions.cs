@@ -12,6 +12,8 @@ internal enum GroupBy
 /// <summary>The user's options, checked.</summary>
 internal sealed record RunOptions
 {
+    private const int MaxWorkerOffset = 1_000_000;
+
     /// <summary>The properties that hold a path, which the MSBuild task makes absolute.</summary>
     public static readonly string[] Paths =
     [
@@ -23,12 +25,13 @@ internal sealed record RunOptions
         ShardOptions.PlanProperty,
     ];
 
-    public WorkerCount Workers { get; init; } = new(1, IsAuto: false);
+    public WorkerCount Workers { get; init; } = new(Count: 1, IsAuto: false);
 
     public GroupBy GroupBy { get; init; }
 
     public string Seed { get; init; } = "";
 
+    /// <summary>The seconds to assume for a class that the runtime log lacks.</summary>
     public double? UnknownRuntime { get; init; }
 
     /// <summary>Null for off, and 0 for auto: a class is split if it is longer than a worker's fair share.</summary>
@@ -61,17 +64,23 @@ internal sealed record RunOptions
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
     public bool NeedsCoordinator => NeverPlainly is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
-    /// <summary>The first option that a plain run must not ignore: it would run other tests, or against other databases.</summary>
+    /// <summary>
+    /// The name of the first option that rules out falling back to a plain run, or null. A plain run would ignore it,
+    /// and so run other tests, or run them against other databases.
+    /// </summary>
     public string? NeverPlainly =>
-        DryRun ? "ParallelDryRun"
-        : Experiment is not null ? Experiment.Name
-        : Include is not null ? "ParallelInclude"
-        : Exclude is not null ? "ParallelExclude"
-        : Shard is not null ? ShardOptions.Property
-        : Queue is not null ? QueueOptions.Property
-        : Isolation.Variables.Count > 0 ? "ParallelEnv"
-        : Isolation.HasHooks ? "A set-up or teardown command"
-        : null;
+        this switch
+        {
+            { DryRun: true } => "ParallelDryRun",
+            { Experiment: { } experiment } => experiment.Name,
+            { Include: not null } => "ParallelInclude",
+            { Exclude: not null } => "ParallelExclude",
+            { Shard: not null } => ShardOptions.Property,
+            { Queue: not null } => QueueOptions.Property,
+            { Isolation.Variables.Count: > 0 } => "ParallelEnv",
+            { Isolation.HasHooks: true } => "A set-up or teardown command",
+            _ => null,
+        };
 
     /// <param name="variables">Looks up an environment variable.</param>
     /// <param name="readReplay">Reads the file that ParallelReplay names.</param>
@@ -86,22 +95,20 @@ internal sealed record RunOptions
         var shard = ShardOptions.Read(options, variables);
         var experiment = Experiment.Read(options, readReplay);
         var queue = QueueOptions.Read(options, () => CiSystem.Detect(variables));
-        return new()
+        var workers = WorkerCount.Read(options, cpus);
+        return new RunOptions
         {
             Experiment = experiment,
-            Workers = experiment?.Workers(WorkerCount.Read(options, cpus)) ?? WorkerCount.Read(options, cpus),
+            Workers = experiment?.Workers(workers) ?? workers,
             GroupBy = options.Keyword("GroupBy", GroupBy.Auto),
             Seed = options.Text("ParallelSeed") ?? "",
             UnknownRuntime = options.Seconds("ParallelUnknownRuntime"),
-            SplitThreshold =
-                options.Is("ParallelSplitThreshold", "off") ? null
-                : options.Is("ParallelSplitThreshold", "auto") ? 0
-                : options.Seconds("ParallelSplitThreshold", $"off, auto, or {OptionReader.DurationForms}"),
+            SplitThreshold = ReadSplitThreshold(options),
             DryRun = options.Flag("ParallelDryRun"),
             Include = options.Text("ParallelInclude"),
             Exclude = options.Text("ParallelExclude"),
-            FirstIs1 = options.Flag("ParallelFirstIs1", true),
-            WorkerOffset = options.Count("ParallelWorkerOffset", 0, 0, 1_000_000),
+            FirstIs1 = options.Flag("ParallelFirstIs1", fallback: true),
+            WorkerOffset = options.Count("ParallelWorkerOffset", fallback: 0, min: 0, max: MaxWorkerOffset),
             Shard = shard,
             Queue = queue,
             NodeId = queue?.NodeId ?? options.Text("ParallelNodeId") ?? $"{shard?.Shard.Index ?? 1}",
@@ -109,5 +116,21 @@ internal sealed record RunOptions
             Faults = FaultOptions.Read(config, options),
             Reports = ReportOptions.Read(options),
         };
+    }
+
+    private static double? ReadSplitThreshold(OptionReader options)
+    {
+        const string Name = "ParallelSplitThreshold";
+        if (options.Is(Name, "off"))
+        {
+            return null;
+        }
+
+        if (options.Is(Name, "auto"))
+        {
+            return 0;
+        }
+
+        return options.Seconds(Name, $"off, auto, or {OptionReader.DurationForms}");
     }
 }

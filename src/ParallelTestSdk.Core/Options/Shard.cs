@@ -10,12 +10,21 @@ internal sealed record Shard(int Index, int Count)
     public static Shard? Parse(string text) =>
         text.Split('/', StringSplitOptions.TrimEntries) is [var index, var count] ? From(index, count, first: 1) : null;
 
-    /// <param name="first">The index of the first shard where <paramref name="index"/> comes from.</param>
-    public static Shard? From(string index, string count, int first) =>
-        OptionReader.ParseCount(count, 1, Max) is { } total
-        && OptionReader.ParseCount(index, first, total - 1 + first) is { } place
-            ? new(place + 1 - first, total)
-            : null;
+    /// <param name="first">The index that the source of the numbers gives its first shard: 0 or 1.</param>
+    public static Shard? From(string index, string count, int first)
+    {
+        if (OptionReader.ParseCount(count, min: 1, max: Max) is not { } total)
+        {
+            return null;
+        }
+
+        if (OptionReader.ParseCount(index, min: first, max: first + total - 1) is not { } position)
+        {
+            return null;
+        }
+
+        return new Shard(position - first + 1, total);
+    }
 
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Index}/{Count}");
 }

@@ -12,26 +12,47 @@ internal sealed record ShardOptions(Shard Shard, string? PlanPath)
     /// <returns>Null for a run that is no shard.</returns>
     public static ShardOptions? Read(OptionReader options, Func<string, string?> variables)
     {
-        const string Accepted =
-            "a shard such as 2/4, counted from 1 and of at most 1000, or auto in a job of GitLab, CircleCI, Azure Pipelines or Buildkite";
+        var planPath = options.Text(PlanProperty);
         if (options.Text(Property) is not { } text)
         {
-            return options.Text(PlanProperty) is null
-                ? null
-                : throw Conflict($"{PlanProperty} needs {Property}, to say which share of the plan this node runs.");
+            if (planPath is not null)
+            {
+                throw Conflict($"{PlanProperty} needs {Property}, to say which share of the plan this node runs.");
+            }
+
+            return null;
         }
 
-        var shard = (options.Is(Property, "auto") ? CiSystem.Detect(variables)?.Shard() : Shard.Parse(text))
-            ?? throw options.Bad(Property, Accepted);
-        return options.Text("ParallelQueue") is not null
-                ? throw Conflict(
-                    $"{Property} and ParallelQueue cannot both be set: a node has a fixed share or takes work from a queue."
-                )
-            : options.Is("ParallelLastFailed", "Only")
-                ? throw Conflict(
-                    $"{Property} and ParallelLastFailed=Only cannot both be set: a shard's run replaces the one before, so it must run its whole share."
-                )
-            : new(shard, options.Text(PlanProperty));
+        var shard = options.Is(Property, "auto") ? CiSystem.Detect(variables)?.Shard() : Shard.Parse(text);
+        if (shard is null)
+        {
+            throw options.Bad(
+                Property,
+                "a shard such as 2/4, counted from 1 and of at most 1000, "
+                    + "or auto in a job of GitLab, CircleCI, Azure Pipelines or Buildkite"
+            );
+        }
+
+        CheckConflicts(options);
+        return new ShardOptions(shard, planPath);
+    }
+
+    private static void CheckConflicts(OptionReader options)
+    {
+        if (options.Text("ParallelQueue") is not null)
+        {
+            throw Conflict(
+                $"{Property} and ParallelQueue cannot both be set: a node has a fixed share or takes work from a queue."
+            );
+        }
+
+        if (options.Is("ParallelLastFailed", "Only"))
+        {
+            throw Conflict(
+                $"{Property} and ParallelLastFailed=Only cannot both be set: "
+                    + "a shard's run replaces the one before, so it must run its whole share."
+            );
+        }
     }
 
     private static UserErrorException Conflict(string message) => new(UserErrorException.CannotApply, message);

@@ -10,21 +10,32 @@ internal sealed record WorkerCount(int Count, bool IsAuto)
         const string Name = "ParallelWorkers";
         if (options.Text(Name) is not { } text || options.Is(Name, "auto"))
         {
-            return new(Math.Min(cpus, Max), IsAuto: true);
+            return new WorkerCount(Math.Min(cpus, Max), IsAuto: true);
         }
 
-        var count = text.EndsWith('%')
-            ? OptionReader.ParseCount(text[..^1].TrimEnd(), 1, 100 * Max) is { } percent
-                ? Math.Clamp(cpus * percent / 100, 1, Max)
-                : null
-            : OptionReader.ParseCount(text, 0, Max);
-        return new(
-            count
-                ?? throw options.Bad(
-                    Name,
-                    $"auto, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"
-                ),
-            IsAuto: false
-        );
+        if (ParseCountOrPercent(text, cpus) is not { } count)
+        {
+            throw options.Bad(
+                Name,
+                $"auto, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"
+            );
+        }
+
+        return new WorkerCount(count, IsAuto: false);
+    }
+
+    private static int? ParseCountOrPercent(string text, int cpus)
+    {
+        if (!text.EndsWith('%'))
+        {
+            return OptionReader.ParseCount(text, min: 0, max: Max);
+        }
+
+        if (OptionReader.ParseCount(text[..^1].TrimEnd(), min: 1, max: 100 * Max) is not { } percent)
+        {
+            return null;
+        }
+
+        return Math.Clamp(cpus * percent / 100, 1, Max);
     }
 }

@@ -6,65 +6,98 @@ namespace ParallelTestSdk.Core.Text;
 internal static class SecretUrl
 {
     private const string Hidden = "***";
+    private const string SchemeEnd = "://";
+    private const int MaxPortDigits = 5;
+    private const int MaxMessageLength = 500;
 
     private static readonly SearchValues<char> SettingStarts = SearchValues.Create("?#,;= ");
 
     /// <summary>The address without its user, password, query or a connection string's settings.</summary>
     public static string Redact(string text)
     {
-        var start =
-            text.IndexOf("://", StringComparison.Ordinal) is > 0 and var colon
-            && text[..colon].All(char.IsAsciiLetterOrDigit)
-                ? colon + 3
-                : 0;
-        var at = text.LastIndexOf('@');
-        var end = text.AsSpan().IndexOfAny(SettingStarts) is >= 0 and var settings ? settings : text.Length;
-        var place = at < end ? text[Math.Max(start, at + 1)..end] : null;
+        var schemeLength = SchemeLength(text);
+        var scheme = text[..schemeLength];
+        var loginEnd = text.LastIndexOf('@');
+        var settingsStart = text.AsSpan().IndexOfAny(SettingStarts);
+        var locationEnd = settingsStart >= 0 ? settingsStart : text.Length;
+        if (loginEnd >= locationEnd)
+        {
+            // The '@' may be in a setting, or the separator in a password, so no part is safe to show.
+            return Words.Safe(scheme + Hidden);
+        }
 
-        // What follows a colon is a port, unless the "@host" after a password was forgotten.
-        var afterColon = place?[(place.LastIndexOf(']') + 1)..].Split(':', 2) is [_, var rest]
-            ? rest.Split('/')[0]
-            : "";
-        return Words.Safe(
-            place is null || afterColon.Length > 5 || !afterColon.All(char.IsAsciiDigit)
-                ? text[..start] + Hidden
-                : text[..start] + (at >= 0 ? Hidden + "@" : "") + place + (end < text.Length ? text[end] + Hidden : "")
-        );
+        // The host, port and path.
+        var location = text[Math.Max(schemeLength, loginEnd + 1)..locationEnd];
+        if (MayHoldPassword(location))
+        {
+            return Words.Safe(scheme + Hidden);
+        }
+
+        var login = loginEnd >= 0 ? Hidden + "@" : "";
+        var settings = settingsStart >= 0 ? text[settingsStart] + Hidden : "";
+        return Words.Safe(scheme + login + location + settings);
     }
 
     /// <summary>A library's message as one line, without the secrets of the address that it was given.</summary>
     public static string Scrub(string message, string address)
     {
         message = message.Replace(address, Redact(address), StringComparison.Ordinal);
-        foreach (
-            var secret in Secrets(address)
-                .SelectMany(secret => new[] { secret, Uri.UnescapeDataString(secret) })
-                .Where(secret => secret.Length > 0)
-        )
+        foreach (var secret in SecretsIn(address))
         {
-            message = message.Replace(secret, Hidden, StringComparison.Ordinal);
+            message = Hide(message, secret);
+            message = Hide(message, Uri.UnescapeDataString(secret));
         }
 
-        return Words.Safe(message.ReplaceLineEndings(" "), 500);
+        return Words.Safe(message.ReplaceLineEndings(" "), MaxMessageLength);
     }
 
-    private static IEnumerable<string> Secrets(string address)
+    /// <summary>The length of a start such as <c>redis://</c>, or 0 if there is none.</summary>
+    private static int SchemeLength(string text)
     {
-        if (address.LastIndexOf('@') is > 0 and var at)
+        var nameLength = text.IndexOf(SchemeEnd, StringComparison.Ordinal);
+        var hasScheme = nameLength > 0 && text[..nameLength].All(char.IsAsciiLetterOrDigit);
+        return hasScheme ? nameLength + SchemeEnd.Length : 0;
+    }
+
+    /// <summary>What follows a colon should be a port. If not, it may be a password whose "@host" is missing.</summary>
+    private static bool MayHoldPassword(string location)
+    {
+        // The colons of an IPv6 address are inside brackets.
+        var afterBrackets = location[(location.LastIndexOf(']') + 1)..];
+        if (afterBrackets.Split(':', 2) is not [_, var afterColon])
         {
-            yield return address[..at].Split("://", 2)[^1].Split(':', 2)[^1];
+            return false;
         }
 
-        string[] telling = ["pass", "pwd", "secret", "token", "sig", "apikey", "accountkey"];
+        var port = afterColon.Split('/')[0];
+        return port.Length > MaxPortDigits || !port.All(char.IsAsciiDigit);
+    }
+
+    private static string Hide(string message, string secret) =>
+        secret.Length > 0 ? message.Replace(secret, Hidden, StringComparison.Ordinal) : message;
+
+    private static IEnumerable<string> SecretsIn(string address)
+    {
+        var loginEnd = address.LastIndexOf('@');
+        if (loginEnd > 0)
+        {
+            // The password, or the whole login if it has no colon.
+            var login = address[..loginEnd].Split(SchemeEnd, 2)[^1];
+            yield return login.Split(':', 2)[^1];
+        }
+
         foreach (var setting in address.Split('?', '&', ';', ','))
         {
-            if (
-                setting.Split('=', 2) is [var name, var value]
-                && telling.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase))
-            )
+            if (setting.Split('=', 2) is [var name, var value] && NamesSecret(name))
             {
                 yield return value.Trim();
             }
         }
+    }
+
+    private static bool NamesSecret(string settingName)
+    {
+        string[] words = ["pass", "pwd", "secret", "token", "sig", "apikey", "accountkey"];
+        return words.Any(word => settingName.Contains(word, StringComparison.OrdinalIgnoreCase));
     }
 }

@@ -7,23 +7,32 @@ internal static partial class ShellWord
 {
     public static string Quote(string text, bool isWindows) => isWindows ? ForWindows(text) : ForUnix(text);
 
+    /// <summary>The text is not empty, and has only letters, digits and <paramref name="others"/>.</summary>
     public static bool IsPlain(string text, string others) =>
         text.Length > 0 && text.All(character => char.IsLetterOrDigit(character) || others.Contains(character));
 
     private static string ForUnix(string text)
     {
-        const string Plain = "_.+-/:";
-        if (IsPlain(text, Plain))
+        const string SafeUnquoted = "_.+-/:";
+        const string SafeInDoubleQuotes = SafeUnquoted + " ()[]{},;&#=@~'";
+        if (IsPlain(text, SafeUnquoted))
         {
             return text;
         }
 
-        return IsPlain(text, Plain + " ()[]{},;&#=@~'")
-            ? $"\"{text}\""
-            : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        if (IsPlain(text, SafeInDoubleQuotes))
+        {
+            return $"\"{text}\"";
+        }
+
+        var escaped = text.Replace("'", @"'\''", StringComparison.Ordinal);
+        return $"'{escaped}'";
     }
 
-    /// <summary>Double quotes serve both cmd and PowerShell. What one of them expands there is quoted for PowerShell alone.</summary>
+    /// <summary>
+    /// Double quotes work in both cmd and PowerShell. Text that either would expand inside them gets single quotes,
+    /// which work only in PowerShell.
+    /// </summary>
     private static string ForWindows(string text)
     {
         if (IsPlain(text, @"_.+-/:\"))
@@ -33,10 +42,11 @@ internal static partial class ShellWord
 
         if (ExpandsInDoubleQuotes().IsMatch(text))
         {
+            // PowerShell escapes a single quote by doubling it.
             return $"'{PowerShellSingleQuote().Replace(text, "$0$0")}'";
         }
 
-        // A backslash would escape the closing quote. It ends a folder's name, where a slash does as well.
+        // A final backslash would escape the closing quote. It can only end a folder's name, so a slash replaces it.
         return text.EndsWith('\\') ? $"\"{text[..^1]}/\"" : $"\"{text}\"";
     }
 

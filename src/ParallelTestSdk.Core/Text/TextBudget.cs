@@ -2,15 +2,23 @@ using System.Globalization;
 
 namespace ParallelTestSdk.Core.Text;
 
-/// <summary>Bounds the text that tests can put in a report: each piece, and more tightly once their sum is spent.</summary>
+/// <summary>Limits the text that tests can put in a report.</summary>
+/// <param name="each">The most characters of one piece of text.</param>
+/// <param name="total">The characters of all pieces together, after which the limit becomes tighter.</param>
+/// <param name="whenSpent">The most characters of one piece from then on.</param>
 internal sealed class TextBudget(int each, long total, int whenSpent)
 {
     private long left = total;
 
     public string? Take(string? text)
     {
-        var kept = text is null ? null : Cut(text, left > 0 ? each : whenSpent);
-        left -= kept?.Length ?? 0;
+        if (text is null)
+        {
+            return null;
+        }
+
+        var kept = Cut(text, left > 0 ? each : whenSpent);
+        left -= kept.Length;
         return kept;
     }
 
@@ -22,12 +30,23 @@ internal sealed class TextBudget(int each, long total, int whenSpent)
             return text;
         }
 
-        var (head, tail) = (limit / 2, text.Length - (limit / 2));
-        head -= head > 0 && char.IsHighSurrogate(text[head - 1]) ? 1 : 0;
-        tail += tail < text.Length && char.IsLowSurrogate(text[tail]) ? 1 : 0;
+        var headEnd = limit / 2;
+        var tailStart = text.Length - (limit / 2);
+
+        // Neither cut may part a surrogate pair.
+        if (headEnd > 0 && char.IsHighSurrogate(text[headEnd - 1]))
+        {
+            headEnd--;
+        }
+
+        if (tailStart < text.Length && char.IsLowSurrogate(text[tailStart]))
+        {
+            tailStart++;
+        }
+
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{text.AsSpan(0, head)}\n[{tail - head:N0} characters left out]\n{text.AsSpan(tail)}"
+            $"{text.AsSpan(0, headEnd)}\n[{tailStart - headEnd:N0} characters left out]\n{text.AsSpan(tailStart)}"
         );
     }
 }

@@ -12,6 +12,7 @@ internal sealed class UserErrorException(string code, string message) : Exceptio
 
     public string Coded => $"{Code}: {Message}";
 
+    /// <summary>The run can only be a plain one, which would ignore an option that must not be ignored.</summary>
     /// <param name="option">The <c>RunOptions.NeverPlainly</c> of a run that cannot be sharded.</param>
     public static UserErrorException NotPlainly(string option, string why) =>
         new(CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");

@@ -8,22 +8,38 @@ internal static class Words
 {
     public const string Prefix = "ParallelTestSdk: ";
 
-    public static string Count(int count, string one, string? many = null) =>
-        string.Create(CultureInfo.InvariantCulture, $"{count:N0} {(count == 1 ? one : many ?? one + "s")}");
+    private const int MaxWarningLength = 1900;
+    private const int MaxLineLength = 2000;
+    private const int LineSeparator = 0x2028;
+    private const int ParagraphSeparator = 0x2029;
+
+    /// <summary>A number with its noun, such as "1 test" or "1,200 tests".</summary>
+    public static string Count(int count, string one, string? many = null)
+    {
+        var noun = count == 1 ? one : many ?? one + "s";
+        return string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}");
+    }
 
     public static string Classes(int count) => Count(count, "class", "classes");
 
-    /// <summary>The first few of some names.</summary>
-    public static string Some(IReadOnlyCollection<string> names, int shown = 3) =>
-        string.Join(", ", names.Take(shown).Select(name => Safe(name)))
-        + (names.Count > shown ? $" and {names.Count - shown} more" : "");
+    /// <summary>The first few names, and how many more there are.</summary>
+    public static string Some(IReadOnlyCollection<string> names, int shown = 3)
+    {
+        var first = string.Join(", ", names.Take(shown).Select(name => Safe(name)));
+        return names.Count > shown ? $"{first} and {names.Count - shown} more" : first;
+    }
 
-    /// <summary>The code comes last, since MSBuild and CI systems take "warning CODE:" in a tool's output for a build warning.</summary>
-    public static string Warning(string code, string text) => $"warning: {Safe(text, 1900)} [{code}]";
+    /// <summary>
+    /// The code comes last, since MSBuild and CI systems take "warning CODE:" in a tool's output for a build warning.
+    /// </summary>
+    public static string Warning(string code, string text) => $"warning: {Safe(text, MaxWarningLength)} [{code}]";
 
     /// <summary>A message of ours that may have several lines.</summary>
-    public static string Paragraph(string text) =>
-        Prefix + string.Join('\n', text.ReplaceLineEndings("\n").Split('\n').Select(line => Safe(line, 2000)));
+    public static string Paragraph(string text)
+    {
+        var lines = text.ReplaceLineEndings("\n").Split('\n');
+        return Prefix + string.Join('\n', lines.Select(line => Safe(line, MaxLineLength)));
+    }
 
     /// <summary>The user's text as one line that neither a terminal nor a CI system takes for a command.</summary>
     public static string Safe(string text, int limit = 300)
@@ -37,7 +53,7 @@ internal static class Words
                 break;
             }
 
-            if (Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029)
+            if (Rune.IsControl(rune) || rune.Value is LineSeparator or ParagraphSeparator)
             {
                 safe.Append(CultureInfo.InvariantCulture, $"\\u{rune.Value:x4}");
             }
