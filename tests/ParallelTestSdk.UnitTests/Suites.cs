@@ -10,8 +10,12 @@ internal static class Suites
 {
     public const string Assembly = "Shop";
 
-    public static TestEntry Test(string className, string method, string arguments = "") =>
-        new($"{className}.{method}{arguments}", className, $"{className}.{method}", $"{className}.{method}{arguments}");
+    public static TestEntry Test(string className, string method, string arguments = "")
+    {
+        var fullMethod = $"{className}.{method}";
+        var name = fullMethod + arguments;
+        return new TestEntry(key: name, className, fullMethod, name);
+    }
 
     public static Inventory Of(params (string Name, int Tests)[] classes) =>
         new(
@@ -24,7 +28,11 @@ internal static class Suites
     public static RuntimeLog Log(params (string Name, double Seconds)[] classes)
     {
         var log = new RuntimeLog();
-        Array.ForEach(classes, entry => log.Set(Assembly, entry.Name, entry.Seconds));
+        foreach (var (name, seconds) in classes)
+        {
+            log.Set(Assembly, name, seconds);
+        }
+
         return log;
     }
 
@@ -32,7 +40,12 @@ internal static class Suites
     public static RunConfig Config(params string[] properties)
     {
         var config = new RunConfig();
-        Array.ForEach(properties, property => config.Properties[property.Split('=', 2)[0]] = property.Split('=', 2)[1]);
+        foreach (var property in properties)
+        {
+            var nameAndValue = property.Split('=', 2);
+            config.Properties[nameAndValue[0]] = nameAndValue[1];
+        }
+
         return config;
     }
 

@@ -1,6 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Files;
 
@@ -26,7 +25,7 @@ public class NameListTests
     {
         var list = NameList.Parse(text, "list");
 
-        Assert.Equal(expected, string.Join(' ', Suite.Select(list, null).Tests.Select(test => test.Name)));
+        Assert.Equal(expected, string.Join(' ', Suite.Select(list, exclude: null).Tests.Select(test => test.Name)));
         Assert.Null(list.DescribeUnmatched());
     }
 

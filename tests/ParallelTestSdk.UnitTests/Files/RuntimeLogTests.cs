@@ -3,8 +3,6 @@ using CsCheck;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Runner.VSTest.Wire;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Files;
 
@@ -29,7 +27,7 @@ public sealed class RuntimeLogTests : IDisposable
             Encoding.UTF8,
             Encoding.Unicode,
             Encoding.BigEndianUnicode,
-            new UnicodeEncoding(false, false),
+            new UnicodeEncoding(bigEndian: false, byteOrderMark: false),
         ];
         Assert.All(encodings, encoding =>
         {
@@ -74,7 +72,7 @@ public sealed class RuntimeLogTests : IDisposable
     [Fact]
     public void Writers_that_share_a_file_lose_nothing()
     {
-        Parallel.For(0, 24, new() { MaxDegreeOfParallelism = 6 }, index =>
+        Parallel.For(0, 24, new ParallelOptions { MaxDegreeOfParallelism = 6 }, index =>
             RuntimeLog.Update(folder["log"], log => log.Set($"P{index}", "A", index))
         );
 

@@ -1,6 +1,5 @@
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Options;
 
@@ -30,7 +29,8 @@ public class HookRulesTests
     [Fact]
     public void A_variable_is_pointed_to_its_placeholder()
     {
-        var config = new RunConfig { Items = { new("ParallelEnv", "DB") { Metadata = { ["Value"] = WithNumber } } } };
+        var variable = new ConfigItem("ParallelEnv", "DB") { Metadata = { ["Value"] = WithNumber } };
+        var config = new RunConfig { Items = { variable } };
 
         Assert.EndsWith(
             "Write {worker}.",
@@ -39,7 +39,7 @@ public class HookRulesTests
     }
 
     [Fact]
-    public void Sh_takes_several_lines_and_a_comment_in_the_props_is_no_use()
+    public void Sh_takes_several_lines_and_a_comment_in_the_props_is_ignored()
     {
         using var folder = new TempFolder();
         var props = folder.Write(

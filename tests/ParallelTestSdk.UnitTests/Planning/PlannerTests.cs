@@ -4,19 +4,20 @@ using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Planning;
 
 public class PlannerTests
 {
-    private static readonly Machine FourCpus = new(4, 16L << 30);
+    private static readonly Machine FourCpus = new(Cpus: 4, MemoryBytes: 16L << 30);
     private static readonly Inventory Eight = Suites.Of([.. "ABCDEFGH".Select(letter => ($"{letter}", 4))]);
 
     [Fact]
     public void Every_plan_holds_each_test_once_whatever_the_order_of_discovery() =>
         Gen.Select(
-                Gen.Select(Gen.Int[1, 9], Gen.Double[0, 30]).Array[1, 30],
+                Gen.Select(Gen.Int[1, 9], Gen.Double[0, 30], (tests, seconds) =>
+                    (Tests: tests, Seconds: seconds)
+                ).Array[1, 30],
                 Gen.Int[1, 9],
                 Gen.OneOfConst("Auto", "Runtime", "Count", "Hash", "Queue"),
                 Gen.OneOfConst("off", "auto", "5")
@@ -24,8 +25,8 @@ public class PlannerTests
             .Sample(
                 (classes, workers, mode, split) =>
                 {
-                    var inventory = Suites.Of([.. classes.Select((entry, index) => ($"C{index}", entry.Item1))]);
-                    var log = Suites.Log([.. classes.Select((entry, index) => ($"C{index}", entry.Item2))]);
+                    var inventory = Suites.Of([.. classes.Select((entry, index) => ($"C{index}", entry.Tests))]);
+                    var log = Suites.Log([.. classes.Select((entry, index) => ($"C{index}", entry.Seconds))]);
                     string[] options =
                     [
                         $"ParallelWorkers={workers}",
@@ -33,10 +34,10 @@ public class PlannerTests
                         $"ParallelSplitThreshold={split}",
                     ];
 
-                    var (plan, reversed) = (
-                        Plan(inventory, log, new(), options),
-                        Plan(new(Suites.Assembly, inventory.Tests.Reverse()), log, new(), options)
-                    );
+                    var reversedInventory = new Inventory(Suites.Assembly, inventory.Tests.Reverse());
+
+                    var plan = Plan(inventory, log, new Profile(), options);
+                    var reversed = Plan(reversedInventory, log, new Profile(), options);
 
                     var units = plan.Shares?.SelectMany(share => share) ?? plan.Units;
                     Assert.Equal(
@@ -71,7 +72,7 @@ public class PlannerTests
     [Fact]
     public void Auto_starts_no_more_hosts_than_memory_holds_but_a_count_is_honoured()
     {
-        var profile = Measured(5, 0.01, peak: 6L << 30);
+        var profile = Measured(seconds: 5, cpu: 0.01, peak: 6L << 30);
 
         Assert.Equal(2, Plan(Eight, LogOf(profile), profile).Workers);
         Assert.Equal(8, Plan(Eight, LogOf(profile), profile, "ParallelWorkers=8").Workers);
@@ -91,7 +92,13 @@ public class PlannerTests
         var inventory = Suites.Of([.. Enumerable.Range(0, 48).Select(index => ($"C{index}", 1))]);
         var log = Suites.Log([.. inventory.Classes.Select(entry => (entry.Name, 0.5))]);
 
-        var shares = Plan(inventory, log, new() { Startup = startup }, "ParallelWorkers=8", $"GroupBy={mode}").Shares!;
+        var shares = Plan(
+            inventory,
+            log,
+            new Profile { Startup = startup },
+            "ParallelWorkers=8",
+            $"GroupBy={mode}"
+        ).Shares!;
 
         Assert.Equal([first, first, first, first, last, last, last, last], shares.Select(share => share.Count));
     }
@@ -99,7 +106,7 @@ public class PlannerTests
     [Fact]
     public void Tests_that_mostly_wait_are_told_how_many_workers_would_pay()
     {
-        var profile = Measured(20, 0.1);
+        var profile = Measured(seconds: 20, cpu: 0.1);
 
         var advice = Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus);
 
@@ -109,7 +116,7 @@ public class PlannerTests
     [Fact]
     public void A_slow_class_is_split_by_its_methods_times_and_each_piece_pays_for_the_fixture()
     {
-        var profile = Giant();
+        var profile = WithOneSlowClass();
 
         var pieces = Plan(Eight, LogOf(profile), profile, "ParallelWorkers=2", "ParallelSplitThreshold=auto")
             .Units.Where(unit => unit.Name[0] == 'A')
@@ -125,7 +132,7 @@ public class PlannerTests
     [Fact]
     public void An_ordered_class_is_never_split_and_a_class_that_bounds_the_run_is_named()
     {
-        var profile = Giant();
+        var profile = WithOneSlowClass();
         var ordered = new SuiteFacts(new Dictionary<string, ClassFacts> { ["A"] = new() { Ordered = true } });
 
         Assert.Equal(
@@ -143,7 +150,8 @@ public class PlannerTests
     [Fact]
     public void Markers_that_bound_the_run_are_named()
     {
-        var (profile, options) = (Measured(5, 5), Suites.Options("ParallelWorkers=4"));
+        var profile = Measured(seconds: 5, cpu: 5);
+        var options = Suites.Options("ParallelWorkers=4");
         var facts = new SuiteFacts("ABC".ToDictionary(letter => $"{letter}", _ => new ClassFacts { Alone = true }));
 
         var plan = new Planner(options, LogOf(profile), profile, facts, FourCpus).Plan(Eight);
@@ -158,31 +166,45 @@ public class PlannerTests
     [Fact]
     public void The_last_runs_failures_can_go_first()
     {
-        var profile = Measured(5, 0);
+        var profile = Measured(seconds: 5, cpu: 0);
         profile.Failed.Add("G.T2");
 
         Assert.Equal("G", Assert.Single(Plan(Eight, LogOf(profile), profile, "ParallelLastFailed=first").First).Name);
     }
 
-    private static Profile Giant()
+    private static Profile WithOneSlowClass()
     {
-        var profile = Measured(1, 0);
-        profile.Classes["A"] = new(64, 4, 0, 0, 4, true);
-        (profile.Methods["A.T1"], profile.Methods["A.T2"], profile.Methods["A.T3"], profile.Methods["A.T4"]) = (
-            30,
-            10,
-            10,
-            10
+        var profile = Measured(seconds: 1, cpu: 0);
+        profile.Classes["A"] = new ClassTime(
+            Seconds: 64,
+            FixtureSeconds: 4,
+            CpuSeconds: 0,
+            PeakBytes: 0,
+            Tests: 4,
+            Whole: true
         );
+        profile.Methods["A.T1"] = 30;
+        profile.Methods["A.T2"] = 10;
+        profile.Methods["A.T3"] = 10;
+        profile.Methods["A.T4"] = 10;
         return profile;
     }
 
     private static Profile Measured(double seconds, double cpu, long peak = 1 << 20)
     {
         var profile = new Profile();
-        Eight
-            .Classes.ToList()
-            .ForEach(testClass => profile.Classes[testClass.Name] = new(seconds, 0, cpu, peak, 4, true));
+        foreach (var testClass in Eight.Classes)
+        {
+            profile.Classes[testClass.Name] = new ClassTime(
+                seconds,
+                FixtureSeconds: 0,
+                cpu,
+                peak,
+                Tests: 4,
+                Whole: true
+            );
+        }
+
         return profile;
     }
 

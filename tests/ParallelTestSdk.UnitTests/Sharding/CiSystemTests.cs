@@ -1,6 +1,5 @@
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
 
@@ -13,16 +12,18 @@ public class CiSystemTests
     )]
     [InlineData("GITLAB_CI=true CI_NODE_TOTAL=1 CI_PIPELINE_ID=77 CI_JOB_ID=9", "GitLab 1/1 run 77 node 9 attempt 9")]
     [InlineData(
-        "CIRCLECI=true CIRCLE_NODE_INDEX=0 CIRCLE_NODE_TOTAL=4 CIRCLE_WORKFLOW_WORKSPACE_ID=w CIRCLE_BUILD_NUM=12",
+        "CIRCLECI=true CIRCLE_NODE_INDEX=0 CIRCLE_NODE_TOTAL=4 " + "CIRCLE_WORKFLOW_WORKSPACE_ID=w CIRCLE_BUILD_NUM=12",
         "CircleCI 1/4 run w node 1 attempt 12"
     )]
     [InlineData("CIRCLE_NODE_INDEX=3 CIRCLE_NODE_TOTAL=4", "CircleCI 4/4 run  node 4 attempt ")]
     [InlineData(
-        "TF_BUILD=True SYSTEM_JOBPOSITIONINPHASE=4 SYSTEM_TOTALJOBSINPHASE=4 SYSTEM_COLLECTIONID=c BUILD_BUILDID=5 SYSTEM_JOBATTEMPT=2",
+        "TF_BUILD=True SYSTEM_JOBPOSITIONINPHASE=4 SYSTEM_TOTALJOBSINPHASE=4 "
+            + "SYSTEM_COLLECTIONID=c BUILD_BUILDID=5 SYSTEM_JOBATTEMPT=2",
         "Azure Pipelines 4/4 run c-5 node 4 attempt 2"
     )]
     [InlineData(
-        "BUILDKITE=true BUILDKITE_PARALLEL_JOB=0 BUILDKITE_PARALLEL_JOB_COUNT=2 BUILDKITE_BUILD_ID=b BUILDKITE_RETRY_COUNT=0",
+        "BUILDKITE=true BUILDKITE_PARALLEL_JOB=0 BUILDKITE_PARALLEL_JOB_COUNT=2 "
+            + "BUILDKITE_BUILD_ID=b BUILDKITE_RETRY_COUNT=0",
         "Buildkite 1/2 run b node 1 attempt 1"
     )]
     [InlineData(
@@ -67,7 +68,7 @@ public class CiSystemTests
         );
 
     [Fact]
-    public void A_desk_is_no_CI_system() => Assert.Null(Detect("CI=true HOME=/home"));
+    public void A_developers_machine_is_no_CI_system() => Assert.Null(Detect("CI=true HOME=/home"));
 
     private static CiSystem? Detect(string variables) =>
         CiSystem.Detect(

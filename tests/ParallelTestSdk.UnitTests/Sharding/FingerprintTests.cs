@@ -11,7 +11,7 @@ public sealed class FingerprintTests : IDisposable
     public FingerprintTests()
     {
         File.Copy(typeof(FingerprintTests).Assembly.Location, folder["Shop.dll"]);
-        Refer(typeof(Fingerprint), "Json/1.0.0");
+        SetReferences(typeof(Fingerprint), "Json/1.0.0");
     }
 
     [Fact]
@@ -32,11 +32,12 @@ public sealed class FingerprintTests : IDisposable
     [Fact]
     public void The_code_under_test_and_the_packages_are_part_of_the_build()
     {
-        var (before, named) = (Of([]), Of([], "ParallelBuildId=abc"));
+        var before = Of([]);
+        var named = Of([], "ParallelBuildId=abc");
 
-        Refer(typeof(Assert), "Json/1.0.0");
+        SetReferences(typeof(Assert), "Json/1.0.0");
         Assert.StartsWith("different builds", before.Difference(Of([])), StringComparison.Ordinal);
-        Refer(typeof(Fingerprint), "Json/2.0.0");
+        SetReferences(typeof(Fingerprint), "Json/2.0.0");
         Assert.StartsWith("different builds", before.Difference(Of([])), StringComparison.Ordinal);
         Assert.Equal(named, Of([], "ParallelBuildId=abc"));
     }
@@ -61,11 +62,11 @@ public sealed class FingerprintTests : IDisposable
     private Fingerprint Of(TestEntry[] tests, params string[] properties) =>
         Fingerprint.Of(
             Suites.Config([$"TargetPath={folder["Shop.dll"]}", .. properties]),
-            new(Suites.Assembly, tests),
+            new Inventory(Suites.Assembly, tests),
             _ => null
         );
 
-    private void Refer(Type library, string package)
+    private void SetReferences(Type library, string package)
     {
         File.Copy(library.Assembly.Location, folder["Library.dll"], overwrite: true);
         folder.Write(

@@ -6,7 +6,6 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
 
@@ -14,62 +13,17 @@ public class ShardSplitTests
 {
     private static readonly Inventory Four = Suites.Of(("A", 6), ("B", 3), ("C", 2), ("D", 1));
 
+    private static readonly Gen<SampleClass> AnyClass = Gen.Select(
+        Gen.Int[1, 4],
+        Gen.Int[0, 3],
+        Gen.Int[-2, 5],
+        (methods, kind, seconds) => new SampleClass(methods, InCollection: kind == 0, seconds >= 0 ? seconds : null)
+    );
+
     [Fact]
     public void Every_test_is_in_one_shard_whatever_the_order_and_rows_that_a_node_discovers() =>
-        Gen.Select(
-                Gen.Select(Gen.Int[1, 4], Gen.Int[0, 3], Gen.Int[-2, 5]).Array[0, 20],
-                Gen.Int[1, 25],
-                Gen.OneOfConst("Auto", "Count", "Hash")
-            )
-            .Sample(
-                (classes, count, mode) =>
-                {
-                    var facts = new SuiteFacts(
-                        classes
-                            .Index()
-                            .ToDictionary(
-                                entry => $"C{entry.Index}",
-                                entry => new ClassFacts { Collection = entry.Item.Item2 == 0 ? "bound" : null }
-                            )
-                    );
-                    var log = Suites.Log([
-                        .. classes
-                            .Index()
-                            .Where(entry => entry.Item.Item3 >= 0)
-                            .Select(entry => ($"C{entry.Index}", (double)entry.Item.Item3)),
-                    ]);
-                    var splits = Enumerable
-                        .Range(1, count)
-                        .Select(node =>
-                        {
-                            var tests =
-                                from entry in classes.Index()
-                                from method in Enumerable.Range(0, entry.Item.Item1)
-                                from row in Enumerable.Range(0, 1 + ((node + entry.Index) % 3))
-                                select Suites.Test($"C{entry.Index}", $"M{method}", $"({node}, {row})");
-                            return new ShardSplit(
-                                new(Suites.Assembly, node % 2 == 0 ? tests : tests.Reverse()),
-                                facts,
-                                Suites.Options($"GroupBy={mode}"),
-                                count,
-                                log
-                            );
-                        })
-                        .ToList();
-                    var shares = splits.Select((split, index) => split.Of(index + 1)).ToList();
-
-                    Assert.Single(splits.DistinctBy(split => split.Digest));
-                    Assert.Equal(
-                        facts.Classes.Keys.Order(),
-                        shares.SelectMany(share => share.Classes).Select(entry => entry.Name).Order()
-                    );
-                    Assert.InRange(
-                        shares.Count(share => share.Classes.Any(entry => facts.Of(entry.Name).Collection is not null)),
-                        0,
-                        1
-                    );
-                }
-            );
+        Gen.Select(AnyClass.Array[0, 20], Gen.Int[1, 25], Gen.OneOfConst("Auto", "Count", "Hash"))
+            .Sample((classes, count, mode) => AssertNodesAgree(classes, count, mode));
 
     [Theory]
     [InlineData("Auto", true, "by runtime: A B C | D")]
@@ -81,8 +35,8 @@ public class ShardSplitTests
             Four,
             SuiteFacts.None,
             Suites.Options($"GroupBy={mode}"),
-            2,
-            logged ? Suites.Log(("A", 1), ("B", 1), ("C", 1), ("D", 9)) : new()
+            count: 2,
+            logged ? Suites.Log(("A", 1), ("B", 1), ("C", 1), ("D", 9)) : new RuntimeLog()
         );
 
         Assert.Equal(expected, $"{split.How}: {string.Join(" | ", Shares(split, 2).Order())}");
@@ -93,10 +47,10 @@ public class ShardSplitTests
     {
         var suite = Suites.Of([.. Enumerable.Range(0, 30).Select(index => ($"C{index}", 1))]);
         ShardSplit By(string seed, RuntimeLog log) =>
-            new(suite, SuiteFacts.None, Suites.Options("GroupBy=Hash", $"ParallelSeed={seed}"), 3, log);
+            new(suite, SuiteFacts.None, Suites.Options("GroupBy=Hash", $"ParallelSeed={seed}"), count: 3, log);
 
-        Assert.Equal(By("a", new()).Digest, By("a", Suites.Log(("C1", 50))).Digest);
-        Assert.NotEqual(Shares(By("a", new()), 3), Shares(By("b", new()), 3));
+        Assert.Equal(By("a", new RuntimeLog()).Digest, By("a", Suites.Log(("C1", 50))).Digest);
+        Assert.NotEqual(Shares(By("a", new RuntimeLog()), 3), Shares(By("b", new RuntimeLog()), 3));
     }
 
     [Fact]
@@ -106,11 +60,11 @@ public class ShardSplitTests
             Enumerable
                 .Range(0, 20)
                 .Select(index => new ShardSplit(
-                    new($"Project{index}", [Suites.Test("A", "M")]),
+                    new Inventory($"Project{index}", [Suites.Test("A", "M")]),
                     SuiteFacts.None,
                     Suites.Options(),
-                    3,
-                    new()
+                    count: 3,
+                    new RuntimeLog()
                 ))
                 .Select(split => Shares(split, 3).IndexOf("A") + 1)
                 .Distinct()
@@ -129,13 +83,13 @@ public class ShardSplitTests
         );
         PlannedUnit[] planned =
         [
-            new(1, [new("A", 1, 1)]),
-            new(3, [new("B", 1, 5)]),
-            new(2, [new("C", 1, 1)]),
-            new(1, [new("Gone", 1, 1)]),
+            Planned("A", shard: 1, seconds: 1),
+            Planned("B", shard: 3, seconds: 5),
+            Planned("C", shard: 2, seconds: 1),
+            Planned("Gone", shard: 1, seconds: 1),
         ];
 
-        var shares = Shares(new(Four, facts, Suites.Options(), 3, new(), planned), 3);
+        var shares = Shares(new ShardSplit(Four, facts, Suites.Options(), count: 3, new RuntimeLog(), planned), 3);
 
         Assert.Equal(["", "C", "A B"], shares.Select(share => share.Replace("D", "", StringComparison.Ordinal).Trim()));
         Assert.Single(shares, share => share.Contains('D', StringComparison.Ordinal));
@@ -145,21 +99,18 @@ public class ShardSplitTests
     public void MaxAtOnce_holds_for_all_shards_together()
     {
         var config = Suites.Config();
-        config.Items.Add(new("ParallelGroup", "licences") { Metadata = { ["Match"] = "*", ["MaxAtOnce"] = "3" } });
+        config.Items.Add(
+            new ConfigItem("ParallelGroup", "licences") { Metadata = { ["Match"] = "*", ["MaxAtOnce"] = "3" } }
+        );
         var options = RunInputs.ReadOptions(config, cpus: 4, variables: _ => null);
-        int[] Caps(int count) =>
-            [
-                .. Enumerable
-                    .Range(1, count)
-                    .SelectMany(shard =>
-                        new ShardSplit(Four, SuiteFacts.None, options, count, new()).GroupsOf(
-                            shard,
-                            options.Isolation.Groups
-                        )
-                    )
-                    .Select(group => group.MaxAtOnce)
-                    .Order(),
-            ];
+        int[] Caps(int count)
+        {
+            var split = new ShardSplit(Four, SuiteFacts.None, options, count, new RuntimeLog());
+            var groups = Enumerable
+                .Range(1, count)
+                .SelectMany(shard => split.GroupsOf(shard, options.Isolation.Groups));
+            return [.. groups.Select(group => group.MaxAtOnce).Order()];
+        }
 
         Assert.Equal([1, 2], Caps(2));
         Assert.Equal([1, 1, 1], Caps(5));
@@ -180,7 +131,7 @@ public class ShardSplitTests
             expected,
             Assert
                 .Throws<UserErrorException>(() =>
-                    ShardOptions.Read(new(Suites.Config(properties.Split(' ')).Properties), _ => null)
+                    ShardOptions.Read(new OptionReader(Suites.Config(properties.Split(' ')).Properties), _ => null)
                 )
                 .Coded,
             StringComparison.Ordinal
@@ -197,10 +148,60 @@ public class ShardSplitTests
         );
     }
 
+    private static void AssertNodesAgree(SampleClass[] classes, int count, string mode)
+    {
+        var classFacts = new Dictionary<string, ClassFacts>();
+        var log = new RuntimeLog();
+        foreach (var (index, sample) in classes.Index())
+        {
+            classFacts[$"C{index}"] = new ClassFacts { Collection = sample.InCollection ? "bound" : null };
+            if (sample.LoggedSeconds is { } seconds)
+            {
+                log.Set(Suites.Assembly, $"C{index}", seconds);
+            }
+        }
+
+        var facts = new SuiteFacts(classFacts);
+        var options = Suites.Options($"GroupBy={mode}");
+
+        var splits = Enumerable
+            .Range(1, count)
+            .Select(node => new ShardSplit(DiscoveredOn(node, classes), facts, options, count, log))
+            .ToList();
+        var shares = splits.Select((split, index) => split.Of(index + 1)).ToList();
+
+        Assert.Single(splits.DistinctBy(split => split.Digest));
+        Assert.Equal(
+            facts.Classes.Keys.Order(),
+            shares.SelectMany(share => share.Classes).Select(entry => entry.Name).Order()
+        );
+        Assert.InRange(
+            shares.Count(share => share.Classes.Any(entry => facts.Of(entry.Name).Collection is not null)),
+            0,
+            1
+        );
+    }
+
+    /// <summary>Each node finds other rows, and every second node finds the tests in reverse order.</summary>
+    private static Inventory DiscoveredOn(int node, SampleClass[] classes)
+    {
+        var tests =
+            from entry in classes.Index()
+            from method in Enumerable.Range(0, entry.Item.Methods)
+            from row in Enumerable.Range(0, 1 + ((node + entry.Index) % 3))
+            select Suites.Test($"C{entry.Index}", $"M{method}", $"({node}, {row})");
+        return new Inventory(Suites.Assembly, node % 2 == 0 ? tests : tests.Reverse());
+    }
+
+    private static PlannedUnit Planned(string className, int shard, double seconds) =>
+        new(shard, [new PlannedClass(className, Methods: 1, seconds)]);
+
     private static List<string> Shares(ShardSplit split, int count) =>
         [
             .. Enumerable
                 .Range(1, count)
                 .Select(shard => string.Join(' ', split.Of(shard).Classes.Select(entry => entry.Name))),
         ];
+
+    private sealed record SampleClass(int Methods, bool InCollection, int? LoggedSeconds);
 }

@@ -15,31 +15,40 @@ public class ClassTimerTests
 
     [Fact]
     public void The_wait_before_a_class_is_its_fixture() =>
-        Assert.Equal("A=1 SetUp=10 B=1", Times(1, 13, ("A", 1, 2), ("SetUp", 12, 12), ("B", 12, 13)));
+        Assert.Equal("A=1 SetUp=10 B=1", Times(threads: 1, closed: 13, ("A", 1, 2), ("SetUp", 12, 12), ("B", 12, 13)));
 
     [Fact]
     public void The_wait_after_a_class_with_a_teardown_is_its_own() =>
-        Assert.Equal("TearDown=11 A=1", Times(1, 13, ("TearDown", 1, 2), ("A", 12, 13)));
+        Assert.Equal("TearDown=11 A=1", Times(threads: 1, closed: 13, ("TearDown", 1, 2), ("A", 12, 13)));
 
     [Fact]
     public void The_last_class_has_its_teardown() =>
-        Assert.Equal("A=1 TearDown=10", Times(1, 12, ("A", 1, 2), ("TearDown", 2, 2)));
+        Assert.Equal("A=1 TearDown=10", Times(threads: 1, closed: 12, ("A", 1, 2), ("TearDown", 2, 2)));
 
     [Fact]
     public void The_first_class_has_its_fixture_but_not_the_hosts_start() =>
-        Assert.Equal("SetUp=10", Times(1, 11, ("SetUp", 11, 11)));
+        Assert.Equal("SetUp=10", Times(threads: 1, closed: 11, ("SetUp", 11, 11)));
 
     [Fact]
     public void A_fixture_shows_though_another_thread_ran_tests_meanwhile() =>
-        Assert.Equal("A=4 B=5 SetUp=10 C=2", Times(2, 13, ("A", 1, 5), ("B", 5, 10), ("SetUp", 11, 11), ("C", 11, 13)));
+        Assert.Equal(
+            "A=4 B=5 SetUp=10 C=2",
+            Times(threads: 2, closed: 13, ("A", 1, 5), ("B", 5, 10), ("SetUp", 11, 11), ("C", 11, 13))
+        );
 
     [Fact]
     public void Classes_that_overlap_share_the_cpu_time_and_see_the_peak()
     {
-        var journal = Journal(5, ("A", 1, 5), ("B", 3, 5));
-        journal.Usage.AddRange([new(1, 0, 10), new(3, 2, 30), new(5, 6, 20)]);
+        var journal = Journal(closed: 5, ("A", 1, 5), ("B", 3, 5));
+        journal.Usage.AddRange([
+            new UsageSample(At: 1, CpuSeconds: 0, Bytes: 10),
+            new UsageSample(At: 3, CpuSeconds: 2, Bytes: 30),
+            new UsageSample(At: 5, CpuSeconds: 6, Bytes: 20),
+        ]);
 
-        Assert.Equal([4, 2], new ClassTimer(Facts, 2).Time(journal, 1).Select(span => span.CpuSeconds));
+        var classes = new ClassTimer(Facts, threads: 2).Time(journal, usualStartup: 1);
+
+        Assert.Equal([4, 2], classes.Select(span => span.CpuSeconds));
         Assert.Equal(30, journal.PeakBetween(1, 5));
     }
 

@@ -36,7 +36,8 @@ public sealed class HistoryTests : IDisposable
     public void A_profile_of_format_1_opens_whole()
     {
         const string Sample =
-            "# ParallelTestSdk profile, format 1\nstartup\t0.615\n# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n"
+            "# ParallelTestSdk profile, format 1\nstartup\t0.615\n"
+            + "# class\tname\twall s\tfixture s\tCPU s\tpeak bytes\ttests\textent\n"
             + "class\tA\t2.000\t0.500\t1.250\t84414464\t3\twhole\nexists\tA\n";
 
         Assert.Equal(Sample, Profile.Parse(Sample + "later\tkind\n").Format());
@@ -49,10 +50,23 @@ public sealed class HistoryTests : IDisposable
     )
     {
         var measured = new Profile();
-        Array.ForEach(classes, entry =>
-            measured.Classes[entry.Name] = new(entry.Seconds, 0, 0, 0, entry.Tests, entry.Whole)
-        );
-        measured.Existing.UnionWith(full ? measured.Classes.Keys : []);
+        foreach (var (name, seconds, tests, whole) in classes)
+        {
+            measured.Classes[name] = new ClassTime(
+                seconds,
+                FixtureSeconds: 0,
+                CpuSeconds: 0,
+                PeakBytes: 0,
+                tests,
+                whole
+            );
+        }
+
+        if (full)
+        {
+            measured.Existing.UnionWith(measured.Classes.Keys);
+        }
+
         TimingHistory.Record(
             Suites.Config(
                 "TargetPath=Shop.dll",
