@@ -131,7 +131,7 @@ internal static class PlanLog
         if (plan.Alone.Count > 0)
         {
             DiagnosticLog.Write($"plan: alone at the end: {Describe(plan.Alone, plan.HasTimes)}");
-            Lines("plan", plan.Alone, unit => $"{Words.Safe(unit.Name)} runs alone, and is marked by {MarkerOf(unit)}");
+            Lines("plan", plan.Alone, DescribeWhyAlone);
         }
 
         DiagnosticLog.Write($"plan: at most {Words.Count(plan.Workers, "worker")} busy at once; {plan.How}");
@@ -170,11 +170,13 @@ internal static class PlanLog
         return $"{size}, expected to take {Seconds(units.Sum(unit => unit.Seconds))}: {names}";
     }
 
-    public static string MarkerOf(Unit unit) => Words.Safe(unit.Marker ?? "nothing");
-
     public static string Names(IEnumerable<string> names) => Words.Some([.. names], MaxNamesInLine);
 
     public static string Seconds(double seconds) => string.Create(CultureInfo.InvariantCulture, $"{seconds:0.00} s");
+
+    /// <summary>A unit keeps only one marker, which may be what bound it and not what makes it run alone.</summary>
+    private static string DescribeWhyAlone(Unit unit) =>
+        $"{Words.Safe(unit.Name)} runs alone, since a class in it is marked so; see {Words.Safe(unit.Marker ?? "")}";
 
     private static string Percent(double fraction) =>
         string.Create(CultureInfo.InvariantCulture, $"{100 * fraction:0.#}%");
