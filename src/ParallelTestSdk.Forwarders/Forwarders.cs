@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using ParallelTestSdk;
 using ParallelTestSdk.Extensibility;
 
-// The public types of the unsigned release. Later ones need no line here.
+// The public types of the unsigned release. Types added since then need no forwarder.
 [assembly: TypeForwardedTo(typeof(AcrossWorkers))]
 [assembly: TypeForwardedTo(typeof(ParallelWorker))]
 [assembly: TypeForwardedTo(typeof(RunOnceException))]

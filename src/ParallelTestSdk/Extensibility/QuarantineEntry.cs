@@ -9,16 +9,16 @@ public sealed class QuarantineEntry
     /// <summary>The test's name, with its class and its row's arguments.</summary>
     public string Test { get; set; } = "";
 
-    /// <summary>What a store finds the entry by: <c>Assembly/Test</c>.</summary>
+    /// <summary>The key under which a store keeps the entry: <c>Assembly/Test</c>.</summary>
     public string Key => Assembly + "/" + Test;
 
     /// <summary>When the test was quarantined.</summary>
     public DateTimeOffset? Added { get; set; }
 
-    /// <summary>When a recording run last saw it fail.</summary>
+    /// <summary>When the test last failed in a run that records to the quarantine list.</summary>
     public DateTimeOffset? LastFailed { get; set; }
 
-    /// <summary>The recording runs in a row in which it has passed at the first attempt.</summary>
+    /// <summary>In how many recording runs in a row the test has passed at the first attempt.</summary>
     public int Passes { get; set; }
 
     /// <summary>The message of its last failure, as one line.</summary>

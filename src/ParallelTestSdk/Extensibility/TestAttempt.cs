@@ -5,7 +5,7 @@ public sealed class TestAttempt
 {
     private readonly List<string> notes = [];
 
-    /// <summary>Makes an attempt, for the tests of a handler.</summary>
+    /// <summary>Creates an attempt. Use this to test a handler of your own.</summary>
     public TestAttempt(
         string name,
         string className,
@@ -13,7 +13,15 @@ public sealed class TestAttempt
         int number,
         AttemptOutcome outcome,
         string message
-    ) => (Name, ClassName, Traits, Number, Outcome, Message) = (name, className, traits, number, outcome, message);
+    )
+    {
+        Name = name;
+        ClassName = className;
+        Traits = traits;
+        Number = number;
+        Outcome = outcome;
+        Message = message;
+    }
 
     /// <summary>The test's name, with its class and its row's arguments.</summary>
     public string Name { get; }
@@ -24,7 +32,7 @@ public sealed class TestAttempt
     /// <summary>The test's traits. A category has the key <c>Category</c> in every framework.</summary>
     public IReadOnlyList<KeyValuePair<string, string>> Traits { get; }
 
-    /// <summary>1 for the first attempt.</summary>
+    /// <summary>The attempt's number, which is 1 for the first attempt.</summary>
     public int Number { get; }
 
     /// <summary>The outcome so far. A handler may change it.</summary>
@@ -39,15 +47,17 @@ public sealed class TestAttempt
     /// <summary>The notes that go into the test's output.</summary>
     public IReadOnlyList<string> Notes => notes;
 
-    /// <summary>Whether later handlers are passed over.</summary>
+    /// <summary>Whether the later handlers are skipped for this attempt.</summary>
     public bool ChainEnded { get; private set; }
 
-    /// <summary>Asks for another attempt, which a failed test gets while the run's cap on retries lasts.</summary>
+    /// <summary>
+    /// Asks for another attempt. A failed test gets one unless the run has reached its limit on retries.
+    /// </summary>
     public void Retry(TimeSpan delay = default) => RetryDelay = delay < TimeSpan.Zero ? TimeSpan.Zero : delay;
 
     /// <summary>Adds a line to the test's output.</summary>
     public void AddNote(string note) => notes.Add(note ?? "");
 
-    /// <summary>Passes over the later handlers.</summary>
+    /// <summary>Skips the later handlers for this attempt.</summary>
     public void EndChain() => ChainEnded = true;
 }

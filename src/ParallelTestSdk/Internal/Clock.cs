@@ -13,7 +13,7 @@ internal class Clock
 
     public virtual Task Delay(TimeSpan time, CancellationToken cancellation) => Task.Delay(time, cancellation);
 
-    // No timer here: it would need the thread pool, which the code under test may have filled.
+    // This uses no timer, because a timer needs the thread pool, which the code under test may have exhausted.
     public virtual void Sleep(TimeSpan time, CancellationToken cancellation)
     {
         cancellation.WaitHandle.WaitOne(time);
@@ -21,10 +21,13 @@ internal class Clock
     }
 
 #if NET
-    public static Clock Of(TimeProvider timeProvider) =>
-        Require.NotNull(timeProvider, nameof(timeProvider)) == TimeProvider.System ? Real : new Provided(timeProvider);
+    public static Clock From(TimeProvider timeProvider)
+    {
+        Require.NotNull(timeProvider, nameof(timeProvider));
+        return timeProvider == TimeProvider.System ? Real : new TimeProviderClock(timeProvider);
+    }
 
-    private sealed class Provided(TimeProvider provider) : Clock
+    private sealed class TimeProviderClock(TimeProvider provider) : Clock
     {
         private readonly long start = provider.GetTimestamp();
 

@@ -2,12 +2,12 @@ using System.Globalization;
 
 namespace ParallelTestSdk.Internal;
 
-/// <summary>The time that one wait has, and the pauses between its looks.</summary>
+/// <summary>The time limit of one wait, and the pauses between its attempts, which double up to a maximum.</summary>
 internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken cancellation)
 {
-    private const int LongestPauseMilliseconds = 50;
+    private const int MaxPauseMilliseconds = 50;
 
-    private readonly TimeSpan limit = Timeouts.Checked(timeout);
+    private readonly TimeSpan limit = Timeouts.Validate(timeout);
     private readonly TimeSpan start = clock.Now;
     private int pauseMilliseconds = 1;
 
@@ -15,29 +15,41 @@ internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken 
 
     public bool HasPassed => Remaining == TimeSpan.Zero;
 
-    /// <summary>Rounded up, since timers take less than a millisecond for no time at all.</summary>
-    public TimeSpan Remaining =>
-        TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling((limit - (clock.Now - start)).TotalMilliseconds)));
+    /// <summary>Rounded up to whole milliseconds, because timers treat less than one as zero.</summary>
+    public TimeSpan Remaining
+    {
+        get
+        {
+            var exact = limit - (clock.Now - start);
+            var milliseconds = Math.Ceiling(exact.TotalMilliseconds);
+            return TimeSpan.FromMilliseconds(Math.Max(0, milliseconds));
+        }
+    }
 
+    /// <summary>The time since the wait began, as text for a message: "1.5 s".</summary>
     public string Elapsed => (clock.Now - start).TotalSeconds.ToString("0.0##", CultureInfo.InvariantCulture) + " s";
 
     public void Pause() => clock.Sleep(NextPause(), cancellation);
 
     public Task PauseAsync() => clock.Delay(NextPause(), cancellation);
 
-    /// <summary>Whether <paramref name="task"/> ends by the deadline, or within <paramref name="atLeast"/> if that is later.</summary>
-    public async Task<bool> EndsInTime(Task task, TimeSpan atLeast = default)
+    /// <summary>
+    /// Waits for <paramref name="task"/> until the deadline, or for <paramref name="minWait"/> if that is longer.
+    /// </summary>
+    /// <returns>Whether the task has ended.</returns>
+    public async Task<bool> WaitForAsync(Task task, TimeSpan minWait = default)
     {
         if (task.IsCompleted)
         {
             return true;
         }
 
-        using var timer = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using var timerCancellation = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var remaining = Remaining;
-        await Task.WhenAny(task, clock.Delay(remaining > atLeast ? remaining : atLeast, timer.Token))
-            .ConfigureAwait(false);
-        timer.Cancel();
+        var wait = remaining > minWait ? remaining : minWait;
+        var timer = clock.Delay(wait, timerCancellation.Token);
+        await Task.WhenAny(task, timer).ConfigureAwait(false);
+        timerCancellation.Cancel();
         cancellation.ThrowIfCancellationRequested();
         return task.IsCompleted;
     }
@@ -45,7 +57,7 @@ internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken 
     private TimeSpan NextPause()
     {
         var pause = TimeSpan.FromMilliseconds(Math.Min(pauseMilliseconds, Remaining.TotalMilliseconds));
-        pauseMilliseconds = Math.Min(pauseMilliseconds * 2, LongestPauseMilliseconds);
+        pauseMilliseconds = Math.Min(pauseMilliseconds * 2, MaxPauseMilliseconds);
         return pause;
     }
 }

@@ -7,10 +7,17 @@ namespace ParallelTestSdk.Internal;
 /// <summary>Where the library keeps its files.</summary>
 internal static class Folders
 {
-    private const string ProcessPrefix = "ParallelTestSdk-process-";
-    private const string InUse = "in-use";
+    private const string ProcessFolderPrefix = "ParallelTestSdk-process-";
+    private const string InUseLockName = "in-use";
+    private const int HashBytesInFileName = 16;
 
-    /// <summary>A file name for any text: the same on every system, and distinct where only the letter case differs.</summary>
+    /// <summary>A younger folder may belong to a process that is about to take its lock.</summary>
+    private static readonly TimeSpan MinAbandonedAge = TimeSpan.FromMinutes(1);
+
+    /// <summary>
+    /// Hashes any text into a file name. The name is the same on every system, and texts that differ only in letter
+    /// case get different names.
+    /// </summary>
     public static string FileName(string text)
     {
         var bytes = new byte[text.Length * sizeof(char)];
@@ -21,66 +28,85 @@ internal static class Folders
         using var algorithm = SHA256.Create();
         var hash = algorithm.ComputeHash(bytes);
 #endif
-        return hash.Take(16)
-            .Aggregate(new StringBuilder(), (name, part) =>
-                name.Append(part.ToString("x2", CultureInfo.InvariantCulture))
-            )
-            .ToString();
+        var name = new StringBuilder();
+        foreach (var hashByte in hash.Take(HashBytesInFileName))
+        {
+            name.Append(hashByte.ToString("x2", CultureInfo.InvariantCulture));
+        }
+
+        return name.ToString();
     }
 
-    /// <summary>For processes that share a run id but were given no folder. None of them knows when to remove it.</summary>
-    public static string ForRun(string temp, string runId) =>
-        CreatePrivate(Path.Combine(temp, $"ParallelTestSdk-run-{FileName($"{Environment.UserName}/{runId}")}"));
+    /// <summary>
+    /// Creates the folder of processes that share a run id but were given no folder. It is never removed, because none
+    /// of them knows when the run is over.
+    /// </summary>
+    public static string ForRun(string temp, string runId)
+    {
+        var runName = FileName($"{Environment.UserName}/{runId}");
+        return CreatePrivate(Path.Combine(temp, $"ParallelTestSdk-run-{runName}"));
+    }
 
-    /// <summary>For a process that is a run by itself. It goes when the process ends, or else when a later one finds it.</summary>
+    /// <summary>
+    /// Creates the folder of a process that is a whole run by itself. The folder is removed when the process exits or,
+    /// failing that, by a later process.
+    /// </summary>
     public static string ForProcess(string temp)
     {
-        RemoveAbandoned(temp);
-        var folder = CreatePrivate(Path.Combine(temp, ProcessPrefix + Guid.NewGuid().ToString("N")));
-        var inUse = LockFile.TryTake(Path.Combine(folder, InUse));
-        AppDomain.CurrentDomain.ProcessExit += Leave;
+        // VSTest kills a host that is slow to exit, which leaves the host's folder behind.
+        TryCleanUp(() => RemoveAbandonedFolders(temp));
 
-        // On .NET Framework tests run in a domain of their own, which ends before the process.
-        AppDomain.CurrentDomain.DomainUnload += Leave;
+        var folder = CreatePrivate(Path.Combine(temp, ProcessFolderPrefix + Guid.NewGuid().ToString("N")));
+        var inUseLock = LockFile.TryTake(Path.Combine(folder, InUseLockName));
+        AppDomain.CurrentDomain.ProcessExit += RemoveFolder;
+
+        // On .NET Framework, tests run in an AppDomain of their own, which is unloaded before the process exits.
+        AppDomain.CurrentDomain.DomainUnload += RemoveFolder;
         return folder;
 
-        void Leave(object? sender, EventArgs arguments)
+        void RemoveFolder(object? sender, EventArgs arguments)
         {
-            inUse?.Dispose();
-            Tidy(() => Directory.Delete(folder, recursive: true));
+            inUseLock?.Dispose();
+            TryCleanUp(() => Directory.Delete(folder, recursive: true));
         }
     }
 
-    // VSTest kills a host that is slow to exit. The age spares a folder whose lock is about to be taken.
-    private static void RemoveAbandoned(string temp) =>
-        Tidy(() =>
+    private static void RemoveAbandonedFolders(string temp)
+    {
+        foreach (var folder in new DirectoryInfo(temp).GetDirectories(ProcessFolderPrefix + "*"))
         {
-            foreach (var folder in new DirectoryInfo(temp).GetDirectories(ProcessPrefix + "*"))
-            {
-                Tidy(() =>
-                {
-                    if (
-                        !folder.Attributes.HasFlag(FileAttributes.ReparsePoint)
-                        && folder.LastWriteTimeUtc < DateTime.UtcNow.AddMinutes(-1)
-                        && LockFile.TryTake(Path.Combine(folder.FullName, InUse)) is { } unused
-                    )
-                    {
-                        unused.Dispose();
-                        folder.Delete(recursive: true);
-                    }
-                });
-            }
-        });
+            TryCleanUp(() => RemoveIfAbandoned(folder));
+        }
+    }
 
-    private static void Tidy(Action removal)
+    private static void RemoveIfAbandoned(DirectoryInfo folder)
+    {
+        var isLink = folder.Attributes.HasFlag(FileAttributes.ReparsePoint);
+        if (isLink || folder.LastWriteTimeUtc >= DateTime.UtcNow - MinAbandonedAge)
+        {
+            return;
+        }
+
+        var inUseLock = LockFile.TryTake(Path.Combine(folder.FullName, InUseLockName));
+        if (inUseLock is null)
+        {
+            // The folder's process is still alive.
+            return;
+        }
+
+        inUseLock.Dispose();
+        folder.Delete(recursive: true);
+    }
+
+    private static void TryCleanUp(Action cleanUp)
     {
         try
         {
-            removal();
+            cleanUp();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // What is in use or another user's stays, and fails no test.
+            // A folder that is in use or belongs to another user is left alone. That must not fail a test.
         }
     }
 
@@ -89,9 +115,8 @@ internal static class Folders
 #if NET
         if (!OperatingSystem.IsWindows())
         {
-            return Directory
-                .CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute)
-                .FullName;
+            const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+            return Directory.CreateDirectory(path, OwnerOnly).FullName;
         }
 #endif
         return Directory.CreateDirectory(path).FullName;

@@ -4,8 +4,8 @@ using System.Runtime.InteropServices;
 namespace ParallelTestSdk.Internal;
 
 /// <summary>
-/// On Windows a file cannot be replaced, removed or sometimes even opened while another process has it open, as a reader,
-/// an indexer or a virus scanner does for a moment. These calls wait that out.
+/// Retries a file operation while another process holds the file. On Windows an open file cannot be replaced, removed
+/// or sometimes even opened, and readers, indexers and virus scanners all keep files open for a moment.
 /// </summary>
 internal static class HeldFile
 {
@@ -13,34 +13,39 @@ internal static class HeldFile
     private const int LockViolation = unchecked((int)0x80070021);
     private const int PauseMilliseconds = 20;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(5);
 
-    public static void Retry(Action use) =>
+    public static void Retry(Action operation) =>
         Retry(() =>
         {
-            use();
+            operation();
             return true;
         });
 
-    public static T Retry<T>(Func<T> use) =>
-        RuntimeInformation.IsOSPlatform(OSPlatform.Windows) ? Retry(use, Patience) : use();
+    public static T Retry<T>(Func<T> operation) =>
+        RuntimeInformation.IsOSPlatform(OSPlatform.Windows) ? Retry(operation, DefaultTimeout) : operation();
 
-    public static T Retry<T>(Func<T> use, TimeSpan patience)
+    public static T Retry<T>(Func<T> operation, TimeSpan timeout)
     {
-        for (var clock = Stopwatch.StartNew(); ; Thread.Sleep(PauseMilliseconds))
+        var clock = Stopwatch.StartNew();
+        while (true)
         {
             try
             {
-                return use();
+                return operation();
             }
-            catch (Exception error) when (MayBeHeld(error) && clock.Elapsed < patience)
+            catch (Exception error) when (MayBeHeld(error) && clock.Elapsed < timeout)
             {
-                // Try again.
+                // This is the normal signal of a held file. If the hold outlasts the time-out, the caller gets it.
             }
+
+            Thread.Sleep(PauseMilliseconds);
         }
     }
 
-    /// <summary>Windows denies access to an open file that is to be replaced, and to one whose deletion is pending.</summary>
+    /// <summary>
+    /// Windows also reports "access denied" when an open file is to be replaced, or a file's deletion is pending.
+    /// </summary>
     private static bool MayBeHeld(Exception error) =>
         error is UnauthorizedAccessException or IOException { HResult: SharingViolation or LockViolation };
 }

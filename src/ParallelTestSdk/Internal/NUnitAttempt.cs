@@ -4,62 +4,84 @@ using System.Reflection;
 namespace ParallelTestSdk.Internal;
 
 /// <summary>
-/// NUnit writes a failed assertion into the test's result before it throws, so catching it is not enough.
-/// This gives one attempt a result of its own, as <c>Assert.Throws</c> does. It also lifts an enclosing
-/// <c>Assert.Multiple</c>, under which a failure would not throw at all.
+/// Gives one attempt of a wait an NUnit result of its own, as <c>Assert.Throws</c> does. NUnit writes a failed
+/// assertion into the test's result before it throws, so catching the exception is not enough. This also suspends an
+/// enclosing <c>Assert.Multiple</c>, under which a failure would not throw at all.
 /// </summary>
 internal sealed class NUnitAttempt : IDisposable
 {
+    private const string IsolatedContextName = "IsolatedContext";
+
     private readonly object testResult;
     private readonly IDisposable isolation;
     private readonly object attemptResult;
 
-    public NUnitAttempt(Type context)
+    /// <param name="contextType">One of the types from <see cref="FindContextTypes"/>.</param>
+    public NUnitAttempt(Type contextType)
     {
-        testResult = CurrentResult(context);
-        isolation = (IDisposable)Activator.CreateInstance(context.GetNestedType("IsolatedContext")!)!;
-        attemptResult = CurrentResult(context);
+        testResult = CurrentResult(contextType);
+
+        // Creating the isolated context replaces the current result, until it is disposed.
+        isolation = (IDisposable)Activator.CreateInstance(contextType.GetNestedType(IsolatedContextName)!)!;
+        attemptResult = CurrentResult(contextType);
     }
 
-    /// <summary>NUnit's context type: none under other frameworks, and one for each load context that has NUnit.</summary>
-    public static Type[] FindContexts() =>
+    /// <summary>
+    /// Finds NUnit's <c>TestExecutionContext</c> type. There is one for each load context that has loaded NUnit, and
+    /// none under other frameworks.
+    /// </summary>
+    public static Type[] FindContextTypes() =>
         [
             .. AppDomain
                 .CurrentDomain.GetAssemblies()
-                .Where(assembly =>
-                    assembly.FullName?.StartsWith("nunit.framework,", StringComparison.OrdinalIgnoreCase) == true
-                )
+                .Where(IsNUnit)
                 .Select(assembly => assembly.GetType("NUnit.Framework.Internal.TestExecutionContext"))
                 .OfType<Type>()
-                .Where(context => context.GetNestedType("IsolatedContext") is not null),
+                .Where(contextType => contextType.GetNestedType(IsolatedContextName) is not null),
         ];
 
-    /// <summary>A failure that NUnit recorded though no exception came out, which would have failed the test.</summary>
+    /// <summary>
+    /// The message of the first failure that NUnit recorded, or null. Such a failure would have failed the test even if
+    /// no exception came out of the attempt.
+    /// </summary>
     public string? RecordedFailure =>
-        Assertions("Failed", "Error").Select(failure => Get(failure, "Message") as string ?? "").FirstOrDefault();
+        AssertionsWithStatus("Failed", "Error")
+            .Select(failure => GetProperty(failure, "Message") as string ?? "")
+            .FirstOrDefault();
 
-    /// <summary>Passes the warnings of an attempt that held on to the test.</summary>
+    /// <summary>Copies the warnings of a successful attempt to the test's own result.</summary>
     public void KeepWarnings()
     {
-        foreach (var warning in Assertions("Warning"))
+        foreach (var warning in AssertionsWithStatus("Warning"))
         {
-            testResult.GetType().GetMethod("RecordAssertion", [warning.GetType()])!.Invoke(testResult, [warning]);
+            var recordAssertion = testResult.GetType().GetMethod("RecordAssertion", [warning.GetType()])!;
+            recordAssertion.Invoke(testResult, [warning]);
         }
     }
 
     public void Dispose() => isolation.Dispose();
 
-    private IEnumerable<object> Assertions(params string[] statuses) =>
-        (Get(attemptResult, "AssertionResults") as IEnumerable ?? Array.Empty<object>())
+    private IEnumerable<object> AssertionsWithStatus(params string[] statuses)
+    {
+        if (GetProperty(attemptResult, "AssertionResults") is not IEnumerable assertions)
+        {
+            return [];
+        }
+
+        return assertions
             .Cast<object>()
-            .Where(assertion => statuses.Contains(Get(assertion, "Status")?.ToString()));
+            .Where(assertion => statuses.Contains(GetProperty(assertion, "Status")?.ToString()));
+    }
 
-    private static object CurrentResult(Type context) =>
-        Get(
-            context.GetProperty("CurrentContext", BindingFlags.Public | BindingFlags.Static)!.GetValue(null)!,
-            "CurrentResult"
-        )!;
+    private static bool IsNUnit(Assembly assembly) =>
+        assembly.FullName?.StartsWith("nunit.framework,", StringComparison.OrdinalIgnoreCase) == true;
 
-    private static object? Get(object target, string property) =>
-        target.GetType().GetProperty(property)?.GetValue(target);
+    private static object CurrentResult(Type contextType)
+    {
+        var currentContext = contextType.GetProperty("CurrentContext", BindingFlags.Public | BindingFlags.Static)!;
+        return GetProperty(currentContext.GetValue(obj: null)!, "CurrentResult")!;
+    }
+
+    private static object? GetProperty(object target, string name) =>
+        target.GetType().GetProperty(name)?.GetValue(target);
 }

@@ -2,31 +2,44 @@ using System.Runtime.CompilerServices;
 
 namespace ParallelTestSdk.Internal;
 
-/// <summary>Checks of the arguments that tests pass.</summary>
+/// <summary>Checks the arguments that tests pass to the library.</summary>
 internal static class Require
 {
-    public const int LongestName = 1000;
+    private const int MaxNameLength = 1000;
 
     public static T NotNull<T>(T? value, string parameter)
         where T : class => value ?? throw new ArgumentNullException(parameter);
 
-    public static string Name(string name) =>
-        string.IsNullOrWhiteSpace(NotNull(name, nameof(name))) || name.Length > LongestName
-            ? throw new ArgumentException(
-                $"A name must not be blank or longer than {LongestName} characters.",
+    public static string Name(string name)
+    {
+        NotNull(name, nameof(name));
+        if (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength)
+        {
+            throw new ArgumentException(
+                $"A name must not be blank or longer than {MaxNameLength} characters.",
                 nameof(name)
-            )
-            : name;
+            );
+        }
 
-    /// <summary>An <c>async void</c> delegate returns at its first await, which would pass for success.</summary>
-    public static Action Synchronous(Action action, string parameter, string alternative) =>
-        NotNull(action, parameter).Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false)
-            ? throw NotAwaited(parameter, alternative)
-            : action;
+        return name;
+    }
 
-    public static ArgumentException NotAwaited(string parameter, string alternative) =>
+    /// <summary>
+    /// Refuses an <c>async void</c> delegate. It would return at its first await, which would look like success.
+    /// </summary>
+    public static void Synchronous(Action action, string parameter, string asyncAlternative)
+    {
+        NotNull(action, parameter);
+        if (action.Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false))
+        {
+            throw NotAwaitedError(parameter, asyncAlternative);
+        }
+    }
+
+    public static ArgumentException NotAwaitedError(string parameter, string asyncAlternative) =>
         new(
-            $"Nothing would await this delegate, so its failure would go unseen. Use {alternative} with 'async () => await ...'.",
+            "Nothing would await this delegate, so its failure would go unseen. "
+                + $"Use {asyncAlternative} with 'async () => await ...'.",
             parameter
         );
 }

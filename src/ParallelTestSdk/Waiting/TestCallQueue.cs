@@ -1,7 +1,7 @@
 namespace ParallelTestSdk;
 
-/// <summary>Records the calls that other threads make, for a test to take in order.</summary>
-/// <typeparam name="T">What is kept of a call, such as its argument.</typeparam>
+/// <summary>Records the calls that other threads make, so that a test can take them in order.</summary>
+/// <typeparam name="T">What is recorded for each call, such as its argument.</typeparam>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Naming",
     "CA1711",
@@ -10,16 +10,19 @@ namespace ParallelTestSdk;
 public sealed class TestCallQueue<T> : TestRendezvous
 {
     private readonly Queue<T> calls = new();
-    private long taken;
+    private long callsTaken;
 
-    private protected override string Awaited => $"call {taken + 1}";
+    private protected override string WaitingFor => $"call {callsTaken + 1}";
 
     /// <summary>Adds a call. It never waits for the test.</summary>
-    public void Record(T call) => Change(() => calls.Enqueue(call));
+    public void Record(T call) => ChangeState(() => calls.Enqueue(call));
 
-    /// <summary>Takes the oldest call, waiting for one if need be, or throws the failure of a background thread.</summary>
-    /// <param name="timeout"><see cref="TestWait.DefaultTimeout"/> by default.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <summary>
+    /// Takes the oldest call, and waits for one if there is none. If a background thread has failed, this throws its
+    /// exception.
+    /// </summary>
+    /// <param name="timeout">How long to wait; <see cref="TestWait.DefaultTimeout"/> by default.</param>
+    /// <param name="cancellationToken">Cancels the wait.</param>
     /// <exception cref="TimeoutException">No call came in time.</exception>
     public T Next(TimeSpan? timeout = null, CancellationToken cancellationToken = default)
     {
@@ -44,7 +47,7 @@ public sealed class TestCallQueue<T> : TestRendezvous
         }
 
         call = calls.Dequeue();
-        taken++;
+        callsTaken++;
         return true;
     }
 }

@@ -1,23 +1,33 @@
 namespace ParallelTestSdk;
 
 /// <summary>Tells a test that something has happened a number of times on other threads.</summary>
-/// <param name="count">How many signals to wait for.</param>
-public sealed class TestCountdown(int count) : TestRendezvous
+public sealed class TestCountdown : TestRendezvous
 {
-    private readonly int expected =
-        count >= 0
-            ? count
-            : throw new ArgumentOutOfRangeException(nameof(count), count, "A count must not be negative.");
+    private readonly int expected;
     private long signals;
 
-    private protected override string Awaited => $"a countdown from {expected}, which got to {expected - signals}";
+    /// <summary>Creates a countdown that ends after <paramref name="count"/> signals.</summary>
+    /// <param name="count">How many signals to wait for.</param>
+    public TestCountdown(int count)
+    {
+        if (count < 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(count), count, "A count must not be negative.");
+        }
 
-    /// <summary>Counts one. Signals past the count do no harm.</summary>
-    public void Signal() => Change(() => signals++);
+        expected = count;
+    }
 
-    /// <summary>Waits until the count is reached, or throws the failure of a background thread.</summary>
-    /// <param name="timeout"><see cref="TestWait.DefaultTimeout"/> by default.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
+    private protected override string WaitingFor => $"a countdown from {expected}, which got to {expected - signals}";
+
+    /// <summary>Counts one signal. Signals beyond the count are harmless.</summary>
+    public void Signal() => ChangeState(() => signals++);
+
+    /// <summary>
+    /// Waits until the count is reached. If a background thread has failed, this throws its exception.
+    /// </summary>
+    /// <param name="timeout">How long to wait; <see cref="TestWait.DefaultTimeout"/> by default.</param>
+    /// <param name="cancellationToken">Cancels the wait.</param>
     /// <exception cref="TimeoutException">Too few signals came in time.</exception>
     public void Wait(TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
         WaitFor(IsReached, timeout, cancellationToken);

@@ -4,26 +4,32 @@ using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk;
 
-/// <summary>Where a test meets a background thread. An exception of that thread is thrown in the test that waits.</summary>
+/// <summary>
+/// The base of the types with which a test waits for a background thread. A failure of that thread, passed to
+/// <see cref="Fail"/> or caught by <see cref="Guard(Action)"/>, is thrown in the waiting test.
+/// </summary>
 public abstract class TestRendezvous : IDisposable
 {
     private readonly object gate = new();
-    private TaskCompletionSource<bool> changed = NewChange();
+    private TaskCompletionSource<bool> nextChange = NewChangeSource();
     private ExceptionDispatchInfo? failure;
-    private bool reported;
+    private bool failureWasThrown;
     private bool disposed;
 
     private protected TestRendezvous() { }
 
-    /// <summary>Completes "waiting for" in the time-out's message.</summary>
-    private protected abstract string Awaited { get; }
+    /// <summary>The words that follow "waiting for" in the time-out's message.</summary>
+    private protected abstract string WaitingFor { get; }
 
-    /// <summary>Makes every wait, now and later, throw <paramref name="exception"/>. The first failure is kept.</summary>
-    /// <remarks>After <see cref="Dispose"/> no test is left to tell, so the exception is thrown here.</remarks>
+    /// <summary>
+    /// Makes every wait, now and later, throw <paramref name="exception"/>. Only the first failure is kept.
+    /// </summary>
+    /// <remarks>After <see cref="Dispose"/> no test is waiting, so this method throws the exception itself.</remarks>
     public void Fail(Exception exception)
     {
-        var captured = ExceptionDispatchInfo.Capture(Require.NotNull(exception, nameof(exception)));
-        Change(() =>
+        Require.NotNull(exception, nameof(exception));
+        var captured = ExceptionDispatchInfo.Capture(exception);
+        ChangeState(() =>
         {
             if (disposed)
             {
@@ -34,12 +40,15 @@ public abstract class TestRendezvous : IDisposable
         });
     }
 
-    /// <summary>Runs <paramref name="action"/> on the calling thread, and hands what it throws to <see cref="Fail"/>.</summary>
+    /// <summary>
+    /// Runs <paramref name="action"/> on the calling thread, and passes any exception to <see cref="Fail"/>.
+    /// </summary>
     public void Guard(Action action)
     {
         try
         {
-            Require.Synchronous(action, nameof(action), nameof(GuardAsync))();
+            Require.Synchronous(action, nameof(action), nameof(GuardAsync));
+            action();
         }
         catch (Exception error)
         {
@@ -47,18 +56,22 @@ public abstract class TestRendezvous : IDisposable
         }
     }
 
-    /// <summary>Turns an asynchronous action, which would bind to <see cref="Action"/> and not be awaited, into a compiler error.</summary>
+    /// <summary>
+    /// Makes it a compiler error to pass an asynchronous action, which would otherwise bind to <see cref="Action"/> and
+    /// never be awaited. Use <see cref="GuardAsync"/>.
+    /// </summary>
     [Obsolete("Nothing would await this action. Use GuardAsync.", error: true)]
     [EditorBrowsable(EditorBrowsableState.Never)]
     public void Guard<TTask>(Func<TTask> action)
-        where TTask : Task => Fail(Require.NotAwaited(nameof(action), nameof(GuardAsync)));
+        where TTask : Task => Fail(Require.NotAwaitedError(nameof(action), nameof(GuardAsync)));
 
-    /// <summary>Awaits <paramref name="action"/>, and hands what it throws to <see cref="Fail"/>.</summary>
+    /// <summary>Awaits <paramref name="action"/>, and passes any exception to <see cref="Fail"/>.</summary>
     public async Task GuardAsync(Func<Task> action)
     {
         try
         {
-            await Require.NotNull(action, nameof(action))().ConfigureAwait(false);
+            Require.NotNull(action, nameof(action));
+            await action().ConfigureAwait(false);
         }
         catch (Exception error)
         {
@@ -73,66 +86,76 @@ public abstract class TestRendezvous : IDisposable
         lock (gate)
         {
             disposed = true;
-            if (!reported)
+            if (!failureWasThrown)
             {
                 ThrowIfFailed();
             }
         }
     }
 
-    private protected void Change(Action change)
+    /// <summary>Runs <paramref name="change"/> under the lock, and wakes every wait so that it checks again.</summary>
+    private protected void ChangeState(Action change)
     {
         lock (gate)
         {
             change();
-            changed.SetResult(true);
-            changed = NewChange();
+            nextChange.SetResult(true);
+            nextChange = NewChangeSource();
         }
     }
 
-    /// <summary>Blocks until <paramref name="take"/>, which runs under the same lock as every change, gives true.</summary>
-    private protected void WaitFor(Func<bool> take, TimeSpan? timeout, CancellationToken cancellation)
+    /// <summary>
+    /// Blocks until <paramref name="tryFinish"/> returns true. It runs under the same lock as every change.
+    /// </summary>
+    private protected void WaitFor(Func<bool> tryFinish, TimeSpan? timeout, CancellationToken cancellation)
     {
         var deadline = new Deadline(timeout ?? TestWait.DefaultTimeout, Clock.Real, cancellation);
-        while (NextChange(take, deadline) is { } change)
+        while (FinishOrGetNextChange(tryFinish, deadline) is { } change)
         {
             change.Wait((int)deadline.Remaining.TotalMilliseconds, cancellation);
         }
     }
 
-    private protected async Task WaitForAsync(Func<bool> take, TimeSpan? timeout, CancellationToken cancellation)
+    private protected async Task WaitForAsync(Func<bool> tryFinish, TimeSpan? timeout, CancellationToken cancellation)
     {
         var deadline = new Deadline(timeout ?? TestWait.DefaultTimeout, Clock.Real, cancellation);
-        while (NextChange(take, deadline) is { } change)
+        while (FinishOrGetNextChange(tryFinish, deadline) is { } change)
         {
-            await deadline.EndsInTime(change).ConfigureAwait(false);
+            await deadline.WaitForAsync(change).ConfigureAwait(false);
         }
     }
 
-    /// <returns>Null when the wait is over.</returns>
-    private Task<bool>? NextChange(Func<bool> take, Deadline deadline)
+    /// <returns>Null if the wait is over, or else a task that completes at the next change.</returns>
+    private Task<bool>? FinishOrGetNextChange(Func<bool> tryFinish, Deadline deadline)
     {
         lock (gate)
         {
             ThrowIfFailed();
             deadline.Cancellation.ThrowIfCancellationRequested();
-            if (take())
+            if (tryFinish())
             {
                 return null;
             }
 
-            return deadline.HasPassed
-                ? throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {Awaited}.")
-                : changed.Task;
+            if (deadline.HasPassed)
+            {
+                throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {WaitingFor}.");
+            }
+
+            return nextChange.Task;
         }
     }
 
     private void ThrowIfFailed()
     {
-        reported = failure is not null;
-        failure?.Throw();
+        if (failure is not null)
+        {
+            failureWasThrown = true;
+            failure.Throw();
+        }
     }
 
-    // The rest of the test must not run on the background thread, inside the code under test.
-    private static TaskCompletionSource<bool> NewChange() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+    // Without this option the rest of the test would run on the background thread, inside the code under test.
+    private static TaskCompletionSource<bool> NewChangeSource() =>
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
 }

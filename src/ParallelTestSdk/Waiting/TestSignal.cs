@@ -5,14 +5,18 @@ public sealed class TestSignal : TestRendezvous
 {
     private bool isSet;
 
-    private protected override string Awaited => "the signal";
+    private protected override string WaitingFor => "the signal";
 
-    /// <summary>Ends every wait, now and later.</summary>
-    public void Set() => Change(() => isSet = true);
+    /// <summary>Sets the signal, which ends every wait, now and later.</summary>
+    public void Set() =>
+        ChangeState(() =>
+        {
+            isSet = true;
+        });
 
-    /// <summary>Waits until the signal is set, or throws the failure of a background thread.</summary>
-    /// <param name="timeout"><see cref="TestWait.DefaultTimeout"/> by default.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <summary>Waits until the signal is set. If a background thread has failed, this throws its exception.</summary>
+    /// <param name="timeout">How long to wait; <see cref="TestWait.DefaultTimeout"/> by default.</param>
+    /// <param name="cancellationToken">Cancels the wait.</param>
     /// <exception cref="TimeoutException">The signal was not set in time.</exception>
     public void Wait(TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
         WaitFor(() => isSet, timeout, cancellationToken);

@@ -4,14 +4,15 @@ using System.Net.Sockets;
 namespace ParallelTestSdk;
 
 /// <summary>
-/// A free TCP port that no other lease on this machine has. The claim is a UDP socket on a twin port,
-/// so the port itself stays free to listen on, no file is needed, and a crash releases it.
+/// A free TCP port that no other lease on this machine has. The port is claimed by binding a UDP socket to a second
+/// port at a fixed distance. So the TCP port stays free to listen on, no file is needed, and a crash releases it.
 /// </summary>
 internal sealed class PortLease : IDisposable
 {
-    // Ports and twins both lie below the ranges from which Linux, Windows and macOS serve outgoing connections.
-    public const int First = 20000;
-    public const int Count = 6000;
+    // The leased ports, and the claim ports right above them, all lie below the ranges that Linux, Windows and macOS
+    // use for outgoing connections.
+    private const int FirstPort = 20000;
+    private const int PortCount = 6000;
 
     private static readonly IPAddress[] Addresses = Socket.OSSupportsIPv6
         ? [IPAddress.Loopback, IPAddress.Any, IPAddress.IPv6Loopback, IPAddress.IPv6Any]
@@ -19,20 +20,29 @@ internal sealed class PortLease : IDisposable
 
     private readonly Socket claim;
 
-    private PortLease(int port, Socket claim) => (Port, this.claim) = (port, claim);
+    private PortLease(int port, Socket claim)
+    {
+        Port = port;
+        this.claim = claim;
+    }
 
     public int Port { get; }
 
     /// <exception cref="IOException">Every port of the range is in use.</exception>
     public static PortLease Take()
     {
-        // On .NET Framework an unseeded Random starts from the clock, which workers share.
-        var start = new Random(Guid.NewGuid().GetHashCode()).Next(Count);
-        return Enumerable
-            .Range(start, Count)
-            .Select(step => TryTake(First + (step % Count)))
-            .FirstOrDefault(lease => lease is not null)
-            ?? throw new IOException($"No TCP port from {First} to {First + Count - 1} is free.");
+        // On .NET Framework an unseeded Random starts from the clock, so workers could all get the same numbers.
+        var start = new Random(Guid.NewGuid().GetHashCode()).Next(PortCount);
+        for (var step = 0; step < PortCount; step++)
+        {
+            var port = FirstPort + ((start + step) % PortCount);
+            if (TryTake(port) is { } lease)
+            {
+                return lease;
+            }
+        }
+
+        throw new IOException($"No TCP port from {FirstPort} to {FirstPort + PortCount - 1} is free.");
     }
 
     public static PortLease? TryTake(int port)
@@ -41,10 +51,11 @@ internal sealed class PortLease : IDisposable
         {
             ExclusiveAddressUse = true,
         };
-        if (
-            Bind(claim, IPAddress.Loopback, port + Count) == SocketError.Success
-            && Array.TrueForAll(Addresses, address => IsFree(address, port))
-        )
+        var claimPort = port + PortCount;
+        var isClaimed = Bind(claim, IPAddress.Loopback, claimPort) == SocketError.Success;
+
+        // Windows and macOS let a loopback and a wildcard address share a port, so each address is tried.
+        if (isClaimed && Array.TrueForAll(Addresses, address => IsFree(address, port)))
         {
             return new PortLease(port, claim);
         }
@@ -55,7 +66,7 @@ internal sealed class PortLease : IDisposable
 
     public void Dispose() => claim.Dispose();
 
-    // Windows and macOS let a loopback and a wildcard address share a port, so each is tried. Nothing listens.
+    /// <summary>The probe only binds to the port, and never listens on it.</summary>
     private static bool IsFree(IPAddress address, int port)
     {
         using var probe = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);

@@ -1,4 +1,3 @@
-using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Internal;
 
@@ -21,10 +20,7 @@ public sealed class HeldFileTests : IDisposable
             new UnauthorizedAccessException(),
         ]);
 
-        Assert.Equal(
-            "read",
-            HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1))
-        );
+        Assert.Equal("read", HeldFile.Retry(() => ReadUnlessFaulty(faults), TimeSpan.FromMinutes(1)));
     }
 
     [Fact]
@@ -33,7 +29,7 @@ public sealed class HeldFileTests : IDisposable
         var faults = new Queue<Exception>([new FileNotFoundException()]);
 
         Assert.Throws<FileNotFoundException>(() =>
-            HeldFile.Retry(() => faults.TryDequeue(out var fault) ? throw fault : "read", TimeSpan.FromMinutes(1))
+            HeldFile.Retry(() => ReadUnlessFaulty(faults), TimeSpan.FromMinutes(1))
         );
         Assert.Throws<IOException>(() =>
             HeldFile.Retry<string>(() => throw new IOException("held", SharingViolation), TimeSpan.Zero)
@@ -46,28 +42,38 @@ public sealed class HeldFileTests : IDisposable
         Skip.IfNot(OperatingSystem.IsWindows(), "Only on Windows does a reader hold a file.");
         var path = folder.Write("times.log", "old");
         using var reader = File.OpenRead(path);
-        var writer = Environment.CurrentManagedThreadId;
+        var writerThread = Environment.CurrentManagedThreadId;
 
-        // The reader lets go once it has been in the way.
-        void LetGo(object? sender, EventArgs fault)
+        // The reader is closed as soon as it has made the write fail once.
+        void CloseReader(object? sender, EventArgs fault)
         {
-            if (Environment.CurrentManagedThreadId == writer)
+            if (Environment.CurrentManagedThreadId == writerThread)
             {
                 reader.Dispose();
             }
         }
 
-        AppDomain.CurrentDomain.FirstChanceException += LetGo;
+        AppDomain.CurrentDomain.FirstChanceException += CloseReader;
         try
         {
             TextFile.Write(path, "new");
         }
         finally
         {
-            AppDomain.CurrentDomain.FirstChanceException -= LetGo;
+            AppDomain.CurrentDomain.FirstChanceException -= CloseReader;
         }
 
         Assert.False(reader.CanRead, "The reader was never in the way.");
         Assert.Equal("new", File.ReadAllText(Assert.Single(Directory.GetFiles(folder.Root))));
+    }
+
+    private static string ReadUnlessFaulty(Queue<Exception> faults)
+    {
+        if (faults.TryDequeue(out var fault))
+        {
+            throw fault;
+        }
+
+        return "read";
     }
 }

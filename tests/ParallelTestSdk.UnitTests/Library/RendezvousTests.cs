@@ -50,8 +50,16 @@ public class RendezvousTests
             return taken;
         }
 
+        void RecordCalls()
+        {
+            for (var call = 0; call < 1000; call++)
+            {
+                calls.Record(call);
+            }
+        }
+
         var takers = Task.WhenAll(Task.Run(Take), Task.Run(Take));
-        new Thread(() => Enumerable.Range(0, 1000).ToList().ForEach(calls.Record)).Start();
+        new Thread(RecordCalls).Start();
 
         Assert.All(await takers, taken => Assert.Equal(taken.Order(), taken));
         Assert.Equal(Enumerable.Range(0, 1000), (await takers).SelectMany(taken => taken).Order());

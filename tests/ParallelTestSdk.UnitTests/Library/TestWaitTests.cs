@@ -1,7 +1,6 @@
 using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Internal;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Library;
 
@@ -20,15 +19,19 @@ public class TestWaitTests
     public async Task Every_shape_of_check_is_tried_until_it_holds()
     {
         var calls = 0;
-        bool Third() => ++calls % 3 == 0;
+        bool IsThirdCall()
+        {
+            calls++;
+            return calls % 3 == 0;
+        }
 
-        TestWait.Until(Third, Long);
-        TestWait.Until(() => Assert.True(Third()), Long);
-        Assert.Equal("value", TestWait.Until(() => Third() ? "value" : null, Long));
-        await TestWait.UntilAsync(Third, Long);
-        await TestWait.UntilAsync(() => Assert.True(Third()), Long);
-        await TestWait.UntilAsync(() => Task.Run(Third), Long);
-        await TestWait.UntilAsync(async () => Assert.True(await Task.Run(Third)), Long);
+        TestWait.Until(IsThirdCall, Long);
+        TestWait.Until(() => Assert.True(IsThirdCall()), Long);
+        Assert.Equal("value", TestWait.Until(() => IsThirdCall() ? "value" : null, Long));
+        await TestWait.UntilAsync(IsThirdCall, Long);
+        await TestWait.UntilAsync(() => Assert.True(IsThirdCall()), Long);
+        await TestWait.UntilAsync(() => Task.Run(IsThirdCall), Long);
+        await TestWait.UntilAsync(async () => Assert.True(await Task.Run(IsThirdCall)), Long);
 
         Assert.Equal(21, calls);
     }
@@ -38,8 +41,13 @@ public class TestWaitTests
     [InlineData(true)]
     public async Task After_ten_seconds_it_throws_the_last_failure_with_attempts_and_time(bool awaited)
     {
-        var (time, attempts) = (new HurriedTime(), 0);
-        void Check() => throw new InvalidOperationException($"attempt {++attempts}");
+        var time = new FastForwardTime();
+        var attempts = 0;
+        void Check()
+        {
+            attempts++;
+            throw new InvalidOperationException($"attempt {attempts}");
+        }
 
         var error = awaited
             ? await Assert.ThrowsAsync<TimeoutException>(() => TestWait.UntilAsync(Check, time))
@@ -47,7 +55,8 @@ public class TestWaitTests
 
         // Pauses of 1, 2, 4, 8, 16 and 32 ms, then of 50 ms, and a last attempt at the deadline.
         Assert.Equal(
-            $"Gave up after 206 attempts in 10.0 s. The last failure:{Environment.NewLine}InvalidOperationException: attempt 206",
+            $"Gave up after 206 attempts in 10.0 s. The last failure:{Environment.NewLine}"
+                + "InvalidOperationException: attempt 206",
             error.Message
         );
         Assert.Equal("attempt 206", error.InnerException!.Message);
@@ -70,12 +79,19 @@ public class TestWaitTests
     public async Task An_attempt_that_never_ends_times_out_with_the_failure_before_it()
     {
         var attempts = 0;
+        Task FailThenHang()
+        {
+            attempts++;
+            if (attempts == 1)
+            {
+                throw new IOException("refused");
+            }
+
+            return new TaskCompletionSource().Task;
+        }
 
         var error = await Assert.ThrowsAsync<TimeoutException>(() =>
-            TestWait.UntilAsync(
-                () => ++attempts == 1 ? throw new IOException("refused") : new TaskCompletionSource().Task,
-                new HurriedTime()
-            )
+            TestWait.UntilAsync(FailThenHang, new FastForwardTime())
         );
 
         Assert.StartsWith("Gave up after 2 attempts in 10.0 s. The last attempt was still running.", error.Message);
@@ -105,13 +121,23 @@ public class TestWaitTests
     public void A_cancellation_inside_the_check_is_only_a_failed_attempt()
     {
         var attempts = 0;
+        int CancelThenPass()
+        {
+            attempts++;
+            if (attempts == 1)
+            {
+                throw new TaskCanceledException();
+            }
 
-        Assert.Equal(2, TestWait.Until(() => ++attempts == 1 ? throw new TaskCanceledException() : attempts, Long));
+            return attempts;
+        }
+
+        Assert.Equal(2, TestWait.Until(CancelThenPass, Long));
     }
 
     [Fact]
     public void A_skip_is_not_tried_again() =>
-        Assert.Throws<SkipException>(() => TestWait.Until(() => Skip.If(true), new HurriedTime()));
+        Assert.Throws<SkipException>(() => TestWait.Until(() => Skip.If(true), new FastForwardTime()));
 
     [Fact]
     public void A_check_that_nothing_would_await_is_refused()
@@ -166,8 +192,8 @@ public class TestWaitTests
         }
     }
 
-    /// <summary>Jumps to the end of each timer as it is set.</summary>
-    private sealed class HurriedTime : FakeTimeProvider
+    /// <summary>A fake clock that fires each timer as soon as it is created, by jumping to its due time.</summary>
+    private sealed class FastForwardTime : FakeTimeProvider
     {
         public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
         {

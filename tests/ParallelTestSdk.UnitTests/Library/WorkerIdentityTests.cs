@@ -1,9 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Internal;
-using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.UnitTests.Library;
 
@@ -12,7 +10,7 @@ public sealed class WorkerIdentityTests : IDisposable
 {
     private readonly TempFolder temp = new();
 
-    // This process holds its own folders until it ends, and on Windows they cannot be removed before.
+    // This process holds a lock in its own folders until it ends, so on Windows removing them may fail.
     public void Dispose() => PrivateFolder.Remove(temp.Root);
 
     [Fact]
@@ -37,7 +35,8 @@ public sealed class WorkerIdentityTests : IDisposable
     [Fact]
     public void A_serial_run_is_worker_1_of_1_and_shares_nothing_with_another()
     {
-        var (one, other) = (Worker("TEST_ENV_NUMBER="), Worker());
+        var one = Worker("TEST_ENV_NUMBER=");
+        var other = Worker();
 
         Assert.Equal((1, 1, 1), (one.Number, one.Count, one.Attempt));
         Assert.NotEqual(one.RunId, other.RunId);
@@ -64,11 +63,11 @@ public sealed class WorkerIdentityTests : IDisposable
     [Fact]
     public void The_folder_of_a_killed_process_is_removed_and_that_of_a_live_one_is_not()
     {
-        var (live, killed) = (
-            Folders.ForProcess(temp.Root),
-            Directory.CreateDirectory(temp["ParallelTestSdk-process-killed"]).FullName
-        );
-        Array.ForEach([live, killed], folder => Directory.SetLastWriteTimeUtc(folder, DateTime.UtcNow.AddHours(-1)));
+        var live = Folders.ForProcess(temp.Root);
+        var killed = Directory.CreateDirectory(temp["ParallelTestSdk-process-killed"]).FullName;
+        var anHourAgo = DateTime.UtcNow.AddHours(-1);
+        Directory.SetLastWriteTimeUtc(live, anHourAgo);
+        Directory.SetLastWriteTimeUtc(killed, anHourAgo);
 
         Folders.ForProcess(temp.Root);
 
@@ -85,12 +84,11 @@ public sealed class WorkerIdentityTests : IDisposable
         listener.Start();
     }
 
-    private WorkerIdentity Worker(params string[] variables) =>
-        new(
-            variables
-                .Select(variable => variable.Split('=', 2))
-                .ToDictionary(parts => parts[0], parts => parts[1])
-                .GetValueOrDefault,
-            temp.Root
-        );
+    private WorkerIdentity Worker(params string[] assignments)
+    {
+        var variables = assignments
+            .Select(assignment => assignment.Split('=', count: 2))
+            .ToDictionary(parts => parts[0], parts => parts[1]);
+        return new WorkerIdentity(variables.GetValueOrDefault, temp.Root);
+    }
 }
