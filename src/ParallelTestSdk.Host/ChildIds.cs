@@ -3,56 +3,75 @@ using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>Asks the system for a process's children, which .NET has no call for.</summary>
+/// <summary>Asks the operating system for the ids of a process's children, since .NET has no API for that.</summary>
 internal static class ChildIds
 {
-    /// <exception cref="IOException">The system cannot tell just now.</exception>
-    public static List<int> Of(int process)
+    /// <exception cref="IOException">The system cannot list them at the moment.</exception>
+    public static List<int> Of(int parentId)
     {
         if (OperatingSystem.IsWindows())
         {
-            return OnWindows(process);
+            return OnWindows(parentId);
         }
 
-        return OperatingSystem.IsMacOS() ? OnMacOS(process) : OnLinux(process);
+        return OperatingSystem.IsMacOS() ? OnMacOS(parentId) : OnLinux(parentId);
     }
 
-    private static List<int> OnLinux(int process) =>
-        [
-            .. Directory
-                .GetDirectories($"/proc/{process}/task")
-                .SelectMany(thread =>
-                    File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                )
-                .Select(child => int.Parse(child, CultureInfo.InvariantCulture)),
-        ];
-
-    private static List<int> OnMacOS(int process)
+    /// <summary>Linux lists each child under the thread that started it.</summary>
+    private static List<int> OnLinux(int parentId)
     {
-        var ids = new int[256];
-        var count = proc_listchildpids(process, ids, ids.Length * sizeof(int));
-        return count >= 0 ? [.. ids.Take(count)] : throw new IOException("macOS did not list the children.");
+        var ids = new List<int>();
+        foreach (var threadFolder in Directory.GetDirectories($"/proc/{parentId}/task"))
+        {
+            var children = File.ReadAllText($"{threadFolder}/children");
+            foreach (var child in children.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            {
+                ids.Add(int.Parse(child, CultureInfo.InvariantCulture));
+            }
+        }
+
+        return ids;
     }
 
-    /// <summary>Windows keeps a parent's id after its end, so this may also give the children of an earlier process with this id.</summary>
-    private static List<int> OnWindows(int process)
+    private static List<int> OnMacOS(int parentId)
     {
-        const int OfProcesses = 2;
-        var snapshot = CreateToolhelp32Snapshot(OfProcesses, 0);
-        if (snapshot == -1)
+        const int MaxChildren = 256;
+        var ids = new int[MaxChildren];
+        var count = proc_listchildpids(parentId, ids, ids.Length * sizeof(int));
+        if (count < 0)
+        {
+            throw new IOException("macOS did not list the children.");
+        }
+
+        return [.. ids.Take(count)];
+    }
+
+    /// <summary>
+    /// On Windows a process keeps its parent's id after the parent has exited. So the list may also have the children
+    /// of an earlier process with the same id.
+    /// </summary>
+    private static List<int> OnWindows(int parentId)
+    {
+        const int SnapshotOfProcesses = 2;
+        const int InvalidHandle = -1;
+        var snapshot = CreateToolhelp32Snapshot(SnapshotOfProcesses, process: 0);
+        if (snapshot == InvalidHandle)
         {
             throw new IOException("Windows did not list the processes.");
         }
 
         var ids = new List<int>();
         var entry = new ProcessEntry { Size = Marshal.SizeOf<ProcessEntry>() };
-        for (var found = Process32FirstW(snapshot, ref entry); found; found = Process32NextW(snapshot, ref entry))
+        var hasEntry = Process32FirstW(snapshot, ref entry);
+        while (hasEntry)
         {
-            // A console is a child of the process for which it was made.
-            if (entry.ParentId == process && !entry.FileName.Equals("conhost.exe", StringComparison.OrdinalIgnoreCase))
+            // Windows makes a process's console (conhost.exe) a child of that process.
+            if (entry.ParentId == parentId && !entry.FileName.Equals("conhost.exe", StringComparison.OrdinalIgnoreCase))
             {
                 ids.Add(entry.Id);
             }
+
+            hasEntry = Process32NextW(snapshot, ref entry);
         }
 
         _ = CloseHandle(snapshot);

@@ -1,46 +1,64 @@
 using System.Diagnostics;
 using System.Text;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Host;
 
 /// <summary>
-/// Appends to a host's journal, which the core's <c>JournalReader</c> reads. Each record is a kind, a time and its
-/// fields, and is handed to the system at once so that a crash cannot lose it.
+/// Appends to a host's journal, which the core's <c>JournalReader</c> reads. A record is a letter for its kind, a time
+/// and its fields. Each record is flushed to the operating system at once, so that a crash cannot lose it.
 /// </summary>
 internal sealed class JournalWriter(string path) : IDisposable
 {
+    // The outcomes of a test, which are the values of the core's Outcome.
+    public const byte Passed = 0;
+    public const byte Failed = 1;
+    public const byte Skipped = 2;
+
+    private const char OpenedRecord = 'O';
+    private const char ClosedRecord = 'C';
+    private const char ChildExitedRecord = 'X';
+    private const char ChildCountRecord = 'K';
+    private const char UsageRecord = 'U';
+    private const char AdapterRecord = 'A';
+    private const char TestStartedRecord = 'S';
+    private const char TestEndedRecord = 'E';
+
     private readonly BinaryWriter writer = new(
         new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
-        new UTF8Encoding(false)
+        new UTF8Encoding(encoderShouldEmitUTF8Identifier: false)
     );
-    private Uri? adapter;
-    private bool broken;
+    private Uri? lastAdapter;
 
-    public void Opened() => Append('O', _ => { });
+    /// <summary>Set once the writer is disposed or a write has failed. Later records are dropped.</summary>
+    private bool stopped;
 
-    public void Closed() => Append('C', _ => { });
+    public void Opened() => Append(OpenedRecord, _ => { });
 
-    public void ChildExited(int code) => Append('X', fields => fields.Write(code));
+    public void Closed() => Append(ClosedRecord, _ => { });
 
-    public void ChildCount(int running) => Append('K', fields => fields.Write(running));
+    public void ChildExited(int exitCode) => Append(ChildExitedRecord, fields => fields.Write(exitCode));
 
-    public void Usage(double cpuSeconds, long bytes) => Append('U', fields =>
+    public void ChildCount(int running) => Append(ChildCountRecord, fields => fields.Write(running));
+
+    public void Usage(double cpuSeconds, long memoryBytes) => Append(UsageRecord, fields =>
         {
             fields.Write(cpuSeconds);
-            fields.Write(bytes);
+            fields.Write(memoryBytes);
         });
 
-    public void Started(Uri executor, Guid id, string fullName, string displayName)
+    public void Started(Uri adapter, Guid id, string fullName, string displayName)
     {
         lock (writer)
         {
-            if (executor.OriginalString != adapter?.OriginalString)
+            // An adapter's record applies to all the tests that follow it.
+            if (adapter.OriginalString != lastAdapter?.OriginalString)
             {
-                adapter = executor;
-                Append('A', fields => fields.Write(executor.OriginalString));
+                lastAdapter = adapter;
+                Append(AdapterRecord, fields => fields.Write(adapter.OriginalString));
             }
 
-            Append('S', fields =>
+            Append(TestStartedRecord, fields =>
             {
                 fields.Write(id.ToByteArray());
                 fields.Write(fullName);
@@ -49,8 +67,8 @@ internal sealed class JournalWriter(string path) : IDisposable
         }
     }
 
-    /// <param name="outcome">0 passed, 1 failed, 2 skipped.</param>
-    public void Ended(Guid id, byte outcome) => Append('E', fields =>
+    /// <param name="outcome"><see cref="Passed"/>, <see cref="Failed"/> or <see cref="Skipped"/>.</param>
+    public void Ended(Guid id, byte outcome) => Append(TestEndedRecord, fields =>
         {
             fields.Write(id.ToByteArray());
             fields.Write(outcome);
@@ -60,32 +78,36 @@ internal sealed class JournalWriter(string path) : IDisposable
     {
         lock (writer)
         {
-            if (!broken)
+            if (!stopped)
             {
-                broken = true;
+                stopped = true;
                 writer.Dispose();
             }
         }
     }
 
-    private void Append(char kind, Action<BinaryWriter> fields)
+    private void Append(char kind, Action<BinaryWriter> writeFields)
     {
         lock (writer)
         {
+            if (stopped)
+            {
+                return;
+            }
+
             try
             {
-                if (!broken)
-                {
-                    writer.Write((byte)kind);
-                    writer.Write(Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency);
-                    fields(writer);
-                    writer.Flush();
-                }
+                var seconds = Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency;
+                writer.Write((byte)kind);
+                writer.Write(seconds);
+                writeFields(writer);
+                writer.Flush();
             }
-            catch (IOException)
+            catch (IOException error)
             {
-                // A full disk costs the times, not the user's tests.
-                broken = true;
+                // A full disk may lose the timings, but it must not fail the user's tests.
+                DiagnosticLog.Swallowed(error);
+                stopped = true;
             }
         }
     }

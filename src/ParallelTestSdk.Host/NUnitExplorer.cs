@@ -2,44 +2,64 @@ using System.Collections;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Host;
 
 /// <summary>
-/// Lists an NUnit assembly's tree of tests with the user's own NUnit, through reflection. The adapter's discovery
-/// cannot serve: it says neither which fixture a test is in nor which tests are explicit, and before 6.2 it ignores
-/// the filter. The coordinator's <c>NUnitDiscovery</c> writes the request and reads the answer.
+/// Lists an NUnit assembly's tree of tests with the user's own NUnit, through reflection. The adapter's discovery is
+/// not enough: it says neither which fixture a test is in nor which tests are explicit, and before 6.2 it ignores the
+/// filter. The coordinator's <c>NUnitDiscovery</c> writes the request and reads the answer.
 /// </summary>
 internal sealed class NUnitExplorer
 {
+    /// <summary>The members of <c>ITest</c> that the answer has as text, in the answer's order.</summary>
+    private static readonly string[] TextMembers =
+    [
+        "Name",
+        "FullName",
+        "ClassName",
+        "MethodName",
+        "RunState",
+        "TestType",
+    ];
+
     private readonly Assembly nunit;
     private readonly BinaryWriter answer;
-    private readonly Dictionary<string, PropertyInfo> members;
-    private readonly PropertyInfo keys;
-    private readonly PropertyInfo values;
-    private Func<object, bool> passes = _ => true;
+    private readonly Dictionary<string, PropertyInfo> testMembers;
+    private readonly PropertyInfo propertyBagKeys;
+    private readonly PropertyInfo propertyBagIndexer;
+    private Func<object, bool> isSelected = _ => true;
 
     private NUnitExplorer(Assembly nunit, BinaryWriter answer)
     {
-        (this.nunit, this.answer) = (nunit, answer);
-        members = Type("Interfaces.ITest").GetProperties().ToDictionary(property => property.Name);
-        keys = Type("Interfaces.IPropertyBag").GetProperty("Keys")!;
-        values = Type("Interfaces.IPropertyBag").GetProperty("Item")!;
+        this.nunit = nunit;
+        this.answer = answer;
+        testMembers = NUnitType("Interfaces.ITest").GetProperties().ToDictionary(property => property.Name);
+
+        var propertyBag = NUnitType("Interfaces.IPropertyBag");
+        propertyBagKeys = propertyBag.GetProperty("Keys")!;
+        propertyBagIndexer = propertyBag.GetProperty("Item")!;
     }
 
+    /// <returns>The exit code for this process.</returns>
     public static int Run(string requestPath)
     {
         try
         {
+            var partialPath = requestPath + ".part";
             using var request = new BinaryReader(File.OpenRead(requestPath));
-            using (var answer = new BinaryWriter(File.Create(requestPath + ".part"), new UTF8Encoding(false)))
+            var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+            using (var answer = new BinaryWriter(File.Create(partialPath), encoding))
             {
-                new NUnitExplorer(Assembly.Load("nunit.framework"), answer).Explore(request);
+                var explorer = new NUnitExplorer(Assembly.Load("nunit.framework"), answer);
+                explorer.Explore(new NUnitExplorerRequest(request));
             }
 
-            // The exit code proves nothing, since the user's code may exit with 0.
-            HeldFile.Retry(() => File.Move(requestPath + ".part", requestPath + ".answer"));
+            // The answer gets its final name only when it is complete. The exit code could not prove that, because the
+            // user's code may exit with 0.
+            HeldFile.Retry(() => File.Move(partialPath, requestPath + ".answer"));
             return 0;
         }
         catch (Exception error)
@@ -49,94 +69,119 @@ internal sealed class NUnitExplorer
         }
     }
 
-    private void Explore(BinaryReader request)
+    private void Explore(NUnitExplorerRequest request)
     {
-        var (source, adapter, filter, where) = (
-            request.ReadString(),
-            request.ReadString(),
-            request.ReadString(),
-            request.ReadString()
-        );
-        var (pattern, seed, folder) = (request.ReadString(), request.ReadInt32(), request.ReadString());
-        var parameters = new Dictionary<string, string>();
-        for (var left = request.ReadInt32(); left > 0; left--)
+        if (DiagnosticLog.IsOn)
         {
-            parameters[request.ReadString()] = request.ReadString();
+            DiagnosticLog.Write($"listing the tests of {request.TestAssemblyPath} with {nunit.FullName}");
         }
 
-        // The adapter and its engine each have a parser, so the user's selection means exactly what it would to them.
-        var xml =
-            filter.Length > 0 ? Parse(adapter, "TestFilterParser", filter)
-            : where.Length > 0
-                ? $"<filter>{Parse(Path.Combine(Path.GetDirectoryName(adapter)!, "nunit.engine.dll"), "TestSelectionParser", where)}</filter>"
-            : "";
-        if (xml.Length > 0)
+        var filterXml = SelectionAsXml(request);
+        if (filterXml.Length > 0)
         {
-            var parsed = Type("Internal.TestFilter").GetMethod("FromXml", [typeof(string)])!.Invoke(null, [xml]);
-            var pass = Type("Interfaces.ITestFilter").GetMethod("Pass")!;
-            passes = test => (bool)pass.Invoke(parsed, [test])!;
+            isSelected = CreateFilter(filterXml);
         }
 
-        Directory.SetCurrentDirectory(Directory.CreateDirectory(folder).FullName);
-        var settings = new Dictionary<string, object>
+        Directory.SetCurrentDirectory(Directory.CreateDirectory(request.WorkDirectory).FullName);
+        answer.Write(filterXml);
+        WriteTest(LoadTests(request));
+    }
+
+    /// <summary>
+    /// Translates the user's selection with the adapter's own parser or its engine's, so that it means exactly what it
+    /// would mean to them.
+    /// </summary>
+    /// <returns>An NUnit filter as XML, or an empty string if there is no selection.</returns>
+    private static string SelectionAsXml(NUnitExplorerRequest request)
+    {
+        if (request.Filter.Length > 0)
         {
-            ["DefaultTestNamePattern"] = pattern,
-            ["RandomSeed"] = seed,
-            ["WorkDirectory"] = folder,
-            ["TestParametersDictionary"] = parameters,
-        };
-        var runner = Activator.CreateInstance(
-            Type("Api.NUnitTestAssemblyRunner"),
-            Activator.CreateInstance(Type("Api.DefaultTestAssemblyBuilder"))
-        )!;
-        var load = runner.GetType().GetMethod("Load", [typeof(Assembly), typeof(IDictionary<string, object>)])!;
-        answer.Write(xml);
-        Write(load.Invoke(runner, [AssemblyLoadContext.Default.LoadFromAssemblyPath(source), settings])!);
+            return Parse(request.AdapterPath, "TestFilterParser", request.Filter);
+        }
+
+        if (request.Where.Length > 0)
+        {
+            var enginePath = Path.Combine(Path.GetDirectoryName(request.AdapterPath)!, "nunit.engine.dll");
+            var xml = Parse(enginePath, "TestSelectionParser", request.Where);
+            return $"<filter>{xml}</filter>";
+        }
+
+        return "";
     }
 
     private static string Parse(string assemblyPath, string parserName, string text)
     {
         var assembly = Assembly.LoadFrom(assemblyPath);
-        var parser = assembly.GetType($"NUnit.VisualStudio.TestAdapter.TestFilterConverter.{parserName}")
+        var parserType = assembly.GetType($"NUnit.VisualStudio.TestAdapter.TestFilterConverter.{parserName}")
             ?? assembly.GetType($"NUnit.Engine.{parserName}", throwOnError: true)!;
-        var parse = parser.GetMethod("Parse", [typeof(string)])!;
-        return (string)parse.Invoke(parse.IsStatic ? null : Activator.CreateInstance(parser), [text])!;
+        var parse = parserType.GetMethod("Parse", [typeof(string)])!;
+        var parser = parse.IsStatic ? null : Activator.CreateInstance(parserType);
+        return (string)parse.Invoke(parser, [text])!;
     }
 
-    private void Write(object test)
+    private Func<object, bool> CreateFilter(string filterXml)
     {
-        object? Get(string member) => members[member].GetValue(test);
-        var isSuite = (bool)Get("IsSuite")!;
+        var fromXml = NUnitType("Internal.TestFilter").GetMethod("FromXml", [typeof(string)])!;
+        var filter = fromXml.Invoke(obj: null, [filterXml]);
+        var pass = NUnitType("Interfaces.ITestFilter").GetMethod("Pass")!;
+        return test => (bool)pass.Invoke(filter, [test])!;
+    }
+
+    /// <returns>The root of the tree, an <c>ITest</c>.</returns>
+    private object LoadTests(NUnitExplorerRequest request)
+    {
+        var settings = new Dictionary<string, object>
+        {
+            ["DefaultTestNamePattern"] = request.TestNamePattern,
+            ["RandomSeed"] = request.RandomSeed,
+            ["WorkDirectory"] = request.WorkDirectory,
+            ["TestParametersDictionary"] = request.TestParameters,
+        };
+        var runnerType = NUnitType("Api.NUnitTestAssemblyRunner");
+        var builder = Activator.CreateInstance(NUnitType("Api.DefaultTestAssemblyBuilder"));
+        var runner = Activator.CreateInstance(runnerType, builder);
+        var load = runnerType.GetMethod("Load", [typeof(Assembly), typeof(IDictionary<string, object>)])!;
+        var testAssembly = AssemblyLoadContext.Default.LoadFromAssemblyPath(request.TestAssemblyPath);
+        return load.Invoke(runner, [testAssembly, settings])!;
+    }
+
+    /// <summary>Writes a suite and all that is in it, or a single test and whether it is selected.</summary>
+    private void WriteTest(object test)
+    {
+        var isSuite = (bool)GetMember(test, "IsSuite")!;
         answer.Write(isSuite);
-        foreach (
-            var member in (ReadOnlySpan<string>)["Name", "FullName", "ClassName", "MethodName", "RunState", "TestType"]
-        )
+        foreach (var member in TextMembers)
         {
-            answer.Write(Get(member)?.ToString() ?? "");
+            answer.Write(GetMember(test, member)?.ToString() ?? "");
         }
 
-        WriteProperties(Get("Properties")!);
-        if (isSuite)
+        WriteProperties(GetMember(test, "Properties")!);
+        if (!isSuite)
         {
-            var children = ((IEnumerable)Get("Tests")!).Cast<object>().ToList();
-            answer.Write(children.Count);
-            children.ForEach(Write);
+            answer.Write(isSelected(test));
+            return;
         }
-        else
+
+        var children = ((IEnumerable)GetMember(test, "Tests")!).Cast<object>().ToList();
+        answer.Write(children.Count);
+        foreach (var child in children)
         {
-            answer.Write(passes(test));
+            WriteTest(child);
         }
     }
 
-    private void WriteProperties(object bag)
+    /// <summary>Writes pairs of a key and a value, and then an empty key that ends the list.</summary>
+    private void WriteProperties(object propertyBag)
     {
-        foreach (string key in (IEnumerable)keys.GetValue(bag)!)
+        foreach (string key in (IEnumerable)propertyBagKeys.GetValue(propertyBag)!)
         {
-            foreach (
-                var value in key.Length == 0 || key[0] == '_'
-                    ? Array.Empty<object>()
-                    : (IEnumerable)values.GetValue(bag, [key])!
-            )
+            // An empty key would end the list early, and keys that start with an underscore are internal to NUnit.
+            if (key.Length == 0 || key[0] == '_')
+            {
+                continue;
+            }
+
+            foreach (var value in (IEnumerable)propertyBagIndexer.GetValue(propertyBag, [key])!)
             {
                 answer.Write(key);
                 answer.Write(value?.ToString() ?? "");
@@ -146,5 +191,7 @@ internal sealed class NUnitExplorer
         answer.Write("");
     }
 
-    private Type Type(string name) => nunit.GetType($"NUnit.Framework.{name}", throwOnError: true)!;
+    private object? GetMember(object test, string member) => testMembers[member].GetValue(test);
+
+    private Type NUnitType(string name) => nunit.GetType($"NUnit.Framework.{name}", throwOnError: true)!;
 }

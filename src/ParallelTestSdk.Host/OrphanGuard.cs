@@ -1,49 +1,61 @@
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>Ends a worker's host, and all that it started, if the coordinator dies without doing so.</summary>
+/// <summary>Kills a worker's host, and all that it started, if the coordinator dies without doing so.</summary>
 internal static class OrphanGuard
 {
-    private const int Kill = 9;
+    private const int SigKill = 9;
 
-    public static void Hold(int coordinator)
+    /// <summary>As the target of a signal, this means every process in the caller's process group.</summary>
+    private const int OwnProcessGroup = 0;
+
+    private const int CheckIntervalMilliseconds = 200;
+    private const int ThreadStackBytes = 256 * 1024;
+
+    public static void Hold(int coordinatorId)
     {
         if (OperatingSystem.IsWindows())
         {
-            // There the coordinator's job object does it.
+            // On Windows the coordinator's job object kills the hosts.
             return;
         }
 
-        // A process group of its own also holds the grandchildren whose parent has gone, which a tree walk misses.
+        // The host leads a process group of its own. Unlike a walk of the process tree, a group also reaches the
+        // grandchildren whose parent has exited.
         if (setsid() < 0)
         {
+            DiagnosticLog.Write("this host will not watch the coordinator, since it could not start a process group");
             return;
         }
 
-        // The test host exits by itself when its connection breaks, and may be quicker than the watch.
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => EndIfOrphaned(coordinator);
-        new Thread(() => Watch(coordinator), 256 * 1024)
+        // The test host exits by itself when its connection breaks, and may do so before the next check.
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => KillGroupIfOrphaned(coordinatorId);
+        var thread = new Thread(() => Watch(coordinatorId), ThreadStackBytes)
         {
             IsBackground = true,
             Name = "ParallelTestSdk lifeline",
-        }.Start();
+        };
+        thread.Start();
     }
 
-    private static void Watch(int coordinator)
+    private static void Watch(int coordinatorId)
     {
         while (true)
         {
-            Thread.Sleep(200);
-            EndIfOrphaned(coordinator);
+            Thread.Sleep(CheckIntervalMilliseconds);
+            KillGroupIfOrphaned(coordinatorId);
         }
     }
 
-    private static void EndIfOrphaned(int coordinator)
+    private static void KillGroupIfOrphaned(int coordinatorId)
     {
-        if (getppid() != coordinator)
+        // When a process's parent dies, the system gives it another.
+        if (getppid() != coordinatorId)
         {
-            _ = kill(0, Kill);
+            DiagnosticLog.Write("killing this host's process group, since the coordinator has gone");
+            _ = kill(OwnProcessGroup, SigKill);
         }
     }
 

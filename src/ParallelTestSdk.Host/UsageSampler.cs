@@ -1,42 +1,56 @@
 namespace ParallelTestSdk.Host;
 
-/// <summary>Journals the CPU time and memory of a host, five times a second, until it is disposed.</summary>
+/// <summary>Writes a host's CPU time and memory to its journal five times a second, until it is disposed.</summary>
 internal sealed class UsageSampler : IDisposable
 {
-    private static readonly TimeSpan Every = TimeSpan.FromMilliseconds(200);
+    private const int ThreadStackBytes = 256 * 1024;
 
-    private readonly ManualResetEventSlim ended = new();
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
+
+    private readonly ManualResetEventSlim disposed = new();
     private readonly JournalWriter journal;
     private readonly XunitChildren? children;
-    private double cpu;
+    private double cpuSeconds;
 
     public UsageSampler(JournalWriter journal, XunitChildren? children = null)
     {
-        (this.journal, this.children) = (journal, children);
+        this.journal = journal;
+        this.children = children;
 
-        // A thread of its own, since tests may starve the pool.
-        new Thread(SampleUntilEnd, 256 * 1024) { IsBackground = true, Name = "ParallelTestSdk usage" }.Start();
+        // The sampler has its own thread, because tests may starve the thread pool.
+        var thread = new Thread(SampleUntilDisposed, ThreadStackBytes)
+        {
+            IsBackground = true,
+            Name = "ParallelTestSdk usage",
+        };
+        thread.Start();
     }
 
     public void Dispose()
     {
-        ended.Set();
+        disposed.Set();
         Sample();
     }
 
-    private void SampleUntilEnd()
+    private void SampleUntilDisposed()
     {
         do
         {
-            children?.Check();
+            children?.Poll();
             Sample();
-        } while (!ended.Wait(Every));
+        } while (!disposed.Wait(Interval));
     }
 
     private void Sample()
     {
-        // A child that has ended is not counted until it is reaped, and the total must not fall meanwhile.
-        var now = Usage.OfThisProcess() + (children?.Used ?? default);
-        journal.Usage(cpu = Math.Max(cpu, now.CpuSeconds), now.Bytes);
+        var usage = ResourceUsage.OfThisProcess();
+        if (children is not null)
+        {
+            usage += children.Usage;
+        }
+
+        // A child that has ended is not counted until it is reaped, and the CPU time must not go down meanwhile.
+        cpuSeconds = Math.Max(cpuSeconds, usage.CpuSeconds);
+        journal.Usage(cpuSeconds, usage.MemoryBytes);
     }
 }

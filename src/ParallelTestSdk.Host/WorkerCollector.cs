@@ -6,19 +6,30 @@ using ParallelTestSdk.Core.Files;
 
 namespace ParallelTestSdk.Host;
 
-/// <summary>The in-process data collector of each worker: journals which tests run when, and the CPU and memory used.</summary>
+/// <summary>
+/// The in-process data collector of each worker's host. It writes to the host's journal when each test starts and ends,
+/// and how much CPU time and memory the host uses.
+/// </summary>
 internal sealed class WorkerCollector : InProcDataCollection, IDisposable
 {
     private JournalWriter? journal;
-    private UsageSampler? usage;
+    private UsageSampler? sampler;
 
-    public void Initialize(IDataCollectionSink dataCollectionSink) =>
-        journal = Variables.Take(PrivateVariables.Journal) is { } path ? new(path) : null;
+    public void Initialize(IDataCollectionSink dataCollectionSink)
+    {
+        var path = Variables.Take(PrivateVariables.Journal);
+        journal = path is null ? null : new JournalWriter(path);
+    }
 
     public void TestSessionStart(TestSessionStartArgs testSessionStartArgs)
     {
-        journal?.Opened();
-        usage = journal is null ? null : new(journal, XunitChildren.For(journal));
+        if (journal is null)
+        {
+            return;
+        }
+
+        journal.Opened();
+        sampler = new UsageSampler(journal, XunitChildren.CreateIfXunitV3(journal));
     }
 
     public void TestCaseStart(TestCaseStartArgs testCaseStartArgs)
@@ -28,22 +39,22 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
     }
 
     public void TestCaseEnd(TestCaseEndArgs testCaseEndArgs) =>
-        journal?.Ended(
-            testCaseEndArgs.DataCollectionContext.TestCase.Id,
-            testCaseEndArgs.TestOutcome switch
-            {
-                TestOutcome.Passed => 0,
-                TestOutcome.Failed => 1,
-                _ => 2,
-            }
-        );
+        journal?.Ended(testCaseEndArgs.DataCollectionContext.TestCase.Id, JournalOutcome(testCaseEndArgs.TestOutcome));
 
     public void TestSessionEnd(TestSessionEndArgs testSessionEndArgs) => Dispose();
 
     public void Dispose()
     {
-        usage?.Dispose();
+        sampler?.Dispose();
         journal?.Closed();
         journal?.Dispose();
     }
+
+    private static byte JournalOutcome(TestOutcome outcome) =>
+        outcome switch
+        {
+            TestOutcome.Passed => JournalWriter.Passed,
+            TestOutcome.Failed => JournalWriter.Failed,
+            _ => JournalWriter.Skipped,
+        };
 }

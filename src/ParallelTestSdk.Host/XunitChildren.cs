@@ -1,65 +1,71 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Host;
 
 /// <summary>
-/// Follows the processes in which xUnit v3 lists and runs tests. It journals when they start and how they end, since the
-/// adapter tells of a crash only after a minute.
+/// Follows the child processes in which xUnit v3 lists and runs tests. It writes to the journal how many are running
+/// and how each one exits, because the adapter takes a minute to report a crash.
 /// </summary>
 internal sealed class XunitChildren(JournalWriter journal)
 {
     private readonly List<Child> running = [];
-    private double cpuOfEnded;
+    private double cpuSecondsOfExited;
 
-    /// <summary>What they have used so far, as of the last <see cref="Check"/>.</summary>
-    public Usage Used { get; private set; }
+    /// <summary>What the children have used, as of the last <see cref="Poll"/>. It stays zero on Linux.</summary>
+    public ResourceUsage Usage { get; private set; }
 
-    public static XunitChildren? For(JournalWriter journal) =>
-        File.Exists(Path.Combine(AppContext.BaseDirectory, "xunit.v3.core.dll")) ? new(journal) : null;
+    public static XunitChildren? CreateIfXunitV3(JournalWriter journal)
+    {
+        if (!File.Exists(Path.Combine(AppContext.BaseDirectory, "xunit.v3.core.dll")))
+        {
+            return null;
+        }
 
-    public void Check()
+        DiagnosticLog.Write("following this host's child processes, since it has xUnit v3");
+        return new XunitChildren(journal);
+    }
+
+    public void Poll()
     {
         try
         {
-            DropEnded();
+            RemoveExited();
 
-            // One runs at a time, and on Windows a list of children costs a look at every process of the machine.
+            // Only one child runs at a time, and on Windows listing children reads every process of the machine.
             if (running.Count == 0)
             {
                 FindNew();
             }
 
             journal.ChildCount(running.Count);
-            Measure();
+            MeasureUsage();
         }
-        catch (Exception error)
-            when (error
-                    is IOException
-                        or UnauthorizedAccessException
-                        or ArgumentException
-                        or InvalidOperationException
-                        or Win32Exception
-                        or TypeLoadException
-            )
+        catch (Exception error) when (IsProcessReadFailure(error))
         {
-            // A thread or child ended while it was read, or this system cannot list children. The adapter still reports a crash.
+            // A thread or child ended while it was being read, or this system cannot list children. The adapter still
+            // reports a crash, only later.
+            DiagnosticLog.Swallowed(error);
         }
     }
 
-    /// <summary>Tells our children from those of an earlier process that had our id.</summary>
-    private static bool IsYoungerThanUs(Process process)
-    {
-        using var self = Process.GetCurrentProcess();
-        return process.StartTime >= self.StartTime;
-    }
+    private static bool IsProcessReadFailure(Exception error) =>
+        error
+            is IOException
+                or UnauthorizedAccessException
+                or ArgumentException
+                or InvalidOperationException
+                or Win32Exception
+                or TypeLoadException;
 
-    private void DropEnded()
+    private void RemoveExited()
     {
-        foreach (var child in running.FindAll(child => child.Process.HasExited))
+        var exited = running.FindAll(child => child.Process.HasExited);
+        foreach (var child in exited)
         {
             running.Remove(child);
-            cpuOfEnded += child.Used.CpuSeconds;
+            cpuSecondsOfExited += child.Usage.CpuSeconds;
             using (child.Process)
             {
                 journal.ChildExited(child.Process.ExitCode);
@@ -71,42 +77,51 @@ internal sealed class XunitChildren(JournalWriter journal)
     {
         foreach (var id in ChildIds.Of(Environment.ProcessId))
         {
-            // Only an object that holds the handle gives the exit code.
             var process = Process.GetProcessById(id);
+
+            // Reading the handle opens it. A Process gives the exit code only if it has opened the handle.
             _ = process.SafeHandle;
-            if (!OperatingSystem.IsWindows() || IsYoungerThanUs(process))
+
+            // Windows also lists the children of an earlier process that had our id.
+            if (OperatingSystem.IsWindows() && StartedBeforeThisProcess(process))
             {
-                running.Add(new(process));
+                process.Dispose();
             }
             else
             {
-                process.Dispose();
+                running.Add(new Child(process));
             }
         }
     }
 
-    private void Measure()
+    private static bool StartedBeforeThisProcess(Process process)
     {
-        // There a host's own figures include its children.
+        using var self = Process.GetCurrentProcess();
+        return process.StartTime < self.StartTime;
+    }
+
+    private void MeasureUsage()
+    {
+        // On Linux the host's own figures already include its children.
         if (OperatingSystem.IsLinux())
         {
             return;
         }
 
-        var total = new Usage(cpuOfEnded, 0);
+        var total = new ResourceUsage(cpuSecondsOfExited, MemoryBytes: 0);
         foreach (var child in running)
         {
-            child.Used = Usage.Of(child.Process);
-            total += child.Used;
+            child.Usage = ResourceUsage.Of(child.Process);
+            total += child.Usage;
         }
 
-        Used = total;
+        Usage = total;
     }
 
     private sealed class Child(Process process)
     {
         public Process Process => process;
 
-        public Usage Used { get; set; }
+        public ResourceUsage Usage { get; set; }
     }
 }
