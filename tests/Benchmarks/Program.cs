@@ -1,24 +1,50 @@
 using ParallelTestSdk.Benchmarks;
 
 // docs/performance.md says what each mode measures.
-var rounds = args is [.., "--rounds", var count] && int.TryParse(count, out var parsed) && parsed > 0 ? parsed : 0;
-var asked = rounds > 0 ? args[..^2] : args;
+const int DefaultRounds = 3;
+const int DefaultSoakRuns = 50;
+
+int? rounds = null;
+var requestedModes = args;
+if (args is [.., "--rounds", var roundsText] && int.TryParse(roundsText, out var parsedRounds) && parsedRounds > 0)
+{
+    rounds = parsedRounds;
+    requestedModes = args[..^2];
+}
+
 using var bench = new Workbench();
-var modes = Suite.All.ToDictionary(
-    suite => suite.Name,
-    suite => (Action)(() => new Race(bench, suite).Run(rounds > 0 ? rounds : 3))
-);
-modes["scale"] = () => Scale.Run(bench, rounds > 0 ? rounds : 3);
+var modes = new Dictionary<string, Action>();
+foreach (var suite in Suite.All)
+{
+    modes[suite.Name] = () => new SuiteComparison(bench, suite).Run(rounds ?? DefaultRounds);
+}
+
+modes["scale"] = () => Scale.Run(bench, rounds ?? DefaultRounds);
 modes["simulate"] = Scheduling.Run;
-modes["queue"] = () => Environment.ExitCode = QueueDrain.Run() ? Environment.ExitCode : 1;
-string[] usual = [.. modes.Keys];
-modes["soak"] = () => Environment.ExitCode = new Soak(bench).Run(rounds > 0 ? rounds : 50) ? Environment.ExitCode : 1;
+modes["queue"] = () => FailUnless(QueueDrain.Run());
+
+// The modes after this line run only when they are asked for.
+string[] defaultModes = [.. modes.Keys];
+modes["soak"] = () => FailUnless(new Soak(bench).Run(rounds ?? DefaultSoakRuns));
 modes["demo"] = () => Demo.Run(bench);
-if (!Array.TrueForAll(asked, modes.ContainsKey))
+
+if (!requestedModes.All(modes.ContainsKey))
 {
     Console.Error.WriteLine($"Usage: [MODE...] [--rounds N], where a mode is one of: {string.Join(' ', modes.Keys)}");
     Environment.ExitCode = 2;
     return;
 }
 
-Array.ForEach(asked.Length > 0 ? asked : usual, mode => modes[mode]());
+var modesToRun = requestedModes.Length > 0 ? requestedModes : defaultModes;
+foreach (var mode in modesToRun)
+{
+    modes[mode]();
+}
+
+static void FailUnless(bool succeeded)
+{
+    if (!succeeded)
+    {
+        Environment.ExitCode = 1;
+    }
+}

@@ -8,84 +8,121 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Benchmarks;
 
-/// <summary>How time, the coordinator's memory and planning grow from 10,000 empty tests to 100,000, on two workers.</summary>
+/// <summary>
+/// Measures how the run's time, the coordinator's memory and the planning time grow from 10,000 empty tests to 100,000,
+/// on two workers.
+/// </summary>
 internal static class Scale
 {
+    private const int Workers = 2;
+    private const int TestsPerClass = 20;
+    private const int MemorySampleMilliseconds = 200;
+    private const int KilobytesPerMegabyte = 1024;
+
     public static void Run(Workbench bench, int rounds)
     {
-        Suite[] suites = [new("empty", Suite.Even(500, 20, 0)), new("empty-100k", Suite.Even(5000, 20, 0))];
-        var folders = Array.ConvertAll(suites, bench.Build);
-        var runs = Enumerable.Range(0, rounds).Select(_ => suites.Zip(folders, Measure).ToList()).ToList();
-        var seconds = suites
-            .Select((_, index) => Estimates.Median([.. runs.Select(round => round[index].Seconds)]))
-            .ToList();
+        var small = new Suite("empty", Suite.Even(classes: 500, TestsPerClass, secondsPerTest: 0));
+        var large = new Suite("empty-100k", Suite.Even(classes: 5000, TestsPerClass, secondsPerTest: 0));
+        var smallFolder = bench.Build(small);
+        var largeFolder = bench.Build(large);
+
+        var smallRuns = new List<Measurement>();
+        var largeRuns = new List<Measurement>();
+        for (var round = 0; round < rounds; round++)
+        {
+            smallRuns.Add(Measure(small, smallFolder));
+            largeRuns.Add(Measure(large, largeFolder));
+        }
+
         Console.WriteLine($"\nscale: {rounds} rounds");
-        foreach (var (index, suite) in suites.Index())
-        {
-            Console.WriteLine(
-                $"  {suite.Tests, 7} tests: {seconds[index]:0.0} s, coordinator's peak {runs.Max(round => round[index].Megabytes)} MB, planning {Planning(suite):0} ms"
-            );
-        }
-
-        Console.WriteLine($"  the time grows {seconds[1] / seconds[0]:0.0} times");
+        Print(small, smallRuns);
+        Print(large, largeRuns);
+        Console.WriteLine($"  the time grows {MedianSeconds(largeRuns) / MedianSeconds(smallRuns):0.0} times");
     }
 
-    private static (double Seconds, long Megabytes) Measure(Suite suite, string folder)
+    private static void Print(Suite suite, List<Measurement> runs) =>
+        Console.WriteLine(
+            $"  {suite.TestCount, 7} tests: {MedianSeconds(runs):0.0} s, "
+                + $"coordinator's peak {runs.Max(run => run.PeakMegabytes)} MB, "
+                + $"planning {PlanningMilliseconds(suite):0} ms"
+        );
+
+    private static double MedianSeconds(List<Measurement> runs) =>
+        Estimates.Median([.. runs.Select(run => run.Seconds)]);
+
+    private static Measurement Measure(Suite suite, string folder)
     {
-        var run = Task.Run(() => Workbench.Time(folder, suite.Tests, Workbench.Test("-p:ParallelWorkers=2")));
-        long peak = 0;
-        while (!run.Wait(200))
+        var command = Workbench.TestCommand($"-p:ParallelWorkers={Workers}");
+        var run = Task.Run(() => Workbench.Time(folder, suite.TestCount, command));
+        long peakKilobytes = 0;
+        while (!run.Wait(MemorySampleMilliseconds))
         {
-            peak = Math.Max(peak, OperatingSystem.IsLinux() ? CoordinatorPeak($"{Environment.ProcessId}") : 0);
+            if (OperatingSystem.IsLinux())
+            {
+                peakKilobytes = Math.Max(peakKilobytes, CoordinatorPeakKilobytes($"{Environment.ProcessId}"));
+            }
         }
 
-        return (run.Result.Seconds, peak / 1024);
+        return new Measurement(run.Result.Seconds, peakKilobytes / KilobytesPerMegabyte);
     }
 
-    private static long CoordinatorPeak(string process)
+    /// <summary>Looks for the coordinator among a Linux process and its descendants.</summary>
+    private static long CoordinatorPeakKilobytes(string processId)
     {
         try
         {
-            return File.ReadAllText($"/proc/{process}/cmdline")
-                .Contains("ParallelTestSdk.Runner.dll", StringComparison.Ordinal)
-                ? File.ReadLines($"/proc/{process}/status")
-                    .Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal))
-                    .Sum(line => long.Parse(line[6..^2]))
-                : Directory
-                    .GetDirectories($"/proc/{process}/task")
-                    .SelectMany(thread =>
-                        File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                    )
-                    .Sum(CoordinatorPeak);
+            var commandLine = File.ReadAllText($"/proc/{processId}/cmdline");
+            if (commandLine.Contains("ParallelTestSdk.Runner.dll", StringComparison.Ordinal))
+            {
+                return PeakKilobytes(processId);
+            }
+
+            return ChildIds(processId).Sum(CoordinatorPeakKilobytes);
         }
         catch (IOException)
         {
+            // This is the normal signal that the process ended while it was being read.
             return 0;
         }
     }
 
-    /// <summary>From a list of tests and a log to a plan. The first call includes compiling the planner.</summary>
-    private static double Planning(Suite suite)
+    /// <summary>Reads the peak resident memory from a line such as "VmHWM:   1234 kB".</summary>
+    private static long PeakKilobytes(string processId) =>
+        File.ReadLines($"/proc/{processId}/status")
+            .Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal))
+            .Sum(line => long.Parse(line["VmHWM:".Length..^"kB".Length]));
+
+    private static IEnumerable<string> ChildIds(string processId) =>
+        Directory
+            .GetDirectories($"/proc/{processId}/task")
+            .Select(threadFolder => File.ReadAllText($"{threadFolder}/children"))
+            .SelectMany(children => children.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+
+    /// <summary>
+    /// Times the step from a list of tests and a runtime log to a plan. The first call includes compiling the planner.
+    /// </summary>
+    private static double PlanningMilliseconds(Suite suite)
     {
         var log = new RuntimeLog();
-        var names = Enumerable.Range(0, suite.Classes.Length).Select(Suite.ClassName).ToList();
-        names.ForEach(name => log.Set("Bench", name, 1 + (StableHash.Of(name) % 100)));
-        var tests = names
-            .SelectMany(name =>
-                Enumerable
-                    .Range(0, 20)
-                    .Select(test => $"{name}.T{test}")
-                    .Select(test => new TestEntry(test, name, test, test))
-            )
-            .ToList();
+        var tests = new List<TestEntry>();
+        for (var classIndex = 0; classIndex < suite.Classes.Length; classIndex++)
+        {
+            var className = Suite.ClassName(classIndex);
+            var arbitrarySeconds = 1 + (StableHash.Of(className) % 100);
+            log.Set("Bench", className, arbitrarySeconds);
+            for (var testIndex = 0; testIndex < TestsPerClass; testIndex++)
+            {
+                var testName = $"{className}.T{testIndex}";
+                tests.Add(new TestEntry(testName, className, testName, testName));
+            }
+        }
+
         var clock = Stopwatch.StartNew();
-        new Planner(
-            new() { Workers = new(2, IsAuto: false), GroupBy = GroupBy.Runtime },
-            log,
-            new(),
-            SuiteFacts.None,
-            Machine.Current
-        ).Plan(new("Bench", tests));
+        var options = new RunOptions { Workers = new WorkerCount(Workers, IsAuto: false), GroupBy = GroupBy.Runtime };
+        var planner = new Planner(options, log, new Profile(), SuiteFacts.None, Machine.Current);
+        planner.Plan(new Inventory("Bench", tests));
         return clock.Elapsed.TotalMilliseconds;
     }
+
+    private sealed record Measurement(double Seconds, long PeakMegabytes);
 }

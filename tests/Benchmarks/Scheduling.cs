@@ -7,55 +7,80 @@ using ParallelTestSdk.Simulation;
 
 namespace ParallelTestSdk.Benchmarks;
 
-/// <summary>The real planner and dispatcher on fake time: twelve log-normal classes and two minutes of work for each worker.</summary>
+/// <summary>
+/// Runs the real planner and dispatcher on fake time, with classes whose times are log-normal, and prints how close
+/// each way of grouping comes to the best possible time.
+/// </summary>
 internal static class Scheduling
 {
     private const int Seeds = 5;
+    private const int ClassesPerWorker = 12;
+    private const int SecondsPerWorker = 120;
 
-    /// <summary>The sigma of the log-normal factor by which each class's estimate is off; null for no log.</summary>
-    private static readonly (string Title, string Mode, double? Error)[] Columns =
+    private static readonly int[] WorkerCounts = [4, 16, 64, 256, 1024];
+
+    private static readonly Column[] Columns =
     [
-        ("Runtime, exact", "Runtime", 0),
-        ("Queue, exact", "Queue", 0),
-        ("Runtime, 0.5 off", "Runtime", 0.5),
-        ("Queue, 0.5 off", "Queue", 0.5),
-        ("Count, no log", "Count", null),
-        ("Queue, no log", "Queue", null),
+        new("Runtime, exact", GroupBy.Runtime, EstimateError: 0),
+        new("Queue, exact", GroupBy.Queue, EstimateError: 0),
+        new("Runtime, 0.5 off", GroupBy.Runtime, EstimateError: 0.5),
+        new("Queue, 0.5 off", GroupBy.Queue, EstimateError: 0.5),
+        new("Count, no log", GroupBy.Count, EstimateError: null),
+        new("Queue, no log", GroupBy.Queue, EstimateError: null),
     ];
 
     public static void Run()
     {
-        Console.WriteLine(
-            $"\nsimulate: time against the limit, median of {Seeds} suites\n  workers{string.Concat(Columns.Select(column => $"{column.Title, 18}"))}"
-        );
-        foreach (var workers in (int[])[4, 16, 64, 256, 1024])
+        var titles = string.Concat(Columns.Select(column => $"{column.Title, 18}"));
+        Console.WriteLine($"\nsimulate: time against the limit, median of {Seeds} suites\n  workers{titles}");
+        foreach (var workers in WorkerCounts)
         {
-            var ratios = Columns.Select(column =>
-                Estimates.Median([
-                    .. Enumerable.Range(1, Seeds).Select(seed => Ratio(workers, column.Mode, column.Error, seed)),
-                ])
-            );
-            Console.WriteLine($"  {workers, 7}{string.Concat(ratios.Select(ratio => $"{ratio, 18:0.00}"))}");
+            var ratios = string.Concat(Columns.Select(column => $"{MedianRatio(workers, column), 18:0.00}"));
+            Console.WriteLine($"  {workers, 7}{ratios}");
         }
     }
 
-    private static double Ratio(int workers, string mode, double? error, int seed)
+    private static double MedianRatio(int workers, Column column) =>
+        Estimates.Median([.. Enumerable.Range(1, Seeds).Select(seed => RatioToLimit(workers, column, seed))]);
+
+    /// <summary>Simulates one run, and divides its time by that of a perfect split.</summary>
+    private static double RatioToLimit(int workers, Column column, int seed)
     {
-        var (random, log) = (new Random(-seed * 7919), new RuntimeLog());
-        var seconds = Suite
-            .LogNormal(12 * workers, 120 * workers, seed)
+        var secondsByClass = Suite
+            .LogNormal(ClassesPerWorker * workers, SecondsPerWorker * workers, seed)
             .Index()
             .ToDictionary(entry => Suite.ClassName(entry.Index), entry => entry.Item.Seconds);
-        foreach (var (name, time) in seconds.Where(_ => error is not null))
+        var log = column.EstimateError is { } error ? InexactLog(secondsByClass, error, seed) : new RuntimeLog();
+
+        // Each class is one test with the class's name.
+        var tests = secondsByClass.Keys.Select(name => new TestEntry(name, name, name, name));
+        var options = new RunOptions { Workers = new WorkerCount(workers, IsAuto: false), GroupBy = column.GroupBy };
+        var planner = new Planner(options, log, new Profile(), SuiteFacts.None, Machine.Current);
+        var plan = planner.Plan(new Inventory("Bench", tests));
+        var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, secondsByClass[test.Class])).Run();
+
+        var longestClass = secondsByClass.Values.Max();
+        var evenShare = secondsByClass.Values.Sum() / workers;
+        var limit = run.HostCost + Math.Max(longestClass, evenShare);
+        return run.Now / limit;
+    }
+
+    private static RuntimeLog InexactLog(Dictionary<string, double> secondsByClass, double error, int seed)
+    {
+        // The errors need another seed than the suite's, or they would follow the classes' times.
+        const int SeedFactor = -7919;
+        var random = new Random(seed * SeedFactor);
+        var log = new RuntimeLog();
+        foreach (var (name, seconds) in secondsByClass)
         {
-            log.Set("Bench", name, time * Math.Exp(error!.Value * Suite.Normal(random)));
+            log.Set("Bench", name, seconds * Math.Exp(error * Suite.NextNormal(random)));
         }
 
-        var options = new RunOptions { Workers = new(workers, IsAuto: false), GroupBy = Enum.Parse<GroupBy>(mode) };
-        var plan = new Planner(options, log, new(), SuiteFacts.None, Machine.Current).Plan(
-            new("Bench", seconds.Keys.Select(name => new TestEntry(name, name, name, name)))
-        );
-        var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, seconds[test.Class])).Run();
-        return run.Now / (run.HostCost + Math.Max(seconds.Values.Max(), seconds.Values.Sum() / workers));
+        return log;
     }
+
+    /// <param name="EstimateError">
+    /// The sigma of the log-normal factor by which each class's logged time is off, or null for no runtime log.
+    /// </param>
+    private sealed record Column(string Title, GroupBy GroupBy, double? EstimateError);
 }

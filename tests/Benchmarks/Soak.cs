@@ -1,86 +1,124 @@
 using System.Diagnostics;
 using System.Xml.Linq;
-using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Benchmarks;
 
-/// <summary>Kills real hosts at random moments, and checks that no test is lost or counted twice and no process is left.</summary>
+/// <summary>
+/// Kills real hosts at random moments, and checks that no test is lost or counted twice and that no process is left.
+/// </summary>
 internal sealed class Soak(Workbench bench)
 {
-    private readonly Random random = new(1);
-    private int kills;
-    private int green;
-    private int faults;
+    private const int MaxKillsPerRun = 3;
+    private const int Retries = 3;
 
+    private readonly Random random = new(Seed: 1);
+    private int hostsKilled;
+    private int runsGreenWithRetries;
+    private int faultyRuns;
+
+    /// <returns>Whether every run was free of faults.</returns>
     public bool Run(int runs)
     {
+        var frameworks = Enum.GetValues<Framework>();
+        var classes = Suite.Even(classes: 8, testsPerClass: 4, secondsPerTest: 0.08);
         for (var run = 0; run < runs; run++)
         {
-            var framework = (Framework)(run % 4);
-            Once(new($"soak-{framework}", Suite.Even(8, 4, 0.08)) { Framework = framework }, retries: run / 4 % 2 * 3);
+            // The runs cycle through the frameworks, and every second cycle has retries.
+            var framework = frameworks[run % frameworks.Length];
+            var cycle = run / frameworks.Length;
+            var retries = cycle % 2 == 1 ? Retries : 0;
+            RunOnce(new Suite($"soak-{framework}", classes) { Framework = framework }, retries);
         }
 
         Console.WriteLine(
-            $"\nsoak: {runs} runs, {kills} hosts killed, {green} runs green after retries, {faults} runs with a lost or repeated test, a wrong verdict or a process left"
+            $"\nsoak: {runs} runs, {hostsKilled} hosts killed, {runsGreenWithRetries} runs green after retries, "
+                + $"{faultyRuns} runs with a lost or repeated test, a wrong verdict or a process left"
         );
-        return faults == 0;
+        return faultyRuns == 0;
     }
 
-    private void Once(Suite suite, int retries)
+    private void RunOnce(Suite suite, int retries)
     {
         var folder = bench.Build(suite);
-        var ids = Directory.CreateDirectory(Path.Combine(folder, Path.GetRandomFileName())).FullName;
-        var trx = Path.Combine(ids + "-results", "run.trx");
-        using var test = Workbench.Start(
-            folder,
-            Workbench.Test(
-                "-p:ParallelWorkers=2",
-                "-p:GroupBy=Queue",
-                $"-p:ParallelRetries={retries}",
-                "-e",
-                $"HOST_IDS={ids}",
-                "--logger",
-                $"trx;LogFileName={trx}"
-            )
-        );
-        List<Process> Alive() =>
-            [.. Directory.GetFiles(ids).Select(file => Find(int.Parse(Path.GetFileName(file)))).OfType<Process>()];
-        for (
-            var (left, clock) = (random.Next(1, 4), Stopwatch.StartNew());
-            !test.WaitForExit(TimeSpan.FromMilliseconds(random.Next(100, 900))) && clock.Elapsed < Workbench.Limit;
 
-        )
+        // Each test writes a file to this folder, named by its host's process id.
+        var hostIdsFolder = Directory.CreateDirectory(Path.Combine(folder, Path.GetRandomFileName())).FullName;
+        var trxPath = Path.Combine(hostIdsFolder + "-results", "run.trx");
+        var command = Workbench.TestCommand(
+            "-p:ParallelWorkers=2",
+            "-p:GroupBy=Queue",
+            $"-p:ParallelRetries={retries}",
+            "-e",
+            $"HOST_IDS={hostIdsFolder}",
+            "--logger",
+            $"trx;LogFileName={trxPath}"
+        );
+        using var dotnetTest = Workbench.StartDotnet(folder, command);
+        KillHostsUntilExit(dotnetTest, hostIdsFolder);
+        CheckResults(suite, dotnetTest, trxPath, hostIdsFolder);
+        if (dotnetTest.ExitCode == 0 && retries > 0)
         {
-            if (left > 0 && Alive() is { Count: > 0 } hosts)
+            runsGreenWithRetries++;
+        }
+    }
+
+    private void KillHostsUntilExit(ChildProcess dotnetTest, string hostIdsFolder)
+    {
+        var killsLeft = random.Next(1, MaxKillsPerRun + 1);
+        var clock = Stopwatch.StartNew();
+        while (!dotnetTest.WaitForExit(RandomPause()) && clock.Elapsed < Workbench.CommandTimeout)
+        {
+            if (killsLeft == 0)
+            {
+                continue;
+            }
+
+            var hosts = LiveHosts(hostIdsFolder);
+            if (hosts.Count > 0)
             {
                 hosts[random.Next(hosts.Count)].Kill();
-                (left, kills) = (left - 1, kills + 1);
+                killsLeft--;
+                hostsKilled++;
             }
         }
+    }
 
+    private TimeSpan RandomPause() => TimeSpan.FromMilliseconds(random.Next(minValue: 100, maxValue: 900));
+
+    private void CheckResults(Suite suite, ChildProcess dotnetTest, string trxPath, string hostIdsFolder)
+    {
         var results = XElement
-            .Load(trx)
+            .Load(trxPath)
             .Descendants()
             .Where(element => element.Name.LocalName == "UnitTestResult")
             .ToList();
         var allPassed = results.TrueForAll(result => (string?)result.Attribute("outcome") == "Passed");
-        var distinct = results.DistinctBy(result => (string?)result.Attribute("testId")).Count();
-        green += test.ExitCode == 0 && retries > 0 ? 1 : 0;
-        if (
-            results.Count != suite.Tests
-            || distinct != suite.Tests
-            || (test.ExitCode == 0 && !allPassed)
-            || Alive().Count > 0
-        )
+        var distinctTests = results.DistinctBy(result => (string?)result.Attribute("testId")).Count();
+        var hostsLeft = LiveHosts(hostIdsFolder).Count;
+
+        var lostOrRepeatedTest = results.Count != suite.TestCount || distinctTests != suite.TestCount;
+        var wrongVerdict = dotnetTest.ExitCode == 0 && !allPassed;
+        if (lostOrRepeatedTest || wrongVerdict || hostsLeft > 0)
         {
-            faults++;
+            faultyRuns++;
             Console.WriteLine(
-                $"{suite.Name}: {results.Count} results for {distinct} of {suite.Tests} tests, {Alive().Count} hosts left, exit code {test.ExitCode}\n{test.LastOutput()}"
+                $"{suite.Name}: {results.Count} results for {distinctTests} of {suite.TestCount} tests, "
+                    + $"{hostsLeft} hosts left, exit code {dotnetTest.ExitCode}\n{dotnetTest.LastOutput()}"
             );
         }
     }
 
-    private static Process? Find(int id)
+    private static List<Process> LiveHosts(string hostIdsFolder) =>
+        [
+            .. Directory
+                .GetFiles(hostIdsFolder)
+                .Select(file => int.Parse(Path.GetFileName(file)))
+                .Select(FindProcess)
+                .OfType<Process>(),
+        ];
+
+    private static Process? FindProcess(int id)
     {
         try
         {
@@ -88,6 +126,7 @@ internal sealed class Soak(Workbench bench)
         }
         catch (ArgumentException)
         {
+            // This is the normal signal that the process has exited.
             return null;
         }
     }

@@ -8,30 +8,35 @@ internal enum Framework
     MSTest,
 }
 
-/// <param name="Tests">The seconds of each test.</param>
-internal sealed record SuiteClass(double[] Tests, double Fixture = 0)
+/// <summary>A generated class: how long each of its tests takes, and how long its one-time set-up does.</summary>
+internal sealed record SuiteClass(double[] TestSeconds, double FixtureSeconds = 0)
 {
-    public double Seconds => Tests.Sum() + Fixture;
+    public double Seconds => TestSeconds.Sum() + FixtureSeconds;
 }
 
 /// <summary>A generated test project. Its classes are named C0000 and up.</summary>
 internal sealed record Suite(string Name, SuiteClass[] Classes)
 {
-    public static readonly Suite Skewed = new("skewed", LogNormal(48, 60)) { Workers = 4 };
-    public static readonly Suite Tiny = new("tiny", Even(5, 4, 0)) { Framework = Framework.Xunit };
+    public static readonly Suite Skewed = new("skewed", LogNormal(classes: 48, totalSeconds: 60)) { Workers = 4 };
+
+    public static readonly Suite Tiny = new("tiny", Even(classes: 5, testsPerClass: 4, secondsPerTest: 0))
+    {
+        Framework = Framework.Xunit,
+    };
 
     public static readonly Suite[] All =
     [
         Skewed,
-        new("cpu", LogNormal(24, 40)) { Computes = true },
-        new("fixtures", [.. Even(12, 5, 0.05).Select((entry, index) => entry with { Fixture = 1 + (index % 3) })])
-        {
-            Workers = 4,
-        },
-        new("giant", [.. Even(1, 40, 0.5), .. Even(8, 2, 0.25)]) { Workers = 4, Splits = true },
+        new("cpu", LogNormal(classes: 24, totalSeconds: 40)) { IsCpuBound = true },
+        new("fixtures", ClassesWithFixtures()) { Workers = 4 },
+        new("giant", OneGiantClassAndSmallOnes()) { Workers = 4, SplitsClasses = true },
         Tiny,
-        new("empty", Even(500, 20, 0)),
-        new("busy", Even(40, 2, 0.2)) { Framework = Framework.Xunit, Computes = true },
+        new("empty", Even(classes: 500, testsPerClass: 20, secondsPerTest: 0)),
+        new("busy", Even(classes: 40, testsPerClass: 2, secondsPerTest: 0.2))
+        {
+            Framework = Framework.Xunit,
+            IsCpuBound = true,
+        },
         Skewed with
         {
             Name = "skewed-mtp",
@@ -48,33 +53,62 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
 
     public Framework Framework { get; init; }
 
-    /// <summary>0 leaves every option at its default, and leaves out the peers.</summary>
+    /// <summary>With 0, every option keeps its default, and the suite is not also split by hand to compare.</summary>
     public int Workers { get; init; }
 
-    /// <summary>Its tests do a fixed amount of work, where others sleep.</summary>
-    public bool Computes { get; init; }
+    /// <summary>Whether its tests do a fixed amount of computing. If not, they sleep.</summary>
+    public bool IsCpuBound { get; init; }
 
-    public bool Splits { get; init; }
+    /// <summary>Whether the package may split a long class between workers.</summary>
+    public bool SplitsClasses { get; init; }
 
-    /// <summary>It runs under Microsoft.Testing.Platform, where others run under VSTest.</summary>
+    /// <summary>Whether it runs under Microsoft.Testing.Platform. If not, it runs under VSTest.</summary>
     public bool UnderMtp { get; init; }
 
-    public int Tests => Classes.Sum(entry => entry.Tests.Length);
+    public int TestCount => Classes.Sum(suiteClass => suiteClass.TestSeconds.Length);
 
     public static string ClassName(int index) => $"C{index:0000}";
 
-    public static SuiteClass[] Even(int classes, int tests, double seconds) =>
-        [.. Enumerable.Repeat(new SuiteClass([.. Enumerable.Repeat(seconds, tests)]), classes)];
+    /// <summary>Classes that are all alike.</summary>
+    public static SuiteClass[] Even(int classes, int testsPerClass, double secondsPerTest) =>
+        [.. Enumerable.Repeat(ClassOfEqualTests(testsPerClass, secondsPerTest), classes)];
 
-    /// <summary>Classes of five tests whose times are log-normal, with a sigma of 1.</summary>
-    public static SuiteClass[] LogNormal(int classes, double total, int seed = 1)
+    /// <summary>Classes of five equal tests. The times of the classes are log-normal, with a sigma of 1.</summary>
+    public static SuiteClass[] LogNormal(int classes, double totalSeconds, int seed = 1)
     {
+        const int TestsPerClass = 5;
         var random = new Random(seed);
-        var weights = Enumerable.Range(0, classes).Select(_ => Math.Exp(Normal(random))).ToList();
-        var scale = total / weights.Sum() / 5;
-        return [.. weights.Select(weight => new SuiteClass([.. Enumerable.Repeat(weight * scale, 5)]))];
+        var weights = new List<double>();
+        while (weights.Count < classes)
+        {
+            weights.Add(Math.Exp(NextNormal(random)));
+        }
+
+        var testSecondsPerWeight = totalSeconds / weights.Sum() / TestsPerClass;
+        return [.. weights.Select(weight => ClassOfEqualTests(TestsPerClass, weight * testSecondsPerWeight))];
     }
 
-    public static double Normal(Random random) =>
-        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+    /// <summary>Draws from the standard normal distribution, by the Box-Muller transform.</summary>
+    public static double NextNormal(Random random)
+    {
+        var radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+        var angle = 2 * Math.PI * random.NextDouble();
+        return radius * Math.Cos(angle);
+    }
+
+    private static SuiteClass ClassOfEqualTests(int tests, double secondsPerTest) =>
+        new([.. Enumerable.Repeat(secondsPerTest, tests)]);
+
+    /// <summary>Short classes whose fixtures take 1, 2 or 3 seconds.</summary>
+    private static SuiteClass[] ClassesWithFixtures()
+    {
+        var classes = Even(classes: 12, testsPerClass: 5, secondsPerTest: 0.05);
+        return [.. classes.Select((suiteClass, index) => suiteClass with { FixtureSeconds = 1 + (index % 3) })];
+    }
+
+    private static SuiteClass[] OneGiantClassAndSmallOnes() =>
+        [
+            ClassOfEqualTests(tests: 40, secondsPerTest: 0.5),
+            .. Even(classes: 8, testsPerClass: 2, secondsPerTest: 0.25),
+        ];
 }

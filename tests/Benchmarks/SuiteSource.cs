@@ -1,14 +1,13 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text;
-using ParallelTestSdk.Core.Discovery;
 
 namespace ParallelTestSdk.Benchmarks;
 
-/// <summary>A suite's project file and C#.</summary>
+/// <summary>Generates a suite's project file and its C# code.</summary>
 internal static class SuiteSource
 {
-    private static readonly Lazy<double> StepsPerSecond = new(Calibrate);
+    private static readonly Lazy<double> StepsPerSecond = new(MeasureStepsPerSecond);
 
     public static string Project(Suite suite)
     {
@@ -21,27 +20,25 @@ internal static class SuiteSource
             _ => ["MSTest.TestFramework", "MSTest.TestAdapter"],
         };
 
-        // The test host blocks pool threads, so that on two CPUs xUnit would mostly compute on one.
-        var threads = suite is { Framework: Framework.Xunit, Computes: true }
-            ? $"{4 * Environment.ProcessorCount}"
-            : "";
+        string[] allPackages = [.. packages, "Microsoft.NET.Test.Sdk", "ParallelTestSdk"];
+        var references = string.Concat(allPackages.Select(name => $"<PackageReference Include=\"{name}\" />"));
+
+        // The test host blocks threads of the pool. Without more of them, xUnit would mostly use only one of two CPUs.
+        var needsMoreThreads = suite is { Framework: Framework.Xunit, IsCpuBound: true };
+        var minThreads = needsMoreThreads ? $"{4 * Environment.ProcessorCount}" : "";
         return $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <TargetFramework>net10.0</TargetFramework>
                 <OutputType>Exe</OutputType>
                 <EnableMSTestRunner>{suite.UnderMtp}</EnableMSTestRunner>
-                <ThreadPoolMinThreads>{threads}</ThreadPoolMinThreads>
+                <ThreadPoolMinThreads>{minThreads}</ThreadPoolMinThreads>
                 <Optimize>true</Optimize>
                 <RunAnalyzers>false</RunAnalyzers>
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
               <ItemGroup>
-                {string.Concat(
-                packages.Concat(["Microsoft.NET.Test.Sdk", "ParallelTestSdk"]).Select(name =>
-                    $"<PackageReference Include=\"{name}\" />"
-                )
-            )}
+                {references}
               </ItemGroup>
             </Project>
             """;
@@ -49,20 +46,16 @@ internal static class SuiteSource
 
     public static string Code(Suite suite)
     {
-        var (space, onClass, onTest) = suite.Framework switch
+        var (frameworkNamespace, classAttribute, testAttribute) = suite.Framework switch
         {
             Framework.NUnit => ("NUnit.Framework", "", "[Test]"),
             Framework.MSTest => ("Microsoft.VisualStudio.TestTools.UnitTesting", "[TestClass]", "[TestMethod]"),
             _ => ("Xunit", "", "[Fact]"),
         };
-        string Take(double seconds) =>
-            seconds == 0 ? ""
-            : suite.Computes ? $"Work.Compute({(long)(seconds * StepsPerSecond.Value)});"
-            : $"Work.Wait({(int)Math.Round(seconds * 1000)});";
         var code = new StringBuilder(
             $$"""
             using System;
-            using {{space}};
+            using {{frameworkNamespace}};
             namespace Bench;
             static class Work
             {
@@ -78,30 +71,57 @@ internal static class SuiteSource
 
             """
         );
-        foreach (var (index, entry) in suite.Classes.Index())
+        foreach (var (classIndex, suiteClass) in suite.Classes.Index())
         {
-            code.Append($"{onClass} public class {Suite.ClassName(index)} {{\n")
-                .Append(entry.Fixture > 0 ? $"[OneTimeSetUp] public void SetUp() {{ {Take(entry.Fixture)} }}\n" : "");
-            code.AppendJoin(
-                    "",
-                    entry.Tests.Select((seconds, test) => $"{onTest} public void T{test}() {{ {Take(seconds)} }}\n")
-                )
-                .Append("}\n");
+            code.Append($"{classAttribute} public class {Suite.ClassName(classIndex)} {{\n");
+            if (suiteClass.FixtureSeconds > 0)
+            {
+                var setUp = StatementThatTakes(suiteClass.FixtureSeconds, suite);
+                code.Append($"[OneTimeSetUp] public void SetUp() {{ {setUp} }}\n");
+            }
+
+            foreach (var (testIndex, seconds) in suiteClass.TestSeconds.Index())
+            {
+                var body = StatementThatTakes(seconds, suite);
+                code.Append($"{testAttribute} public void T{testIndex}() {{ {body} }}\n");
+            }
+
+            code.Append("}\n");
         }
 
         return code.ToString();
     }
 
+    private static string StatementThatTakes(double seconds, Suite suite)
+    {
+        if (seconds == 0)
+        {
+            return "";
+        }
+
+        if (suite.IsCpuBound)
+        {
+            var steps = (long)(seconds * StepsPerSecond.Value);
+            return $"Work.Compute({steps});";
+        }
+
+        var milliseconds = (int)Math.Round(seconds * 1000);
+        return $"Work.Wait({milliseconds});";
+    }
+
+    /// <summary>Times the same loop as the generated <c>Work.Compute</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Calibrate()
+    private static double MeasureStepsPerSecond()
     {
         const long Steps = 500_000_000;
-        var (clock, x) = (Stopwatch.StartNew(), 1UL);
+        var clock = Stopwatch.StartNew();
+        var x = 1UL;
         for (var left = Steps; left > 0; left--)
         {
             x = (x ^ (x >> 7)) * 6364136223846793005;
         }
 
+        // Using x keeps the compiler from removing the loop.
         return (Steps + (long)(x & 1)) / clock.Elapsed.TotalSeconds;
     }
 }

@@ -8,93 +8,96 @@ namespace ParallelTestSdk.Benchmarks;
 /// <summary>A temporary folder with the packed package, in which suites are built and run.</summary>
 internal sealed partial class Workbench : IDisposable
 {
-    public static readonly TimeSpan Limit = TimeSpan.FromMinutes(10);
+    public static readonly TimeSpan CommandTimeout = TimeSpan.FromMinutes(10);
 
     private readonly string root = Directory.CreateTempSubdirectory("pts-bench-").FullName;
-    private readonly Dictionary<string, string> built = [];
+    private readonly Dictionary<string, string> foldersBySuite = [];
 
+    /// <summary>Generates and builds a suite's project, unless a suite of that name is built already.</summary>
     /// <returns>The project's folder.</returns>
     public string Build(Suite suite)
     {
-        if (built.Count == 0)
+        if (foldersBySuite.Count == 0)
         {
-            Pack();
+            PreparePackage();
         }
 
-        if (!built.TryGetValue(suite.Name, out var folder))
+        if (foldersBySuite.TryGetValue(suite.Name, out var builtFolder))
         {
-            folder = built[suite.Name] = Directory.CreateDirectory(Path.Combine(root, suite.Name)).FullName;
-            File.WriteAllText(Path.Combine(folder, "Bench.csproj"), SuiteSource.Project(suite));
-            File.WriteAllText(Path.Combine(folder, "Tests.cs"), SuiteSource.Code(suite));
-            File.WriteAllText(
-                Path.Combine(folder, "global.json"),
-                suite.UnderMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}"
-            );
-            Succeed(Start(folder, ["build"]));
+            return builtFolder;
         }
 
+        var folder = Directory.CreateDirectory(Path.Combine(root, suite.Name)).FullName;
+        foldersBySuite[suite.Name] = folder;
+
+        var globalJson = suite.UnderMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}";
+        File.WriteAllText(Path.Combine(folder, "Bench.csproj"), SuiteSource.Project(suite));
+        File.WriteAllText(Path.Combine(folder, "Tests.cs"), SuiteSource.Code(suite));
+        File.WriteAllText(Path.Combine(folder, "global.json"), globalJson);
+        WaitForSuccess(StartDotnet(folder, ["build"]));
         return folder;
     }
 
-    public static ChildProcess Start(string folder, IEnumerable<string> arguments, Stream? output = null) =>
-        new(new("dotnet", arguments) { WorkingDirectory = folder }, output);
+    public static ChildProcess StartDotnet(string folder, IEnumerable<string> arguments, Stream? output = null) =>
+        new(new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = folder }, output);
 
-    public static string[] Test(params string[] arguments) => ["test", "--no-build", .. arguments];
+    public static string[] TestCommand(params string[] arguments) => ["test", "--no-build", .. arguments];
 
     /// <summary>Runs the commands side by side, and checks that together they passed every test once.</summary>
-    public static (double Seconds, string Output) Time(string folder, int tests, params string[][] commands)
+    public static (double Seconds, string Output) Time(string folder, int expectedTests, params string[][] commands)
     {
         var clock = Stopwatch.StartNew();
-        var output = string.Join('\n', commands.Select(command => Start(folder, command)).ToList().Select(Succeed));
-        var (seconds, passed) = (
-            clock.Elapsed.TotalSeconds,
-            Passed().Matches(output).Sum(match => int.Parse(match.Groups[1].Value))
-        );
-        return passed == tests
-            ? (seconds, output)
-            : throw new InvalidOperationException($"{passed} of {tests} tests passed:\n{output}");
+        var processes = new List<ChildProcess>();
+        foreach (var command in commands)
+        {
+            processes.Add(StartDotnet(folder, command));
+        }
+
+        var outputs = new List<string>();
+        foreach (var process in processes)
+        {
+            outputs.Add(WaitForSuccess(process));
+        }
+
+        var output = string.Join('\n', outputs);
+        var seconds = clock.Elapsed.TotalSeconds;
+        var passedTests = PassedCount().Matches(output).Sum(match => int.Parse(match.Groups[1].Value));
+        if (passedTests != expectedTests)
+        {
+            throw new InvalidOperationException($"{passedTests} of {expectedTests} tests passed:\n{output}");
+        }
+
+        return (seconds, output);
     }
 
-    public static string Succeed(ChildProcess process)
+    /// <summary>Waits for the process, and disposes it.</summary>
+    /// <returns>The end of its output.</returns>
+    public static string WaitForSuccess(ChildProcess process)
     {
         using (process)
         {
-            return process.WaitForExit(Limit) && process.ExitCode == 0
-                ? process.LastOutput()
-                : throw new InvalidOperationException($"A command failed:\n{process.LastOutput()}");
+            if (!process.WaitForExit(CommandTimeout) || process.ExitCode != 0)
+            {
+                throw new InvalidOperationException($"A command failed:\n{process.LastOutput()}");
+            }
+
+            return process.LastOutput();
         }
     }
 
     public void Dispose() => PrivateFolder.Remove(root);
 
-    private void Pack()
+    /// <summary>Packs the package, and writes the files that make every suite restore that copy.</summary>
+    private void PreparePackage()
     {
-        var repository = AppContext.BaseDirectory;
-        while (!File.Exists(Path.Combine(repository, "ParallelTestSdk.sln")))
-        {
-            repository = Path.GetDirectoryName(repository)
-                ?? throw new DirectoryNotFoundException("The benchmark runs inside its repository.");
-        }
+        var repository = FindRepository();
 
-        // A version of its own, in a packages folder of its own, so that no stale copy is measured.
-        var (feed, version) = (Path.Combine(root, "feed"), $"0.0.0-bench{DateTime.UtcNow.Ticks}");
-        Console.WriteLine("Packing...");
-        Succeed(
-            Start(
-                repository,
-                [
-                    "pack",
-                    "nuget/ParallelTestSdk.Package.csproj",
-                    "-c",
-                    "Release",
-                    "-o",
-                    feed,
-                    $"-p:PackageVersion={version}",
-                    "-p:RunAnalyzers=false",
-                ]
-            )
-        );
-        var global = Succeed(Start(root, ["nuget", "locals", "global-packages", "--list"])).Split(':', 2)[1].Trim();
+        // The package gets a unique version and a private packages folder, so that no stale copy is measured.
+        var feed = Path.Combine(root, "feed");
+        var version = $"0.0.0-bench{DateTime.UtcNow.Ticks}";
+        Pack(repository, feed, version);
+
+        var globalPackages = FindGlobalPackagesFolder();
         File.Copy(
             Path.Combine(repository, "tests", "Samples", "Directory.Packages.props"),
             Path.Combine(root, "Directory.Packages.props")
@@ -106,12 +109,49 @@ internal sealed partial class Workbench : IDisposable
               <PackageVersionUnderTest>{version}</PackageVersionUnderTest>
               <RestoreAdditionalProjectSources>{feed}</RestoreAdditionalProjectSources>
               <RestorePackagesPath>{Path.Combine(root, "packages")}</RestorePackagesPath>
-              <RestoreFallbackFolders>{global}</RestoreFallbackFolders>
+              <RestoreFallbackFolders>{globalPackages}</RestoreFallbackFolders>
             </PropertyGroup></Project>
             """
         );
     }
 
+    private static string FindRepository()
+    {
+        var folder = AppContext.BaseDirectory;
+        while (!File.Exists(Path.Combine(folder, "ParallelTestSdk.sln")))
+        {
+            folder = Path.GetDirectoryName(folder)
+                ?? throw new DirectoryNotFoundException("The benchmark runs inside its repository.");
+        }
+
+        return folder;
+    }
+
+    private static void Pack(string repository, string feed, string version)
+    {
+        Console.WriteLine("Packing...");
+        string[] command =
+        [
+            "pack",
+            "nuget/ParallelTestSdk.Package.csproj",
+            "-c",
+            "Release",
+            "-o",
+            feed,
+            $"-p:PackageVersion={version}",
+            "-p:RunAnalyzers=false",
+        ];
+        WaitForSuccess(StartDotnet(repository, command));
+    }
+
+    private string FindGlobalPackagesFolder()
+    {
+        // The command prints "global-packages: FOLDER".
+        var output = WaitForSuccess(StartDotnet(root, ["nuget", "locals", "global-packages", "--list"]));
+        return output.Split(':', count: 2)[1].Trim();
+    }
+
+    /// <summary>The number of passed tests in VSTest's summary, or in Microsoft.Testing.Platform's.</summary>
     [GeneratedRegex(@"(?:Passed|succeeded): +(\d+)")]
-    private static partial Regex Passed();
+    private static partial Regex PassedCount();
 }
