@@ -84,7 +84,7 @@ public sealed class WritePackageReadme : Task
         }
         else if (remote.Scheme == Uri.UriSchemeHttps && !remote.IsLoopback)
         {
-            // Where another host serves its files is unknown, and so is the web address of its ssh remotes.
+            // For other hosts we know neither the URLs of files nor the web address that goes with an ssh remote.
             RepositoryUrl = $"https://{remote.Authority}{remote.AbsolutePath}";
         }
     }
