@@ -13,7 +13,8 @@ internal static class Commands
     public static Command Root() =>
         new(
             "parallel-tests",
-            "Works with the workers and results of a parallel `dotnet test`. Exit codes: 0 passed, 1 failed or incomplete, 2 wrong use."
+            "Works with the workers and results of a parallel `dotnet test`. Exit codes: "
+                + "0 passed, 1 failed or incomplete, 2 wrong use."
         )
         {
             Examples.HelpOption(),

@@ -10,7 +10,7 @@ internal static class Examples
 {
     private static readonly ConditionalWeakTable<Command, string[]> Lines = [];
 
-    /// <summary>Each example is what follows <c>parallel-tests</c>. A command without any shows the first of each subcommand.</summary>
+    /// <summary>Each example is what follows <c>parallel-tests</c> on a command line.</summary>
     public static T WithExamples<T>(this T command, params string[] examples)
         where T : Command
     {
@@ -18,6 +18,7 @@ internal static class Examples
         return command;
     }
 
+    /// <summary>A command without examples of its own shows the first of each subcommand.</summary>
     public static IEnumerable<string> Of(Command command) =>
         Lines.TryGetValue(command, out var own)
             ? own

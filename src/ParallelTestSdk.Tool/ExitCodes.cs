@@ -11,11 +11,11 @@ internal static class ExitCodes
     public const int WrongUse = 2;
 
     /// <summary>Runs a command, and turns what it throws into one line and an exit code.</summary>
-    public static int Of(ParseResult command)
+    public static int Run(ParseResult command)
     {
         try
         {
-            var code = command.Invoke(new() { EnableDefaultExceptionHandler = false });
+            var code = command.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
             return command.Action is ParseErrorAction ? WrongUse : code;
         }
         catch (UserErrorException error)
@@ -25,7 +25,7 @@ internal static class ExitCodes
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            Console.Error.WriteLine($"error: {Words.Safe(error.Message, 2000)}");
+            Console.Error.WriteLine($"error: {OutputLine.Safe(error.Message)}");
             return Failed;
         }
     }

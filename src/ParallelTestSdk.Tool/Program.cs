@@ -1,4 +1,4 @@
 using ParallelTestSdk.Tool;
 
 using var console = Utf8Console.Use();
-return ExitCodes.Of(Commands.Root().Parse(args));
+return ExitCodes.Run(Commands.Root().Parse(args));

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
@@ -57,11 +58,17 @@ internal sealed class QuarantineCommand
 
     public static Command Create() => new QuarantineCommand().Build();
 
-    private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
+    private static string Title(QuarantineEntry entry)
+    {
+        var test = Words.Safe(entry.Test, StoredText.MaxName);
+        return entry.Assembly.Length > 0 ? $"{test} in {Words.Safe(entry.Assembly)}" : test;
+    }
 
-    private static string Title(QuarantineEntry entry) =>
-        Words.Safe(entry.Test, StoredText.MaxName)
-        + (entry.Assembly.Length > 0 ? $" in {Words.Safe(entry.Assembly)}" : "");
+    private static string AsText(List<QuarantineEntry> entries)
+    {
+        var lines = entries.SelectMany(Describe).Append($"{Words.Count(entries.Count, "test")} in quarantine");
+        return string.Concat(lines.Select(line => line + Environment.NewLine));
+    }
 
     private static IEnumerable<string> Describe(QuarantineEntry entry)
     {
@@ -79,29 +86,30 @@ internal sealed class QuarantineCommand
             .Prepend(Title(entry));
     }
 
+    /// <summary>Otherwise a misspelt option would be taken for a test's name.</summary>
+    private static void RefuseOptionsAsNames(ArgumentResult result)
+    {
+        foreach (var word in result.Tokens.Select(token => token.Value))
+        {
+            if (string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal))
+            {
+                result.AddError($"'{Words.Safe(word.Split('=')[0])}' is neither an option nor a test's name.");
+                return;
+            }
+        }
+    }
+
     private Command Build()
     {
-        // Otherwise a misspelt option would be taken for a test's name.
-        tests.Validators.Add(result =>
-        {
-            if (
-                result.Tokens.FirstOrDefault(token =>
-                    string.IsNullOrWhiteSpace(token.Value) || token.Value.StartsWith("--", StringComparison.Ordinal)
-                ) is
-                { } bad
-            )
-            {
-                result.AddError($"'{Words.Safe(bad.Value.Split('=')[0])}' is neither an option nor a test's name.");
-            }
-        });
-
+        tests.Validators.Add(RefuseOptionsAsNames);
         var list = new Command("list", "Prints the quarantined tests.") { format }.WithExamples(
             "quarantine list --list quarantine.json",
             "quarantine list --list redis://localhost:6379 --format csv"
         );
         var add = new Command("add", "Quarantines tests.") { tests, reason, fields }.WithExamples(
             "quarantine add Shop.CartTests.Checkout --list quarantine.json",
-            "quarantine add \"Shop.CartTests.Totals(count: 2)\" --list quarantine.csv --assembly Shop.Tests --reason \"races the cache\" --field owner=ana"
+            "quarantine add \"Shop.CartTests.Totals(count: 2)\" --list quarantine.csv "
+                + "--assembly Shop.Tests --reason \"races the cache\" --field owner=ana"
         );
         var remove = new Command("remove", "Takes tests off the list. Exits with 1 if one is not on it.")
         {
@@ -110,7 +118,7 @@ internal sealed class QuarantineCommand
         list.SetAction(List);
         add.SetAction(Add);
         remove.SetAction(Remove);
-        return new("quarantine", "Shows and edits the list of flaky tests whose failures do not fail a run.")
+        return new Command("quarantine", "Shows and edits the list of flaky tests whose failures do not fail a run.")
         {
             location,
             store,
@@ -129,36 +137,20 @@ internal sealed class QuarantineCommand
             .Where(entry => entry.Assembly.Length == 0 || InAssembly(command, entry))
             .OrderBy(entry => entry.Key, StringComparer.Ordinal)
             .ToList();
-        command.InvocationConfiguration.Output.Write(
-            command.GetValue(format) switch
-            {
-                Format.Json => QuarantineJson.Format(entries),
-                Format.Csv => QuarantineCsv.Format(entries),
-                _ => string.Concat(
-                    entries
-                        .SelectMany(Describe)
-                        .Append($"{Words.Count(entries.Count, "test")} in quarantine")
-                        .Select(line => line + Environment.NewLine)
-                ),
-            }
-        );
+        var text = command.GetValue(format) switch
+        {
+            Format.Json => QuarantineJson.Format(entries),
+            Format.Csv => QuarantineCsv.Format(entries),
+            _ => AsText(entries),
+        };
+        command.InvocationConfiguration.Output.Write(text);
         return ExitCodes.Passed;
     }
 
     private int Add(ParseResult command)
     {
-        var given = new Dictionary<string, string> { ["reason"] = command.GetValue(reason) ?? "" };
-        foreach (var field in command.GetValue(fields) ?? [])
-        {
-            var parts = field.Split('=', 2);
-            given[parts[0]] =
-                parts.Length == 2
-                    ? parts[1]
-                    : throw WrongUse($"--field is '{Words.Safe(field)}'. It accepts name=value.");
-        }
-
-        var extra = Options(command, given).Fields;
-        var entries = Names(command)
+        var extraFields = ReadOptions(command, ReadFields(command)).Fields;
+        var entries = TestNames(command)
             .Select(test => new QuarantineEntry
             {
                 Assembly = AssemblyName(command),
@@ -166,73 +158,101 @@ internal sealed class QuarantineCommand
                 Added = DateTimeOffset.UtcNow,
             })
             .ToList();
+
+        // A store may apply a change more than once, and on another thread.
         var wasListed = new ConcurrentDictionary<string, bool>();
+        QuarantineEntry Apply(QuarantineEntry entry, QuarantineEntry? listed)
+        {
+            wasListed[entry.Key] = listed is not null;
+            var updated = QuarantineEntries.Copy(listed ?? entry);
+            updated.Fields = QuarantineFields.Merge(updated.Fields.Concat(extraFields));
+            return updated;
+        }
+
         using var list = Open(command, mustExist: false);
-        list.Update([.. entries.Select(entry => new QuarantineChange(entry.Key, current =>
-            {
-                wasListed[entry.Key] = current is not null;
-                var next = QuarantineEntries.Copy(current ?? entry);
-                next.Fields = QuarantineFields.Merge(next.Fields.Concat(extra));
-                return next;
-            }))]);
-        entries.ForEach(entry =>
-            command.InvocationConfiguration.Output.WriteLine(
-                $"{(wasListed.GetValueOrDefault(entry.Key) ? "already listed:" : "added")} {Title(entry)}"
-            )
-        );
+        list.Update([.. entries.Select(entry => new QuarantineChange(entry.Key, listed => Apply(entry, listed)))]);
+        foreach (var entry in entries)
+        {
+            var outcome = wasListed.GetValueOrDefault(entry.Key) ? "already listed:" : "added";
+            command.InvocationConfiguration.Output.WriteLine($"{outcome} {Title(entry)}");
+        }
+
         return ExitCodes.Passed;
     }
 
     private int Remove(ParseResult command)
     {
         using var list = Open(command, mustExist: true);
-        var names = Names(command);
+        var names = TestNames(command);
         var found = list.Load().Where(entry => names.Contains(entry.Test) && InAssembly(command, entry)).ToList();
         list.Update([.. found.Select(entry => new QuarantineChange(entry.Key, _ => null))]);
-        found.ForEach(entry => command.InvocationConfiguration.Output.WriteLine($"removed {Title(entry)}"));
-
-        names.ExceptWith(found.Select(entry => entry.Test));
-        foreach (var name in names)
+        foreach (var entry in found)
         {
-            command.InvocationConfiguration.Error.WriteLine(
-                $"error: '{Words.Safe(name)}' is not on the list{(AssemblyName(command).Length > 0 ? " under that assembly" : "")}."
-            );
+            command.InvocationConfiguration.Output.WriteLine($"removed {Title(entry)}");
         }
 
-        return names.Count == 0 ? ExitCodes.Passed : ExitCodes.Failed;
+        var notFound = names.Except(found.Select(entry => entry.Test)).ToList();
+        var scope = AssemblyName(command).Length > 0 ? " under that assembly" : "";
+        foreach (var name in notFound)
+        {
+            command.InvocationConfiguration.Error.WriteLine($"error: '{Words.Safe(name)}' is not on the list{scope}.");
+        }
+
+        return notFound.Count == 0 ? ExitCodes.Passed : ExitCodes.Failed;
     }
 
-    private HashSet<string> Names(ParseResult command) => [.. command.GetRequiredValue(tests).Select(StoredText.Name)];
+    private HashSet<string> TestNames(ParseResult command) =>
+        [.. command.GetRequiredValue(tests).Select(StoredText.Name)];
 
     private string AssemblyName(ParseResult command) => StoredText.Name(command.GetValue(assembly) ?? "");
 
-    private bool InAssembly(ParseResult command, QuarantineEntry entry) =>
-        AssemblyName(command) is var name
-        && (name.Length == 0 || name.Equals(entry.Assembly, StringComparison.OrdinalIgnoreCase));
-
-    private QuarantineOptions Options(ParseResult command, Dictionary<string, string> extra)
+    private bool InAssembly(ParseResult command, QuarantineEntry entry)
     {
+        var name = AssemblyName(command);
+        return name.Length == 0 || name.Equals(entry.Assembly, StringComparison.OrdinalIgnoreCase);
+    }
+
+    private Dictionary<string, string> ReadFields(ParseResult command)
+    {
+        var given = new Dictionary<string, string> { ["reason"] = command.GetValue(reason) ?? "" };
+        foreach (var field in command.GetValue(fields) ?? [])
+        {
+            if (field.Split('=', 2) is not [var name, var value])
+            {
+                throw WrongUse.BadValue($"--field is '{Words.Safe(field)}'. It accepts name=value.");
+            }
+
+            given[name] = value;
+        }
+
+        return given;
+    }
+
+    private QuarantineOptions ReadOptions(ParseResult command, Dictionary<string, string> extraFields)
+    {
+        var list = command.GetValue(location) ?? Environment.GetEnvironmentVariable(QuarantineOptions.Property);
         var values = new Dictionary<string, string>
         {
-            [QuarantineOptions.Property] = command.GetValue(location)
-                ?? Environment.GetEnvironmentVariable(QuarantineOptions.Property)
-                ?? "",
+            [QuarantineOptions.Property] = list ?? "",
             ["ParallelQuarantineStore"] = command.GetValue(store) ?? "",
         };
-        return QuarantineOptions.Read(new(values), extra)
-            ?? throw WrongUse($"Name the list with --list or the variable {QuarantineOptions.Property}.");
+        return QuarantineOptions.Read(new OptionReader(values), extraFields)
+            ?? throw WrongUse.BadValue($"Name the list with --list or the variable {QuarantineOptions.Property}.");
     }
 
     private QuarantineList Open(ParseResult command, bool mustExist)
     {
-        var options = Options(command, []);
+        var options = ReadOptions(command, extraFields: []);
         if (options.Kind == QuarantineStoreKind.User && string.IsNullOrWhiteSpace(command.GetValue(testAssembly)))
         {
-            throw WrongUse("--store needs --test-assembly.");
+            throw WrongUse.BadValue("--store needs --test-assembly.");
         }
 
-        return mustExist && options.Kind == QuarantineStoreKind.File && !Path.Exists(options.Location)
-            ? throw new UserErrorException(UserErrorException.BadFile, $"{options.Shown} does not exist.")
-            : new(options, command.GetValue(testAssembly) ?? "", TimeProvider.System);
+        if (mustExist && options.Kind == QuarantineStoreKind.File && !Path.Exists(options.Location))
+        {
+            throw WrongUse.BadFile($"{options.Shown} does not exist.");
+        }
+
+        return new QuarantineList(options, command.GetValue(testAssembly) ?? "", TimeProvider.System);
     }
 }

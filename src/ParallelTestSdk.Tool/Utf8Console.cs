@@ -3,19 +3,24 @@ using ParallelTestSdk.Core.Files;
 
 namespace ParallelTestSdk.Tool;
 
-/// <summary>A Windows console's code page would turn the letters that it lacks into "?", also in a command to paste.</summary>
+/// <summary>
+/// Switches a Windows console to UTF-8. Its own code page would print "?" for the letters that it lacks, even in a
+/// command that is meant to be pasted.
+/// </summary>
 internal sealed class Utf8Console : IDisposable
 {
-    private readonly Encoding before = Console.OutputEncoding;
+    private readonly Encoding original = Console.OutputEncoding;
 
     private Utf8Console() => Console.OutputEncoding = TextFile.Utf8;
 
-    /// <returns>What puts the code page back, which outlives this process; or null where there is none to change.</returns>
+    /// <returns>
+    /// What restores the code page, which outlives this process. Null where there is no code page to change.
+    /// </returns>
     public static Utf8Console? Use()
     {
         try
         {
-            return OperatingSystem.IsWindows() ? new() : null;
+            return OperatingSystem.IsWindows() ? new Utf8Console() : null;
         }
         catch (IOException)
         {
@@ -24,5 +29,5 @@ internal sealed class Utf8Console : IDisposable
         }
     }
 
-    public void Dispose() => Console.OutputEncoding = before;
+    public void Dispose() => Console.OutputEncoding = original;
 }

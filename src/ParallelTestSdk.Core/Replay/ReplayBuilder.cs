@@ -5,15 +5,23 @@ namespace ParallelTestSdk.Core.Replay;
 /// <summary>Makes the script that repeats a run.</summary>
 internal static class ReplayBuilder
 {
-    /// <summary>A run in which everything failed would else want each class beside each other.</summary>
-    private const int MostFailuresWatched = 10;
+    /// <summary>Without a limit, a run in which everything failed would want each class beside every other.</summary>
+    private const int MaxFailedClassesWithWants = 10;
 
-    /// <summary>The run again. It wants its failed classes to meet the company that they had.</summary>
+    /// <summary>The script wants each failed class to run after and beside the same classes as before.</summary>
     public static ReplayScript Of(Timeline run)
+    {
+        var steps = GroupIntoSteps(run).ConvertAll(StepOf);
+        var failures = run.Failures.DistinctBy(failure => failure.Class.Name).Take(MaxFailedClassesWithWants);
+        return new ReplayScript(run.Workers, steps, [.. failures.SelectMany(WantsOf).Distinct()]);
+    }
+
+    /// <summary>A new step begins with each host that started after all earlier ones had ended.</summary>
+    private static List<List<TimedHost>> GroupIntoSteps(Timeline run)
     {
         var steps = new List<List<TimedHost>>();
         var busyUntil = double.NegativeInfinity;
-        foreach (var host in run.Hosts.Where(host => host.Given.Count > 0))
+        foreach (var host in run.Hosts.Where(host => host.AssignedMethods.Count > 0))
         {
             if (host.Start >= busyUntil)
             {
@@ -24,21 +32,19 @@ internal static class ReplayBuilder
             busyUntil = Math.Max(busyUntil, host.End);
         }
 
-        var wants = run
-            .Failures.DistinctBy(failure => failure.Class.Name)
-            .Take(MostFailuresWatched)
-            .SelectMany(failure =>
-                failure
-                    .Before.Select(other => new Want(other.Name, Relation.Before, failure.Class.Name))
-                    .Concat(failure.Beside.Select(other => new Want(other.Name, Relation.Beside, failure.Class.Name)))
-            );
-        return new(
-            run.Workers,
-            steps.ConvertAll(hosts => new ReplayStep(hosts.ConvertAll(host => Again(host, hosts[0].Start)))),
-            [.. wants.Distinct()]
-        );
+        return steps;
     }
 
-    private static ReplayHost Again(TimedHost host, double stepStart) =>
-        new(host.Worker, host.Given) { Delay = host.Start - stepStart, Serial = host.Serial };
+    private static ReplayStep StepOf(List<TimedHost> hosts) =>
+        new(hosts.ConvertAll(host => HostOf(host, hosts[0].Start)));
+
+    private static ReplayHost HostOf(TimedHost host, double stepStart) =>
+        new(host.Worker, host.AssignedMethods) { Delay = host.Start - stepStart, Serial = host.Serial };
+
+    private static IEnumerable<Want> WantsOf(TestOccurrence failure)
+    {
+        var before = failure.EarlierInHost.Select(other => new Want(other.Name, Relation.Before, failure.Class.Name));
+        var beside = failure.Overlapping.Select(other => new Want(other.Name, Relation.Beside, failure.Class.Name));
+        return before.Concat(beside);
+    }
 }

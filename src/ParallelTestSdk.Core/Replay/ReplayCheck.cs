@@ -6,19 +6,42 @@ namespace ParallelTestSdk.Core.Replay;
 /// <summary>Compares a replay with what its script wanted.</summary>
 internal static class ReplayCheck
 {
-    /// <summary>A line for each class that missed some of the company it wanted.</summary>
-    public static IEnumerable<string> Unmet(ReplayScript script, Timeline run) =>
-        from wants in script.Wants.GroupBy(want => (want.Other, want.Relation))
-        let met = run
-            .Occurrences.Where(seen => seen.Class.Name == wants.Key.Other)
-            .GroupBy(seen => seen.Host)
-            .Select(tests => tests.MaxBy(seen => seen.Test.End)!)
-            .SelectMany(seen => wants.Key.Relation == Relation.Before ? seen.Before : seen.Beside)
+    /// <summary>A line for each class that did not run after or beside all the classes that it should have.</summary>
+    public static IEnumerable<string> UnmetWants(ReplayScript script, Timeline run)
+    {
+        foreach (var wants in script.Wants.GroupBy(want => (want.Other, want.Relation)))
+        {
+            var (testClass, relation) = wants.Key;
+            var related = RelatedClasses(run, testClass, relation);
+            var missed = wants.Select(want => want.Class).Where(name => !related.Contains(name)).ToList();
+            if (missed.Count > 0)
+            {
+                yield return Describe(Words.Some(missed), relation, testClass);
+            }
+        }
+    }
+
+    /// <summary>The classes that ran before, or beside, this one in any of its hosts.</summary>
+    private static HashSet<string> RelatedClasses(Timeline run, string testClass, Relation relation)
+    {
+        var lastTestInEachHost = run
+            .Occurrences.Where(test => test.Class.Name == testClass)
+            .GroupBy(test => test.Host)
+            .Select(tests => tests.MaxBy(test => test.Test.End)!);
+        return lastTestInEachHost
+            .SelectMany(test => relation == Relation.Before ? test.EarlierInHost : test.Overlapping)
             .Select(other => other.Name)
-            .ToHashSet()
-        let missed = wants.Select(want => want.Class).Where(name => !met.Contains(name)).ToList()
-        where missed.Count > 0
-        select wants.Key.Relation == Relation.Before
-            ? $"{Words.Some(missed)} did not run before {wants.Key.Other} in its host, as the replay wanted: the framework chose another order"
-            : $"{Words.Some(missed)} did not run beside {wants.Key.Other}, as the replay wanted: their times did not overlap";
+            .ToHashSet();
+    }
+
+    private static string Describe(string missed, Relation relation, string testClass)
+    {
+        if (relation == Relation.Before)
+        {
+            return $"{missed} did not run before {testClass} in its host, as the replay wanted: "
+                + "the framework chose another order";
+        }
+
+        return $"{missed} did not run beside {testClass}, as the replay wanted: their times did not overlap";
+    }
 }

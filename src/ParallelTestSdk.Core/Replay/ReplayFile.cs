@@ -8,6 +8,9 @@ namespace ParallelTestSdk.Core.Replay;
 /// <summary>Reads the file that ParallelReplay names: a batch file or a saved run.</summary>
 internal static class ReplayFile
 {
+    /// <summary>A saved run names its format within this many characters.</summary>
+    private const int HeaderLength = 200;
+
     public static ReplayScript Read(string path)
     {
         try
@@ -19,7 +22,7 @@ internal static class ReplayFile
 
             if (!IsSavedRun(path))
             {
-                return BatchFile.Parse(path, TextFile.Read(path));
+                return BatchFileReader.Parse(path, TextFile.Read(path));
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -33,12 +36,16 @@ internal static class ReplayFile
             );
         }
 
-        return ReplayBuilder.Of(SavedTimeline.Of(RunReader.Read(path))) is { Steps.Count: > 0 } script
-            ? script
-            : throw new UserErrorException(
+        var script = ReplayBuilder.Of(SavedTimeline.Of(RunReader.Read(path)));
+        if (script.Steps.Count == 0)
+        {
+            throw new UserErrorException(
                 UserErrorException.BadFile,
                 $"{Experiment.ReplayProperty} has nothing to replay: no test ran in {path}."
             );
+        }
+
+        return script;
     }
 
     private static bool IsSavedRun(string path)
@@ -46,7 +53,8 @@ internal static class ReplayFile
         using var reader = new StreamReader(
             new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
         );
-        var start = new char[200];
-        return start.AsSpan(0, reader.ReadBlock(start)).Contains($"\"{RunWriter.Format}\"", StringComparison.Ordinal);
+        var header = new char[HeaderLength];
+        var length = reader.ReadBlock(header);
+        return header.AsSpan(0, length).Contains($"\"{RunWriter.Format}\"", StringComparison.Ordinal);
     }
 }

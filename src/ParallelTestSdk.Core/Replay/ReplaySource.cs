@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
@@ -9,64 +10,72 @@ namespace ParallelTestSdk.Core.Replay;
 /// <summary>A host of a replay, with its names resolved.</summary>
 internal sealed record ReplayBatch(int Worker, double Delay, Unit Unit);
 
-/// <summary>Gives each worker its batches of one step, each at its time, and begins the next step when all are done.</summary>
+/// <summary>
+/// Gives each worker its batches of the current step, each after its delay, and begins the next step when all are done.
+/// </summary>
 internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<ReplayBatch>> planned, SuiteFacts facts)
     : IWorkSource
 {
-    private readonly Queue<List<ReplayBatch>> steps = new(planned.Select(step => step.ToList()));
-    private readonly Dictionary<int, Unit> running = [];
-    private readonly List<TimedHost> ended = [];
-    private List<ReplayBatch> current = [];
-    private double began;
+    private readonly Queue<List<ReplayBatch>> laterSteps = new(planned.Select(step => step.ToList()));
+    private readonly Dictionary<int, Unit> runningByWorker = [];
+    private readonly List<TimedHost> endedHosts = [];
 
-    public int Width => current.Count + steps.Sum(step => step.Count);
+    /// <summary>The batches of the current step that no worker has taken yet.</summary>
+    private List<ReplayBatch> waiting = [];
+    private double stepStart;
+
+    public int Width => waiting.Count + laterSteps.Sum(step => step.Count);
 
     public IEnumerable<int> Awaited =>
-        current.Concat(steps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
+        waiting.Concat(laterSteps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
 
     /// <summary>What the replay wanted and did not get, in words.</summary>
-    public IEnumerable<string> Unmet => ReplayCheck.Unmet(script, new(script.Workers, ended));
+    public IEnumerable<string> Unmet => ReplayCheck.UnmetWants(script, new Timeline(script.Workers, endedHosts));
 
     public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
     {
-        // A worker is not idle in its set-up hook either, so hooks of unequal length do not pull the first step apart.
-        if (current.Count == 0 && roster.Idle.Count == roster.Count && steps.TryDequeue(out var next))
+        // A worker in its set-up hook is not idle, so the first step also waits for the slowest hook.
+        if (waiting.Count == 0 && laterSteps.Count > 0 && roster.Idle.Count == roster.Count)
         {
-            (current, began) = (next, now);
+            waiting = laterSteps.Dequeue();
+            stepStart = now;
         }
 
-        // The batches of a worker that is retired, or that another project holds, must still run.
-        var index = current.FindIndex(batch => batch.Worker == worker) is >= 0 and var own
-            ? own
-            : current.FindIndex(batch => !roster.IsPresent(batch.Worker));
-        if (index < 0 || now < began + current[index].Delay)
+        var index = waiting.FindIndex(batch => batch.Worker == worker);
+        if (index < 0)
+        {
+            // The batches of a worker that is retired, or that another project holds, must still run.
+            index = waiting.FindIndex(batch => !roster.IsPresent(batch.Worker));
+        }
+
+        if (index < 0 || now < stepStart + waiting[index].Delay)
         {
             return null;
         }
 
-        var unit = running[worker] = current[index].Unit;
-        current.RemoveAt(index);
-        return [unit];
+        var next = waiting[index];
+        waiting.RemoveAt(index);
+        runningByWorker[worker] = next.Unit;
+        if (next.Worker != worker && DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write($"replay: worker {worker} takes {next.Unit.Name} of the absent worker {next.Worker}");
+        }
+
+        return [next.Unit];
     }
 
     public void Finished(int worker, HostJournal journal, double now)
     {
-        // A host that is not ours follows a crash, and is serial.
-        var serial = !running.Remove(worker, out var unit) || unit.Serial;
-        var classes = new ClassTimer(facts, threads: 1)
-            .Time(journal, usualStartup: null)
-            .ConvertAll(span => new TimedClass(
-                span.Name,
-                span.From,
-                span.To,
-                span.Tests.ConvertAll(test => new TimedTest(
-                    test.Test.FullName,
-                    test.Test.Method,
-                    test.Start,
-                    test.End ?? span.To,
-                    test.Outcome
-                ))
-            ));
-        ended.Add(new(worker, journal.Opened ?? 0, journal.Closed ?? 0, serial, classes));
+        // A host that this source did not give out follows a crash, and such a host is serial.
+        var wasGivenOut = runningByWorker.Remove(worker, out var unit);
+        var serial = !wasGivenOut || unit!.Serial;
+        var classes = new ClassTimer(facts, threads: 1).Time(journal, usualStartup: null).ConvertAll(ClassOf);
+        endedHosts.Add(new TimedHost(worker, journal.Opened ?? 0, journal.Closed ?? 0, serial, classes));
     }
+
+    private static TimedClass ClassOf(ClassSpan span) =>
+        new(span.Name, span.From, span.To, span.Tests.ConvertAll(test => TestOf(test, classEnd: span.To)));
+
+    private static TimedTest TestOf(TestSpan span, double classEnd) =>
+        new(span.Test.FullName, span.Test.Method, span.Start, span.End ?? classEnd, span.Outcome);
 }

@@ -12,7 +12,7 @@ internal sealed record TimedTest(
     string? Message = null
 );
 
-/// <summary>A class's stay in one host, with its fixtures.</summary>
+/// <summary>One run of a class in one host. Its time includes its fixtures.</summary>
 internal sealed class TimedClass(string name, double from, double to, IReadOnlyList<TimedTest> tests)
 {
     public string Name { get; } = name;
@@ -21,12 +21,16 @@ internal sealed class TimedClass(string name, double from, double to, IReadOnlyL
 
     public double To { get; } = to;
 
+    public double Seconds => To - From;
+
     public IReadOnlyList<TimedTest> Tests { get; } = tests;
 
     public bool Failed => Tests.Any(test => test.Outcome == Outcome.Failed);
 
-    /// <summary>The names that run it again. The class's own would also run the tests that the user's filter left out.</summary>
-    public IEnumerable<string> Selection => Tests.Select(test => test.Method).Distinct();
+    /// <summary>
+    /// The names that run it again. The name of the class would also run the tests that the user's filter left out.
+    /// </summary>
+    public IEnumerable<string> Methods => Tests.Select(test => test.Method).Distinct();
 }
 
 /// <param name="classes">In the order in which they started.</param>
@@ -42,11 +46,15 @@ internal sealed class TimedHost(int worker, double start, double end, bool seria
 
     public IReadOnlyList<TimedClass> Classes { get; } = classes;
 
-    /// <summary>The methods that it was given, even if it died first. Empty if it only took over from a host that died.</summary>
-    public IReadOnlyList<string> Given { get; init; } = [.. classes.SelectMany(testClass => testClass.Selection)];
+    /// <summary>
+    /// The methods that it was given, even if it died before it ran them. Empty if it only took over from a host that
+    /// died.
+    /// </summary>
+    public IReadOnlyList<string> AssignedMethods { get; init; } =
+    [.. classes.SelectMany(testClass => testClass.Methods)];
 }
 
-/// <summary>What ran where and when on one machine, retries left out. Times are seconds since the run started.</summary>
+/// <summary>What ran where and when on one node, without retries. Times are seconds since the run started.</summary>
 internal sealed class Timeline(int workers, IEnumerable<TimedHost> hosts)
 {
     public int Workers { get; } = workers;
@@ -60,5 +68,5 @@ internal sealed class Timeline(int workers, IEnumerable<TimedHost> hosts)
         select new TestOccurrence(this, host, testClass, test);
 
     public IEnumerable<TestOccurrence> Failures =>
-        Occurrences.Where(seen => seen.Test.Outcome == Outcome.Failed).OrderBy(seen => seen.Test.End);
+        Occurrences.Where(occurrence => occurrence.Failed).OrderBy(failure => failure.Test.End);
 }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
@@ -11,11 +10,15 @@ namespace ParallelTestSdk.Tool.Diagnose;
 internal sealed class DiagnoseCommand
 {
     private const int MaxCount = 1_000_000;
+    private const int DefaultSampleSize = 20;
+    private const int MinSampleSize = 6;
+    private const double DefaultBudgetSeconds = 600;
 
-    private readonly Argument<string[]> words = new("results")
+    private readonly Argument<string[]> arguments = new("results")
     {
         Description =
-            "Saved runs, or folders that hold some. Default: the last run below the current folder. What follows -- goes to `dotnet test`.",
+            "Saved runs, or folders that hold some. Default: the last run below the current folder. "
+            + "What follows -- goes to `dotnet test`.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
@@ -65,54 +68,87 @@ internal sealed class DiagnoseCommand
 
     public static Command Create() => new DiagnoseCommand().Build();
 
-    private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
-
-    private static int Diagnose(
-        List<SavedRun> saved,
+    /// <returns>Whether nothing failed, or the cause of each failure was found.</returns>
+    private static bool DiagnoseSavedRuns(
+        string[] resultPaths,
         DiagnoseOptions options,
-        Investigation inquest,
+        Investigation investigation,
         TextWriter console
     )
     {
-        // A results folder may hold many runs of one project.
-        var latest = saved
-            .GroupBy(run => (run.Identity.Assembly, run.Identity.Framework))
-            .SelectMany(same =>
-                same.GroupBy(
-                    run => (run.Identity.NodeId, run.Labels.GetValueOrDefault("shard")),
-                    (_, ofNode) => ofNode.Last()
-                )
-            )
-            .ToList();
-        if (inquest.Failures(latest) is { Count: > 0 } failures)
+        var saved = resultPaths.Length > 0 ? RunFiles.Read(resultPaths) : RunFiles.ReadLast(FolderOf(options.Project));
+        var latest = LatestOfEachNode(saved);
+        var failures = investigation.SelectFailures(latest);
+        if (failures.Count > 0)
         {
-            return inquest.Hold(failures) ? ExitCodes.Passed : ExitCodes.Failed;
+            return investigation.DiagnoseAll(failures);
         }
 
+        var sources = Words.Some(latest.ConvertAll(run => run.Source));
         if (options.Test is not null)
         {
-            throw WrongUse(
-                $"--test is '{Words.Safe(options.Test)}', and no test of that name failed in {Words.Some(latest.ConvertAll(run => run.Source))}."
+            throw WrongUse.BadValue(
+                $"--test is '{Words.Safe(options.Test)}', and no test of that name failed in {sources}."
             );
         }
 
-        var red = latest.Find(run => !run.Passed);
-        console.WriteLine(
-            red is null
-                ? $"No test failed in {Words.Some(latest.ConvertAll(run => run.Source))}. --stress looks for a failure."
-                : $"Could not tell why: no test failed in a host. {Words.Safe(red.Faults.Concat(red.Failures.Select(failure => failure.Message)).FirstOrDefault() ?? "The run did not finish.", 2000)}"
-        );
-        return red is null ? ExitCodes.Passed : ExitCodes.Failed;
+        var failedRun = latest.Find(run => !run.Passed);
+        if (failedRun is null)
+        {
+            console.WriteLine($"No test failed in {sources}. --stress looks for a failure.");
+            return true;
+        }
+
+        var reasons = failedRun.Faults.Concat(failedRun.Failures.Select(failure => failure.Message));
+        var reason = reasons.FirstOrDefault() ?? "The run did not finish.";
+        console.WriteLine($"Could not tell why: no test failed in a host. {OutputLine.Safe(reason)}");
+        return false;
     }
+
+    private static void CheckResultPaths(string[] paths)
+    {
+        if (Array.Find(paths, path => path.StartsWith('-') && !Path.Exists(path)) is { } unknownOption)
+        {
+            var name = Words.Safe(unknownOption.Split('=')[0]);
+            throw WrongUse.BadValue($"'{name}' is not an option of diagnose. Those of `dotnet test` go after --.");
+        }
+
+        if (paths.Any(string.IsNullOrWhiteSpace))
+        {
+            throw WrongUse.BadValue("The path of the results is empty.");
+        }
+    }
+
+    private static string FolderOf(string? project)
+    {
+        if (project is null)
+        {
+            return ".";
+        }
+
+        return Directory.Exists(project) ? project : Path.GetDirectoryName(Path.GetFullPath(project))!;
+    }
+
+    /// <summary>A results folder may hold many runs of one project.</summary>
+    private static List<SavedRun> LatestOfEachNode(List<SavedRun> saved) =>
+        [
+            .. saved
+                .GroupBy(run => (run.Identity.Assembly, run.Identity.Framework))
+                .SelectMany(ofProject =>
+                    ofProject.GroupBy(run => (run.Identity.NodeId, run.Labels.GetValueOrDefault("shard")))
+                )
+                .Select(ofNode => ofNode.Last()),
+        ];
 
     private Command Build()
     {
         var command = new Command(
             "diagnose",
-            "Finds by experiment why a test failed: alone, after or beside another class, or at random. Exits with 1 if it could not tell, or if --stress met a failure."
+            "Finds by experiment why a test failed: alone, after or beside another class, or at random. "
+                + "Exits with 1 if it could not tell, or if --stress met a failure."
         )
         {
-            words,
+            arguments,
             test,
             project,
             budget,
@@ -133,83 +169,79 @@ internal sealed class DiagnoseCommand
 
     private int Run(ParseResult command)
     {
-        var values = new OptionReader(
-            new[] { test, project, budget, runs, output, rounds, seed }.ToDictionary(
-                option => option.Name,
-                option => command.GetValue(option) ?? ""
-            )
-        );
-        var all = command.GetValue(words) ?? [];
-        var passedOn = command.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
-        var results = all[..^passedOn];
+        var values = command.ReaderOf(test, project, budget, runs, output, rounds, seed);
+        var (resultPaths, userArguments) = SplitArguments(command);
         var options = new DiagnoseOptions(
             values.Text(project.Name),
             values.Text(test.Name),
-            values.Count(runs.Name, 20, 6, MaxCount),
+            values.Count(runs.Name, DefaultSampleSize, MinSampleSize, MaxCount),
             values.Text(output.Name) ?? Path.Combine("TestResults", "diagnose"),
-            all[^passedOn..]
+            userArguments
         );
-        var time = new Budget(values.Limit(budget.Name, 600) ?? Duration.MaxSeconds, TimeProvider.System);
-        Check(
-            options,
-            results,
-            command.GetValue(stress),
-            (values.Text(rounds.Name) ?? values.Text(seed.Name)) is not null
-        );
+        var budgetSeconds = values.Limit(budget.Name, DefaultBudgetSeconds) ?? Duration.MaxSeconds;
+        var timeBudget = new TimeBudget(budgetSeconds, TimeProvider.System);
+        var isStress = command.GetValue(stress);
+        CheckResultPaths(resultPaths);
+        CheckStressOptions(isStress, resultPaths, values);
+        CheckProjectAndOutput(options);
 
-        using var interrupted = new CancellationTokenSource();
-        void Interrupt(PosixSignalContext signal)
+        using var signals = new SignalCancellation(exitOnSecondSignal: true);
+        using var experiments = new ExperimentRunner(timeBudget, mayBuild: !command.GetValue(noBuild), signals.Token);
+        var console = command.InvocationConfiguration.Output;
+        var investigation = new Investigation(options, experiments, timeBudget, console);
+        var succeeded = isStress
+            ? RunStress(new StressRun(options, experiments, investigation, console), values)
+            : DiagnoseSavedRuns(resultPaths, options, investigation, console);
+        return succeeded ? ExitCodes.Passed : ExitCodes.Failed;
+    }
+
+    /// <summary>System.CommandLine gives the words before and after <c>--</c> as one list.</summary>
+    private (string[] ResultPaths, string[] UserArguments) SplitArguments(ParseResult command)
+    {
+        var all = command.GetValue(arguments) ?? [];
+        var afterDashes = command.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
+        return (all[..^afterDashes], all[^afterDashes..]);
+    }
+
+    private bool RunStress(StressRun stressRun, OptionReader values)
+    {
+        int? maxRounds = null;
+        if (values.Text(rounds.Name) is not null)
         {
-            // The second signal is not caught.
-            signal.Cancel = !interrupted.IsCancellationRequested;
-            interrupted.Cancel();
+            maxRounds = values.Count(rounds.Name, fallback: 0, min: 1, MaxCount);
         }
 
-        using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-        using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        using var experiments = new Experiments(time, !command.GetValue(noBuild), interrupted.Token);
-        var console = command.InvocationConfiguration.Output;
-        var inquest = new Investigation(options, experiments, time, console);
-        if (!command.GetValue(stress))
+        var firstSeed = values.Count(seed.Name, fallback: Random.Shared.Next(MaxCount), min: 0, int.MaxValue);
+        return stressRun.Run(firstSeed, maxRounds);
+    }
+
+    private void CheckStressOptions(bool isStress, string[] resultPaths, OptionReader values)
+    {
+        if (isStress && resultPaths.Length > 0)
         {
-            var folder =
-                options.Project is null ? "."
-                : Directory.Exists(options.Project) ? options.Project
-                : Path.GetDirectoryName(Path.GetFullPath(options.Project))!;
-            return Diagnose(
-                results.Length > 0 ? RunFiles.Read(results) : RunFiles.ReadLast(folder),
-                options,
-                inquest,
-                console
+            throw WrongUse.BadValue(
+                $"{stress.Name} makes its own runs, and takes no results. Name the project with {project.Name}."
             );
         }
 
-        var most = values.Text(rounds.Name) is null ? (int?)null : values.Count(rounds.Name, 0, 1, MaxCount);
-        return new Stress(options, experiments, inquest, console).Run(
-            values.Count(seed.Name, Random.Shared.Next(MaxCount), 0, int.MaxValue),
-            most
-        )
-            ? ExitCodes.Passed
-            : ExitCodes.Failed;
+        if (!isStress && (values.Text(rounds.Name) is not null || values.Text(seed.Name) is not null))
+        {
+            throw WrongUse.BadValue($"{rounds.Name} and {seed.Name} need {stress.Name}.");
+        }
     }
 
-    private void Check(DiagnoseOptions options, string[] results, bool stressed, bool hasStressOptions)
+    private void CheckProjectAndOutput(DiagnoseOptions options)
     {
-        var problem =
-            Array.Find(results, path => path.StartsWith('-') && !Path.Exists(path)) is { } unknown
-                ? $"'{Words.Safe(unknown.Split('=')[0])}' is not an option of diagnose. Those of `dotnet test` go after --."
-            : Array.Exists(results, string.IsNullOrWhiteSpace) ? "The path of the results is empty."
-            : stressed && results.Length > 0
-                ? $"{stress.Name} makes its own runs, and takes no results. Name the project with {project.Name}."
-            : !stressed && hasStressOptions ? $"{rounds.Name} and {seed.Name} need {stress.Name}."
-            : options.Project is not null && !Path.Exists(options.Project)
-                ? $"{project.Name} is '{Words.Safe(options.Project)}', which does not exist."
-            : File.Exists(options.Output)
-                ? $"{output.Name} is '{Words.Safe(options.Output)}', which is a file. It accepts a folder."
-            : null;
-        if (problem is not null)
+        if (options.Project is not null && !Path.Exists(options.Project))
         {
-            throw WrongUse(problem);
+            throw WrongUse.BadValue($"{project.Name} is '{Words.Safe(options.Project)}', which does not exist.");
+        }
+
+        if (File.Exists(options.OutputFolder))
+        {
+            throw WrongUse.BadValue(
+                $"{output.Name} is '{Words.Safe(options.OutputFolder)}', which is a file. It accepts a folder."
+            );
         }
     }
 }

@@ -7,107 +7,126 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tool.Diagnose;
 
-/// <summary>What the user asked of <c>diagnose</c>.</summary>
-/// <param name="Project">Null for the one that the run names.</param>
-/// <param name="Test">Part of the name of the tests to diagnose, or null for all that failed.</param>
-/// <param name="Output">The folder for the files that reproduce failures.</param>
-/// <param name="Typed">Arguments for <c>dotnet test</c>.</param>
-internal sealed record DiagnoseOptions(
-    string? Project,
-    string? Test,
-    int Runs,
-    string Output,
-    IReadOnlyList<string> Typed
-);
+/// <summary>A failed test, and the saved run that it failed in.</summary>
+internal sealed record SavedFailure(RunIdentity Run, TestOccurrence Occurrence)
+{
+    public string TestName => Occurrence.Test.Name;
+
+    public string ClassName => Occurrence.Class.Name;
+}
 
 /// <summary>Diagnoses the failures of some runs, one test of each class, and prints what it finds as it goes.</summary>
-internal sealed class Investigation(DiagnoseOptions options, Experiments experiments, Budget budget, TextWriter output)
+internal sealed class Investigation(
+    DiagnoseOptions options,
+    ExperimentRunner experiments,
+    TimeBudget budget,
+    TextWriter output
+)
 {
-    /// <summary>With what failed a retry and what the quarantine list excused. A name that is exact wins over those that hold it.</summary>
-    public List<(SavedRun Run, TestOccurrence Failure)> Failures(IEnumerable<SavedRun> runs)
+    private const int MaxListedTests = 10;
+    private const int MaxFileNameLength = 60;
+
+    /// <summary>
+    /// The first failure of each class that --test selects. Tests that passed on a retry, or that the quarantine list
+    /// excused, count as failures here.
+    /// </summary>
+    public List<SavedFailure> SelectFailures(IEnumerable<SavedRun> runs)
     {
-        var failures = runs.SelectMany(run =>
-                SavedTimeline.Of(run).Failures.Select(failure => (Run: run, Failure: failure))
-            )
-            .ToList();
-        var exact = failures.FindAll(entry =>
-            entry.Failure.Test.Name == options.Test || entry.Failure.Class.Name == options.Test
-        );
-        var named =
-            exact.Count > 0
-                ? exact
-                : failures.FindAll(entry =>
-                    entry.Failure.Test.Name.Contains(options.Test ?? "", StringComparison.OrdinalIgnoreCase)
-                );
-        return
-        [
-            .. named.DistinctBy(entry =>
-                (entry.Run.Identity.Assembly, entry.Run.Identity.Framework, entry.Failure.Class.Name)
-            ),
-        ];
+        var all = runs.SelectMany(FailuresOf).ToList();
+
+        // A name that matches exactly wins over those that only contain it.
+        var selected = all.FindAll(failure => failure.TestName == options.Test || failure.ClassName == options.Test);
+        if (selected.Count == 0)
+        {
+            var part = options.Test ?? "";
+            selected = all.FindAll(failure => failure.TestName.Contains(part, StringComparison.OrdinalIgnoreCase));
+        }
+
+        return [.. selected.DistinctBy(failure => (failure.Run.Assembly, failure.Run.Framework, failure.ClassName))];
     }
 
-    /// <returns>Whether each failure has its cause.</returns>
-    public bool Hold(List<(SavedRun Run, TestOccurrence Failure)> failures)
+    /// <returns>Whether the cause of each failure was found.</returns>
+    public bool DiagnoseAll(List<SavedFailure> failures)
     {
-        var commands = failures.ConvertAll(entry =>
-            TestCommand.Like(entry.Run.Identity, options.Project, options.Typed)
+        // All commands are made first, so that a missing project is reported before any time is spent.
+        var commands = failures.ConvertAll(failure =>
+            TestCommand.Like(failure.Run, options.Project, options.UserArguments)
         );
-        var (done, explained) = (0, 0);
-        for (var stopped = false; done < failures.Count && !stopped; done++)
+        var findings = new List<Finding>();
+        foreach (var (failure, command) in failures.Zip(commands))
         {
-            var finding = Diagnose(failures[done].Run.Identity, failures[done].Failure, commands[done]);
-            explained += finding.Cause == Cause.Unknown ? 0 : 1;
-            stopped = finding.EndsAll;
+            var finding = Diagnose(failure, command);
+            findings.Add(finding);
+            if (finding.StopsCommand)
+            {
+                break;
+            }
         }
 
-        if (done < failures.Count)
+        var skipped = failures[findings.Count..].ConvertAll(failure => failure.TestName);
+        if (skipped.Count > 0)
         {
-            output.WriteLine(
-                $"Not diagnosed: {Words.Some(failures[done..].ConvertAll(entry => entry.Failure.Test.Name), 10)}. Pick one with --test."
-            );
+            output.WriteLine($"Not diagnosed: {Words.Some(skipped, MaxListedTests)}. Pick one with --test.");
         }
 
+        var explained = findings.Count(finding => finding.Cause != FailureCause.Unknown);
         output.WriteLine(
-            $"Found the cause in {explained} of {Words.Count(failures.Count, "failed class", "failed classes")}: {Words.Count(experiments.Hosts, "host")} in {Words.Count(experiments.Runs, "run")}, {Duration.Format(budget.Spent)}."
+            $"Found the cause in {explained} of {Words.Count(failures.Count, "failed class", "failed classes")}: "
+                + $"{Words.Count(experiments.HostCount, "host")} in {Words.Count(experiments.RunCount, "run")}, "
+                + $"{Duration.Format(budget.SecondsSpent)}."
         );
         return explained == failures.Count;
     }
 
-    /// <summary>Keeps a replay under a name that says what it is for, and that no other replay has.</summary>
-    /// <returns>The command that runs it.</returns>
-    public string Keep(string purpose, ReplayScript script, TestCommand command)
+    /// <summary>Saves a replay in a file that is named by its purpose and by a hash of its content.</summary>
+    /// <returns>The command line that runs it.</returns>
+    public string SaveReplay(string purpose, ReplayScript script, TestCommand command)
     {
         var bytes = BatchFile.Format(script);
-        var name = string.Concat(
-                purpose.TakeLast(60).Select(character => char.IsAsciiLetterOrDigit(character) ? character : '-')
-            )
-            .Trim('-');
-        var path = Path.Combine(
-            options.Output,
-            string.Create(
-                CultureInfo.InvariantCulture,
-                $"{name}-{StableHash.Of(TextFile.Utf8.GetString(bytes)) >> 40:x6}.json"
-            )
-        );
+        var path = Path.Combine(options.OutputFolder, $"{FileNameFor(purpose)}-{SixDigitHash(bytes)}.json");
         TextFile.Write(path, bytes);
-        return command.With(Experiment.ReplayProperty, path).ToString();
+        return command.WithProperty(Experiment.ReplayProperty, path).ToString();
     }
 
-    private Finding Diagnose(RunIdentity run, TestOccurrence failure, TestCommand command)
+    private static IEnumerable<SavedFailure> FailuresOf(SavedRun run) =>
+        SavedTimeline.Of(run).Failures.Select(occurrence => new SavedFailure(run.Identity, occurrence));
+
+    private static string FileNameFor(string purpose)
     {
-        output.WriteLine(
-            $"{Words.Safe(failure.Test.Name)} failed on worker {failure.Host.Worker + run.WorkerOffset}: {Diagnoser.FirstLine(failure.Test.Message)}"
-        );
-        var lab = new TrialRunner(
-            failure,
+        var letters = purpose
+            .TakeLast(MaxFileNameLength)
+            .Select(character => char.IsAsciiLetterOrDigit(character) ? character : '-');
+        return string.Concat(letters).Trim('-');
+    }
+
+    private static string SixDigitHash(byte[] content)
+    {
+        var top24Bits = StableHash.Of(TextFile.Utf8.GetString(content)) >> 40;
+        return top24Bits.ToString("x6", CultureInfo.InvariantCulture);
+    }
+
+    private Finding Diagnose(SavedFailure failure, TestCommand command)
+    {
+        var occurrence = failure.Occurrence;
+        var worker = occurrence.Host.Worker + failure.Run.WorkerOffset;
+        var message = Diagnoser.FirstLine(occurrence.Test.Message);
+        output.WriteLine($"{Words.Safe(failure.TestName)} failed on worker {worker}: {message}");
+
+        var runner = new TrialRunner(
+            occurrence,
             script => experiments.Replay(command, script),
             budget,
             line => output.WriteLine($"  {line}")
         );
-        var finding = new Diagnoser(lab, options.Runs).Diagnose();
-        var again = finding.Reproduction is null ? null : Keep(failure.Class.Name, finding.Reproduction, command);
-        new FindingText(failure, finding).Lines(again).Append("").ToList().ForEach(output.WriteLine);
+        var finding = new Diagnoser(runner, options.SampleSize).Diagnose();
+
+        var replayCommand = finding.Reproduction is { } replay ? SaveReplay(failure.ClassName, replay, command) : null;
+        foreach (var line in new FindingText(occurrence, finding).Lines(replayCommand))
+        {
+            output.WriteLine(line);
+        }
+
+        output.WriteLine();
         return finding;
     }
 }

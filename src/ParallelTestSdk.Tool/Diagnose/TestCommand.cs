@@ -6,67 +6,98 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary>A <c>dotnet test</c> of the user's project.</summary>
-/// <param name="Options">Ours, which come before the user's so that these may go on with <c>--</c>.</param>
-/// <param name="Typed">The user's own arguments.</param>
-internal sealed partial record TestCommand(string Project, IReadOnlyList<string> Options, IReadOnlyList<string> Typed)
+/// <param name="OwnArguments">The tool's. They come first, since the user's may hold a <c>--</c>.</param>
+internal sealed partial record TestCommand(
+    string Project,
+    IReadOnlyList<string> OwnArguments,
+    IReadOnlyList<string> UserArguments
+)
 {
-    public IEnumerable<string> Arguments => ["test", .. DotnetCommand.Naming(Project), .. Options, .. Typed];
+    private const string PropertyPrefix = "-p:";
 
-    /// <summary>The command as the run was made, as far as its results tell and the user does not say otherwise.</summary>
-    public static TestCommand Like(RunIdentity run, string? project, IReadOnlyList<string> typed)
+    public IEnumerable<string> Arguments =>
+        ["test", .. DotnetCommand.PathArguments(Project), .. OwnArguments, .. UserArguments];
+
+    /// <summary>The command that made a run, as far as the run tells and the user does not say otherwise.</summary>
+    public static TestCommand Like(RunIdentity run, string? project, IReadOnlyList<string> userArguments)
     {
-        if (project is null && !File.Exists(run.Project))
+        var command = new TestCommand(project ?? ProjectOf(run), OwnArguments: [], userArguments);
+        if (run.Configuration != "Debug")
         {
-            throw new UserErrorException(
-                UserErrorException.BadFile,
+            command = command.WithDefaultOption(["-c", "--configuration"], run.Configuration);
+        }
+
+        command = command.WithDefaultOption(["-f", "--framework"], run.Framework);
+        if (run.Platform == RunIdentity.VSTest)
+        {
+            command = command.WithDefaultOption(["--filter"], run.Filter);
+        }
+
+        if (run.WorkerOffset != 0)
+        {
+            var offset = run.WorkerOffset.ToString(CultureInfo.InvariantCulture);
+            command = command.WithProperty("ParallelWorkerOffset", offset);
+        }
+
+        return command;
+    }
+
+    public TestCommand WithProperty(string name, string value) => Append(DotnetCommand.Property(name, value));
+
+    /// <summary>Adds an option, unless its value is empty or the user gave it under any of its names.</summary>
+    public TestCommand WithDefaultOption(string[] names, string value) =>
+        value.Length == 0 || UserGave(names) ? this : Append(names[0], value);
+
+    /// <summary>Adds a flag, unless the user gave it.</summary>
+    public TestCommand WithDefaultFlag(string name) => UserGave(name) ? this : Append(name);
+
+    /// <summary>For a person to paste. What looks like a secret is left for them to fill in.</summary>
+    public override string ToString()
+    {
+        var redacted = this with { UserArguments = [.. UserArguments.Select(word => Secret().Replace(word, "***"))] };
+        var words = redacted.Arguments.Select(Quote).Prepend("dotnet");
+        return Words.Safe(string.Join(' ', words), int.MaxValue);
+    }
+
+    /// <summary>The relative or the full path, whichever is shorter.</summary>
+    private static string ProjectOf(RunIdentity run)
+    {
+        if (!File.Exists(run.Project))
+        {
+            throw WrongUse.BadFile(
                 $"The run's project, {Words.Safe(run.Project)}, is not on this machine. Name it with --project."
             );
         }
 
-        var near = Path.GetRelativePath(".", project ?? run.Project);
-        var command = new TestCommand(project ?? (near.Length <= run.Project.Length ? near : run.Project), [], typed)
-            .Default(run.Configuration == "Debug" ? "" : run.Configuration, "-c", "--configuration")
-            .Default(run.Framework, "-f", "--framework")
-            .Default(run.Platform == RunIdentity.VSTest ? run.Filter : "", "--filter");
-        return run.WorkerOffset == 0
-            ? command
-            : command.With("ParallelWorkerOffset", run.WorkerOffset.ToString(CultureInfo.InvariantCulture));
+        var relative = Path.GetRelativePath(".", run.Project);
+        return relative.Length <= run.Project.Length ? relative : run.Project;
     }
 
-    public TestCommand With(string property, string value) =>
-        this with
+    /// <summary>Of <c>-p:Name=value</c>, only the value is quoted.</summary>
+    private static string Quote(string word)
+    {
+        if (
+            word.StartsWith(PropertyPrefix, StringComparison.Ordinal)
+            && word[PropertyPrefix.Length..].Split('=', 2) is [var name, { Length: > 0 } value]
+            && name.All(char.IsLetterOrDigit)
+        )
         {
-            Options = [.. Options, DotnetCommand.Property(property, value)],
-        };
+            return $"{PropertyPrefix}{name}={ShellWord.Quote(value, OperatingSystem.IsWindows())}";
+        }
 
-    /// <summary>Adds an option unless its value is empty or the user gave it, under any of its names. A flag has no value.</summary>
-    public TestCommand Default(string? value, params string[] names) =>
-        value == "" || Typed.TakeWhile(word => word != "--").Any(word => names.Contains(word.Split('=', ':')[0]))
-            ? this
-            : this with
-            {
-                Options = [.. Options, names[0], .. value is null ? [] : new[] { value }],
-            };
+        return ShellWord.Quote(word, OperatingSystem.IsWindows());
+    }
 
-    /// <summary>For a person to paste. What looks like a secret is left for them to fill in.</summary>
-    public override string ToString() =>
-        Words.Safe(
-            string.Join(
-                ' ',
-                (this with { Typed = [.. Typed.Select(word => Secret().Replace(word, "***"))] })
-                    .Arguments.Select(word => Quote(word))
-                    .Prepend("dotnet")
-            ),
-            int.MaxValue
-        );
-
-    private static string Quote(string word) =>
-        word.StartsWith("-p:", StringComparison.Ordinal)
-        && word.Split('=', 2) is [var name, { Length: > 0 } value]
-        && name[3..].All(char.IsLetterOrDigit)
-            ? $"{name}={ShellWord.Quote(value, OperatingSystem.IsWindows())}"
-            : ShellWord.Quote(word, OperatingSystem.IsWindows());
-
+    /// <summary>The value of a setting such as <c>Password=</c>, and the login of a URL.</summary>
     [GeneratedRegex(@"(?<=(password|pwd|secret|token|key)\w*\s*=)[^;]+|(?<=://)[^/@]+(?=@)", RegexOptions.IgnoreCase)]
     private static partial Regex Secret();
+
+    private TestCommand Append(params string[] arguments) =>
+        this with
+        {
+            OwnArguments = [.. OwnArguments, .. arguments],
+        };
+
+    private bool UserGave(params string[] names) =>
+        UserArguments.TakeWhile(word => word != "--").Any(word => names.Contains(word.Split('=', ':')[0]));
 }

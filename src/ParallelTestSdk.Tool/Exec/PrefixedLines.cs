@@ -5,7 +5,7 @@ namespace ParallelTestSdk.Tool.Exec;
 /// <summary>Passes a process's output on in whole lines, so that those of several processes do not mix.</summary>
 internal sealed class PrefixedLines(string prefix, TextWriter target) : Stream
 {
-    private const int LongestLine = 1 << 20;
+    private const int MaxLineLength = 1 << 20;
 
     private readonly Decoder decoder = Console.OutputEncoding.GetDecoder();
     private readonly StringBuilder line = new();
@@ -29,12 +29,10 @@ internal sealed class PrefixedLines(string prefix, TextWriter target) : Stream
         lock (target)
         {
             var text = new char[decoder.GetCharCount(buffer, offset, count)];
-            foreach (var letter in text.AsSpan(0, decoder.GetChars(buffer, offset, count, text, 0)))
+            var length = decoder.GetChars(buffer, offset, count, text, charIndex: 0);
+            foreach (var letter in text.AsSpan(0, length))
             {
-                if (letter == '\n' || (line.Append(letter).Length >= LongestLine && !char.IsHighSurrogate(letter)))
-                {
-                    EndLine();
-                }
+                Append(letter);
             }
         }
     }
@@ -60,6 +58,23 @@ internal sealed class PrefixedLines(string prefix, TextWriter target) : Stream
     {
         Flush();
         base.Dispose(disposing);
+    }
+
+    private void Append(char letter)
+    {
+        if (letter == '\n')
+        {
+            EndLine();
+            return;
+        }
+
+        line.Append(letter);
+
+        // An endless line is cut, but not between the halves of a surrogate pair.
+        if (line.Length >= MaxLineLength && !char.IsHighSurrogate(letter))
+        {
+            EndLine();
+        }
     }
 
     private void EndLine()

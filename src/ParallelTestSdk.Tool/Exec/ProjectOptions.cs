@@ -3,7 +3,7 @@ using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tool.Exec;
 
-/// <summary>The options by which a command names projects and their settings, spelt as for <c>dotnet test</c>.</summary>
+/// <summary>The options that name projects and their settings, spelt as for <c>dotnet test</c>.</summary>
 internal sealed class ProjectOptions
 {
     private readonly Option<string> project = new("--project")
@@ -27,19 +27,24 @@ internal sealed class ProjectOptions
         HelpName = "name=value",
     };
 
-    public void AddTo(Command command) =>
-        Array.ForEach<Option>([project, configuration, framework, properties], command.Options.Add);
+    public void AddTo(Command command)
+    {
+        command.Add(project);
+        command.Add(configuration);
+        command.Add(framework);
+        command.Add(properties);
+    }
 
-    /// <param name="command">The parsed command line.</param>
-    /// <param name="further">Properties that the command sets itself, as <c>Name=value</c>.</param>
-    public List<RunConfig> Read(ParseResult command, params string[] further) =>
-        ProjectSettings.Read(
-            command.GetValue(project) is { Length: > 0 } path ? path : ".",
-            [
-                .. command.GetValue(configuration) is { } name ? [$"Configuration={name}"] : Array.Empty<string>(),
-                .. command.GetValue(properties) ?? [],
-                .. further,
-            ],
-            command.GetValue(framework)
-        );
+    public List<RunConfig> ReadConfigs(ParseResult command)
+    {
+        var path = command.GetValue(project) is { Length: > 0 } given ? given : ".";
+        var allProperties = new List<string>();
+        if (command.GetValue(configuration) is { } name)
+        {
+            allProperties.Add($"Configuration={name}");
+        }
+
+        allProperties.AddRange(command.GetValue(properties) ?? []);
+        return ProjectSettings.Read(path, allProperties, command.GetValue(framework));
+    }
 }

@@ -6,7 +6,7 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tool.Merge;
 
-/// <summary>Writes the results of any number of saved runs as one JUnit file, with a suite for each project and target framework.</summary>
+/// <summary>Writes saved runs as one JUnit file, with a suite for each project and target framework.</summary>
 internal static class JUnitWriter
 {
     /// <summary>The suite, and the class, under which problems outside tests are listed.</summary>
@@ -26,55 +26,62 @@ internal static class JUnitWriter
             );
             foreach (var project in runs.GroupBy(run => (run.Identity.Assembly, run.Identity.Framework)))
             {
-                var results = project.SelectMany(run => run.Results).ToList();
-                xml.Open(
-                    "testsuite",
-                    ("name", $"{project.Key.Assembly}.dll"),
-                    ("tests", results.Count),
-                    ("failures", Count(results, Outcome.Failed)),
-                    ("errors", 0),
-                    ("skipped", Count(results, Outcome.Skipped)),
-                    ("time", Time(results.Sum(result => result.Seconds))),
-                    (
-                        "timestamp",
-                        project.Min(run => run.Identity.Started).UtcDateTime.ToString("s", CultureInfo.InvariantCulture)
-                    )
-                );
-                xml.Open("properties")
-                    .Open("property", ("name", "framework"), ("value", project.Key.Framework))
-                    .Close()
-                    .Close();
-                results.ForEach(result => WriteCase(xml, result));
-                xml.Close();
+                WriteProject(xml, project.Key.Assembly, project.Key.Framework, [.. project]);
             }
 
-            // The format has no verdict of its own: a CI system shows red only for a test case.
             if (problems.Count > 0)
             {
-                xml.Open(
-                    "testsuite",
-                    ("name", ProblemSuite),
-                    ("tests", problems.Count),
-                    ("failures", 0),
-                    ("errors", problems.Count),
-                    ("skipped", 0),
-                    ("time", Time(0))
-                );
-                foreach (var problem in problems)
-                {
-                    var title = Words.Safe(problem.Split('\n')[0]);
-                    xml.Open("testcase", ("classname", ProblemSuite), ("name", title), ("time", Time(0)))
-                        .Open("error", ("message", title))
-                        .Text(problem)
-                        .Close()
-                        .Close();
-                }
-
-                xml.Close();
+                WriteProblems(xml, problems);
             }
 
             xml.Close();
         });
+
+    private static void WriteProject(XmlReport xml, string assembly, string framework, List<SavedRun> runs)
+    {
+        var results = runs.SelectMany(run => run.Results).ToList();
+        var started = runs.Min(run => run.Identity.Started).UtcDateTime;
+        xml.Open(
+            "testsuite",
+            ("name", $"{assembly}.dll"),
+            ("tests", results.Count),
+            ("failures", Count(results, Outcome.Failed)),
+            ("errors", 0),
+            ("skipped", Count(results, Outcome.Skipped)),
+            ("time", Time(results.Sum(result => result.Seconds))),
+            ("timestamp", started.ToString("s", CultureInfo.InvariantCulture))
+        );
+        xml.Open("properties").Open("property", ("name", "framework"), ("value", framework)).Close().Close();
+        foreach (var result in results)
+        {
+            WriteCase(xml, result);
+        }
+
+        xml.Close();
+    }
+
+    /// <summary>The format has no verdict of its own, so a CI system shows red only for a test case.</summary>
+    private static void WriteProblems(XmlReport xml, IReadOnlyList<string> problems)
+    {
+        xml.Open(
+            "testsuite",
+            ("name", ProblemSuite),
+            ("tests", problems.Count),
+            ("failures", 0),
+            ("errors", problems.Count),
+            ("skipped", 0),
+            ("time", Time(0))
+        );
+        foreach (var problem in problems)
+        {
+            var title = Words.Safe(problem.Split('\n')[0]);
+            xml.Open("testcase", ("classname", ProblemSuite), ("name", title), ("time", Time(0)));
+            xml.Open("error", ("message", title)).Text(problem).Close();
+            xml.Close();
+        }
+
+        xml.Close();
+    }
 
     private static void WriteCase(XmlReport xml, SavedResult result)
     {

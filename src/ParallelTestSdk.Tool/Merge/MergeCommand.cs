@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
-using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
@@ -11,8 +9,6 @@ namespace ParallelTestSdk.Tool.Merge;
 /// <summary><c>parallel-tests merge</c>.</summary>
 internal sealed class MergeCommand
 {
-    private const int MostListed = 50;
-
     private readonly Argument<string[]> paths = new("folder")
     {
         Description =
@@ -50,23 +46,96 @@ internal sealed class MergeCommand
         HelpName = "name",
     };
 
-    public static Command Create()
+    public static Command Create() => new MergeCommand().Build();
+
+    /// <returns>The runs, and a message for each path or file that could not be read.</returns>
+    private static (List<SavedRun> Runs, List<string> Errors) ReadRuns(string[] paths)
     {
-        var merge = new MergeCommand();
+        // A missing folder is most often that of a node that died. That fails the run, and is no wrong use.
+        var errors = paths.Where(path => !Path.Exists(path)).Select(path => $"{path} does not exist").ToList();
+        var runs = new List<SavedRun>();
+        foreach (var file in paths.SelectMany(path => File.Exists(path) ? [path] : RunFiles.InFolder(path)))
+        {
+            try
+            {
+                runs.Add(RunReader.Read(file));
+            }
+            catch (UserErrorException error)
+            {
+                errors.Add(error.Message);
+            }
+        }
+
+        return (runs, errors);
+    }
+
+    private static bool IsOtherFileThanARun(string path) =>
+        File.Exists(path) && !path.EndsWith(RunFiles.Suffix, StringComparison.Ordinal);
+
+    /// <summary>A log that cannot be written is only a warning, since the verdict does not depend on it.</summary>
+    private static bool TryRecordTimes(ParseResult command, ShardMerge merge, string logPath)
+    {
+        try
+        {
+            RuntimeLog.Update(logPath, log =>
+            {
+                var shardWarnings = merge.RecordTimes(log);
+                SayLogWarnings(command, log.Warnings.Concat(shardWarnings));
+            });
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
+        {
+            var warning = $"the runtimes were not written to {logPath}: {error.Message}";
+            command.Say(Words.Warning(WarningCode.TimesNotWritten, warning));
+            return false;
+        }
+    }
+
+    private static void SayLogWarnings(ParseResult command, IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            command.Say(Words.Warning(WarningCode.LogNotRead, warning));
+        }
+    }
+
+    private static void AddReports(ReportTimes times, string path)
+    {
+        if (Directory.Exists(path))
+        {
+            if (!times.AddFolder(path))
+            {
+                throw WrongUse.BadFile($"{Words.Safe(path)} holds no TRX or JUnit file.");
+            }
+        }
+        else if (!File.Exists(path))
+        {
+            throw WrongUse.BadFile($"{Words.Safe(path)} does not exist.");
+        }
+        else if (!times.AddFile(path))
+        {
+            throw WrongUse.BadFile($"{Words.Safe(path)} is neither a TRX nor a JUnit file.");
+        }
+    }
+
+    private Command Build()
+    {
         var command = new Command(
             "merge",
-            "Checks that the shards of a run add up, writes one TRX file, JUnit file and runtime log, and exits with the verdict."
+            "Checks that the shards of a run add up, writes one TRX file, JUnit file and runtime log, "
+                + "and exits with the verdict."
         )
         {
-            merge.paths,
-            merge.output,
-            merge.trx,
-            merge.junit,
-            merge.log,
-            merge.seed,
-            merge.assembly,
+            paths,
+            output,
+            trx,
+            junit,
+            log,
+            seed,
+            assembly,
         };
-        command.SetAction(parsed => parsed.GetValue(merge.seed) ? merge.Seed(parsed) : merge.Merge(parsed));
+        command.SetAction(parsed => parsed.GetValue(seed) ? Seed(parsed) : Merge(parsed));
         return command.WithExamples(
             "merge shards --log runtimes.log",
             "merge results-1 results-2 --trx all.trx --junit all.xml",
@@ -74,173 +143,85 @@ internal sealed class MergeCommand
         );
     }
 
-    private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
-
-    private static void Summarise(ShardMerge merge, Action<string> say)
-    {
-        foreach (var project in merge.Projects)
-        {
-            var seconds = project.Shards.ConvertAll(shard => shard.Run.Seconds);
-            var balance = string.Create(
-                CultureInfo.InvariantCulture,
-                $"{(seconds.Max() > 0 ? 100 * seconds.Average() / seconds.Max() : 100):0}%"
-            );
-            say(
-                $"{project.Title}: {Words.Count(project.Runs.Sum(run => run.Results.Count), "result")} from {Words.Count(project.Shards.Count, "shard")}, the slowest {Duration.Format(seconds.Max())}, {balance} balance"
-            );
-        }
-
-        merge.Notes.ForEach(say);
-        var failures = merge
-            .Runs.SelectMany(run =>
-                run.Failures.Select(failure =>
-                    $"failed: {failure.Test.FullName} in {run.Identity.Assembly}: {failure.Message?.Trim().Split('\n')[0].TrimEnd()}"
-                )
-            )
-            .ToList();
-        failures
-            .Take(MostListed)
-            .Concat(failures.Count > MostListed ? [$"and {failures.Count - MostListed} more failed"] : [])
-            .ToList()
-            .ForEach(say);
-        merge.Problems.ForEach(problem => say($"error: {problem.ReplaceLineEndings(" ")}"));
-    }
-
-    private static string Verdict(ShardMerge merge)
-    {
-        var results = merge.Runs.SelectMany(run => run.Results).ToList();
-        int Count(Outcome outcome) => results.Count(result => result.Outcome == outcome);
-        return $"{(merge.Passed ? "Passed" : "Failed")}: {Count(Outcome.Passed)} passed, {Count(Outcome.Failed)} failed, {Count(Outcome.Skipped)} skipped"
-            + (results.Count(result => result.IsFlaky) is > 0 and var flaky ? $", {flaky} flaky" : "")
-            + (merge.Problems.Count > 0 ? $", {Words.Count(merge.Problems.Count, "error")}" : "");
-    }
-
-    private static IEnumerable<string> Reports(string folder) =>
-        Directory
-            .EnumerateFiles(folder, "*", SearchOption.AllDirectories)
-            .Where(path => Path.GetExtension(path).ToUpperInvariant() is ".TRX" or ".XML")
-            .Order(StringComparer.Ordinal);
-
     private int Merge(ParseResult command)
     {
-        void Say(string line) => command.InvocationConfiguration.Output.WriteLine(Words.Safe(line, 2000));
-        var given = Paths(command);
-        if (
-            command.GetValue(assembly) is not null
-            || Array.Exists(given, path =>
-                File.Exists(path) && !path.EndsWith(RunFiles.Suffix, StringComparison.Ordinal)
-            )
-        )
+        var given = CheckedPaths(command);
+        if (command.GetValue(assembly) is not null || given.Any(IsOtherFileThanARun))
         {
-            throw WrongUse(
+            throw WrongUse.BadValue(
                 "merge reads the results folders of shards. TRX and JUnit files, and --assembly, go with --seed."
             );
         }
 
-        var (trxPath, junitPath, logPath) = (
-            Target(command, trx, "results.trx"),
-            Target(command, junit, "junit.xml"),
-            Target(command, log, "runtimes.log")
-        );
-        var (runs, unread) = (new List<SavedRun>(), new List<string>());
+        var trxPath = OutputFile(command, trx, "results.trx");
+        var junitPath = OutputFile(command, junit, "junit.xml");
+        var logPath = OutputFile(command, log, "runtimes.log");
 
-        // A folder that is not there is most often that of a node that died, which is the run's failure and no wrong use.
-        unread.AddRange(given.Where(path => !Path.Exists(path)).Select(path => $"{path} does not exist"));
-        foreach (var path in given.SelectMany(path => File.Exists(path) ? [path] : RunFiles.InFolder(path)))
+        var (runs, readErrors) = ReadRuns(given);
+        var merge = new ShardMerge(runs, readErrors);
+        foreach (var line in MergeSummary.Lines(merge))
         {
-            try
-            {
-                runs.Add(RunReader.Read(path));
-            }
-            catch (UserErrorException error)
-            {
-                unread.Add(error.Message);
-            }
+            command.Say(line);
         }
 
-        var merge = new ShardMerge(runs, unread);
-        Summarise(merge, Say);
         TrxWriter.Write(trxPath, merge.Runs, merge.Problems);
         JUnitWriter.Write(junitPath, merge.Runs, merge.Problems);
-        try
-        {
-            RuntimeLog.Update(logPath, times =>
-                times
-                    .Warnings.Concat(merge.Record(times))
-                    .ToList()
-                    .ForEach(warning => Say(Words.Warning(WarningCode.LogNotRead, warning)))
-            );
-            Say($"wrote {trxPath}, {junitPath} and {logPath}");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
-        {
-            Say(
-                Words.Warning(
-                    WarningCode.TimesNotWritten,
-                    $"the runtimes were not written to {logPath}: {error.Message}"
-                )
-            );
-            Say($"wrote {trxPath} and {junitPath}");
-        }
-
-        Say(Verdict(merge));
+        var wroteLog = TryRecordTimes(command, merge, logPath);
+        command.Say(wroteLog ? $"wrote {trxPath}, {junitPath} and {logPath}" : $"wrote {trxPath} and {junitPath}");
+        command.Say(MergeSummary.Verdict(merge));
         return merge.Passed ? ExitCodes.Passed : ExitCodes.Failed;
     }
 
     private int Seed(ParseResult command)
     {
-        void Say(string line) => command.InvocationConfiguration.Output.WriteLine(Words.Safe(line, 2000));
-        if ((command.GetValue(trx) ?? command.GetValue(junit)) is not null)
+        if (command.GetValue(trx) is not null || command.GetValue(junit) is not null)
         {
-            throw WrongUse("--seed writes only a runtime log, so it takes neither --trx nor --junit.");
+            throw WrongUse.BadValue("--seed writes only a runtime log, so it takes neither --trx nor --junit.");
         }
 
-        var logPath = Target(command, log, "runtimes.log");
+        var logPath = OutputFile(command, log, "runtimes.log");
         var times = new ReportTimes(command.GetValue(assembly)?.Trim() is { Length: > 0 } name ? name : null);
-        foreach (var path in Paths(command))
+        foreach (var path in CheckedPaths(command))
         {
-            // A results folder holds other XML too, such as coverage.
-            if (
-                Directory.Exists(path)
-                    ? Reports(path).Where(times.Add).ToList().Count == 0
-                    : !File.Exists(path) || !times.Add(path)
-            )
-            {
-                throw new UserErrorException(
-                    UserErrorException.BadFile,
-                    $"{Words.Safe(path)} {(Directory.Exists(path) ? "holds no TRX or JUnit file" : File.Exists(path) ? "is neither a TRX nor a JUnit file" : "does not exist")}."
-                );
-            }
+            AddReports(times, path);
         }
 
         var classes = times.Classes.ToList();
         if (classes.Count == 0)
         {
-            throw new UserErrorException(UserErrorException.BadFile, "The files hold no result that names its class.");
+            throw WrongUse.BadFile("The files hold no result that names its class.");
         }
 
         var added = 0;
         RuntimeLog.Update(logPath, known =>
         {
-            // What a run of ours measured has the fixtures in it, so it stays.
+            // A time that is in the log already includes the fixtures, so it stays.
             var lacking = classes.FindAll(entry => known.Find(entry.Assembly, entry.Class) is null);
-            lacking.ForEach(entry => known.Set(entry.Assembly, entry.Class, entry.Seconds));
-            known.Warnings.ForEach(warning => Say(Words.Warning(WarningCode.LogNotRead, warning)));
+            foreach (var entry in lacking)
+            {
+                known.Set(entry.Assembly, entry.Class, entry.Seconds);
+            }
+
+            SayLogWarnings(command, known.Warnings);
             added = lacking.Count;
         });
-        Say(
-            $"added {Words.Classes(added)} to {logPath}{(added < classes.Count ? $", which had {classes.Count - added} already" : "")}"
-        );
+        var summary = $"added {Words.Classes(added)} to {logPath}";
+        command.Say(added < classes.Count ? $"{summary}, which had {classes.Count - added} already" : summary);
         return ExitCodes.Passed;
     }
 
-    /// <summary>Otherwise a misspelt option would be taken for a folder.</summary>
-    private string[] Paths(ParseResult command) =>
-        Array.Find(command.GetRequiredValue(paths), path => path.Length == 0 || (path[0] == '-' && !Path.Exists(path)))
-            is { } bad
-            ? throw WrongUse($"'{Words.Safe(bad)}' is neither an option of merge nor a folder.")
-            : command.GetRequiredValue(paths);
+    /// <summary>Refuses a misspelt option, which would otherwise be taken for a folder.</summary>
+    private string[] CheckedPaths(ParseResult command)
+    {
+        var given = command.GetRequiredValue(paths);
+        if (Array.Find(given, path => path.Length == 0 || (path[0] == '-' && !Path.Exists(path))) is { } bad)
+        {
+            throw WrongUse.BadValue($"'{Words.Safe(bad)}' is neither an option of merge nor a folder.");
+        }
 
-    private string Target(ParseResult command, Option<string> option, string name) =>
-        FileOption.Checked(option, command.GetValue(option) ?? Path.Combine(command.GetRequiredValue(output), name));
+        return given;
+    }
+
+    private string OutputFile(ParseResult command, Option<string> option, string defaultName) =>
+        FileOption.OrDefault(command, option, command.GetRequiredValue(output), defaultName);
 }

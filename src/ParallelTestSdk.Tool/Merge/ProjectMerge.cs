@@ -10,30 +10,41 @@ namespace ParallelTestSdk.Tool.Merge;
 /// <summary>Checks that the shards of one project and target framework add up.</summary>
 internal sealed class ProjectMerge
 {
+    private const int MaxListedNames = 10;
+    private const int MaxListedPlans = 3;
+
+    /// <param name="attempts">Every saved run of the project's shards, those that were run again included.</param>
     public ProjectMerge(List<ShardLabels> attempts)
     {
         Identity = attempts[0].Run.Identity;
         Title = PlannedProject.Title(Identity.Assembly, Identity.Framework);
-        Shards = Latest(attempts);
-        var agree = CheckPlans();
-        var complete = CheckNumbers();
-        Shards.ForEach(CheckEnd);
 
-        // Where each shard ran everything, one of them stands for all: the one with the most to report.
-        Runs = Shards.TrueForAll(shard => shard.Whole)
-            ? [Shards.MaxBy(shard => (shard.Run.Failures.Count(), shard.Run.Results.Count))!.Run]
-            : Shards.ConvertAll(WithTestsThatNeverRan);
-        if (
-            agree
-            && complete
-            && Shards.TrueForAll(shard => shard is { Whole: false, Run.Plan: not null })
-            && Fingerprint.OfTests(Shards.SelectMany(shard => shard.Run.Expected)) != Shards[0].Fingerprint?.Tests
-        )
+        var ofLastBuild = OfLastBuild(attempts);
+        if (ofLastBuild.Count < attempts.Count)
         {
-            Fail("the shards' tests do not add up to those that were found, so some never ran");
+            var leftOut = Words.Count(attempts.Count - ofLastBuild.Count, "run");
+            AddNote($"{leftOut} from other builds than the last left out");
         }
 
-        attempts.Except(Shards).Where(replaced => replaced.CiRun == Shards[0].CiRun).ToList().ForEach(CheckReplaced);
+        Shards = LastAttempts(ofLastBuild);
+        CheckPlansAgree();
+        CheckNoShardIsMissing();
+        var areOneWholePlan = Problems.Count == 0;
+        foreach (var shard in Shards)
+        {
+            CheckEnd(shard);
+        }
+
+        Runs = CollectRuns();
+        if (areOneWholePlan)
+        {
+            CheckTestsAddUp();
+        }
+
+        foreach (var replaced in ofLastBuild.Except(Shards))
+        {
+            CheckReplaced(replaced);
+        }
     }
 
     public RunIdentity Identity { get; }
@@ -43,6 +54,7 @@ internal sealed class ProjectMerge
     /// <summary>Each shard's last attempt.</summary>
     public List<ShardLabels> Shards { get; }
 
+    /// <summary>The runs whose results count.</summary>
     public List<SavedRun> Runs { get; }
 
     public List<string> Problems { get; } = [];
@@ -51,61 +63,137 @@ internal sealed class ProjectMerge
 
     private static string Named(IEnumerable<ShardLabels> shards) => Named([.. shards.Select(shard => shard.Shard)]);
 
-    private static string Named(List<Shard> shards) =>
-        $"{(shards.Count == 1 ? "shard" : "shards")} {Words.Some(shards.ConvertAll(shard => shard.ToString()), 10)}";
-
-    private List<ShardLabels> Latest(List<ShardLabels> attempts)
+    private static string Named(List<Shard> shards)
     {
-        // A machine that keeps its workspace still has the results of earlier builds, which must not fill a gap in this one.
-        var ciRun = attempts.MaxBy(shard => shard.Run.Identity.Started)!.CiRun;
-        if (attempts.Count(shard => shard.CiRun != ciRun) is > 0 and var stale)
-        {
-            Notes.Add($"{Title}: {Words.Count(stale, "run")} from other builds than the last left out");
-        }
-
-        // Attempts count before clocks, which differ between machines.
-        var inOrder = attempts
-            .Where(shard => shard.CiRun == ciRun)
-            .OrderBy(shard => shard.Attempt)
-            .ThenBy(shard => shard.Run.Identity.Started)
-            .ToList();
-        var latest = inOrder.GroupBy(shard => shard.Shard.Index).Select(same => same.Last()).ToList();
-
-        // A whole new run on fewer nodes replaces the last shards of the one before too.
-        var count = inOrder[^1].Shard.Count;
-        var newest = inOrder.Where(latest.Contains).Reverse().TakeWhile(shard => shard.Shard.Count == count).ToList();
-        return [.. (newest.Count == count ? newest : latest).OrderBy(shard => shard.Shard.Index)];
+        var names = Words.Some(shards.ConvertAll(shard => shard.ToString()), MaxListedNames);
+        return shards.Count == 1 ? $"shard {names}" : $"shards {names}";
     }
 
-    private bool CheckPlans()
+    /// <summary>
+    /// A machine that keeps its workspace still has the results of earlier builds, which must not fill a gap in this
+    /// one.
+    /// </summary>
+    private static List<ShardLabels> OfLastBuild(List<ShardLabels> attempts)
     {
-        var planned = Shards.FindAll(shard => shard.Fingerprint is not null);
-        if (Shards.DistinctBy(shard => shard.Shard.Count).Count() > 1)
+        var lastBuild = attempts.MaxBy(shard => shard.Run.Identity.Started)!.CiRun;
+        return attempts.FindAll(shard => shard.CiRun == lastBuild);
+    }
+
+    private static List<ShardLabels> LastAttempts(List<ShardLabels> attempts)
+    {
+        // The CI system's attempt number counts before the clock, which differs between machines.
+        var inOrder = attempts.OrderBy(shard => shard.Attempt).ThenBy(shard => shard.Run.Identity.Started).ToList();
+        var lastOfEach = inOrder.GroupBy(shard => shard.Shard.Index).Select(same => same.Last()).ToList();
+
+        // A complete new run on fewer nodes also replaces the highest shards of the run before.
+        var newestCount = inOrder[^1].Shard.Count;
+        var newestRun = inOrder
+            .Where(lastOfEach.Contains)
+            .Reverse()
+            .TakeWhile(shard => shard.Shard.Count == newestCount)
+            .ToList();
+        var chosen = newestRun.Count == newestCount ? newestRun : lastOfEach;
+        return [.. chosen.OrderBy(shard => shard.Shard.Index)];
+    }
+
+    /// <returns>Null if the run ended properly, or if its faults already say what went wrong.</returns>
+    private static string? DescribeBadEnd(ShardLabels shard)
+    {
+        if (!shard.Run.Finished)
         {
-            Fail($"{Named(Shards)} come from different plans, for different numbers of shards");
+            return "broke off before its end";
         }
-        else if (planned.Find(shard => shard.Whole) is { } whole && planned.Exists(shard => !shard.Whole))
+
+        if (shard.Run.Faults.Count > 0)
         {
-            Fail(
-                $"the shards come from different plans: {Named([whole])} could not share out the tests, since {whole.Run.SteppedAside}, and {Named(planned.Where(shard => !shard.Whole))} could"
+            return null;
+        }
+
+        if (shard.Run.Cancelled)
+        {
+            return "was cancelled";
+        }
+
+        var lacksPlan = shard.Fingerprint is null || (shard.Run.Plan is null && !shard.Whole);
+        return lacksPlan ? "ended without a plan" : null;
+    }
+
+    /// <summary>
+    /// Matches results with tests as the node's own ledger did, so that a row with a generated name counts for the row
+    /// that was listed.
+    /// </summary>
+    private static List<TestEntry> TestsWithoutResult(SavedRun run)
+    {
+        var expected = run.Expected.DistinctBy(test => test.Key).ToDictionary(test => test.Key);
+        var allTests = new Batch(Id: 0, Worker: 0, run.Expected, Seconds: 0);
+        var account = new BatchAccount(allTests, new Job([]));
+        foreach (var result in run.Results)
+        {
+            account.Record(new TestResult(result.Test, result.Outcome), expected.GetValueOrDefault(result.Test.Key));
+        }
+
+        return account.Missing(hostCompleted: run.Finished);
+    }
+
+    /// <summary>A copy of the shard's results, in which each test that had none has failed.</summary>
+    private static SavedRun WithFailuresFor(List<TestEntry> lost, ShardLabels shard)
+    {
+        var run = shard.Run;
+        var copy = new SavedRun(run.Identity, run.Source) { Seconds = run.Seconds };
+        copy.Results.AddRange(run.Results);
+        foreach (var test in lost)
+        {
+            copy.Results.Add(
+                new SavedResult(test, Outcome.Failed, Seconds: 0, At: run.Seconds, Worker: 0, Batch: 0)
+                {
+                    Message = $"This test has no result. Shard {shard.Shard} ended without one.",
+                }
             );
         }
-        else if (planned.Find(shard => shard.Fingerprint != planned[0].Fingerprint) is { } odd)
+
+        return copy;
+    }
+
+    /// <summary>Reports only the first kind of disagreement, since the later kinds follow from it.</summary>
+    private void CheckPlansAgree()
+    {
+        if (Shards.DistinctBy(shard => shard.Shard.Count).Count() > 1)
         {
-            Fail($"{Named([planned[0], odd])} come from {planned[0].Fingerprint!.Difference(odd.Fingerprint!)}");
+            AddProblem($"{Named(Shards)} come from different plans, for different numbers of shards");
+            return;
         }
-        else if (planned.GroupBy(shard => shard.Plan).ToList() is { Count: > 1 } plans)
+
+        var planned = Shards.FindAll(shard => shard.Fingerprint is not null);
+        var sharedOut = planned.FindAll(shard => !shard.Whole);
+        if (sharedOut.Count > 0 && planned.Find(shard => shard.Whole) is { } whole)
         {
-            Fail(
-                $"the shards come from different plans: {string.Join("; ", plans.Take(3).Select(plan => $"{Named(plan)} from {plan.Key}, {plan.First().How}"))}. "
+            AddProblem(
+                $"the shards come from different plans: {Named([whole])} could not share out the tests, "
+                    + $"since {whole.Run.SteppedAside}, and {Named(sharedOut)} could"
+            );
+            return;
+        }
+
+        if (planned.Find(shard => shard.Fingerprint != planned[0].Fingerprint) is { } odd)
+        {
+            AddProblem($"{Named([planned[0], odd])} come from {planned[0].Fingerprint!.Difference(odd.Fingerprint!)}");
+            return;
+        }
+
+        var byPlan = planned.GroupBy(shard => shard.Plan).ToList();
+        if (byPlan.Count > 1)
+        {
+            var plans = byPlan
+                .Take(MaxListedPlans)
+                .Select(same => $"{Named(same)} from {same.Key}, {same.First().How}");
+            AddProblem(
+                $"the shards come from different plans: {string.Join("; ", plans)}. "
                     + "Give every node the same runtime log or plan file, GroupBy and ParallelSeed"
             );
         }
-
-        return Problems.Count == 0;
     }
 
-    private bool CheckNumbers()
+    private void CheckNoShardIsMissing()
     {
         var count = Shards.Max(shard => shard.Shard.Count);
         var missing = Enumerable
@@ -115,87 +203,108 @@ internal sealed class ProjectMerge
             .ToList();
         if (missing.Count > 0)
         {
-            Fail($"{Named(missing)} {(missing.Count == 1 ? "is" : "are")} missing");
+            AddProblem($"{Named(missing)} {(missing.Count == 1 ? "is" : "are")} missing");
         }
-
-        return missing.Count == 0;
     }
 
     private void CheckEnd(ShardLabels shard)
     {
-        shard.Run.Faults.ForEach(fault => Fail($"shard {shard.Shard}: {fault}"));
-        var why =
-            !shard.Run.Finished ? "broke off before its end"
-            : shard.Run.Faults.Count > 0 ? null
-            : shard.Run.Cancelled ? "was cancelled"
-            : shard.Fingerprint is null || (shard.Run.Plan is null && !shard.Whole) ? "ended without a plan"
-            : null;
-        if (why is not null)
+        foreach (var fault in shard.Run.Faults)
         {
-            Fail($"shard {shard.Shard} {why} ({shard.Run.Source})");
+            AddProblem($"shard {shard.Shard}: {fault}");
+        }
+
+        if (DescribeBadEnd(shard) is { } badEnd)
+        {
+            AddProblem($"shard {shard.Shard} {badEnd} ({shard.Run.Source})");
         }
     }
 
-    /// <summary>Matches results with tests as the node's own ledger did, so that rows with generated names count for theirs.</summary>
-    private SavedRun WithTestsThatNeverRan(ShardLabels shard)
+    private void CheckTestsAddUp()
     {
-        var (run, expected) = (
-            shard.Run,
-            shard.Run.Expected.DistinctBy(test => test.Key).ToDictionary(test => test.Key)
-        );
-        var account = new BatchAccount(new(0, 0, run.Expected, 0), new([]));
-        run.Results.ForEach(result =>
-            account.Record(new(result.Test, result.Outcome), expected.GetValueOrDefault(result.Test.Key))
-        );
-        var lost = account.Missing(hostCompleted: run.Finished);
-        var neverRan = lost.Concat(run.Results.Where(result => result.NotRun).Select(result => result.Test))
-            .Select(test => test.FullName)
-            .ToList();
+        if (Shards.Exists(shard => shard.Whole || shard.Run.Plan is null))
+        {
+            return;
+        }
+
+        var testsOfAllShards = Fingerprint.OfTests(Shards.SelectMany(shard => shard.Run.Expected));
+        if (testsOfAllShards != Shards[0].Fingerprint?.Tests)
+        {
+            AddProblem("the shards' tests do not add up to those that were found, so some never ran");
+        }
+    }
+
+    private List<SavedRun> CollectRuns()
+    {
+        // Where each shard ran everything, one of them stands for all: the one with the most to report.
+        if (Shards.TrueForAll(shard => shard.Whole))
+        {
+            return [Shards.MaxBy(shard => (shard.Run.Failures.Count(), shard.Run.Results.Count))!.Run];
+        }
+
+        var runs = new List<SavedRun>();
+        foreach (var shard in Shards)
+        {
+            var lost = TestsWithoutResult(shard.Run);
+            CheckAllRan(shard, lost);
+            runs.Add(WithFailuresFor(lost, shard));
+        }
+
+        return runs;
+    }
+
+    private void CheckAllRan(ShardLabels shard, List<TestEntry> lost)
+    {
+        var notRun = shard.Run.Results.Where(result => result.NotRun).Select(result => result.Test);
+        var neverRan = lost.Concat(notRun).Select(test => test.FullName).ToList();
         if (neverRan.Count > 0)
         {
-            Fail($"{Words.Count(neverRan.Count, "test")} of shard {shard.Shard} never ran: {Words.Some(neverRan, 10)}");
+            AddProblem(
+                $"{Words.Count(neverRan.Count, "test")} of shard {shard.Shard} never ran: "
+                    + Words.Some(neverRan, MaxListedNames)
+            );
         }
-
-        var reported = new SavedRun(run.Identity, run.Source) { Seconds = run.Seconds };
-        reported.Results.AddRange(
-            run.Results.Concat(
-                lost.Select(test => new SavedResult(test, Outcome.Failed, 0, run.Seconds, 0, 0)
-                {
-                    Message = $"This test has no result. Shard {shard.Shard} ended without one.",
-                })
-            )
-        );
-        return reported;
     }
 
-    /// <summary>A failure is wiped out only by running its test again, which a run with another filter or on another system did not.</summary>
+    /// <summary>
+    /// A failure is cancelled only by running its test again, which a run with another filter or on another system may
+    /// not have done.
+    /// </summary>
     private void CheckReplaced(ShardLabels replaced)
     {
-        var alike = Shards.FindAll(shard => shard.Setting == replaced.Setting);
-        var ranAgain = alike.SelectMany(shard => shard.Run.Results).Where(result => !result.NotRun).ToList();
-        var sameRows =
-            alike.Count > 0
-            && alike.TrueForAll(shard => shard.Fingerprint?.Selection == replaced.Fingerprint?.Selection);
-        string Name(SavedResult result) => sameRows ? result.Test.Class : result.Test.FullName;
-        var covered = ranAgain.Select(Name).ToHashSet();
-        var standing = replaced
-            .Run.Failures.Where(failure => !covered.Contains(Name(failure)))
+        var comparable = Shards.FindAll(shard => shard.Setting == replaced.Setting);
+        var sameSelection =
+            comparable.Count > 0
+            && comparable.TrueForAll(shard => shard.Fingerprint?.Selection == replaced.Fingerprint?.Selection);
+
+        // Rows may have generated names. Under the same selection, a class that ran again has run all its rows again.
+        string KeyOf(SavedResult result) => sameSelection ? result.Test.Class : result.Test.FullName;
+        var ranAgain = comparable
+            .SelectMany(shard => shard.Run.Results)
+            .Where(result => !result.NotRun)
+            .Select(KeyOf)
+            .ToHashSet();
+        var standingFailures = replaced
+            .Run.Failures.Where(failure => !ranAgain.Contains(KeyOf(failure)))
             .Select(failure => failure.Test.FullName)
             .ToList();
-        if (standing.Count > 0 || (!sameRows && replaced is { Fingerprint: not null, Run.Faults.Count: > 0 }))
+        var hasStandingFault = !sameSelection && replaced.Fingerprint is not null && replaced.Run.Faults.Count > 0;
+        if (standingFailures.Count == 0 && !hasStandingFault)
         {
-            Fail(
-                $"an earlier run of shard {replaced.Shard} ({replaced.Setting}) failed, and no later one ran {(standing.Count > 0 ? Words.Some(standing, 10) : "the same tests")} again. "
-                    + $"Merge each filter, configuration and system by itself, or delete {replaced.Run.Source}"
-            );
+            var outcome = replaced.Run.Passed ? "passed" : "failed";
+            AddNote($"an earlier attempt of shard {replaced.Shard}, which {outcome}, is replaced");
+            return;
         }
-        else
-        {
-            Notes.Add(
-                $"{Title}: an earlier attempt of shard {replaced.Shard}, which {(replaced.Run.Passed ? "passed" : "failed")}, is replaced"
-            );
-        }
+
+        var tests = standingFailures.Count > 0 ? Words.Some(standingFailures, MaxListedNames) : "the same tests";
+        AddProblem(
+            $"an earlier run of shard {replaced.Shard} ({replaced.Setting}) failed, "
+                + $"and no later one ran {tests} again. "
+                + $"Merge each filter, configuration and system by itself, or delete {replaced.Run.Source}"
+        );
     }
 
-    private void Fail(string problem) => Problems.Add($"{Title}: {problem}");
+    private void AddProblem(string problem) => Problems.Add($"{Title}: {problem}");
+
+    private void AddNote(string note) => Notes.Add($"{Title}: {note}");
 }

@@ -4,55 +4,30 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Tool.Merge;
 
-/// <summary>The one verdict of a sharded run: green only if every project's shards add up to all of its tests, and passed.</summary>
+/// <summary>
+/// The one verdict of a sharded run. It passes only if every project's shards add up to all of its tests, and no test
+/// failed.
+/// </summary>
 internal sealed class ShardMerge
 {
     /// <param name="saved">A run may be there twice, as when one folder is in another.</param>
-    /// <param name="unread">What is wrong with files that may have been a shard's last attempt.</param>
-    public ShardMerge(IEnumerable<SavedRun> saved, IEnumerable<string> unread)
+    /// <param name="readErrors">What is wrong with files that may have been a shard's last attempt.</param>
+    public ShardMerge(IEnumerable<SavedRun> saved, IEnumerable<string> readErrors)
     {
-        Problems.AddRange(unread);
-        foreach (
-            var runs in ByProject(
-                saved
-                    .Where(run => run.Plan is not { DryRun: true })
-                    .OrderByDescending(run => run.Finished)
-                    .DistinctBy(run => run.Identity.Id)
-            )
-        )
+        Problems.AddRange(readErrors);
+        var realRuns = saved
+            .Where(run => run.Plan is not { DryRun: true })
+            .OrderByDescending(run => run.Finished)
+            .DistinctBy(run => run.Identity.Id);
+        foreach (var runs in ByProject(realRuns))
         {
-            var shards = runs.Select(ShardLabels.Of).OfType<ShardLabels>().ToList();
-            if (shards.Count > 0)
-            {
-                Projects.Add(new(shards));
-            }
-
-            foreach (var other in runs.Where(run => ShardLabels.Of(run) is null))
-            {
-                // A node of a queue, or a filtered run, is not all of its project, and nothing in it says so.
-                (shards.Count > 0 ? Notes : Problems).Add(
-                    $"{other.Source} is not counted: it is no shard's run, or one that broke off at its start. ParallelShard=1/1 runs a project whole"
-                );
-            }
+            AddProject(runs);
         }
 
         Notes.AddRange(Projects.SelectMany(project => project.Notes));
         Problems.AddRange(Projects.SelectMany(project => project.Problems));
-        var expected = Projects.SelectMany(project => project.Shards).SelectMany(shard => shard.Projects);
-        Problems.AddRange(
-            expected
-                .Except(Projects.Select(project => project.Title))
-                .Order(StringComparer.Ordinal)
-                .Select(title => $"{title} is in the plan, but no shard has results for it")
-        );
-        var build = Projects.SelectMany(project => project.Shards).MaxBy(shard => shard.Run.Identity.Started)?.CiRun;
-        Problems.AddRange(
-            Projects
-                .Where(project => project.Shards[0].CiRun != build)
-                .Select(project =>
-                    $"{project.Title} has results of an earlier build only. If it is gone, delete {project.Shards[0].Run.Source} and its like"
-                )
-        );
+        CheckPlannedProjectsRan();
+        CheckProjectsAreOfLastBuild();
         if (Projects.Count == 0)
         {
             Problems.Add(
@@ -65,6 +40,9 @@ internal sealed class ShardMerge
 
     public List<ProjectMerge> Projects { get; } = [];
 
+    /// <summary>The last attempt of each shard of each project.</summary>
+    public IEnumerable<ShardLabels> Shards => Projects.SelectMany(project => project.Shards);
+
     /// <summary>The runs whose results count.</summary>
     public List<SavedRun> Runs { get; }
 
@@ -75,56 +53,111 @@ internal sealed class ShardMerge
 
     public bool Passed => Problems.Count == 0 && !Runs.Exists(run => run.Failures.Any());
 
-    /// <summary>Puts the shards' times into a log, whose other lines stay. Only a complete run of a whole project drops classes.</summary>
+    /// <summary>
+    /// Puts the shards' times into a log, whose other lines stay. Only a complete run of a whole project drops the
+    /// classes that are gone.
+    /// </summary>
     /// <returns>Warnings about the shards' own logs.</returns>
-    public List<string> Record(RuntimeLog log)
+    public List<string> RecordTimes(RuntimeLog log)
     {
         var warnings = new List<string>();
         foreach (var frameworks in Projects.GroupBy(project => project.Identity.Assembly))
         {
+            var assembly = frameworks.Key;
             var shards = frameworks.SelectMany(project => project.Shards).ToList();
-            var logs = shards.ConvertAll(shard =>
-                RuntimeLog.Read(
-                    ShardRun.TimesPath(
-                        Path.GetDirectoryName(shard.Run.Source)!,
-                        frameworks.Key,
-                        shard.Run.Identity.Framework,
-                        shard.Shard
-                    )
-                )
-            );
-            warnings.AddRange(logs.SelectMany(times => times.Warnings));
-            foreach (
-                var times in logs.SelectMany(times => times.Of(frameworks.Key))
-                    .GroupBy(entry => entry.Key, entry => entry.Value)
-            )
+            var shardLogs = shards.ConvertAll(shard => ReadLogOf(shard, assembly));
+            warnings.AddRange(shardLogs.SelectMany(shardLog => shardLog.Warnings));
+
+            var timesByClass = shardLogs
+                .SelectMany(shardLog => shardLog.Of(assembly))
+                .GroupBy(entry => entry.Key, entry => entry.Value);
+            foreach (var times in timesByClass)
             {
-                log.Set(frameworks.Key, times.Key, times.Max());
+                log.Set(assembly, times.Key, times.Max());
             }
 
-            if (
+            var listsAllClasses =
                 frameworks.All(project => project.Problems.Count == 0)
-                && shards.TrueForAll(shard => !shard.Filtered && !shard.Whole)
-            )
+                && shards.TrueForAll(shard => !shard.Filtered && !shard.Whole);
+            if (listsAllClasses)
             {
-                log.KeepOnly(
-                    frameworks.Key,
-                    shards.SelectMany(shard => shard.Run.Expected).Select(test => test.Class).Distinct()
-                );
+                var classes = shards.SelectMany(shard => shard.Run.Expected).Select(test => test.Class).Distinct();
+                log.KeepOnly(assembly, classes);
             }
         }
 
         return warnings;
     }
 
-    /// <summary>Nodes check out into folders of their own, so a project's path counts only where one <c>dotnet test</c> ran two assemblies of one name.</summary>
-    private static IEnumerable<List<SavedRun>> ByProject(IEnumerable<SavedRun> saved) =>
-        from namesakes in saved
-            .GroupBy(run => PlannedProject.Title(run.Identity.Assembly, run.Identity.Framework))
-            .OrderBy(same => same.Key, StringComparer.Ordinal)
-        let several = namesakes
-            .GroupBy(run => run.Identity.RunId)
-            .Any(invocation => invocation.DistinctBy(run => run.Identity.Project).Count() > 1)
-        from runs in namesakes.GroupBy(run => several ? run.Identity.Project : "")
-        select runs.ToList();
+    private static RuntimeLog ReadLogOf(ShardLabels shard, string assembly)
+    {
+        var folder = Path.GetDirectoryName(shard.Run.Source)!;
+        return RuntimeLog.Read(ShardRun.TimesPath(folder, assembly, shard.Run.Identity.Framework, shard.Shard));
+    }
+
+    private static List<List<SavedRun>> ByProject(IEnumerable<SavedRun> runs)
+    {
+        var projects = new List<List<SavedRun>>();
+        var byTitle = runs.GroupBy(run => PlannedProject.Title(run.Identity.Assembly, run.Identity.Framework))
+            .OrderBy(sameTitle => sameTitle.Key, StringComparer.Ordinal);
+        foreach (var sameTitle in byTitle)
+        {
+            // Nodes check out into folders of their own, so a project's path counts only where one `dotnet test` ran
+            // two assemblies of one name.
+            var areSeveralProjects = sameTitle
+                .GroupBy(run => run.Identity.RunId)
+                .Any(invocation => invocation.DistinctBy(run => run.Identity.Project).Count() > 1);
+            if (areSeveralProjects)
+            {
+                projects.AddRange(sameTitle.GroupBy(run => run.Identity.Project).Select(samePath => samePath.ToList()));
+            }
+            else
+            {
+                projects.Add([.. sameTitle]);
+            }
+        }
+
+        return projects;
+    }
+
+    private void AddProject(List<SavedRun> runs)
+    {
+        var shards = runs.Select(ShardLabels.Of).OfType<ShardLabels>().ToList();
+        if (shards.Count > 0)
+        {
+            Projects.Add(new ProjectMerge(shards));
+        }
+
+        // A run that is no shard may be a queue's node or filtered, and nothing in it says so. It is never counted,
+        // which fails the merge if the project has nothing else.
+        var messages = shards.Count > 0 ? Notes : Problems;
+        foreach (var run in runs.Where(run => ShardLabels.Of(run) is null))
+        {
+            messages.Add(
+                $"{run.Source} is not counted: it is no shard's run, or one that broke off at its start. "
+                    + "ParallelShard=1/1 runs a project whole"
+            );
+        }
+    }
+
+    private void CheckPlannedProjectsRan()
+    {
+        var planned = Shards.SelectMany(shard => shard.Projects);
+        foreach (var title in planned.Except(Projects.Select(project => project.Title)).Order(StringComparer.Ordinal))
+        {
+            Problems.Add($"{title} is in the plan, but no shard has results for it");
+        }
+    }
+
+    private void CheckProjectsAreOfLastBuild()
+    {
+        var lastBuild = Shards.MaxBy(shard => shard.Run.Identity.Started)?.CiRun;
+        foreach (var project in Projects.Where(project => project.Shards[0].CiRun != lastBuild))
+        {
+            Problems.Add(
+                $"{project.Title} has results of an earlier build only. "
+                    + $"If it is gone, delete {project.Shards[0].Run.Source} and its like"
+            );
+        }
+    }
 }

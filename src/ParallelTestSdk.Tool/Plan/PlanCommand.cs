@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Sharding;
@@ -12,14 +11,18 @@ namespace ParallelTestSdk.Tool.Plan;
 internal sealed class PlanCommand
 {
     /// <summary>GitHub Actions refuses a larger matrix.</summary>
-    private const int MaxMatrix = 256;
+    private const int MaxMatrixSize = 256;
 
-    private const int UsualMax = 10;
+    private const int DefaultMaxNodes = 10;
+    private const double DefaultTargetSeconds = 600;
+    private const double DefaultStartupSeconds = 60;
 
     private readonly Argument<string[]> arguments = new("solution")
     {
         Description =
-            "A solution, a project or their folder, whose tests are listed; after --, arguments for `dotnet test`. Without it, the plan is made from the log alone, with no build.",
+            "A solution, a project or their folder, whose tests are listed; "
+            + "after --, arguments for `dotnet test`. "
+            + "Without it, the plan is made from the log alone, with no build.",
     };
 
     private readonly Option<string> log = new("--log")
@@ -63,101 +66,79 @@ internal sealed class PlanCommand
         HelpName = "file",
     };
 
-    public static Command Create()
+    public static Command Create() => new PlanCommand().Build();
+
+    /// <summary>Makes each class of the log a unit. The log knows nothing of groups or frameworks.</summary>
+    private static List<PlannedProject> ProjectsInLog(string path, Action<string> say)
     {
-        var plan = new PlanCommand();
+        var log = RuntimeLog.Read(path);
+        foreach (var warning in log.Warnings)
+        {
+            say(Words.Warning(WarningCode.LogNotRead, warning));
+        }
+
+        var classesByAssembly = log
+            .Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry => (Names: entry.Key.Split('/', 2), Seconds: entry.Value))
+            .GroupBy(entry => entry.Names[0], entry => new PlannedClass(entry.Names[1], Methods: 0, entry.Seconds));
+        var projects = new List<PlannedProject>();
+        foreach (var classes in classesByAssembly)
+        {
+            var units = classes.Select(entry => new PlannedUnit(Shard: 1, [entry])).ToList();
+            projects.Add(new PlannedProject(classes.Key, Framework: null, units));
+        }
+
+        return projects;
+    }
+
+    private static void WriteMatrix(string path, int shards)
+    {
+        var names = Enumerable.Range(1, shards).Select(index => $"\"{new Shard(index, shards)}\"");
+        TextFile.Write(path, $$"""{"shard":[{{string.Join(',', names)}}]}""" + "\n");
+    }
+
+    private static string? OptionalFile(ParseResult command, Option<string> option) =>
+        command.GetValue(option) is { } path ? FileOption.Checked(option, path) : null;
+
+    private Command Build()
+    {
         var command = new Command(
             "plan",
             "Picks the number of nodes for a target time, and deals the classes of all projects to them."
         )
         {
-            plan.arguments,
-            plan.log,
-            plan.target,
-            plan.startup,
-            plan.min,
-            plan.max,
-            plan.workers,
-            plan.output,
-            plan.matrix,
+            arguments,
+            log,
+            target,
+            startup,
+            min,
+            max,
+            workers,
+            output,
+            matrix,
         };
-        command.SetAction(plan.Run);
+        command.SetAction(Run);
         return command.WithExamples(
             "plan Shop.sln --log runtimes.log --target 10m --max 8 --output plan.json --matrix matrix.json",
-            "plan Shop.sln --log runtimes.log --min 4 --max 4 --output plan.json -- -c Release --no-build --filter Category!=Slow",
+            "plan Shop.sln --log runtimes.log --min 4 --max 4 --output plan.json "
+                + "-- -c Release --no-build --filter Category!=Slow",
             "plan --log runtimes.log --target 5m --startup 90s --workers 4"
         );
     }
 
-    private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
-
-    private static List<PlannedProject> FromLog(string path, Action<string> say)
-    {
-        var times = RuntimeLog.Read(path);
-        times.Warnings.ForEach(warning => say(Words.Warning(WarningCode.LogNotRead, warning)));
-        return
-        [
-            .. from entry in times.Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal)
-            let names = entry.Key.Split('/', 2)
-            group new PlannedUnit(1, [new(names[1], 0, entry.Value)]) by names[0] into units
-            select new PlannedProject(units.Key, null, [.. units]),
-        ];
-    }
-
-    private static void Print(NodePlan chosen, NodeGoal goal, Action<string> say)
-    {
-        var (plan, units) = (chosen.Plan, chosen.Plan.Projects.SelectMany(project => project.Units).ToList());
-        var classes = units.SelectMany(unit => unit.Classes).ToList();
-        var unlogged = classes.Count(entry => entry.Seconds is null);
-        say(
-            $"{Words.Classes(classes.Count)} in {Words.Count(plan.Projects.Count, "project")}{(unlogged > 0 ? $", {unlogged} of them not in the log" : "")}"
-        );
-        foreach (var project in plan.Projects.Where(project => project.Whole is not null))
-        {
-            say(
-                Words.Warning(
-                    WarningCode.NotSharedOut,
-                    $"every shard will run all of {project}, which the times below leave out, since {project.Whole}"
-                )
-            );
-        }
-
-        say($"{Words.Count(plan.Shards, "node")} of {Words.Count(goal.Workers, "worker")}: {chosen.Why}");
-        var shares = units.ToLookup(unit => unit.Shard);
-        for (var index = 1; index <= plan.Shards; index++)
-        {
-            say(
-                $"  shard {new Shard(index, plan.Shards)}: {Words.Classes(shares[index].Sum(unit => unit.Classes.Count))}{(chosen.Seconds is null ? "" : $", {Duration.Format(chosen.Seconds[index - 1])}")}"
-            );
-        }
-
-        if (chosen.Seconds is { } seconds)
-        {
-            var balance = (seconds.Average() - goal.Startup) / (seconds.Max() - goal.Startup);
-            say(
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"expected: {Duration.Format(seconds.Max())} with {Duration.Format(goal.Startup)} of start-up, {100 * balance:0}% balance"
-                )
-            );
-        }
-    }
-
     private int Run(ParseResult command)
     {
-        void Say(string line) => command.InvocationConfiguration.Output.WriteLine(Words.Safe(line, 2000));
-        string? FileOf(Option<string> option) =>
-            command.GetValue(option) is { } path ? FileOption.Checked(option, path) : null;
-        var (logPath, planPath, matrixPath) = (FileOf(log), FileOf(output), FileOf(matrix));
-        var goal = Goal(command, matrixPath is null ? Shard.Max : MaxMatrix);
-        var projects = command.GetValue(arguments) is [var solution, .. var further]
-            ? UnitListing.Read(solution, further, logPath, Say)
-            : FromLog(
-                logPath ?? throw WrongUse("Name a solution or a project, a runtime log with --log, or both."),
-                Say
-            );
-        var chosen = new NodePlanner(projects, goal).Plan();
-        Print(chosen, goal, Say);
+        var logPath = OptionalFile(command, log);
+        var planPath = OptionalFile(command, output);
+        var matrixPath = OptionalFile(command, matrix);
+        var goal = ReadGoal(command, nodeLimit: matrixPath is null ? Shard.Max : MaxMatrixSize);
+
+        var chosen = new NodePlanner(ReadProjects(command, logPath), goal).Plan();
+        foreach (var line in PlanSummary.Lines(chosen, goal))
+        {
+            command.Say(line);
+        }
+
         if (planPath is not null)
         {
             chosen.Plan.Write(planPath);
@@ -165,31 +146,38 @@ internal sealed class PlanCommand
 
         if (matrixPath is not null)
         {
-            TextFile.Write(
-                matrixPath,
-                $$"""{"shard":[{{string.Join(',', Enumerable.Range(1, chosen.Plan.Shards).Select(index => $"\"{new Shard(index, chosen.Plan.Shards)}\""))}}]}"""
-                    + "\n"
-            );
+            WriteMatrix(matrixPath, chosen.Plan.Shards);
         }
 
         return ExitCodes.Passed;
     }
 
-    private NodeGoal Goal(ParseResult command, int limit)
+    private List<PlannedProject> ReadProjects(ParseResult command, string? logPath)
     {
-        var options = new OptionReader(
-            new[] { target, startup, min, max, workers }.ToDictionary(
-                option => option.Name,
-                option => command.GetValue(option) ?? ""
-            )
-        );
-        var fewest = options.Count(min.Name, 1, 1, limit);
-        return new(
-            options.Seconds(target.Name) ?? 600,
-            fewest,
-            options.Count(max.Name, Math.Max(UsualMax, fewest), fewest, limit),
-            options.Seconds(startup.Name) ?? 60,
-            options.Count(workers.Name, Math.Min(Environment.ProcessorCount, WorkerCount.Max), 1, WorkerCount.Max)
+        if (command.GetValue(arguments) is [var solution, .. var userArguments])
+        {
+            return UnitListing.Read(solution, userArguments, logPath, command.Say);
+        }
+
+        if (logPath is null)
+        {
+            throw WrongUse.BadValue("Name a solution or a project, a runtime log with --log, or both.");
+        }
+
+        return ProjectsInLog(logPath, command.Say);
+    }
+
+    private NodeGoal ReadGoal(ParseResult command, int nodeLimit)
+    {
+        var values = command.ReaderOf(target, startup, min, max, workers);
+        var minNodes = values.Count(min.Name, fallback: 1, min: 1, nodeLimit);
+        var defaultWorkers = Math.Min(Environment.ProcessorCount, WorkerCount.Max);
+        return new NodeGoal(
+            values.Seconds(target.Name) ?? DefaultTargetSeconds,
+            minNodes,
+            values.Count(max.Name, fallback: Math.Max(DefaultMaxNodes, minNodes), minNodes, nodeLimit),
+            values.Seconds(startup.Name) ?? DefaultStartupSeconds,
+            values.Count(workers.Name, defaultWorkers, min: 1, WorkerCount.Max)
         );
     }
 }

@@ -1,20 +1,24 @@
-using System.ComponentModel;
-using System.Diagnostics;
 using System.Text;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Tool.Plan;
 
-/// <summary>Lists a solution's units by a dry run, which applies the filter, markers and groups just as the nodes will.</summary>
+/// <summary>
+/// Lists a solution's units by a dry run, which applies the filter, markers and groups just as the nodes will.
+/// </summary>
 internal static class UnitListing
 {
+    private const int MaxLinesShownOnFailure = 40;
+
     private static readonly TimeSpan TimeLimit = TimeSpan.FromHours(1);
 
-    /// <summary>A project that knows nothing of dry runs would run its tests.</summary>
-    private const string SkipOthers = """
+    /// <summary>
+    /// A project without the package knows nothing of dry runs, and would run its tests. These targets skip it, and
+    /// leave a .skipped file with its name.
+    /// </summary>
+    private const string SkipTargets = """
         <Project>
           <Target Name="_SkipUnplannedProject" BeforeTargets="VSTest" Condition="'$(IsTestProject)' == 'true' and ('$(_ParallelTools)' == '' or '$(ParallelWorkers)' == '0')">
             <WriteLinesToFile File="$(MSBuildThisFileDirectory)$([System.Guid]::NewGuid()).skipped" Lines="$(MSBuildProjectName)" />
@@ -31,14 +35,13 @@ internal static class UnitListing
         </Project>
         """;
 
-    /// <param name="further">The user's arguments for <c>dotnet test</c>.</param>
+    /// <param name="userArguments">The user's arguments for <c>dotnet test</c>.</param>
     /// <param name="log">Null for the log that each project names, if any.</param>
-    public static List<PlannedProject> Read(string solution, string[] further, string? log, Action<string> say)
+    public static List<PlannedProject> Read(string solution, string[] userArguments, string? log, Action<string> say)
     {
         if (!Path.Exists(solution))
         {
-            throw new UserErrorException(
-                UserErrorException.BadFile,
+            throw WrongUse.BadFile(
                 $"'{Words.Safe(solution)}' is neither an option of plan nor a solution, project or folder."
             );
         }
@@ -47,66 +50,24 @@ internal static class UnitListing
         try
         {
             var targets = Path.Combine(folder.FullName, "skip.targets");
-            File.WriteAllText(targets, SkipOthers);
-            string[] options =
-            [
-                "-p:ParallelDryRun=true",
-                $"-p:{ShardOptions.Property}=1/1",
-                $"-p:{ShardOptions.PlanProperty}=",
-                DotnetCommand.Property("CustomAfterDirectoryBuildTargets", targets),
-            ];
-            var output = DryRun(
-                [
-                    "test",
-                    .. DotnetCommand.Naming(solution),
-                    .. options,
-                    .. log is null
-                        ? Array.Empty<string>()
-                        : [DotnetCommand.Property("ParallelRuntimeLog", Path.GetFullPath(log))],
-                    .. further,
-                ],
-                folder.FullName
-            );
-            foreach (
-                var line in output
-                    .Where(line =>
-                        line.Contains($"{Words.Prefix}warning: ", StringComparison.Ordinal)
-                        && !line.Contains("as every shard does", StringComparison.Ordinal)
-                    )
-                    .Distinct()
-            )
-            {
-                say(line.Split(Words.Prefix, 2)[1]);
-            }
+            File.WriteAllText(targets, SkipTargets);
+            var output = DryRun([.. DryRunArguments(solution, targets, log), .. userArguments], folder.FullName);
+            RepeatWarnings(output, say);
+            WarnOfSkippedProjects(folder, say);
 
-            foreach (
-                var name in folder
-                    .GetFiles("*.skipped")
-                    .Select(file => File.ReadAllText(file.FullName).Trim())
-                    .Distinct()
-                    .Order(StringComparer.Ordinal)
-            )
+            var projects = folder
+                .GetFiles("*.json")
+                .SelectMany(file => ShardPlan.Read(file.FullName).Projects)
+                .OrderBy(project => project.ToString(), StringComparer.Ordinal)
+                .ToList();
+            if (projects.Count == 0)
             {
-                say(
-                    Words.Warning(
-                        WarningCode.NotSharedOut,
-                        $"{name} lacks ParallelTestSdk or turns it off, so every node will run all its tests, and merge will not see them"
-                    )
-                );
-            }
-
-            return
-                folder
-                    .GetFiles("*.json")
-                    .SelectMany(file => ShardPlan.Read(file.FullName).Projects)
-                    .OrderBy(project => project.ToString(), StringComparer.Ordinal)
-                    .ToList()
-                    is { Count: > 0 } projects
-                ? projects
-                : throw new UserErrorException(
-                    UserErrorException.CannotApply,
+                throw WrongUse.CannotApply(
                     $"{Words.Safe(solution)} has no test project with the package ParallelTestSdk."
                 );
+            }
+
+            return projects;
         }
         finally
         {
@@ -114,50 +75,90 @@ internal static class UnitListing
         }
     }
 
+    private static List<string> DryRunArguments(string solution, string targets, string? log)
+    {
+        List<string> arguments =
+        [
+            "test",
+            .. DotnetCommand.PathArguments(solution),
+            DotnetCommand.Property("ParallelDryRun", "true"),
+            DotnetCommand.Property(ShardOptions.Property, "1/1"),
+            DotnetCommand.Property(ShardOptions.PlanProperty, ""),
+            DotnetCommand.Property("CustomAfterDirectoryBuildTargets", targets),
+        ];
+        if (log is not null)
+        {
+            arguments.Add(DotnetCommand.Property("ParallelRuntimeLog", Path.GetFullPath(log)));
+        }
+
+        return arguments;
+    }
+
+    /// <param name="folder">Where each project writes its units.</param>
+    /// <returns>The lines that it printed.</returns>
     private static string[] DryRun(string[] arguments, string folder)
     {
-        var kept = Path.Combine(folder, "output");
-        try
-        {
-            using var stream = new FileStream(
-                kept,
-                FileMode.CreateNew,
-                FileAccess.Write,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0
-            );
-            using var process = new ChildProcess(
-                new ProcessStartInfo(DotnetCommand.Program, arguments)
-                {
-                    Environment = { [ShardRun.ListingVariable] = folder },
-                },
-                stream
-            );
-            var ended = process.WaitForExit(TimeLimit);
-            var errors = process.LastOutput();
-            using var reader = new StreamReader(
-                new FileStream(kept, FileMode.Open, FileAccess.Read, FileShare.ReadWrite),
-                Encoding.UTF8
-            );
-            var lines = $"{reader.ReadToEnd()}\n{errors}".Split(
-                '\n',
-                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
-            );
-            if (ended && process.ExitCode == 0)
-            {
-                return lines;
-            }
+        var outputPath = Path.Combine(folder, "output");
+        using var output = new FileStream(
+            outputPath,
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
+        var variables = new Dictionary<string, string> { [ShardRun.ListingVariable] = folder };
+        using var process = DotnetCommand.Start(arguments, variables, output);
+        var ended = process.WaitForExit(TimeLimit);
 
-            Array.ForEach(lines[^Math.Min(lines.Length, 40)..], line =>
-                Console.Error.WriteLine(Words.Safe(line, 2000))
-            );
-            throw new IOException(
-                $"the tests could not be listed: `dotnet test` {(ended ? $"exited with {process.ExitCode}" : "has not ended in an hour")}."
-            );
-        }
-        catch (Win32Exception error)
+        // This also gives the last of the standard output time to reach the file.
+        var errors = process.LastOutput();
+        var lines = $"{ReadWhileOpen(outputPath)}\n{errors}".Split(
+            '\n',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
+        if (ended && process.ExitCode == 0)
         {
-            throw new IOException($"{DotnetCommand.Program} cannot be started: {error.Message}");
+            return lines;
+        }
+
+        foreach (var line in lines.TakeLast(MaxLinesShownOnFailure))
+        {
+            Console.Error.WriteLine(OutputLine.Safe(line));
+        }
+
+        var outcome = ended ? $"exited with {process.ExitCode}" : "has not ended in an hour";
+        throw new IOException($"the tests could not be listed: `dotnet test` {outcome}.");
+    }
+
+    private static string ReadWhileOpen(string path)
+    {
+        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        using var reader = new StreamReader(file, Encoding.UTF8);
+        return reader.ReadToEnd();
+    }
+
+    private static void RepeatWarnings(string[] output, Action<string> say)
+    {
+        // The plan's summary has its own warning for a project that cannot be shared out.
+        var warnings = output
+            .Where(line => line.Contains($"{Words.Prefix}warning: ", StringComparison.Ordinal))
+            .Where(line => !line.Contains("as every shard does", StringComparison.Ordinal))
+            .Distinct();
+        foreach (var line in warnings)
+        {
+            say(line.Split(Words.Prefix, 2)[1]);
+        }
+    }
+
+    private static void WarnOfSkippedProjects(DirectoryInfo folder, Action<string> say)
+    {
+        var names = folder.GetFiles("*.skipped").Select(file => File.ReadAllText(file.FullName).Trim());
+        foreach (var name in names.Distinct().Order(StringComparer.Ordinal))
+        {
+            var warning =
+                $"{name} lacks ParallelTestSdk or turns it off, "
+                + "so every node will run all its tests, and merge will not see them";
+            say(Words.Warning(WarningCode.NotSharedOut, warning));
         }
     }
 }

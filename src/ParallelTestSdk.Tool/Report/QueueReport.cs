@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
@@ -8,13 +7,18 @@ using ParallelTestSdk.Tool.Merge;
 
 namespace ParallelTestSdk.Tool.Report;
 
-/// <summary>What <c>parallel-tests report --queue</c> adds to the command: waiting for a shared run, and its merged files.</summary>
+/// <summary>The part of <c>parallel-tests report</c> that waits for a shared run and writes its merged files.</summary>
 internal sealed class QueueReport
 {
+    private const double DefaultTimeoutSeconds = 7200;
+    private const double DefaultIdleSeconds = 600;
+    private const int MaxProjects = 100_000;
+
     private readonly Option<string> queue = new("--queue")
     {
         Description =
-            "Wait for a shared run in this Redis. Without a URL, the variable ParallelQueue gives it, which keeps a password off the command line.",
+            "Wait for a shared run in this Redis. "
+            + "Without a URL, the variable ParallelQueue gives it, which keeps a password off the command line.",
         HelpName = "url",
         Arity = ArgumentArity.ZeroOrOne,
     };
@@ -49,94 +53,98 @@ internal sealed class QueueReport
         HelpName = "file",
     };
 
-    private Option<string>[] Others => [runId, projects, timeout, idle, trx, junit];
+    private Option<string>[] OptionsThatNeedQueue => [runId, projects, timeout, idle, trx, junit];
 
-    public void AddTo(Command command) => Array.ForEach([queue, .. Others], command.Add);
+    public void AddTo(Command command)
+    {
+        command.Add(queue);
+        foreach (var option in OptionsThatNeedQueue)
+        {
+            command.Add(option);
+        }
+    }
 
-    /// <param name="paths">The command's own arguments.</param>
-    /// <param name="html">The path of its page.</param>
-    /// <returns>Null without --queue.</returns>
-    public RunTotals? Wait(ParseResult command, string[] paths, string html)
+    /// <summary>Whether the command line has --queue. Refuses options and paths that do not fit the answer.</summary>
+    public bool IsRequested(ParseResult command, string[] paths)
     {
         if (Array.Find(paths, path => path.Contains("://", StringComparison.Ordinal)) is { } url)
         {
-            throw WrongUse($"'{SecretUrl.Redact(url)}' is no path. A queue's URL follows --queue.");
+            throw WrongUse.BadValue($"'{SecretUrl.Redact(url)}' is no path. A queue's URL follows --queue.");
         }
 
-        if (command.GetResult(queue) is null)
+        var hasQueue = command.GetResult(queue) is not null;
+        if (hasQueue && paths.Length > 0)
         {
-            return Array.Find(Others, option => command.GetResult(option) is not null) is { } stray
-                ? throw WrongUse($"{stray.Name} goes with --queue.")
-                : null;
+            throw WrongUse.BadValue("report reads either a queue or paths.");
         }
 
-        if (paths.Length > 0)
+        if (!hasQueue && Array.Find(OptionsThatNeedQueue, option => command.GetResult(option) is not null) is { } stray)
         {
-            throw WrongUse("report reads either a queue or paths.");
+            throw WrongUse.BadValue($"{stray.Name} goes with --queue.");
         }
 
-        var values = new OptionReader(
-            Others.ToDictionary(option => option.Name, option => command.GetValue(option) ?? "")
-        );
-        var address = RedisAddress.Parse(
-            queue.Name,
-            command.GetValue(queue)
-                ?? Variable(QueueOptions.Property)
-                ?? throw WrongUse($"--queue has no URL, and the variable {QueueOptions.Property} is not set.")
-        );
-        var id = values.Text(runId.Name)
-            ?? Variable("ParallelRunId")
-            ?? CiSystem.Detect(Environment.GetEnvironmentVariable)?.RunId
-            ?? throw WrongUse("--queue needs --run-id, since no CI system names the build.");
-        var limits = new WaitLimits(
-            values.Seconds(timeout.Name) ?? 7200,
-            values.Seconds(idle.Name) ?? 600,
-            values.Count(projects.Name, 0, 1, 100_000)
-        );
-        string Target(Option<string> option, string name) =>
-            FileOption.Checked(
-                option,
-                command.GetValue(option) ?? Path.Combine(Path.GetDirectoryName(html) ?? "", name)
-            );
-        var (trxPath, junitPath) = (Target(trx, "results.trx"), Target(junit, "junit.xml"));
-
-        void Say(string line) => command.InvocationConfiguration.Output.WriteLine(Words.Safe(line, 600));
-        var run = Follow(
-            address,
-            QueueOptions.IsId(id)
-                ? id
-                : throw values.Bad(runId.Name, $"one line of at most {QueueOptions.MaxIdLength} characters"),
-            limits,
-            Say
-        );
-        run.Notes.ForEach(Say);
-        TrxWriter.Write(trxPath, run.Runs, run.Problems);
-        JUnitWriter.Write(junitPath, run.Runs, run.Problems);
-        Say($"wrote {trxPath} and {junitPath}");
-        return new(run.Runs, run.Problems);
+        return hasQueue;
     }
 
-    private static UserErrorException WrongUse(string message) => new(UserErrorException.BadValue, message);
+    /// <param name="htmlPath">The path of the report, beside which the merged files go by default.</param>
+    public RunTotals WaitAndWrite(ParseResult command, string htmlPath, Action<string> say)
+    {
+        var values = command.ReaderOf(OptionsThatNeedQueue);
+        var address = ReadAddress(command);
+        var id = ReadRunId(values);
+        var limits = new WaitLimits(
+            values.Seconds(timeout.Name) ?? DefaultTimeoutSeconds,
+            values.Seconds(idle.Name) ?? DefaultIdleSeconds,
+            values.Count(projects.Name, fallback: 0, min: 1, MaxProjects)
+        );
+        var folder = Path.GetDirectoryName(htmlPath) ?? "";
+        var trxPath = FileOption.OrDefault(command, trx, folder, "results.trx");
+        var junitPath = FileOption.OrDefault(command, junit, folder, "junit.xml");
+        if (!QueueOptions.IsId(id))
+        {
+            throw values.Bad(runId.Name, $"one line of at most {QueueOptions.MaxIdLength} characters");
+        }
+
+        var run = WaitForRun(address, id, limits, say);
+        foreach (var note in run.Notes)
+        {
+            say(note);
+        }
+
+        TrxWriter.Write(trxPath, run.Runs, run.Problems);
+        JUnitWriter.Write(junitPath, run.Runs, run.Problems);
+        say($"wrote {trxPath} and {junitPath}");
+        return new RunTotals(run.Runs, run.Problems);
+    }
 
     private static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 
-    /// <summary>A report that is cancelled still writes what it has.</summary>
-    private static SharedRun Follow(RedisAddress address, string id, WaitLimits limits, Action<string> say)
+    /// <summary>Ctrl+C ends only the wait, so a report that is cancelled still writes what it has.</summary>
+    private static SharedRun WaitForRun(RedisAddress address, string id, WaitLimits limits, Action<string> say)
     {
-        using var cancellation = new CancellationTokenSource();
-        void Cancel(PosixSignalContext signal)
-        {
-            signal.Cancel = true;
-            cancellation.Cancel();
-        }
-
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
+        using var signals = new SignalCancellation(exitOnSecondSignal: false);
         using var link = new RedisLink(address, Math.Min(QueueOptions.UsualOutage, limits.Timeout))
         {
             Warn = text => say(Words.Warning(WarningCode.QueueConnection, text)),
         };
-        return new RunWatch(link, id, say, cancellation.Token).Wait(limits);
+        return new RunWatch(link, id, say, signals.Token).Wait(limits);
     }
+
+    private RedisAddress ReadAddress(ParseResult command)
+    {
+        var url = command.GetValue(queue) ?? Variable(QueueOptions.Property);
+        if (url is null)
+        {
+            throw WrongUse.BadValue($"--queue has no URL, and the variable {QueueOptions.Property} is not set.");
+        }
+
+        return RedisAddress.Parse(queue.Name, url);
+    }
+
+    private string ReadRunId(OptionReader values) =>
+        values.Text(runId.Name)
+        ?? Variable("ParallelRunId")
+        ?? CiSystem.Detect(Environment.GetEnvironmentVariable)?.RunId
+        ?? throw WrongUse.BadValue("--queue needs --run-id, since no CI system names the build.");
 }

@@ -13,12 +13,14 @@ namespace ParallelTestSdk.Tool.Report;
 /// <summary><c>parallel-tests report</c>.</summary>
 internal sealed class ReportCommand
 {
-    private const int MostListed = 20;
+    private const int MaxListedFailures = 20;
+    private const int MaxLineLength = 600;
 
     private readonly Argument<string[]> paths = new("path")
     {
         Description =
-            "Saved runs, results folders of one or many nodes, or a project's or solution's folder for its last run. Default: the current folder's last run.",
+            "Saved runs, results folders of one or many nodes, "
+            + "or a project's or solution's folder for its last run. Default: the current folder's last run.",
         Arity = ArgumentArity.ZeroOrMore,
     };
     private readonly Option<string> output = new("--output", "-o")
@@ -35,18 +37,42 @@ internal sealed class ReportCommand
 
     public static Command Create() => new ReportCommand().Build();
 
-    /// <summary>A results folder keeps old runs too. A later run replaces an earlier only if it was asked for the same on the same machine.</summary>
+    /// <summary>Adds up saved runs. Shards among them are checked as <c>merge</c> checks them.</summary>
     internal static RunTotals Total(List<SavedRun> runs)
     {
         var shards = runs.FindAll(run => ShardLabels.Of(run) is not null);
-        var merge = shards.Count > 0 ? new ShardMerge(shards, []) : null;
+
+        // A results folder keeps old runs too. A later run replaces an earlier one only if it had the same settings
+        // and ran on the same machine.
         var others = runs.Except(shards)
             .GroupBy(run => run.Identity with { Id = "", RunId = "", Started = default })
-            .Select(same => same.MaxBy(run => run.Identity.Started)!);
-        return new(
-            [.. others, .. (merge?.Projects ?? []).SelectMany(project => project.Shards).Select(shard => shard.Run)],
-            merge?.Problems ?? []
-        );
+            .Select(same => same.MaxBy(run => run.Identity.Started)!)
+            .ToList();
+        if (shards.Count == 0)
+        {
+            return new RunTotals(others, []);
+        }
+
+        var merge = new ShardMerge(shards, readErrors: []);
+        return new RunTotals([.. others, .. merge.Shards.Select(shard => shard.Run)], merge.Problems);
+    }
+
+    private static void SayFailures(RunTotals totals, Action<string> say)
+    {
+        var errors = totals.Problems.Select(text => $"error: {FailureText.Gist(text)}");
+        var failedTests = totals
+            .Results.Where(result => result.Outcome == Outcome.Failed)
+            .Select(result => $"failed: {result.Test.FullName} ({FailureText.Gist(result.Message)})");
+        List<string> lines = [.. errors, .. failedTests];
+        foreach (var line in lines.Take(MaxListedFailures))
+        {
+            say(line);
+        }
+
+        if (lines.Count > MaxListedFailures)
+        {
+            say($"and {lines.Count - MaxListedFailures} more");
+        }
     }
 
     private Command Build()
@@ -66,43 +92,45 @@ internal sealed class ReportCommand
             "report --queue redis://redis.example:6379 --run-id 1234 --timeout 45m"
         );
         queue.AddTo(command);
-        command.SetAction(Show);
+        command.SetAction(Run);
         return command;
     }
 
-    private RunTotals Load(ParseResult command) =>
-        Total(command.GetValue(paths) is { Length: > 0 } given ? RunFiles.Read(given) : RunFiles.ReadLast("."));
-
-    private int Show(ParseResult command)
+    private int Run(ParseResult command)
     {
-        var path = command.GetRequiredValue(output);
-        if (!ReportOptions.IsHtmlPath(path))
+        var htmlPath = command.GetRequiredValue(output);
+        if (!ReportOptions.IsHtmlPath(htmlPath))
         {
-            throw new UserErrorException(
-                UserErrorException.BadValue,
-                $"--output is '{Words.Safe(path)}'. It accepts the path of a file that ends in .html."
+            throw WrongUse.BadValue(
+                $"--output is '{Words.Safe(htmlPath)}'. It accepts the path of a file that ends in .html."
             );
         }
 
-        var totals = queue.Wait(command, command.GetValue(paths) ?? [], path) ?? Load(command);
-        Action<string> print = command.InvocationConfiguration.Output.WriteLine;
-        var failed = totals
-            .Results.Where(result => result.Outcome == Outcome.Failed)
-            .Select(result => $"failed: {result.Test.FullName} ({FailureText.Gist(result.Message)})");
-        var wrong = totals.Problems.Select(text => $"error: {FailureText.Gist(text)}").Concat(failed).ToList();
-        wrong
-            .Take(MostListed)
-            .Concat(wrong.Count > MostListed ? [$"and {wrong.Count - MostListed} more"] : [])
-            .ToList()
-            .ForEach(line => print(Words.Safe(line, 600)));
-        print($"{totals.Verdict}: {totals.Name}, {Words.Count(totals.Runs.Count, "run")}: {totals.Counts()}");
+        var console = command.InvocationConfiguration.Output;
+        void Say(string line) => console.WriteLine(Words.Safe(line, MaxLineLength));
+
+        var totals = ReadTotals(command, htmlPath, Say);
+        SayFailures(totals, Say);
+        var runs = Words.Count(totals.Runs.Count, "run");
+        console.WriteLine($"{totals.Verdict}: {totals.Name}, {runs}: {totals.Counts()}");
         if (command.GetValue(gitHub))
         {
-            GitHubReport.Publish(totals, Environment.GetEnvironmentVariable, print);
+            GitHubReport.Publish(totals, Environment.GetEnvironmentVariable, console.WriteLine);
         }
 
-        HtmlReport.Write(path, totals);
-        print($"The report is in {Words.Safe(Path.GetFullPath(path), 2000)}");
+        HtmlReport.Write(htmlPath, totals);
+        console.WriteLine($"The report is in {OutputLine.Safe(Path.GetFullPath(htmlPath))}");
         return totals.Passed ? ExitCodes.Passed : ExitCodes.Failed;
+    }
+
+    private RunTotals ReadTotals(ParseResult command, string htmlPath, Action<string> say)
+    {
+        var given = command.GetValue(paths) ?? [];
+        if (queue.IsRequested(command, given))
+        {
+            return queue.WaitAndWrite(command, htmlPath, say);
+        }
+
+        return Total(given.Length > 0 ? RunFiles.Read(given) : RunFiles.ReadLast("."));
     }
 }

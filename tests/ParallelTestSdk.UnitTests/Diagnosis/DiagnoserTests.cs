@@ -1,12 +1,12 @@
-using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Replay;
-using ParallelTestSdk.Runner.Processes;
-using ParallelTestSdk.Runner.VSTest.Wire;
 using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
-/// <summary>Each property holds for every seed from 1 up; the seed decides the classes' times, the victim, the culprit and all luck.</summary>
+/// <summary>
+/// Each property holds for every seed from 1 up. The seed decides the classes' times, the victim, the culprit and all
+/// luck.
+/// </summary>
 public class DiagnoserTests
 {
     private const int Seeds = 100;
@@ -23,7 +23,7 @@ public class DiagnoserTests
 
             var finding = suite.Diagnose(failure);
 
-            Assert.Equal((Cause.After, culprit), (finding.Cause, finding.Culprit));
+            Assert.Equal((FailureCause.PollutedInHost, culprit), (finding.Cause, finding.Culprit));
             Assert.InRange(suite.Hosts, 1, 12);
             Assert.True(suite.Reproduces(finding));
         });
@@ -31,7 +31,8 @@ public class DiagnoserTests
     [Theory]
     [InlineData(1)]
     [InlineData(4)]
-    public void A_leak_is_found_where_each_host_has_another_order(int threads) => MostlyRight(97, Cause.After, seed =>
+    public void A_leak_is_found_where_each_host_has_another_order(int threads) =>
+        MostlyRight(97, FailureCause.PollutedInHost, seed =>
         {
             var suite = new SimulatedSuite(seed) { Shuffles = true, Threads = threads };
             var (failure, culprit) = Leak(suite, workers: 2);
@@ -43,7 +44,7 @@ public class DiagnoserTests
     [InlineData(2.0, 1.0, 95)]
     [InlineData(0.2, 0.7, 60)]
     public void A_neighbour_in_another_worker_is_found(double jitter, double oddsOfAClash, int atLeast) =>
-        MostlyRight(atLeast, Cause.Beside, seed =>
+        MostlyRight(atLeast, FailureCause.RaceBetweenWorkers, seed =>
         {
             var suite = new SimulatedSuite(seed) { Jitter = jitter };
             var failure = suite.Blame(suite.RunAll(workers: 4), seen => seen.InOtherWorkers.Any());
@@ -55,7 +56,7 @@ public class DiagnoserTests
         });
 
     [Fact]
-    public void A_neighbour_on_another_thread_is_found() => MostlyRight(95, Cause.Threads, seed =>
+    public void A_neighbour_on_another_thread_is_found() => MostlyRight(95, FailureCause.RaceBetweenThreads, seed =>
         {
             var suite = new SimulatedSuite(seed) { Threads = 4 };
             var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.OnOtherThreads.Any());
@@ -66,7 +67,8 @@ public class DiagnoserTests
         });
 
     [Fact]
-    public void What_an_earlier_host_left_behind_is_found() => MostlyRight(100, Cause.Leftover, seed =>
+    public void What_an_earlier_host_left_behind_is_found() =>
+        MostlyRight(100, FailureCause.PollutedByEarlierHost, seed =>
         {
             var suite = new SimulatedSuite(seed);
             static IEnumerable<ClassOccurrence> LongGone(TestOccurrence seen) =>
@@ -79,11 +81,11 @@ public class DiagnoserTests
         });
 
     [Fact]
-    public void A_class_that_must_come_first_is_found() => MostlyRight(100, Cause.Needs, seed =>
+    public void A_class_that_must_come_first_is_found() => MostlyRight(100, FailureCause.NeedsEarlierClass, seed =>
         {
             var suite = new SimulatedSuite(seed);
             static IEnumerable<ClassOccurrence> Elsewhere(TestOccurrence seen) =>
-                seen.Others.Where(other =>
+                seen.OtherClasses.Where(other =>
                     other.Host != seen.Host && string.CompareOrdinal(other.Name, seen.Class.Name) < 0
                 );
             var failure = suite.Blame(suite.RunAll(workers: 3), seen => Elsewhere(seen).Any());
@@ -111,17 +113,21 @@ public class DiagnoserTests
             })
             .ToList();
 
-        var random = findings.FindAll(finding => finding.Cause == Cause.Random);
+        var random = findings.FindAll(finding => finding.Cause == FailureCause.Random);
         Assert.InRange(random.Count, atLeast, Seeds);
         Assert.InRange(findings.Count(finding => finding.Culprit is not null), 0, 2);
-        Assert.All(random, finding => Assert.InRange(finding.Alone.Runs, 20, 40));
-        Assert.Equal(odds, random.Average(finding => (double)finding.Alone.Seen / finding.Alone.Runs), tolerance: 0.05);
+        Assert.All(random, finding => Assert.InRange(finding.FailsAlone.Runs, 20, 40));
+        Assert.Equal(
+            odds,
+            random.Average(finding => (double)finding.FailsAlone.Hits / finding.FailsAlone.Runs),
+            tolerance: 0.05
+        );
     }
 
     [Theory]
     [InlineData(false, "Broken")]
     [InlineData(true, "OwnClass")]
-    public void A_test_that_fails_alone_is_broken_or_spoilt_by_its_own_class(bool needsItsSibling, string cause)
+    public void A_test_that_fails_alone_is_broken_or_polluted_by_its_own_class(bool needsItsSibling, string cause)
     {
         var suite = new SimulatedSuite(1);
         var failure = suite.Blame(suite.RunAll(workers: 2), _ => true);
@@ -129,7 +135,7 @@ public class DiagnoserTests
 
         var finding = suite.Diagnose(failure);
 
-        Assert.Equal((cause, new Rate(6, 6)), ($"{finding.Cause}", finding.Alone));
+        Assert.Equal((cause, new Rate(6, 6)), ($"{finding.Cause}", finding.FailsAlone));
         Assert.True(suite.Reproduces(finding));
     }
 
@@ -138,8 +144,8 @@ public class DiagnoserTests
         ForEachSeed(seed =>
         {
             var suite = new SimulatedSuite(seed);
-            var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.Before.Count() > 1);
-            var pair = failure.Before.OrderBy(_ => suite.Dice.Next()).Take(2).ToList();
+            var failure = suite.Blame(suite.RunAll(workers: 2), seen => seen.EarlierInHost.Count() > 1);
+            var pair = failure.EarlierInHost.OrderBy(_ => suite.Dice.Next()).Take(2).ToList();
             suite.Fails = (own, all) =>
                 pair.TrueForAll(one =>
                     all.Any(other => other.Class == one.Name && other.Host == own.Host && other.From < own.From)
@@ -147,7 +153,7 @@ public class DiagnoserTests
 
             var finding = suite.Diagnose(failure);
 
-            Assert.Equal(Cause.Unknown, finding.Cause);
+            Assert.Equal(FailureCause.Unknown, finding.Cause);
             Assert.Contains(finding.Remarks, remark =>
                 remark.EndsWith("in its host, but no one class was shown to be the reason.", StringComparison.Ordinal)
             );
@@ -155,7 +161,7 @@ public class DiagnoserTests
         });
 
     [Fact]
-    public void A_class_that_fouls_its_own_next_run_is_not_taken_for_random()
+    public void A_class_that_pollutes_its_own_next_run_is_not_taken_for_random()
     {
         var suite = new SimulatedSuite(1);
         var (failure, culprit) = Leak(suite, workers: 2);
@@ -166,7 +172,7 @@ public class DiagnoserTests
 
         var finding = suite.Diagnose(failure);
 
-        Assert.Equal((Cause.After, culprit), (finding.Cause, finding.Culprit));
+        Assert.Equal((FailureCause.PollutedInHost, culprit), (finding.Cause, finding.Culprit));
     }
 
     [Fact]
@@ -179,7 +185,7 @@ public class DiagnoserTests
 
         var finding = suite.Diagnose(failure);
 
-        Assert.Equal(Cause.Unknown, finding.Cause);
+        Assert.Equal(FailureCause.Unknown, finding.Cause);
         Assert.StartsWith(
             "It passed alone at first and has failed alone ever since",
             Assert.Single(finding.Remarks),
@@ -194,7 +200,10 @@ public class DiagnoserTests
 
         var finding = suite.Diagnose(suite.Blame(suite.RunAll(workers: 2), _ => true));
 
-        Assert.Equal((Cause.Unknown, new Rate(0, 20), null), (finding.Cause, finding.Alone, finding.Reproduction));
+        Assert.Equal(
+            (FailureCause.Unknown, new Rate(0, 20), null),
+            (finding.Cause, finding.FailsAlone, finding.Reproduction)
+        );
         Assert.Equal("in a replay of the whole run: passed", suite.Said[^1]);
     }
 
@@ -221,7 +230,8 @@ public class DiagnoserTests
         {
             var suite = new SimulatedSuite(seed);
             var (failure, culprit) = Leak(suite, workers: 1);
-            var (budget, start) = (1 + (suite.Dice.NextDouble() * 200), suite.Clock.GetUtcNow());
+            var budget = 1 + (suite.Dice.NextDouble() * 200);
+            var start = suite.Clock.GetUtcNow();
 
             var finding = suite.Diagnose(failure, budget);
 
@@ -229,7 +239,7 @@ public class DiagnoserTests
             Assert.True(
                 finding.Culprit == culprit
                     || (
-                        finding.Cause == Cause.Unknown
+                        finding.Cause == FailureCause.Unknown
                         && finding.Remarks[^1].EndsWith("Raise it with --budget.", StringComparison.Ordinal)
                     )
             );
@@ -240,7 +250,8 @@ public class DiagnoserTests
     {
         var suite = new SimulatedSuite(1) { Message = "expected 3 rows" };
         var failure = suite.Blame(suite.RunAll(workers: 2), _ => true);
-        (suite.Fails, suite.Message) = ((_, _) => true, "connection refused\nat Db.Open()");
+        suite.Fails = (_, _) => true;
+        suite.Message = "connection refused\nat Db.Open()";
 
         Assert.Equal(
             ["In the experiments it failed with another message, so this may be another failure: connection refused"],
@@ -250,8 +261,8 @@ public class DiagnoserTests
 
     private static (TestOccurrence Failure, string Culprit) Leak(SimulatedSuite suite, int workers)
     {
-        var failure = suite.Blame(suite.RunAll(workers), seen => seen.Before.Any());
-        var culprit = suite.Pick(failure.Before).Name;
+        var failure = suite.Blame(suite.RunAll(workers), seen => seen.EarlierInHost.Any());
+        var culprit = suite.Pick(failure.EarlierInHost).Name;
         suite.Fails = (own, all) =>
             all.Any(other => other.Class == culprit && other.Host == own.Host && other.From < own.To);
         return (failure, culprit);
@@ -260,10 +271,14 @@ public class DiagnoserTests
     private static void ForEachSeed(Action<int> property) => Assert.All(Enumerable.Range(1, Seeds), property);
 
     /// <summary>Bad luck may leave a failure unexplained, but never blames another class.</summary>
-    private static void MostlyRight(int atLeast, Cause cause, Func<int, (Finding Finding, string Culprit)> diagnose)
+    private static void MostlyRight(
+        int atLeast,
+        FailureCause cause,
+        Func<int, (Finding Finding, string Culprit)> diagnose
+    )
     {
         var results = Enumerable.Range(1, Seeds).Select(diagnose).ToList();
-        Assert.All(results.Where(result => result.Finding.Cause != Cause.Unknown), result =>
+        Assert.All(results.Where(result => result.Finding.Cause != FailureCause.Unknown), result =>
             Assert.Equal((cause, result.Culprit), (result.Finding.Cause, result.Finding.Culprit))
         );
         Assert.InRange(results.Count(result => result.Finding.Cause == cause), atLeast, Seeds);

@@ -2,7 +2,6 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Tool;
 using ParallelTestSdk.Tool.Diagnose;
 
@@ -15,23 +14,25 @@ public class DiagnosisTextTests
 
     [Theory]
     [InlineData(
-        "After",
+        "PollutedInHost",
         "boom",
-        "It fails after Shop.Tax in the same host (3 of 3 runs; alone it passed 4 of 4). That class leaves something in the process, such as a static field.\n"
+        "It fails after Shop.Tax in the same host (3 of 3 runs; alone it passed 4 of 4). "
+            + "That class leaves something in the process, such as a static field.\n"
             + Reproduce
             + Add
             + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />"
     )]
     [InlineData(
-        "Leftover",
+        "PollutedByEarlierHost",
         "boom",
-        "It fails after Shop.Tax has run in an earlier host (3 of 3 runs; alone it passed 4 of 4). That class leaves something outside the process, such as a file or rows.\n"
+        "It fails after Shop.Tax has run in an earlier host (3 of 3 runs; alone it passed 4 of 4). "
+            + "That class leaves something outside the process, such as a file or rows.\n"
             + Reproduce
             + Add
             + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax\" Alone=\"true\" />"
     )]
     [InlineData(
-        "Threads",
+        "RaceBetweenThreads",
         "boom",
         "It fails while Shop.Tax runs on another thread of the same host (3 of 3 runs; alone it passed 4 of 4).\n"
             + Reproduce
@@ -39,13 +40,15 @@ public class DiagnosisTextTests
             + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />"
     )]
     [InlineData(
-        "Beside",
+        "RaceBetweenWorkers",
         "Address already in use",
-        "It fails beside Shop.Tax in another worker (3 of 3 runs; alone it passed 4 of 4). The two share something outside the process.\n"
+        "It fails beside Shop.Tax in another worker (3 of 3 runs; alone it passed 4 of 4). "
+            + "The two share something outside the process.\n"
             + Reproduce
             + Add
             + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />\n"
-            + "Or give each worker its own port, and have the tests read the variable:\n  <ParallelEnv Include=\"TEST_PORT\" Value=\"{port}\" />"
+            + "Or give each worker its own port, and have the tests read the variable:\n"
+            + "  <ParallelEnv Include=\"TEST_PORT\" Value=\"{port}\" />"
     )]
     public void A_culprit_is_told_with_its_evidence_a_command_and_a_setting(
         string cause,
@@ -55,11 +58,11 @@ public class DiagnosisTextTests
         Assert.Equal(
             expected,
             Text(
-                new(Enum.Parse<Cause>(cause))
+                new(Enum.Parse<FailureCause>(cause))
                 {
                     Culprit = "Shop.Tax",
                     Effect = new(3, 3),
-                    Alone = new(0, 4),
+                    FailsAlone = new(0, 4),
                 },
                 message
             )
@@ -67,7 +70,7 @@ public class DiagnosisTextTests
 
     [Theory]
     [InlineData(
-        "Needs",
+        "NeedsEarlierClass",
         9,
         9,
         "It needs Shop.Tax before it in the same host: then it passes (4 of 4 runs; alone it failed 9 of 9).\n"
@@ -81,13 +84,15 @@ public class DiagnosisTextTests
         20,
         "It fails at random: 6 of 20 runs alone (30%).\n"
             + Reproduce
-            + "To avoid it until it is mended, add to a PropertyGroup of the project:\n  <ParallelRetries>3</ParallelRetries>"
+            + "To avoid it until it is mended, add to a PropertyGroup of the project:\n"
+            + "  <ParallelRetries>3</ParallelRetries>"
     )]
     [InlineData(
         "Broken",
         6,
         6,
-        "It fails alone (6 of 6 runs): it is broken, or depends on something outside the tests, such as what the failed run left on disk.\n"
+        "It fails alone (6 of 6 runs): it is broken, "
+            + "or depends on something outside the tests, such as what the failed run left on disk.\n"
             + Reproduce
             + "No setting avoids it. The quarantine list keeps it from failing runs until it is mended."
     )]
@@ -104,11 +109,11 @@ public class DiagnosisTextTests
         Assert.Equal(
             expected,
             Text(
-                new(Enum.Parse<Cause>(cause))
+                new(Enum.Parse<FailureCause>(cause))
                 {
                     Culprit = "Shop.Tax",
                     Effect = new(4, 4),
-                    Alone = new(failed, runs),
+                    FailsAlone = new(failed, runs),
                 }
             )
         );
@@ -117,7 +122,7 @@ public class DiagnosisTextTests
     public void A_class_name_stays_text_in_the_setting() =>
         Assert.EndsWith(
             "<ParallelGroup Include=\"TaxTx\" Match=\"Shop.Tax&lt;T&gt;&quot;%24(x)\" Alone=\"true\" />",
-            Text(new(Cause.After) { Culprit = "Shop.Tax<T>\"$(x)" }),
+            Text(new(FailureCause.PollutedInHost) { Culprit = "Shop.Tax<T>\"$(x)" }),
             StringComparison.Ordinal
         );
 
@@ -135,11 +140,13 @@ public class DiagnosisTextTests
 
         var command = TestCommand
             .Like(run, "my tests", ["--framework", "net10.0", "-e", "Db=Host=h;Password=hunter2", "--", "-c"])
-            .With("ParallelReplay", "a b.json");
+            .WithProperty("ParallelReplay", "a b.json");
 
         var quote = OperatingSystem.IsWindows() ? '"' : '\'';
         Assert.Equal(
-            $"dotnet test \"my tests\" -c Release --filter \"Category=Db\" -p:ParallelWorkerOffset=4 -p:ParallelReplay=\"a b.json\" --framework net10.0 -e {quote}Db=Host=h;Password=***{quote} -- -c",
+            "dotnet test \"my tests\" -c Release --filter \"Category=Db\" -p:ParallelWorkerOffset=4 "
+                + "-p:ParallelReplay=\"a b.json\" --framework net10.0 "
+                + $"-e {quote}Db=Host=h;Password=***{quote} -- -c",
             command.ToString()
         );
         Assert.Contains("Db=Host=h;Password=hunter2", command.Arguments);
@@ -175,18 +182,10 @@ public class DiagnosisTextTests
 
     private static string Text(Finding finding, string message = "boom")
     {
-        var failure = new Timeline(
-            1,
-            [
-                new(
-                    1,
-                    0,
-                    1,
-                    false,
-                    [new("Shop.Cart", 0, 1, [new("Shop.Cart.Sums", "Shop.Cart.Sums", 0, 1, Outcome.Failed, message)])]
-                ),
-            ]
-        ).Failures.Single();
+        var test = new TimedTest("Shop.Cart.Sums", "Shop.Cart.Sums", Start: 0, End: 1, Outcome.Failed, message);
+        var testClass = new TimedClass("Shop.Cart", from: 0, to: 1, [test]);
+        var host = new TimedHost(worker: 1, start: 0, end: 1, serial: false, [testClass]);
+        var failure = new Timeline(workers: 1, [host]).Failures.Single();
         return string.Join('\n', new FindingText(failure, finding).Lines("dotnet test"));
     }
 }

@@ -10,7 +10,10 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
-/// <summary>Takes a replay through the real dispatcher and saves it, with workers whose tests take a second each, in the order of their names.</summary>
+/// <summary>
+/// Takes a replay through the real dispatcher and saves it. The workers are fakes, whose tests take a second each and
+/// run in the order of their names.
+/// </summary>
 internal sealed class ReplayRig : IWorkers
 {
     private const double Tick = 0.25;
@@ -61,13 +64,19 @@ internal sealed class ReplayRig : IWorkers
             new Backlog(plan, source)
         );
         events.Emit(new RunPlanned(plan, DryRun: false));
-        for (dispatcher.Tick(); !dispatcher.IsOver; dispatcher.Tick())
+        dispatcher.Tick();
+        while (!dispatcher.IsOver)
         {
             Assert.True(events.Now < 1000, "The replay hangs.");
             clock.Advance(TimeSpan.FromSeconds(Tick));
-            var now = due.FindAll(entry => entry.At <= events.Now);
-            due.RemoveAll(now.Contains);
-            now.ForEach(entry => entry.News(dispatcher));
+            var dueNow = due.FindAll(entry => entry.At <= events.Now);
+            due.RemoveAll(dueNow.Contains);
+            foreach (var entry in dueNow)
+            {
+                entry.News(dispatcher);
+            }
+
+            dispatcher.Tick();
         }
 
         dispatcher.Finish();
@@ -78,20 +87,21 @@ internal sealed class ReplayRig : IWorkers
 
     public bool TryRecruit(int worker)
     {
-        due.AddRange(
-            worker == Held ? [] : [(events.Now + (SetUp * worker), dispatcher => dispatcher.WorkerReady(worker))]
-        );
-        return worker != Held;
+        if (worker == Held)
+        {
+            return false;
+        }
+
+        due.Add((events.Now + (SetUp * worker), dispatcher => dispatcher.WorkerReady(worker)));
+        return true;
     }
 
     public void Run(Batch batch)
     {
         var journal = new HostJournal { Opened = Now, Closed = Now + batch.Tests.Count };
-        Started.Add(
-            FormattableString.Invariant(
-                $"{events.Now} w{batch.Worker} {string.Concat(batch.Tests.Select(test => test.Class).Order())}{(batch.Serial ? " serial" : "")}"
-            )
-        );
+        var classes = string.Concat(batch.Tests.Select(test => test.Class).Order());
+        var serial = batch.Serial ? " serial" : "";
+        Started.Add(FormattableString.Invariant($"{events.Now} w{batch.Worker} {classes}{serial}"));
         foreach (var (index, test) in batch.Tests.OrderBy(test => test.Name, StringComparer.Ordinal).Index())
         {
             var outcome = test.Class == Failing ? Outcome.Failed : Outcome.Passed;

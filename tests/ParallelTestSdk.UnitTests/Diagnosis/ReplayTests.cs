@@ -6,7 +6,6 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
@@ -17,7 +16,11 @@ public sealed class ReplayTests : IDisposable
         {
           "version": 1, "workers": 4, "author": "ana",
           "steps": [
-            [ { "worker": 1, "tests": ["A"] }, { "worker": 1, "tests": ["B", "C.T2"], "serial": true }, { "worker": 3, "delay": 0.5, "tests": ["D"] } ],
+            [
+              { "worker": 1, "tests": ["A"] },
+              { "worker": 1, "tests": ["B", "C.T2"], "serial": true },
+              { "worker": 3, "delay": 0.5, "tests": ["D"] }
+            ],
             [ { "worker": 1, "tests": ["A"] } ]
           ],
           "wants": [ { "class": "B", "before": "C" }, { "class": "D", "beside": "A" } ]
@@ -74,7 +77,7 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Fact]
-    public void A_saved_run_replays_as_it_ran_and_wants_its_failures_company()
+    public void A_saved_run_replays_as_it_ran_and_wants_the_same_classes_around_its_failures()
     {
         var script = Read(new ReplayRig { Failing = "C" }.Play(Read(Batches)));
         var rig = new ReplayRig();
@@ -87,11 +90,9 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void A_timeline_has_first_attempts_and_a_replay_leaves_out_the_host_after_a_crash()
     {
-        var (flaky, excused, orphan) = (
-            Suites.Test("A", "Flaky"),
-            Suites.Test("A", "Excused"),
-            Suites.Test("B", "Orphan")
-        );
+        var flaky = Suites.Test("A", "Flaky");
+        var excused = Suites.Test("A", "Excused");
+        var orphan = Suites.Test("B", "Orphan");
         var run = new SavedRun(new() { WorkerOffset = 10 }, "run");
         run.Batches.AddRange([
             new(1, 12, 1, 0, [flaky, excused, orphan]) { To = 2 },

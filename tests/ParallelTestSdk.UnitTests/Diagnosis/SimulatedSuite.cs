@@ -2,16 +2,13 @@ using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Replay;
-using ParallelTestSdk.Runner.Processes;
-using ParallelTestSdk.Runner.VSTest.Wire;
-using ParallelTestSdk.Runner.Workers;
 using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
-/// <summary>A class's stay in a simulated host.</summary>
+/// <summary>One run of a class in a simulated host.</summary>
 /// <param name="Run">Which <c>dotnet test</c> it was in, counted from 0.</param>
-internal sealed record Stay(
+internal sealed record ClassRun(
     string Class,
     int Run,
     int Host,
@@ -21,15 +18,17 @@ internal sealed record Stay(
     IReadOnlyList<string> Methods
 )
 {
-    public bool Overlaps(Stay other) => Run == other.Run && From < other.To && other.From < To;
+    public bool Overlaps(ClassRun other) => Run == other.Run && From < other.To && other.From < To;
 }
 
-/// <summary>Classes of two tests that run as a replay says, on a fake clock. One test of one class fails by a rule.</summary>
+/// <summary>
+/// Classes of two tests that run as a replay says, on a fake clock. The second test of one class, the victim, fails by
+/// a rule.
+/// </summary>
 internal sealed class SimulatedSuite
 {
     private readonly Dictionary<string, double> seconds;
-    private readonly List<Stay> history = [];
-    private int hosts;
+    private readonly List<ClassRun> history = [];
 
     public SimulatedSuite(int seed, int classes = 42)
     {
@@ -55,8 +54,8 @@ internal sealed class SimulatedSuite
 
     public string Victim { get; set; } = "";
 
-    /// <summary>Whether the victim fails, given its own stay and all others so far, those of earlier runs too.</summary>
-    public Func<Stay, IReadOnlyList<Stay>, bool> Fails { get; set; } = (_, _) => false;
+    /// <summary>Whether the victim fails, given its own run and all others so far, in any experiment.</summary>
+    public Func<ClassRun, IReadOnlyList<ClassRun>, bool> Fails { get; set; } = (_, _) => false;
 
     public string Message { get; set; } = "boom";
 
@@ -64,24 +63,17 @@ internal sealed class SimulatedSuite
 
     public int Runs { get; private set; }
 
-    public int Hosts => hosts;
+    public int Hosts { get; private set; }
 
     /// <summary>A run of all classes, dealt in turn, in which nothing fails yet.</summary>
-    public Timeline RunAll(int workers) =>
-        Run(
-            new(
-                workers,
-                [
-                    new([
-                        .. Classes
-                            .Select((name, index) => (name, index))
-                            .GroupBy(entry => entry.index % workers, entry => entry.name)
-                            .Select(share => new ReplayHost(share.Key + 1, [.. share])),
-                    ]),
-                ],
-                []
-            )
-        );
+    public Timeline RunAll(int workers)
+    {
+        var hosts = Classes
+            .Select((name, index) => (Name: name, Worker: (index % workers) + 1))
+            .GroupBy(entry => entry.Worker, entry => entry.Name)
+            .Select(share => new ReplayHost(share.Key, [.. share]));
+        return Run(new ReplayScript(workers, [new ReplayStep([.. hosts])], Wants: []));
+    }
 
     /// <summary>Makes one of a run's classes the victim, as if it had failed there.</summary>
     public TestOccurrence Blame(Timeline run, Func<TestOccurrence, bool> suitable)
@@ -89,7 +81,8 @@ internal sealed class SimulatedSuite
         var seen = Pick(
             run.Occurrences.Where(seen => seen.Test.Method.EndsWith(".Two", StringComparison.Ordinal) && suitable(seen))
         );
-        (Victim, hosts) = (seen.Class.Name, 0);
+        Victim = seen.Class.Name;
+        Hosts = 0;
         history.Clear();
         return seen with { Test = seen.Test with { Outcome = Outcome.Failed, Message = Message } };
     }
@@ -100,95 +93,87 @@ internal sealed class SimulatedSuite
         return list[Dice.Next(list.Count)];
     }
 
-    public Finding Diagnose(TestOccurrence failure, double budget = 1e6) =>
-        new Diagnoser(new(failure, Run, new(budget, Clock), Said.Add), runs: 20).Diagnose();
+    public Finding Diagnose(TestOccurrence failure, double budget = 1e6)
+    {
+        var runner = new TrialRunner(failure, Run, new TimeBudget(budget, Clock), Said.Add);
+        return new Diagnoser(runner, sampleSize: 20).Diagnose();
+    }
 
     public bool Reproduces(Finding finding) => Run(finding.Reproduction!).Failures.Any();
 
     public Timeline Run(ReplayScript script)
     {
-        var (now, laidOut) = (0.0, new List<(ReplayHost Host, double Start, List<Stay> Stays)>());
+        var now = 0.0;
+        var laidOut = new List<(ReplayHost Host, double Start, double End, List<ClassRun> Classes)>();
         foreach (var step in script.Steps)
         {
-            var (began, free) = (now, new Dictionary<int, double>());
+            var stepStart = now;
+            var freeAt = new Dictionary<int, double>();
             foreach (var host in step.Hosts)
             {
-                var start = Math.Max(began + host.Delay, free.GetValueOrDefault(host.Worker));
-                laidOut.Add((host, start, LayOut(host, start + 1 + (Jitter * Dice.NextDouble()))));
-                now = Math.Max(now, free[host.Worker] = laidOut[^1].Stays.Max(stay => stay.To));
+                var start = Math.Max(stepStart + host.Delay, freeAt.GetValueOrDefault(host.Worker));
+                var classes = LayOut(host, ready: start + 1 + (Jitter * Dice.NextDouble()));
+                var end = classes.Max(run => run.To);
+                laidOut.Add((host, start, end, classes));
+                freeAt[host.Worker] = end;
+                now = Math.Max(now, end);
             }
         }
 
-        history.AddRange(laidOut.SelectMany(host => host.Stays));
+        history.AddRange(laidOut.SelectMany(entry => entry.Classes));
         Runs++;
         Clock.Advance(TimeSpan.FromSeconds(now));
-        return new(
-            script.Workers,
-            laidOut.ConvertAll(entry => new TimedHost(
-                entry.Host.Worker,
-                entry.Start,
-                entry.Stays.Max(stay => stay.To),
-                entry.Host.Serial,
-                entry.Stays.ConvertAll(Judge)
-            ))
-        );
+        var timedHosts = laidOut.ConvertAll(entry => new TimedHost(
+            entry.Host.Worker,
+            entry.Start,
+            entry.End,
+            entry.Host.Serial,
+            entry.Classes.ConvertAll(WithOutcomes)
+        ));
+        return new Timeline(script.Workers, timedHosts);
     }
 
-    private List<Stay> LayOut(ReplayHost host, double ready)
+    /// <summary>Starts each class of a host on the thread that is free first.</summary>
+    private List<ClassRun> LayOut(ReplayHost host, double ready)
     {
-        var methods = host
+        Hosts++;
+        var classes = host
             .Tests.SelectMany(name => seconds.ContainsKey(name) ? [$"{name}.One", $"{name}.Two"] : new[] { name })
             .Distinct()
-            .ToLookup(TestNames.ClassOfMethod);
-        var (lanes, number) = (Enumerable.Repeat(ready, host.Serial ? 1 : Threads).ToArray(), ++hosts);
-        return
-        [
-            .. methods
-                .OrderBy(_ => Shuffles ? Dice.Next() : 0)
-                .ThenBy(same => same.Key, StringComparer.Ordinal)
-                .Select(same =>
-                {
-                    var lane = Array.IndexOf(lanes, lanes.Min());
-                    return new Stay(
-                        same.Key,
-                        Runs,
-                        number,
-                        host.Worker,
-                        lanes[lane],
-                        lanes[lane] += seconds[same.Key],
-                        [.. same]
-                    );
-                }),
-        ];
+            .ToLookup(TestNames.ClassOfMethod)
+            .OrderBy(_ => Shuffles ? Dice.Next() : 0)
+            .ThenBy(methods => methods.Key, StringComparer.Ordinal);
+        var freeAt = Enumerable.Repeat(ready, host.Serial ? 1 : Threads).ToArray();
+        var runs = new List<ClassRun>();
+        foreach (var methods in classes)
+        {
+            var thread = Array.IndexOf(freeAt, freeAt.Min());
+            var from = freeAt[thread];
+            freeAt[thread] += seconds[methods.Key];
+            runs.Add(new ClassRun(methods.Key, Runs, Hosts, host.Worker, from, freeAt[thread], [.. methods]));
+        }
+
+        return runs;
     }
 
-    private TimedClass Judge(Stay stay)
+    private TimedClass WithOutcomes(ClassRun run)
     {
-        var failed = stay.Class == Victim && Fails(stay, [.. history.Where(other => !ReferenceEquals(other, stay))]);
-        var each = (stay.To - stay.From) / stay.Methods.Count;
-        return new(
-            stay.Class,
-            stay.From,
-            stay.To,
-            [
-                .. stay.Methods.Select(
-                    (method, index) =>
-                    {
-                        var outcome =
-                            failed && method.EndsWith(".Two", StringComparison.Ordinal)
-                                ? Outcome.Failed
-                                : Outcome.Passed;
-                        return new TimedTest(
-                            method,
-                            method,
-                            stay.From + (index * each),
-                            Math.Min(stay.To, stay.From + ((index + 1) * each)),
-                            outcome,
-                            outcome == Outcome.Failed ? Message : null
-                        );
-                    }
-                ),
-            ]
-        );
+        var fails = run.Class == Victim && Fails(run, [.. history.Where(other => !ReferenceEquals(other, run))]);
+        var secondsEach = (run.To - run.From) / run.Methods.Count;
+        var tests = new List<TimedTest>();
+        foreach (var (index, method) in run.Methods.Index())
+        {
+            var start = run.From + (index * secondsEach);
+            var end = Math.Min(run.To, run.From + ((index + 1) * secondsEach));
+            var test = new TimedTest(method, method, start, end, Outcome.Passed);
+            if (fails && method.EndsWith(".Two", StringComparison.Ordinal))
+            {
+                test = test with { Outcome = Outcome.Failed, Message = Message };
+            }
+
+            tests.Add(test);
+        }
+
+        return new TimedClass(run.Class, run.From, run.To, tests);
     }
 }

@@ -70,7 +70,8 @@ internal sealed record Node(string Shard, params string[] Properties)
             SuiteFacts.None,
             config.Filter.Length > 0
         );
-        (run.Plan, run.SteppedAside) = (WhyNot is null ? new(1, "", false, false) : null, WhyNot);
+        run.Plan = WhyNot is null ? new(1, "", false, false) : null;
+        run.SteppedAside = WhyNot;
         run.Expected.AddRange(own.Tests);
         run.Results.AddRange(
             (WhyNot is null ? own : Suite).Tests.Select(test => new SavedResult(
@@ -85,17 +86,18 @@ internal sealed record Node(string Shard, params string[] Properties)
         if (folder.Length > 0)
         {
             var measured = new Profile();
-            own.Classes.ToList()
-                .ForEach(entry =>
-                    measured.Classes[entry.Name] = new(
-                        seconds,
-                        0,
-                        0,
-                        0,
-                        entry.Tests.Count,
-                        Whole: config.Filter.Length == 0
-                    )
+            foreach (var entry in own.Classes)
+            {
+                measured.Classes[entry.Name] = new(
+                    seconds,
+                    0,
+                    0,
+                    0,
+                    entry.Tests.Count,
+                    Whole: config.Filter.Length == 0
                 );
+            }
+
             shard.Close(measured);
         }
 

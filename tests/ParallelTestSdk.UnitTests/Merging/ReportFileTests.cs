@@ -4,8 +4,6 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Runner.VSTest.Wire;
-using ParallelTestSdk.Tool.Diagnose;
 using ParallelTestSdk.Tool.Merge;
 
 namespace ParallelTestSdk.UnitTests.Merging;
@@ -39,7 +37,8 @@ public sealed class ReportFileTests : IDisposable
             ],
             root.Descendants(Trx + "UnitTestResult")
                 .Select(result =>
-                    $"{classes[(string)result.Attribute("testId")!]} {result.Attribute("testName")!.Value} {result.Attribute("outcome")!.Value} {result.Value}"
+                    $"{classes[(string)result.Attribute("testId")!]} {result.Attribute("testName")!.Value} "
+                    + $"{result.Attribute("outcome")!.Value} {result.Value}"
                 )
         );
         Assert.Equal(
@@ -100,8 +99,10 @@ public sealed class ReportFileTests : IDisposable
             """
             <?xml version="1.0" encoding="utf-8"?>
             <testsuite name="Suite">
-              <testcase classname="N.Fixture(1,&quot;a.b&quot;)" name="M" time="1,5" /><testcase classname="N.Fixture(2)" name="M" time="1,000.5" />
-              <testcase classname="N.Generic&lt;Int32&gt;" name="M&#x1B;" time="2" /><testcase classname="N.Generic&lt;String&gt;" name="M" />
+              <testcase classname="N.Fixture(1,&quot;a.b&quot;)" name="M" time="1,5" />
+              <testcase classname="N.Fixture(2)" name="M" time="1,000.5" />
+              <testcase classname="N.Generic&lt;Int32&gt;" name="M&#x1B;" time="2" />
+              <testcase classname="N.Generic&lt;String&gt;" name="M" />
             </testsuite>
             """,
             Encoding.Unicode
@@ -109,14 +110,24 @@ public sealed class ReportFileTests : IDisposable
         var trx = folder.Write(
             "old.trx",
             """
-            <TestRun><Results><UnitTestResult testId="1" testName="M" duration="00:01:00"><InnerResults><UnitTestResult testId="1" testName="M (1)" duration="00:01:00" /></InnerResults></UnitTestResult></Results>
-            <TestDefinitions><UnitTest id="1"><TestMethod codeBase="C:\src\Old.Tests.DLL" className="N.Old, Old.Tests, Version=1.0.0.0" /></UnitTest></TestDefinitions></TestRun>
+            <TestRun>
+              <Results>
+                <UnitTestResult testId="1" testName="M" duration="00:01:00">
+                  <InnerResults><UnitTestResult testId="1" testName="M (1)" duration="00:01:00" /></InnerResults>
+                </UnitTestResult>
+              </Results>
+              <TestDefinitions>
+                <UnitTest id="1">
+                  <TestMethod codeBase="C:\src\Old.Tests.DLL" className="N.Old, Old.Tests, Version=1.0.0.0" />
+                </UnitTest>
+              </TestDefinitions>
+            </TestRun>
             """
         );
 
         Assert.Equal("Shop/N.Fixture:1002 Shop/N.Generic:2", Seed("Shop", folder["junit.xml"]));
         Assert.Equal("Old.Tests/N.Old:60", Seed(null, trx));
-        Assert.False(new ReportTimes(null).Add(folder.Write("coverage.xml", "<coverage />")));
+        Assert.False(new ReportTimes(null).AddFile(folder.Write("coverage.xml", "<coverage />")));
     }
 
     [Theory]
@@ -141,7 +152,7 @@ public sealed class ReportFileTests : IDisposable
     private static string Seed(string? assembly, params string[] paths)
     {
         var times = new ReportTimes(assembly);
-        Assert.True(Array.TrueForAll(paths, times.Add));
+        Assert.True(Array.TrueForAll(paths, times.AddFile));
         return string.Join(
             ' ',
             times.Classes.Select(entry =>

@@ -3,7 +3,6 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Tool.Diagnose;
 using ParallelTestSdk.Tool.Merge;
 using ParallelTestSdk.Tool.Report;
 
@@ -49,11 +48,11 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void Different_logs_fail_even_where_the_shares_agree()
     {
-        Node With(string shard, int seconds) =>
-            new(
-                shard,
-                $"ParallelRuntimeLog={folder.Write($"{seconds}.log", $"Shop/A:{seconds}\nShop/B:1\nShop/C:1\nShop/D:1\n")}"
-            );
+        Node With(string shard, int seconds)
+        {
+            var log = folder.Write($"{seconds}.log", $"Shop/A:{seconds}\nShop/B:1\nShop/C:1\nShop/D:1\n");
+            return new Node(shard, $"ParallelRuntimeLog={log}");
+        }
 
         ShouldPass(With("1/2", 50).Run(), With("2/2", 50).Run());
         ShouldFail("come from different plans", With("1/2", 50).Run(), With("2/2", 60).Run());
@@ -105,8 +104,12 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void An_end_other_than_a_clean_one_fails()
     {
-        var (broken, cancelled, faulty, stopped) = (Second.Run(), Second.Run(), Second.Run(), Second.Run());
-        (broken.Finished, cancelled.Cancelled) = (false, true);
+        var broken = Second.Run();
+        var cancelled = Second.Run();
+        var faulty = Second.Run();
+        var stopped = Second.Run();
+        broken.Finished = false;
+        cancelled.Cancelled = true;
         faulty.Faults.Add("the teardown failed");
         stopped.Results[0] = stopped.Results[0] with { Outcome = Outcome.Skipped, NotRun = true };
 
@@ -140,11 +143,13 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void A_re_run_that_died_before_its_plan_does_not_leave_the_green_before_it()
     {
-        var (green, died) = (Second.Run(), Second.Run());
+        var green = Second.Run();
+        var died = Second.Run();
         died.Labels.Remove("fingerprint");
         died.Expected.Clear();
         died.Results.Clear();
-        (died.Finished, died.Plan) = (false, null);
+        died.Finished = false;
+        died.Plan = null;
 
         ShouldFail("shard 2/2 broke off", First.Run(), green, died);
     }
@@ -202,16 +207,8 @@ public sealed class ShardMergeTests : IDisposable
     [Fact]
     public void Tests_that_every_shard_ran_count_once_with_the_worst_outcome()
     {
-        var (first, second) = (
-            First with
-            {
-                WhyNot = "the adapter is unknown",
-            },
-            Second with
-            {
-                WhyNot = "the adapter is unknown",
-            }
-        );
+        var first = First with { WhyNot = "the adapter is unknown" };
+        var second = Second with { WhyNot = "the adapter is unknown" };
 
         ShouldPass(first.Run(), second.Run());
         Assert.False(Merge(first.Run(), (second with { Failing = "D" }).Run()).Passed);
@@ -264,7 +261,7 @@ public sealed class ShardMergeTests : IDisposable
                         )
                     ),
             ])
-            .Record(log);
+            .RecordTimes(log);
 
         Assert.Equal(expected, log.Format().Trim().Replace('\n', ' '));
     }
@@ -274,7 +271,7 @@ public sealed class ShardMergeTests : IDisposable
     {
         var log = Suites.Log(("A", 9), ("B", 9), ("C", 9), ("D", 9));
 
-        Merge(First.Run(folder.Root, 2)).Record(log);
+        Merge(First.Run(folder.Root, 2)).RecordTimes(log);
 
         Assert.Equal([2, 2, 9, 9], log.Entries.Values.Order());
     }

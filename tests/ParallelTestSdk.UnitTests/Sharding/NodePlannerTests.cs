@@ -2,7 +2,6 @@ using System.Text;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 using ParallelTestSdk.Tool.Plan;
 
 namespace ParallelTestSdk.UnitTests.Sharding;
@@ -11,8 +10,8 @@ public class NodePlannerTests
 {
     /// <summary>Version 1, with a field of some later release.</summary>
     private const string Sample = """
-        { "version": 1, "shards": 2, "later": [1], "projects": [ { "assembly": "Shop", "framework": "net10.0", "units": [
-          { "shard": 1, "classes": [{ "name": "日本語", "methods": 12, "seconds": 41.5 }] },
+        { "version": 1, "shards": 2, "later": [1], "projects": [ { "assembly": "Shop", "framework": "net10.0",
+          "units": [ { "shard": 1, "classes": [{ "name": "日本語", "methods": 12, "seconds": 41.5 }] },
           { "shard": 2, "classes": [{ "name": "B", "methods": 3 }], "alone": true } ] } ] }
         """;
 
@@ -38,7 +37,7 @@ public class NodePlannerTests
             new(target, min, max, startup, workers)
         ).Plan();
 
-        Assert.Equal(expected, $"{chosen.Plan.Shards} nodes, {chosen.Seconds!.Max():0}: {chosen.Why}");
+        Assert.Equal(expected, $"{chosen.Plan.Shards} nodes, {chosen.Seconds!.Max():0}: {chosen.Reason}");
         Assert.Equal(
             Enumerable.Range(1, chosen.Plan.Shards),
             chosen.Plan.Projects.SelectMany(project => project.Units).Select(unit => unit.Shard).Distinct().Order()

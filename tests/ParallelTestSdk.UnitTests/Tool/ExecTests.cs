@@ -2,7 +2,6 @@ using System.Diagnostics;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
-using ParallelTestSdk.Tool.Diagnose;
 using ParallelTestSdk.Tool.Exec;
 
 namespace ParallelTestSdk.UnitTests.Tool;
@@ -28,7 +27,8 @@ public sealed class ExecTests : IDisposable
         Assert.False(
             Execute(
                 [
-                    "touch \"$TEMP_DIR/x\"; printf '%s|%s' $PORT \"$TEMP_DIR\"; [ $TEST_ENV_NUMBER != 2 ] || { echo no >&2; exit 3; }",
+                    "touch \"$TEMP_DIR/x\"; printf '%s|%s' $PORT \"$TEMP_DIR\"; "
+                        + "[ $TEST_ENV_NUMBER != 2 ] || { echo no >&2; exit 3; }",
                 ],
                 serial: true
             )
@@ -46,7 +46,8 @@ public sealed class ExecTests : IDisposable
     {
         Assert.True(Execute(["printf", "%s\\n", "$PORT; 'a  b' 日本"]));
 
-        Assert.Equal(Enumerable.Range(1, 3).Select(worker => $"[{worker}] $PORT; 'a  b' 日本"), Lines(output).Order());
+        var expected = Enumerable.Range(1, 3).Select(worker => $"[{worker}] $PORT; 'a  b' 日本");
+        Assert.Equal(expected, Lines(output).Order());
     }
 
     [SkippableFact]
@@ -92,7 +93,7 @@ public sealed class ExecTests : IDisposable
             "ParallelWorkers is 0",
             Assert
                 .Throws<UserErrorException>(() =>
-                    new EachWorker(Config("0"), output, errors).Execute(["exit 0"], false, default)
+                    new PerWorkerRunner(Config("0"), output, errors).Execute(["exit 0"], false, default)
                 )
                 .Message
         );
@@ -130,6 +131,6 @@ public sealed class ExecTests : IDisposable
     private bool Execute(string[] words, bool serial = false, CancellationToken cancellation = default)
     {
         NeedsSh();
-        return new EachWorker(Config("3"), output, errors).Execute(words, serial, cancellation);
+        return new PerWorkerRunner(Config("3"), output, errors).Execute(words, serial, cancellation);
     }
 }
