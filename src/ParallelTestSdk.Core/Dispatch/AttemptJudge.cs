@@ -5,181 +5,236 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>A failed result that is held back, because another attempt may replace it.</summary>
-/// <param name="Tests">What must run to try it again.</param>
-/// <param name="Final">What is reported if no other attempt comes.</param>
-internal sealed record Failure(
-    ResultSlot Slot,
-    IReadOnlyList<TestEntry> Tests,
-    TestFinished Final,
-    HandlerVerdict Ruling
-)
-{
-    public int Attempt => Final.Earlier.Count + 1;
-}
-
-/// <summary>Takes each result through the handlers, to a final result or to another attempt.</summary>
+/// <summary>Decides, with the retry handlers, whether a result is final or its test gets another attempt.</summary>
 internal sealed class AttemptJudge(
-    HandlerChain chain,
+    HandlerChain handlers,
     FaultOptions options,
     int expectedTests,
     WorkerRoster roster,
     EventStream events
 )
 {
-    private readonly int limit = options.RetryLimitFor(expectedTests);
+    private readonly int retryLimit = options.RetryLimitFor(expectedTests);
+
+    /// <summary>
+    /// Failures of suspect workers that came after the retry limit was reached. They wait until their worker is
+    /// cleared or retired.
+    /// </summary>
     private readonly List<(Job Job, Failure Failure)> parked = [];
-    private int retries;
-    private bool limitSaid;
+
+    private int retriesUsed;
+    private bool hasWarnedOfLimit;
 
     public WorkerHealth Health { get; } = new();
 
     public int FinalFailures { get; private set; }
 
-    public int Flaky { get; private set; }
+    public int FlakyTests { get; private set; }
 
-    /// <summary>The run has been stopped, so that no attempt follows.</summary>
-    public bool Closed { get; set; }
+    /// <summary>The run has been stopped, so no failure gets another attempt.</summary>
+    public bool IsStopped { get; set; }
 
     public static string LimitReached(int limit) =>
-        $"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), so further failures stand";
+        $"the run has used its {Words.Count(limit, "retry", "retries")} (ParallelRetryLimit), "
+        + "so further failures stand";
 
-    public void Take(BatchAccount account, Report report)
+    /// <summary>Judges a first attempt's result at once. The result of a retry waits for its batch to end.</summary>
+    public void Take(BatchAccount account, ReportedResult reported)
     {
         if (account.Job.Attempt > 1)
         {
-            account.Retried.Add(report);
+            account.RetryResults.Add(reported);
             return;
         }
 
-        var final = new TestFinished(report.Result, account.Batch.Worker);
-        Health.FirstAttempt(final.Worker, report.Result.Outcome == Outcome.Failed);
-        if (report.Result.Outcome != Outcome.Failed)
+        var final = new TestFinished(reported.Result, account.Batch.Worker);
+        var failed = reported.Result.Outcome == Outcome.Failed;
+        Health.CountFirstAttempt(final.Worker, failed);
+        if (failed)
+        {
+            Judge(account, reported.Slot, TestsToRetry(account.Batch, reported), final);
+        }
+        else
         {
             events.Emit(final);
-            return;
         }
-
-        Judge(
-            account,
-            report.Slot,
-            report.Listed is { } test
-                ? [test]
-                : [.. account.Batch.Tests.Where(row => row.Method == report.Result.Test.Method)],
-            final
-        );
     }
 
-    /// <summary>Judges the retries of a batch that has ended, and gives the jobs for those that follow.</summary>
-    /// <param name="carriedOn">The failures whose retry a crash has put off to another job.</param>
-    public List<Job> Conclude(BatchAccount account, IEnumerable<Failure> carriedOn)
+    /// <summary>Judges the retries that a batch ran, once it has ended.</summary>
+    /// <param name="postponed">The failures whose retry a crash has moved to another job.</param>
+    /// <returns>The jobs that retry the batch's failures.</returns>
+    public List<Job> Conclude(BatchAccount account, IEnumerable<Failure> postponed)
     {
-        var failures = account.Job.Retrying.Except<Failure>(carriedOn, ReferenceEqualityComparer.Instance).ToList();
-        var slots = failures.Select(failure => failure.Slot).ToHashSet();
-        var reports = account.Retried.ToLookup(report => report.Slot.Owner);
-        foreach (var failure in failures)
+        var retried = account.Job.Retrying.Except<Failure>(postponed, ReferenceEqualityComparer.Instance).ToList();
+        var retriedSlots = retried.Select(failure => failure.Slot).ToHashSet();
+        var resultsByOwner = account.RetryResults.ToLookup(reported => reported.Slot.Owner);
+        foreach (var failure in retried)
         {
-            // Rows may come in another order or under other names, so any new failure of the same test counts against it.
-            var own = reports[failure.Slot.Owner].Concat(failure.Tests.SelectMany(test => reports[test.Key])).ToList();
-            var next = own.Find(report =>
-                report.Result.Outcome == Outcome.Failed && (report.Slot == failure.Slot || !slots.Contains(report.Slot))
-            )
-                ?? own.Find(report =>
-                    report.Slot == failure.Slot
-                    || (failure.Final.Result.Payload.IsEmpty && failure.Slot.Occurrence == 0)
-                );
+            var next = FindNextResult(failure, resultsByOwner, retriedSlots);
 
-            // Only a pass replaces a failure: a test that skips itself the second time has not shown that it works.
+            // A skip does not replace a failure: a test that skips itself the second time has not shown that it works.
             if (next is null || next.Result.Outcome == Outcome.Skipped)
             {
                 Abandon(failure);
-                continue;
+            }
+            else
+            {
+                JudgeRetry(account, failure, next.Result);
+            }
+        }
+
+        var byDelay = account.FailuresToRetry.GroupBy(failure => failure.Verdict.RetryAfter);
+        return [.. byDelay.Select(failures => RetryJob(account.Job, [.. failures]))];
+    }
+
+    /// <summary>
+    /// Decides a worker's parked failures. They are retried if the worker is retired, become final if it has been
+    /// cleared, and stay parked while it is suspect.
+    /// </summary>
+    /// <returns>The jobs that retry them.</returns>
+    public List<Job> Unpark(int worker, bool isRetired)
+    {
+        if (!isRetired && Health.IsSuspect(worker))
+        {
+            return [];
+        }
+
+        var unparked = parked.FindAll(entry => entry.Failure.Final.Worker == worker);
+        parked.RemoveAll(entry => entry.Failure.Final.Worker == worker);
+        if (!isRetired)
+        {
+            foreach (var entry in unparked)
+            {
+                RefuseRetry(entry.Failure);
             }
 
-            EndRetry(
-                failure,
-                account.Batch.Worker == failure.Final.Worker ? null : next.Result.Outcome == Outcome.Passed
-            );
-            var earlier = new AttemptFailed(failure.Final.Result, failure.Final.Worker, failure.Attempt);
-            Judge(
-                account,
-                failure.Slot,
-                failure.Tests,
-                new(next.Result, account.Batch.Worker)
-                {
-                    Earlier = [.. failure.Final.Earlier, earlier],
-                    Notes = failure.Final.Notes,
-                }
-            );
-        }
-
-        return
-        [
-            .. account
-                .ToRetry.GroupBy(failure => failure.Ruling.RetryAfter)
-                .Select(same => Retry(account.Job, [.. same])),
-        ];
-    }
-
-    /// <summary>Settles the failures past the cap whose worker has been cleared, and retries those of one that is retired.</summary>
-    public List<Job> Unpark(int worker, bool retired)
-    {
-        if (!retired && Health.IsInDoubt(worker))
-        {
             return [];
         }
 
-        var own = parked.FindAll(entry => entry.Failure.Final.Worker == worker);
-        parked.RemoveAll(entry => entry.Failure.Final.Worker == worker);
-        if (!retired)
+        foreach (var entry in unparked)
         {
-            own.ForEach(entry => Refuse(entry.Failure));
-            return [];
+            BeginRetry(entry.Failure);
         }
 
-        own.ForEach(entry => Hold(entry.Failure));
-        return [.. own.GroupBy(entry => entry.Job, entry => entry.Failure).Select(same => Retry(same.Key, [.. same]))];
+        var byJob = unparked.GroupBy(entry => entry.Job, entry => entry.Failure);
+        return [.. byJob.Select(failures => RetryJob(failures.Key, [.. failures]))];
     }
 
-    /// <summary>Lets a failure stand that was to be retried.</summary>
+    /// <summary>Makes a failure final that was to be retried.</summary>
     public void Abandon(Failure failure)
     {
         EndRetry(failure, passedElsewhere: null);
-        Settle(failure);
+        MakeFinal(failure);
     }
 
-    public void SettleParked()
+    public void MakeParkedFinal()
     {
-        parked.ForEach(entry => Settle(entry.Failure));
+        foreach (var entry in parked)
+        {
+            MakeFinal(entry.Failure);
+        }
+
         parked.Clear();
+    }
+
+    /// <summary>A row that discovery did not list cannot be selected, so its whole method runs again.</summary>
+    private static IReadOnlyList<TestEntry> TestsToRetry(Batch batch, ReportedResult reported)
+    {
+        if (reported.Listed is { } test)
+        {
+            return [test];
+        }
+
+        return [.. batch.Tests.Where(row => row.Method == reported.Result.Test.Method)];
+    }
+
+    /// <summary>Finds the result of a retry that takes a failure's place, if there is one.</summary>
+    private static ReportedResult? FindNextResult(
+        Failure failure,
+        ILookup<string, ReportedResult> resultsByOwner,
+        HashSet<ResultSlot> retriedSlots
+    )
+    {
+        var candidates = resultsByOwner[failure.Slot.Owner]
+            .Concat(failure.Tests.SelectMany(test => resultsByOwner[test.Key]))
+            .ToList();
+
+        // Rows may come in another order or under other names, so any new failure of the same test counts against it.
+        var failedAgain = candidates.Find(reported =>
+            reported.Result.Outcome == Outcome.Failed
+            && (reported.Slot == failure.Slot || !retriedSlots.Contains(reported.Slot))
+        );
+        if (failedAgain is not null)
+        {
+            return failedAgain;
+        }
+
+        // A failure that we made ourselves, as for a crash, has no payload. If it was the test's first result, the
+        // host may report the test under any name.
+        var anySlotFits = failure.Final.Result.Payload.IsEmpty && failure.Slot.Occurrence == 0;
+        return candidates.Find(reported => anySlotFits || reported.Slot == failure.Slot);
+    }
+
+    private static IReadOnlyList<Trait> TraitsOf(IReadOnlyList<TestEntry> tests) =>
+        tests.Count > 0 ? tests[0].Traits : [];
+
+    private static TestFinished Apply(TestFinished final, HandlerVerdict verdict)
+    {
+        var changedFrom = final.ChangedFrom;
+        if (changedFrom is null && verdict.Outcome != final.Result.Outcome)
+        {
+            changedFrom = final.Result.Outcome;
+        }
+
+        return final with
+        {
+            Result = final.Result with { Outcome = verdict.Outcome },
+            Notes = [.. final.Notes, .. verdict.Notes],
+            ChangedFrom = changedFrom,
+        };
+    }
+
+    private void JudgeRetry(BatchAccount account, Failure failure, TestResult result)
+    {
+        var ranElsewhere = account.Batch.Worker != failure.Final.Worker;
+        bool? passedElsewhere = ranElsewhere ? result.Outcome == Outcome.Passed : null;
+        EndRetry(failure, passedElsewhere);
+
+        var previous = new AttemptFailed(failure.Final.Result, failure.Final.Worker, failure.Attempt);
+        var final = new TestFinished(result, account.Batch.Worker)
+        {
+            Earlier = [.. failure.Final.Earlier, previous],
+            Notes = failure.Final.Notes,
+        };
+        Judge(account, failure.Slot, failure.Tests, final);
     }
 
     private void Judge(BatchAccount account, ResultSlot slot, IReadOnlyList<TestEntry> tests, TestFinished final)
     {
-        var ruling = chain.Rule(final.Result, tests.Count > 0 ? tests[0].Traits : [], final.Earlier.Count + 1);
-        var failure = new Failure(slot, tests, Apply(final, ruling), ruling);
-        if (ruling.RetryAfter is null || Closed || tests.Count == 0)
+        var verdict = handlers.Judge(final.Result, TraitsOf(tests), attempt: final.Earlier.Count + 1);
+        var failure = new Failure(slot, tests, Apply(final, verdict), verdict);
+        if (verdict.RetryAfter is null || IsStopped || tests.Count == 0)
         {
-            Settle(failure);
+            MakeFinal(failure);
         }
-        else if (retries < limit)
+        else if (retriesUsed < retryLimit)
         {
-            retries++;
-            Hold(failure);
-            account.ToRetry.Add(failure);
+            retriesUsed++;
+            BeginRetry(failure);
+            account.FailuresToRetry.Add(failure);
         }
-        else if (failure.Attempt == 1 && roster.Count > 1 && Health.IsInDoubt(final.Worker))
+        else if (failure.Attempt == 1 && roster.Count > 1 && Health.IsSuspect(final.Worker))
         {
-            // If the worker is at fault, the cap must not make its failures the tests'.
+            // If the worker turns out to be broken, its tests must not fail just because the retry limit was reached.
             parked.Add((account.Job, failure));
         }
         else
         {
-            Refuse(failure);
+            RefuseRetry(failure);
         }
     }
 
-    private void Hold(Failure failure)
+    private void BeginRetry(Failure failure)
     {
         events.Emit(new AttemptFailed(failure.Final.Result, failure.Final.Worker, failure.Attempt));
         if (failure.Attempt == 1)
@@ -196,50 +251,55 @@ internal sealed class AttemptJudge(
         }
     }
 
-    private void Refuse(Failure failure)
+    /// <summary>Makes a failure final because the retry limit is reached.</summary>
+    private void RefuseRetry(Failure failure)
     {
-        if (!limitSaid)
+        if (!hasWarnedOfLimit)
         {
-            limitSaid = true;
-            events.Emit(new Warned(WarningCode.RetryLimitReached, LimitReached(limit)));
+            hasWarnedOfLimit = true;
+            events.Emit(new Warned(WarningCode.RetryLimitReached, LimitReached(retryLimit)));
         }
 
-        Settle(failure);
+        MakeFinal(failure);
     }
 
-    private void Settle(Failure failure)
+    /// <summary>Emits the final result, once the quarantine has had the chance to excuse it.</summary>
+    private void MakeFinal(Failure failure)
     {
         var final = failure.Final;
-        if (
-            final.Result.Outcome == Outcome.Failed
-            && !failure.Ruling.Ended
-            && chain.Excuse(final.Result, failure.Tests.Count > 0 ? failure.Tests[0].Traits : [], failure.Attempt)
-                is { } excuse
-        )
+        if (final.Result.Outcome == Outcome.Failed && !failure.Verdict.ChainEnded)
         {
-            final = Apply(final, excuse) with { Quarantined = true };
+            var excuse = handlers.Excuse(final.Result, TraitsOf(failure.Tests), failure.Attempt);
+            if (excuse is not null)
+            {
+                final = Apply(final, excuse) with { Quarantined = true };
+            }
         }
 
-        FinalFailures += final.Result.Outcome == Outcome.Failed ? 1 : 0;
-        Flaky += final.IsFlaky ? 1 : 0;
+        if (final.Result.Outcome == Outcome.Failed)
+        {
+            FinalFailures++;
+        }
+
+        if (final.IsFlaky)
+        {
+            FlakyTests++;
+        }
+
         events.Emit(final);
     }
 
-    private Job Retry(Job from, List<Failure> failures) =>
-        new(Unit.Narrow(from.Units, failures.SelectMany(failure => failure.Tests).ToHashSet()))
+    private Job RetryJob(Job failedJob, List<Failure> failures)
+    {
+        var tests = failures.SelectMany(failure => failure.Tests).ToHashSet();
+        var delay = failures.Max(failure => failure.Verdict.RetryAfter ?? 0);
+        return new Job(Unit.Narrow(failedJob.Units, tests))
         {
-            Attempt = from.Attempt + 1,
+            Attempt = failedJob.Attempt + 1,
             Retrying = failures,
             AvoidWorker = failures[0].Final.Worker,
-            NotBefore = events.Now + failures.Max(failure => failure.Ruling.RetryAfter ?? 0),
-            Careful = from.Careful,
+            NotBefore = events.Now + delay,
+            Careful = failedJob.Careful,
         };
-
-    private static TestFinished Apply(TestFinished final, HandlerVerdict ruling) =>
-        final with
-        {
-            Result = final.Result with { Outcome = ruling.Outcome },
-            Notes = [.. final.Notes, .. ruling.Notes],
-            ChangedFrom = final.ChangedFrom ?? (ruling.Outcome != final.Result.Outcome ? final.Result.Outcome : null),
-        };
+    }
 }

@@ -3,93 +3,147 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>All work that waits: the plan's, and what crashes and retries add. It keeps the rules on what may run together.</summary>
+/// <summary>
+/// All work that waits on this node: the plan's, and what crashes and retries add. It enforces the rules on what may
+/// run at the same time.
+/// </summary>
 internal sealed class Backlog : IBacklog
 {
     private readonly IWorkSource source;
-    private readonly List<Job> urgent = [];
-    private readonly List<Job> last = [];
-    private readonly Dictionary<int, Job> running = [];
 
-    /// <param name="plan">Null for the user's request as it stands.</param>
+    /// <summary>The jobs that go ahead of the source's units.</summary>
+    private readonly List<Job> urgentJobs = [];
+
+    /// <summary>The jobs that must run alone, and so wait until the source is empty.</summary>
+    private readonly List<Job> lastJobs = [];
+
+    private readonly Dictionary<int, Job> runningByWorker = [];
+
+    /// <param name="plan">Null to run the user's request unchanged, as one job.</param>
     /// <param name="source">Gives out the units in place of the plan's shares or queue.</param>
     public Backlog(Plan? plan, IWorkSource? source = null)
     {
-        this.source = source
-            ?? (plan is { Shares: null } ? new ShrinkingQueue(plan) : new FixedShares(plan?.Shares ?? []));
+        this.source = source ?? SourceOf(plan);
         if (plan is null)
         {
-            urgent.Add(new([]));
+            urgentJobs.Add(new Job(Units: []));
             return;
         }
 
-        var first = Grouping
-            .ByWeight(plan.First.Where(unit => !unit.Alone), Math.Max(1, plan.Workers), unit => unit.Seconds)
-            .Prepend([.. plan.First.Where(unit => unit.Alone)]);
-        urgent.AddRange(first.Where(units => units.Count > 0).Select(units => new Job(units)));
+        AddFirstUnits(plan);
         if (plan.Alone.Count > 0)
         {
-            last.Add(new(plan.Alone));
+            lastJobs.Add(new Job(plan.Alone));
         }
     }
 
-    public bool IsEmpty => source.Width + urgent.Count + last.Count == 0;
+    public bool IsEmpty => source.Width + urgentJobs.Count + lastJobs.Count == 0;
 
-    /// <summary>How many workers the waiting and running work could keep busy.</summary>
-    public int Width => Math.Max(source.Width + urgent.Count + running.Count, last.Count > 0 ? 1 : 0);
+    public int Width
+    {
+        get
+        {
+            var sideBySide = source.Width + urgentJobs.Count + runningByWorker.Count;
+            var alone = lastJobs.Count > 0 ? 1 : 0;
+            return Math.Max(sideBySide, alone);
+        }
+    }
 
     public IEnumerable<int> Awaited => source.Awaited;
 
-    /// <summary>Whether this worker will probably get another batch after the one that it has just taken.</summary>
-    public bool HasMoreFor(int worker, WorkerRoster roster) =>
-        source.Awaited.Contains(worker)
-        || (!source.Awaited.Any() && source.Width > roster.WaitingBesides(worker))
-        || (last.Count > 0 && worker == roster.Present.Min());
+    public bool HasMoreFor(int worker, WorkerRoster roster)
+    {
+        if (source.Awaited.Contains(worker))
+        {
+            return true;
+        }
 
-    public void Add(Job job) => (job.Alone ? last : urgent).Add(job);
+        var isOpenToAnyWorker = !source.Awaited.Any();
+        if (isOpenToAnyWorker && source.Width > roster.CountUnusedBesides(worker))
+        {
+            return true;
+        }
 
-    /// <param name="onlyRetries">The worker is in doubt, and takes no new work.</param>
+        // Idle workers are served in order, so the lowest number gets the jobs that run alone.
+        return lastJobs.Count > 0 && worker == roster.Present.Min();
+    }
+
+    public void Add(Job job)
+    {
+        if (job.Alone)
+        {
+            lastJobs.Add(job);
+        }
+        else
+        {
+            urgentJobs.Add(job);
+        }
+    }
+
     public Job? Take(int worker, WorkerRoster roster, double now, bool onlyRetries)
     {
-        if (running.Count == 1 && running.Values.First().Alone)
+        var aJobRunsAlone = runningByWorker.Count == 1 && runningByWorker.Values.First().Alone;
+        if (aJobRunsAlone)
         {
             return null;
         }
 
-        bool MayStart(Job job) =>
-            job.NotBefore <= now
-            && (job.AvoidWorker != worker || roster.Count == 1)
-            && (!onlyRetries || job.Attempt > 1)
-            && (job.Alone ? running.Count == 0 : !SharesAUnit(job));
-        var job = Remove(urgent, MayStart)
-            ?? (!onlyRetries && source.Take(worker, roster, now) is { } units ? new Job(units) : null)
-            ?? (source.Width == 0 || onlyRetries ? Remove(last, MayStart) : null);
+        var job = RemoveFirst(urgentJobs, MayStart);
+        if (job is null && !onlyRetries)
+        {
+            var units = source.Take(worker, roster, now);
+            job = units is null ? null : new Job(units);
+        }
+
+        if (job is null && (source.Width == 0 || onlyRetries))
+        {
+            job = RemoveFirst(lastJobs, MayStart);
+        }
+
         if (job is not null)
         {
-            running[worker] = job;
+            runningByWorker[worker] = job;
         }
 
         return job;
+
+        bool MayStart(Job waiting)
+        {
+            var isDue = waiting.NotBefore <= now;
+            var suitsWorker = waiting.AvoidWorker != worker || roster.Count == 1;
+            var isAllowed = !onlyRetries || waiting.Attempt > 1;
+            return isDue && suitsWorker && isAllowed && FitsBesideRunningJobs(waiting);
+        }
     }
 
     public void Finished(int worker, HostJournal journal, double now)
     {
-        running.Remove(worker);
+        runningByWorker.Remove(worker);
         source.Finished(worker, journal, now);
     }
 
-    /// <summary>Gives up the jobs that wait, for a run that has ended without them.</summary>
     public List<Job> Abandon()
     {
-        List<Job> jobs = [.. urgent, .. last];
-        urgent.Clear();
-        last.Clear();
+        List<Job> jobs = [.. urgentJobs, .. lastJobs];
+        urgentJobs.Clear();
+        lastJobs.Clear();
         return jobs;
     }
 
-    private static Job? Remove(List<Job> jobs, Predicate<Job> which)
+    private static IWorkSource SourceOf(Plan? plan)
     {
-        if (jobs.FindIndex(which) is not (>= 0 and var index))
+        if (plan is { Shares: null })
+        {
+            return new ShrinkingQueue(plan);
+        }
+
+        return new FixedShares(plan?.Shares ?? []);
+    }
+
+    private static Job? RemoveFirst(List<Job> jobs, Predicate<Job> matches)
+    {
+        var index = jobs.FindIndex(matches);
+        if (index < 0)
         {
             return null;
         }
@@ -99,9 +153,34 @@ internal sealed class Backlog : IBacklog
         return job;
     }
 
-    private bool SharesAUnit(Job job)
+    /// <summary>Adds the units that the plan puts first: one job of those that run alone, then one a worker.</summary>
+    private void AddFirstUnits(Plan plan)
     {
+        var alone = plan.First.Where(unit => unit.Alone).ToList();
+        if (alone.Count > 0)
+        {
+            urgentJobs.Add(new Job(alone));
+        }
+
+        var others = plan.First.Where(unit => !unit.Alone);
+        foreach (var units in Grouping.ByWeight(others, Math.Max(1, plan.Workers), unit => unit.Seconds))
+        {
+            if (units.Count > 0)
+            {
+                urgentJobs.Add(new Job(units));
+            }
+        }
+    }
+
+    private bool FitsBesideRunningJobs(Job job)
+    {
+        if (job.Alone)
+        {
+            return runningByWorker.Count == 0;
+        }
+
+        // Parts of one unit have the same name, and must never run at the same time.
         var names = job.Units.Select(unit => unit.Name).ToHashSet();
-        return running.Values.Any(other => other.Units.Any(unit => names.Contains(unit.Name)));
+        return !runningByWorker.Values.Any(other => other.Units.Any(unit => names.Contains(unit.Name)));
     }
 }

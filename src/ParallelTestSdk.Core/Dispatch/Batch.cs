@@ -4,8 +4,8 @@ using ParallelTestSdk.Core.Timing;
 namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>What one host runs.</summary>
-/// <param name="Worker">The worker's place, from 1.</param>
-/// <param name="Tests">Empty for the user's request as it stands, with nothing known of its tests.</param>
+/// <param name="Worker">The worker's number, counted from 1 and without the user's offset.</param>
+/// <param name="Tests">Empty for the user's unchanged request, whose tests are not known.</param>
 /// <param name="Seconds">How long the tests are expected to take, or 0 if that is not known.</param>
 internal sealed record Batch(int Id, int Worker, IReadOnlyList<TestEntry> Tests, double Seconds)
 {
@@ -14,32 +14,37 @@ internal sealed record Batch(int Id, int Worker, IReadOnlyList<TestEntry> Tests,
     /// <summary>The host must run one test at a time.</summary>
     public bool Serial { get; init; }
 
-    /// <summary>It follows a crash: the host must also journal each test before it runs it.</summary>
+    /// <summary>The batch follows a crash, so the host must journal each test before it runs it.</summary>
     public bool Careful { get; init; }
 
     /// <summary>The worker is likely to get another batch, so a host is worth booting ahead.</summary>
     public bool MoreToCome { get; init; }
 
-    /// <summary>A failure may yet be excused, so nothing but its result may fail the run.</summary>
+    /// <summary>A retry or the quarantine may excuse a failure, so only its result may fail the run.</summary>
     public bool MayExcuse { get; init; }
 
     public bool IsWholeRequest => Tests.Count == 0;
 }
 
 /// <summary>How a host ended.</summary>
-/// <param name="Death">Null when the host completed its request; else its exit code and last error output, in words.</param>
+/// <param name="Death">
+/// Null if the host completed its request. Otherwise its exit code and last error output, in words.
+/// </param>
 internal sealed record BatchEnd(string? Death, HostJournal Journal)
 {
-    /// <summary>The journal is never behind the tests. Frameworks that report from a thread of their own may be.</summary>
+    /// <summary>
+    /// The journal shows every test that had started. With a framework that reports from a thread of its own, it may
+    /// otherwise be some tests behind.
+    /// </summary>
     public bool JournalIsExact { get; init; }
 
-    /// <summary>The tests for which the host was ended, having run out of time.</summary>
+    /// <summary>The tests that ran out of time, for which the host was ended.</summary>
     public IReadOnlyList<TestEntry> TimedOut { get; init; } = [];
 
-    /// <summary>A host completed, but said that the process in which it ran the tests had not.</summary>
+    /// <summary>The host completed, but reported that the child process that ran its tests had died.</summary>
     public string? InnerDeath { get; init; }
 
-    /// <summary>Errors outside any test that the host gave the platform, each of which fails the run.</summary>
+    /// <summary>Errors outside any test that the host reported to the platform. Each fails the run.</summary>
     public IReadOnlyList<string> Errors { get; init; } = [];
 
     /// <summary>The host completed but did not exit, and was ended.</summary>

@@ -2,20 +2,25 @@ using ParallelTestSdk.Core.Discovery;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>Which result of a test this is, in terms that hold in the next attempt too.</summary>
+/// <summary>
+/// Identifies one of a test's results in a way that also holds in the next attempt. It is stored in the shared queue,
+/// so its property names are a format.
+/// </summary>
 /// <param name="Owner">The test's key or, for a row that discovery did not list, its method.</param>
-/// <param name="Occurrence">How many results of this name came before: a failed clean-up repeats its test's name.</param>
+/// <param name="Occurrence">
+/// How many results of this name came before. A failed clean-up repeats its test's name.
+/// </param>
 internal readonly record struct ResultSlot(string Owner, string Name, int Occurrence);
 
 /// <param name="Listed">The inventory's test, or null for a row that discovery did not list.</param>
-internal sealed record Report(TestResult Result, TestEntry? Listed, ResultSlot Slot);
+internal sealed record ReportedResult(TestResult Result, TestEntry? Listed, ResultSlot Slot);
 
-/// <summary>What a running batch's host has reported, and what waits for its end.</summary>
+/// <summary>What a running batch's host has reported so far, and what must wait for the batch to end.</summary>
 internal sealed class BatchAccount(Batch batch, Job job)
 {
     private readonly HashSet<TestEntry> awaited = [.. batch.Tests];
     private readonly HashSet<TestEntry> members = [.. batch.Tests];
-    private readonly Dictionary<(string, string), int> occurrences = [];
+    private readonly Dictionary<(string Owner, string Name), int> occurrences = [];
     private readonly List<TestEntry> unlisted = [];
 
     public Batch Batch { get; } = batch;
@@ -24,66 +29,98 @@ internal sealed class BatchAccount(Batch batch, Job job)
 
     public bool HasResults { get; private set; }
 
-    /// <summary>We ended its host, so that nobody is to blame.</summary>
-    public bool Withdrawn { get; set; }
+    /// <summary>We ended its host ourselves, so no test is to blame for the death.</summary>
+    public bool IsWithdrawn { get; set; }
 
-    /// <summary>The results of a crash's suspects, which count only if the crash is explained.</summary>
-    public List<Report> Suspended { get; } = [];
+    /// <summary>The results of tests that are suspected of an earlier crash, judged when this batch ends.</summary>
+    public List<ReportedResult> SuspectResults { get; } = [];
 
-    /// <summary>The results of a retry, which are matched with the failures when all are in.</summary>
-    public List<Report> Retried { get; } = [];
+    /// <summary>The results of a retry, which are matched with the failures once all are in.</summary>
+    public List<ReportedResult> RetryResults { get; } = [];
 
     /// <summary>The failures that get another attempt.</summary>
-    public List<Failure> ToRetry { get; } = [];
+    public List<Failure> FailuresToRetry { get; } = [];
 
-    public bool Holds(TestEntry test) => members.Contains(test);
+    public bool Contains(TestEntry test) => members.Contains(test);
 
     public bool Awaits(TestEntry test) => awaited.Contains(test);
 
-    public Report Record(TestResult result, TestEntry? listed)
+    /// <param name="listed">The inventory's test, or null for a row that discovery did not list.</param>
+    public ReportedResult Record(TestResult result, TestEntry? listed)
     {
         HasResults = true;
         if (listed is null)
         {
             unlisted.Add(result.Test);
-        }
-        else
-        {
-            awaited.Remove(listed);
+            return new ReportedResult(result, Listed: null, NextSlot(result.Test.Method, name: ""));
         }
 
-        var (owner, name) = listed is null ? (result.Test.Method, "") : (listed.Key, result.Test.Name);
-        var occurrence = occurrences.GetValueOrDefault((owner, name));
-        occurrences[(owner, name)] = occurrence + 1;
-        return new(result, listed, new(owner, name, occurrence));
+        awaited.Remove(listed);
+        return new ReportedResult(result, listed, NextSlot(listed.Key, result.Test.Name));
     }
 
-    /// <summary>
-    /// The tests that have no result. Rows made from generated data (a new GUID, the time) have other names in
-    /// each process, so results that discovery did not list stand in for the missing rows of their method or, where
-    /// a custom name hides the method, one for one within their class. A host that died must have given enough of them.
-    /// </summary>
+    /// <summary>The tests that have no result.</summary>
+    /// <remarks>
+    /// Rows made from generated data (a new GUID, the time) have other names in each process. So results that
+    /// discovery did not list stand in for the missing rows of their method. Where a custom name hides the method,
+    /// each stands in for one missing test of its class.
+    /// </remarks>
     public List<TestEntry> Missing(bool hostCompleted)
     {
-        var missing = Batch.Tests.Where(awaited.Contains).ToList();
+        var unreported = Batch.Tests.Where(awaited.Contains).ToList();
         if (unlisted.Count == 0)
         {
-            return missing;
+            return unreported;
         }
 
-        var methods = Batch.Tests.Select(test => test.Method).ToHashSet();
-        var missingRows = missing.ToLookup(test => test.Method);
-        var renamed = unlisted
+        var coveredMethods = MethodsCoveredByUnlistedRows(unreported, hostCompleted);
+        var standInsByClass = hostCompleted ? CountResultsWithHiddenMethod() : [];
+        var missing = new List<TestEntry>();
+        foreach (var test in unreported)
+        {
+            if (coveredMethods.Contains(test.Method))
+            {
+                continue;
+            }
+
+            if (standInsByClass.GetValueOrDefault(test.Class) > 0)
+            {
+                standInsByClass[test.Class]--;
+            }
+            else
+            {
+                missing.Add(test);
+            }
+        }
+
+        return missing;
+    }
+
+    private ResultSlot NextSlot(string owner, string name)
+    {
+        var occurrence = occurrences.GetValueOrDefault((owner, name));
+        occurrences[(owner, name)] = occurrence + 1;
+        return new ResultSlot(owner, name, occurrence);
+    }
+
+    /// <summary>A host that died covers a method only if it reported at least as many rows as are missing.</summary>
+    private HashSet<string> MethodsCoveredByUnlistedRows(List<TestEntry> unreported, bool hostCompleted)
+    {
+        var unreportedByMethod = unreported.ToLookup(test => test.Method);
+        return unlisted
             .GroupBy(test => test.Method)
-            .Where(rows => hostCompleted || rows.Count() >= missingRows[rows.Key].Count())
+            .Where(rows => hostCompleted || rows.Count() >= unreportedByMethod[rows.Key].Count())
             .Select(rows => rows.Key)
             .ToHashSet();
-        var spare = unlisted
-            .Where(test => hostCompleted && !methods.Contains(test.Method))
+    }
+
+    /// <summary>Counts, for each class, the unlisted results that name none of the batch's methods.</summary>
+    private Dictionary<string, int> CountResultsWithHiddenMethod()
+    {
+        var methods = Batch.Tests.Select(test => test.Method).ToHashSet();
+        return unlisted
+            .Where(test => !methods.Contains(test.Method))
             .GroupBy(test => test.Class)
-            .ToDictionary(group => group.Key, group => group.Count());
-        return missing.FindAll(test =>
-            !renamed.Contains(test.Method) && (spare[test.Class] = spare.GetValueOrDefault(test.Class) - 1) < 0
-        );
+            .ToDictionary(tests => tests.Key, tests => tests.Count());
     }
 }

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Text;
@@ -16,13 +17,14 @@ internal sealed class Dispatcher
     private readonly IBacklog backlog;
     private readonly AttemptJudge attempts;
     private readonly LedgerKeeper ledgerKeeper;
-    private readonly Dictionary<int, BatchAccount> running = [];
+    private readonly Dictionary<int, BatchAccount> runningByWorker = [];
     private readonly HashSet<int> retired = [];
-    private int batches;
+    private readonly HashSet<int> loggedAsSuspect = [];
+    private int batchesStarted;
     private string? stoppedBecause;
 
-    /// <param name="plan">Null for the user's request as it stands, in one host.</param>
-    /// <param name="shared">Takes the place of the plan's own work.</param>
+    /// <param name="plan">Null to run the user's request unchanged, in one host.</param>
+    /// <param name="shared">A backlog that takes the place of the plan's own work.</param>
     public Dispatcher(
         Plan? plan,
         Ledger ledger,
@@ -33,31 +35,36 @@ internal sealed class Dispatcher
         IBacklog? shared = null
     )
     {
-        (this.plan, this.options, this.workers, this.events) = (plan, options, workers, events);
-        roster = new(options.Workers.Count);
+        this.plan = plan;
+        this.options = options;
+        this.workers = workers;
+        this.events = events;
+        roster = new WorkerRoster(options.Workers.Count);
         backlog = shared ?? new Backlog(plan);
-        attempts = new(handlers, options.Faults, ledger.Expected, roster, events);
-        ledgerKeeper = new(ledger, attempts, new(plan?.Workers ?? 1, options.WorkerOffset), events);
+        attempts = new AttemptJudge(handlers, options.Faults, ledger.Expected, roster, events);
+        var crashAnalyzer = new CrashAnalyzer(PlannedWorkers, options.WorkerOffset);
+        ledgerKeeper = new LedgerKeeper(ledger, attempts, crashAnalyzer, events);
     }
 
     public bool IsStopped => stoppedBecause is not null;
 
-    public bool IsOver => roster.Count == 0 && (stoppedBecause is not null || backlog.IsEmpty || roster.Usable == 0);
+    public bool IsOver => roster.Count == 0 && (HasNothingToStart || roster.Usable == 0);
 
+    private bool HasNothingToStart => IsStopped || backlog.IsEmpty;
+
+    private int PlannedWorkers => plan?.Workers ?? 1;
+
+    /// <summary>The reason for which ParallelFailFast stops a run.</summary>
     public static string FailedFast(int failures) =>
         $"the run stopped after {Words.Count(failures, "failure")} (ParallelFailFast)";
 
-    /// <summary>Starts the run, and is called now and then for the slots that have come free and the retries that are due.</summary>
+    /// <summary>
+    /// Starts the run. It must also be called now and then, to pick up the worker numbers that other projects have
+    /// freed and the retries that have become due.
+    /// </summary>
     public void Tick()
     {
-        var wanted = stoppedBecause is null ? Math.Min(plan?.Workers ?? 1, backlog.Width) : 0;
-        foreach (
-            var worker in roster.Vacant(backlog.Awaited).TakeWhile(_ => roster.Count < wanted).Where(workers.TryRecruit)
-        )
-        {
-            roster.Join(worker);
-        }
-
+        RecruitWorkers();
         Assign();
     }
 
@@ -67,7 +74,7 @@ internal sealed class Dispatcher
         Assign();
     }
 
-    /// <summary>The worker's set-up failed, which its hook has reported.</summary>
+    /// <summary>The worker's set-up failed. Its hook has reported the error already.</summary>
     public void WorkerFailed(int worker)
     {
         events.Emit(new WorkerRetired(worker, "its set-up failed"));
@@ -77,72 +84,81 @@ internal sealed class Dispatcher
 
     public void Reported(Batch batch, TestResult result)
     {
-        ledgerKeeper.Reported(running[batch.Worker], result);
+        ledgerKeeper.Reported(runningByWorker[batch.Worker], result);
         CheckFailFast();
     }
 
     public void BatchEnded(Batch batch, BatchEnd end)
     {
-        running.Remove(batch.Worker, out var account);
+        var account = runningByWorker[batch.Worker];
+        runningByWorker.Remove(batch.Worker);
         backlog.Finished(batch.Worker, end.Journal, events.Now);
-        var (rest, complete) = ledgerKeeper.Settle(
-            account!,
-            end,
-            stopped: stoppedBecause is not null || account!.Withdrawn
-        );
-        foreach (var job in rest.Concat(attempts.Conclude(account!, rest.SelectMany(job => job.Retrying))))
-        {
-            backlog.Add(job);
-        }
 
-        events.Emit(new BatchFinished(batch, end, complete));
+        var (followUpJobs, isComplete) = ledgerKeeper.Settle(account, end, stopped: IsStopped || account.IsWithdrawn);
+        var retryJobs = attempts.Conclude(account, postponed: followUpJobs.SelectMany(job => job.Retrying));
+        AddToBacklog(followUpJobs);
+        AddToBacklog(retryJobs);
+
+        events.Emit(new BatchFinished(batch, end, isComplete));
         if (end.Lingered)
         {
-            events.Emit(
-                new Warned(
-                    WarningCode.HostHungAtExit,
-                    $"the host of worker {batch.Worker + options.WorkerOffset} hung at exit, after its tests, and was ended"
-                )
-            );
+            var number = batch.Worker + options.WorkerOffset;
+            var warning = $"the host of worker {number} hung at exit, after its tests, and was ended";
+            events.Emit(new Warned(WarningCode.HostHungAtExit, warning));
         }
 
         roster.BecomeIdle(batch.Worker);
-        account!
-            .Job.Retrying.Select(failure => failure.Final.Worker)
-            .Append(batch.Worker)
-            .Distinct()
-            .ToList()
-            .ForEach(JudgeWorker);
+
+        // The batch is evidence about its own worker, and about those whose failures it retried.
+        var firstFailedOn = account.Job.Retrying.Select(failure => failure.Final.Worker);
+        foreach (var worker in firstFailedOn.Append(batch.Worker).Distinct().ToList())
+        {
+            JudgeWorker(worker);
+        }
+
         CheckFailFast();
         Tick();
     }
 
-    /// <summary>Ends the hosts that run, and starts no more.</summary>
+    /// <summary>Ends the hosts that are running, and starts no more.</summary>
     public void Stop(string because)
     {
-        if (stoppedBecause is null)
+        if (IsStopped)
         {
-            (stoppedBecause, attempts.Closed) = (because, true);
-            events.Emit(new RunStopped(because));
-            running.Values.ToList().ForEach(account => workers.Stop(account.Batch));
-            Assign();
+            return;
         }
+
+        stoppedBecause = because;
+        attempts.IsStopped = true;
+        events.Emit(new RunStopped(because));
+        foreach (var account in runningByWorker.Values.ToList())
+        {
+            workers.Stop(account.Batch);
+        }
+
+        Assign();
     }
 
     /// <summary>Ends the host of a worker whose batch has gone to another node.</summary>
     public void Withdraw(int worker)
     {
-        running[worker].Withdrawn = true;
-        workers.Stop(running[worker].Batch);
+        var account = runningByWorker[worker];
+        account.IsWithdrawn = true;
+        workers.Stop(account.Batch);
     }
 
-    /// <summary>Lets a failure stand whose retry the backlog will not give out.</summary>
-    public void GiveUp(Failure failure) => attempts.Abandon(failure);
+    /// <summary>Makes a failure final whose retry the backlog will not give out.</summary>
+    public void AbandonRetry(Failure failure) => attempts.Abandon(failure);
 
-    /// <summary>Tells how the retries of a worker's failures went that had left for the shared queue.</summary>
+    /// <summary>Takes the outcomes of a worker's retries that went through the shared queue.</summary>
+    /// <param name="passedElsewhere">A value for each retry: null if it did not run on another worker.</param>
     public void RetriesEnded(int worker, IEnumerable<bool?> passedElsewhere)
     {
-        passedElsewhere.ToList().ForEach(passed => attempts.Health.RetryEnded(worker, passed));
+        foreach (var passed in passedElsewhere)
+        {
+            attempts.Health.RetryEnded(worker, passed);
+        }
+
         JudgeWorker(worker);
     }
 
@@ -150,49 +166,98 @@ internal sealed class Dispatcher
     public void Finish()
     {
         ledgerKeeper.Close(backlog.Abandon(), stoppedBecause);
-        if (options.Faults.FailOnFlaky && attempts.Flaky > 0)
+        if (options.Faults.FailOnFlaky && attempts.FlakyTests > 0)
         {
-            events.Emit(
-                new RunFailed(
-                    $"{Words.Count(attempts.Flaky, "test")} passed only on a retry, and ParallelFailOnFlaky is set"
-                )
-            );
+            var tests = Words.Count(attempts.FlakyTests, "test");
+            events.Emit(new RunFailed($"{tests} passed only on a retry, and ParallelFailOnFlaky is set"));
         }
     }
 
+    private void RecruitWorkers()
+    {
+        var wanted = IsStopped ? 0 : Math.Min(PlannedWorkers, backlog.Width);
+        foreach (var worker in roster.Vacant(backlog.Awaited))
+        {
+            if (roster.Count >= wanted)
+            {
+                break;
+            }
+
+            if (workers.TryRecruit(worker))
+            {
+                roster.Join(worker);
+            }
+        }
+    }
+
+    /// <summary>Gives work to the idle workers, and releases those that will get no more.</summary>
     private void Assign()
     {
-        // A worker in doubt takes nothing while a sound one is here, and else only the retries that will judge them all.
-        var allInDoubt = roster.Idle.Count > 0 && roster.Present.All(attempts.Health.IsInDoubt);
-        foreach (var worker in roster.Idle.TakeWhile(_ => stoppedBecause is null && !backlog.IsEmpty).ToList())
+        if (roster.Idle.Count == 0)
         {
-            var inDoubt = roster.Count > 1 && attempts.Health.IsInDoubt(worker);
-            if (
-                !retired.Contains(worker)
-                && (!inDoubt || allInDoubt)
-                && backlog.Take(worker, roster, events.Now, inDoubt) is { } job
-            )
+            return;
+        }
+
+        if (!HasNothingToStart)
+        {
+            StartBatches();
+        }
+
+        ReleaseUnneededWorkers();
+    }
+
+    private void StartBatches()
+    {
+        // A worker suspected of causing failures gets no work while a healthy one is available. If all are suspect,
+        // they get only retries, whose outcomes will show which of them is at fault.
+        var allAreSuspect = roster.Present.All(attempts.Health.IsSuspect);
+        foreach (var worker in roster.Idle.ToList())
+        {
+            var isSuspect = roster.Count > 1 && attempts.Health.IsSuspect(worker);
+            if (retired.Contains(worker) || (isSuspect && !allAreSuspect))
+            {
+                continue;
+            }
+
+            var job = backlog.Take(worker, roster, events.Now, onlyRetries: isSuspect);
+            if (job is not null)
             {
                 Start(worker, job);
             }
         }
+    }
 
-        // A freed slot goes to another project. One worker is kept back while a retry may need a second.
-        var done = stoppedBecause is not null || backlog.IsEmpty;
-        var spare = stoppedBecause is null && options.Faults.MayRetry && running.Count > 0 ? 1 : 0;
-        roster.Idle.Where(retired.Contains).ToList().ForEach(Release);
-        roster.Idle.Where(_ => done).OrderBy(attempts.Health.IsInDoubt).Skip(spare).ToList().ForEach(Release);
+    /// <summary>Frees worker numbers as early as possible, since another project may be waiting for them.</summary>
+    private void ReleaseUnneededWorkers()
+    {
+        foreach (var worker in roster.Idle.Where(retired.Contains).ToList())
+        {
+            Release(worker);
+        }
+
+        if (!HasNothingToStart)
+        {
+            return;
+        }
+
+        // A running batch may still cause a retry, which should run on another worker. So one idle worker is kept,
+        // a healthy one if possible.
+        var retryMayCome = !IsStopped && options.Faults.MayRetry && runningByWorker.Count > 0;
+        var workersToKeep = retryMayCome ? 1 : 0;
+        var healthyFirst = roster.Idle.OrderBy(attempts.Health.IsSuspect);
+        foreach (var worker in healthyFirst.Skip(workersToKeep).ToList())
+        {
+            Release(worker);
+        }
     }
 
     private void Start(int worker, Job job)
     {
         roster.BecomeBusy(worker);
-        var batch = new Batch(
-            ++batches,
-            worker,
-            [.. job.Units.SelectMany(unit => unit.Tests)],
-            plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0
-        )
+        batchesStarted++;
+        var tests = job.Units.SelectMany(unit => unit.Tests);
+        var expectedSeconds = plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0;
+        var batch = new Batch(batchesStarted, worker, [.. tests], expectedSeconds)
         {
             Attempt = job.Attempt,
             Careful = job.Careful,
@@ -200,7 +265,7 @@ internal sealed class Dispatcher
             MayExcuse = options.Faults.MayRetry || options.Faults.Quarantine is not null,
             MoreToCome = backlog.HasMoreFor(worker, roster),
         };
-        running[worker] = new(batch, job);
+        runningByWorker[worker] = new BatchAccount(batch, job);
         events.Emit(new BatchStarted(batch));
         workers.Run(batch);
     }
@@ -211,26 +276,55 @@ internal sealed class Dispatcher
         workers.Release(worker);
     }
 
+    private void AddToBacklog(List<Job> jobs)
+    {
+        foreach (var job in jobs)
+        {
+            backlog.Add(job);
+        }
+    }
+
+    /// <summary>Retires a worker that has proved to be broken, unless it is the last one.</summary>
     private void JudgeWorker(int worker)
     {
-        if (
-            !retired.Contains(worker)
-            && roster.Present.Any(other => other != worker && !retired.Contains(other))
-            && attempts.Health.Fault(worker) is { } fault
-        )
+        var anotherIsLeft = roster.Present.Any(other => other != worker && !retired.Contains(other));
+        if (!retired.Contains(worker) && anotherIsLeft && attempts.Health.ReasonToRetire(worker) is { } reason)
         {
             retired.Add(worker);
-            events.Emit(new WorkerRetired(worker, fault));
+            events.Emit(new WorkerRetired(worker, reason));
         }
 
-        attempts.Unpark(worker, retired.Contains(worker)).ForEach(backlog.Add);
+        LogChangeOfSuspicion(worker);
+        AddToBacklog(attempts.Unpark(worker, isRetired: retired.Contains(worker)));
+    }
+
+    private void LogChangeOfSuspicion(int worker)
+    {
+        if (!DiagnosticLog.IsOn || retired.Contains(worker))
+        {
+            return;
+        }
+
+        var isSuspect = attempts.Health.IsSuspect(worker);
+        var wasSuspect = loggedAsSuspect.Contains(worker);
+        if (isSuspect && !wasSuspect)
+        {
+            loggedAsSuspect.Add(worker);
+            DiagnosticLog.Write($"worker {worker} is suspect: {attempts.Health.Describe(worker)}");
+        }
+        else if (wasSuspect && !isSuspect)
+        {
+            loggedAsSuspect.Remove(worker);
+            DiagnosticLog.Write($"worker {worker} is no longer suspect: {attempts.Health.Describe(worker)}");
+        }
     }
 
     private void CheckFailFast()
     {
-        if (options.Faults.FailFast > 0 && attempts.FinalFailures >= options.Faults.FailFast)
+        var maxFailures = options.Faults.FailFast;
+        if (maxFailures > 0 && attempts.FinalFailures >= maxFailures)
         {
-            Stop(FailedFast(options.Faults.FailFast));
+            Stop(FailedFast(maxFailures));
         }
     }
 }

@@ -1,23 +1,30 @@
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>Stamps events and hands them, in order, to the verdict and then to the reports.</summary>
-/// <param name="verdict">Carries results to the test platform. Its failure ends the run, as a report's does not.</param>
+/// <summary>Gives each event its time, and hands it to the verdict and then to the reports, in order.</summary>
+/// <param name="verdict">Carries results to the test platform. If it throws, the run ends.</param>
+/// <param name="reports">If one of these throws, it gets no more events and the run goes on.</param>
 internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, IEnumerable<Action<RunEvent>> reports)
 {
     private readonly long start = time.GetTimestamp();
     private readonly List<Action<RunEvent>> reports = [.. reports];
 
+    /// <summary>Seconds since the run started.</summary>
     public double Now => time.GetElapsedTime(start).TotalSeconds;
 
-    /// <summary>Says true of an event that it keeps, to <see cref="Pass"/> it on later or never.</summary>
+    /// <summary>
+    /// Sees each event first, and returns true to hold it back. It may then <see cref="Pass"/> the event on later, or
+    /// drop it.
+    /// </summary>
     public Func<RunEvent, bool>? Hold { get; set; }
 
     public void Emit(RunEvent happened)
     {
         happened.At = Now;
-        if (Hold?.Invoke(happened) != true)
+        var isHeldBack = Hold?.Invoke(happened) ?? false;
+        if (!isHeldBack)
         {
             Pass(happened);
         }
@@ -34,6 +41,8 @@ internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, I
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
+                // The user gets the message, and the log gets the stack trace.
+                DiagnosticLog.Swallowed(error);
                 reports[index] = _ => { };
                 Emit(new Warned(WarningCode.ReportStopped, $"a report stopped: {error.Message}"));
             }

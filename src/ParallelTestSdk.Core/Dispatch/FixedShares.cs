@@ -15,17 +15,19 @@ internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : 
 
     public IEnumerable<int> Awaited => shares.Keys;
 
-    /// <summary>A worker takes its own share, or else that of one that is retired or that another project holds.</summary>
-    public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now) =>
-        shares.Remove(
-            shares.ContainsKey(worker) ? worker : shares.Keys.FirstOrDefault(owner => !roster.IsPresent(owner)),
-            out var share
-        )
-            ? share
-            : null;
+    /// <summary>
+    /// A worker takes its own share. After that it takes the share of an absent worker: one that is retired, or whose
+    /// number another project holds.
+    /// </summary>
+    public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
+    {
+        var owner = shares.ContainsKey(worker) ? worker : shares.Keys.FirstOrDefault(other => !roster.IsPresent(other));
+        shares.Remove(owner, out var share);
+        return share;
+    }
 
     public void Finished(int worker, HostJournal journal, double now)
     {
-        // The shares are what they are.
+        // Fixed shares do not adapt to measured times.
     }
 }

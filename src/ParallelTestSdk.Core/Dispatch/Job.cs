@@ -7,7 +7,7 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// <param name="Suspects">The tests that its journal showed as running.</param>
 internal sealed record Crash(int Worker, string Death, IReadOnlyList<TestEntry> Suspects);
 
-/// <summary>Work that waits for a worker, which makes a batch of it.</summary>
+/// <summary>Work that waits for a worker. It becomes a batch when a worker takes it.</summary>
 internal sealed record Job(IReadOnlyList<Unit> Units)
 {
     public int Attempt { get; init; } = 1;
@@ -15,30 +15,32 @@ internal sealed record Job(IReadOnlyList<Unit> Units)
     /// <summary>The failures that this job tries again.</summary>
     public IReadOnlyList<Failure> Retrying { get; init; } = [];
 
-    /// <summary>The worker that they failed on, which takes this job only if there is no other.</summary>
+    /// <summary>The worker that they failed on, or 0. It takes this job only if there is no other worker.</summary>
     public int AvoidWorker { get; init; }
 
-    /// <summary>The run's time before which the job must not start.</summary>
+    /// <summary>The job must not start before this time, in seconds since the run started.</summary>
     public double NotBefore { get; init; }
 
+    /// <summary>See <see cref="Batch.Careful"/>.</summary>
     public bool Careful { get; init; }
 
     /// <summary>The crash that this job should explain, by crashing again with an exact journal.</summary>
-    public Crash? Inquiry { get; init; }
+    public Crash? CrashToExplain { get; init; }
 
+    /// <summary>No other job may run at the same time.</summary>
     public bool Alone { get; } = Units.Any(unit => unit.Alone);
 
-    /// <summary>What is left of this job after a crash.</summary>
-    public Job Rest(IEnumerable<TestEntry> tests, Crash? inquiry = null)
+    /// <summary>A careful job for the tests that are left of this one after a crash.</summary>
+    public Job Remainder(IEnumerable<TestEntry> tests, Crash? crashToExplain = null)
     {
         var left = tests.ToHashSet();
-        return new(Unit.Narrow(Units, left))
+        return new Job(Unit.Narrow(Units, left))
         {
             Attempt = Attempt,
             Retrying = [.. Retrying.Where(failure => left.Contains(failure.Tests[0]))],
             AvoidWorker = AvoidWorker,
             Careful = true,
-            Inquiry = inquiry,
+            CrashToExplain = crashToExplain,
         };
     }
 }

@@ -1,9 +1,11 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>Keeps the ledger: sees that each expected test ends with a result, whatever became of its host.</summary>
+/// <summary>Makes sure that each test in the ledger ends with a result, whatever becomes of its host.</summary>
 internal sealed class LedgerKeeper(
     Ledger ledger,
     AttemptJudge attempts,
@@ -11,154 +13,229 @@ internal sealed class LedgerKeeper(
     EventStream events
 )
 {
+    private const int NoWorker = 0;
+
     public void Reported(BatchAccount account, TestResult result)
     {
-        // Else it is a row that the framework could not leave out of its method.
-        if (ledger.Find(result.Test) is var listed && (listed is null || account.Holds(listed)))
+        // A listed test outside the batch is a row that the framework could not leave out of its method. Its result
+        // is dropped.
+        var listed = ledger.Find(result.Test);
+        if (listed is null || account.Contains(listed))
         {
             Record(account, result, listed);
         }
     }
 
-    /// <summary>Gives every test of an ended batch a result or a place in another job.</summary>
-    public (List<Job> Jobs, bool Complete) Settle(BatchAccount account, BatchEnd end, bool stopped)
+    /// <summary>Gives every test of a batch that has ended either a result or a place in another job.</summary>
+    /// <param name="stopped">We ended the host ourselves, so its death needs no explanation.</param>
+    /// <returns>The jobs for the tests that must still run, and whether the host completed with all results.</returns>
+    public (List<Job> FollowUpJobs, bool IsComplete) Settle(BatchAccount account, BatchEnd end, bool stopped)
     {
-        void Fail(TestEntry test, string message) =>
-            Record(account, new(test, Outcome.Failed, Message: message), ledger.Find(test));
-        var death = end.Death ?? (account.Missing(hostCompleted: true).Count > 0 ? end.InnerDeath : null);
-        foreach (var span in end.Journal.Tests.Where(span => death is not null && span.End is not null))
+        var death = DeathOf(account, end);
+        if (death is not null)
         {
-            if (ledger.Find(span.Test) is { } test && account.Awaits(test))
-            {
-                var lost =
-                    span.Outcome == Outcome.Passed ? null : "The details of this result were lost when its host died.";
-                Record(account, new(test, span.Outcome, span.End!.Value - span.Start, lost), test);
-            }
+            RecoverResults(account, end.Journal);
         }
 
         var missing = account.Missing(hostCompleted: death is null);
-        account.Batch.Tests.Except(missing).ToList().ForEach(ledger.Close);
-        var findings = new CrashFindings { RunFault = death is null ? end.InnerDeath : null };
+        foreach (var test in account.Batch.Tests.Except(missing))
+        {
+            ledger.Close(test);
+        }
+
+        var findings = new CrashFindings();
         if (death is null)
         {
-            // In a retry, the failure that stands already is the better report.
-            missing
-                .FindAll(_ => account.Job.Attempt == 1)
-                .ForEach(test => Fail(test, "This test has no result. Its host ended without reporting it."));
+            findings.RunFault = end.InnerDeath;
+            FailUnreported(account, missing);
         }
         else if (!stopped)
         {
-            findings = crashAnalyzer.Examine(
-                account,
-                end,
-                death,
-                account.Batch.IsWholeRequest ? [.. end.Journal.Running.Select(span => span.Test)] : missing
-            );
-            findings.Blamed.ForEach(entry => Fail(entry.Test, entry.Message));
+            findings = ExamineDeath(account, end, death, missing);
         }
 
-        if (account.Batch.IsWholeRequest && death is not null && !stopped)
-        {
-            findings.Rest.Clear();
-            findings.RunFault =
-                $"the host died{end.Journal.Running.Select(span => span.Test.FullName).ToList() switch { [] => "", var names => $" while {Words.Some(names)} ran" }}: {death}";
-        }
-
-        CloseInquiry(account, explained: death is not null);
+        JudgeSuspects(account, diedAgain: death is not null);
         if (findings.RunFault is { } fault)
         {
             events.Emit(new RunFailed(fault));
         }
 
-        return (findings.Rest, death is null && missing.Count == 0);
+        return (findings.FollowUpJobs, IsComplete: death is null && missing.Count == 0);
     }
 
+    /// <summary>Gives a final result to every test that still has none, when the run is over.</summary>
     /// <param name="abandoned">The jobs that never ran.</param>
     public void Close(List<Job> abandoned, string? stoppedBecause)
     {
         foreach (var job in abandoned)
         {
-            job.Retrying.ToList().ForEach(attempts.Abandon);
-            if (job.Inquiry is { } crash)
+            foreach (var failure in job.Retrying)
             {
-                events.Emit(new RunFailed(crashAnalyzer.Unexplained(crash)));
+                attempts.Abandon(failure);
+            }
+
+            if (job.CrashToExplain is { } crash)
+            {
+                events.Emit(new RunFailed(crashAnalyzer.UnexplainedMessage(crash)));
             }
         }
 
-        attempts.SettleParked();
-        var left = ledger.Open.ToList();
-        foreach (var test in left)
+        attempts.MakeParkedFinal();
+        var neverRun = ledger.Open.ToList();
+        if (stoppedBecause is null)
         {
-            events.Emit(
-                stoppedBecause is null
-                    ? new TestFinished(
-                        new(test, Outcome.Failed, Message: "This test has no result. No worker was left to run it."),
-                        0
-                    )
-                    : new TestFinished(new(test, Outcome.Skipped, Message: $"Not run: {stoppedBecause}."), 0)
-                    {
-                        NotRun = true,
-                    }
-            );
+            FailForLackOfWorkers(neverRun);
         }
-
-        if (stoppedBecause is not null)
+        else
         {
-            events.Emit(
-                new RunFailed(
-                    stoppedBecause
-                        + (
-                            left.Count > 0
-                                ? $"; {Words.Count(left.Count, "test")} did not run: {Words.Some(left.ConvertAll(test => test.FullName))}"
-                                : ""
-                        )
-                )
-            );
+            SkipAfterStop(neverRun, stoppedBecause);
         }
     }
 
+    /// <summary>The death of a host's inner test process counts as the host's own if it cost results.</summary>
+    private static string? DeathOf(BatchAccount account, BatchEnd end)
+    {
+        if (end.Death is not null)
+        {
+            return end.Death;
+        }
+
+        var lacksResults = account.Missing(hostCompleted: true).Count > 0;
+        return lacksResults ? end.InnerDeath : null;
+    }
+
+    /// <summary>Records the tests that the journal shows as finished, but whose results died with the host.</summary>
+    private void RecoverResults(BatchAccount account, HostJournal journal)
+    {
+        foreach (var span in journal.Tests)
+        {
+            if (span.End is { } endedAt && ledger.Find(span.Test) is { } test && account.Awaits(test))
+            {
+                var message =
+                    span.Outcome == Outcome.Passed ? null : "The details of this result were lost when its host died.";
+                Record(account, new TestResult(test, span.Outcome, endedAt - span.Start, message), test);
+            }
+        }
+    }
+
+    private void FailUnreported(BatchAccount account, List<TestEntry> missing)
+    {
+        // In a retry, the failure of the earlier attempt is the better report.
+        if (account.Job.Attempt != 1)
+        {
+            return;
+        }
+
+        foreach (var test in missing)
+        {
+            Fail(account, test, "This test has no result. Its host ended without reporting it.");
+        }
+    }
+
+    private CrashFindings ExamineDeath(BatchAccount account, BatchEnd end, string death, List<TestEntry> missing)
+    {
+        // For the user's unchanged request no tests are known, except those that the journal shows.
+        var running = end.Journal.Running.Select(span => span.Test).ToList();
+        var isWholeRequest = account.Batch.IsWholeRequest;
+        var findings = crashAnalyzer.Examine(account, end, death, isWholeRequest ? running : missing);
+        foreach (var (test, message) in findings.Blamed)
+        {
+            Fail(account, test, message);
+        }
+
+        if (isWholeRequest)
+        {
+            // Its remaining tests cannot be selected for another host, so the death fails the run.
+            findings.FollowUpJobs.Clear();
+            var names = running.ConvertAll(test => test.FullName);
+            var when = names.Count > 0 ? $" while {Words.Some(names)} ran" : "";
+            findings.RunFault = $"the host died{when}: {death}";
+        }
+
+        return findings;
+    }
+
+    private void Fail(BatchAccount account, TestEntry test, string message) =>
+        Record(account, new TestResult(test, Outcome.Failed, Message: message), ledger.Find(test));
+
     private void Record(BatchAccount account, TestResult result, TestEntry? listed)
     {
-        var report = account.Record(result, listed);
+        var reported = account.Record(result, listed);
         if (listed is not null)
         {
             ledger.Close(listed);
         }
 
-        if (listed is not null && account.Job.Inquiry?.Suspects.Contains(listed) == true)
+        var isSuspect = listed is not null && account.Job.CrashToExplain?.Suspects.Contains(listed) == true;
+        if (isSuspect)
         {
-            account.Suspended.Add(report);
+            account.SuspectResults.Add(reported);
         }
         else
         {
-            attempts.Take(account, report);
+            attempts.Take(account, reported);
         }
     }
 
-    /// <summary>A crash that does not come again is its one suspect's, or else the run's.</summary>
-    private void CloseInquiry(BatchAccount account, bool explained)
+    /// <summary>Judges the results that were held back because their tests are suspected of an earlier crash.</summary>
+    private void JudgeSuspects(BatchAccount account, bool diedAgain)
     {
-        if (
-            account.Job.Inquiry is { Suspects: [var suspect] } crash
-            && !explained
-            && account.Suspended.Count > 0
-            && account.Suspended.TrueForAll(report => report.Result.Outcome != Outcome.Failed)
-        )
+        if (account.Job.CrashToExplain is { } crash && !diedAgain)
         {
-            account.Suspended[0] = account.Suspended[0] with
-            {
-                Result = new(
-                    suspect,
-                    Outcome.Failed,
-                    Message: $"{CrashAnalyzer.Killed(crash)}\nIt did not crash the next host."
-                ),
-            };
-        }
-        else if (account.Job.Inquiry is { } other && !explained)
-        {
-            events.Emit(new RunFailed(crashAnalyzer.Unexplained(other)));
+            BlameUnrepeatedCrash(account, crash);
         }
 
-        account.Suspended.ForEach(report => attempts.Take(account, report));
+        foreach (var reported in account.SuspectResults)
+        {
+            attempts.Take(account, reported);
+        }
+    }
+
+    /// <summary>
+    /// A crash that did not happen again must still fail something. If it has one suspect, and that test ran without
+    /// failing, the test fails. Otherwise the run does.
+    /// </summary>
+    private void BlameUnrepeatedCrash(BatchAccount account, Crash crash)
+    {
+        var results = account.SuspectResults;
+        var ranWithoutFailing =
+            results.Count > 0 && results.TrueForAll(reported => reported.Result.Outcome != Outcome.Failed);
+        if (crash.Suspects is [var suspect] && ranWithoutFailing)
+        {
+            DiagnosticLog.Write($"batch {account.Batch.Id} did not crash again, so the only suspect is blamed");
+            var message = $"{CrashAnalyzer.KilledHostMessage(crash)}\nIt did not crash the next host.";
+            results[0] = results[0] with { Result = new TestResult(suspect, Outcome.Failed, Message: message) };
+        }
+        else
+        {
+            events.Emit(new RunFailed(crashAnalyzer.UnexplainedMessage(crash)));
+        }
+    }
+
+    private void FailForLackOfWorkers(List<TestEntry> tests)
+    {
+        const string Message = "This test has no result. No worker was left to run it.";
+        foreach (var test in tests)
+        {
+            events.Emit(new TestFinished(new TestResult(test, Outcome.Failed, Message: Message), NoWorker));
+        }
+    }
+
+    private void SkipAfterStop(List<TestEntry> tests, string stoppedBecause)
+    {
+        foreach (var test in tests)
+        {
+            var result = new TestResult(test, Outcome.Skipped, Message: $"Not run: {stoppedBecause}.");
+            events.Emit(new TestFinished(result, NoWorker) { NotRun = true });
+        }
+
+        var fault = stoppedBecause;
+        if (tests.Count > 0)
+        {
+            var names = Words.Some(tests.ConvertAll(test => test.FullName));
+            fault += $"; {Words.Count(tests.Count, "test")} did not run: {names}";
+        }
+
+        events.Emit(new RunFailed(fault));
     }
 }

@@ -3,25 +3,38 @@ using ParallelTestSdk.Extensibility;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>The handler behind ParallelRetries and the rules, of which the first that matches takes its place.</summary>
-/// <param name="tied">Classes with dependencies between tests. A failure there has skipped the tests that need it, which a retry would not make up for.</param>
+/// <summary>
+/// The handler behind ParallelRetries and the retry rules. The first rule that matches a failure applies in place of
+/// ParallelRetries.
+/// </summary>
+/// <param name="tied">
+/// The classes with dependencies between tests. They are not retried: a failure there has already skipped the tests
+/// that depend on it, and a retry would not run those.
+/// </param>
 internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, IReadOnlySet<string>? tied = null)
     : IRetryHandler
 {
     public void Handle(TestAttempt attempt)
     {
-        if (attempt is { Outcome: AttemptOutcome.Failed, RetryDelay: null })
+        var hasRetryAlready = attempt.RetryDelay is not null;
+        if (attempt.Outcome != AttemptOutcome.Failed || hasRetryAlready)
         {
-            var rule = rules.FirstOrDefault(rule => rule.Matches(attempt));
-            var wanted = attempt.Number < (rule?.Attempts ?? retries + 1);
-            if (wanted && tied?.Contains(attempt.ClassName) == true)
-            {
-                attempt.AddNote("This test is not retried, because DependsOn ties its class to other tests.");
-            }
-            else if (wanted)
-            {
-                attempt.Retry(TimeSpan.FromSeconds(rule?.DelaySeconds ?? 0));
-            }
+            return;
         }
+
+        var rule = rules.FirstOrDefault(rule => rule.Matches(attempt));
+        var maxAttempts = rule?.Attempts ?? (retries + 1);
+        if (attempt.Number >= maxAttempts)
+        {
+            return;
+        }
+
+        if (tied is not null && tied.Contains(attempt.ClassName))
+        {
+            attempt.AddNote("This test is not retried, because DependsOn ties its class to other tests.");
+            return;
+        }
+
+        attempt.Retry(TimeSpan.FromSeconds(rule?.DelaySeconds ?? 0));
     }
 }

@@ -4,7 +4,10 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>The run's one ordered stream, which every report reads. A worker is its place from 1, or 0 for none.</summary>
+/// <summary>
+/// An event of the run's one ordered stream, which every report reads. In events, workers are numbered from 1 without
+/// the user's offset, and 0 means no worker.
+/// </summary>
 internal abstract record RunEvent
 {
     /// <summary>Seconds since the run started.</summary>
@@ -13,7 +16,7 @@ internal abstract record RunEvent
 
 internal sealed record RunPlanned(Plan Plan, bool DryRun) : RunEvent;
 
-/// <summary>The tests run in one host, as the user asked for them, because sharding cannot be right.</summary>
+/// <summary>The tests run in one host, as the user asked for them, because sharing them out is not safe.</summary>
 internal sealed record SteppedAside(string Why) : RunEvent;
 
 /// <param name="Name">The hook's property, such as ParallelWorkerSetup.</param>
@@ -30,7 +33,7 @@ internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
     /// <summary>The failed attempts before this one.</summary>
     public IReadOnlyList<AttemptFailed> Earlier { get; init; } = [];
 
-    /// <summary>What handlers had to say, for the test's output.</summary>
+    /// <summary>The retry handlers' notes, for the test's output.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The outcome that the host reported, if a handler changed it.</summary>
@@ -39,25 +42,27 @@ internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
     /// <summary>It failed, and the quarantine list excused that.</summary>
     public bool Quarantined { get; init; }
 
-    /// <summary>The run was stopped before it.</summary>
+    /// <summary>The run was stopped before the test ran.</summary>
     public bool NotRun { get; init; }
 
     public bool IsFlaky => Earlier.Count > 0 && (ChangedFrom ?? Result.Outcome) == Outcome.Passed;
 
     /// <summary>The earlier failures and the notes, for the test's output.</summary>
-    public string History(int workerOffset) =>
-        string.Concat(
-            Earlier
-                .Select(failed => (failed, failed.Result.Details))
-                .Select(entry =>
-                    $"Attempt {entry.failed.Attempt} failed on worker {entry.failed.Worker + workerOffset}: {entry.failed.Result.Message}\n{entry.Details.StackTrace}\n{entry.Details.Output}".TrimEnd()
-                )
-                .Concat(Notes)
-                .Select(text => text + "\n")
-        );
+    public string History(int workerOffset)
+    {
+        var paragraphs = Earlier.Select(failed => Describe(failed, workerOffset)).Concat(Notes);
+        return string.Concat(paragraphs.Select(paragraph => paragraph + "\n"));
+    }
+
+    private static string Describe(AttemptFailed failed, int workerOffset)
+    {
+        var details = failed.Result.Details;
+        var heading = $"Attempt {failed.Attempt} failed on worker {failed.Worker + workerOffset}";
+        return $"{heading}: {failed.Result.Message}\n{details.StackTrace}\n{details.Output}".TrimEnd();
+    }
 }
 
-/// <param name="Complete">Whether the host ended well and reported every test.</param>
+/// <param name="Complete">Whether the host completed its request and reported every test.</param>
 internal sealed record BatchFinished(Batch Batch, BatchEnd End, bool Complete) : RunEvent;
 
 internal sealed record WorkerRetired(int Worker, string Why) : RunEvent;
@@ -75,7 +80,7 @@ internal sealed record Noted(string Text) : RunEvent;
 internal sealed record RunFailed(string Text) : RunEvent
 {
     public static RunFailed By(Exception error) =>
-        new(error is UserErrorException bad ? $"error {bad.Coded}" : $"the run failed: {error}");
+        new(error is UserErrorException userError ? $"error {userError.Coded}" : $"the run failed: {error}");
 }
 
 internal sealed record RunFinished(bool Cancelled) : RunEvent;

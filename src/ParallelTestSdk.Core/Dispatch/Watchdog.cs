@@ -9,12 +9,26 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// <param name="startup">The seconds that a host has usually needed before its first test.</param>
 internal sealed class Watchdog(double timeout, double startup)
 {
-    /// <summary>A host starts its adapter and lists its tests before the first, which a short time-out must allow for.</summary>
-    public double StartLimit => timeout + 15 + (3 * startup);
+    private const double StartAllowance = 15;
+    private const double StartupFactor = 3;
+    private const double GapAllowance = 1;
 
-    /// <param name="started">When the host got its batch, on the journal's clock like the other times.</param>
-    /// <param name="lastResult">Rows that discovery could not list show only by their results.</param>
-    /// <returns>Why the host must be ended and the tests that are to blame, or null.</returns>
+    /// <summary>After its last test a host also has to write its coverage and exit.</summary>
+    private const double ExitAllowance = 30;
+
+    /// <summary>
+    /// The seconds that a host may take to reach its first test. It has to start its adapter and list its tests, which
+    /// even a short time-out must allow for.
+    /// </summary>
+    public double StartLimit => timeout + StartAllowance + (StartupFactor * startup);
+
+    private string LimitText => $"ParallelTestTimeout ({Duration.Format(timeout)})";
+
+    /// <param name="started">When the host got its batch. All times are on the journal's clock.</param>
+    /// <param name="lastResult">
+    /// When the host last reported a result. That is the only sign of life from rows that discovery could not list.
+    /// </param>
+    /// <returns>Why the host must be ended and which tests are to blame, or null if it has not hung.</returns>
     public (string Why, List<TestEntry> Tests)? Check(
         HostJournal journal,
         double started,
@@ -22,21 +36,30 @@ internal sealed class Watchdog(double timeout, double startup)
         double now
     )
     {
-        var limit = $"ParallelTestTimeout ({Duration.Format(timeout)})";
         var running = journal.Running.ToList();
         if (running.Count > 0)
         {
             var overdue = running.FindAll(span => now - span.Start > timeout).ConvertAll(span => span.Test);
-            return overdue.Count > 0 ? ($"it ran longer than {limit}", overdue) : null;
+            return overdue.Count > 0 ? ($"it ran longer than {LimitText}", overdue) : null;
         }
 
-        // After its last test a host also has to write its coverage and exit.
-        var (since, allowed) =
-            journal.Tests.Count == 0
-                ? (started, StartLimit)
-                : (journal.Tests.Max(span => span.End!.Value), timeout + (journal.Closed is null ? 1 : 30));
-        return now - Math.Max(since, lastResult) > allowed
-            ? ($"it hung in a fixture or elsewhere outside a test, for longer than {limit}", [])
-            : null;
+        var lastJournalled = journal.Tests.Count == 0 ? started : journal.Tests.Max(span => span.End!.Value);
+        var quietSeconds = now - Math.Max(lastJournalled, lastResult);
+        if (quietSeconds > MaxSecondsOutsideTests(journal))
+        {
+            return ($"it hung in a fixture or elsewhere outside a test, for longer than {LimitText}", []);
+        }
+
+        return null;
+    }
+
+    private double MaxSecondsOutsideTests(HostJournal journal)
+    {
+        if (journal.Tests.Count == 0)
+        {
+            return StartLimit;
+        }
+
+        return timeout + (journal.Closed is null ? GapAllowance : ExitAllowance);
     }
 }

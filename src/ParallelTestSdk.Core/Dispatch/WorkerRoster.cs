@@ -1,17 +1,19 @@
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <summary>The workers of a run. A number joins once, so that its hooks run once.</summary>
-/// <param name="slots">The numbers go from 1 to this.</param>
+/// <summary>The workers of a run. A number joins at most once, so that its hooks run only once.</summary>
+/// <param name="slots">The highest worker number. The lowest is 1.</param>
 internal sealed class WorkerRoster(int slots)
 {
     private readonly HashSet<int> present = [];
     private readonly HashSet<int> gone = [];
-    private readonly HashSet<int> fresh = [];
     private readonly SortedSet<int> idle = [];
+
+    /// <summary>The workers that have joined and have had no batch yet.</summary>
+    private readonly HashSet<int> unused = [];
 
     public int Count => present.Count;
 
-    /// <summary>The workers that are here or may still join.</summary>
+    /// <summary>How many workers are present or may still join.</summary>
     public int Usable => slots - gone.Count;
 
     public IReadOnlyCollection<int> Present => present;
@@ -20,8 +22,8 @@ internal sealed class WorkerRoster(int slots)
 
     public bool IsPresent(int worker) => present.Contains(worker);
 
-    /// <summary>How many others have joined and have had no batch yet.</summary>
-    public int WaitingBesides(int worker) => fresh.Count - (fresh.Contains(worker) ? 1 : 0);
+    /// <summary>How many other workers have joined and have had no batch yet.</summary>
+    public int CountUnusedBesides(int worker) => unused.Count - (unused.Contains(worker) ? 1 : 0);
 
     /// <summary>The numbers that may still join, those with work planned for them first.</summary>
     public IEnumerable<int> Vacant(IEnumerable<int> awaited) =>
@@ -33,7 +35,7 @@ internal sealed class WorkerRoster(int slots)
     public void Join(int worker)
     {
         present.Add(worker);
-        fresh.Add(worker);
+        unused.Add(worker);
     }
 
     public void BecomeIdle(int worker) => idle.Add(worker);
@@ -41,7 +43,7 @@ internal sealed class WorkerRoster(int slots)
     public void BecomeBusy(int worker)
     {
         idle.Remove(worker);
-        fresh.Remove(worker);
+        unused.Remove(worker);
     }
 
     public void Leave(int worker)

@@ -1,103 +1,130 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Planning;
 
 namespace ParallelTestSdk.Core.SharedQueue;
 
-/// <param name="Number">Its place in the queue.</param>
+/// <param name="Number">The unit's place in the queue.</param>
 /// <param name="Tests">This node's rows of the methods that are to run.</param>
-/// <param name="Replaces">The <see cref="UnitPart.Methods"/> whose earlier results give way; none for a retry.</param>
-internal sealed record LeasedUnit(int Number, SharedUnit Shared, IReadOnlyList<TestEntry> Tests, string Replaces);
+/// <param name="Replaces">
+/// The <see cref="UnitPart.Methods"/> whose earlier results the new ones replace. Empty for a retry.
+/// </param>
+internal sealed record LeasedUnit(int Number, SharedUnit Shared, IReadOnlyList<TestEntry> Tests, string Replaces)
+{
+    public Unit ToUnit() => Shared.ToUnit(Tests);
+}
 
 /// <summary>
-/// Work that the queue has lent this node: one batch, and what its crashes leave. Its results wait here until the
-/// queue has accepted them, so that no report shows what another node reports too.
+/// Work that the queue has lent this node: one batch, and the jobs that its crashes leave. Its results wait here until
+/// the queue has accepted them, so that no two nodes report the same test.
 /// </summary>
 internal sealed class Lease
 {
-    private readonly Dictionary<string, LeasedUnit> byMethod = [];
+    public const int NoWorker = 0;
 
-    public Lease(Grant grant, MethodTable methods, string self, double now)
+    private readonly Dictionary<string, LeasedUnit> unitsByMethod = [];
+
+    /// <param name="token">Names this process in the queue.</param>
+    public Lease(Grant grant, MethodTable methods, string token, double now)
     {
-        (Id, Since) = (grant.Lease, now);
+        Id = grant.Lease;
+        GrantedAt = now;
         if (grant.Parcel is null)
         {
             Units = [.. grant.Units.Select(unit => Resolve(unit, methods))];
-            First = new([.. Units.Where(unit => unit.Tests.Count > 0).Select(unit => unit.Shared.With(unit.Tests))]);
+            FirstJob = new Job([.. Units.Where(unit => unit.Tests.Count > 0).Select(unit => unit.ToUnit())]);
         }
         else
         {
-            Parcel = QueueJson.Read<QueuedRetry>(grant.Parcel);
-            (Units, First) = Parcel.Unpack(methods, self);
+            IncomingRetry = QueueJson.Read<QueuedRetry>(grant.Parcel);
+            (Units, FirstJob) = IncomingRetry.Unpack(methods, token);
         }
 
-        Jobs = [First];
-        Units.ForEach(unit => unit.Tests.ToList().ForEach(test => byMethod[test.Method] = unit));
+        WaitingJobs = [FirstJob];
+        foreach (var unit in Units)
+        {
+            foreach (var test in unit.Tests)
+            {
+                unitsByMethod[test.Method] = unit;
+            }
+        }
     }
 
     public long Id { get; }
 
-    public double Since { get; }
+    public double GrantedAt { get; }
 
     public List<LeasedUnit> Units { get; }
 
-    /// <summary>What it came as, if it is a retry.</summary>
-    public QueuedRetry? Parcel { get; }
+    /// <summary>The failures that this lease tries again, or null if it is a first attempt.</summary>
+    public QueuedRetry? IncomingRetry { get; }
 
-    public Job First { get; }
+    /// <summary>The job as it was granted. Any later job runs what a crash left of it.</summary>
+    public Job FirstJob { get; }
 
-    /// <summary>What waits for a worker.</summary>
-    public List<Job> Jobs { get; }
+    public List<Job> WaitingJobs { get; }
 
-    /// <summary>The worker that runs one of its jobs, or 0.</summary>
+    /// <summary>The worker that is running one of its jobs, or <see cref="NoWorker"/>.</summary>
     public int Worker { get; set; }
 
-    /// <summary>The retries that go back to the queue with its results.</summary>
-    public List<Job> Retries { get; } = [];
+    /// <summary>The retries that go to the queue with this lease's results.</summary>
+    public List<Job> OutgoingRetries { get; } = [];
 
-    public IEnumerable<Failure> Failures => Retries.SelectMany(job => job.Retrying);
+    public IEnumerable<Failure> FailuresToRetry => OutgoingRetries.SelectMany(job => job.Retrying);
 
-    /// <summary>The run's cap has allowed <see cref="Retries"/>.</summary>
-    public bool Allowed { get; set; }
+    /// <summary>The failures that the waiting jobs are to try again.</summary>
+    public IEnumerable<Failure> FailuresInWaitingJobs => WaitingJobs.SelectMany(job => job.Retrying);
+
+    /// <summary>The queue has counted <see cref="OutgoingRetries"/> against the run's retry limit.</summary>
+    public bool RetriesAreAllowed { get; set; }
 
     public List<RunEvent> Events { get; } = [];
 
-    /// <summary>Its final failures so far.</summary>
-    public int Failing { get; set; }
+    public IEnumerable<TestFinished> Results => Events.OfType<TestFinished>();
 
-    /// <summary>The queue has given the work to another node.</summary>
-    public bool Lost { get; set; }
-
-    /// <summary>The run was stopped before all of it had run.</summary>
-    public bool Cut { get; set; }
-
-    /// <summary>The results of its first attempts, final or not.</summary>
-    public (int All, int Failed) Firsts =>
-        Parcel is null
-            ? (Events.Count(happened => happened is TestFinished) + Failures.Count(), Failing + Failures.Count())
-            : default;
-
-    public bool IsDone => Worker == 0 && Jobs.Count == 0;
-
-    /// <summary>The events that no report has seen. Those of its batches are passed on as they come.</summary>
+    /// <summary>The events that no report has seen. The start and end of a batch are passed on as they come.</summary>
     public IEnumerable<RunEvent> HeldBack => Events.Where(happened => happened is not (BatchStarted or BatchFinished));
 
-    public bool Holds(TestEntry test) => byMethod.ContainsKey(test.Method);
+    public int FinalFailures { get; set; }
 
-    /// <summary>A row whose generated name hides its method goes by its class.</summary>
+    /// <summary>The queue has taken the work back, for another node.</summary>
+    public bool IsLost { get; set; }
+
+    /// <summary>The run was stopped before all of the lease had run.</summary>
+    public bool IsCutShort { get; set; }
+
+    public bool IsRunning => Worker != NoWorker;
+
+    public bool IsDone => !IsRunning && WaitingJobs.Count == 0;
+
+    /// <summary>Counts the results of its first attempts, whether they are final or will be retried.</summary>
+    public (int All, int Failed) CountFirstAttempts()
+    {
+        if (IncomingRetry is not null)
+        {
+            return (All: 0, Failed: 0);
+        }
+
+        var toRetry = FailuresToRetry.Count();
+        return (Results.Count() + toRetry, FinalFailures + toRetry);
+    }
+
+    public bool HasMethodOf(TestEntry test) => unitsByMethod.ContainsKey(test.Method);
+
+    /// <summary>A row whose generated name hides its method is placed by its class.</summary>
     public LeasedUnit UnitOf(TestEntry test) =>
-        byMethod.GetValueOrDefault(test.Method)
+        unitsByMethod.GetValueOrDefault(test.Method)
         ?? Units.Find(unit => unit.Tests.Any(other => other.Class == test.Class))
         ?? Units[0];
 
     private static LeasedUnit Resolve(GrantedUnit granted, MethodTable methods)
     {
         var shared = SharedUnit.Parse(granted.Text);
-        var only = granted.Only is { } some && !some.Contains(UnitPart.All, StringComparison.Ordinal) ? some : null;
-        return new(
-            granted.Unit,
-            shared,
-            [.. MethodTable.Parse(only ?? shared.Methods).Distinct().SelectMany(number => methods[number])],
-            only ?? UnitPart.All
-        );
+        if (granted.Only is null || granted.Only.Contains(UnitPart.All, StringComparison.Ordinal))
+        {
+            return new LeasedUnit(granted.Unit, shared, methods.RowsOf(shared.Methods), Replaces: UnitPart.All);
+        }
+
+        return new LeasedUnit(granted.Unit, shared, methods.RowsOf(granted.Only), Replaces: granted.Only);
     }
 }

@@ -4,21 +4,32 @@ using ParallelTestSdk.Core.SavedRuns;
 
 namespace ParallelTestSdk.Core.SharedQueue;
 
-/// <summary>An entry of a queue's log: one line of JSON and, for results, a saved run of their lease in gzip.</summary>
-/// <param name="Kind">A reader skips those that it does not know.</param>
+/// <summary>
+/// An entry of a queue's log. It is one line of JSON, followed for results by a gzipped saved run of their lease.
+/// </summary>
+/// <param name="Kind">One of the constants below. A reader skips the kinds that it does not know.</param>
 internal sealed record LogEntry(string Kind, string Node)
 {
+    /// <summary>A lease was committed.</summary>
     public const string Results = "results";
+
+    /// <summary>A test has failed in a lease that is not committed yet.</summary>
     public const string Failing = "failing";
+
+    /// <summary>Something failed outside any test.</summary>
     public const string Fault = "fault";
+
+    /// <summary>A node's lease time ran out, and its work went back to the queue.</summary>
     public const string Silent = "silent";
+
+    /// <summary>A node started a re-run of what had failed.</summary>
     public const string Rerun = "rerun";
 
     public string? Test { get; init; }
 
     public string? Text { get; init; }
 
-    /// <summary>The lease's units, and which of their earlier results give way.</summary>
+    /// <summary>The lease's units, and the methods whose earlier results this entry replaces.</summary>
     public IReadOnlyList<UnitPart> Replaces { get; init; } = [];
 
     /// <summary>The run was stopped before all of the lease had run.</summary>
@@ -32,21 +43,23 @@ internal sealed record LogEntry(string Kind, string Node)
 
     public static (LogEntry Entry, SavedRun? Run) Unpack(byte[] bytes)
     {
-        var end = Array.IndexOf(bytes, (byte)'\n');
-        var entry = QueueJson.Read<LogEntry>(end < 0 ? bytes : bytes.AsSpan(0, end));
+        var lineEnd = Array.IndexOf(bytes, (byte)'\n');
+        var entry = QueueJson.Read<LogEntry>(lineEnd < 0 ? bytes : bytes.AsSpan(0, lineEnd));
         if (entry.Kind != Results)
         {
             return (entry, null);
         }
 
-        using var unpacked = new GZipStream(
-            new MemoryStream(bytes, end + 1, bytes.Length - end - 1),
-            CompressionMode.Decompress
-        );
+        var runStart = lineEnd + 1;
+        var packed = new MemoryStream(bytes, runStart, bytes.Length - runStart);
+        using var unpacked = new GZipStream(packed, CompressionMode.Decompress);
         var run = RunReader.Read(unpacked, "the queue's log");
-        return run.Finished && run.Results.Count == entry.Units.Count && run.Results.Count == entry.Methods.Count
-            ? (entry, run)
-            : throw new InvalidDataException("An entry lacks some of its results.");
+        if (!run.Finished || run.Results.Count != entry.Units.Count || run.Results.Count != entry.Methods.Count)
+        {
+            throw new InvalidDataException("An entry lacks some of its results.");
+        }
+
+        return (entry, run);
     }
 
     public byte[] Pack(RunIdentity identity, IReadOnlyList<RunEvent> events)
@@ -57,7 +70,8 @@ internal sealed record LogEntry(string Kind, string Node)
         using (var packed = new GZipStream(bytes, CompressionLevel.Optimal))
         using (var writer = new RunWriter([packed], identity, TimeProvider.System))
         {
-            // The log has the faults as entries of their own, which a re-run leaves behind.
+            // Faults are log entries of their own, so that a re-run can forget them. Failed attempts are part of
+            // their final results.
             foreach (var happened in events.Where(happened => happened is not (RunFailed or AttemptFailed)))
             {
                 writer.On(happened);

@@ -2,40 +2,76 @@ using ParallelTestSdk.Core.Dispatch;
 
 namespace ParallelTestSdk.Core.SharedQueue;
 
-/// <summary>Judges a whole node as <see cref="WorkerHealth"/> does a worker, since the dispatcher never retires its last one.</summary>
+/// <summary>
+/// Judges a whole node as <see cref="WorkerHealth"/> judges a worker. This is needed because the dispatcher never
+/// retires a node's last worker.
+/// </summary>
 internal sealed class NodeHealth
 {
-    private const int Self = 1;
+    /// <summary>The node is counted as a single worker with this number.</summary>
+    private const int ThisNode = 1;
 
     private readonly WorkerHealth health = new();
-    private readonly HashSet<long> counted = [];
-    private (int All, int Failed) committed;
+    private readonly HashSet<long> countedLeases = [];
+    private int committedFirstAttempts;
+    private int committedFirstFailures;
 
-    public bool IsInDoubt => health.IsInDoubt(Self);
+    public bool IsSuspect => health.IsSuspect(ThisNode);
 
-    /// <returns>Why the node should take no more work, or null. Where tests fail as often elsewhere, it is not at fault.</returns>
-    public string? Fault(QueueStatus run) =>
-        (double)committed.Failed / Math.Max(1, committed.All)
-        > 3.0 * (run.FirstFailures - committed.Failed) / Math.Max(1, run.Firsts - committed.All)
-            ? health.Fault(Self)
-            : null;
+    /// <returns>Why the node should take no more work, or null.</returns>
+    public string? ReasonToRetire(QueueStatus run)
+    {
+        // If tests fail about as often on the other nodes, this one is not at fault.
+        var failureRate = (double)committedFirstFailures / Math.Max(1, committedFirstAttempts);
+        var othersFailures = run.FirstFailures - committedFirstFailures;
+        var othersAttempts = Math.Max(1, run.Firsts - committedFirstAttempts);
+        var failsFarMoreOften = failureRate > WorkerHealth.MinFailureRateFactor * othersFailures / othersAttempts;
+        return failsFarMoreOften ? health.ReasonToRetire(ThisNode) : null;
+    }
 
-    /// <summary>Counts a finished lease ahead of its commit, or a broken node would have taken more by then.</summary>
+    /// <summary>
+    /// Counts a finished lease, once. This comes before its commit, since a broken node would otherwise take more work
+    /// in the same request.
+    /// </summary>
     public void Finished(Lease lease)
     {
-        if (lease.Parcel is null && counted.Add(lease.Id))
+        if (lease.IncomingRetry is not null || countedLeases.Contains(lease.Id))
         {
-            var (all, failed) = lease.Firsts;
-            Enumerable.Range(0, all).ToList().ForEach(index => health.FirstAttempt(Self, index < failed));
-            lease.Failures.ToList().ForEach(_ => health.RetryPending(Self));
+            return;
+        }
+
+        countedLeases.Add(lease.Id);
+        var (all, failed) = lease.CountFirstAttempts();
+        for (var index = 0; index < all; index++)
+        {
+            health.CountFirstAttempt(ThisNode, failed: index < failed);
+        }
+
+        foreach (var _ in lease.FailuresToRetry)
+        {
+            health.RetryPending(ThisNode);
         }
     }
 
-    public void Committed(Commit commit) =>
-        committed = (committed.All + commit.Firsts, committed.Failed + commit.FirstFailures);
+    public void Committed(Commit commit)
+    {
+        committedFirstAttempts += commit.Firsts;
+        committedFirstFailures += commit.FirstFailures;
+    }
 
-    public void GaveUp(Lease lease, int retries) =>
-        Enumerable.Range(0, counted.Contains(lease.Id) ? retries : 0).ToList().ForEach(_ => RetryEnded(null));
+    public void RetriesAbandoned(Lease lease, int retries)
+    {
+        // The retries are pending here only if the lease has been counted.
+        if (!countedLeases.Contains(lease.Id))
+        {
+            return;
+        }
 
-    public void RetryEnded(bool? passedElsewhere) => health.RetryEnded(Self, passedElsewhere);
+        for (var index = 0; index < retries; index++)
+        {
+            RetryEnded(passedElsewhere: null);
+        }
+    }
+
+    public void RetryEnded(bool? passedElsewhere) => health.RetryEnded(ThisNode, passedElsewhere);
 }

@@ -1,6 +1,6 @@
-using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
@@ -8,8 +8,12 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.SharedQueue;
 
-/// <summary>Turns a node's state into requests, and the queue's replies into calls of the dispatcher. It is called under the dispatcher's lock.</summary>
-/// <param name="plan">This node's own, or null for the user's request as it stands.</param>
+/// <summary>
+/// Turns a node's state into requests to the queue, and the queue's replies into calls of the dispatcher. It is called
+/// under the dispatcher's lock.
+/// </summary>
+/// <param name="plan">This node's own plan, or null for the user's unchanged request.</param>
+/// <param name="token">Names this process in the queue.</param>
 internal sealed class QueueExchange(
     SharedBacklog backlog,
     MethodTable methods,
@@ -20,241 +24,329 @@ internal sealed class QueueExchange(
     EventStream events
 )
 {
-    private readonly CommitBuilder receipts = new(methods, identity, token, faults.FailOnFlaky);
+    private const double DefaultHostCost = 1;
+
+    private readonly CommitBuilder commitBuilder = new(methods, identity, token, faults.FailOnFlaky);
     private readonly NodeHealth health = new();
     private readonly int retryLimit = faults.RetryLimitFor(plan?.Inventory.Tests.Count ?? 0);
-    private bool limitSaid;
-    private bool faultSaid;
-    private int workersSaid = plan?.Workers ?? 1;
+    private readonly int plannedWorkers = plan?.Workers ?? 1;
 
-    /// <summary>The failures and faults that the queue has accepted from this node.</summary>
-    public int OwnRed { get; private set; }
+    /// <summary>How many of the workers in the queue's status are this node's.</summary>
+    private int announcedWorkers = plan?.Workers ?? 1;
+
+    private bool hasWarnedOfLimit;
+    private bool hasWarnedOfRetirement;
+
+    /// <summary>How many failures and faults the queue has accepted from this node.</summary>
+    public int OwnFailuresAndFaults { get; private set; }
 
     public bool HasLostWork { get; private set; }
 
-    public int Batches { get; private set; }
+    /// <summary>
+    /// The queue should be asked again soon: a worker waits for work, the node waits for the run's end, or another
+    /// node may reach ParallelFailFast.
+    /// </summary>
+    public bool ShouldPoll { get; private set; }
 
-    /// <summary>A worker waits, or the node waits for the run's end.</summary>
-    public bool IsWaiting { get; private set; }
+    /// <summary>ParallelFailFast has stopped the run on all nodes.</summary>
+    private bool RunHasFailedFast => backlog.Status.Stopped > 0;
 
-    public QueueRequest Ask(Dispatcher dispatcher, bool leave)
+    private bool NodeIsStopped => backlog.StoppedBecause is not null;
+
+    /// <param name="leave">This is the node's last request.</param>
+    public QueueRequest BuildRequest(Dispatcher dispatcher, bool leave)
     {
-        // After fail-fast, what ran is the run's result. A node that was cancelled leaves its unfinished work to the others.
-        foreach (
-            var lease in backlog
-                .Leases.Where(lease => lease.Worker == 0 && (lease.Lost || backlog.Status.Stopped > 0))
-                .ToList()
-        )
+        DropWorkThatWillNotRun(dispatcher);
+
+        // After fail-fast, what has run is the run's result. A node that stopped for another reason, as when it was
+        // cancelled, commits nothing more and leaves its work to the others.
+        var mayCommit = RunHasFailedFast || !NodeIsStopped;
+        var held = backlog.Leases.FindAll(lease => !lease.IsLost);
+        var done = held.FindAll(lease => lease.IsDone && mayCommit);
+        foreach (var lease in done)
         {
-            lease.Cut |= lease.Jobs.Count > 0;
-            GiveUp(dispatcher, lease, [.. lease.Jobs.SelectMany(job => job.Retrying), .. lease.Failures]);
-            lease.Jobs.Clear();
+            health.Finished(lease);
         }
 
-        backlog.Leases.RemoveAll(lease => lease is { Lost: true, IsDone: true });
-        var held = backlog.Leases.FindAll(lease => !lease.Lost);
-        var done = held.FindAll(lease =>
-            lease.IsDone && (backlog.Status.Stopped > 0 || backlog.StoppedBecause is null)
-        );
-        var ready = done.FindAll(lease => lease.Allowed || lease.Retries.Count == 0);
-        done.ForEach(health.Finished);
-        var hasCompany = backlog.Status.Workers > workersSaid;
-        var takesWork =
-            !leave
-            && !backlog.HasEnded
-            && backlog.StoppedBecause is null
-            && !(hasCompany && health.Fault(backlog.Status) is not null);
-        var (idle, inDoubt) = (takesWork ? backlog.Wanting.Count : 0, hasCompany && health.IsInDoubt);
-        var wants = inDoubt || !takesWork ? 0 : backlog.Wanting.Values.Count(onlyRetries => !onlyRetries);
-        var request = new QueueRequest
+        // A lease with retries takes two requests: one claims them from the run's retry limit, and the next commits.
+        var toCommit = done.FindAll(lease => lease.RetriesAreAllowed || lease.OutgoingRetries.Count == 0);
+        var toClaim = done.Except(toCommit).ToList();
+        var toKeep = held.Except(toCommit).ToList();
+
+        var request = RequestForWork(leave) with
         {
-            Workers = workersSaid = takesWork ? plan?.Workers ?? 1 : 0,
-            Wants = wants,
-            RetryWants = idle - wants,
-            InDoubt = inDoubt,
-            Bounds = BatchBounds.Of(backlog.Status, plan?.HostCost ?? 1),
-            Held = [.. held.Except(ready).Select(lease => lease.Id)],
-            Commits = ready.ConvertAll(lease => receipts.Of(lease, events.Now)),
-            Claims = [.. done.Except(ready).Select(lease => new RetryClaim(lease.Id, lease.Failures.Count()))],
+            Held = toKeep.ConvertAll(lease => lease.Id),
+            Commits = toCommit.ConvertAll(lease => commitBuilder.Build(lease, events.Now)),
+            Claims = toClaim.ConvertAll(lease => new RetryClaim(lease.Id, lease.FailuresToRetry.Count())),
             RetryLimit = retryLimit,
             FailFast = faults.FailFast,
-            Failing = leave ? 0 : held.Except(ready).Sum(lease => lease.Failing),
+            Failing = leave ? 0 : toKeep.Sum(lease => lease.FinalFailures),
             News = [.. backlog.News],
-            Faults = backlog.Faults.ConvertAll(fault => TextBudget.Cut(fault, 4000)),
+            Faults = backlog.Faults.ConvertAll(fault => TextBudget.Cut(fault, QueueJson.MaxFaultLength)),
             Leave = leave,
         };
+        announcedWorkers = request.Workers;
         backlog.News.Clear();
         backlog.Faults.Clear();
-        backlog.Wanting.Clear();
+        backlog.IdleWorkers.Clear();
         return request;
     }
 
     /// <returns>Whether there is more to send at once.</returns>
-    public bool Deliver(Dispatcher dispatcher, QueueRequest request, QueueReply reply)
+    public bool ApplyReply(Dispatcher dispatcher, QueueRequest request, QueueReply reply)
     {
-        backlog.Status = reply.Status;
-        OwnRed += request.Faults.Count;
-        backlog.Leases.FindAll(lease => reply.Lost.Contains(lease.Id)).ForEach(lease => Lose(dispatcher, lease));
+        backlog.UpdateStatus(reply.Status);
+        OwnFailuresAndFaults += request.Faults.Count;
+        foreach (var lease in backlog.Leases.FindAll(lease => reply.Lost.Contains(lease.Id)))
+        {
+            OnLost(dispatcher, lease);
+        }
+
         foreach (var commit in request.Commits.Where(commit => !reply.Lost.Contains(commit.Lease)))
         {
-            Accept(Find(commit.Lease), commit);
+            OnCommitted(FindLease(commit.Lease), commit);
         }
 
         foreach (var allowed in reply.Allowed)
         {
-            Allow(dispatcher, Find(allowed.Lease), allowed.Count);
+            OnRetriesAllowed(dispatcher, FindLease(allowed.Lease), allowed.Count);
         }
 
         foreach (var grant in reply.Grants)
         {
-            backlog.Leases.Add(new(grant, methods, token, events.Now));
-            if (grant.Doomed is { } nodes)
-            {
-                Condemn(dispatcher, backlog.Leases[^1], nodes);
-            }
+            OnGranted(dispatcher, grant, request.Bounds);
         }
 
-        Judge(dispatcher, reply.Verdicts);
-        if (reply.Status.Stopped > 0 && !request.Leave)
+        OnRetriesEnded(dispatcher, RetryOutcome.ParseAll(reply.Verdicts));
+        WarnIfRetired();
+        if (RunHasFailedFast && !request.Leave)
         {
             dispatcher.Stop(Dispatcher.FailedFast(reply.Status.Stopped));
         }
 
         dispatcher.Tick();
-        IsWaiting = backlog.Wanting.Count > 0 || backlog.Leases.Count == 0 || request.FailFast > 0;
-        return HasMoreToSend;
+        ShouldPoll = backlog.IdleWorkers.Count > 0 || backlog.Leases.Count == 0 || request.FailFast > 0;
+        return backlog.Leases.Exists(HasSomethingToSend);
     }
 
-    private bool HasMoreToSend =>
-        backlog.Leases.Exists(lease =>
-            lease.Worker == 0 && (backlog.Status.Stopped > 0 || (lease.IsDone && backlog.StoppedBecause is null))
-        );
+    private static string UnitNames(Lease lease) => Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name));
 
-    private Lease Find(long id) => backlog.Leases.Find(lease => lease.Id == id)!;
+    private bool HasSomethingToSend(Lease lease) =>
+        RunHasFailedFast ? !lease.IsRunning : lease.IsDone && !NodeIsStopped;
 
-    private void Accept(Lease lease, Commit commit)
+    private Lease FindLease(long id) => backlog.Leases.Find(lease => lease.Id == id)!;
+
+    /// <summary>Drops the waiting jobs and the retries of lost leases, and of all leases after fail-fast.</summary>
+    private void DropWorkThatWillNotRun(Dispatcher dispatcher)
     {
+        foreach (var lease in backlog.Leases.FindAll(lease => !lease.IsRunning && (lease.IsLost || RunHasFailedFast)))
+        {
+            if (lease.WaitingJobs.Count > 0)
+            {
+                lease.IsCutShort = true;
+            }
+
+            AbandonRetries(dispatcher, lease, [.. lease.FailuresInWaitingJobs, .. lease.FailuresToRetry]);
+            lease.WaitingJobs.Clear();
+        }
+
+        backlog.Leases.RemoveAll(lease => lease.IsLost && lease.IsDone);
+    }
+
+    /// <summary>The part of a request that says how much work this node wants.</summary>
+    private QueueRequest RequestForWork(bool leave)
+    {
+        // A node's health matters only while another node could do its work.
+        var othersHaveWorkers = backlog.Status.Workers > announcedWorkers;
+        var isRetired = othersHaveWorkers && health.ReasonToRetire(backlog.Status) is not null;
+        var isSuspect = othersHaveWorkers && health.IsSuspect;
+        var takesWork = !leave && !backlog.HasEnded && !NodeIsStopped && !isRetired;
+
+        var idle = takesWork ? backlog.IdleWorkers.Count : 0;
+        var wantAnyWork = takesWork && !isSuspect ? backlog.IdleWorkers.Values.Count(onlyRetries => !onlyRetries) : 0;
+        return new QueueRequest
+        {
+            Workers = takesWork ? plannedWorkers : 0,
+            Wants = wantAnyWork,
+            RetryWants = idle - wantAnyWork,
+            InDoubt = isSuspect,
+            Bounds = BatchBounds.Of(backlog.Status, plan?.HostCost ?? DefaultHostCost),
+        };
+    }
+
+    private void OnGranted(Dispatcher dispatcher, Grant grant, BatchBounds bounds)
+    {
+        var lease = new Lease(grant, methods, token, events.Now);
+        backlog.Leases.Add(lease);
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write(
+                $"lease {lease.Id} granted: attempt {lease.FirstJob.Attempt} of {UnitNames(lease)}, "
+                    + $"{Words.Count(lease.Units.Sum(unit => unit.Tests.Count), "test")} of weight "
+                    + $"{lease.Units.Sum(unit => unit.Shared.Weight)} ({bounds}, workers in the run: "
+                    + $"{backlog.Status.Workers}, still waiting: {backlog.Status.Waiting}, "
+                    + $"to fail without running: {grant.Doomed is not null})"
+            );
+        }
+
+        if (grant.Doomed is { } silentNodes)
+        {
+            FailWithoutRunning(dispatcher, lease, silentNodes);
+        }
+    }
+
+    /// <summary>The queue has accepted a lease's results, so this node's reports may now show them.</summary>
+    private void OnCommitted(Lease lease, Commit commit)
+    {
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write(
+                $"lease {lease.Id} committed: {Words.Count(lease.Results.Count(), "result")}, "
+                    + $"{commit.Failures} failed, {lease.FailuresToRetry.Count()} to retry, "
+                    + $"{Words.Count(commit.Faults.Count, "fault")}, cut short: {lease.IsCutShort}"
+            );
+        }
+
         backlog.Leases.Remove(lease);
-        (OwnRed, Batches) = (OwnRed + commit.Failures + commit.Faults.Count, Batches + 1);
+        OwnFailuresAndFaults += commit.Failures + commit.Faults.Count;
         health.Committed(commit);
         foreach (var happened in lease.HeldBack)
         {
             events.Pass(happened);
         }
 
-        foreach (var fault in receipts.FlakyFaults(lease))
+        foreach (var fault in commitBuilder.FlakyFaults(lease))
         {
             events.Pass(new RunFailed(fault) { At = events.Now });
         }
     }
 
-    private void Lose(Dispatcher dispatcher, Lease lease)
+    private void OnLost(Dispatcher dispatcher, Lease lease)
     {
-        (lease.Lost, HasLostWork) = (true, true);
+        DiagnosticLog.Write($"lease {lease.Id} lost, {events.Now - lease.GrantedAt:0.000} s after it was granted");
+        lease.IsLost = true;
+        HasLostWork = true;
+
+        var warning =
+            $"this node was silent for longer than ParallelLeaseTimeout, so {UnitNames(lease)} went back to the queue "
+            + "and the results here are dropped";
         var failed = lease
-            .Events.OfType<TestFinished>()
-            .Where(test => test.Result.Outcome == Outcome.Failed)
+            .Results.Where(test => test.Result.Outcome == Outcome.Failed)
             .Select(test => test.Result.Test.FullName)
             .ToList();
-        events.Emit(
-            new Warned(
-                WarningCode.LeaseLost,
-                $"this node was silent for longer than ParallelLeaseTimeout, so {Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name))} went back to the queue and the results here are dropped"
-                    + (failed.Count > 0 ? $", with the failure of {Words.Some(failed)}" : "")
-            )
-        );
-        if (lease.Worker > 0)
+        if (failed.Count > 0)
+        {
+            warning += $", with the failure of {Words.Some(failed)}";
+        }
+
+        events.Emit(new Warned(WarningCode.LeaseLost, warning));
+        if (lease.IsRunning)
         {
             dispatcher.Withdraw(lease.Worker);
         }
         else
         {
-            GiveUp(dispatcher, lease, [.. lease.Jobs.SelectMany(job => job.Retrying)]);
-            lease.Jobs.Clear();
+            AbandonRetries(dispatcher, lease, [.. lease.FailuresInWaitingJobs]);
+            lease.WaitingJobs.Clear();
         }
     }
 
-    private void Allow(Dispatcher dispatcher, Lease lease, int count)
+    /// <param name="count">How many of the lease's retries the run's limit allows.</param>
+    private void OnRetriesAllowed(Dispatcher dispatcher, Lease lease, int count)
     {
-        var refused = lease.Failures.Skip(count).ToList();
-        if (refused.Count > 0 && !limitSaid)
+        var refused = lease.FailuresToRetry.Skip(count).ToList();
+        if (refused.Count > 0 && !hasWarnedOfLimit)
         {
-            limitSaid = true;
+            hasWarnedOfLimit = true;
             events.Emit(new Warned(WarningCode.RetryLimitReached, AttemptJudge.LimitReached(retryLimit)));
         }
 
-        GiveUp(dispatcher, lease, refused);
-        lease.Allowed = true;
+        AbandonRetries(dispatcher, lease, refused);
+        lease.RetriesAreAllowed = true;
     }
 
-    /// <summary>Lets failures stand that were to be retried.</summary>
-    private void GiveUp(Dispatcher dispatcher, Lease lease, List<Failure> failures)
+    /// <summary>Takes the outcomes of retries whose first attempt failed on this node.</summary>
+    private void OnRetriesEnded(Dispatcher dispatcher, List<RetryOutcome> outcomes)
     {
-        var results = failures
+        foreach (var ofWorker in outcomes.GroupBy(outcome => outcome.Worker, outcome => outcome.PassedElsewhere))
+        {
+            dispatcher.RetriesEnded(ofWorker.Key, ofWorker);
+        }
+
+        foreach (var outcome in outcomes)
+        {
+            health.RetryEnded(outcome.PassedElsewhere);
+        }
+    }
+
+    private void WarnIfRetired()
+    {
+        if (!hasWarnedOfRetirement && backlog.Status.Nodes > 1 && health.ReasonToRetire(backlog.Status) is { } reason)
+        {
+            hasWarnedOfRetirement = true;
+            var warning = $"this node takes no more work while another is there: {reason}";
+            events.Emit(new Warned(WarningCode.Retired, warning));
+        }
+    }
+
+    /// <summary>Makes failures final that were to be retried, and removes the traces of their retries.</summary>
+    private void AbandonRetries(Dispatcher dispatcher, Lease lease, List<Failure> failures)
+    {
+        var abandoned = failures
             .Select(failure => failure.Final.Result)
             .ToHashSet<TestResult>(ReferenceEqualityComparer.Instance);
-        var kept = lease.Retries.ConvertAll(job =>
-            job with
+        var jobs = lease.OutgoingRetries.ToList();
+        lease.OutgoingRetries.Clear();
+        foreach (var job in jobs)
+        {
+            var kept = job.Retrying.Where(failure => !abandoned.Contains(failure.Final.Result)).ToList();
+            if (kept.Count > 0)
             {
-                Retrying = [.. job.Retrying.Where(failure => !results.Contains(failure.Final.Result))],
+                lease.OutgoingRetries.Add(job with { Retrying = kept });
             }
-        );
-        lease.Retries.Clear();
-        lease.Retries.AddRange(kept.Where(job => job.Retrying.Count > 0));
-        lease.Events.RemoveAll(happened => happened is AttemptFailed attempt && results.Contains(attempt.Result));
-        backlog.Settling = lease;
-        health.GaveUp(lease, failures.Count);
-        failures.ForEach(dispatcher.GiveUp);
-        backlog.Settling = null;
+        }
+
+        lease.Events.RemoveAll(happened => happened is AttemptFailed attempt && abandoned.Contains(attempt.Result));
+        health.RetriesAbandoned(lease, failures.Count);
+
+        backlog.SettlingLease = lease;
+        foreach (var failure in failures)
+        {
+            dispatcher.AbandonRetry(failure);
+        }
+
+        backlog.SettlingLease = null;
     }
 
-    private void Condemn(Dispatcher dispatcher, Lease lease, string nodes)
+    /// <summary>Ends a lease that the queue granted only so that its tests get their final, failed results.</summary>
+    private void FailWithoutRunning(Dispatcher dispatcher, Lease lease, string silentNodes)
     {
-        lease.Jobs.Clear();
-        GiveUp(dispatcher, lease, [.. lease.First.Retrying]);
-        backlog.Settling = lease;
-        foreach (var unit in lease.Units.Where(_ => lease.Parcel is null))
+        lease.WaitingJobs.Clear();
+        AbandonRetries(dispatcher, lease, [.. lease.FirstJob.Retrying]);
+        if (lease.IncomingRetry is not null)
+        {
+            // The failures of the earlier attempts have just become final.
+            return;
+        }
+
+        backlog.SettlingLease = lease;
+        foreach (var unit in lease.Units)
         {
             var why =
-                $"One node after another went silent while {unit.Shared.Name} ran there ({nodes}), so no other takes it.";
-            unit.Tests.ToList()
-                .ForEach(test =>
-                    events.Emit(
-                        new TestFinished(new(test, Outcome.Failed, Message: $"This test has no result. {why}"), 0)
-                    )
-                );
+                $"One node after another went silent while {unit.Shared.Name} ran there ({silentNodes}), "
+                + "so no other takes it.";
+            foreach (var test in unit.Tests)
+            {
+                var result = new TestResult(test, Outcome.Failed, Message: $"This test has no result. {why}");
+                events.Emit(new TestFinished(result, Lease.NoWorker));
+            }
+
             if (unit.Tests.Count == 0)
             {
                 events.Emit(new RunFailed(why));
             }
         }
 
-        backlog.Settling = null;
-    }
-
-    private void Judge(Dispatcher dispatcher, string verdicts)
-    {
-        var ended = verdicts
-            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
-            .Select(verdict =>
-                (
-                    Worker: int.Parse(verdict[..^1], CultureInfo.InvariantCulture),
-                    Passed: verdict[^1] == '?' ? (bool?)null : verdict[^1] == '+'
-                )
-            )
-            .ToList();
-        foreach (var same in ended.GroupBy(verdict => verdict.Worker, verdict => verdict.Passed))
-        {
-            dispatcher.RetriesEnded(same.Key, same);
-        }
-
-        ended.ForEach(verdict => health.RetryEnded(verdict.Passed));
-        if (!faultSaid && health.Fault(backlog.Status) is { } fault && backlog.Status.Nodes > 1)
-        {
-            faultSaid = true;
-            events.Emit(
-                new Warned(WarningCode.Retired, $"this node takes no more work while another is there: {fault}")
-            );
-        }
+        backlog.SettlingLease = null;
     }
 }

@@ -5,76 +5,81 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.SharedQueue;
 
-/// <summary>Failures on their way to the node that tries them again.</summary>
+/// <summary>
+/// Failures on their way to the node that tries them again. The queue stores this as JSON and calls it a parcel, so the
+/// names of all public properties in this file are a format.
+/// </summary>
 /// <param name="From">The token of the node that they failed on.</param>
 internal sealed record QueuedRetry(string From, bool Careful, IReadOnlyList<QueuedRetry.Part> Parts)
 {
-    /// <summary>A result that is larger travels as its texts alone.</summary>
+    /// <summary>A larger payload is left behind, and only the result's texts travel.</summary>
     private const int MaxPayload = 256 * 1024;
 
-    public IEnumerable<Held> All => Parts.SelectMany(part => part.Failures);
+    private const int UnlistedRow = -1;
 
-    public static QueuedRetry Pack(string from, Lease lease, MethodTable methods) =>
-        new(
-            from,
-            lease.Retries.Exists(job => job.Careful),
-            [
-                .. lease
-                    .Failures.GroupBy(failure => lease.UnitOf(failure.Tests[0]))
-                    .Select(same => new Part(
-                        same.Key.Number,
-                        same.Key.Shared,
-                        [.. same.Select(failure => Pack(failure, methods))]
-                    )),
-            ]
-        );
+    public IEnumerable<PackedFailure> All => Parts.SelectMany(part => part.Failures);
 
-    /// <summary>The failures come in the order of <see cref="All"/>.</summary>
-    public (List<LeasedUnit> Units, Job Job) Unpack(MethodTable methods, string self)
+    public static QueuedRetry Pack(string from, Lease lease, MethodTable methods)
     {
-        var parts = Parts
-            .Select(part => (Part: part, Failures: part.Failures.Select(held => Unpack(held, methods)).ToList()))
-            .ToList();
-        var units = parts.ConvertAll(entry => new LeasedUnit(
-            entry.Part.Unit,
-            entry.Part.Shared,
-            [.. entry.Failures.SelectMany(failure => failure.Tests).Distinct()],
-            Replaces: ""
-        ));
-        return (
-            units,
-            new([.. units.Select(unit => unit.Shared.With(unit.Tests))])
-            {
-                Attempt = All.First().Attempts.Count + 1,
-                Retrying = [.. parts.SelectMany(entry => entry.Failures)],
-                AvoidWorker = From == self ? All.First().Worker : 0,
-                Careful = Careful,
-            }
-        );
+        var parts = new List<Part>();
+        foreach (var failures in lease.FailuresToRetry.GroupBy(failure => lease.UnitOf(failure.Tests[0])))
+        {
+            var unit = failures.Key;
+            parts.Add(
+                new Part(unit.Number, unit.Shared, [.. failures.Select(failure => PackFailure(failure, methods))])
+            );
+        }
+
+        return new QueuedRetry(from, Careful: lease.OutgoingRetries.Exists(job => job.Careful), parts);
     }
 
-    private static Held Pack(Failure failure, MethodTable methods)
+    /// <param name="token">Names this process in the queue.</param>
+    /// <returns>The units, and a job whose failures come in the order of <see cref="All"/>.</returns>
+    public (List<LeasedUnit> Units, Job Job) Unpack(MethodTable methods, string token)
     {
-        var (final, first) = (failure.Final, failure.Tests[0]);
-        var method = methods.NumberOf(first);
-        var twin =
-            failure.Slot.Owner == first.Key
-                ? methods[method].Where(row => row.Name == first.Name).ToList().IndexOf(first)
-                : -1;
-        return new(
+        var units = new List<LeasedUnit>();
+        var retrying = new List<Failure>();
+        foreach (var part in Parts)
+        {
+            var failures = part.Failures.Select(packed => UnpackFailure(packed, methods)).ToList();
+            var tests = failures.SelectMany(failure => failure.Tests).Distinct();
+            units.Add(new LeasedUnit(part.Unit, part.Shared, [.. tests], Replaces: ""));
+            retrying.AddRange(failures);
+        }
+
+        var first = All.First();
+        var job = new Job([.. units.Select(unit => unit.ToUnit())])
+        {
+            Attempt = first.Attempts.Count + 1,
+            Retrying = retrying,
+            AvoidWorker = From == token ? first.Worker : Lease.NoWorker,
+            Careful = Careful,
+        };
+        return (units, job);
+    }
+
+    private static PackedFailure PackFailure(Failure failure, MethodTable methods)
+    {
+        var final = failure.Final;
+        var test = failure.Tests[0];
+        var method = methods.NumberOf(test);
+        var isListed = failure.Slot.Owner == test.Key;
+        var twin = isListed ? RowsNamed(test.Name, methods[method]).IndexOf(test) : UnlistedRow;
+        var results = final.Earlier.Select(earlier => earlier.Result).Append(final.Result);
+        return new PackedFailure(
             method,
-            first.Name,
+            test.Name,
             twin,
             failure.Slot,
             final.Worker,
-            [.. final.Earlier.Select(earlier => earlier.Result).Append(final.Result).Select(Pack)],
+            [.. results.Select(PackAttempt)],
             final.Notes,
             final.ChangedFrom,
-            failure.Ruling.Ended
+            failure.Verdict.ChainEnded
         );
     }
 
-    private static Attempt Pack(TestResult result) =>
+    private static PackedAttempt PackAttempt(TestResult result) =>
         new(
             result.Test.Key,
             result.Test.Name,
@@ -89,63 +94,71 @@ internal sealed record QueuedRetry(string From, bool Careful, IReadOnlyList<Queu
 
     private static ResultDetails Cut(ResultDetails details) => new(Cut(details.StackTrace), Cut(details.Output));
 
-    /// <summary>
-    /// A key may hold the checkout's path, so a row is found by its name. Where this node has no such row, the whole
-    /// method runs, and only a result in the failure's own slot can replace it.
-    /// </summary>
-    private static Failure Unpack(Held held, MethodTable methods)
-    {
-        var rows = methods[held.Method];
-        var listed = rows.Where(row => row.Name == held.Row).ElementAtOrDefault(held.Twin);
-        var results = held
-            .Attempts.Select(attempt =>
-            {
-                var test =
-                    listed?.Name == attempt.Name
-                        ? listed
-                        : new(listed?.Key ?? attempt.Key, rows[0].Class, rows[0].Method, attempt.Name);
-                return new TestResult(test, attempt.Outcome, attempt.Seconds, attempt.Message)
-                {
-                    Payload = attempt.Payload,
-                    Decode = _ => attempt.Details,
-                };
-            })
-            .ToList();
+    private static List<TestEntry> RowsNamed(string name, IReadOnlyList<TestEntry> rows) =>
+        [.. rows.Where(row => row.Name == name)];
 
-        // Worker 0, since the numbers of another node's workers mean nothing here.
-        var final = new TestFinished(results[^1], 0)
+    /// <summary>
+    /// A key may contain the checkout's path, which differs between nodes, so a row is found by its name. If this node
+    /// has no such row, the whole method runs, and only a result in the failure's own slot can replace the failure.
+    /// </summary>
+    private static Failure UnpackFailure(PackedFailure packed, MethodTable methods)
+    {
+        var rows = methods[packed.Method];
+        var listed = RowsNamed(packed.Row, rows).ElementAtOrDefault(packed.Twin);
+        var results = packed.Attempts.Select(attempt => UnpackAttempt(attempt, listed, rows[0])).ToList();
+
+        // The attempts name no worker, since the numbers of another node's workers mean nothing here.
+        var earlier = results
+            .SkipLast(1)
+            .Select((result, index) => new AttemptFailed(result, Lease.NoWorker, Attempt: index + 1));
+        var final = new TestFinished(results[^1], Lease.NoWorker)
         {
-            Earlier = [.. results.SkipLast(1).Select((result, index) => new AttemptFailed(result, 0, index + 1))],
-            Notes = held.Notes,
-            ChangedFrom = held.ChangedFrom,
+            Earlier = [.. earlier],
+            Notes = packed.Notes,
+            ChangedFrom = packed.ChangedFrom,
         };
-        return new(
-            held.Slot with
-            {
-                Owner = listed?.Key ?? held.Slot.Owner,
-            },
-            listed is null ? rows : [listed],
-            final,
-            new(Outcome.Failed, 0, [], held.Ended)
-        );
+        var slot = packed.Slot with { Owner = listed?.Key ?? packed.Slot.Owner };
+        var verdict = new HandlerVerdict(Outcome.Failed, RetryAfter: 0, Notes: [], packed.Ended);
+        return new Failure(slot, listed is null ? rows : [listed], final, verdict);
     }
 
-    internal sealed record Part(int Unit, SharedUnit Shared, IReadOnlyList<Held> Failures);
+    /// <param name="listed">This node's row for the failure, if it has one.</param>
+    /// <param name="anyRow">A row of the same method, which supplies the names of class and method.</param>
+    private static TestResult UnpackAttempt(PackedAttempt attempt, TestEntry? listed, TestEntry anyRow)
+    {
+        var test =
+            listed?.Name == attempt.Name
+                ? listed
+                : new TestEntry(listed?.Key ?? attempt.Key, anyRow.Class, anyRow.Method, attempt.Name);
+        return new TestResult(test, attempt.Outcome, attempt.Seconds, attempt.Message)
+        {
+            Payload = attempt.Payload,
+            Decode = _ => attempt.Details,
+        };
+    }
 
-    /// <param name="Twin">Which of the method's rows of that name it is, or -1 for a row that discovery did not list.</param>
-    internal sealed record Held(
+    /// <summary>The failures of one unit.</summary>
+    internal sealed record Part(int Unit, SharedUnit Shared, IReadOnlyList<PackedFailure> Failures);
+
+    /// <param name="Method">The method's number in the <see cref="MethodTable"/>.</param>
+    /// <param name="Row">The row's name.</param>
+    /// <param name="Twin">
+    /// The row's index among the method's rows of that name, or -1 for a row that discovery did not list.
+    /// </param>
+    /// <param name="Ended">See <see cref="HandlerVerdict.ChainEnded"/>.</param>
+    internal sealed record PackedFailure(
         int Method,
         string Row,
         int Twin,
         ResultSlot Slot,
         int Worker,
-        IReadOnlyList<Attempt> Attempts,
+        IReadOnlyList<PackedAttempt> Attempts,
         IReadOnlyList<string> Notes,
         Outcome? ChangedFrom,
         bool Ended
     );
 
-    internal sealed record Attempt(
+    internal sealed record PackedAttempt(
         string Key,
         string Name,
         Outcome Outcome,

@@ -6,67 +6,86 @@ using ParallelTestSdk.Core.Timing;
 namespace ParallelTestSdk.Core.SharedQueue;
 
 /// <summary>
-/// The dispatcher's side of a shared queue. It never waits for the server: a worker that finds no job is noted, and
-/// gets one when the <see cref="QueueExchange"/> has brought a lease.
+/// The dispatcher's side of a shared queue. It never waits for the server: a worker that finds no job is noted as idle,
+/// and gets one when the <see cref="QueueExchange"/> has brought a lease.
 /// </summary>
-/// <param name="wake">Says that there is something to send or to ask for.</param>
+/// <param name="wake">Tells the thread that calls the queue that there is something to send or to ask for.</param>
 internal sealed class SharedBacklog(Action wake) : IBacklog
 {
-    /// <summary>The seconds for which a retry that came back to its own node waits for another worker.</summary>
-    private const double Patience = 5;
+    /// <summary>How long a retry that came back to its own node waits for a worker that it did not fail on.</summary>
+    private const double MaxSecondsToAwaitOtherWorker = 5;
 
     private const int MaxNews = 100;
+    private const int MaxNewsLength = 1000;
 
-    private readonly HashSet<int> asked = [];
+    /// <summary>The workers for which the queue's thread has been woken since their last job.</summary>
+    private readonly HashSet<int> wokenFor = [];
 
     public List<Lease> Leases { get; } = [];
 
-    public QueueStatus Status
-    {
-        get;
-        set => (field, HasEnded) = (value, HasEnded || value.IsOver);
-    } = new();
+    public QueueStatus Status { get; private set; } = new();
 
-    /// <summary>It stays so for this node, even if another starts a re-run.</summary>
+    /// <summary>The run is over. That stays true for this node, even if another node starts a re-run.</summary>
     public bool HasEnded { get; private set; }
 
-    /// <summary>The idle workers, and whether each takes only retries.</summary>
-    public Dictionary<int, bool> Wanting { get; } = [];
+    /// <summary>The workers that found no job since the last request, and whether each takes only retries.</summary>
+    public Dictionary<int, bool> IdleWorkers { get; } = [];
 
+    /// <summary>The failures to announce with the next request, ahead of their commit.</summary>
     public List<FailureNews> News { get; } = [];
 
-    /// <summary>What failed outside any lease.</summary>
+    /// <summary>What has failed outside any lease since the last request.</summary>
     public List<string> Faults { get; } = [];
 
+    /// <summary>Why this node's dispatcher was stopped, if it was.</summary>
     public string? StoppedBecause { get; private set; }
 
-    /// <summary>The stop has failed this node. One that comes when the dispatcher has finished does not do so by itself.</summary>
-    public bool StopHasFailed { get; private set; }
+    /// <summary>
+    /// The stop has been reported as this node's failure. That does not happen for a stop that comes after the
+    /// dispatcher has finished.
+    /// </summary>
+    public bool StopIsReported { get; private set; }
 
-    /// <summary>The lease that events belong to while its batch is settled, whichever worker they name.</summary>
-    public Lease? Settling { get; set; }
+    /// <summary>The lease whose results are being settled. Events belong to it, whichever worker they name.</summary>
+    public Lease? SettlingLease { get; set; }
 
-    /// <summary>Not before the whole run is over, since any other node's work may come back.</summary>
+    /// <summary>Not before the whole run is over, since any other node's work may come back to the queue.</summary>
     public bool IsEmpty => HasEnded && Leases.Count == 0;
 
-    public int Width =>
-        HasEnded ? 0 : Status.Waiting + Leases.Count + Leases.Count(lease => lease.Jobs is [{ AvoidWorker: > 0 }]);
+    public int Width
+    {
+        get
+        {
+            if (HasEnded)
+            {
+                return 0;
+            }
+
+            // A retry that avoids one of this node's workers needs a second one.
+            var avoidingAWorker = Leases.Count(lease => lease.WaitingJobs is [{ AvoidWorker: > 0 }]);
+            return Status.Waiting + Leases.Count + avoidingAWorker;
+        }
+    }
 
     public IEnumerable<int> Awaited => [];
 
+    public void UpdateStatus(QueueStatus status)
+    {
+        Status = status;
+        HasEnded = HasEnded || status.IsOver;
+    }
+
     public bool HasMoreFor(int worker, WorkerRoster roster) => Status.Waiting > Status.Workers;
 
+    /// <remarks>What is leased must run, so even a worker that takes only retries gets any leased job.</remarks>
     public Job? Take(int worker, WorkerRoster roster, double now, bool onlyRetries)
     {
-        // One job of a lease at a time, as its jobs may be parts of one unit. What is leased must run, even on a worker in doubt.
-        var lease = Leases.Find(lease =>
-            lease is { Worker: 0, Jobs: [var next, ..] }
-            && (next.AvoidWorker != worker || roster.Count == 1 || now - lease.Since > Patience)
-        );
+        var lease = Leases.Find(lease => HasJobFor(lease, worker, roster, now));
         if (lease is null)
         {
-            Wanting[worker] = onlyRetries;
-            if (asked.Add(worker))
+            IdleWorkers[worker] = onlyRetries;
+            var isNewlyIdle = wokenFor.Add(worker);
+            if (isNewlyIdle)
             {
                 wake();
             }
@@ -74,79 +93,151 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
             return null;
         }
 
-        var job = lease.Jobs[0];
-        lease.Jobs.RemoveAt(0);
+        var job = lease.WaitingJobs[0];
+        lease.WaitingJobs.RemoveAt(0);
         lease.Worker = worker;
-        Wanting.Remove(worker);
-        asked.Remove(worker);
+        IdleWorkers.Remove(worker);
+        wokenFor.Remove(worker);
         return job;
     }
 
     public void Finished(int worker, HostJournal journal, double now)
     {
-        Settling = Leases.Find(lease => lease.Worker == worker)!;
-        Settling.Worker = 0;
+        SettlingLease = LeaseOf(worker)!;
+        SettlingLease.Worker = Lease.NoWorker;
     }
 
-    /// <summary>What a crash left stays here. A retry goes back to the queue, for another node.</summary>
-    public void Add(Job job) => (job.Attempt > Settling!.First.Attempt ? Settling.Retries : Settling.Jobs).Add(job);
+    /// <summary>What a crash left stays on this node. A retry goes to the queue, for another node.</summary>
+    public void Add(Job job)
+    {
+        var lease = SettlingLease!;
+        if (job.Attempt > lease.FirstJob.Attempt)
+        {
+            lease.OutgoingRetries.Add(job);
+        }
+        else
+        {
+            lease.WaitingJobs.Add(job);
+        }
+    }
 
-    /// <summary>What is leased is cut short or given back by the courier.</summary>
+    /// <summary>Gives no jobs, since the <see cref="QueueExchange"/> cuts leases short or gives them back.</summary>
     public List<Job> Abandon() => [];
 
-    /// <summary>For <see cref="EventStream.Hold"/>.</summary>
+    /// <summary>Files an event under its lease. It serves as <see cref="EventStream.Hold"/>.</summary>
+    /// <returns>Whether the event is held back until the queue has accepted its lease.</returns>
     public bool Hold(RunEvent happened)
     {
         switch (happened)
         {
+            case TestFinished test:
+                return HoldResult(test);
+            case AttemptFailed attempt:
+                return HoldAttempt(attempt);
+            case RunFailed fault:
+                return HoldFault(fault);
+            case BatchStarted started:
+                LeaseOf(started.Batch.Worker)?.Events.Add(started);
+                return false;
+            case BatchFinished finished:
+                EndSettling(finished);
+                return false;
             case RunStopped stopped:
                 StoppedBecause = stopped.Why;
                 wake();
-                return false;
-            case BatchStarted started:
-                RunningOn(started.Batch.Worker)?.Events.Add(happened);
-                return false;
-            case BatchFinished finished:
-                Settling!.Events.Add(happened);
-                Settling.Cut |= StoppedBecause is not null && !finished.Complete;
-                Settling = null;
-                wake();
-                return false;
-            case TestFinished test when (Settling ?? RunningOn(test.Worker)) is { } lease:
-                lease.Events.Add(happened);
-                if (test.Result.Outcome == Outcome.Failed && !lease.Lost)
-                {
-                    lease.Failing++;
-                    Announce(test.Result);
-                }
-
-                return true;
-            case AttemptFailed attempt when (Settling ?? RunningOn(attempt.Worker)) is { } lease:
-                lease.Events.Add(happened);
-                return true;
-            case RunFailed when Settling is not null:
-                Settling.Events.Add(happened);
-                return true;
-            case RunFailed fault when fault.Text != StoppedBecause:
-                // That this node stopped is no fault of the run: the others go on.
-                Faults.Add(fault.Text);
-                wake();
-                return false;
-            case RunFailed:
-                StopHasFailed = true;
                 return false;
             default:
                 return false;
         }
     }
 
-    private Lease? RunningOn(int worker) => Leases.Find(lease => lease.Worker == worker);
+    private static bool HasJobFor(Lease lease, int worker, WorkerRoster roster, double now)
+    {
+        // A lease runs one job at a time, since its jobs may be parts of one unit.
+        if (lease.IsRunning || lease.WaitingJobs.Count == 0)
+        {
+            return false;
+        }
+
+        return lease.WaitingJobs[0].AvoidWorker != worker
+            || roster.Count == 1
+            || now - lease.GrantedAt > MaxSecondsToAwaitOtherWorker;
+    }
+
+    private Lease? LeaseOf(int worker) => Leases.Find(lease => lease.Worker == worker);
+
+    private bool HoldResult(TestFinished test)
+    {
+        var lease = SettlingLease ?? LeaseOf(test.Worker);
+        if (lease is null)
+        {
+            return false;
+        }
+
+        lease.Events.Add(test);
+        if (test.Result.Outcome == Outcome.Failed && !lease.IsLost)
+        {
+            lease.FinalFailures++;
+            Announce(test.Result);
+        }
+
+        return true;
+    }
+
+    private bool HoldAttempt(AttemptFailed attempt)
+    {
+        var lease = SettlingLease ?? LeaseOf(attempt.Worker);
+        if (lease is null)
+        {
+            return false;
+        }
+
+        lease.Events.Add(attempt);
+        return true;
+    }
+
+    private bool HoldFault(RunFailed fault)
+    {
+        if (SettlingLease is not null)
+        {
+            SettlingLease.Events.Add(fault);
+            return true;
+        }
+
+        if (fault.Text == StoppedBecause)
+        {
+            // This node's stop is not a fault of the whole run, since the other nodes go on.
+            StopIsReported = true;
+        }
+        else
+        {
+            Faults.Add(fault.Text);
+            wake();
+        }
+
+        return false;
+    }
+
+    private void EndSettling(BatchFinished finished)
+    {
+        var lease = SettlingLease!;
+        lease.Events.Add(finished);
+        if (StoppedBecause is not null && !finished.Complete)
+        {
+            lease.IsCutShort = true;
+        }
+
+        SettlingLease = null;
+        wake();
+    }
 
     private void Announce(TestResult failure)
     {
         if (News.Count < MaxNews)
         {
-            News.Add(new(TextBudget.Cut(failure.Test.FullName, 1000), TextBudget.Cut(failure.Message ?? "", 1000)));
+            var test = TextBudget.Cut(failure.Test.FullName, MaxNewsLength);
+            var message = TextBudget.Cut(failure.Message ?? "", MaxNewsLength);
+            News.Add(new FailureNews(test, message));
         }
 
         wake();

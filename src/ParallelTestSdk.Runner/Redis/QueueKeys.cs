@@ -3,7 +3,7 @@ using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner.Redis;
 
-/// <summary>The keys of one project's queue in one run. The braces keep a run's keys in one slot of a cluster.</summary>
+/// <summary>The keys of one project's queue in one run. Braces keep a run's keys in one cluster slot.</summary>
 /// <param name="Project">Such as <c>Shop.Tests/net10.0/linux-x64</c>.</param>
 internal sealed record QueueKeys(string Prefix, string RunId, string Project)
 {
@@ -28,14 +28,31 @@ internal sealed record QueueKeys(string Prefix, string RunId, string Project)
 
     public RedisKey Log => Key(Prefix, RunId, Project, "log");
 
-    /// <summary>A project's times belong to no run.</summary>
+    /// <summary>The project's class times, which all of its runs share.</summary>
     public RedisKey Times => $"{Prefix}:times:{Escape(Project)}";
 
+    /// <summary>The set of the run's projects.</summary>
     public static RedisKey ProjectsOf(string prefix, string runId) => $"{prefix}:run:{{{Escape(runId)}}}:projects";
 
-    /// <summary>With the system and processor, since the jobs of a matrix share their run id and must each run every test.</summary>
-    public static string ProjectOf(string assembly, string framework) =>
-        $"{assembly}/{framework}/{(OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "macos" : "linux")}-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}";
+    /// <summary>
+    /// A project's name in a run. It includes the system and the processor, since the jobs of a CI matrix share their
+    /// run id and must each run every test.
+    /// </summary>
+    public static string ProjectOf(string assembly, string framework)
+    {
+        var processor = RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant();
+        return $"{assembly}/{framework}/{SystemName()}-{processor}";
+    }
+
+    private static string SystemName()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return "windows";
+        }
+
+        return OperatingSystem.IsMacOS() ? "macos" : "linux";
+    }
 
     private static RedisKey Key(string prefix, string runId, string project, string part) =>
         $"{prefix}:run:{{{Escape(runId)}}}:{Escape(project)}:{part}";

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
@@ -10,30 +11,43 @@ using ParallelTestSdk.Runner.Processes;
 namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>
-/// This machine's part in a shared run. Its verdict is the whole run's: it stays until the run is over, and fails if
-/// any node's test did, though it shows only the results that the queue has accepted from it.
+/// This machine's part in a shared run. Its verdict is the whole run's: it stays until the run is over, and fails if a
+/// test failed on any node. But it shows only the results that the queue has accepted from it.
 /// </summary>
 internal sealed class QueueNode : IDisposable
 {
-    public const string Unreachable = "PTS020";
-    public const string Refused = "PTS021";
+    public const string UnreachableCode = "PTS020";
+    public const string RefusedCode = "PTS021";
 
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
+    private const int HeartbeatsPerLeaseTime = 4;
+    private const double MaxSecondsBetweenHeartbeats = 5;
+    private const int MaxFaultsBeforeStart = 10;
 
-    private readonly AutoResetEvent news = new(initialState: false);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
+
+    private readonly AutoResetEvent hasNews = new(initialState: false);
     private readonly RunOptions options;
-    private readonly QueueOptions shared;
+    private readonly QueueOptions queueOptions;
     private readonly RunIdentity identity;
     private readonly EventStream events;
     private readonly object gate;
     private readonly CancellationToken cancellation;
+
+    // Set by Connect.
     private RedisLink? link;
     private RedisQueue? queue;
-    private QueueExchange? courier;
-    private Action<Action<Dispatcher>>? tell;
-    private Thread? thread;
-    private string? trouble;
-    private volatile bool leaving;
+
+    // Set by Join.
+    private QueueExchange? exchange;
+
+    // Set by Start.
+    private Action<Action<Dispatcher>>? withDispatcher;
+    private Thread? exchangeThread;
+
+    /// <summary>The first error in talking to the queue. After it the node stops, and makes no more calls.</summary>
+    private string? queueError;
+
+    private volatile bool isLeaving;
 
     /// <param name="gate">The lock under which the dispatcher is called and events are emitted.</param>
     public QueueNode(
@@ -44,21 +58,21 @@ internal sealed class QueueNode : IDisposable
         CancellationToken cancellation
     )
     {
-        (this.options, shared, this.events, this.gate, this.cancellation) = (
-            options,
-            options.Queue!,
-            events,
-            gate,
-            cancellation
-        );
-        this.identity = identity with { RunId = shared.RunId, NodeId = shared.NodeId };
-        Backlog = new(() => news.Set());
+        this.options = options;
+        this.events = events;
+        this.gate = gate;
+        this.cancellation = cancellation;
+        queueOptions = options.Queue!;
+        this.identity = identity with { RunId = queueOptions.RunId, NodeId = queueOptions.NodeId };
+        Backlog = new SharedBacklog(wake: () => hasNews.Set());
         events.Hold = Backlog.Hold;
     }
 
     public SharedBacklog Backlog { get; }
 
-    /// <summary>For the planner and the dispatcher, without the limits that the queue keeps for the whole run.</summary>
+    /// <summary>
+    /// The options for this node's planner and dispatcher. They lack the limits that the queue keeps for the whole run.
+    /// </summary>
     public RunOptions Local =>
         options with
         {
@@ -68,101 +82,86 @@ internal sealed class QueueNode : IDisposable
 
     public long RoundTrips => link?.RoundTrips ?? 0;
 
-    private string Run => $"run '{Words.Safe(shared.RunId)}'";
+    private string RunName => $"run '{Words.Safe(queueOptions.RunId)}'";
 
-    /// <summary>Comes before any hook or host, so that a wrong address costs nothing and a report knows to wait for this project.</summary>
+    /// <summary>
+    /// Comes before any hook or host, so that a wrong address costs nothing and a report knows to wait for this
+    /// project.
+    /// </summary>
     public void Connect()
     {
-        var address = RedisAddress.Parse(QueueOptions.Property, shared.Url);
-        link = new(address, shared.Outage) { Warn = text => Emit(new Warned(WarningCode.QueueConnection, text)) };
-        queue = new(
-            link,
-            new(address.Prefix, shared.RunId, QueueKeys.ProjectOf(identity.Assembly, identity.Framework)),
-            shared,
-            cancellation
-        );
-        Call(() => queue.Announce());
-        Emit(new RunLabelled("queue", shared.RunId));
+        var address = RedisAddress.Parse(QueueOptions.Property, queueOptions.Url);
+        link = new RedisLink(address, queueOptions.Outage)
+        {
+            Warn = text => Emit(new Warned(WarningCode.QueueConnection, text)),
+        };
+        var project = QueueKeys.ProjectOf(identity.Assembly, identity.Framework);
+        var keys = new QueueKeys(address.Prefix, queueOptions.RunId, project);
+        queue = new RedisQueue(link, keys, queueOptions, cancellation);
+        CallOrThrow(() => queue.Announce());
+        Emit(new RunLabelled("queue", queueOptions.RunId));
     }
 
-    /// <summary>Shared times count before the node's own log.</summary>
-    public void AddTimes(RuntimeLog log) =>
-        Call(queue!.ReadTimes).ToList().ForEach(time => log.Set(identity.Assembly, time.Key, time.Value));
+    /// <summary>Adds the times that the server has. They replace those of the node's own log.</summary>
+    public void AddTimes(RuntimeLog log)
+    {
+        foreach (var (testClass, seconds) in CallOrThrow(queue!.ReadTimes))
+        {
+            log.Set(identity.Assembly, testClass, seconds);
+        }
+    }
 
-    /// <param name="plan">This node's own, which becomes the run's if it is the first. Null for the user's request as it stands.</param>
+    /// <param name="plan">
+    /// This node's own plan, which becomes the run's if the node is the first. Null for the user's unchanged request.
+    /// </param>
     public void Join(Plan? plan, MethodTable methods, Fingerprint fingerprint)
     {
-        var status = Call(() => queue!.Join(fingerprint, plan, () => SharedUnit.Of(plan, methods)));
+        var status = CallOrThrow(() => queue!.Join(fingerprint, plan, () => SharedUnit.Of(plan, methods)));
         if (status.Fingerprint != fingerprint.ToString())
         {
-            var why = Fingerprint.Parse(status.Fingerprint ?? "")?.Difference(fingerprint)
-                ?? "different releases of ParallelTestSdk";
-            throw new UserErrorException(
-                Refused,
-                $"this node is refused: its tests and those that node {Words.Safe(status.Publisher ?? "")} published as {Run} come from {why}. Each build needs a ParallelRunId of its own."
-            );
+            throw Refusal(status, fingerprint);
         }
 
-        Backlog.Status = status;
-        courier = new(Backlog, methods, plan, options.Faults, identity, queue!.Token, events);
-        Emit(
-            new Noted(
-                $"node {shared.NodeId} joined {Run}{(status.Reruns > 0 ? $", re-run {status.Reruns}" : "")}: "
-                    + (
-                        !status.IsOver
-                            ? $"{status.Open} of {Words.Count(status.Units, "unit")} to go, {Words.Count(status.Nodes, "node")} so far"
-                        : status.Passed ? "it has passed already, so no test runs here"
-                        : "it has failed already, so no test runs here. A re-run of this job runs what failed"
-                    )
-            )
-        );
+        Backlog.UpdateStatus(status);
+        exchange = new QueueExchange(Backlog, methods, plan, options.Faults, identity, queue!.Token, events);
+        var rerun = status.Reruns > 0 ? $", re-run {status.Reruns}" : "";
+        Emit(new Noted($"node {queueOptions.NodeId} joined {RunName}{rerun}: {DescribeProgress(status)}"));
     }
 
     /// <param name="toDispatcher">Calls the dispatcher under the lock.</param>
     public void Start(Action<Action<Dispatcher>> toDispatcher)
     {
-        tell = toDispatcher;
-        thread = Threads.Start("queue", () => Guard(() =>
-            {
-                var heartbeat = TimeSpan.FromSeconds(Math.Min(shared.LeaseTimeout / 4, 5));
-                while (!leaving)
-                {
-                    if (!Exchange(leave: false))
-                    {
-                        news.WaitOne(courier!.IsWaiting ? Poll : heartbeat);
-                    }
-                }
-            }));
+        withDispatcher = toDispatcher;
+        exchangeThread = Threads.Start("queue", () => CallOrStop(ExchangeUntilLeaving));
     }
 
-    /// <summary>Comes after all that can fail, and outside the lock. It gives this node the run's verdict.</summary>
+    /// <summary>
+    /// Leaves the run, and gives this node the run's verdict. It must be called after everything that can fail, and
+    /// outside the lock.
+    /// </summary>
     /// <param name="measured">Null if no test was to run.</param>
     public void Leave(Profile? measured)
     {
-        leaving = true;
-        news.Set();
-        thread?.Join();
-        Guard(() =>
+        isLeaving = true;
+        hasNews.Set();
+        if (exchangeThread is null)
         {
-            if (thread is null)
-            {
-                Backlog
-                    .Faults.Where(_ => queue is not null)
-                    .Take(10)
-                    .ToList()
-                    .ForEach(fault => queue!.Announce(TextBudget.Cut(fault, 4000)));
-                return;
-            }
+            CallOrStop(AnnounceFaultsBeforeStart);
+            events.Hold = null;
+            return;
+        }
 
+        exchangeThread.Join();
+        CallOrStop(() =>
+        {
             Exchange(leave: true);
             RecordTimes(measured);
         });
         events.Hold = null;
-        if (
-            thread is not null
-            && (trouble ?? Verdict(Backlog.Status)) is { } failure
-            && !(Backlog.StopHasFailed && failure == Backlog.StoppedBecause)
-        )
+
+        var failure = queueError ?? FailureOfRun(Backlog.Status);
+        var isReportedAlready = Backlog.StopIsReported && failure == Backlog.StoppedBecause;
+        if (failure is not null && !isReportedAlready)
         {
             Emit(new RunFailed(failure));
         }
@@ -171,69 +170,143 @@ internal sealed class QueueNode : IDisposable
     public void Dispose()
     {
         link?.Dispose();
-        news.Dispose();
+        hasNews.Dispose();
     }
 
-    /// <returns>Null if the run has passed, or this node's own results say all that is wrong.</returns>
-    private string? Verdict(QueueStatus status)
+    private static string DescribeProgress(QueueStatus status)
     {
-        var red = status.Failures + status.Faults;
-        return red > 0 && red != courier!.OwnRed
-                ? $"{Run} has failed, with {Words.Count(status.Failures, "failed test")} and {Words.Count(status.Faults, "error")} outside tests on all nodes: {string.Join("; ", status.Red.Split('\n', StringSplitOptions.RemoveEmptyEntries))}"
-            : !status.Passed && red == 0 && Backlog.StoppedBecause is null
-                ? $"this node left {Run} before it was complete"
-            : null;
+        if (!status.IsOver)
+        {
+            var units = Words.Count(status.Units, "unit");
+            return $"{status.Open} of {units} to go, {Words.Count(status.Nodes, "node")} so far";
+        }
+
+        return status.Passed
+            ? "it has passed already, so no test runs here"
+            : "it has failed already, so no test runs here. A re-run of this job runs what failed";
     }
 
+    private UserErrorException Refusal(QueueStatus status, Fingerprint fingerprint)
+    {
+        var published = Fingerprint.Parse(status.Fingerprint ?? "");
+        var difference = published?.Difference(fingerprint) ?? "different releases of ParallelTestSdk";
+        return new UserErrorException(
+            RefusedCode,
+            $"this node is refused: its tests and those that node {Words.Safe(status.Publisher ?? "")} published as "
+                + $"{RunName} come from {difference}. Each build needs a ParallelRunId of its own."
+        );
+    }
+
+    /// <returns>Null if the run has passed, or if this node's own results show all that is wrong.</returns>
+    private string? FailureOfRun(QueueStatus status)
+    {
+        var failuresAndFaults = status.Failures + status.Faults;
+        if (failuresAndFaults > 0 && failuresAndFaults != exchange!.OwnFailuresAndFaults)
+        {
+            var examples = string.Join("; ", status.Red.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+            return $"{RunName} has failed, with {Words.Count(status.Failures, "failed test")} and "
+                + $"{Words.Count(status.Faults, "error")} outside tests on all nodes: {examples}";
+        }
+
+        if (!status.Passed && failuresAndFaults == 0 && Backlog.StoppedBecause is null)
+        {
+            return $"this node left {RunName} before it was complete";
+        }
+
+        return null;
+    }
+
+    private void ExchangeUntilLeaving()
+    {
+        var heartbeatInterval = TimeSpan.FromSeconds(
+            Math.Min(queueOptions.LeaseTimeout / HeartbeatsPerLeaseTime, MaxSecondsBetweenHeartbeats)
+        );
+        while (!isLeaving)
+        {
+            var hasMoreToSend = Exchange(leave: false);
+            if (!hasMoreToSend)
+            {
+                hasNews.WaitOne(exchange!.ShouldPoll ? PollInterval : heartbeatInterval);
+            }
+        }
+    }
+
+    /// <summary>One round trip to the queue. The lock is not held while the server answers.</summary>
     /// <returns>Whether there is more to send at once.</returns>
     private bool Exchange(bool leave)
     {
         QueueRequest? request = null;
-        tell!(dispatcher =>
+        withDispatcher!(dispatcher =>
         {
-            request = courier!.Ask(dispatcher, leave);
-            news.Reset();
+            request = exchange!.BuildRequest(dispatcher, leave);
+            hasNews.Reset();
         });
-        var (reply, more) = (queue!.Exchange(request!), false);
-        tell(dispatcher => more = courier!.Deliver(dispatcher, request!, reply));
-        return more;
+
+        var reply = queue!.Exchange(request!);
+
+        var hasMoreToSend = false;
+        withDispatcher(dispatcher =>
+        {
+            hasMoreToSend = exchange!.ApplyReply(dispatcher, request!, reply);
+        });
+        return hasMoreToSend;
     }
 
-    /// <summary>A node that lost a lease was frozen or cut off, and its clock tells nothing of the tests.</summary>
-    private void RecordTimes(Profile? measured)
+    /// <summary>Tells the run why this node never started, so that the run fails too.</summary>
+    private void AnnounceFaultsBeforeStart()
     {
-        if (shared.RecordsTimes && measured is not null && !courier!.HasLostWork)
+        if (queue is null)
         {
-            queue!.WriteTimes(
-                measured
-                    .Classes.Where(entry => entry.Value.Whole)
-                    .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds)),
-                measured.Existing.Count > 0 ? queue.ReadTimes().Keys.Except(measured.Existing) : []
-            );
+            return;
+        }
+
+        foreach (var fault in Backlog.Faults.Take(MaxFaultsBeforeStart).ToList())
+        {
+            queue.Announce(TextBudget.Cut(fault, QueueJson.MaxFaultLength));
         }
     }
 
-    /// <summary>After its first trouble the node stops, and calls the queue no more.</summary>
-    private void Guard(Action work)
+    private void RecordTimes(Profile? measured)
     {
+        // A node that lost a lease was frozen or cut off, so what it measured says nothing about the tests.
+        if (!queueOptions.RecordsTimes || measured is null || exchange!.HasLostWork)
+        {
+            return;
+        }
+
+        var times = measured
+            .Classes.Where(entry => entry.Value.Whole)
+            .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds));
+        var gone = measured.Existing.Count > 0 ? queue!.ReadTimes().Keys.Except(measured.Existing) : [];
+        queue!.WriteTimes(times, gone);
+    }
+
+    /// <summary>Calls the queue unless an earlier call has failed. An error stops this node.</summary>
+    private void CallOrStop(Action call)
+    {
+        if (queueError is not null)
+        {
+            return;
+        }
+
         try
         {
-            if (trouble is null)
-            {
-                work();
-            }
+            call();
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            trouble = error is IOException ? $"error {Unreachable}: {error.Message}" : RunFailed.By(error).Text;
-            if (!leaving)
+            // Leave reports the error, unless the node never started and so has failed for another reason.
+            DiagnosticLog.Swallowed(error);
+            queueError = error is IOException ? $"error {UnreachableCode}: {error.Message}" : RunFailed.By(error).Text;
+            if (!isLeaving)
             {
-                tell!(dispatcher => dispatcher.Stop(trouble));
+                withDispatcher!(dispatcher => dispatcher.Stop(queueError));
             }
         }
     }
 
-    private T Call<T>(Func<T> call)
+    /// <summary>Calls the queue before the run has started, when an error goes to the caller.</summary>
+    private T CallOrThrow<T>(Func<T> call)
     {
         try
         {
@@ -241,8 +314,8 @@ internal sealed class QueueNode : IDisposable
         }
         catch (IOException error)
         {
-            trouble = error.Message;
-            throw new UserErrorException(Unreachable, error.Message);
+            queueError = error.Message;
+            throw new UserErrorException(UnreachableCode, error.Message);
         }
     }
 

@@ -1,15 +1,19 @@
 namespace ParallelTestSdk.Runner.Redis;
 
 /// <summary>
-/// The Lua that changes a queue, atomically and on the server's clock. Each takes the keys of <see cref="QueueKeys"/> and
-/// JSON arguments. An item is a unit's number, or <c>r</c> and a number for a retry. docs/queue.md lists what the keys hold.
+/// The Lua that changes a queue, atomically and on the server's clock. Each script takes the keys of
+/// <see cref="QueueKeys"/> and JSON arguments. An item is a unit's number, or <c>r</c> and a number for a retry.
+/// docs/queue.md lists what the keys hold.
 /// </summary>
 internal static partial class QueueScripts
 {
     /// <summary>Gives the status, and changes nothing.</summary>
     public const string Look = Common + "return cjson.encode(status())";
 
-    /// <summary>Names the project in its run, so that a report waits for it, and records what failed before a node could join.</summary>
+    /// <summary>
+    /// Adds the project to its run, so that a report waits for it. It also records what failed before a node could
+    /// join.
+    /// </summary>
     public const string Announce =
         Common
         + Writing
@@ -22,7 +26,10 @@ internal static partial class QueueScripts
             return finish(status())
             """;
 
-    /// <summary>Publishes the units that follow the request, unless a node has; then joins, and runs a red run again.</summary>
+    /// <summary>
+    /// Joins a node to the run. It publishes the units that follow the request if no node has done so, and starts a
+    /// re-run of a failed run if one is due.
+    /// </summary>
     public const string Join =
         Common
         + Writing
@@ -30,20 +37,23 @@ internal static partial class QueueScripts
             local ask = cjson.decode(ARGV[2])
             begin()
             local before = status()
-            if before.version ~= node.version or before.damaged or get('node:' .. node.token) then return finish(before) end
+            if before.version ~= node.version or before.damaged or get('node:' .. node.token) then
+              return finish(before)
+            end
             if not before.fingerprint and ask.units ~= #ARGV - 2 then return finish(before) end
             local refused = cjson.decode(get('refused') or '{}')
             refused[node.name] = before.fingerprint and before.fingerprint ~= ask.fingerprint or nil
             set('refused', cjson.encode(refused))
             if refused[node.name] then return finish(before) end
 
-            -- One re-run for each attempt of the CI system, so that a node that starts late is no further retry.
+            -- Each attempt of the CI system starts at most one re-run, so a node that starts late is no hidden retry.
             local again = tonumber(get('seen:' .. node.name)) == number('reruns')
             if ask.attempt then
               again = ask.attempt > math.max(1, number('attempt'))
               if again then set('attempt', ask.attempt) end
             end
-            if again and before.failures + before.faults + before.stopped > 0 and (before.open == 0 or before.nodes == 0) then
+            if again and before.failures + before.faults + before.stopped > 0
+              and (before.open == 0 or before.nodes == 0) then
               reap()
               for _, id in ipairs(redis.call('ZRANGE', singles, 0, -1)) do
                 redis.call('ZREM', singles, id)
@@ -66,7 +76,10 @@ internal static partial class QueueScripts
               add('reruns', 1)
               set('since', now)
               note({ kind = 'rerun', node = node.name })
-              for name in pairs(refused) do fault('node ' .. name .. ' was refused, and has not joined since. Run it again, or use a new ParallelRunId') end
+              for name in pairs(refused) do
+                fault('node ' .. name ..
+                  ' was refused, and has not joined since. Run it again, or use a new ParallelRunId')
+              end
             end
 
             if not before.fingerprint then
@@ -74,8 +87,9 @@ internal static partial class QueueScripts
                 redis.call('HSET', units, at - 3, ARGV[at])
                 enqueue(at - 3)
               end
-              redis.call('HSET', state, 'fingerprint', ask.fingerprint, 'publisher', node.name, 'units', ask.units, 'open', ask.units,
-                'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0, 'since', now)
+              redis.call('HSET', state, 'fingerprint', ask.fingerprint, 'publisher', node.name, 'units', ask.units,
+                'open', ask.units, 'tests', ask.tests, 'weight', number('left'), 'times', ask.hasTimes and 1 or 0,
+                'since', now)
             end
 
             set('seen:' .. node.name, number('reruns'))
@@ -90,16 +104,20 @@ internal static partial class QueueScripts
         local clock = redis.call('TIME')
         local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
-        -- The counts beside the keys tell a key that was evicted from one that is empty because its work is done.
+        -- The state counts what the other keys should hold. That tells a key that was evicted from one that is empty
+        -- because its work is done.
         local function status()
-          local names = { 'version', 'reruns', 'units', 'tests', 'open', 'workers', 'failures', 'faults', 'stopped', 'entries',
-            'weight', 'weightDone', 'spent', 'firsts', 'firstFailures', 'leased', 'leases', 'members', 'redos', 'since', 'times', 'several', 'touched' }
+          local names = { 'version', 'reruns', 'units', 'tests', 'open', 'workers', 'failures', 'faults', 'stopped',
+            'entries', 'weight', 'weightDone', 'spent', 'firsts', 'firstFailures', 'leased', 'leases', 'members',
+            'redos', 'since', 'times', 'several', 'touched' }
           local values = redis.call('HMGET', state, 'fingerprint', 'publisher', 'red', 'id', unpack(names))
-          local s = { fingerprint = values[1] or nil, publisher = values[2] or nil, red = values[3] or nil, id = values[4] or nil }
+          local s = { fingerprint = values[1] or nil, publisher = values[2] or nil, red = values[3] or nil,
+            id = values[4] or nil }
           for at, name in ipairs(names) do s[name] = tonumber(values[at + 4]) or 0 end
           s.waiting = redis.call('ZCARD', waiting) + redis.call('ZCARD', last) + redis.call('ZCARD', singles)
-          s.damaged = s.waiting + s.leased ~= s.open or redis.call('HLEN', leases) ~= s.leases or redis.call('HLEN', units) ~= s.units
-            or redis.call('ZCARD', alive) ~= s.members or redis.call('HLEN', redo) ~= s.redos or redis.call('LLEN', log) ~= s.entries
+          s.damaged = s.waiting + s.leased ~= s.open or redis.call('HLEN', leases) ~= s.leases
+            or redis.call('HLEN', units) ~= s.units or redis.call('ZCARD', alive) ~= s.members
+            or redis.call('HLEN', redo) ~= s.redos or redis.call('LLEN', log) ~= s.entries
           s.nodes = redis.call('ZCOUNT', alive, now, '+inf')
           s.age, s.quiet, s.hasTimes, s.several = now - s.since, now - s.touched, s.times == 1, s.several == 1
           s.leased, s.leases, s.members, s.redos, s.since, s.times, s.touched = nil
@@ -113,9 +131,12 @@ internal static partial class QueueScripts
         local function get(field) return redis.call('HGET', state, field) end
         local function set(field, value) redis.call('HSET', state, field, value) end
         local function number(field) return tonumber(get(field)) or 0 end
-        local function add(field, count) if count ~= 0 then return redis.call('HINCRBY', state, field, count) end end
+        local function add(field, count)
+          if count ~= 0 then return redis.call('HINCRBY', state, field, count) end
+        end
         local function is_retry(id) return string.sub(id, 1, 1) == 'r' end
 
+        -- Creates the queue if it does not exist, and adds its project to the run.
         local function begin()
           if redis.call('EXISTS', state) == 0 then
             redis.call('HSET', state, 'version', node.version, 'id', node.token)
@@ -126,17 +147,20 @@ internal static partial class QueueScripts
           if node.several then set('several', 1) end
         end
 
+        -- Renews the keys' expiry, and encodes the reply.
         local function finish(reply)
           for at = 1, #KEYS - 1 do redis.call('PEXPIRE', KEYS[at], node.expiry) end
           if redis.call('PTTL', projects) < node.expiry then redis.call('PEXPIRE', projects, node.expiry) end
           return type(reply) == 'string' and reply or cjson.encode(reply)
         end
 
+        -- Appends an entry to the log.
         local function note(entry)
           redis.call('RPUSH', log, type(entry) == 'string' and entry or cjson.encode(entry))
           add('entries', 1)
         end
 
+        -- Adds a line to the first failures and faults, which every node shows.
         local function redden(text)
           local red = get('red') or ''
           if #red < 1000 then set('red', red .. string.match(text, '^[^\n]*') .. '\n') end
@@ -148,12 +172,15 @@ internal static partial class QueueScripts
           note({ kind = 'fault', node = node.name, text = text })
         end
 
+        -- Records what a re-run must run.
         local function mark(parts)
           for _, part in ipairs(parts) do
-            add('redos', redis.call('HSET', redo, part.unit, (redis.call('HGET', redo, part.unit) or '') .. part.methods .. ' '))
+            add('redos',
+              redis.call('HSET', redo, part.unit, (redis.call('HGET', redo, part.unit) or '') .. part.methods .. ' '))
           end
         end
 
+        -- Gives a unit's text, its weight, and whether it runs alone.
         local function describe(id)
           local text = redis.call('HGET', units, id)
           local weight, alone = string.match(text, '^(%d+) (%d)')
@@ -176,6 +203,7 @@ internal static partial class QueueScripts
           if lease.alone then redis.call('HDEL', state, 'exclusive') end
         end
 
+        -- Renews the node's lease time, and updates its part of the run's totals.
         local function beat(own, workers, failing)
           add('members', redis.call('ZADD', alive, now + node.lease, node.token))
           add('workers', workers - own.workers)
@@ -183,7 +211,8 @@ internal static partial class QueueScripts
           own.workers, own.failing = workers, failing
         end
 
-        -- One death proves nothing. After a second, an item runs by itself, so that the third is its own.
+        -- Removes a node that left or died, and puts its items back. One death proves nothing about an item. After
+        -- a second it runs by itself, so that a third can be blamed on it.
         local function dismiss(token, own, died)
           local held = redis.call('HGETALL', leases)
           for at = 1, #held, 2 do
@@ -196,7 +225,11 @@ internal static partial class QueueScripts
                   table.insert(dead, own.name)
                   set('deaths:' .. number('reruns') .. ':' .. id, cjson.encode(dead))
                 end
-                if is_retry(id) or #dead >= 2 then redis.call('ZADD', singles, #dead >= 3 and 0 or now, id) else enqueue(id) end
+                if is_retry(id) or #dead >= 2 then
+                  redis.call('ZADD', singles, #dead >= 3 and 0 or now, id)
+                else
+                  enqueue(id)
+                end
               end
             end
           end
@@ -207,6 +240,7 @@ internal static partial class QueueScripts
           own.workers, own.failing = 0, 0
         end
 
+        -- Dismisses the nodes whose lease time has run out.
         local function reap()
           for _, token in ipairs(redis.call('ZRANGEBYSCORE', alive, '-inf', now - 1)) do
             local other = cjson.decode(get('node:' .. token))

@@ -8,14 +8,23 @@ using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner.Redis;
 
-/// <summary><c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text&amp;ca=file]</c>. It prints without its password.</summary>
+/// <summary>
+/// A server's URL: <c>redis[s]://[[user]:password@]host[:port][/database][?prefix=text&amp;ca=file]</c>. It prints
+/// without its password.
+/// </summary>
 internal sealed class RedisAddress
 {
-    /// <summary>How long a connection or a call may go unanswered. Now and then the client waits it out for a refused connection too.</summary>
+    /// <summary>
+    /// How long a connection or a call may go unanswered. The client sometimes waits this long even when the connection
+    /// is refused.
+    /// </summary>
     public const int TimeoutSeconds = 5;
 
     private const string Form =
-        "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], with special characters percent-encoded";
+        "redis[s]://[[user]:password@]host[:port][/database][?prefix=text&ca=file], "
+        + "with special characters percent-encoded";
+    private const string DefaultPrefix = "parallel-tests";
+    private const int DefaultPort = 6379;
     private const int TimeoutMilliseconds = TimeoutSeconds * 1000;
 
     private readonly string url;
@@ -44,41 +53,52 @@ internal sealed class RedisAddress
     /// <param name="url">The user's text.</param>
     public static RedisAddress Parse(string property, string url)
     {
-        UserErrorException Bad() =>
-            new(UserErrorException.BadValue, $"{property} is '{SecretUrl.Redact(url)}'. It accepts {Form}.");
-
-        if (
-            !Uri.TryCreate(url, UriKind.Absolute, out var uri)
-            || uri is not { Scheme: "redis" or "rediss", Host: not "", Fragment: "", Port: not 0 }
-        )
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri))
         {
-            throw Bad();
+            throw BadUrl(property, url);
         }
 
-        // As for redis-cli, a lone word before the @ is a password.
+        if (uri is not { Scheme: "redis" or "rediss", Host: not "", Fragment: "", Port: not 0 })
+        {
+            throw BadUrl(property, url);
+        }
+
+        var tls = uri.Scheme == "rediss";
+        var query = HttpUtility.ParseQueryString(uri.Query);
+        var parametersAreKnown = Array.TrueForAll(query.AllKeys, name => name == "prefix" || (name == "ca" && tls));
+        if (!parametersAreKnown)
+        {
+            throw BadUrl(property, url);
+        }
+
+        var database = ParseDatabase(uri);
+        if (database is null)
+        {
+            throw BadUrl(property, url);
+        }
+
+        // As with redis-cli, a single word before the @ is a password.
         var login = uri
             .UserInfo.Split(':', 2)
             .Select(part => part.Length > 0 ? Uri.UnescapeDataString(part) : null)
             .ToArray();
-        var query = HttpUtility.ParseQueryString(uri.Query);
-        return Array.Exists(query.AllKeys, name => name != "prefix" && (name != "ca" || uri.Scheme != "rediss"))
-            ? throw Bad()
-            : new(url)
-            {
-                Host = uri.IdnHost,
-                Port = uri.Port < 0 ? 6379 : uri.Port,
-                Tls = uri.Scheme == "rediss",
-                User = login.Length == 2 ? login[0] : null,
-                Password = login[^1],
-                Database = uri.AbsolutePath.Trim('/') is { Length: > 0 } database
-                    ? OptionReader.ParseCount(database, 0, int.MaxValue) ?? throw Bad()
-                    : 0,
-                Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : "parallel-tests",
-                Authority = query["ca"] is { } path ? ReadAuthority(property, path) : null,
-            };
+        return new RedisAddress(url)
+        {
+            Host = uri.IdnHost,
+            Port = uri.Port < 0 ? DefaultPort : uri.Port,
+            Tls = tls,
+            User = login.Length == 2 ? login[0] : null,
+            Password = login[^1],
+            Database = database.Value,
+            Prefix = query["prefix"] is { Length: > 0 } prefix ? prefix : DefaultPrefix,
+            Authority = query["ca"] is { } path ? ReadAuthority(property, path) : null,
+        };
     }
 
-    /// <summary>Connects, or throws an <see cref="IOException"/> that names the cause. A connection that drops later is made again.</summary>
+    /// <summary>
+    /// Connects, or throws an <see cref="IOException"/> that names the cause. If the connection drops later, the client
+    /// makes it again.
+    /// </summary>
     public ConnectionMultiplexer Connect()
     {
         var options = new ConfigurationOptions
@@ -115,15 +135,25 @@ internal sealed class RedisAddress
         }
         catch (RedisException error)
         {
-            // The client's advice is about settings that are not the user's.
+            // The rest of the message is advice on client settings that the user cannot change.
             throw new IOException(Scrub(error.Message.Split(" Error connecting right now.")[0]));
         }
     }
 
-    /// <summary>A message of the client's, as one line without the password.</summary>
+    /// <summary>Makes one line of a message from the Redis client, without the password.</summary>
     public string Scrub(string message) => SecretUrl.Scrub(message, url);
 
     public override string ToString() => SecretUrl.Redact(url);
+
+    private static UserErrorException BadUrl(string property, string url) =>
+        new(UserErrorException.BadValue, $"{property} is '{SecretUrl.Redact(url)}'. It accepts {Form}.");
+
+    /// <returns>Null if the URL's path is not a database's number.</returns>
+    private static int? ParseDatabase(Uri uri)
+    {
+        var text = uri.AbsolutePath.Trim('/');
+        return text.Length == 0 ? 0 : OptionReader.ParseCount(text, 0, int.MaxValue);
+    }
 
     private static X509Certificate2 ReadAuthority(string property, string path)
     {
@@ -136,7 +166,8 @@ internal sealed class RedisAddress
         {
             throw new UserErrorException(
                 UserErrorException.BadFile,
-                $"{property} names the certificate '{Words.Safe(path)}', which is not a readable PEM file: {error.Message}"
+                $"{property} names the certificate '{Words.Safe(path)}', which is not a readable PEM file: "
+                    + error.Message
             );
         }
     }

@@ -1,17 +1,22 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner.Redis;
 
-/// <summary>A connection for one thread that rides out a short outage, by making each call again until it is answered.</summary>
+/// <summary>
+/// A connection for one thread. It survives a short outage by repeating each call until it is answered.
+/// </summary>
 /// <param name="outage">The seconds after which it gives up.</param>
 internal sealed class RedisLink(RedisAddress address, double outage) : IDisposable
 {
     /// <summary>A server that has never answered is more likely a typo than an outage.</summary>
-    private const double FirstContact = 10;
+    private const double MaxSecondsToFirstAnswer = 10;
 
-    private static readonly string[] PassingErrors =
+    private const int RetryDelayMilliseconds = 250;
+
+    private static readonly string[] TransientErrors =
     [
         "LOADING",
         "BUSY",
@@ -28,70 +33,88 @@ internal sealed class RedisLink(RedisAddress address, double outage) : IDisposab
 
     public long RoundTrips { get; private set; }
 
-    /// <summary>When a connection last had to be made again, or null if none had.</summary>
-    public long? Reconnected { get; private set; }
+    /// <summary>The <see cref="Stopwatch"/> timestamp of the last reconnection, if there was one.</summary>
+    public long? ReconnectedAt { get; private set; }
 
-    /// <summary>Told of each outage as it begins.</summary>
+    /// <summary>Is called with a warning when an outage begins.</summary>
     public Action<string> Warn { get; set; } = _ => { };
 
-    /// <param name="call">Must be safe to make twice: an answer may be lost after the server has acted.</param>
-    /// <param name="cancellation">Ends the waiting, but lets the first try be made.</param>
+    private double MaxSecondsDown => hasAnswered ? outage : Math.Min(outage, MaxSecondsToFirstAnswer);
+
+    /// <param name="call">Must be safe to repeat, since an answer may be lost after the server has acted.</param>
+    /// <param name="cancellation">Stops the repeats. The first try is always made.</param>
     /// <exception cref="IOException">The server refuses, or stays out of reach.</exception>
     public T Call<T>(Func<IDatabase, T> call, CancellationToken cancellation)
     {
-        for (Stopwatch? down = null; ; cancellation.WaitHandle.WaitOne(250))
+        Stopwatch? sinceFirstFailure = null;
+        while (true)
         {
             try
             {
-                if (connection is not { IsConnected: true })
-                {
-                    Dispose();
-                    connection = address.Connect();
-                    Reconnected = hasAnswered ? Stopwatch.GetTimestamp() : null;
-                }
-
-                RoundTrips++;
-                var answer = call(connection.GetDatabase());
-                hasAnswered = true;
-                return answer;
+                return CallOnce(call);
             }
             catch (Exception error)
                 when (error is RedisException or RedisCommandException or TimeoutException or IOException)
             {
-                // A new connection, since the client would wait ever longer before it tried the old one again.
-                Dispose();
+                // The next try gets a new connection, since the client would wait ever longer to try the old one.
+                Disconnect();
+
+                // The exception itself is not logged, since its text may contain the password.
                 var cause = address.Scrub(error.Message);
-                if (
-                    error is RedisRefusalException
-                    || (
-                        error is RedisServerException
-                        && !Array.Exists(PassingErrors, word => error.Message.Contains(word, StringComparison.Ordinal))
-                    )
-                )
+                DiagnosticLog.Write($"a call to the queue at {address} failed with {error.GetType().Name}: {cause}");
+                if (IsRefusal(error))
                 {
                     throw new IOException($"the queue at {address} refuses: {cause}");
                 }
 
-                if (down is null && hasAnswered)
+                if (sinceFirstFailure is null && hasAnswered)
                 {
                     Warn($"the queue at {address} does not answer; waiting up to {Duration.Format(outage)}");
                 }
 
-                down ??= Stopwatch.StartNew();
-                if (
-                    cancellation.IsCancellationRequested
-                    || down.Elapsed.TotalSeconds >= (hasAnswered ? outage : Math.Min(outage, FirstContact))
-                )
+                sinceFirstFailure ??= Stopwatch.StartNew();
+                var secondsDown = sinceFirstFailure.Elapsed.TotalSeconds;
+                if (cancellation.IsCancellationRequested || secondsDown >= MaxSecondsDown)
                 {
                     throw new IOException(
-                        $"the queue at {address} has been out of reach for {Duration.Format(down.Elapsed.TotalSeconds)}: {cause}"
+                        $"the queue at {address} has been out of reach for {Duration.Format(secondsDown)}: {cause}"
                     );
                 }
             }
+
+            cancellation.WaitHandle.WaitOne(RetryDelayMilliseconds);
         }
     }
 
-    public void Dispose()
+    public void Dispose() => Disconnect();
+
+    /// <summary>Whether the server was reached and said no, so that waiting would not help.</summary>
+    private static bool IsRefusal(Exception error)
+    {
+        if (error is RedisServerException)
+        {
+            return !Array.Exists(TransientErrors, word => error.Message.Contains(word, StringComparison.Ordinal));
+        }
+
+        return error is RedisRefusalException;
+    }
+
+    private T CallOnce<T>(Func<IDatabase, T> call)
+    {
+        if (connection is not { IsConnected: true })
+        {
+            Disconnect();
+            connection = address.Connect();
+            ReconnectedAt = hasAnswered ? Stopwatch.GetTimestamp() : null;
+        }
+
+        RoundTrips++;
+        var answer = call(connection.GetDatabase());
+        hasAnswered = true;
+        return answer;
+    }
+
+    private void Disconnect()
     {
         connection?.Close(allowCommandsToComplete: false);
         connection?.Dispose();

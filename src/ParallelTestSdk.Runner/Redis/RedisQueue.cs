@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
@@ -9,56 +10,74 @@ using StackExchange.Redis;
 
 namespace ParallelTestSdk.Runner.Redis;
 
-/// <summary>One node's calls to one project's queue. They come from one thread at a time, and throw <see cref="IOException"/>.</summary>
+/// <summary>
+/// One node's calls to one project's queue. They come from one thread at a time, and throw <see cref="IOException"/>
+/// if they fail.
+/// </summary>
 internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions options, CancellationToken cancellation)
 {
-    private const int TimesDays = 90;
+    private const int DaysToKeepTimes = 90;
+    private const int TokenLength = 16;
+    private const int NoUnitsOffered = -1;
 
+    /// <summary>Numbers the exchanges, so that the server can recognise one that is sent again.</summary>
     private long sequence;
-    private long? stalled;
 
-    /// <summary>Names this process. A node id would not do: the node may be run again while its old leases last.</summary>
-    public string Token { get; } = Guid.NewGuid().ToString("N")[..16];
+    /// <summary>The <see cref="Stopwatch"/> timestamp at which the last very slow exchange ended.</summary>
+    private long? stalledAt;
 
-    public static IOException Lost(RedisAddress address, string runId) =>
+    /// <summary>
+    /// Names this process. The node id would not do, since a node may be run again while its old leases still last.
+    /// </summary>
+    public string Token { get; } = Guid.NewGuid().ToString("N")[..TokenLength];
+
+    public static IOException QueueLostError(RedisAddress address, string runId) =>
         new(
-            $"the queue of run '{Words.Safe(runId)}' at {address} is lost, wholly or in part: the server restarted without its data, or its keys expired or were evicted. Run all nodes again with a new ParallelRunId"
+            $"the queue of run '{Words.Safe(runId)}' at {address} is lost, wholly or in part: "
+                + "the server restarted without its data, or its keys expired or were evicted. "
+                + "Run all nodes again with a new ParallelRunId"
         );
 
-    public static QueueStatus Checked(QueueStatus status, RedisAddress address, string runId) =>
-        status.Version > QueueJson.Version
-            ? throw new IOException(
-                $"the queue of run '{Words.Safe(runId)}' has version {status.Version} of the format, and this release knows {QueueJson.Version}. Use one release of ParallelTestSdk and its tool throughout"
-            )
-        : status.Damaged ? throw Lost(address, runId)
-        : status;
+    /// <summary>Reads a script's answer.</summary>
+    /// <exception cref="IOException">The queue has a newer format, or has lost some of its keys.</exception>
+    public static QueueStatus ReadStatus(byte[] answer, RedisAddress address, string runId)
+    {
+        var status = QueueJson.Read<QueueStatus>(answer);
+        if (status.Version > QueueJson.Version)
+        {
+            throw new IOException(
+                $"the queue of run '{Words.Safe(runId)}' has version {status.Version} of the format, "
+                    + $"and this release knows {QueueJson.Version}. "
+                    + "Use one release of ParallelTestSdk and its tool throughout"
+            );
+        }
 
-    /// <param name="fault">What keeps this node from joining, which fails the run.</param>
-    public QueueStatus Announce(string? fault = null) => Status(QueueScripts.Announce, fault is null ? [] : [fault]);
+        if (status.Damaged)
+        {
+            throw QueueLostError(address, runId);
+        }
 
-    /// <returns>The status, whose fingerprint is another if the node was not let in.</returns>
+        return status;
+    }
+
+    /// <summary>Adds the project to its run, so that a report waits for it.</summary>
+    /// <param name="fault">What keeps this node from joining. It fails the run.</param>
+    public QueueStatus Announce(string? fault = null) =>
+        RunForStatus(QueueScripts.Announce, fault is null ? [] : [fault]);
+
+    /// <param name="units">Is called only if no node has published the work yet.</param>
+    /// <returns>The queue's status. Its fingerprint differs from the node's if the node was refused.</returns>
     public QueueStatus Join(Fingerprint fingerprint, Plan? plan, Func<List<SharedUnit>> units)
     {
-        QueueStatus Offer(List<SharedUnit>? offer) =>
-            Status(
-                QueueScripts.Join,
-                [
-                    QueueJson.Write(
-                        new Joining(
-                            fingerprint.ToString(),
-                            options.Attempt,
-                            plan?.Workers ?? 1,
-                            offer?.Count ?? -1,
-                            plan?.Inventory.Tests.Count ?? 0,
-                            plan?.HasTimes ?? false
-                        )
-                    ),
-                    .. offer?.Select(unit => (RedisValue)unit.Format()) ?? [],
-                ]
-            );
+        var status = TryJoin(fingerprint, plan, offer: null);
+        if (status.Fingerprint is not null)
+        {
+            return status;
+        }
 
-        // Nobody is elected: each node that finds the queue empty offers all of the work in one call, and the first call wins.
-        return Offer(null) is { Fingerprint: not null } joined ? joined : Offer(units());
+        // No publisher is elected. Each node that finds the queue empty offers all of the work in one call, and the
+        // first call wins.
+        return TryJoin(fingerprint, plan, units());
     }
 
     public QueueReply Exchange(QueueRequest request)
@@ -70,18 +89,20 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
         ];
         var started = Stopwatch.GetTimestamp();
         sequence++;
-        var answer = link.Call(
-            database => (byte[]?)database.ScriptEvaluate(QueueScripts.Exchange, keys.All, [Node(), .. arguments]),
-            cancellation
-        );
-        stalled =
-            Stopwatch.GetElapsedTime(started).TotalSeconds > options.LeaseTimeout / 2
-                ? Stopwatch.GetTimestamp()
-                : stalled;
+        var answer = RunScript(QueueScripts.Exchange, arguments);
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        if (seconds > options.LeaseTimeout / 2)
+        {
+            stalledAt = Stopwatch.GetTimestamp();
+            DiagnosticLog.Write($"exchange {sequence} took {seconds:0.000} s, so this node takes over no work for now");
+        }
+
         if (answer is null)
         {
-            // What is left may look like a run under way, and lack failures that it once had.
-            var lost = Lost(link.Address, options.RunId);
+            // What is left of the queue may look like a run under way while it lacks failures that it once had. A
+            // fault keeps that run from passing.
+            DiagnosticLog.Write($"exchange {sequence} failed: the server has lost some of this node's data");
+            var lost = QueueLostError(link.Address, options.RunId);
             Announce(lost.Message);
             throw lost;
         }
@@ -89,20 +110,20 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
         return QueueJson.Read<QueueReply>(answer);
     }
 
-    /// <summary>The seconds of each class.</summary>
+    /// <summary>The seconds of each class. A value that is not a valid time is skipped.</summary>
     public Dictionary<string, double> ReadTimes()
     {
         var times = new Dictionary<string, double>();
         foreach (var entry in link.Call(database => database.HashGetAll(keys.Times), cancellation))
         {
-            if (
-                double.TryParse(
-                    entry.Value.ToString(),
-                    NumberStyles.AllowDecimalPoint,
-                    CultureInfo.InvariantCulture,
-                    out var seconds
-                ) && seconds is >= 0 and <= Duration.MaxSeconds
-            )
+            var text = entry.Value.ToString();
+            var isNumber = double.TryParse(
+                text,
+                NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture,
+                out var seconds
+            );
+            if (isNumber && seconds is >= 0 and <= Duration.MaxSeconds)
             {
                 times[entry.Name.ToString()] = seconds;
             }
@@ -112,38 +133,49 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
     }
 
     /// <param name="gone">The classes that no longer exist.</param>
-    public void WriteTimes(IEnumerable<KeyValuePair<string, double>> times, IEnumerable<string> gone) =>
+    public void WriteTimes(IEnumerable<KeyValuePair<string, double>> times, IEnumerable<string> gone)
+    {
+        var entries = times
+            .Select(time => new HashEntry(time.Key, time.Value.ToString("0.000", CultureInfo.InvariantCulture)))
+            .ToArray();
+        var goneNames = gone.Select(name => (RedisValue)name).ToArray();
         link.Call(
             database =>
             {
-                database.HashSet(
-                    keys.Times,
-                    [
-                        .. times.Select(time => new HashEntry(
-                            time.Key,
-                            time.Value.ToString("0.000", CultureInfo.InvariantCulture)
-                        )),
-                    ]
-                );
-                database.HashDelete(keys.Times, [.. gone.Select(name => (RedisValue)name)]);
-                return database.KeyExpire(keys.Times, TimeSpan.FromDays(TimesDays));
+                database.HashSet(keys.Times, entries);
+                database.HashDelete(keys.Times, goneNames);
+                return database.KeyExpire(keys.Times, TimeSpan.FromDays(DaysToKeepTimes));
             },
             cancellation
         );
+    }
 
-    private QueueStatus Status(string script, RedisValue[] arguments) =>
-        Checked(
-            QueueJson.Read<QueueStatus>(
-                link.Call(
-                    database => (byte[])database.ScriptEvaluate(script, keys.All, [Node(), .. arguments])!,
-                    cancellation
-                )
-            ),
-            link.Address,
-            options.RunId
+    /// <param name="offer">The units to publish, or null to join only if the work is published already.</param>
+    private QueueStatus TryJoin(Fingerprint fingerprint, Plan? plan, List<SharedUnit>? offer)
+    {
+        var request = new JoinRequest(
+            fingerprint.ToString(),
+            options.Attempt,
+            Workers: plan?.Workers ?? 1,
+            Units: offer?.Count ?? NoUnitsOffered,
+            Tests: plan?.Inventory.Tests.Count ?? 0,
+            HasTimes: plan?.HasTimes ?? false
+        );
+        var units = offer?.Select(unit => (RedisValue)unit.Format()) ?? [];
+        return RunForStatus(QueueScripts.Join, [QueueJson.Write(request), .. units]);
+    }
+
+    private QueueStatus RunForStatus(string script, RedisValue[] arguments) =>
+        ReadStatus(RunScript(script, arguments)!, link.Address, options.RunId);
+
+    /// <remarks>The sender is described anew for each try, since a reconnection changes what it may do.</remarks>
+    private byte[]? RunScript(string script, RedisValue[] arguments) =>
+        link.Call(
+            database => (byte[]?)database.ScriptEvaluate(script, keys.All, [DescribeSender(), .. arguments]),
+            cancellation
         );
 
-    private RedisValue Node() =>
+    private RedisValue DescribeSender() =>
         QueueJson.Write(
             new Sender(
                 QueueJson.Version,
@@ -152,20 +184,24 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
                 keys.Project,
                 options.IsOneOfSeveral,
                 sequence,
-                QueueJson.Milliseconds(options.LeaseTimeout),
-                QueueJson.Milliseconds(options.Expiry),
-                Reap: IsLongAgo(link.Reconnected) && IsLongAgo(stalled)
+                Lease: QueueJson.Milliseconds(options.LeaseTimeout),
+                Expiry: QueueJson.Milliseconds(options.Expiry),
+                Reap: !IsRecent(link.ReconnectedAt) && !IsRecent(stalledAt)
             )
         );
 
     /// <summary>
-    /// An outage silences every node. So after one, this node takes over nothing until the others have had their time, which
-    /// starts only when a try that they began during the outage has timed out.
+    /// An outage silences every node, so after one this node takes over no work until the others have had a full lease
+    /// time to come back. That time starts only when a try that they began during the outage has timed out.
     /// </summary>
-    private bool IsLongAgo(long? trouble) =>
-        trouble is not { } then
-        || Stopwatch.GetElapsedTime(then).TotalSeconds > RedisAddress.TimeoutSeconds + options.LeaseTimeout;
+    private bool IsRecent(long? outageTimestamp) =>
+        outageTimestamp is { } timestamp
+        && Stopwatch.GetElapsedTime(timestamp).TotalSeconds <= RedisAddress.TimeoutSeconds + options.LeaseTimeout;
 
+    /// <summary>Each script's first argument, which the Lua calls <c>node</c> and reads by property name.</summary>
+    /// <param name="Seq">The number of the exchange.</param>
+    /// <param name="Lease">The lease time.</param>
+    /// <param name="Reap">The node may give the work of silent nodes back to the queue.</param>
     private sealed record Sender(
         int Version,
         string Token,
@@ -178,6 +214,13 @@ internal sealed class RedisQueue(RedisLink link, QueueKeys keys, QueueOptions op
         bool Reap
     );
 
-    /// <param name="Units">How many follow, or -1 from a node that only looks whether it must publish.</param>
-    private sealed record Joining(string Fingerprint, long? Attempt, int Workers, int Units, int Tests, bool HasTimes);
+    /// <param name="Units">How many units follow, or -1 from a node that only checks whether it must publish.</param>
+    private sealed record JoinRequest(
+        string Fingerprint,
+        long? Attempt,
+        int Workers,
+        int Units,
+        int Tests,
+        bool HasTimes
+    );
 }

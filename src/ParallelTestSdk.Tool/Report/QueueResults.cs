@@ -4,34 +4,33 @@ using ParallelTestSdk.Core.SharedQueue;
 
 namespace ParallelTestSdk.Tool.Report;
 
-/// <summary>One project's results, as the entries of its queue's log add up to them.</summary>
+/// <summary>One project's results, put together from the entries of its queue's log.</summary>
 internal sealed class QueueResults
 {
-    private readonly Dictionary<string, SavedRun> nodes = [];
-    private readonly Dictionary<int, List<Row>> units = [];
-    private readonly HashSet<int> whole = [];
-    private readonly HashSet<string> failedEarlier = [];
+    private readonly Dictionary<string, SavedRun> runsByProcess = [];
+    private readonly Dictionary<int, List<UnitResult>> resultsByUnit = [];
+    private readonly HashSet<int> finishedUnits = [];
+
+    /// <summary>The names of the tests whose failed results a re-run has replaced.</summary>
+    private readonly HashSet<string> replacedFailures = [];
 
     /// <summary>What failed outside tests since the last re-run.</summary>
     public List<string> Faults { get; } = [];
 
-    public int Count => units.Values.Sum(rows => rows.Count);
+    public int Count => resultsByUnit.Values.Sum(results => results.Count);
 
-    /// <summary>The tests that failed, and did not when the run was run again.</summary>
+    /// <summary>The tests that failed, and did not fail again in a re-run.</summary>
     public List<string> MendedByRerun =>
-        [
-            .. failedEarlier
-                .Except(Rows.Where(row => row.Result.Outcome == Outcome.Failed).Select(row => row.Result.Test.FullName))
-                .Order(StringComparer.Ordinal),
-        ];
+        [.. replacedFailures.Except(NamesOfFailed(AllResults)).Order(StringComparer.Ordinal)];
 
-    private IEnumerable<Row> Rows => units.OrderBy(unit => unit.Key).SelectMany(unit => unit.Value);
+    private IEnumerable<UnitResult> AllResults =>
+        resultsByUnit.OrderBy(unit => unit.Key).SelectMany(unit => unit.Value);
 
     /// <summary>Whether all of a unit has run once. Its retries may still be open.</summary>
-    public bool Has(int unit) => whole.Contains(unit);
+    public bool HasFinished(int unit) => finishedUnits.Contains(unit);
 
     /// <param name="run">The entry's saved run, if it has one.</param>
-    public void Take(LogEntry entry, SavedRun? run)
+    public void Add(LogEntry entry, SavedRun? run)
     {
         if (entry.Kind == LogEntry.Rerun)
         {
@@ -43,49 +42,73 @@ internal sealed class QueueResults
         }
         else if (run is not null)
         {
-            Add(entry, run);
+            AddResults(entry, run);
         }
     }
 
-    /// <summary>A run for each process that took part, with the results that count.</summary>
+    /// <summary>A run for each process that took part, with those of its results that were not replaced.</summary>
     public List<SavedRun> Runs()
     {
-        nodes.Values.ToList().ForEach(node => node.Results.Clear());
-        Rows.ToList().ForEach(row => row.Node.Results.Add(row.Result));
-        return [.. nodes.Values];
+        foreach (var run in runsByProcess.Values)
+        {
+            run.Results.Clear();
+        }
+
+        foreach (var result in AllResults)
+        {
+            result.ProcessRun.Results.Add(result.Saved);
+        }
+
+        return [.. runsByProcess.Values];
     }
 
-    private void Add(LogEntry entry, SavedRun run)
+    private static IEnumerable<string> NamesOfFailed(IEnumerable<UnitResult> results) =>
+        results.Where(result => result.Saved.Outcome == Outcome.Failed).Select(result => result.Saved.Test.FullName);
+
+    private void AddResults(LogEntry entry, SavedRun leaseRun)
     {
-        var node = nodes[run.Identity.Id] = nodes.GetValueOrDefault(run.Identity.Id)
-            ?? new(run.Identity, $"node {entry.Node}") { Finished = true };
-        node.Seconds = Math.Max(node.Seconds, run.Seconds);
-        node.Batches.AddRange(run.Batches);
+        if (!runsByProcess.TryGetValue(leaseRun.Identity.Id, out var processRun))
+        {
+            processRun = new SavedRun(leaseRun.Identity, $"node {entry.Node}") { Finished = true };
+            runsByProcess[leaseRun.Identity.Id] = processRun;
+        }
+
+        processRun.Seconds = Math.Max(processRun.Seconds, leaseRun.Seconds);
+        processRun.Batches.AddRange(leaseRun.Batches);
         foreach (var part in entry.Replaces)
         {
-            var rows = units[part.Unit] = units.GetValueOrDefault(part.Unit) ?? [];
-            var methods = part.Methods == UnitPart.All ? null : MethodTable.Parse(part.Methods).ToHashSet();
-            bool GivesWay(Row row) => methods?.Contains(row.Method) != false;
-            failedEarlier.UnionWith(
-                rows.Where(row => GivesWay(row) && row.Result.Outcome == Outcome.Failed)
-                    .Select(row => row.Result.Test.FullName)
-            );
-            rows.RemoveAll(GivesWay);
+            RemoveReplacedResults(part);
+
+            // A retry names no methods, and does not change whether its unit has finished.
             if (entry.Cut && part.Methods.Length > 0)
             {
-                whole.Remove(part.Unit);
+                finishedUnits.Remove(part.Unit);
             }
-            else if (methods is null)
+            else if (part.Methods == UnitPart.All)
             {
-                whole.Add(part.Unit);
+                finishedUnits.Add(part.Unit);
             }
         }
 
-        for (var index = 0; index < run.Results.Count; index++)
+        for (var index = 0; index < leaseRun.Results.Count; index++)
         {
-            units[entry.Units[index]].Add(new(entry.Methods[index], run.Results[index], node));
+            var result = new UnitResult(entry.Methods[index], leaseRun.Results[index], processRun);
+            resultsByUnit[entry.Units[index]].Add(result);
         }
     }
 
-    private sealed record Row(int Method, SavedResult Result, SavedRun Node);
+    private void RemoveReplacedResults(UnitPart part)
+    {
+        resultsByUnit.TryAdd(part.Unit, []);
+        var results = resultsByUnit[part.Unit];
+        var methods = part.Methods == UnitPart.All ? null : MethodTable.Parse(part.Methods).ToHashSet();
+        replacedFailures.UnionWith(NamesOfFailed(results.Where(IsReplaced)));
+        results.RemoveAll(IsReplaced);
+
+        bool IsReplaced(UnitResult result) => methods is null || methods.Contains(result.Method);
+    }
+
+    /// <param name="Method">The method's number in the <see cref="MethodTable"/>.</param>
+    /// <param name="ProcessRun">The run of the process that committed the result.</param>
+    private sealed record UnitResult(int Method, SavedResult Saved, SavedRun ProcessRun);
 }

@@ -1,17 +1,19 @@
 using System.Diagnostics;
 using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.SharedQueue;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.Redis;
 
 namespace ParallelTestSdk.Tool.Report;
 
-/// <summary>How long a report waits, in seconds.</summary>
-/// <param name="Idle">While no node is at work.</param>
-/// <param name="Projects">How many must have run, or 0 for those that turn up.</param>
+/// <summary>How long a report waits, and for what.</summary>
+/// <param name="Timeout">The most seconds to wait in all.</param>
+/// <param name="Idle">The most seconds to wait while no node is at work.</param>
+/// <param name="Projects">How many projects must have run, or 0 to accept those that turn up.</param>
 internal sealed record WaitLimits(double Timeout, double Idle, int Projects);
 
-/// <summary>A shared run's one verdict.</summary>
-/// <param name="Problems">All that fails it outside its tests.</param>
+/// <summary>The results and the verdict of a whole shared run.</summary>
+/// <param name="Problems">Everything outside its tests that fails it.</param>
 internal sealed record SharedRun(List<SavedRun> Runs, List<string> Problems, List<string> Notes)
 {
     public bool Passed => Problems.Count == 0 && !Runs.Exists(run => run.Failures.Any());
@@ -20,20 +22,29 @@ internal sealed record SharedRun(List<SavedRun> Runs, List<string> Problems, Lis
 /// <summary>Waits for all projects of a shared run, and says what happens meanwhile.</summary>
 internal sealed class RunWatch(RedisLink link, string runId, Action<string> say, CancellationToken cancellation)
 {
-    /// <summary>The seconds for which another project of a solution may still turn up, where their number is not given.</summary>
-    public const int Gap = 30;
+    /// <summary>How long to wait for another project of a solution, if their number is not given.</summary>
+    private const int MaxSecondsBetweenProjects = 30;
 
-    private const int ProgressEvery = 10;
+    private const int SecondsBetweenProgressLines = 10;
+    private const int PollMilliseconds = 250;
+    private const int MaxProjectsShown = 20;
+    private const int MaxTestsShown = 10;
 
     private readonly SortedDictionary<string, ProjectWatch> projects = new(StringComparer.Ordinal);
-    private readonly Dictionary<string, (string Line, double At)> progress = [];
+    private readonly Dictionary<string, (string Line, double At)> lastProgress = [];
+
+    private string ProjectNames => Words.Some(projects.Keys, MaxProjectsShown);
 
     public SharedRun Wait(WaitLimits limits)
     {
         var problems = new List<string>();
         try
         {
-            problems.AddRange(Follow(limits) is { } gaveUp ? [gaveUp] : []);
+            var gaveUpBecause = Follow(limits);
+            if (gaveUpBecause is not null)
+            {
+                problems.Add(gaveUpBecause);
+            }
         }
         catch (IOException error)
         {
@@ -41,87 +52,123 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
         }
 
         problems.AddRange(projects.Values.SelectMany(project => project.Problems()));
-        if (projects.Count < Math.Max(1, limits.Projects))
+        if (projects.Count == 0)
         {
-            problems.Add(
-                projects.Count == 0
-                    ? $"no node has been seen in run '{runId}'"
-                    : $"only {projects.Count} of {limits.Projects} projects ran: {Words.Some(projects.Keys, 20)}"
-            );
+            problems.Add($"no node has been seen in run '{runId}'");
+        }
+        else if (projects.Count < limits.Projects)
+        {
+            problems.Add($"only {projects.Count} of {limits.Projects} projects ran: {ProjectNames}");
         }
 
-        var notes = projects
-            .Values.Select(project => project.Results.MendedByRerun)
-            .Where(tests => tests.Count > 0)
-            .Select(tests => $"{Words.Count(tests.Count, "test")} passed only in a re-run: {Words.Some(tests, 10)}")
-            .ToList();
+        var notes = Notes(limits);
+        return new SharedRun([.. projects.Values.SelectMany(project => project.Results.Runs())], problems, notes);
+    }
+
+    /// <summary>Whether a project that no node has started yet may still join a run that looks over.</summary>
+    private static bool MayGetAnotherProject(List<QueueStatus> statuses, WaitLimits limits) =>
+        limits.Projects == 0
+        && statuses.Exists(status => status.Several)
+        && statuses.Min(status => status.Quiet) < MaxSecondsBetweenProjects * 1000;
+
+    /// <summary>A node leaves only after its teardown, which may still fail the run. So all must have left.</summary>
+    private static bool IsComplete(QueueStatus status) => status.IsOver && status.Nodes == 0;
+
+    private List<string> Notes(WaitLimits limits)
+    {
+        var notes = new List<string>();
+        foreach (var project in projects.Values)
+        {
+            var mended = project.Results.MendedByRerun;
+            if (mended.Count > 0)
+            {
+                var names = Words.Some(mended, MaxTestsShown);
+                notes.Add($"{Words.Count(mended.Count, "test")} passed only in a re-run: {names}");
+            }
+        }
+
         if (limits.Projects == 0 && projects.Values.Any(project => project.Status.Several))
         {
             notes.Add(
-                $"this covers the projects that started: {Words.Some(projects.Keys, 20)}. --projects makes one that never did an error"
+                $"this covers the projects that started: {ProjectNames}. --projects makes one that never did an error"
             );
         }
 
-        return new([.. projects.Values.SelectMany(project => project.Results.Runs())], problems, notes);
+        return notes;
     }
 
     /// <returns>Why it gave up, or null if the run is over.</returns>
     private string? Follow(WaitLimits limits)
     {
-        var (clock, lastBusy) = (Stopwatch.StartNew(), 0.0);
-        for (; ; cancellation.WaitHandle.WaitOne(250))
+        var clock = Stopwatch.StartNew();
+        var lastBusy = 0.0;
+        while (true)
         {
             Refresh(clock.Elapsed.TotalSeconds);
             var now = clock.Elapsed.TotalSeconds;
-            var all = projects.Values.Select(project => project.Status).ToList();
-            lastBusy = all.Exists(status => status.Nodes > 0) ? now : lastBusy;
-
-            // A node leaves after its teardown, which may still fail the run.
-            var over =
-                all.Count >= Math.Max(1, limits.Projects)
-                && all.TrueForAll(status => status is { IsOver: true, Nodes: 0 });
-            var more =
-                over
-                && limits.Projects == 0
-                && all.Exists(status => status.Several)
-                && all.Min(status => status.Quiet) < Gap * 1000;
-            var gaveUp =
-                cancellation.IsCancellationRequested ? "the wait was cancelled"
-                : now >= limits.Timeout ? $"the run was not over within {Duration.Format(limits.Timeout)} (--timeout)"
-                : now - lastBusy >= limits.Idle && !over
-                    ? $"no node has been at work for {Duration.Format(limits.Idle)} (--idle-timeout)"
-                : null;
-            if ((over && !more) || gaveUp is not null)
+            var statuses = projects.Values.Select(project => project.Status).ToList();
+            if (statuses.Exists(status => status.Nodes > 0))
             {
-                return over && !cancellation.IsCancellationRequested ? null : gaveUp;
+                lastBusy = now;
             }
+
+            if (cancellation.IsCancellationRequested)
+            {
+                return "the wait was cancelled";
+            }
+
+            var isTimeUp = now >= limits.Timeout;
+            var isOver = statuses.Count >= Math.Max(1, limits.Projects) && statuses.TrueForAll(IsComplete);
+            if (isOver)
+            {
+                if (isTimeUp || !MayGetAnotherProject(statuses, limits))
+                {
+                    return null;
+                }
+            }
+            else if (isTimeUp)
+            {
+                return $"the run was not over within {Duration.Format(limits.Timeout)} (--timeout)";
+            }
+            else if (now - lastBusy >= limits.Idle)
+            {
+                return $"no node has been at work for {Duration.Format(limits.Idle)} (--idle-timeout)";
+            }
+
+            cancellation.WaitHandle.WaitOne(PollMilliseconds);
         }
     }
 
     private void Refresh(double now)
     {
         var prefix = link.Address.Prefix;
-        foreach (
-            var name in link.Call(database => database.SetMembers(QueueKeys.ProjectsOf(prefix, runId)), cancellation)
-                .Select(name => name.ToString())
-        )
+        var members = link.Call(database => database.SetMembers(QueueKeys.ProjectsOf(prefix, runId)), cancellation);
+        foreach (var name in members.Select(member => member.ToString()))
         {
-            projects.TryAdd(name, new(link, new(prefix, runId, name), say, cancellation));
+            projects.TryAdd(name, new ProjectWatch(link, new QueueKeys(prefix, runId, name), say, cancellation));
         }
 
         foreach (var project in projects.Values)
         {
             project.Refresh();
-            var said = progress.GetValueOrDefault(project.Name, ("", -ProgressEvery));
-            if (
-                (now - said.At >= ProgressEvery || project.Status is { IsOver: true, Nodes: 0 })
-                && project.Progress is var line
-                && line != said.Line
-            )
-            {
-                progress[project.Name] = (line, now);
-                say(line);
-            }
+            ShowProgress(project, now);
+        }
+    }
+
+    private void ShowProgress(ProjectWatch project, double now)
+    {
+        var last = lastProgress.GetValueOrDefault(project.Name, (Line: "", At: -SecondsBetweenProgressLines));
+        var isDue = now - last.At >= SecondsBetweenProgressLines || IsComplete(project.Status);
+        if (!isDue)
+        {
+            return;
+        }
+
+        var line = project.DescribeProgress();
+        if (line != last.Line)
+        {
+            lastProgress[project.Name] = (line, now);
+            say(line);
         }
     }
 }

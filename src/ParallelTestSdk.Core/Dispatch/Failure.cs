@@ -1,0 +1,16 @@
+using ParallelTestSdk.Core.Discovery;
+
+namespace ParallelTestSdk.Core.Dispatch;
+
+/// <summary>A failed result that is held back, because another attempt may replace it.</summary>
+/// <param name="Tests">The tests that must run to try it again.</param>
+/// <param name="Final">What is reported if no other attempt comes.</param>
+internal sealed record Failure(
+    ResultSlot Slot,
+    IReadOnlyList<TestEntry> Tests,
+    TestFinished Final,
+    HandlerVerdict Verdict
+)
+{
+    public int Attempt => Final.Earlier.Count + 1;
+}
