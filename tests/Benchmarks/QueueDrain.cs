@@ -12,24 +12,27 @@ using StackExchange.Redis;
 
 namespace ParallelTestSdk.Benchmarks;
 
-/// <summary>Light nodes drain one queue on a real Redis: the real dispatcher and queue code, with hosts that only wait.</summary>
+/// <summary>
+/// Many light nodes drain one queue on a real Redis. They run the real dispatcher and queue code, with hosts that only
+/// wait.
+/// </summary>
 internal static class QueueDrain
 {
+    private const string RunId = "bench";
     private const int Nodes = 200;
     private const int Units = 20_000;
     private const int TestsPerUnit = 5;
     private const double MeanSeconds = 1;
     private const double HostCost = 0.2;
+
+    /// <summary>The run may take this many times as long as a perfect schedule.</summary>
     private const double Goal = 1.10;
 
     public static bool Run()
     {
         var (plan, times) = Suite();
-        var (methods, ledger, fingerprint) = (
-            new MethodTable(plan.Inventory),
-            new Ledger(plan.Inventory, new("", [])),
-            new Fingerprint("b", "s", "t")
-        );
+        var methods = new MethodTable(plan.Inventory);
+        var ledger = new Ledger(plan.Inventory, expected: new Inventory("", []));
         using var server = RedisServer.Start();
         var address = RedisAddress.Parse("server", server.Url);
         using var connection = address.Connect();
@@ -41,64 +44,77 @@ internal static class QueueDrain
         try
         {
             // The clock runs from before the first node connects and publishes until the last has left.
-            var (cpu, clock) = (ServerCpu(database), Stopwatch.StartNew());
-            nodes[0].Start(methods, fingerprint);
-            SpinWait.SpinUntil(() => nodes[0].Said.Length > 0, LightNode.TimeLimit);
-            nodes.Skip(1).ToList().ForEach(node => node.Start(methods, fingerprint));
-            nodes.ForEach(node => node.Wait());
-            var (wall, used) = (clock.Elapsed.TotalSeconds, ServerCpu(database) - cpu);
+            var cpuBefore = ServerCpu(database);
+            var clock = Stopwatch.StartNew();
+            Drain(nodes, methods);
+            var seconds = clock.Elapsed.TotalSeconds;
+            var cpuUsed = ServerCpu(database) - cpuBefore;
 
-            using var link = new RedisLink(address, 0);
-            var report = new RunWatch(link, "bench", _ => { }, CancellationToken.None).Wait(new(60, 60, 1));
+            using var link = new RedisLink(address, outage: 0);
+            var watch = new RunWatch(link, RunId, say: _ => { }, CancellationToken.None);
+            var report = watch.Wait(new WaitLimits(Timeout: 60, Idle: 60, Projects: 1));
             var results = report.Runs.SelectMany(run => run.Results).Select(result => result.Test.Name).ToList();
-            var sound =
+            var isSound =
                 report.Passed
                 && nodes.TrueForAll(node => node.Passed)
                 && results.Count == Units * TestsPerUnit
                 && results.Distinct().Count() == results.Count;
             var limit = Math.Max(times.Values.Sum() / Nodes, times.Values.Max()) + HostCost;
+            var soundness = isSound ? "each once" : "NOT SOUND";
+            Console.WriteLine($"queue: {Nodes} nodes, {Units:N0} units, {results.Count:N0} results, {soundness}");
             Console.WriteLine(
-                $"queue: {Nodes} nodes, {Units:N0} units, {results.Count:N0} results, {(sound ? "each once" : "NOT SOUND")}"
+                $"  {seconds:0.0} s against a limit of {limit:0.0} s: {seconds / limit:0.000} (goal {Goal:0.00})"
             );
-            Console.WriteLine(
-                $"  {wall:0.0} s against a limit of {limit:0.0} s: {wall / limit:0.000} (goal {Goal:0.00})"
-            );
-            Costs(
-                database,
-                new(address.Prefix, "bench", QueueKeys.ProjectOf("Bench", "net10.0")),
-                nodes,
-                results.Count,
-                used
-            );
-            return sound && wall / limit <= Goal;
+            var keys = new QueueKeys(address.Prefix, RunId, QueueKeys.ProjectOf("Bench", "net10.0"));
+            PrintCosts(database, keys, nodes, results.Count, cpuUsed);
+            return isSound && seconds / limit <= Goal;
         }
         finally
         {
-            nodes.ForEach(node => node.Cancel());
-            nodes.ForEach(node => node.Dispose());
+            LightNode.DisposeAll(nodes);
         }
     }
 
-    private static void Costs(IDatabase database, QueueKeys keys, List<LightNode> nodes, int results, double cpu)
+    private static void Drain(List<LightNode> nodes, MethodTable methods)
     {
-        var (batches, trips) = (
-            nodes.Sum(node => node.Events.Count(happened => happened is BatchStarted)),
-            nodes.Sum(node => node.Node.RoundTrips)
-        );
-        double Megabytes(IEnumerable<RedisKey> some) =>
-            some.Sum(key => (long?)database.Execute("MEMORY", "USAGE", key, "SAMPLES", 0) ?? 0)
-            / 1e6
-            * 100_000
-            / results;
+        // The first node publishes the work before the others start.
+        var fingerprint = new Fingerprint("b", "s", "t");
+        nodes[0].Start(methods, fingerprint);
+        SpinWait.SpinUntil(() => nodes[0].Said.Length > 0, LightNode.TimeLimit);
+        foreach (var node in nodes.Skip(1))
+        {
+            node.Start(methods, fingerprint);
+        }
+
+        foreach (var node in nodes)
+        {
+            node.Wait();
+        }
+    }
+
+    private static void PrintCosts(IDatabase database, QueueKeys keys, List<LightNode> nodes, int results, double cpu)
+    {
+        var batches = nodes.Sum(node => node.Events.Count(happened => happened is BatchStarted));
+        var trips = nodes.Sum(node => node.Node.RoundTrips);
         Console.WriteLine(
-            $"  {batches:N0} batches, {trips:N0} round trips: {(double)trips / batches:0.00} a batch, with joining, heartbeats and waiting"
+            $"  {batches:N0} batches, {trips:N0} round trips: {(double)trips / batches:0.00} a batch, "
+                + "with joining, heartbeats and waiting"
         );
         Console.WriteLine(
-            $"  {Megabytes(keys.All):0.0} MB for 100,000 results, of which the log {Megabytes([keys.Log]):0.0} MB and the units {Megabytes([keys.Units]):0.0} MB"
+            $"  {Megabytes(keys.All):0.0} MB for 100,000 results, of which the log {Megabytes([keys.Log]):0.0} MB "
+                + $"and the units {Megabytes([keys.Units]):0.0} MB"
         );
         Console.WriteLine(
-            $"  the server's CPU: {cpu:0.00} s, {cpu / trips * 1e6:0} us a round trip, so one core serves {trips / cpu:N0} round trips or {batches / cpu:N0} batches a second"
+            $"  the server's CPU: {cpu:0.00} s, {cpu / trips * 1e6:0} us a round trip, "
+                + $"so one core serves {trips / cpu:N0} round trips or {batches / cpu:N0} batches a second"
         );
+
+        // Scaled to 100,000 results.
+        double Megabytes(IEnumerable<RedisKey> measured)
+        {
+            var bytes = measured.Sum(key => (long?)database.Execute("MEMORY", "USAGE", key, "SAMPLES", 0) ?? 0);
+            return bytes / 1e6 * 100_000 / results;
+        }
     }
 
     private static double ServerCpu(IDatabase database) =>
@@ -121,25 +137,22 @@ internal static class QueueDrain
                 number => $"Shop.Tests.Orders.{Word()}{number}Tests",
                 _ => MeanSeconds * Math.Exp(Normal() - 0.5)
             );
-        var units = times
-            .Select(time => new Unit(
-                time.Key,
-                [
-                    .. Enumerable
-                        .Range(0, TestsPerUnit)
-                        .Select(_ => $"{time.Key}.Should_{Word()}_when_{Word()}")
-                        .Select(name => new TestEntry(Guid.NewGuid().ToString(), time.Key, name, name)),
-                ],
-                time.Value * (0.8 + (0.4 * random.NextDouble()))
-            ))
-            .ToList();
-        return (
-            new(new("Bench", units.SelectMany(unit => unit.Tests)), units, 1, "", HasTimes: true)
+        var units = new List<Unit>();
+        foreach (var (testClass, seconds) in times)
+        {
+            var tests = new List<TestEntry>();
+            for (var index = 0; index < TestsPerUnit; index++)
             {
-                HostCost = HostCost,
-            },
-            times
-        );
+                var name = $"{testClass}.Should_{Word()}_when_{Word()}";
+                tests.Add(new TestEntry(Guid.NewGuid().ToString(), testClass, name, name));
+            }
+
+            var loggedSeconds = seconds * (0.8 + (0.4 * random.NextDouble()));
+            units.Add(new Unit(testClass, tests, loggedSeconds));
+        }
+
+        var inventory = new Inventory("Bench", units.SelectMany(unit => unit.Tests));
+        return (new Plan(inventory, units, Workers: 1, "", HasTimes: true) { HostCost = HostCost }, times);
     }
 
     private static RunConfig Config(string url, int node) =>
@@ -148,7 +161,7 @@ internal static class QueueDrain
             Properties =
             {
                 ["ParallelQueue"] = url,
-                ["ParallelRunId"] = "bench",
+                ["ParallelRunId"] = RunId,
                 ["ParallelNodeId"] = $"{node}",
                 ["ParallelWorkers"] = "1",
                 ["TargetPath"] = "Bench.dll",
@@ -159,16 +172,14 @@ internal static class QueueDrain
     private static FakeHost Host(Dictionary<string, double> times) =>
         (batch, report, stop) =>
         {
-            stop.WaitHandle.WaitOne(
-                TimeSpan.FromSeconds(HostCost + batch.Tests.Sum(test => times[test.Class] / TestsPerUnit))
-            );
-            batch
-                .Tests.ToList()
-                .ForEach(test =>
-                    report(
-                        new(test, Outcome.Passed, times[test.Class] / TestsPerUnit * (0.5 + Random.Shared.NextDouble()))
-                    )
-                );
-            return new(null, new());
+            var secondsOfTests = batch.Tests.Sum(test => times[test.Class] / TestsPerUnit);
+            stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(HostCost + secondsOfTests));
+            foreach (var test in batch.Tests)
+            {
+                var seconds = times[test.Class] / TestsPerUnit * (0.5 + Random.Shared.NextDouble());
+                report(new TestResult(test, Outcome.Passed, seconds));
+            }
+
+            return new BatchEnd(Death: null, Journal: new());
         };
 }

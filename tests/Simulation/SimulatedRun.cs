@@ -15,7 +15,9 @@ internal enum Fate
     Hang,
 }
 
-/// <summary>The real dispatcher on fake time, with hosts that do as they are told. The unit tests and the benchmark share it.</summary>
+/// <summary>
+/// The real dispatcher on fake time, with hosts that do as they are told. The unit tests and the benchmark share it.
+/// </summary>
 /// <param name="execute">What a test does when it runs in a batch, and how long it takes.</param>
 internal sealed class SimulatedRun(
     Plan plan,
@@ -23,23 +25,27 @@ internal sealed class SimulatedRun(
     Func<TestEntry, Batch, (Fate Fate, double Seconds)> execute
 ) : IWorkers
 {
+    private const int MaxSteps = 5_000_000;
+
     private readonly FakeTimeProvider time = new();
     private readonly PriorityQueue<Action, (double At, long Order)> agenda = new();
-    private readonly HashSet<int> stopped = [];
+    private readonly HashSet<int> stoppedBatches = [];
     private Dispatcher dispatcher = null!;
-    private long order;
+
+    /// <summary>Orders the actions that are due at the same time.</summary>
+    private long actionsScheduled;
 
     public double Now { get; private set; }
 
     /// <summary>The seconds from a batch's start to its first test.</summary>
     public double HostCost { get; init; } = 0.55;
 
-    /// <summary>How many of a crashing host's last steps its journal lacks, unless the batch is a careful one.</summary>
+    /// <summary>How many of its last tests a crashing host's journal lacks, unless the batch is careful.</summary>
     public Func<int> Lag { get; init; } = () => 0;
 
     public Predicate<int> SetUpFails { get; init; } = _ => false;
 
-    /// <summary>Until when another project holds a number.</summary>
+    /// <summary>The time until which another project holds a worker number.</summary>
     public Func<int, double> HeldUntil { get; init; } = _ => 0;
 
     public double? CancelAt { get; init; }
@@ -51,8 +57,10 @@ internal sealed class SimulatedRun(
 
     public SimulatedRun Run()
     {
-        var chain = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);
-        dispatcher = new(plan, new(plan.Inventory, plan.Inventory), options, chain, this, new(time, Events.Add, []));
+        var chain = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], quarantine: null);
+        var ledger = new Ledger(discovered: plan.Inventory, expected: plan.Inventory);
+        var events = new EventStream(time, verdict: Events.Add, reports: []);
+        dispatcher = new Dispatcher(plan, ledger, options, chain, this, events);
         if (CancelAt is { } at)
         {
             After(at, () => dispatcher.Stop("the run was cancelled"));
@@ -61,9 +69,14 @@ internal sealed class SimulatedRun(
         Tick();
         for (var steps = 0; !dispatcher.IsOver; steps++)
         {
+            if (steps >= MaxSteps)
+            {
+                throw new TimeoutException("The run does not end.");
+            }
+
             agenda.TryDequeue(out var action, out var due);
             time.Advance(TimeSpan.FromSeconds(due.At - Now));
-            Now = steps < 5_000_000 ? due.At : throw new TimeoutException("The run does not end.");
+            Now = due.At;
             action!();
         }
 
@@ -78,20 +91,29 @@ internal sealed class SimulatedRun(
             return false;
         }
 
-        After(0, SetUpFails(worker) ? () => Fail(worker) : () => dispatcher.WorkerReady(worker));
+        if (SetUpFails(worker))
+        {
+            After(seconds: 0, () => FailSetUp(worker));
+        }
+        else
+        {
+            After(seconds: 0, () => dispatcher.WorkerReady(worker));
+        }
+
         return true;
     }
 
-    public void Run(Batch batch) => After(HostCost, () => Step(batch, new() { Opened = Now - HostCost }, 0));
+    public void Run(Batch batch) =>
+        After(HostCost, () => Step(batch, new HostJournal { Opened = Now - HostCost }, index: 0));
 
-    public void Stop(Batch batch) => stopped.Add(batch.Id);
+    public void Stop(Batch batch) => stoppedBatches.Add(batch.Id);
 
     public void Release(int worker)
     {
         // A simulated worker holds nothing.
     }
 
-    private void Fail(int worker)
+    private void FailSetUp(int worker)
     {
         Events.Add(new RunFailed("a set-up failed"));
         dispatcher.WorkerFailed(worker);
@@ -100,15 +122,22 @@ internal sealed class SimulatedRun(
     private void Tick()
     {
         dispatcher.Tick();
-        After(1, Tick);
+        After(seconds: 1, Tick);
     }
 
+    /// <summary>Starts the batch's test at an index, or ends the batch.</summary>
     private void Step(Batch batch, HostJournal journal, int index)
     {
-        if (stopped.Contains(batch.Id) || index == batch.Tests.Count)
+        if (stoppedBatches.Contains(batch.Id))
         {
-            journal.Closed = stopped.Contains(batch.Id) ? null : Now;
-            dispatcher.BatchEnded(batch, new(journal.Closed is null ? "it was stopped" : null, journal));
+            dispatcher.BatchEnded(batch, new BatchEnd("it was stopped", journal));
+            return;
+        }
+
+        if (index == batch.Tests.Count)
+        {
+            journal.Closed = Now;
+            dispatcher.BatchEnded(batch, new BatchEnd(Death: null, journal));
             return;
         }
 
@@ -123,8 +152,12 @@ internal sealed class SimulatedRun(
                 return;
             }
 
-            (span.End, span.Outcome) = (Now, fate == Fate.Pass ? Outcome.Passed : Outcome.Failed);
-            dispatcher.Reported(batch, new(span.Test, span.Outcome, seconds, "as told") { Payload = new byte[1] });
+            span.End = Now;
+            span.Outcome = fate == Fate.Pass ? Outcome.Passed : Outcome.Failed;
+            dispatcher.Reported(
+                batch,
+                new TestResult(span.Test, span.Outcome, seconds, "as told") { Payload = new byte[1] }
+            );
             Step(batch, journal, index + 1);
         });
     }
@@ -135,9 +168,13 @@ internal sealed class SimulatedRun(
         journal.Tests.RemoveRange(journal.Tests.Count - lag, lag);
         dispatcher.BatchEnded(
             batch,
-            new("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut }
+            new BatchEnd("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut }
         );
     }
 
-    private void After(double seconds, Action action) => agenda.Enqueue(action, (Now + seconds, order++));
+    private void After(double seconds, Action action)
+    {
+        agenda.Enqueue(action, (Now + seconds, actionsScheduled));
+        actionsScheduled++;
+    }
 }

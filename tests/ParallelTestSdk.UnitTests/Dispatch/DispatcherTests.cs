@@ -1,3 +1,4 @@
+using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Metadata;
@@ -10,7 +11,7 @@ namespace ParallelTestSdk.UnitTests.Dispatch;
 
 public class DispatcherTests
 {
-    private static readonly Inventory Forty = Suites.Of([
+    private static readonly Inventory FortyClasses = Suites.Of([
         .. Enumerable.Range(1, 40).Select(number => ($"C{number:00}", 5)),
     ]);
 
@@ -31,17 +32,20 @@ public class DispatcherTests
     public void A_queues_batches_shrink_and_a_wrong_estimate_costs_little()
     {
         // Every eighth class takes five times what the log says, and they are all dealt to one worker.
-        var log = Suites.Log([.. Forty.Classes.Select(testClass => (testClass.Name, 10.0))]);
+        var log = Suites.Log([.. FortyClasses.Classes.Select(testClass => (testClass.Name, 10.0))]);
+        static bool IsUnderestimated(TestEntry test) =>
+            int.Parse(test.Class[1..], CultureInfo.InvariantCulture) % 8 == 0;
         SimulatedRun Run(string mode) =>
             Simulate(
-                Forty,
+                FortyClasses,
                 log,
-                (test, _) => (Fate.Pass, (test.Class[2] - '0' + (10 * (test.Class[1] - '0'))) % 8 == 0 ? 10 : 2),
+                (test, _) => (Fate.Pass, IsUnderestimated(test) ? 10 : 2),
                 "ParallelWorkers=4",
                 $"GroupBy={mode}"
             );
 
-        var (queue, planned) = (Run("Queue"), Run("Runtime"));
+        var queue = Run("Queue");
+        var planned = Run("Runtime");
 
         var sizes = queue.Events.OfType<BatchStarted>().Select(started => started.Batch.Tests.Count).ToList();
         Assert.True(sizes[0] >= 4 * sizes[^1], string.Join(' ', sizes));
@@ -52,16 +56,15 @@ public class DispatcherTests
     public void The_cap_keeps_a_broken_build_from_running_three_times()
     {
         var executions = 0;
+        (Fate, double) CountAndFail(TestEntry test, Batch batch)
+        {
+            executions++;
+            return (Fate.Fail, 1);
+        }
 
-        var run = Simulate(
-            Forty,
-            new(),
-            (_, _) => (executions++ >= 0 ? Fate.Fail : Fate.Pass, 1),
-            "ParallelWorkers=4",
-            "ParallelRetries=2"
-        );
+        var run = Simulate(FortyClasses, new(), CountAndFail, "ParallelWorkers=4", "ParallelRetries=2");
 
-        Assert.Equal(Forty.Tests.Count + 20, executions);
+        Assert.Equal(FortyClasses.Tests.Count + 20, executions);
         Assert.Contains(run.Events, happened =>
             happened is Warned { Text: var text } && text.Contains("ParallelRetryLimit", StringComparison.Ordinal)
         );
@@ -72,7 +75,7 @@ public class DispatcherTests
     public void A_broken_worker_is_retired_and_does_not_drain_the_queue_though_the_cap_is_reached()
     {
         var run = Simulate(
-            Forty,
+            FortyClasses,
             new(),
             (_, batch) => batch.Worker == 3 ? (Fate.Fail, 0.001) : (Fate.Pass, 1),
             "ParallelWorkers=4",
@@ -88,15 +91,15 @@ public class DispatcherTests
     [Fact]
     public void Restarts_are_bounded_when_every_test_crashes()
     {
-        var run = Simulate(Forty, new(), (_, _) => (Fate.Crash, 0.1), "ParallelWorkers=2");
+        var run = Simulate(FortyClasses, new(), (_, _) => (Fate.Crash, 0.1), "ParallelWorkers=2");
 
         Assert.InRange(
             run.Events.OfType<BatchStarted>().Count(),
             CrashAnalyzer.MaxDeaths,
-            CrashAnalyzer.MaxDeaths + Forty.Classes.Count
+            CrashAnalyzer.MaxDeaths + FortyClasses.Classes.Count
         );
         Assert.Equal(
-            Forty.Tests.Count,
+            FortyClasses.Tests.Count,
             run.Events.Count(happened => happened is TestFinished { Result.Outcome: Outcome.Failed })
         );
     }
@@ -146,18 +149,25 @@ public class DispatcherTests
                     .Classes.Where(_ => seed % 2 == 0)
                     .Select(testClass => (testClass.Name, random.NextDouble() * 9)),
             ]);
-            var (broken, flaky, brokenWorker) = (Pick(0, 0, 0.05), Pick(0, 0.03, 0.2), Pick(0, 0, 0, 2));
-            var always = inventory
-                .Tests.Where(_ => random.NextDouble() < broken)
+            var brokenRate = Pick(0, 0, 0.05);
+            var flakyRate = Pick(0, 0.03, 0.2);
+            var brokenWorker = Pick(0, 0, 0, 2);
+            var brokenTests = inventory
+                .Tests.Where(_ => random.NextDouble() < brokenRate)
                 .ToDictionary(test => test, _ => Pick(Fate.Fail, Fate.Crash, Fate.Hang));
+            Fate DrawFate(Batch batch)
+            {
+                if (batch.Worker == brokenWorker)
+                {
+                    return Fate.Fail;
+                }
+
+                return random.NextDouble() < flakyRate ? Pick(Fate.Fail, Fate.Crash, Fate.Hang) : Fate.Pass;
+            }
+
             (Fate, double) Execute(TestEntry test, Batch batch)
             {
-                var fate = always.GetValueOrDefault(
-                    test,
-                    batch.Worker == brokenWorker ? Fate.Fail
-                        : random.NextDouble() < flaky ? Pick(Fate.Fail, Fate.Crash, Fate.Hang)
-                        : Fate.Pass
-                );
+                var fate = brokenTests.GetValueOrDefault(test, DrawFate(batch));
                 executions.Add((test, fate));
                 return (fate, random.NextDouble());
             }
@@ -201,22 +211,24 @@ public class DispatcherTests
             var running = new Dictionary<int, Batch>();
             foreach (var happened in Run.Events)
             {
-                _ = happened switch
+                if (happened is BatchStarted started)
                 {
-                    BatchStarted { Batch: var batch } => Start(running, batch),
-                    BatchFinished { Batch: var batch } => running.Remove(batch.Worker),
-                    _ => true,
-                };
+                    CheckStart(running, started.Batch);
+                }
+                else if (happened is BatchFinished finished)
+                {
+                    running.Remove(finished.Batch.Worker);
+                }
             }
         }
 
-        private bool Start(Dictionary<int, Batch> running, Batch batch)
+        private void CheckStart(Dictionary<int, Batch> running, Batch batch)
         {
-            Assert.True(running.TryAdd(batch.Worker, batch) && batch.Worker <= options.Workers.Count);
+            var workerWasFree = running.TryAdd(batch.Worker, batch);
+            Assert.True(workerWasFree && batch.Worker <= options.Workers.Count);
             Assert.True(
                 running.Count == 1 || !running.Values.Any(other => other.Tests.Any(test => alone.Contains(test.Class)))
             );
-            return true;
         }
     }
 }

@@ -10,15 +10,14 @@ using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.LightNodes;
 using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Redis;
-using ParallelTestSdk.Runner.Workers;
 using ParallelTestSdk.Tool.Report;
 using ParallelTestSdk.UnitTests.Merging;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;
 
-/// <summary>One time that a fake host ran a test.</summary>
-internal sealed record StartupGate(string Node, TestEntry Test, Batch Batch, CancellationToken Stop)
+/// <summary>One execution of a test by a fake host.</summary>
+internal sealed record Execution(string Node, TestEntry Test, Batch Batch, CancellationToken Stop)
 {
     public string Name => Test.Name;
 
@@ -38,7 +37,7 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
     public const string RunId = "build 7";
 
     private readonly List<LightNode> nodes = [];
-    private readonly ConcurrentQueue<StartupGate> turns = [];
+    private readonly ConcurrentQueue<Execution> executions = [];
 
     public RedisServer Server { get; } = RedisServer.Start(options);
 
@@ -48,43 +47,43 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         set;
     }
 
-    /// <summary>For the nodes that start from now on, as are the other settings.</summary>
+    /// <summary>Like the other settings, it applies to the nodes that start from now on.</summary>
     public Inventory Suite { get; set; } = Suites.Of(("A", 2), ("B", 2), ("C", 2), ("D", 2));
 
-    /// <summary>Each class takes a minute unless this says otherwise, so that a batch is one class.</summary>
+    /// <summary>Without it each class takes about 100 s, so that a batch is one class.</summary>
     public RuntimeLog? Log { get; set; }
 
     public string[] Properties { get; set; } = [];
 
     public List<ConfigItem> Items { get; } = [];
 
-    public Func<StartupGate, Outcome> Script { get; set; } = _ => Outcome.Passed;
+    /// <summary>What each test does when it runs.</summary>
+    public Func<Execution, Outcome> Script { get; set; } = _ => Outcome.Passed;
 
     public Func<Batch, IReadOnlyList<string>> Errors { get; set; } = _ => [];
 
     public string Build { get; set; } = "build";
 
-    /// <summary>As a CI system counts them.</summary>
+    /// <summary>The CI system's number for this attempt of the build.</summary>
     public int? Attempt { get; set; }
 
     public Profile? Measured { get; set; }
 
     public Func<string?> Teardown { get; set; } = () => null;
 
-    public IReadOnlyCollection<StartupGate> Turns => turns;
+    public IReadOnlyCollection<Execution> Executions => executions;
 
     public IEnumerable<string> AllTests => Suite.Tests.Select(test => test.Name).Order();
 
     public ConcurrentQueue<string> ReportSaid { get; } = [];
 
+    /// <summary>Waits for a condition. At the time limit it returns too, and leaves the failure to the test.</summary>
     public static void Until(Func<bool> condition)
     {
-        for (var start = DateTime.UtcNow; !condition(); Thread.Sleep(10))
+        var start = DateTime.UtcNow;
+        while (!condition() && DateTime.UtcNow - start <= LightNode.TimeLimit)
         {
-            if (DateTime.UtcNow - start > LightNode.TimeLimit)
-            {
-                return;
-            }
+            Thread.Sleep(10);
         }
     }
 
@@ -94,7 +93,7 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
     public static IEnumerable<string> Names(SharedRun report, Outcome? outcome = null) =>
         report
             .Runs.SelectMany(run => run.Results)
-            .Where(result => (outcome ?? result.Outcome) == result.Outcome)
+            .Where(result => outcome is null || result.Outcome == outcome)
             .Select(result => result.Test.Name)
             .Order();
 
@@ -148,7 +147,7 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
     }
 
     public bool Ran(string test, string? node = null) =>
-        turns.Any(turn => turn.Name == test && (node ?? turn.Node) == turn.Node);
+        executions.Any(execution => execution.Name == test && (node is null || execution.Node == node));
 
     public void WaitFor(string test, string? node = null)
     {
@@ -156,13 +155,13 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         Assert.True(Ran(test, node), $"{test} never ran.");
     }
 
-    public void Forget() => turns.Clear();
+    public void Forget() => executions.Clear();
 
     public SharedRun Report(double timeout = 120, int projects = 0, string runId = RunId, double outage = 60)
     {
         using var link = new RedisLink(RedisAddress.Parse("--queue", Url), outage);
         return new RunWatch(link, runId, ReportSaid.Enqueue, CancellationToken.None).Wait(
-            new(timeout, timeout, projects)
+            new WaitLimits(timeout, Idle: timeout, projects)
         );
     }
 
@@ -177,26 +176,25 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
 
     public void Dispose()
     {
-        nodes.ForEach(node => node.Cancel());
-        nodes.ForEach(node => node.Dispose());
+        LightNode.DisposeAll(nodes);
         Server.Dispose();
     }
 
-    private FakeHost Host(string node, Func<StartupGate, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) =>
+    private FakeHost Host(string node, Func<Execution, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) =>
         (batch, report, stop) =>
         {
             foreach (var test in batch.IsWholeRequest ? [Suites.Test("Unlisted", "T1")] : batch.Tests)
             {
-                var turn = new StartupGate(node, test, batch, stop);
-                turns.Enqueue(turn);
-                var outcome = script(turn);
+                var execution = new Execution(node, test, batch, stop);
+                executions.Enqueue(execution);
+                var outcome = script(execution);
                 if (stop.IsCancellationRequested)
                 {
-                    return new("it was stopped", new());
+                    return new BatchEnd("it was stopped", new HostJournal());
                 }
 
                 report(
-                    new(test, outcome, 0.5, outcome == Outcome.Failed ? $"broke on {node}" : null)
+                    new TestResult(test, outcome, Seconds: 0.5, outcome == Outcome.Failed ? $"broke on {node}" : null)
                     {
                         Payload = new byte[1],
                         Decode = _ => new($"at {test.Method}", ""),
@@ -204,6 +202,6 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
                 );
             }
 
-            return new(null, new()) { Errors = errors(batch) };
+            return new BatchEnd(Death: null, new HostJournal()) { Errors = errors(batch) };
         };
 }

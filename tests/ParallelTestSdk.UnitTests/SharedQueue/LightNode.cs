@@ -14,10 +14,13 @@ using ParallelTestSdk.Runner.Redis;
 
 namespace ParallelTestSdk.LightNodes;
 
-/// <summary>Stands for a host: it reports its batch's results, and returns early when it is told to stop.</summary>
+/// <summary>Stands in for a host: it reports its batch's results, and returns early when it is told to stop.</summary>
 internal delegate BatchEnd FakeHost(Batch batch, Action<TestResult> report, CancellationToken stop);
 
-/// <summary>A node with the real dispatcher and queue code, driven as the coordinator drives them, and with threads for hosts. The benchmark uses it too.</summary>
+/// <summary>
+/// A node with the real dispatcher and queue code, driven as the coordinator drives them. Threads stand in for its
+/// hosts. The benchmark uses it too.
+/// </summary>
 internal sealed class LightNode : IWorkers, IDisposable
 {
     public static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(3);
@@ -36,14 +39,18 @@ internal sealed class LightNode : IWorkers, IDisposable
     /// <param name="ledger">Many nodes of one plan may share one, since it expects nothing of them.</param>
     public LightNode(RunConfig config, Plan? plan, FakeHost host, Ledger? ledger = null, CiSystem? ci = null)
     {
-        (this.plan, this.host) = (plan, host);
+        this.plan = plan;
+        this.host = host;
         var options = RunInputs.ReadOptions(config, cpus: 1, variables: _ => null) with
         {
             Queue = QueueOptions.Read(config.Reader, () => ci),
         };
         events = new(TimeProvider.System, seen.Enqueue, []);
         Node = new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation.Token);
-        var handlers = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], null);
+        var handlers = new HandlerChain(
+            [new RetryPolicy(options.Faults.Rules, options.Faults.Retries)],
+            quarantine: null
+        );
         dispatcher = new(
             plan,
             ledger ?? new(plan?.Inventory ?? new("", []), new("", [])),
@@ -87,11 +94,25 @@ internal sealed class LightNode : IWorkers, IDisposable
                 .OfType<string>()
         );
 
-    /// <summary>What it leaves as its measurements.</summary>
+    /// <summary>The measurements that it hands in when it leaves.</summary>
     public Profile? Measured { get; init; }
 
     /// <summary>Runs before the node leaves, and gives its fault, if any.</summary>
     public Func<string?> Teardown { get; init; } = () => null;
+
+    /// <summary>Cancels all before it waits for any, since a node may be waiting for another's work.</summary>
+    public static void DisposeAll(IReadOnlyList<LightNode> nodes)
+    {
+        foreach (var node in nodes)
+        {
+            node.Cancel();
+        }
+
+        foreach (var node in nodes)
+        {
+            node.Dispose();
+        }
+    }
 
     public LightNode Start(MethodTable methods, Fingerprint fingerprint)
     {
@@ -104,8 +125,15 @@ internal sealed class LightNode : IWorkers, IDisposable
         return this;
     }
 
-    public LightNode Wait() =>
-        running!.Wait(TimeLimit) ? this : throw new TimeoutException($"The node has not ended. It said:\n{Said}");
+    public LightNode Wait()
+    {
+        if (!running!.Wait(TimeLimit))
+        {
+            throw new TimeoutException($"The node has not ended. It said:\n{Said}");
+        }
+
+        return this;
+    }
 
     public void Cancel() => cancellation.Cancel();
 
@@ -135,7 +163,8 @@ internal sealed class LightNode : IWorkers, IDisposable
 
     public void Run(Batch batch)
     {
-        var stop = (hosts[batch.Id] = new()).Token;
+        hosts[batch.Id] = new CancellationTokenSource();
+        var stop = hosts[batch.Id].Token;
         Threads.Start("host", () =>
         {
             var end = host(batch, result => Tell(run => run.Reported(batch, result)), stop);
@@ -167,13 +196,16 @@ internal sealed class LightNode : IWorkers, IDisposable
             lock (gate)
             {
                 Node.Start(Tell);
-                for (dispatcher.Tick(); !dispatcher.IsOver; dispatcher.Tick())
+                dispatcher.Tick();
+                while (!dispatcher.IsOver)
                 {
                     Monitor.Wait(gate, 100);
                     if (cancellation.IsCancellationRequested)
                     {
                         dispatcher.Stop("the run was cancelled");
                     }
+
+                    dispatcher.Tick();
                 }
 
                 dispatcher.Finish();

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;
 
-/// <summary>Stands before a test's server, and loses what a bad network would.</summary>
+/// <summary>Relays connections to a test's server, and loses what a bad network would.</summary>
 internal sealed class LossyRelay : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);
@@ -19,12 +19,12 @@ internal sealed class LossyRelay : IDisposable
 
     public string Url => $"redis://127.0.0.1:{((IPEndPoint)listener.LocalEndpoint).Port}";
 
-    /// <summary>Breaks the connection in place of passing on every other answer that grants a lease.</summary>
+    /// <summary>Drops every second answer that grants a lease, and breaks its connection.</summary>
     public bool DropsGrants { get; init; }
 
     public int Dropped => (grants + 1) / 2;
 
-    /// <summary>A connection that is made meanwhile stays open, and never gets an answer.</summary>
+    /// <summary>While this is set, a new connection stays open, and never gets an answer.</summary>
     public bool IsDeaf { get; set; }
 
     public int Ignored => ignored.Count;
@@ -32,7 +32,10 @@ internal sealed class LossyRelay : IDisposable
     public void Dispose()
     {
         listener.Dispose();
-        ignored.ToList().ForEach(client => client.Dispose());
+        foreach (var client in ignored)
+        {
+            client.Dispose();
+        }
     }
 
     private static async Task Copy(TcpClient from, TcpClient to, Func<ReadOnlyMemory<byte>, bool> drop)
@@ -41,9 +44,16 @@ internal sealed class LossyRelay : IDisposable
         using (to)
         {
             var buffer = new byte[1 << 16];
-            while (await from.GetStream().ReadAsync(buffer) is > 0 and var count && !drop(buffer.AsMemory(0, count)))
+            while (true)
             {
-                await to.GetStream().WriteAsync(buffer.AsMemory(0, count));
+                var count = await from.GetStream().ReadAsync(buffer);
+                var received = buffer.AsMemory(0, count);
+                if (count == 0 || drop(received))
+                {
+                    return;
+                }
+
+                await to.GetStream().WriteAsync(received);
             }
         }
     }
@@ -62,9 +72,18 @@ internal sealed class LossyRelay : IDisposable
             var server = new TcpClient();
             await server.ConnectAsync(IPAddress.Loopback, serverPort);
             _ = Copy(client, server, _ => false);
-            _ = Copy(server, client, answer =>
-                DropsGrants && answer.Span.IndexOf("\"grants\""u8) >= 0 && Interlocked.Increment(ref grants) % 2 == 1
-            );
+            _ = Copy(server, client, ShouldDrop);
         }
+    }
+
+    private bool ShouldDrop(ReadOnlyMemory<byte> answer)
+    {
+        if (!DropsGrants || answer.Span.IndexOf("\"grants\""u8) < 0)
+        {
+            return false;
+        }
+
+        var grantsSeen = Interlocked.Increment(ref grants);
+        return grantsSeen % 2 == 1;
     }
 }

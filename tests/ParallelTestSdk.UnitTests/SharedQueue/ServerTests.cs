@@ -24,14 +24,14 @@ public class ServerTests
     {
         using var fleet = new Fleet { Properties = ["ParallelLeaseTimeout=1h"] };
         using var relay = new LossyRelay(fleet.Server.Port) { DropsGrants = true };
-        fleet.Script = turn => turn.Name == "B.T1" ? Outcome.Failed : Outcome.Passed;
+        fleet.Script = execution => execution.Name == "B.T1" ? Outcome.Failed : Outcome.Passed;
 
         var node = fleet.Start("a", $"ParallelQueue={relay.Url}").Wait();
 
         Assert.Equal(4, relay.Dropped);
         Assert.Equal(fleet.AllTests, Fleet.Names(node));
         Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report()));
-        Assert.Equal(8, fleet.Turns.Count);
+        Assert.Equal(8, fleet.Executions.Count);
         Assert.Contains(fleet.ReportSaid, line => line.Contains("8 of 8 tests, 1 failed", StringComparison.Ordinal));
     }
 
@@ -41,7 +41,7 @@ public class ServerTests
         using var fleet = new Fleet(new() { KeepsData = true }) { Properties = ["ParallelLeaseTimeout=4s"] };
         using var relay = new LossyRelay(fleet.Server.Port);
         var down = false;
-        fleet.Script = turn => turn.After(() => down);
+        fleet.Script = execution => execution.After(() => down);
         LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b", $"ParallelQueue={relay.Url}")];
         fleet.WaitFor("A.T1");
         fleet.WaitFor("B.T1");
@@ -64,14 +64,14 @@ public class ServerTests
                 node.Said
             )
         );
-        Assert.Equal(fleet.AllTests, fleet.Turns.Select(turn => turn.Name).Order());
+        Assert.Equal(fleet.AllTests, fleet.Executions.Select(execution => execution.Name).Order());
         Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report()));
     }
 
     [SkippableFact]
     public void A_long_outage_is_an_error_for_nodes_and_reports()
     {
-        using var fleet = new Fleet { Script = turn => turn.Hang() };
+        using var fleet = new Fleet { Script = execution => execution.Hang() };
         var node = fleet.Start("a", "ParallelQueueOutage=1s", "ParallelLeaseTimeout=2s");
         fleet.WaitFor("A.T1");
 
@@ -96,7 +96,8 @@ public class ServerTests
     {
         using var fleet = new Fleet();
         var gone = false;
-        fleet.Script = turn => turn.Name == "A.T1" ? Outcome.Failed : turn.After(() => turn.Name != "B.T1" || gone);
+        fleet.Script = execution =>
+            execution.Name == "A.T1" ? Outcome.Failed : execution.After(() => execution.Name != "B.T1" || gone);
         var node = fleet.Start("a");
         fleet.WaitFor("B.T1");
 
@@ -114,11 +115,11 @@ public class ServerTests
     {
         using var fleet = new Fleet { Properties = ["ParallelLeaseTimeout=2s"] };
         var saved = false;
-        fleet.Script = turn =>
-            turn.Name switch
+        fleet.Script = execution =>
+            execution.Name switch
             {
-                "A.T1" => turn.After(() => saved, Outcome.Failed),
-                "C.T1" => turn.Hang(),
+                "A.T1" => execution.After(() => saved, Outcome.Failed),
+                "C.T1" => execution.Hang(),
                 _ => Outcome.Passed,
             };
         var node = fleet.Start("a");

@@ -12,8 +12,8 @@ public class SharedFaultTests
     public void A_failure_on_one_node_fails_every_node_by_name()
     {
         using var fleet = new Fleet();
-        fleet.Script = turn =>
-            turn.Name == "A.T1" ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
+        fleet.Script = execution =>
+            execution.Name == "A.T1" ? execution.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
         var first = fleet.Start("a");
         fleet.WaitFor("A.T1");
 
@@ -33,8 +33,10 @@ public class SharedFaultTests
     public void A_retry_runs_on_another_node_whose_keys_may_differ(bool failOnFlaky)
     {
         using var fleet = new Fleet { Properties = ["ParallelRetries=1", $"ParallelFailOnFlaky={failOnFlaky}"] };
-        fleet.Script = turn =>
-            turn is { Name: "A.T1", Node: "a" } ? turn.After(() => fleet.Ran("D.T2"), Outcome.Failed) : Outcome.Passed;
+        fleet.Script = execution =>
+            execution is { Name: "A.T1", Node: "a" }
+                ? execution.After(() => fleet.Ran("D.T2"), Outcome.Failed)
+                : Outcome.Passed;
         var first = fleet.Start("a");
         fleet.WaitFor("A.T1");
         fleet.Suite = new(
@@ -48,7 +50,9 @@ public class SharedFaultTests
         Assert.Equal([!failOnFlaky, !failOnFlaky, !failOnFlaky], [first.Wait().Passed, second.Passed, report.Passed]);
         Assert.Equal(
             [("a", 1), ("b", 2)],
-            fleet.Turns.Where(turn => turn.Name == "A.T1").Select(turn => (turn.Node, turn.Batch.Attempt))
+            fleet
+                .Executions.Where(execution => execution.Name == "A.T1")
+                .Select(execution => (execution.Node, execution.Batch.Attempt))
         );
         Assert.Equal(fleet.AllTests, Fleet.Names(first, second));
         var earlier = Assert.Single(
@@ -61,12 +65,14 @@ public class SharedFaultTests
     public void A_lone_node_retries_its_own_failures_up_to_their_last_attempt()
     {
         using var fleet = new Fleet();
-        fleet.Script = turn =>
-            turn.Name == "A.T1" || turn is { Name: "B.T1", Batch.Attempt: < 3 } ? Outcome.Failed : Outcome.Passed;
+        fleet.Script = execution =>
+            execution.Name == "A.T1" || execution is { Name: "B.T1", Batch.Attempt: < 3 }
+                ? Outcome.Failed
+                : Outcome.Passed;
 
         var node = fleet.Start("a", "ParallelRetries=2").Wait();
 
-        Assert.Equal(8 + 4, fleet.Turns.Count);
+        Assert.Equal(8 + 4, fleet.Executions.Count);
         Assert.Equal(fleet.AllTests, Fleet.Names(node));
         Assert.Equal(["A.T1"], Fleet.Names(fleet.Report(), Outcome.Failed));
     }
@@ -75,15 +81,15 @@ public class SharedFaultTests
     public void The_retry_cap_holds_for_all_nodes_together()
     {
         using var fleet = new Fleet { Properties = ["ParallelRetries=1", "ParallelRetryLimit=3"] };
-        fleet.Script = turn =>
-            turn.Batch.Attempt > 1
+        fleet.Script = execution =>
+            execution.Batch.Attempt > 1
                 ? Outcome.Passed
-                : turn.After(() => fleet.Turns.DistinctBy(other => other.Node).Count() == 2, Outcome.Failed);
+                : execution.After(() => fleet.Executions.DistinctBy(other => other.Node).Count() == 2, Outcome.Failed);
 
-        LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
+        LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
 
         Assert.All(nodes, node => Assert.False(node.Wait().Passed));
-        Assert.Equal(3, fleet.Turns.Count(turn => turn.Batch.Attempt == 2));
+        Assert.Equal(3, fleet.Executions.Count(execution => execution.Batch.Attempt == 2));
         Assert.Equal(fleet.AllTests, Fleet.Names(nodes));
         Assert.Equal(5, Fleet.Names(fleet.Report(), Outcome.Failed).Count());
         Assert.Contains(nodes, node => node.Said.Contains("the run has used its 3 retries", StringComparison.Ordinal));
@@ -93,9 +99,10 @@ public class SharedFaultTests
     public void Fail_fast_adds_up_the_failures_of_batches_that_still_run_and_a_rerun_runs_the_rest()
     {
         using var fleet = new Fleet { Properties = ["ParallelFailFast=2"] };
-        fleet.Script = turn => turn.Name.EndsWith("T1", StringComparison.Ordinal) ? Outcome.Failed : turn.Hang();
+        fleet.Script = execution =>
+            execution.Name.EndsWith("T1", StringComparison.Ordinal) ? Outcome.Failed : execution.Hang();
 
-        LightNodes.LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
+        LightNode[] nodes = [fleet.Start("a"), fleet.Start("b")];
 
         Assert.All(nodes, node =>
             Assert.Contains("the run stopped after 2 failures (ParallelFailFast)", node.Wait().Said)
@@ -114,7 +121,7 @@ public class SharedFaultTests
     {
         using var fleet = new Fleet { Properties = ["ParallelFailFast=1"] };
         fleet.Items.Add(new("ParallelRetryRule", "later") { Metadata = { ["Match"] = "A", ["Delay"] = "1h" } });
-        fleet.Script = turn => turn.Name is "A.T1" or "B.T1" ? Outcome.Failed : Outcome.Passed;
+        fleet.Script = execution => execution.Name is "A.T1" or "B.T1" ? Outcome.Failed : Outcome.Passed;
 
         fleet.Start("a").Wait();
 
@@ -131,10 +138,14 @@ public class SharedFaultTests
             Properties = ["ParallelRetries=1", "ParallelRetryLimit=6"],
             Suite = Suites.Of([.. Enumerable.Range(0, 30).Select(number => ($"C{number}", 3))]),
         };
-        fleet.Script = turn =>
-            turn is { Node: "bad", Batch.Worker: 1 }
+        fleet.Script = execution =>
+            execution is { Node: "bad", Batch.Worker: 1 }
                 ? Outcome.Failed
-                : Slowly(turn.After(() => fleet.Turns.Count(other => other is { Node: "bad", Batch.Worker: 1 }) >= 3));
+                : Slowly(
+                    execution.After(() =>
+                        fleet.Executions.Count(other => other is { Node: "bad", Batch.Worker: 1 }) >= 3
+                    )
+                );
         var sound = fleet.Join("sound");
 
         var broken = fleet.Start("bad", $"ParallelWorkers={workers}").Wait();
@@ -147,25 +158,26 @@ public class SharedFaultTests
     public void A_rerun_runs_only_what_failed_and_a_latecomer_stays_red()
     {
         using var fleet = new Fleet();
-        fleet.Script = turn => turn.Name is "A.T2" or "B.T1" ? Outcome.Failed : Outcome.Passed;
+        fleet.Script = execution => execution.Name is "A.T2" or "B.T1" ? Outcome.Failed : Outcome.Passed;
         fleet.Errors = batch => batch.Tests[0].Class == "C" ? ["the fixture's teardown threw"] : [];
         fleet.Start("a").Wait();
         Assert.EndsWith("node a: the fixture's teardown threw", Assert.Single(fleet.Report().Problems));
         fleet.Forget();
-        (fleet.Script, fleet.Errors) = (turn => turn.Name == "B.T1" ? Outcome.Failed : Outcome.Passed, _ => []);
+        fleet.Script = execution => execution.Name == "B.T1" ? Outcome.Failed : Outcome.Passed;
+        fleet.Errors = _ => [];
 
         Assert.False(fleet.Start("late").Wait().Passed);
-        Assert.Empty(fleet.Turns);
+        Assert.Empty(fleet.Executions);
 
         Assert.False(fleet.Start("a").Wait().Passed);
-        Assert.Equal(["A.T2", "B.T1", "C.T1", "C.T2"], fleet.Turns.Select(turn => turn.Name));
+        Assert.Equal(["A.T2", "B.T1", "C.T1", "C.T2"], fleet.Executions.Select(execution => execution.Name));
         fleet.Forget();
 
         fleet.Script = _ => Outcome.Passed;
         Assert.False(fleet.Start("late").Wait().Passed);
-        Assert.Empty(fleet.Turns);
+        Assert.Empty(fleet.Executions);
         Assert.True(fleet.Start("late").Wait().Passed);
-        Assert.Equal(["B.T1"], fleet.Turns.Select(turn => turn.Name));
+        Assert.Equal(["B.T1"], fleet.Executions.Select(execution => execution.Name));
         var report = fleet.Report();
         Assert.True(report.Passed);
         Assert.Equal(fleet.AllTests, Fleet.Names(report));
@@ -175,14 +187,17 @@ public class SharedFaultTests
     [SkippableFact]
     public void An_attempt_of_the_CI_system_is_one_rerun_however_many_nodes_it_has()
     {
-        using var fleet = new Fleet { Script = turn => turn.Name == "A.T1" ? Outcome.Failed : Outcome.Passed };
+        using var fleet = new Fleet
+        {
+            Script = execution => execution.Name == "A.T1" ? Outcome.Failed : Outcome.Passed,
+        };
         foreach (var attempt in (int[])[1, 1, 2, 2, 2, 3])
         {
             fleet.Attempt = attempt;
             Assert.False(fleet.Start("a").Wait().Passed);
         }
 
-        Assert.Equal(3, fleet.Turns.Count(turn => turn.Name == "A.T1"));
+        Assert.Equal(3, fleet.Executions.Count(execution => execution.Name == "A.T1"));
     }
 
     [SkippableFact]
@@ -224,11 +239,11 @@ public class SharedFaultTests
     {
         using var fleet = new Fleet();
         fleet.Items.Add(new("ParallelRetryRule", "later") { Metadata = { ["Match"] = "A", ["Delay"] = "1h" } });
-        fleet.Script = turn =>
-            turn.Name switch
+        fleet.Script = execution =>
+            execution.Name switch
             {
                 "A.T1" or "B.T2" => Outcome.Failed,
-                "C.T2" => turn.Hang(),
+                "C.T2" => execution.Hang(),
                 _ => Outcome.Passed,
             };
         var first = fleet.Start("a");
@@ -240,11 +255,14 @@ public class SharedFaultTests
 
         Assert.True(fleet.Start("a").Wait().Passed);
 
-        Assert.Equal(["A.T1", "B.T2", "C.T1", "C.T2", "D.T1", "D.T2"], fleet.Turns.Select(turn => turn.Name));
+        Assert.Equal(
+            ["A.T1", "B.T2", "C.T1", "C.T2", "D.T1", "D.T2"],
+            fleet.Executions.Select(execution => execution.Name)
+        );
         Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report(), Outcome.Passed));
     }
 
-    /// <summary>Failing is quick and passing is not, which is how a broken worker would get most of the work.</summary>
+    /// <summary>Passing takes longer than failing, which is how a broken worker would get most of the work.</summary>
     private static Outcome Slowly(Outcome outcome)
     {
         Thread.Sleep(30);

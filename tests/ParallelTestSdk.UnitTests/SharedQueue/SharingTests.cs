@@ -11,20 +11,27 @@ public sealed class SharingTests : IDisposable
 
     private Fleet Fleet => fleet.Value;
 
-    public void Dispose() => (fleet.IsValueCreated ? Fleet : null)?.Dispose();
+    public void Dispose()
+    {
+        if (fleet.IsValueCreated)
+        {
+            Fleet.Dispose();
+        }
+    }
 
     [SkippableFact]
     public void Nodes_that_start_at_once_run_and_report_each_test_once()
     {
         Fleet.Suite = Suites.Of([.. Enumerable.Range(0, 300).Select(number => ($"C{number}", 3))]);
         Fleet.Log = new();
-        Fleet.Script = turn => turn.After(() => Fleet.Turns.DistinctBy(other => other.Node).Count() == 4);
+        Fleet.Script = execution =>
+            execution.After(() => Fleet.Executions.DistinctBy(other => other.Node).Count() == 4);
 
         var nodes = Enumerable.Range(1, 4).Select(number => Fleet.Start($"n{number}", "ParallelWorkers=2")).ToArray();
         var report = Fleet.Report();
 
         Assert.All(nodes, node => Assert.True(node.Wait().Passed, node.Said));
-        Assert.Equal(Fleet.AllTests, Fleet.Turns.Select(turn => turn.Name).Order());
+        Assert.Equal(Fleet.AllTests, Fleet.Executions.Select(execution => execution.Name).Order());
         Assert.Equal(Fleet.AllTests, Fleet.Names(nodes));
         Assert.Equal(Fleet.AllTests, Fleet.Names(report));
         Assert.True(report.Passed);
@@ -40,7 +47,7 @@ public sealed class SharingTests : IDisposable
 
         Fleet.Start("a").Wait();
 
-        Assert.Equal(["B", "D", "A", "C"], Fleet.Turns.Select(turn => turn.Test.Class).Distinct());
+        Assert.Equal(["B", "D", "A", "C"], Fleet.Executions.Select(execution => execution.Test.Class).Distinct());
     }
 
     [SkippableFact]
@@ -56,10 +63,13 @@ public sealed class SharingTests : IDisposable
                     Suites.Test("B", "T1"),
                 ]
             );
-        Fleet.Script = turn => turn.After(() => Fleet.Turns.DistinctBy(other => other.Node).Count() == 2);
-        (Fleet.Suite, Fleet.Log) = (With("x", "y"), Suites.Log(("A", 900), ("B", 10)));
+        Fleet.Script = execution =>
+            execution.After(() => Fleet.Executions.DistinctBy(other => other.Node).Count() == 2);
+        Fleet.Suite = With("x", "y");
+        Fleet.Log = Suites.Log(("A", 900), ("B", 10));
         var first = Fleet.Join("a", "ParallelSplitThreshold=10", "ParallelWorkers=2");
-        (Fleet.Suite, Fleet.Log) = (With("p", "q"), Suites.Log(("A", 1), ("B", 900)));
+        Fleet.Suite = With("p", "q");
+        Fleet.Log = Suites.Log(("A", 1), ("B", 900));
 
         var second = Fleet.Start("b");
 
@@ -68,7 +78,7 @@ public sealed class SharingTests : IDisposable
             ["A.T1", "A.T1", "A.T2", "A.T3", "B.T1"],
             Fleet.Report().Runs.SelectMany(run => run.Results).Select(result => result.Test.Method).Order()
         );
-        Assert.Equal(5, Fleet.Turns.Count);
+        Assert.Equal(5, Fleet.Executions.Count);
     }
 
     [SkippableFact]
@@ -81,10 +91,11 @@ public sealed class SharingTests : IDisposable
 
         Assert.False(stranger.Passed);
         Assert.Contains(
-            "PTS021: this node is refused: its tests and those that node a published as run 'build 7' come from different builds",
+            "PTS021: this node is refused: its tests and those that node a published as run 'build 7' "
+                + "come from different builds",
             stranger.Said
         );
-        Assert.DoesNotContain(Fleet.Turns, turn => turn.Node == "b");
+        Assert.DoesNotContain(Fleet.Executions, execution => execution.Node == "b");
         Assert.Contains("node b: error PTS021", Assert.Single(Fleet.Report().Problems));
     }
 
@@ -117,7 +128,7 @@ public sealed class SharingTests : IDisposable
         LightNodes.LightNode[] nodes = [Fleet.Start("a"), Fleet.Start("b")];
 
         Assert.All(nodes, node => Assert.False(node.Wait().Passed));
-        Assert.Single(Fleet.Turns);
+        Assert.Single(Fleet.Executions);
         Assert.Equal(["Unlisted.T1"], Fleet.Names(Fleet.Report(), Outcome.Failed));
     }
 
@@ -125,17 +136,22 @@ public sealed class SharingTests : IDisposable
     public void A_unit_that_runs_alone_waits_for_every_node_and_keeps_them_waiting()
     {
         Fleet.Items.Add(new("ParallelGroup", "db") { Metadata = { ["Match"] = "A;B", ["Alone"] = "true" } });
-        var (busy, crowded) = (0, false);
-        Fleet.Script = turn =>
+        var busy = 0;
+        var crowded = false;
+        Fleet.Script = execution =>
         {
             Interlocked.Increment(ref busy);
 
             // Long enough for the idle nodes to ask twice.
             var since = DateTime.UtcNow;
-            turn.After(() =>
-                turn.Test.Method is "C.T2" or "D.T1" or "D.T2" || (DateTime.UtcNow - since).TotalSeconds > 0.6
+            execution.After(() =>
+                execution.Test.Method is "C.T2" or "D.T1" or "D.T2" || (DateTime.UtcNow - since).TotalSeconds > 0.6
             );
-            crowded |= turn.Test.Class is "A" or "B" && busy > 1;
+            if (execution.Test.Class is "A" or "B" && busy > 1)
+            {
+                crowded = true;
+            }
+
             Interlocked.Decrement(ref busy);
             return Outcome.Passed;
         };
@@ -144,7 +160,7 @@ public sealed class SharingTests : IDisposable
 
         Assert.All(nodes, node => Assert.True(node.Wait().Passed));
         Assert.False(crowded);
-        Assert.Equal(["A.T1", "A.T2", "B.T1", "B.T2"], Fleet.Turns.Skip(4).Select(turn => turn.Name));
+        Assert.Equal(["A.T1", "A.T2", "B.T1", "B.T2"], Fleet.Executions.Skip(4).Select(execution => execution.Name));
     }
 
     [SkippableFact]
@@ -158,7 +174,7 @@ public sealed class SharingTests : IDisposable
                 "TargetPath=Shop.dll",
                 "TargetFramework=net10.0"
             );
-            using var node = new LightNodes.LightNode(config, null, null!);
+            using var node = new LightNodes.LightNode(config, plan: null, host: null!);
             var log = Suites.Log(("A", 1), ("Z", 1));
             node.Node.Connect();
             node.Node.AddTimes(log);
@@ -180,11 +196,11 @@ public sealed class SharingTests : IDisposable
     public void A_report_is_never_green_without_a_node_or_before_the_end()
     {
         Assert.Contains("no node has been seen in run 'build 7'", Fleet.Report(timeout: 0).Problems);
-        Fleet.Script = turn =>
-            turn.Name switch
+        Fleet.Script = execution =>
+            execution.Name switch
             {
                 "B.T1" => Outcome.Failed,
-                "B.T2" => turn.Hang(),
+                "B.T2" => execution.Hang(),
                 _ => Outcome.Passed,
             };
         Fleet.Start("a");
@@ -192,9 +208,10 @@ public sealed class SharingTests : IDisposable
 
         SharedRun? report = null;
         Fleet.Until(() =>
-            (report = Fleet.Report(timeout: 0)) is not null
-            && Fleet.ReportSaid.Contains("failed on node a: B.T1: broke on a")
-        );
+        {
+            report = Fleet.Report(timeout: 0);
+            return Fleet.ReportSaid.Contains("failed on node a: B.T1: broke on a");
+        });
 
         Assert.Contains("failed on node a: B.T1: broke on a", Fleet.ReportSaid);
         Assert.Equal(["A.T1", "A.T2"], Fleet.Names(report!));
