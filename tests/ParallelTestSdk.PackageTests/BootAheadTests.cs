@@ -52,10 +52,7 @@ public class BootAheadTests
     {
         var running = started.WaitForRecord("Ordinary.Alpha.Two").ProcessId;
         int[] others = [];
-        SpinWait.SpinUntil(
-            () => (others = [.. Processes.YoungerSiblingsOf(running)]).Length > 0,
-            TimeSpan.FromMinutes(1)
-        );
+        Poll.Until(() => (others = [.. Processes.YoungerSiblingsOf(running)]).Length > 0, TimeSpan.FromMinutes(1));
         return Assert.Single(others);
     }
 }

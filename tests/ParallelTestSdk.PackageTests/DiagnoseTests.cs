@@ -186,7 +186,7 @@ public partial class DiagnoseTests
             [PackedTool.Assembly, "diagnose", "--no-build", "--budget", "30m", .. arguments],
             variables
         );
-        SpinWait.SpinUntil(() => process.HasExited, TimeSpan.FromMinutes(30));
+        Poll.Until(() => process.HasExited, TimeSpan.FromMinutes(30));
         return new(folder, process.Wait(), ProbeRecord.Read(variables["PROBE_RECORDS"]));
     }
 

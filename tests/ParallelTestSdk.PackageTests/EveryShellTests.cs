@@ -106,7 +106,7 @@ public class EveryShellTests
         }
 
         Assert.True(
-            SpinWait.SpinUntil(() => File.Exists(Path.Combine(folder, "alive")), TimeSpan.FromMinutes(1)),
+            Poll.Until(() => File.Exists(Path.Combine(folder, "alive")), TimeSpan.FromMinutes(1)),
             "The server was ended."
         );
     }

@@ -145,7 +145,7 @@ public class SharedQueueTests
         second.WaitForRecord("Ordinary.Beta.One");
 
         // Once the report has Beta's results, node b is idle.
-        SpinWait.SpinUntil(
+        Poll.Until(
             () =>
                 Merged(
                     PackedTool.Run("report", "--queue", server.Url, "--run-id", "42", "--timeout", "2s").ShouldFail()

@@ -82,12 +82,8 @@ public sealed class TerminalTests : IDisposable
         );
         Processes.HeedInterrupts();
         Start(width: 120, noColor: "", "--tl:on");
-        Assert.True(
-            SpinWait.SpinUntil(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit)
-        );
-        Assert.True(
-            SpinWait.SpinUntil(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit)
-        );
+        Assert.True(Poll.Until(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit));
+        Assert.True(Poll.Until(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit));
 
         Tmux("send-keys", "C-c");
 

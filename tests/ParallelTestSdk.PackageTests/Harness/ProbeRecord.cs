@@ -31,7 +31,7 @@ internal sealed partial record ProbeRecord(
     public static IReadOnlyList<ProbeRecord> Read(string path)
     {
         string? text = "";
-        if (File.Exists(path) && !SpinWait.SpinUntil(() => (text = TryRead(path)) is not null, DotnetProcess.TimeLimit))
+        if (File.Exists(path) && !Poll.Until(() => (text = TryRead(path)) is not null, DotnetProcess.TimeLimit))
         {
             throw new TimeoutException($"{path} stayed locked.");
         }

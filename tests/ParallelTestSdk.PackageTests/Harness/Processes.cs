@@ -78,7 +78,7 @@ internal static class Processes
     }
 
     public static bool WaitForEnd(int[] processes) =>
-        SpinWait.SpinUntil(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
+        Poll.Until(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
 
     private static bool IsAlive(int id)
     {

@@ -55,7 +55,7 @@ internal sealed class StartedRun : IDisposable
     {
         ProbeRecord? Find() => ProbeRecord.Read(RecordFile).FirstOrDefault(record => record.Name == name);
 
-        SpinWait.SpinUntil(() => process.HasExited || Find() is not null, DotnetProcess.TimeLimit);
+        Poll.Until(() => process.HasExited || Find() is not null, DotnetProcess.TimeLimit);
         return Find() ?? throw new InvalidOperationException($"{name} was never recorded.\n{Wait()}");
     }
 
@@ -64,7 +64,7 @@ internal sealed class StartedRun : IDisposable
         bool IsThere() =>
             new FileInfo(Path.Combine(Folder, name)) is { Exists: true } file && (mayBeEmpty || file.Length > 0);
 
-        SpinWait.SpinUntil(() => process.HasExited || IsThere(), DotnetProcess.TimeLimit);
+        Poll.Until(() => process.HasExited || IsThere(), DotnetProcess.TimeLimit);
     }
 
     /// <summary>Releases the probes that were scripted to <c>wait:gate</c>.</summary>

@@ -100,9 +100,15 @@ internal static class ProbeActions
 
     private static void WaitFor(string gate)
     {
-        if (!SpinWait.SpinUntil(() => File.Exists(gate), TimeSpan.FromSeconds(LongestWaitSeconds)))
+        var waited = Stopwatch.StartNew();
+        while (!File.Exists(gate))
         {
-            throw new TimeoutException($"{gate} was never opened.");
+            if (waited.Elapsed.TotalSeconds >= LongestWaitSeconds)
+            {
+                throw new TimeoutException($"{gate} was never opened.");
+            }
+
+            Thread.Sleep(10);
         }
     }
 
