@@ -3,8 +3,18 @@ namespace ParallelTestSdk.PackageTests.Harness;
 /// <summary>A finished command. A very long output lacks its middle.</summary>
 internal sealed record CommandResult(string Command, int ExitCode, string Output)
 {
-    private const int Shown = 3000;
+    private const int ShownAtEachEnd = 3000;
 
-    public override string ToString() =>
-        $"{Command}\nexit code {ExitCode}\n{(Output.Length <= 2 * Shown ? Output : $"{Output[..Shown]}\n[...]\n{Output[^Shown..]}")}";
+    public CommandResult EnsureSuccess() => ExitCode == 0 ? this : throw new InvalidOperationException(ToString());
+
+    public override string ToString()
+    {
+        var shown = Output;
+        if (Output.Length > 2 * ShownAtEachEnd)
+        {
+            shown = $"{Output[..ShownAtEachEnd]}\n[...]\n{Output[^ShownAtEachEnd..]}";
+        }
+
+        return $"{Command}\nexit code {ExitCode}\n{shown}";
+    }
 }

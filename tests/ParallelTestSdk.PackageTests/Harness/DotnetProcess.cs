@@ -52,8 +52,7 @@ internal sealed class DotnetProcess : IDisposable
     public static CommandResult Succeed(string folder, params string[] arguments)
     {
         using var process = new DotnetProcess(folder, arguments);
-        var result = process.Wait();
-        return result.ExitCode == 0 ? result : throw new InvalidOperationException(result.ToString());
+        return process.Wait().EnsureSuccess();
     }
 
     public CommandResult Wait()
@@ -87,14 +86,8 @@ internal sealed class DotnetProcess : IDisposable
         }
     }
 
-    /// <summary>On a thread of its own: on Windows a read of a pipe blocks, and a few would starve the pool of a busy machine.</summary>
-    private Task StartReading(StreamReader pipe) =>
-        Task.Factory.StartNew(
-            () => ReadToEnd(pipe),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+    // On Windows even an asynchronous read of a pipe blocks a thread.
+    private Task StartReading(StreamReader pipe) => Background.Start(() => ReadToEnd(pipe));
 
     private void ReadToEnd(StreamReader pipe)
     {

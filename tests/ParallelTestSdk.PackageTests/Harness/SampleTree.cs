@@ -45,6 +45,8 @@ internal static class SampleTree
 
     private static string RestoreWithPackage()
     {
+        // The other copy is restored while the package is being packed.
+        var globalPackages = Background.Start(GlobalPackagesFolder);
         var root = Copy("with package");
         InstallPrivately(Path.Combine(root, "obj", "packages"));
         new XElement(
@@ -53,7 +55,7 @@ internal static class SampleTree
                 "PropertyGroup",
                 new XElement("PackageFeed", Feed.Folder),
                 new XElement("PackageVersionUnderTest", Repository.PackageVersion),
-                new XElement("RestoreFallbackFolders", GlobalPackagesFolder())
+                new XElement("RestoreFallbackFolders", globalPackages.GetAwaiter().GetResult())
             )
         ).Save(Path.Combine(root, "Feed.props"));
         Restore(root);
