@@ -9,6 +9,9 @@ internal static class Repository
 
     public static string PackageVersion { get; } = Metadata("PackageVersion");
 
+    /// <summary>The ReadyToRun compiler. It is downloaded on Linux only.</summary>
+    public static string Crossgen { get; } = Metadata("Crossgen");
+
     private static string Metadata(string key) =>
         typeof(Repository)
             .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()

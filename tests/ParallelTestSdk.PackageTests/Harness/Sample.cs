@@ -10,17 +10,6 @@ internal sealed class Sample
     private readonly ConcurrentDictionary<string, Lazy<Run>> sharedRuns = new();
     private readonly Lazy<string> folder;
 
-    private Sample(string name, bool hasPackage)
-        : this(name, () =>
-            Build(
-                Path.Combine(
-                    hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage,
-                    Mtp.Is(name) ? Mtp.Folder : "",
-                    name
-                )
-            )
-        ) { }
-
     private Sample(string name, Func<string> build) => (Name, folder) = (name, new Lazy<string>(build));
 
     /// <summary>The name of the project and of its assembly.</summary>
@@ -30,12 +19,11 @@ internal sealed class Sample
 
     public string Project => Path.Combine(Folder, $"{Name}.csproj");
 
-    public string Assembly => Path.Combine(Folder, "bin", "Debug", Sdk.Framework, $"{Name}.dll");
+    public string Assembly => Path.Combine(OutputFolder(Folder), $"{Name}.dll");
 
-    public static Sample Named(string name) => All.GetOrAdd((name, true), key => new Sample(key.Name, key.HasPackage));
+    public static Sample Named(string name) => Shared(name, hasPackage: true);
 
-    public static Sample WithoutPackage(string name) =>
-        All.GetOrAdd((name, false), key => new Sample(key.Name, key.HasPackage));
+    public static Sample WithoutPackage(string name) => Shared(name, hasPackage: false);
 
     /// <summary>A built sample of the caller's own, of which no earlier run has left anything under obj.</summary>
     /// <param name="label">Becomes part of its folder's name.</param>
@@ -58,9 +46,17 @@ internal sealed class Sample
     public StartedRun Start(Scenario scenario) =>
         Mtp.Is(Name) ? Mtp.Start(Project, scenario) : StartedRun.OfProject(Project, scenario);
 
-    private static string Build(string folder)
+    private static Sample Shared(string name, bool hasPackage) =>
+        All.GetOrAdd((name, hasPackage), _ => new Sample(name, () => Build(name, hasPackage)));
+
+    private static string OutputFolder(string folder) => Path.Combine(folder, "bin", "Debug", Sdk.Framework);
+
+    private static string Build(string name, bool hasPackage)
     {
+        var tree = hasPackage ? SampleTree.WithPackage : SampleTree.WithoutPackage;
+        var folder = Path.Combine(tree, Mtp.Is(name) ? Mtp.Folder : "", name);
         DotnetProcess.Succeed(folder, Sdk.IsNamed ? ["build"] : ["build", "--no-restore"]);
+        Precompiler.Apply(name, OutputFolder(folder));
         return folder;
     }
 }
