@@ -36,20 +36,15 @@ public class ParityTests
     [Theory]
     [MemberData(nameof(Modes))]
     [Trait(Compact.Category, Compact.Set)]
-    public void A_whole_assembly_gives_the_plain_runs_results(string stack, string mode)
-    {
-        var sample = Sample.Named(stack);
-        var scenario = WholeAssembly(stack, mode);
-        var plain = sample.PlainRun(scenario).ShouldFail();
+    public void A_whole_assembly_gives_the_plain_runs_results(string stack, string mode) =>
+        ShouldMatchThePlainRun(stack, mode);
 
-        var run = sample.SharedRun(scenario);
-
-        run.ShouldMatch(plain).ShouldBeSharded().ShouldKeepClassesWhole(plain);
-        run.Should(
-            !run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)),
-            "print no workflow command"
-        );
-    }
+    /// <summary>The smoke tier. A whole test run shares these runs with the test above.</summary>
+    [Theory]
+    [InlineData("MSTest3")]
+    [InlineData("MtpXunit")]
+    [Trait("Category", "Smoke")]
+    public void The_package_works_on_each_platform(string stack) => ShouldMatchThePlainRun(stack, "Runtime");
 
     [Theory]
     [InlineData("Xunit2")]
@@ -117,6 +112,23 @@ public class ParityTests
     }
 
     public static TheoryData<string> AllStacks() => [.. Stacks.All, .. Stacks.UnderMtp];
+
+    private static void ShouldMatchThePlainRun(string stack, string mode)
+    {
+        var sample = Sample.Named(stack);
+        var scenario = WholeAssembly(stack, mode);
+
+        // Both runs sleep in a fixture, so they overlap well.
+        var plainRun = Background.Start(() => sample.PlainRun(scenario));
+        var run = sample.SharedRun(scenario);
+        var plain = plainRun.GetAwaiter().GetResult().ShouldFail();
+
+        run.ShouldMatch(plain).ShouldBeSharded().ShouldKeepClassesWhole(plain);
+        run.Should(
+            !run.Lines.Any(line => line.TrimStart().StartsWith("::error::", StringComparison.Ordinal)),
+            "print no workflow command"
+        );
+    }
 
     private static Scenario WholeAssembly(string stack, string mode) =>
         Scenario
