@@ -3,7 +3,10 @@ using System.Net.Http.Headers;
 
 namespace ParallelTestSdk.Servers;
 
-/// <summary>A DynamoDB emulator on a free loopback port, with one empty table: dynalite where .ci/run has put it, or else moto.</summary>
+/// <summary>
+/// A DynamoDB emulator on a free loopback port, with one empty table: dynalite where .ci/install has put it, or else
+/// moto.
+/// </summary>
 internal sealed class DynamoDbServer : IDisposable
 {
     private const string Table = "Flaky-tests";
@@ -13,7 +16,8 @@ internal sealed class DynamoDbServer : IDisposable
 
     private DynamoDbServer()
     {
-        // With keys and an endpoint the AWS SDK has no reason to ask EC2 who it is. This makes sure, in our children too.
+        // Given keys and an endpoint, the AWS SDK should not query EC2's metadata service. This rules it out, also in
+        // child processes.
         Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
         (process, port) = ServerProcess.OnFreePort(Launch);
         try
@@ -41,26 +45,33 @@ internal sealed class DynamoDbServer : IDisposable
     private static ServerProcess Launch(int port)
     {
         string[] address = ["--host", "127.0.0.1", "--port", $"{port}"];
-        return Dynalite() is { } script
-            ? new(
-                new ProcessStartInfo(OutsideProgram.Require("node"), [script, .. address, "--createTableMs", "0"]),
-                "listening at"
-            )
-            : new(new ProcessStartInfo(OutsideProgram.Require("moto_server"), address), "Running on");
+        if (FindDynalite() is { } script)
+        {
+            var node = new ProcessStartInfo(
+                OutsideProgram.Require("node"),
+                [script, .. address, "--createTableMs", "0"]
+            );
+            return new ServerProcess(node, "listening at");
+        }
+
+        return new ServerProcess(new ProcessStartInfo(OutsideProgram.Require("moto_server"), address), "Running on");
     }
 
-    private static string? Dynalite()
+    private static string? FindDynalite()
     {
         for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
         {
             if (File.Exists(Path.Combine(folder.FullName, "ParallelTestSdk.sln")))
             {
-                return
-                    Path.Combine(folder.FullName, "artifacts", "dynalite", "node_modules", "dynalite", "cli.js")
-                        is var script
-                    && File.Exists(script)
-                    ? script
-                    : null;
+                var script = Path.Combine(
+                    folder.FullName,
+                    "artifacts",
+                    "dynalite",
+                    "node_modules",
+                    "dynalite",
+                    "cli.js"
+                );
+                return File.Exists(script) ? script : null;
             }
         }
 
@@ -76,7 +87,8 @@ internal sealed class DynamoDbServer : IDisposable
         request.Headers.Add("X-Amz-Date", "20260101T000000Z");
         request.Headers.TryAddWithoutValidation(
             "Authorization",
-            "AWS4-HMAC-SHA256 Credential=dummy/20260101/us-east-1/dynamodb/aws4_request, SignedHeaders=host, Signature=0"
+            "AWS4-HMAC-SHA256 Credential=dummy/20260101/us-east-1/dynamodb/aws4_request, "
+                + "SignedHeaders=host, Signature=0"
         );
         request.Content = new StringContent(
             $$"""

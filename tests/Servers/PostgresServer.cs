@@ -7,20 +7,7 @@ internal sealed class PostgresServer : IDisposable
 {
     private const string DebianVersions = "/usr/lib/postgresql";
 
-    private readonly string programs = Path.GetDirectoryName(
-        OutsideProgram.Require(
-            "initdb",
-            Directory.Exists(DebianVersions)
-                ?
-                [
-                    .. Directory
-                        .GetDirectories(DebianVersions)
-                        .OrderDescending()
-                        .Select(version => Path.Combine(version, "bin")),
-                ]
-                : []
-        )
-    )!;
+    private readonly string programs = FindProgramFolder();
 
     // initdb makes it, so that it belongs to the server's user.
     private readonly string folder = Path.Combine(Path.GetTempPath(), $"pts-postgres-{Guid.NewGuid():N}");
@@ -58,7 +45,7 @@ internal sealed class PostgresServer : IDisposable
         }
     }
 
-    /// <summary>What leads psql and Npgsql to this server.</summary>
+    /// <summary>The environment variables that point psql and Npgsql at this server.</summary>
     public IReadOnlyDictionary<string, string> Variables =>
         new Dictionary<string, string>
         {
@@ -84,6 +71,13 @@ internal sealed class PostgresServer : IDisposable
         }
 
         Directory.Delete(folder, recursive: true);
+    }
+
+    private static string FindProgramFolder()
+    {
+        var versions = Directory.Exists(DebianVersions) ? Directory.GetDirectories(DebianVersions) : [];
+        var folders = versions.OrderDescending().Select(version => Path.Combine(version, "bin"));
+        return Path.GetDirectoryName(OutsideProgram.Require("initdb", [.. folders]))!;
     }
 
     private ProcessStartInfo Command(string program, string[] arguments) =>

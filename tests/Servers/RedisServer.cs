@@ -72,56 +72,35 @@ internal sealed class RedisServer : IDisposable
 
     private ServerProcess Launch(int port)
     {
-        string[] listen = options.Tls
-            ?
-            [
-                "--port",
-                "0",
-                "--tls-port",
-                $"{port}",
-                "--tls-cert-file",
-                CertificateFile,
-                "--tls-key-file",
-                KeyFile,
-                "--tls-auth-clients",
-                "no",
-            ]
-            : ["--port", $"{port}"];
-        string[] login = options switch
+        List<string> arguments = ["--bind", "127.0.0.1", "--dir", folder, "--save", ""];
+        if (options.Tls)
         {
-            { User: { } user } =>
-            [
-                "--user",
-                "default",
-                "off",
-                "--user",
-                user,
-                "on",
-                $">{options.Password}",
-                .. options.Rules,
-            ],
-            { Password: { } password } => ["--requirepass", password],
-            _ => [],
-        };
-        string[] keep = options.KeepsData ? ["--appendonly", "yes", "--appendfsync", "always"] : [];
-        return new ServerProcess(
-            new ProcessStartInfo(
-                program,
-                [
-                    "--bind",
-                    "127.0.0.1",
-                    "--dir",
-                    folder,
-                    "--save",
-                    "",
-                    .. listen,
-                    .. login,
-                    .. keep,
-                    .. options.Arguments,
-                ]
-            ),
-            "Ready to accept connections"
-        );
+            arguments.AddRange(["--port", "0", "--tls-port", $"{port}"]);
+            arguments.AddRange(["--tls-cert-file", CertificateFile, "--tls-key-file", KeyFile]);
+            arguments.AddRange(["--tls-auth-clients", "no"]);
+        }
+        else
+        {
+            arguments.AddRange(["--port", $"{port}"]);
+        }
+
+        if (options.User is not null)
+        {
+            arguments.AddRange(["--user", "default", "off"]);
+            arguments.AddRange(["--user", options.User, "on", $">{options.Password}", .. options.Rules]);
+        }
+        else if (options.Password is not null)
+        {
+            arguments.AddRange(["--requirepass", options.Password]);
+        }
+
+        if (options.KeepsData)
+        {
+            arguments.AddRange(["--appendonly", "yes", "--appendfsync", "always"]);
+        }
+
+        arguments.AddRange(options.Arguments);
+        return new ServerProcess(new ProcessStartInfo(program, arguments), "Ready to accept connections");
     }
 
     private void WriteCertificate()

@@ -13,34 +13,21 @@ internal sealed class ServerProcess : IDisposable
 
     private readonly Process process;
     private readonly ConcurrentQueue<string> lines = new();
+    private readonly TaskCompletionSource saidReady = new();
 
     /// <param name="start">The command.</param>
     /// <param name="ready">Part of the line that the server prints once it listens.</param>
-    /// <exception cref="IOException">It ended or stayed silent. This has its output.</exception>
+    /// <exception cref="IOException">The server ended or stayed silent. The message has its output.</exception>
     public ServerProcess(ProcessStartInfo start, string ready)
     {
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         process = Process.Start(start)!;
 
-        // Threads of their own, since tests that block on servers can fill the thread pool.
-        var said = new TaskCompletionSource();
-        var readers = Array.ConvertAll([process.StandardOutput, process.StandardError], stream => Task.Factory.StartNew(
-                () =>
-                {
-                    while (stream.ReadLine() is { } line)
-                    {
-                        Keep(line);
-                        if (line.Contains(ready, StringComparison.Ordinal))
-                        {
-                            said.TrySetResult();
-                        }
-                    }
-                },
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            ));
-        if (Task.WaitAny([said.Task, Task.WhenAll(readers)], TimeLimit) != 0)
+        var outputEnded = Task.WhenAll(
+            StartReading(process.StandardOutput, ready),
+            StartReading(process.StandardError, ready)
+        );
+        if (Task.WaitAny([saidReady.Task, outputEnded], TimeLimit) != 0)
         {
             Dispose();
             throw new IOException($"{start.FileName} never said '{ready}':\n{string.Join('\n', lines)}");
@@ -49,9 +36,23 @@ internal sealed class ServerProcess : IDisposable
 
     public int Id => process.Id;
 
-    /// <summary>A loopback port on which nothing listens. It lies below those of outgoing connections, so it stays free over a restart.</summary>
-    public static int FreePort() =>
-        Enumerable.Range(0, 1000).Select(_ => Random.Shared.Next(12000, 20000)).First(IsFree);
+    /// <summary>
+    /// A loopback port on which nothing listens. It is below the ephemeral range, so no outgoing connection takes it
+    /// during a restart.
+    /// </summary>
+    public static int FreePort()
+    {
+        for (var attempt = 0; attempt < 1000; attempt++)
+        {
+            var port = Random.Shared.Next(12000, 20000);
+            if (IsFree(port))
+            {
+                return port;
+            }
+        }
+
+        throw new InvalidOperationException("No free loopback port was found.");
+    }
 
     /// <summary>Starts a server on a free port, and on another if some other process took that one first.</summary>
     public static (ServerProcess Process, int Port) OnFreePort(Func<int, ServerProcess> start)
@@ -90,12 +91,29 @@ internal sealed class ServerProcess : IDisposable
         }
     }
 
-    private void Keep(string line)
+    // On a thread of its own, since tests that block on servers can fill the thread pool.
+    private Task StartReading(StreamReader output, string ready) =>
+        Task.Factory.StartNew(
+            () => ReadToEnd(output, ready),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+
+    private void ReadToEnd(StreamReader output, string ready)
     {
-        lines.Enqueue(line);
-        if (lines.Count > KeptLines)
+        while (output.ReadLine() is { } line)
         {
-            lines.TryDequeue(out _);
+            lines.Enqueue(line);
+            if (lines.Count > KeptLines)
+            {
+                lines.TryDequeue(out _);
+            }
+
+            if (line.Contains(ready, StringComparison.Ordinal))
+            {
+                saidReady.TrySetResult();
+            }
         }
     }
 }
