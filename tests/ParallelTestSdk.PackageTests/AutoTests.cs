@@ -1,6 +1,8 @@
 namespace ParallelTestSdk.PackageTests;
 
-/// <summary>What a run with no options chooses. Each test has a copy of its sample, since it depends on what the last run left.</summary>
+/// <summary>
+/// What a run with no options chooses. Each test has a copy of its sample, since it depends on what the last run left.
+/// </summary>
 public class AutoTests
 {
     private static readonly Scenario Defaults = Scenario
@@ -17,7 +19,9 @@ public class AutoTests
         var settings = Defaults
             .File(
                 "user.runsettings",
-                "<RunSettings><RunConfiguration><EnvironmentVariables><MINE>kept</MINE></EnvironmentVariables></RunConfiguration></RunSettings>"
+                "<RunSettings><RunConfiguration>"
+                    + "<EnvironmentVariables><MINE>kept</MINE></EnvironmentVariables>"
+                    + "</RunConfiguration></RunSettings>"
             )
             .With("--settings", "user.runsettings")
             .Recording("MINE", "DOTNET_STARTUP_HOOKS");

@@ -51,8 +51,7 @@ public class BootAheadTests
     private static int WaitingHost(StartedRun started)
     {
         var running = started.WaitForRecord("Ordinary.Alpha.Two").ProcessId;
-        int[] others = [];
-        Poll.Until(() => (others = [.. Processes.YoungerSiblingsOf(running)]).Length > 0, TimeSpan.FromMinutes(1));
-        return Assert.Single(others);
+        Poll.Until(() => Processes.YoungerSiblingsOf(running).Any(), TimeSpan.FromMinutes(1));
+        return Assert.Single(Processes.YoungerSiblingsOf(running));
     }
 }

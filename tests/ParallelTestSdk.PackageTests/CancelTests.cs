@@ -84,18 +84,13 @@ public class CancelTests
     public void SIGTERM_during_the_teardown_after_Ctrl_C_is_not_green()
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
-        Processes.HeedInterrupts();
-        using var started = Sample
-            .Named("NUnit4")
-            .Start(
-                Hanging("NUnit4")
-                    .Option("ParallelHookTimeout", "60")
-                    .Properties(
-                        """
-                        <ParallelTeardown>cd "$(MSBuildStartupDirectory)"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done</ParallelTeardown>
-                        """
-                    )
-            );
+        Processes.EnableInterrupts();
+        const string Teardown =
+            "cd \"$(MSBuildStartupDirectory)\"; echo begun > teardown; until [ -e gate ]; do sleep 0.1; done";
+        var scenario = Hanging("NUnit4")
+            .Option("ParallelHookTimeout", "60")
+            .Properties($"<ParallelTeardown>{Teardown}</ParallelTeardown>");
+        using var started = Sample.Named("NUnit4").Start(scenario);
         started.WaitForFile("child.pid");
         Processes.Signal(started.ProcessId, Processes.Interrupt);
         started.WaitForFile("teardown");
@@ -110,7 +105,7 @@ public class CancelTests
     [Fact]
     public void A_cancelled_run_s_TRX_file_is_its_own_though_the_project_ran_again_meanwhile()
     {
-        Processes.HeedInterrupts();
+        Processes.EnableInterrupts();
         using var started = Start("NUnit4");
         started.WaitForRecord("Ordinary.Beta.Two");
         started.WaitForFile("child.pid");
@@ -137,7 +132,7 @@ public class CancelTests
 
     private static void CancelAndCheck(string stack, Scenario scenario, int signal)
     {
-        Processes.HeedInterrupts();
+        Processes.EnableInterrupts();
         using var started = Sample.Named(stack).Start(scenario);
         started.WaitForRecord("Ordinary.Beta.Two");
         started.WaitForFile("child.pid");
@@ -182,13 +177,17 @@ public class CancelTests
             .Option("ParallelUnknownRuntime", "1")
             .Properties(
                 """
-                <ParallelTeardown>echo run >> "$(MSBuildStartupDirectory)/torn-down-run"</ParallelTeardown>
-                <ParallelWorkerTeardown>echo $(ParallelWorkerNumber) >> "$(MSBuildStartupDirectory)/torn-down-$(ParallelWorkerNumber)"</ParallelWorkerTeardown>
+                <TornDown>$(MSBuildStartupDirectory)/torn-down</TornDown>
+                <ParallelTeardown>echo run >> "$(TornDown)-run"</ParallelTeardown>
+                <Worker>$(ParallelWorkerNumber)</Worker>
+                <ParallelWorkerTeardown>echo $(Worker) >> "$(TornDown)-$(Worker)"</ParallelWorkerTeardown>
                 """
             )
             .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
 
-    /// <summary>Alone, since under Wine .NET's killing of a process tree throws if any process of the machine is just starting.</summary>
+    /// <summary>
+    /// Runs alone: under Wine, killing a process tree throws in .NET if any process on the machine is just starting.
+    /// </summary>
     [Collection(nameof(UnderTheTerminalLogger))]
     [CollectionDefinition(nameof(UnderTheTerminalLogger), DisableParallelization = true)]
     public class UnderTheTerminalLogger

@@ -105,11 +105,8 @@ public class CiWorkflowTests
         var red = Node(1, "PROBE_SCRIPT=Ordinary.*=fail-oddly").ShouldFail();
         Merge().ShouldFail().ShouldSay("shard 2/2 is missing");
         Node(2).ShouldPass();
-        Merge()
-            .ShouldFail()
-            .ShouldSay(
-                $"failed: {red.TestNames.First(name => name.StartsWith("Ordinary.", StringComparison.Ordinal))}"
-            );
+        var failedTest = red.TestNames.First(name => name.StartsWith("Ordinary.", StringComparison.Ordinal));
+        Merge().ShouldFail().ShouldSay($"failed: {failedTest}");
         Assert.Equal("Failed", Trx.Load(build["merged/results.trx"]).Outcome);
 
         File.WriteAllText(build[Log], "MSTest4/Ordinary.Alpha:60\n");
@@ -126,7 +123,9 @@ public class CiWorkflowTests
         var build = new Workflow("Azure Pipelines", [Sample.Named("MSTest4")]);
         File.WriteAllText(
             build["strict.runsettings"],
-            "<RunSettings><RunConfiguration><TreatNoTestsAsError>true</TreatNoTestsAsError></RunConfiguration></RunSettings>"
+            "<RunSettings><RunConfiguration>"
+                + "<TreatNoTestsAsError>true</TreatNoTestsAsError>"
+                + "</RunConfiguration></RunSettings>"
         );
         Run Node(int index, string filter) =>
             build.Step(
@@ -149,7 +148,8 @@ public class CiWorkflowTests
     [Fact]
     public void Tests_that_cannot_be_shared_out_all_run_and_a_plain_run_is_refused()
     {
-        var (sample, shard) = (Sample.Named("NUnit4"), Scenario.Ordinary(2).Option("ParallelShard", "2/2"));
+        var sample = Sample.Named("NUnit4");
+        var shard = Scenario.Ordinary(2).Option("ParallelShard", "2/2");
 
         var whole = sample
             .Run(shard.With("--", "NUnit.DiscoveryMethod=Legacy"))

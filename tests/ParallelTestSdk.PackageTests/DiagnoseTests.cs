@@ -2,17 +2,21 @@ using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
-using ParallelTestSdk.PackageTests.Harness;
 
 namespace ParallelTestSdk.PackageTests;
 
-/// <summary>The plants of the sample Planted, each among its 40 innocent classes. The tests share its last run, so they are one class.</summary>
+/// <summary>
+/// Diagnoses each fault of the sample Planted among its 40 harmless classes. These tests all write the sample's last
+/// run, so they are one class and run one at a time.
+/// </summary>
 public partial class DiagnoseTests
 {
     private const string WithoutSharers = "FullyQualifiedName!~File&FullyQualifiedName!~Port";
     private const string OnlyLeak = $"{WithoutSharers}&FullyQualifiedName!~Weather";
     private const string OnlySharers =
         "FullyQualifiedName!~Currency&FullyQualifiedName!~Totals&FullyQualifiedName!~Weather";
+
+    private const string TwoFailures = "Failed:     2";
 
     private static readonly Sample Planted = Sample.Named("Planted");
 
@@ -30,7 +34,12 @@ public partial class DiagnoseTests
         );
         File.WriteAllText(
             Path.Combine(folder, "properties.props"),
-            """<Project><PropertyGroup><ParallelRetries>2</ParallelRetries><ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup></PropertyGroup></Project>"""
+            """
+            <Project><PropertyGroup>
+              <ParallelRetries>2</ParallelRetries>
+              <ParallelSetup>echo ran>> "$(PROBE_RECORDS).hooks"</ParallelSetup>
+            </PropertyGroup></Project>
+            """
         );
 
         var diagnosis = Diagnose("--project", Planted.Project).ShouldPass();
@@ -39,6 +48,9 @@ public partial class DiagnoseTests
         var runs = File.ReadAllLines(Path.Combine(folder, "records.tsv.hooks")).Length;
         Assert.InRange(hosts, 1, 12);
         Assert.All(diagnosis.Tests, test => Assert.Equal(("shop_1", "1"), (test["SHOP_DB"], test.Attempt)));
+        const string Verdict =
+            "It fails after Planted.Currency in the same host (2 of 2 runs; alone it passed 4 of 4). "
+            + "That class leaves something in the process, such as a static field.";
         Assert.Equal(
             $"""
             Planted.Totals.AreInEuros failed on worker 1: System.InvalidOperationException : The total is in USD.
@@ -51,7 +63,7 @@ public partial class DiagnoseTests
               after Planted.Currency in its host: failed
               alone: passed 2 of 2
               after Planted.Currency in its host: failed 2 of 2
-            It fails after Planted.Currency in the same host (2 of 2 runs; alone it passed 4 of 4). That class leaves something in the process, such as a static field.
+            {Verdict}
             To reproduce it:
               dotnet test ...
             To avoid it, add to an ItemGroup of the project:
@@ -63,14 +75,8 @@ public partial class DiagnoseTests
             Varying().Replace(diagnosis.Output, "...")
         );
 
-        var replay = Planted
-            .Run(
-                Scenario
-                    .Workers(2)
-                    .DefaultLog()
-                    .Option("ParallelReplay", Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value))
-            )
-            .ShouldFail();
+        var replayFile = Path.Combine(folder, ReplayFile().Match(diagnosis.Output).Value);
+        var replay = Planted.Run(Scenario.Workers(2).DefaultLog().Option("ParallelReplay", replayFile)).ShouldFail();
         Assert.Equal(["Planted.Currency.Switches", "Planted.Totals.AreInEuros"], replay.TestNames);
         Assert.Equal(state, State());
         Assert.Equal(42, Planted.Run(scenario.Items(Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
@@ -80,14 +86,12 @@ public partial class DiagnoseTests
     public void A_shared_file_and_a_fixed_port_are_traced_to_their_holders_and_the_setting_works()
     {
         // Dealt by name, the holders and their users start at the same place in four workers.
-        var scenario = Own()
-            .Aggregate(Scenario.Workers(4).GroupBy("Count").Filter(OnlySharers), (all, variable) =>
-                all.Variable(variable.Key, variable.Value)
-            );
-        var failed = Enumerable
-            .Range(0, 3)
-            .Select(_ => Planted.Run(scenario))
-            .First(run => run.Output.Contains("Failed:     2", StringComparison.Ordinal));
+        var scenario = Scenario
+            .Workers(4)
+            .GroupBy("Count")
+            .Filter(OnlySharers)
+            .WithVariables(SharedResourceVariables());
+        var failed = RunUntilBothUsersFail(scenario);
 
         var diagnosis = Diagnose("--project", Planted.Project)
             .ShouldPass()
@@ -171,14 +175,24 @@ public partial class DiagnoseTests
     [GeneratedRegex(@"(?<=-p:ParallelReplay=)\S+")]
     private static partial Regex ReplayFile();
 
+    /// <summary>The clash depends on the workers overlapping in time, so it gets three attempts.</summary>
+    private static Run RunUntilBothUsersFail(Scenario scenario)
+    {
+        var run = Planted.Run(scenario);
+        for (var attempt = 1; attempt < 3 && !run.Output.Contains(TwoFailures, StringComparison.Ordinal); attempt++)
+        {
+            run = Planted.Run(scenario);
+        }
+
+        return run.ShouldSay(TwoFailures);
+    }
+
     private Run Diagnose(params string[] arguments)
     {
-        var variables = Own();
-        (variables["PROBE_RECORDS"], variables["PROBE_VARIABLES"], variables["PLANTED_DICE"]) = (
-            Path.Combine(folder, "records.tsv"),
-            "SHOP_DB",
-            Path.Combine(folder, "dice")
-        );
+        var variables = SharedResourceVariables();
+        variables["PROBE_RECORDS"] = Path.Combine(folder, "records.tsv");
+        variables["PROBE_VARIABLES"] = "SHOP_DB";
+        variables["PLANTED_DICE"] = Path.Combine(folder, "dice");
 
         // A diagnosis is many runs, and has its own budget.
         using var process = new DotnetProcess(
@@ -191,7 +205,7 @@ public partial class DiagnoseTests
     }
 
     /// <summary>A folder and a port that the workers share, but no other test.</summary>
-    private Dictionary<string, string> Own()
+    private Dictionary<string, string> SharedResourceVariables()
     {
         using var free = new TcpListener(IPAddress.Loopback, 0);
         free.Start();

@@ -20,7 +20,11 @@ public class EveryShellTests
             .Script("Ordinary.Beta.Two=fail@first:1")
             .Recording("DB", "PORT", "FOLDER")
             .Items(
-                """<ParallelEnv Include="DB" Value="shop_{worker}00" /><ParallelEnv Include="PORT" Value="{port}" /><ParallelEnv Include="FOLDER" Value="{temp}" />"""
+                """
+                <ParallelEnv Include="DB" Value="shop_{worker}00" />
+                <ParallelEnv Include="PORT" Value="{port}" />
+                <ParallelEnv Include="FOLDER" Value="{temp}" />
+                """
             )
             .Properties(
                 """

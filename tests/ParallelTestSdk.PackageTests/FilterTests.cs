@@ -14,14 +14,23 @@ public class FilterTests
             .Workers(2)
             .GroupBy("Count")
             .Filter(
-                "FullyQualifiedName~Fixtures.First|FullyQualifiedName~lyExplicit|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)"
+                "FullyQualifiedName~Fixtures.First|FullyQualifiedName~lyExplicit"
+                    + "|(FullyQualifiedName~Ordinary.&FullyQualifiedName!~Two)"
             )
             .Script("teardown:Fixtures.First=fail");
 
         var run = Matching(stack, scenario);
 
-        // Under a filter, the discovery of xunit.runner.visualstudio 2.4 lists nothing.
-        _ = stack == "Xunit2Old" ? run.ShouldSay("running plainly") : run.ShouldBeSharded();
+        if (stack == "Xunit2Old")
+        {
+            // Under a filter, the discovery of xunit.runner.visualstudio 2.4 lists nothing.
+            run.ShouldSay("running plainly");
+        }
+        else
+        {
+            run.ShouldBeSharded();
+        }
+
         Assert.Contains("Ordinary.Alpha.One", run.TestNames);
         Assert.DoesNotContain("Ordinary.Alpha.Two", run.TestNames);
     }

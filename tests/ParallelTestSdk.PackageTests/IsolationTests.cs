@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Security;
 
 namespace ParallelTestSdk.PackageTests;
 
@@ -13,7 +14,7 @@ public class IsolationTests
         .Script("Ordinary.Beta.Two=fail@first:1")
         .Items(
             $$$"""
-            <ParallelEnv Include="DB" Value="{{{System.Security.SecurityElement.Escape(
+            <ParallelEnv Include="DB" Value="{{{SecurityElement.Escape(
                 Secret
             )}}};Database=shop_{worker}_of_{workers}" />
             <ParallelEnv Include="OWN" Value="{port}|{temp}|{node}|{run}|{{worker}}" />
@@ -23,7 +24,8 @@ public class IsolationTests
             """
             <Log>"$(MSBuildStartupDirectory)/hooks"</Log>
             <ParallelSetup>echo setup >> $(Log)</ParallelSetup>
-            <ParallelWorkerSetup>echo "up $TEST_ENV_NUMBER $OWN" >> $(Log); until [ `grep -c ^up $(Log)` = 2 ]; do sleep 0.05; done</ParallelWorkerSetup>
+            <WaitForBoth>until [ `grep -c ^up $(Log)` = 2 ]; do sleep 0.05; done</WaitForBoth>
+            <ParallelWorkerSetup>echo "up $TEST_ENV_NUMBER $OWN" >> $(Log); $(WaitForBoth)</ParallelWorkerSetup>
             <ParallelWorkerTeardown>echo "down $TEST_ENV_NUMBER" >> $(Log)</ParallelWorkerTeardown>
             <ParallelTeardown>echo teardown >> $(Log)</ParallelTeardown>
             """
@@ -158,6 +160,7 @@ public class IsolationTests
 
     private static StartedRun StartPair(Scenario scenario)
     {
+        // Asking for a sample's folder builds it.
         _ = Suite.Folder;
         return StartedRun.OfProject(
             Path.Combine(Sample.Named("MSTest4").Folder, "..", "Pair.sln"),

@@ -1,6 +1,8 @@
 namespace ParallelTestSdk.PackageTests;
 
-/// <summary>Runs that MSBuild starts in other ways than <c>dotnet test</c> does, and what depends on its order of evaluation.</summary>
+/// <summary>
+/// Runs that MSBuild starts in other ways than <c>dotnet test</c> does, and what depends on its order of evaluation.
+/// </summary>
 public class MSBuildTests
 {
     /// <summary>Makes the targets take this MSBuild for Visual Studio's.</summary>
@@ -47,7 +49,9 @@ public class MSBuildTests
             $"""
             <Project>
               <Import Project="{Path.Combine(SampleTree.WithPackage, "Directory.Build.props")}" />
-              <PropertyGroup><ParallelWorkerTeardown>echo dropdb shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown></PropertyGroup>
+              <PropertyGroup>
+                <ParallelWorkerTeardown>echo dropdb shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown>
+              </PropertyGroup>
             </Project>
             """
         );
@@ -69,7 +73,7 @@ public class MSBuildTests
             target,
             "-p:VSTestNoBuild=true",
             "-p:VSTestTestCaseFilter=FullyQualifiedName~Ordinary.",
-            .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
+            .. scenario.OptionArguments,
         ];
         using var started = new StartedRun(sample.Project, scenario, command);
         return started.Wait();

@@ -1,6 +1,6 @@
 namespace ParallelTestSdk.PackageTests;
 
-/// <summary>What is Microsoft.Testing.Platform's own: its exit codes, and the ways in which it starts a test application.</summary>
+/// <summary>Microsoft.Testing.Platform's exit codes, and the ways in which it starts a test application.</summary>
 public class MtpRunTests
 {
     private static Sample Sample => Sample.Named("MtpMSTest");
@@ -12,14 +12,12 @@ public class MtpRunTests
     [Theory]
     [InlineData("18", 0)]
     [InlineData("19", Mtp.TooFewTests)]
-    public void The_minimum_of_tests_is_that_of_the_whole_run(string minimum, int exitCode) =>
-        Assert.Equal(
-            exitCode,
-            Sample
-                .Run(Scenario.Ordinary(2).GroupBy("Count").With("--minimum-expected-tests", minimum))
-                .ShouldBeSharded()
-                .ExitCode
-        );
+    public void The_minimum_of_tests_is_that_of_the_whole_run(string minimum, int exitCode)
+    {
+        var scenario = Scenario.Ordinary(2).GroupBy("Count").With("--minimum-expected-tests", minimum);
+
+        Assert.Equal(exitCode, Sample.Run(scenario).ShouldBeSharded().ExitCode);
+    }
 
     [Fact]
     public void A_dry_run_passes_with_no_test() =>
@@ -48,25 +46,26 @@ public class MtpRunTests
     }
 
     [Fact]
-    public void A_shard_of_a_list_that_matches_nothing_gives_the_code_for_zero_tests() =>
-        Assert.Equal(
-            Mtp.ZeroTests,
-            Sample
-                .Run(
-                    Scenario
-                        .Workers(2)
-                        .Option("ParallelShard", "1/2")
-                        .Option("ParallelInclude", "list")
-                        .File("list", "Gone.Class")
-                )
-                .ExitCode
-        );
+    public void A_shard_of_a_list_that_matches_nothing_gives_the_code_for_zero_tests()
+    {
+        var scenario = Scenario
+            .Workers(2)
+            .Option("ParallelShard", "1/2")
+            .Option("ParallelInclude", "list")
+            .File("list", "Gone.Class");
+
+        Assert.Equal(Mtp.ZeroTests, Sample.Run(scenario).ExitCode);
+    }
 
     [Fact]
     public void A_plan_of_a_solution_runs_no_test_and_names_a_project_that_it_lacks()
     {
-        var solution =
-            $"""<Solution><Project Path="{Sample.Project}" /><Project Path="{Sample.WithoutPackage("MtpOne").Project}" /></Solution>""";
+        var solution = $"""
+            <Solution>
+              <Project Path="{Sample.Project}" />
+              <Project Path="{Sample.WithoutPackage("MtpOne").Project}" />
+            </Solution>
+            """;
 
         using var plan = Mtp.Start(
             "plan",

@@ -134,7 +134,7 @@ public class ParityTests
         Scenario
             .Workers(3)
             .GroupBy(mode)
-            // These times give the explicit class a host to itself, where an adapter takes its tests for asked for.
+            // These times give the explicit class its own host, where an adapter may think that it was selected.
             .Log($"{stack}/Explicit.OnlyExplicit:1000", $"{stack}/Deleted.Class:1")
             .Option("ParallelUnknownRuntime", "1s")
             .Script(

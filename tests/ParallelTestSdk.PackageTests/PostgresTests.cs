@@ -16,15 +16,12 @@ public class PostgresTests
         using var server = PostgresServer.Start();
 
         // Each test checks its rows only when all four have written theirs, so the clash is certain.
-        var together = server
-            .Variables.Aggregate(Scenario.Workers(4).GroupBy("Count"), (all, variable) =>
-                all.Variable(variable.Key, variable.Value)
-            )
-            .Script([
-                .. Tests.Select(test =>
-                    $"{test}=open:{test},{string.Join(',', Tests.Select(other => $"wait:{other}"))}"
-                ),
-            ])
+        var waitForAll = string.Join(',', Tests.Select(test => $"wait:{test}"));
+        var together = Scenario
+            .Workers(4)
+            .GroupBy("Count")
+            .WithVariables(server.Variables)
+            .Script([.. Tests.Select(test => $"{test}=open:{test},{waitForAll}")])
             .Recording("ConnectionStrings__Shop");
 
         var shared = Sample.Named("Shop").Run(together.Option("OneDatabase", "true")).ShouldFail();

@@ -100,7 +100,8 @@ public class QuarantineTests
     [Fact]
     public void A_users_own_store_gets_the_entry_with_the_users_fields()
     {
-        var (sample, share) = (Sample.Named("TestLibrary"), Scratch.NewRunFolder("share"));
+        var sample = Sample.Named("TestLibrary");
+        var share = Scratch.NewRunFolder("share");
 
         sample
             .Run(
@@ -120,10 +121,10 @@ public class QuarantineTests
         Assert.Equal("0012345", (string?)listed["Sharing.Holder.Shares_a_result"]["commit"]);
     }
 
-    private static Dictionary<string, JsonNode> Listed(params string[] store) =>
-        JsonNode.Parse(PackedTool.Run(["quarantine", "list", "--format", "json", .. store]).ShouldPass().Output)![
-            "tests"
-        ]!
-            .AsArray()
-            .ToDictionary(entry => (string)entry!["test"]!, entry => entry!);
+    private static Dictionary<string, JsonNode> Listed(params string[] store)
+    {
+        var run = PackedTool.Run(["quarantine", "list", "--format", "json", .. store]).ShouldPass();
+        var entries = JsonNode.Parse(run.Output)!["tests"]!.AsArray();
+        return entries.ToDictionary(entry => (string)entry!["test"]!, entry => entry!);
+    }
 }

@@ -24,13 +24,14 @@ public class ReportTests
     [Fact]
     public void There_is_one_complete_JUnit_file_at_its_name()
     {
+        static string Describe(XElement test) =>
+            $"{test.Attribute("classname")} {test.Attribute("name")} {test.Element("failure")?.Attribute("message")}";
+
         static IEnumerable<string> Cases(Run run) =>
             XElement
                 .Load(Assert.Single(run.ResultFiles("r*.xml")))
                 .Descendants("testcase")
-                .Select(test =>
-                    $"{test.Attribute("classname")} {test.Attribute("name")} {test.Element("failure")?.Attribute("message")}"
-                )
+                .Select(Describe)
                 .Order(StringComparer.Ordinal);
 
         Assert.Equal(Sharded.Tests.Count, Cases(Sharded).Count());

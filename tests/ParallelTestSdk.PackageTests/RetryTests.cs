@@ -55,7 +55,10 @@ public class RetryTests
         var scenario = Scenario
             .Ordinary(1)
             .Items(
-                """<ParallelRetryHandler Include="Handlers.Obedient" /><ParallelRetryRule Include="network" Message="time[d]? out" Attempts="3" Delay="10ms" />"""
+                """
+                <ParallelRetryHandler Include="Handlers.Obedient" />
+                <ParallelRetryRule Include="network" Message="time[d]? out" Attempts="3" Delay="10ms" />
+                """
             )
             .Script(
                 "Ordinary.Alpha.One=fail:excuse-me",

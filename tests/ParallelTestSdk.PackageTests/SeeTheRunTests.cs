@@ -87,13 +87,11 @@ public class SeeTheRunTests
     public void The_printed_command_runs_the_failure_again_and_a_report_that_cannot_be_written_fails_nothing()
     {
         var command = Red.Lines.Single(line => line.StartsWith("  dotnet test ", StringComparison.Ordinal)).Split('"');
-        Assert.Equal(
-            Sample.Named("NUnit4").Project,
-            Path.GetFullPath(
-                command[0]["  dotnet test ".Length..].Split(" --filter")[0] is { Length: > 0 } bare ? bare : command[1],
-                Red.Folder
-            )
-        );
+
+        // The project's path is quoted only where it needs to be.
+        var unquoted = command[0]["  dotnet test ".Length..].Split(" --filter")[0];
+        var project = unquoted.Length > 0 ? unquoted : command[1];
+        Assert.Equal(Sample.Named("NUnit4").Project, Path.GetFullPath(project, Red.Folder));
 
         var again = Sample
             .Named("NUnit4")

@@ -88,7 +88,11 @@ public class SettingsTests
                 .With("--settings", "hook.runsettings")
                 .File(
                     "hook.runsettings",
-                    $"<RunSettings><RunConfiguration><EnvironmentVariables><DOTNET_STARTUP_HOOKS>{hook}</DOTNET_STARTUP_HOOKS></EnvironmentVariables></RunConfiguration></RunSettings>"
+                    $"""
+                    <RunSettings><RunConfiguration>
+                      <EnvironmentVariables><DOTNET_STARTUP_HOOKS>{hook}</DOTNET_STARTUP_HOOKS></EnvironmentVariables>
+                    </RunConfiguration></RunSettings>
+                    """
                 ),
         };
 

@@ -90,10 +90,8 @@ public class SharedQueueTests
     )
     {
         using var server = RedisServer.Start();
-        var (sample, node) = (
-            Sample.Named(stack),
-            Node(server, "1", Scenario.Ordinary(2).Log($"{stack}/Ordinary.Alpha:0.01"))
-        );
+        var sample = Sample.Named(stack);
+        var node = Node(server, "1", Scenario.Ordinary(2).Log($"{stack}/Ordinary.Alpha:0.01"));
         Run Report() => PackedTool.Run("report", "--queue", server.Url, "--run-id", "42");
 
         Assert.Equal(
@@ -145,13 +143,8 @@ public class SharedQueueTests
         second.WaitForRecord("Ordinary.Beta.One");
 
         // Once the report has Beta's results, node b is idle.
-        Poll.Until(
-            () =>
-                Merged(
-                    PackedTool.Run("report", "--queue", server.Url, "--run-id", "42", "--timeout", "2s").ShouldFail()
-                ).Results.Count == 3,
-            DotnetProcess.TimeLimit
-        );
+        Run Report() => PackedTool.Run("report", "--queue", server.Url, "--run-id", "42", "--timeout", "2s");
+        Poll.Until(() => Merged(Report().ShouldFail()).Results.Count == 3, DotnetProcess.TimeLimit);
         first.Open("company");
 
         var (a, b) = (first.Wait().ShouldPass(), second.Wait().ShouldPass());

@@ -33,7 +33,10 @@ public class SigningTests
             .Script("Ordinary.Alpha.One=fail:retry-me@first:1", "Ordinary.Beta.One=fail")
             .Items("""<ParallelRetryHandler Include="DerivedHandler" />""")
             .Properties(
-                "<ParallelQuarantineStore>Extensions.OneTest, Extensions</ParallelQuarantineStore><ParallelQuarantine>Ordinary.Beta.One</ParallelQuarantine>"
+                """
+                <ParallelQuarantineStore>Extensions.OneTest, Extensions</ParallelQuarantineStore>
+                <ParallelQuarantine>Ordinary.Beta.One</ParallelQuarantine>
+                """
             );
 
         sample.Run(scenario).ShouldPass().ShouldSay("1 flaky test").ShouldSay("1 quarantined test");

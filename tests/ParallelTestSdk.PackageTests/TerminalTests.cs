@@ -32,7 +32,8 @@ public sealed class TerminalTests : IDisposable
             Assert.InRange(line.Length, 0, 49)
         );
         Assert.Matches(
-            @"(?m)^\[NUnit4\] worker 2 failed Ordinary.Beta.Two\n  Failed Two \[.*\]\n  Error Message:\n   ProbeException : boom\n  Stack Trace:\n",
+            @"(?m)^\[NUnit4\] worker 2 failed Ordinary.Beta.Two\n  Failed Two \[.*\]\n"
+                + @"  Error Message:\n   ProbeException : boom\n  Stack Trace:\n",
             after
         );
         Assert.DoesNotMatch("/18|idle|starting", after);
@@ -66,7 +67,9 @@ public sealed class TerminalTests : IDisposable
         Assert.Equal(coloured, bar.Contains("\e[31m#", StringComparison.Ordinal));
     }
 
-    /// <summary>A terminal's Ctrl+C reaches every process of its job: worker 2's teardown is under way, and worker 1 is testing.</summary>
+    /// <summary>
+    /// A terminal's Ctrl+C reaches every process of its job: worker 2's teardown is under way, and worker 1 is testing.
+    /// </summary>
     [SkippableFact]
     public void Ctrl_C_under_the_terminal_logger_leaves_no_workers_database()
     {
@@ -76,11 +79,12 @@ public sealed class TerminalTests : IDisposable
             <Project><PropertyGroup>
               <Here>cd "$(MSBuildStartupDirectory)"</Here>
               <ParallelWorkerSetup>$(Here); mkdir shop_$(ParallelWorkerNumber)</ParallelWorkerSetup>
-              <ParallelWorkerTeardown>$(Here); if mkdir dropping; then sleep 200; fi; rmdir shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown>
+              <HangOnce>if mkdir dropping; then sleep 200; fi</HangOnce>
+              <ParallelWorkerTeardown>$(Here); $(HangOnce); rmdir shop_$(ParallelWorkerNumber)</ParallelWorkerTeardown>
             </PropertyGroup></Project>
             """
         );
-        Processes.HeedInterrupts();
+        Processes.EnableInterrupts();
         Start(width: 120, noColor: "", "--tl:on");
         Assert.True(Poll.Until(() => Directory.Exists(Path.Combine(folder, "dropping")), DotnetProcess.TimeLimit));
         Assert.True(Poll.Until(() => Directory.GetDirectories(folder, "shop_*").Length == 2, DotnetProcess.TimeLimit));
@@ -136,16 +140,12 @@ public sealed class TerminalTests : IDisposable
     private string WaitFor(string pattern)
     {
         var screen = "";
-        for (
-            var waited = Stopwatch.StartNew();
-            waited.Elapsed < DotnetProcess.TimeLimit && !Regex.IsMatch(screen, $"{pattern}|(?m)^exit code ");
-            Thread.Sleep(250)
-        )
+        var waited = Stopwatch.StartNew();
+        while (waited.Elapsed < DotnetProcess.TimeLimit && !Regex.IsMatch(screen, $"{pattern}|(?m)^exit code "))
         {
-            screen = string.Join(
-                '\n',
-                Tmux("capture-pane", "-p", "-J", "-S", "-").Split('\n').Select(line => line.TrimEnd())
-            );
+            var lines = Tmux("capture-pane", "-p", "-J", "-S", "-").Split('\n');
+            screen = string.Join('\n', lines.Select(line => line.TrimEnd()));
+            Thread.Sleep(250);
         }
 
         Assert.True(Regex.IsMatch(screen, pattern), $"The terminal should show {pattern}\n{screen}");

@@ -67,18 +67,13 @@ public class TestLibraryTests
     }
 
     // The first of each: NUnit reports late, so a test that ended just before the crash may run again.
-    private static List<string> InEachWorker(Run run, string kind) =>
-        [
-            .. Enumerable
-                .Range(1, 2)
-                .Select(worker =>
-                    run
-                        .Records.First(record =>
-                            record.Worker == $"{worker}" && record.Name.StartsWith(kind, StringComparison.Ordinal)
-                        )
-                        .Name[kind.Length..]
-                ),
-        ];
+    private static List<string> InEachWorker(Run run, string kind)
+    {
+        var records = run.Records.Where(record => record.Name.StartsWith(kind, StringComparison.Ordinal));
+        string FirstIn(string worker) => records.First(record => record.Worker == worker).Name[kind.Length..];
+
+        return [FirstIn("1"), FirstIn("2")];
+    }
 
     private static List<string> Recorded(Run run, string kind) =>
         [

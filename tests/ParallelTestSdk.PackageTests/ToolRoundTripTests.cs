@@ -18,11 +18,11 @@ public class ToolRoundTripTests
 
         PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("17 passed, 1 failed");
 
-        var red = results[Array.FindIndex(shards, shard => shard.ExitCode != 0)];
+        var failedResults = results[Array.FindIndex(shards, shard => shard.ExitCode != 0)];
         using var diagnosis = new StartedRun(
             "diagnose",
-            scenario.Without(0, 2),
-            [PackedTool.Assembly, "diagnose", red, "--no-build"]
+            scenario.WithoutFilter(),
+            [PackedTool.Assembly, "diagnose", failedResults, "--no-build"]
         );
         diagnosis.Wait().ShouldPass().ShouldSay("It fails alone");
     }

@@ -46,7 +46,7 @@ internal static class ChildEnvironment
 
     public static void Scrub(IDictionary<string, string?> environment)
     {
-        foreach (var name in environment.Keys.Where(IsInherited).ToList())
+        foreach (var name in environment.Keys.Where(MustNotBeInherited).ToList())
         {
             environment.Remove(name);
         }
@@ -66,7 +66,7 @@ internal static class ChildEnvironment
         environment["DOTNET_TC_CallCountThreshold"] = "2000";
     }
 
-    private static bool IsInherited(string name) =>
+    private static bool MustNotBeInherited(string name) =>
         name != NeededUnderWine
         && (
             Names.Contains(name, StringComparer.OrdinalIgnoreCase)

@@ -14,8 +14,11 @@ internal static class Compact
     public static IEnumerable<object[]> Rows(IEnumerable<object[]> table, params string[] samples)
     {
         var served = table.Where(row => Sdk.Serves((string)row[0]));
-        return Environment.GetEnvironmentVariable("PTS_COMPACT") == "1"
-            ? samples.Where(Sdk.Serves).Select(sample => served.First(row => row[0].Equals(sample)))
-            : served;
+        if (Environment.GetEnvironmentVariable("PTS_COMPACT") != "1")
+        {
+            return served;
+        }
+
+        return samples.Where(Sdk.Serves).Select(sample => served.First(row => row[0].Equals(sample)));
     }
 }

@@ -37,8 +37,8 @@ internal sealed class DotnetProcess : IDisposable
             start.Environment[name] = value;
         }
 
-        command =
-            $"{Path.GetFileName(start.FileName)} {start.Arguments}{string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"))}";
+        var quoted = string.Join(' ', start.ArgumentList.Select(argument => $"'{argument}'"));
+        command = $"{Path.GetFileName(start.FileName)} {start.Arguments}{quoted}";
         process = Process.Start(start)!;
         readers = [StartReading(process.StandardOutput), StartReading(process.StandardError)];
         process.StandardInput.Close();

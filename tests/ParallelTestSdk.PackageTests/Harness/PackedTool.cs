@@ -32,7 +32,8 @@ internal static class PackedTool
 
     private static string Install()
     {
-        var (feed, folder) = (Feed.Folder, Scratch.Folder("tool"));
+        var feed = Feed.Folder;
+        var folder = Scratch.Folder("tool");
         if (!File.Exists(Path.Combine(feed, $"{Package}.{Repository.PackageVersion}.nupkg")))
         {
             feed = Scratch.Folder("tool feed");

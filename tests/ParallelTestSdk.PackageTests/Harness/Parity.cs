@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>Judges a run by a plain one: first by what the tests recorded, since a report can hide a test that ran twice.</summary>
+/// <summary>
+/// Compares a run with a plain one. That includes what the tests themselves recorded, since a report can hide a test
+/// that ran twice.
+/// </summary>
 internal static partial class Parity
 {
     public static Run ShouldMatch(this Run run, Run plain)
@@ -20,7 +23,7 @@ internal static partial class Parity
         );
     }
 
-    /// <summary>Holds unless classes are split: one host for each class, and its fixture as often as in the plain run.</summary>
+    /// <summary>Checks that each class ran in one host, and its fixture as often as in the plain run.</summary>
     public static Run ShouldKeepClassesWhole(this Run run, Run plain)
     {
         string[] differences =
@@ -38,13 +41,14 @@ internal static partial class Parity
         run.Records.Select(record => record.Name).Where(name => name.Split(':')[0] is "setup" or "teardown");
 
     private static IEnumerable<string> Reported(Run run) =>
-        from trx in run.TrxFiles
-        from result in trx.Results
-        select Varying()
-            .Replace(
-                $"{result.FullName}: {result.Outcome}, message '{result.Message}', output '{result.Output}', files [{string.Join(", ", result.Attachments)}]",
-                "*"
-            );
+        run.TrxFiles.SelectMany(trx => trx.Results).Select(Describe);
+
+    private static string Describe(TrxResult result)
+    {
+        var files = string.Join(", ", result.Attachments);
+        var details = $"message '{result.Message}', output '{result.Output}', files [{files}]";
+        return Varying().Replace($"{result.FullName}: {result.Outcome}, {details}", "*");
+    }
 
     private static IEnumerable<string> Summaries(Run run) =>
         run
@@ -59,9 +63,15 @@ internal static partial class Parity
     {
         var plain = expected.ToLookup(item => item);
         var ours = actual.ToLookup(item => item);
-        return from item in plain.Concat(ours).Select(items => items.Key).Distinct().Order(StringComparer.Ordinal)
-            where plain[item].Count() != ours[item].Count()
-            select $"  {what}: {plain[item].Count()} plainly, {ours[item].Count()} here: {item[..Math.Min(item.Length, 300)]}";
+        foreach (var item in plain.Concat(ours).Select(items => items.Key).Distinct().Order(StringComparer.Ordinal))
+        {
+            var plainCount = plain[item].Count();
+            var ourCount = ours[item].Count();
+            if (plainCount != ourCount)
+            {
+                yield return $"  {what}: {plainCount} plainly, {ourCount} here: {item[..Math.Min(item.Length, 300)]}";
+            }
+        }
     }
 
     // Generated arguments, and the step times that Reqnroll prints.

@@ -30,27 +30,34 @@ internal sealed partial record ProbeRecord(
 
     public static IReadOnlyList<ProbeRecord> Read(string path)
     {
-        string? text = "";
-        if (File.Exists(path) && !Poll.Until(() => (text = TryRead(path)) is not null, DotnetProcess.TimeLimit))
+        if (!File.Exists(path))
+        {
+            return [];
+        }
+
+        var text = "";
+        if (!Poll.Until(() => TryRead(path, out text), DotnetProcess.TimeLimit))
         {
             throw new TimeoutException($"{path} stayed locked.");
         }
 
-        return [.. text!.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(Parse)];
+        return [.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(Parse)];
     }
 
     public override string ToString() => $"{Name} in process {ProcessId} with {string.Join(' ', Variables)}";
 
-    private static string? TryRead(string path)
+    private static bool TryRead(string path, out string text)
     {
         try
         {
-            return File.ReadAllText(path);
+            text = File.ReadAllText(path);
+            return true;
         }
         catch (IOException)
         {
             // A probe holds the lock.
-            return null;
+            text = "";
+            return false;
         }
     }
 

@@ -11,8 +11,13 @@ internal static class Processes
     public const int Kill = 9;
     public const int Terminate = 15;
 
-    /// <summary>A shell's background job ignores Ctrl+C, and so would all that it starts.</summary>
-    public static void HeedInterrupts()
+    // The fields of /proc/ID/stat, counted from the one after the command's name.
+    private const int StateField = 0;
+    private const int ParentField = 1;
+    private const int StartTimeField = 19;
+
+    /// <summary>A shell's background job ignores Ctrl+C, and its children inherit that. This undoes it.</summary>
+    public static void EnableInterrupts()
     {
         if (OperatingSystem.IsWindows())
         {
@@ -24,7 +29,9 @@ internal static class Processes
         }
     }
 
-    /// <summary>On Windows, <see cref="Interrupt"/> is Ctrl+C in the process's console, and there is no <see cref="Terminate"/>.</summary>
+    /// <summary>
+    /// On Windows, <see cref="Interrupt"/> is Ctrl+C in the process's console, and there is no <see cref="Terminate"/>.
+    /// </summary>
     public static void Signal(int process, int signal)
     {
         if (!OperatingSystem.IsWindows())
@@ -39,28 +46,35 @@ internal static class Processes
         else
         {
             Assert.Equal(Kill, signal);
-            using var doomed = Process.GetProcessById(process);
-            doomed.Kill();
+            using var target = Process.GetProcessById(process);
+            target.Kill();
         }
     }
 
     /// <summary>On Linux only.</summary>
-    public static int ParentOf(int process) => int.Parse(Stat(process)[1], CultureInfo.InvariantCulture);
+    public static int ParentOf(int process) => int.Parse(Stat(process)[ParentField], CultureInfo.InvariantCulture);
 
-    /// <summary>What the process's parent has started since. On Linux only.</summary>
+    /// <summary>The processes that its parent started after it. On Linux only.</summary>
     public static IEnumerable<int> YoungerSiblingsOf(int process)
     {
-        static long Started(string[] stat) => long.Parse(stat[19], CultureInfo.InvariantCulture);
+        static long StartTime(string[] stat) => long.Parse(stat[StartTimeField], CultureInfo.InvariantCulture);
 
         var own = Stat(process);
-        return from name in Directory.GetDirectories("/proc").Select(Path.GetFileName)
-            where name.All(char.IsAsciiDigit)
-            let id = int.Parse(name, CultureInfo.InvariantCulture)
-            where TryStat(id) is { } stat && stat[1] == own[1] && Started(stat) > Started(own)
-            select id;
+        foreach (var folder in Directory.GetDirectories("/proc"))
+        {
+            if (!int.TryParse(Path.GetFileName(folder), CultureInfo.InvariantCulture, out var id))
+            {
+                continue;
+            }
+
+            if (TryStat(id) is { } stat && stat[ParentField] == own[ParentField] && StartTime(stat) > StartTime(own))
+            {
+                yield return id;
+            }
+        }
     }
 
-    /// <summary>Looks for those that the probes recorded, and for <paramref name="others"/>.</summary>
+    /// <summary>Checks the processes that the probes recorded, and <paramref name="others"/>.</summary>
     public static Run ShouldLeaveNoProcess(this Run run, params int[] others)
     {
         int[] known =
@@ -87,7 +101,7 @@ internal static class Processes
             using var process = Process.GetProcessById(id);
 
             // In a container nobody may reap an orphan.
-            return !OperatingSystem.IsLinux() || Stat(id)[0] != "Z";
+            return !OperatingSystem.IsLinux() || Stat(id)[StateField] != "Z";
         }
         catch (Exception error) when (error is ArgumentException or IOException)
         {

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>All that a finished run left. A failed <c>Should</c> shows the command and its output.</summary>
+/// <summary>
+/// The output, records and files of a finished run. A failed <c>Should</c> shows the command and its output.
+/// </summary>
 internal sealed partial class Run(string folder, CommandResult result, IReadOnlyList<ProbeRecord> records)
 {
     public const string ResultsFolderName = "results";
@@ -78,14 +80,13 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
     public IReadOnlyList<string> ResultFiles(string pattern)
     {
         var results = Path.Combine(folder, ResultsFolderName);
-        return Directory.Exists(results)
-            ?
-            [
-                .. Directory
-                    .EnumerateFiles(results, pattern, SearchOption.AllDirectories)
-                    .Where(path => !path.Split(Path.DirectorySeparatorChar).Contains("In")),
-            ]
-            : [];
+        if (!Directory.Exists(results))
+        {
+            return [];
+        }
+
+        var files = Directory.EnumerateFiles(results, pattern, SearchOption.AllDirectories);
+        return [.. files.Where(path => !path.Split(Path.DirectorySeparatorChar).Contains("In"))];
     }
 
     public Run Should(bool condition, string expectation)
@@ -97,7 +98,7 @@ internal sealed partial class Run(string folder, CommandResult result, IReadOnly
     public Run ShouldPass() => Should(ExitCode == 0, "pass");
 
     public Run ShouldFail() =>
-        Mtp.Ran(folder)
+        Mtp.WasUsedIn(folder)
             ? Should(ExitCode is Mtp.TestsFailed or Mtp.SessionFailed, "fail as MTP does")
             : Should(ExitCode == 1, "fail with exit code 1");
 

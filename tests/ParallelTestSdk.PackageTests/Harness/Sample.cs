@@ -25,7 +25,7 @@ internal sealed class Sample
 
     public static Sample WithoutPackage(string name) => Shared(name, hasPackage: false);
 
-    /// <summary>A built sample of the caller's own, of which no earlier run has left anything under obj.</summary>
+    /// <summary>A private copy of a built sample, without the state that earlier runs left under obj.</summary>
     /// <param name="label">Becomes part of its folder's name.</param>
     public static Sample Copy(string name, string label = "") =>
         new(name, () => SampleTree.CopyBuilt(Named(name).Folder, label));
@@ -40,7 +40,7 @@ internal sealed class Sample
     public Run SharedRun(Scenario scenario) =>
         sharedRuns.GetOrAdd(scenario.Key, _ => new Lazy<Run>(() => Run(scenario))).Value;
 
-    /// <summary>The judge of a sharded run: the same scenario with <c>ParallelWorkers=0</c>.</summary>
+    /// <summary>What a sharded run is compared with: the same scenario with <c>ParallelWorkers=0</c>.</summary>
     public Run PlainRun(Scenario scenario) => SharedRun(scenario.Plainly());
 
     public StartedRun Start(Scenario scenario) =>

@@ -8,7 +8,7 @@ internal static class SampleTree
     private static readonly Lazy<string> Bare = new(RestoreWithoutPackage);
     private static readonly Lazy<string> Installed = new(RestoreWithPackage);
 
-    /// <summary>Restoring this copy also fills the global packages folder with all that the other needs but our package.</summary>
+    /// <summary>Restoring this copy also puts the other copy's third-party packages in the global folder.</summary>
     public static string WithoutPackage => Bare.Value;
 
     public static string WithPackage => Installed.Value;
@@ -30,15 +30,17 @@ internal static class SampleTree
         Copy(new DirectoryInfo(project), copy);
         Copy(new DirectoryInfo(Path.Combine(project, "bin")), Path.Combine(copy, "bin"));
         Directory.CreateDirectory(Path.Combine(copy, "obj"));
-        Array.ForEach(Directory.GetFiles(Path.Combine(project, "obj")), file =>
-            File.Copy(file, Path.Combine(copy, "obj", Path.GetFileName(file)))
-        );
+        foreach (var file in Directory.GetFiles(Path.Combine(project, "obj")))
+        {
+            File.Copy(file, Path.Combine(copy, "obj", Path.GetFileName(file)));
+        }
+
         return copy;
     }
 
     private static string RestoreWithoutPackage()
     {
-        var root = Copy("without package");
+        var root = CopySamples("without package");
         Restore(root);
         return root;
     }
@@ -47,17 +49,14 @@ internal static class SampleTree
     {
         // The other copy is restored while the package is being packed.
         var globalPackages = Background.Start(GlobalPackagesFolder);
-        var root = Copy("with package");
+        var root = CopySamples("with package");
         InstallPrivately(Path.Combine(root, "obj", "packages"));
-        new XElement(
-            "Project",
-            new XElement(
-                "PropertyGroup",
-                new XElement("PackageFeed", Feed.Folder),
-                new XElement("PackageVersionUnderTest", Repository.PackageVersion),
-                new XElement("RestoreFallbackFolders", globalPackages.GetAwaiter().GetResult())
-            )
-        ).Save(Path.Combine(root, "Feed.props"));
+        WriteProperties(
+            Path.Combine(root, "Feed.props"),
+            new XElement("PackageFeed", Feed.Folder),
+            new XElement("PackageVersionUnderTest", Repository.PackageVersion),
+            new XElement("RestoreFallbackFolders", globalPackages.GetAwaiter().GetResult())
+        );
         Restore(root);
         return root;
     }
@@ -100,15 +99,16 @@ internal static class SampleTree
             .Split('\n')[0]
             .Trim();
 
-    private static string Copy(string name)
+    private static string CopySamples(string name)
     {
         var root = Scratch.Folder(name);
         Copy(new DirectoryInfo(Path.Combine(Repository.Root, "tests", "Samples")), root);
-        new XElement("Project", new XElement("PropertyGroup", new XElement("SampleFramework", Sdk.Framework))).Save(
-            Path.Combine(root, "Sdk.props")
-        );
+        WriteProperties(Path.Combine(root, "Sdk.props"), new XElement("SampleFramework", Sdk.Framework));
         return root;
     }
+
+    private static void WriteProperties(string path, params XElement[] properties) =>
+        new XElement("Project", new XElement("PropertyGroup", properties)).Save(path);
 
     private static void Copy(DirectoryInfo source, string target)
     {
@@ -118,13 +118,12 @@ internal static class SampleTree
             file.CopyTo(Path.Combine(target, file.Name));
         }
 
-        foreach (
-            var folder in source
-                .EnumerateDirectories()
-                .Where(folder => folder.Name is not ("bin" or "obj" or "TestResults"))
-        )
+        foreach (var folder in source.EnumerateDirectories())
         {
-            Copy(folder, Path.Combine(target, folder.Name));
+            if (folder.Name is not ("bin" or "obj" or "TestResults"))
+            {
+                Copy(folder, Path.Combine(target, folder.Name));
+            }
         }
     }
 }

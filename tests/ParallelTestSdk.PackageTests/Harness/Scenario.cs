@@ -4,15 +4,17 @@ using System.Text;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>What a user types, sets and has on disk for one run. Relative paths start at the run's own folder.</summary>
+/// <summary>
+/// What a user types, sets and has on disk for one run. Relative paths start at the run's own folder.
+/// </summary>
 internal sealed record Scenario
 {
     public const string LogFile = "runtime.log";
 
-    private static readonly ImmutableSortedDictionary<string, string> None = ImmutableSortedDictionary.Create<
+    private static readonly ImmutableSortedDictionary<string, string> None = ImmutableSortedDictionary<
         string,
         string
-    >(StringComparer.Ordinal);
+    >.Empty.WithComparers(StringComparer.Ordinal);
 
     private Scenario() { }
 
@@ -28,6 +30,9 @@ internal sealed record Scenario
 
     public bool WritesTrx { get; private init; } = true;
 
+    public IEnumerable<string> OptionArguments => Options.Select(option => $"-p:{option.Key}={option.Value}");
+
+    /// <summary>Equal for scenarios that are the same.</summary>
     public string Key =>
         string.Join(
             '\n',
@@ -60,18 +65,24 @@ internal sealed record Scenario
     /// <summary>Appends to the command line, so inline run settings (<c>--</c>) must come last.</summary>
     public Scenario With(params string[] arguments) => this with { Arguments = Arguments.AddRange(arguments) };
 
-    public Scenario Without(int argument, int count) =>
+    public Scenario Filter(string filter) => With("--filter", filter);
+
+    public Scenario WithoutFilter() =>
         this with
         {
-            Arguments = Arguments.RemoveRange(argument, count),
+            Arguments = Arguments.RemoveRange(Arguments.IndexOf("--filter"), 2),
         };
-
-    public Scenario Filter(string filter) => With("--filter", filter);
 
     /// <summary>Leaves out the <c>--logger trx</c> that every run otherwise gets.</summary>
     public Scenario WithoutTrx() => this with { WritesTrx = false };
 
     public Scenario Variable(string name, string value) => this with { Variables = Variables.SetItem(name, value) };
+
+    public Scenario WithVariables(IEnumerable<KeyValuePair<string, string>> variables) =>
+        this with
+        {
+            Variables = Variables.SetItems(variables),
+        };
 
     /// <summary>Adds rules to the probe's script; tests/Samples/README.md lists the actions.</summary>
     public Scenario Script(params string[] rules) => Append("PROBE_SCRIPT", ';', rules);
@@ -79,14 +90,13 @@ internal sealed record Scenario
     /// <summary>Has the probe record these variables too.</summary>
     public Scenario Recording(params string[] variables) => Append("PROBE_VARIABLES", ',', variables);
 
-    public Scenario File(string name, string text, Encoding? encoding = null) =>
-        this with
-        {
-            Files = Files.SetItem(
-                name,
-                encoding is null ? Encoding.UTF8.GetBytes(text) : [.. encoding.Preamble, .. encoding.GetBytes(text)]
-            ),
-        };
+    public Scenario File(string name, string text, Encoding? encoding = null)
+    {
+        byte[] bytes = encoding is null
+            ? Encoding.UTF8.GetBytes(text)
+            : [.. encoding.Preamble, .. encoding.GetBytes(text)];
+        return this with { Files = Files.SetItem(name, bytes) };
+    }
 
     /// <summary>Adds items to the sample's project, which imports them from the run's folder.</summary>
     public Scenario Items(string xml) => File("items.props", $"<Project><ItemGroup>{xml}</ItemGroup></Project>");
@@ -99,9 +109,9 @@ internal sealed record Scenario
 
     public Scenario Plainly() => this with { Options = Workers(0).Options, Files = Files.Remove(LogFile) };
 
-    private Scenario Append(string variable, char separator, string[] items) =>
-        Variable(
-            variable,
-            string.Join(separator, Variables.TryGetValue(variable, out var earlier) ? [earlier, .. items] : items)
-        );
+    private Scenario Append(string variable, char separator, string[] items)
+    {
+        string[] all = Variables.TryGetValue(variable, out var earlier) ? [earlier, .. items] : items;
+        return Variable(variable, string.Join(separator, all));
+    }
 }

@@ -30,7 +30,7 @@ internal static class Scratch
 
     private static string Create()
     {
-        // Every path that the product handles is to have a space, and letters that no one code page holds.
+        // This gives every path that the product handles a space, and letters that no single code page holds.
         var root = Directory.CreateTempSubdirectory("pts ü試 ").FullName;
         if (!Sdk.IsNamed)
         {

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>A folder with this repository's build files and one empty project, in which single targets are run.</summary>
+/// <summary>
+/// A folder with this repository's build files and one empty project, in which single targets are run.
+/// </summary>
 internal sealed class ScratchCheckout
 {
     private const string ProjectFile = "Empty.csproj";

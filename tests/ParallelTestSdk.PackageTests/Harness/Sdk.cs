@@ -1,6 +1,9 @@
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>The SDK that builds and runs the samples: the one whose <c>dotnet</c> is in <c>PTS_DOTNET</c>, else that of these tests.</summary>
+/// <summary>
+/// The SDK that builds and runs the samples: the one whose <c>dotnet</c> is in <c>PTS_DOTNET</c>, else that of these
+/// tests.
+/// </summary>
 internal static class Sdk
 {
     private static readonly string? Named = Environment.GetEnvironmentVariable("PTS_DOTNET") is { Length: > 0 } path
@@ -9,7 +12,10 @@ internal static class Sdk
 
     public static string Dotnet { get; } = Named ?? Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
-    /// <summary>Such an SDK may not know every sample, or have no network, so each sample is restored only when it is needed.</summary>
+    /// <summary>
+    /// Whether <c>PTS_DOTNET</c> is set. Such an SDK may not support every sample, or may have no network, so each
+    /// sample is restored only when it is needed.
+    /// </summary>
     public static bool IsNamed => Named is not null;
 
     public static bool IsUnderWine =>
@@ -31,11 +37,8 @@ internal static class Sdk
             return;
         }
 
-        foreach (
-            var name in environment
-                .Keys.Where(name => name.StartsWith("DOTNET_ROOT", StringComparison.OrdinalIgnoreCase))
-                .ToList()
-        )
+        var roots = environment.Keys.Where(name => name.StartsWith("DOTNET_ROOT", StringComparison.OrdinalIgnoreCase));
+        foreach (var name in roots.ToList())
         {
             environment.Remove(name);
         }

@@ -27,26 +27,26 @@ internal sealed class StartedRun : IDisposable
     private string RecordFile => Path.Combine(Folder, "records.tsv");
 
     /// <summary>Starts <c>dotnet test</c> on a built project or solution.</summary>
-    public static StartedRun OfProject(string path, Scenario scenario) =>
-        new(
-            path,
-            scenario,
-            [
-                "test",
-                path,
-                "--no-build",
-                "--results-directory",
-                Run.ResultsFolderName,
-                .. scenario.WritesTrx ? ["--logger", "trx"] : Array.Empty<string>(),
-                .. scenario.Options.Select(option => $"-p:{option.Key}={option.Value}"),
-            ]
-        );
+    public static StartedRun OfProject(string path, Scenario scenario)
+    {
+        List<string> command = ["test", path, "--no-build", "--results-directory", Run.ResultsFolderName];
+        if (scenario.WritesTrx)
+        {
+            command.AddRange(["--logger", "trx"]);
+        }
 
-    /// <summary>Starts <c>dotnet test</c> or <c>dotnet vstest</c> on an assembly. Without MSBuild, options can only be variables.</summary>
+        command.AddRange(scenario.OptionArguments);
+        return new StartedRun(path, scenario, command);
+    }
+
+    /// <summary>
+    /// Starts <c>dotnet test</c> or <c>dotnet vstest</c> on an assembly. Without MSBuild, options can only be
+    /// variables.
+    /// </summary>
     public static StartedRun OfAssembly(string verb, string path, Scenario scenario) =>
         new(
             path,
-            scenario.Options.Aggregate(scenario, (all, option) => all.Variable(option.Key, option.Value)),
+            scenario.WithVariables(scenario.Options),
             [verb, path, "--logger:trx", $"--ResultsDirectory:{Run.ResultsFolderName}"]
         );
 

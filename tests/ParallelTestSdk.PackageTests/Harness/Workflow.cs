@@ -3,7 +3,9 @@ using System.Xml.Linq;
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
-/// <summary>A workspace in which the steps of one of docs/ci.md's workflows run, on a solution of built samples.</summary>
+/// <summary>
+/// A workspace in which the steps of one of docs/ci.md's workflows run, on a solution of built samples.
+/// </summary>
 internal sealed partial class Workflow
 {
     private readonly string folder;
@@ -29,15 +31,14 @@ internal sealed partial class Workflow
             samples.Select(sample => new XElement("Project", new XAttribute("Path", sample.Project)))
         ).Save(this["Shop.slnx"]);
 
-    /// <summary>Runs the workflow's one command that starts with some words.</summary>
+    /// <summary>Runs the workflow's one command that starts with the given words.</summary>
     /// <param name="variables">Each as <c>Name=value</c>. They also fill GitHub's <c>${{ Name }}</c>.</param>
     public Run Step(string start, params string[] variables)
     {
         var values = variables.Select(pair => pair.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
         var line = lines.Single(line => line.Contains($" {start} ", StringComparison.Ordinal));
-        var words = Expression()
-            .Replace(line[line.IndexOf(start, StringComparison.Ordinal)..], match => values[match.Groups[1].Value])
-            .Split(' ');
+        var command = line[line.IndexOf(start, StringComparison.Ordinal)..];
+        var words = Expression().Replace(command, match => values[match.Groups[1].Value]).Split(' ');
         return Execute(words[0] == "dotnet" ? words[1..] : [PackedTool.Assembly, .. words[1..]], values);
     }
 
@@ -45,7 +46,9 @@ internal sealed partial class Workflow
 
     private Run Execute(string[] arguments, Dictionary<string, string> variables)
     {
-        var records = variables["PROBE_RECORDS"] = this[$"records-{++steps}.tsv"];
+        steps++;
+        var records = this[$"records-{steps}.tsv"];
+        variables["PROBE_RECORDS"] = records;
         variables["ParallelWorkers"] = "2";
         using var process = new DotnetProcess(folder, arguments, variables);
         return new(folder, process.Wait(), ProbeRecord.Read(records));

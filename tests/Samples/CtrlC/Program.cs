@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 
-// Presses Ctrl+C in the Windows console of the process with the given id. That takes joining the console, which the tests' own process cannot afford.
+// Presses Ctrl+C in the Windows console of the process with the given id. That means attaching to the console, which
+// the tests' own process must not do.
 FreeConsole();
 var pressed =
     AttachConsole(int.Parse(args[0])) && SetConsoleCtrlHandler(0, add: true) && GenerateConsoleCtrlEvent(0, 0);

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 
-/// <summary>A user's own startup hook. Children inherit the variable, so it holds the id of the process that ran the hook.</summary>
+/// <summary>
+/// A user's own startup hook. Children inherit the variable, so it holds the id of the process that ran the hook.
+/// </summary>
 internal static class StartupHook
 {
     private static PosixSignalRegistration? terminate;
@@ -15,7 +17,7 @@ internal static class StartupHook
     }
 
     /// <summary>
-    /// Stands for the SDK's SIGTERM handler at its worst moment, when no exit handler is left to correct its 0.
+    /// Imitates the SDK's SIGTERM handler in the worst case, when no exit handler is left to correct its exit code 0.
     /// Later handlers run first, so this one runs just before the SDK's.
     /// </summary>
     private static void ExitOnSigterm(object? sender, AssemblyLoadEventArgs load)

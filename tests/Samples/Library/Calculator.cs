@@ -1,6 +1,8 @@
 namespace Library;
 
-/// <summary>Each test class of the Coverage sample reaches its own part, so a lost worker shows as lost lines.</summary>
+/// <summary>
+/// Each test class of the Coverage sample reaches its own part, so a lost worker shows as lost lines.
+/// </summary>
 public static class Calculator
 {
     public static int Add(int a, int b) => a + b;

@@ -56,7 +56,10 @@ public class PortUser
     public void Uses() => Shared.Use(this, Shared.Listen);
 }
 
-/// <summary>Fails two times in five. With <c>PLANTED_DICE</c>, a file that counts its runs, it does so in the same runs each time.</summary>
+/// <summary>
+/// Fails two times in five. With <c>PLANTED_DICE</c>, a file that counts its runs, it does so in the same runs each
+/// time.
+/// </summary>
 public class Weather
 {
     private const string Rolls = ".x.x..x..xx...x.x..x";

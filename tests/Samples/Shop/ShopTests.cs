@@ -50,7 +50,8 @@ public class Renaming : DatabaseTest
     public void Keeps_the_orders()
     {
         Sql(
-            "INSERT INTO customers VALUES ('Di'); INSERT INTO orders VALUES ('Di', 1); UPDATE customers SET name = 'Dina' WHERE name = 'Di'"
+            "INSERT INTO customers VALUES ('Di'); INSERT INTO orders VALUES ('Di', 1); "
+                + "UPDATE customers SET name = 'Dina' WHERE name = 'Di'"
         );
         Probe.Test(this);
         Assert.Equal("Dina", Sql("SELECT string_agg(customer, ',') FROM orders"));
@@ -63,7 +64,8 @@ public class Leaving : DatabaseTest
     public void Removes_only_the_own_orders()
     {
         Sql(
-            "INSERT INTO customers VALUES ('Ed'), ('Flo'); INSERT INTO orders VALUES ('Ed', 3), ('Flo', 4); DELETE FROM customers WHERE name = 'Ed'"
+            "INSERT INTO customers VALUES ('Ed'), ('Flo'); INSERT INTO orders VALUES ('Ed', 3), ('Flo', 4); "
+                + "DELETE FROM customers WHERE name = 'Ed'"
         );
         Probe.Test(this);
         Assert.Equal("Flo", Sql("SELECT string_agg(customer, ',') FROM orders"));

@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
-/// <summary>The processes around a probe. One that it leaves inherits the host's standard output, and has its id in child.pid.</summary>
+/// <summary>
+/// Finds a probe's parent, and leaves processes behind. Such a process inherits the host's standard output, and its id
+/// is written to child.pid.
+/// </summary>
 internal static class ProbeProcesses
 {
     private const nint ThisProcessOnWindows = -1;

@@ -3,7 +3,9 @@ using ParallelTestSdk.Extensibility;
 
 namespace Stores;
 
-/// <summary>A quarantine store of a user's own: one file in a folder that must exist, such as a network share.</summary>
+/// <summary>
+/// A quarantine store of a user's own: one file in a folder that must exist, such as a network share.
+/// </summary>
 public sealed class FolderStore(string folder) : IQuarantineStore
 {
     public IReadOnlyList<QuarantineEntry> Load()

@@ -13,9 +13,8 @@ public abstract class Both
     {
         var port = ParallelWorker.FreePort();
         new TcpListener(IPAddress.Loopback, port).Start();
-        Probe.Ran(
-            $"worker:{ParallelWorker.Name("shop")} of {ParallelWorker.Count}|{ParallelWorker.RunId}|{port}|{ParallelWorker.TempFolder}"
-        );
+        var worker = $"{ParallelWorker.Name("shop")} of {ParallelWorker.Count}";
+        Probe.Ran($"worker:{worker}|{ParallelWorker.RunId}|{port}|{ParallelWorker.TempFolder}");
     }
 
     [Test, Order(2)]

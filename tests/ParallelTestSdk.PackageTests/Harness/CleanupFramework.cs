@@ -2,7 +2,7 @@ using System.Reflection;
 using Xunit.Abstractions;
 using Xunit.Sdk;
 
-[assembly: TestFramework("ParallelTestSdk.PackageTests.Harness.TidyFramework", "ParallelTestSdk.PackageTests")]
+[assembly: TestFramework("ParallelTestSdk.PackageTests.Harness.CleanupFramework", "ParallelTestSdk.PackageTests")]
 
 namespace ParallelTestSdk.PackageTests.Harness;
 
@@ -10,7 +10,7 @@ namespace ParallelTestSdk.PackageTests.Harness;
 /// Removes the scratch folder after the last test. xUnit 2 has no assembly fixtures, and VSTest kills its host
 /// too soon for a <c>ProcessExit</c> handler to finish.
 /// </summary>
-public sealed class TidyFramework(IMessageSink diagnostics) : XunitTestFramework(diagnostics)
+public sealed class CleanupFramework(IMessageSink diagnostics) : XunitTestFramework(diagnostics)
 {
     protected override ITestFrameworkExecutor CreateExecutor(AssemblyName assemblyName) =>
         new Executor(assemblyName, SourceInformationProvider, DiagnosticMessageSink);
