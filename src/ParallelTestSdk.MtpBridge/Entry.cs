@@ -1,16 +1,21 @@
 using System.Globalization;
 using Microsoft.Testing.Platform.Builder;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.MtpBridge.FrontEnd;
 using ParallelTestSdk.MtpBridge.Workers;
 
 namespace ParallelTestSdk.MtpBridge;
 
-/// <summary>Gives a test application its part: a worker's host, the run's one host, or the front that <c>dotnet test</c> sees.</summary>
+/// <summary>
+/// Gives a test application its role: a worker's host, the run's single host, or the front, which is the process that
+/// <c>dotnet test</c> sees.
+/// </summary>
 internal static class Entry
 {
     /// <summary>A shared lock, held until the process ends.</summary>
-    private static FileStream? attached;
+    private static FileStream? attachedLock;
 
     /// <summary>The hook calls this by name.</summary>
     /// <param name="runFolder">Null if no MSBuild target has prepared the run.</param>
@@ -20,70 +25,89 @@ internal static class Entry
         {
             builder.TestHost.AddDataConsumer(services => new UnpreparedNotice(services));
         }
-        else if (Environment.GetEnvironmentVariable(Job.Variable) is { Length: > 0 } host)
+        else if (Environment.GetEnvironmentVariable(PrivateVariables.MtpHostFiles) is { Length: > 0 } hostFiles)
         {
-            AttachWorker(builder, host);
+            AttachWorker(builder, hostFiles);
         }
         else
         {
-            attached ??= new(
-                Path.Combine(runFolder, "attached"),
-                FileMode.OpenOrCreate,
-                FileAccess.Read,
-                FileShare.ReadWrite
-            );
-            FrameworkSwap.Arrange(
-                builder,
-                (create, _, services) => InFront(runFolder, create, services),
-                why => StepAside(runFolder, why)
-            );
+            AttachFront(builder, new RunFolder(runFolder));
         }
     }
 
-    private static ITestFramework InFront(string runFolder, Func<ITestFramework> create, IServiceProvider services)
+    private static void AttachFront(ITestApplicationBuilder builder, RunFolder folder)
     {
-        var direct = SingleHostWorker.TryStart(runFolder);
-        var framework = create();
-        RequestFile.Write(runFolder, framework, services);
-        return direct
-            ? new SingleHostFramework(framework, services, Variables.Take(PrivateVariables.Journal)!)
-            : new FrontFramework(framework, services, runFolder);
+        attachedLock ??= new FileStream(folder.Attached, FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
+        FrameworkSwap.Arrange(
+            builder,
+            wrap: (create, _, services) => CreateFrontFramework(folder, create, services),
+            onFailure: why => StepAside(folder, why),
+            beforeSwap: FrontLog.OpenIfAsked
+        );
     }
 
-    private static void AttachWorker(ITestApplicationBuilder builder, string host)
+    private static ITestFramework CreateFrontFramework(
+        RunFolder folder,
+        Func<ITestFramework> create,
+        IServiceProvider services
+    )
     {
-        Variables.HideTiering();
-
-        // An extension may have MTP run the tests in a child of this process, which must find the job's variable still there.
-        if (Variables.Take(PrivateVariables.Coordinator) is { } parent)
+        var isSingleHost = SingleHostWorker.TryStart(folder.Root);
+        var framework = create();
+        RequestFile.Write(folder, framework, services);
+        if (isSingleHost)
         {
-            OrphanGuard.Hold(int.Parse(parent, CultureInfo.InvariantCulture));
+            DiagnosticLog.Write("this application is the run's single host");
+            return new SingleHostFramework(framework, services, Variables.Take(PrivateVariables.Journal)!);
+        }
+
+        return new FrontFramework(framework, services, folder);
+    }
+
+    private static void AttachWorker(ITestApplicationBuilder builder, string hostFiles)
+    {
+        // An extension may have MTP run the tests in a child of this process. That child needs the variables for the
+        // log and the host's files, so those two are removed only where the user's code is about to run.
+        if (Environment.GetEnvironmentVariable(PrivateVariables.DiagnosticLog) is { Length: > 0 } logPath)
+        {
+            DiagnosticLog.Open(logPath);
+        }
+
+        Variables.HideTiering();
+        if (Variables.Take(PrivateVariables.Coordinator) is { } coordinator)
+        {
+            OrphanGuard.Hold(int.Parse(coordinator, CultureInfo.InvariantCulture));
         }
 
         if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
         {
+            Variables.Take(PrivateVariables.DiagnosticLog);
             Environment.Exit(NUnitExplorer.Run(request));
         }
 
         FrameworkSwap.Arrange(
             builder,
-            (create, capabilities, services) =>
-                new WorkerFramework(create(), services, capabilities, Variables.Take(Job.Variable)!),
-            why => throw new NotSupportedException($"The host {host} cannot take a batch: {why}")
+            wrap: (create, capabilities, services) =>
+            {
+                Variables.Take(PrivateVariables.DiagnosticLog);
+                var framework = create();
+                var files = new MtpHostFiles(Variables.Take(PrivateVariables.MtpHostFiles)!);
+                return new WorkerFramework(framework, services, capabilities, files);
+            },
+            onFailure: why => throw new NotSupportedException($"The host {hostFiles} cannot take a batch: {why}")
         );
     }
 
-    /// <summary>The task leaves the error for an option that a plain run must not ignore.</summary>
-    private static void StepAside(string runFolder, string why)
+    /// <summary>Lets the tests run plainly, unless the user has set an option that a plain run would ignore.</summary>
+    private static void StepAside(RunFolder folder, string why)
     {
-        var refusal = Path.Combine(runFolder, "refusal");
-        var line = File.Exists(refusal)
-            ? File.ReadAllText(refusal).Replace("{0}", why, StringComparison.Ordinal)
-            : $"running plainly: {why}";
-        File.AppendAllText(Path.Combine(runFolder, "console"), $"ParallelTestSdk: {line}\n");
-        if (File.Exists(refusal))
+        if (File.Exists(folder.Refusal))
         {
+            var error = File.ReadAllText(folder.Refusal).Replace("{0}", why, StringComparison.Ordinal);
+            File.AppendAllText(folder.Console, $"ParallelTestSdk: {error}\n");
             Environment.Exit(1);
         }
+
+        File.AppendAllText(folder.Console, $"ParallelTestSdk: running plainly: {why}\n");
     }
 }

@@ -3,6 +3,7 @@ namespace ParallelTestSdk.MtpBridge;
 /// <summary>What the run needs to know of a test node.</summary>
 internal sealed class NodeFacts
 {
+    // The values of the core's Outcome, as frames and the journal carry them.
     public const byte Passed = 0;
     public const byte Failed = 1;
     public const byte Skipped = 2;
@@ -11,7 +12,8 @@ internal sealed class NodeFacts
 
     public NodeFacts(TestNode node)
     {
-        (Uid, Name) = (node.Uid.Value, node.DisplayName);
+        Uid = node.Uid.Value;
+        Name = node.DisplayName;
         foreach (var property in node.Properties)
         {
             switch (property)
@@ -20,12 +22,10 @@ internal sealed class NodeFacts
                     State = state;
                     break;
                 case TestMethodIdentifierProperty method:
-                    (Class, Method) = (
-                        string.IsNullOrEmpty(method.Namespace)
-                            ? method.TypeName
-                            : $"{method.Namespace}.{method.TypeName}",
-                        method.MethodName
-                    );
+                    Class = string.IsNullOrEmpty(method.Namespace)
+                        ? method.TypeName
+                        : $"{method.Namespace}.{method.TypeName}";
+                    Method = method.MethodName;
                     break;
                 case TimingProperty timing:
                     Seconds = timing.GlobalTiming.Duration.TotalSeconds;
@@ -37,9 +37,7 @@ internal sealed class NodeFacts
                     Errors = errors.StandardError;
                     break;
                 default:
-                    // From MTP 2.4, an attempt that the framework's own retry has replaced.
-                    superseded |=
-                        property.GetType().Name == "RetryAttemptProperty" && property.Get("IsSuperseded") is true;
+                    superseded |= MarksSupersededAttempt(property);
                     break;
             }
         }
@@ -75,4 +73,8 @@ internal sealed class NodeFacts
 
     public Exception? Exception =>
         Outcome == Failed && State!.Has("Exception") ? State!.Get("Exception") as Exception : null;
+
+    /// <summary>From version 2.4, MTP marks an attempt that the framework's own retry has replaced.</summary>
+    private static bool MarksSupersededAttempt(IProperty property) =>
+        property.GetType().Name == "RetryAttemptProperty" && property.Get("IsSuperseded") is true;
 }

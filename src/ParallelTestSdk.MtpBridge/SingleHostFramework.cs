@@ -1,6 +1,6 @@
 namespace ParallelTestSdk.MtpBridge;
 
-/// <summary>A plain run with a journal, for a suite too small for more hosts to pay.</summary>
+/// <summary>A plain run with a journal, for a suite too small to gain from more hosts.</summary>
 internal sealed class SingleHostFramework(ITestFramework inner, IServiceProvider services, string journalPath)
     : WrappedFramework(inner, services)
 {
@@ -12,13 +12,13 @@ internal sealed class SingleHostFramework(ITestFramework inner, IServiceProvider
             {
                 if (data is TestNodeUpdateMessage update)
                 {
-                    journal.Record(new(update.TestNode));
+                    journal.Record(new NodeFacts(update.TestNode));
                 }
 
                 return context.MessageBus.PublishAsync(producer, data);
             }
 
-            await Execute(context.Request, Publish, context.CancellationToken).ConfigureAwait(false);
+            await ExecuteInner(context.Request, Publish, context.CancellationToken).ConfigureAwait(false);
         }
 
         context.Complete();

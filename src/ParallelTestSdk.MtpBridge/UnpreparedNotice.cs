@@ -1,18 +1,23 @@
 using Microsoft.Testing.Platform.Configurations;
 using Microsoft.Testing.Platform.Services;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>
-/// Says why a run that MSBuild has not prepared is plain. The .NET 10 SDK shows nothing that a passing test application
-/// prints, but it lists the files that the application reports, so the line is a file's name.
+/// Says why a run that MSBuild has not prepared is plain. The .NET 10 SDK shows nothing that a passing test
+/// application prints, but it lists the files that the application reports, so the notice is a file's name.
 /// </summary>
 internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, IDataConsumer, IDataProducer
 {
-    private const string Name =
+    private const string FileName =
         "ParallelTestSdk ran plainly - it needs --project or --solution in place of --test-modules.txt";
 
-    private bool said;
+    private const string FileText =
+        "ParallelTestSdk's options are MSBuild properties, and this run did not go through MSBuild.\n"
+        + "The variable ParallelWorkers=0 asks for a plain run without this note.\n";
+
+    private bool published;
 
     public Type[] DataTypesProduced => [typeof(SessionFileArtifact)];
 
@@ -20,28 +25,25 @@ internal sealed class UnpreparedNotice(IServiceProvider services) : Extension, I
 
     public Task ConsumeAsync(IDataProducer dataProducer, IData value, CancellationToken cancellationToken)
     {
-        if (said || Environment.GetEnvironmentVariable("ParallelWorkers") == "0")
+        if (published || Environment.GetEnvironmentVariable("ParallelWorkers") == "0")
         {
             return Task.CompletedTask;
         }
 
-        said = true;
-        var file = new FileInfo(Path.Combine(services.GetConfiguration().GetTestResultDirectory(), Name));
+        published = true;
+        var file = new FileInfo(Path.Combine(services.GetConfiguration().GetTestResultDirectory(), FileName));
         try
         {
             file.Directory!.Create();
-            File.WriteAllText(
-                file.FullName,
-                "ParallelTestSdk's options are MSBuild properties, and this run did not go through MSBuild.\nThe variable ParallelWorkers=0 asks for a plain run without this note.\n"
-            );
+            File.WriteAllText(file.FullName, FileText);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // Another module of the run is writing the same note, and the name is all that matters.
+            DiagnosticLog.Swallowed(error);
         }
 
-        return services
-            .GetMessageBus()
-            .PublishAsync(this, new SessionFileArtifact(((TestNodeUpdateMessage)value).SessionUid, file, DisplayName));
+        var session = ((TestNodeUpdateMessage)value).SessionUid;
+        return services.GetMessageBus().PublishAsync(this, new SessionFileArtifact(session, file, DisplayName));
     }
 }

@@ -36,28 +36,34 @@ internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider 
 
     public void Dispose() => (inner as IDisposable)?.Dispose();
 
-    /// <summary>Has the user's framework serve a request. What it publishes goes to <paramref name="publish"/>, on its own thread.</summary>
-    protected async Task Execute(
+    /// <summary>Has the user's framework serve a request.</summary>
+    /// <param name="publish">Gets all that the framework publishes, on the framework's own thread.</param>
+    protected async Task ExecuteInner(
         IRequest request,
         Func<IDataProducer, IData, Task> publish,
         CancellationToken cancellation
     )
     {
+        var bus = new InterceptingBus(publish);
+
         // NUnit, and MSTest before 4.3, publish on the first bus among the services and not on the request's.
-        var (tap, all) = (new Tap(publish), FrameworkSwap.ListOf(services));
-        all.Insert(0, tap);
+        var serviceList = FrameworkSwap.ServiceList(services);
+        serviceList.Insert(0, bus);
         try
         {
-            await inner.ExecuteRequestAsync(new(request, tap, tap, cancellation)).ConfigureAwait(false);
-            await tap.Completed.Task.WaitAsync(cancellation).ConfigureAwait(false);
+            var context = new ExecuteRequestContext(request, bus, bus, cancellation);
+            await inner.ExecuteRequestAsync(context).ConfigureAwait(false);
+            await bus.Completed.Task.WaitAsync(cancellation).ConfigureAwait(false);
         }
         finally
         {
-            all.Remove(tap);
+            serviceList.Remove(bus);
         }
     }
 
-    private sealed class Tap(Func<IDataProducer, IData, Task> publish) : IMessageBus, IExecuteRequestCompletionNotifier
+    private sealed class InterceptingBus(Func<IDataProducer, IData, Task> publish)
+        : IMessageBus,
+            IExecuteRequestCompletionNotifier
     {
         public TaskCompletionSource Completed { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

@@ -4,50 +4,75 @@ using System.Runtime.InteropServices;
 
 namespace ParallelTestSdk.MtpHook;
 
-/// <summary>Called by the code that Microsoft.Testing.Platform generates. Under <c>dotnet test</c> it loads the bridge from the package.</summary>
+/// <summary>
+/// Called by the code that Microsoft.Testing.Platform generates. Under <c>dotnet test</c> it loads the bridge from the
+/// package.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class BuilderHook
 {
+    private const string ResponseFileName = "ParallelTestSdk.rsp";
+    private const string BridgeFileName = "ParallelTestSdk.MtpBridge.dll";
+
     /// <param name="builder">An <c>ITestApplicationBuilder</c> of any version.</param>
     /// <param name="args">The application's arguments.</param>
     public static void AddExtensions(object builder, string[] args)
     {
-        if (
-            Array.IndexOf(args, "dotnettestcli") < 0
-            || builder.GetType().Assembly.GetName().Version < new Version(2, 0, 1)
-        )
+        var isUnderDotnetTest = Array.IndexOf(args, "dotnettestcli") >= 0;
+        if (!isUnderDotnetTest || IsPlatformTooOld(builder))
         {
             return;
         }
 
-        // The targets name a response file in the run's folder, whose second comment says where the package's tools are.
-        var responseFile = Array
-            .FindLast(args, argument =>
-                argument.StartsWith('@') && argument.EndsWith("ParallelTestSdk.rsp", StringComparison.Ordinal)
-            )
-            ?[1..];
-        var tools =
-            responseFile is null ? AppContext.GetData("ParallelTestSdk.Tools") as string
-            : File.Exists(responseFile) && File.ReadAllLines(responseFile) is [_, var comment] ? comment[1..]
-            : null;
-        if (tools is not null && FindBridge(tools) is { } bridge)
+        var responseFile = FindResponseFile(args);
+        if (FindToolsFolder(responseFile) is not { } tools || FindBridge(tools) is not { } bridge)
         {
-            Assembly
-                .LoadFrom(bridge)
-                .GetType("ParallelTestSdk.MtpBridge.Entry", throwOnError: true)!
-                .GetMethod("Attach")!
-                .Invoke(null, [builder, Path.GetDirectoryName(responseFile)]);
+            return;
         }
+
+        var runFolder = Path.GetDirectoryName(responseFile);
+        var entry = Assembly.LoadFrom(bridge).GetType("ParallelTestSdk.MtpBridge.Entry", throwOnError: true)!;
+        entry.GetMethod("Attach")!.Invoke(null, [builder, runFolder]);
     }
 
-    /// <summary>The copy that was precompiled for this process, whose processor need not be the SDK's, or else the one for any.</summary>
+    private static bool IsPlatformTooOld(object builder) =>
+        builder.GetType().Assembly.GetName().Version < new Version(2, 0, 1);
+
+    /// <summary>Our targets add a response file, which is in the run's folder, to the arguments.</summary>
+    /// <returns>Null if the run did not go through MSBuild.</returns>
+    private static string? FindResponseFile(string[] args)
+    {
+        var found = Array.FindLast(args, argument =>
+            argument.StartsWith('@') && argument.EndsWith(ResponseFileName, StringComparison.Ordinal)
+        );
+        return found?[1..];
+    }
+
+    private static string? FindToolsFolder(string? responseFile)
+    {
+        if (responseFile is null)
+        {
+            return AppContext.GetData("ParallelTestSdk.Tools") as string;
+        }
+
+        // The response file is two comments. The second is a # and the folder of the package's tools.
+        if (File.Exists(responseFile) && File.ReadAllLines(responseFile) is [_, var comment])
+        {
+            return comment[1..];
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Prefers the copy that was precompiled for this process, whose processor need not be the SDK's.
+    /// </summary>
     private static string? FindBridge(string tools)
     {
-        const string Bridge = "ParallelTestSdk.MtpBridge.dll";
         string[] copies =
         [
-            Path.Combine(tools, RuntimeInformation.RuntimeIdentifier, Bridge),
-            Path.Combine(tools, "any", Bridge),
+            Path.Combine(tools, RuntimeInformation.RuntimeIdentifier, BridgeFileName),
+            Path.Combine(tools, "any", BridgeFileName),
         ];
         return Array.Find(copies, File.Exists);
     }

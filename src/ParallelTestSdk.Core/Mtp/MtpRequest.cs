@@ -16,7 +16,7 @@ internal enum MtpFramework
 /// <param name="Provider">The display name of the extension that has the option.</param>
 internal sealed record MtpOption(string Name, string[] Values, string Provider = "");
 
-/// <summary>What the user asked of an MTP application, as the bridge found it there.</summary>
+/// <summary>What the user asked of an MTP application. The bridge's <c>RequestFile</c> writes it.</summary>
 /// <param name="Options">All that are set, from whatever source; null if MTP would not tell.</param>
 internal sealed record MtpRequest(
     MtpFramework Framework,
@@ -26,46 +26,44 @@ internal sealed record MtpRequest(
     IReadOnlyList<MtpOption>? Options
 )
 {
-    /// <summary>The user's selection in words; empty if there is none.</summary>
-    public string Filter =>
-        string.Join(
-            ' ',
-            (Options ?? [])
-                .Where(option => option.Name.Contains("filter", StringComparison.Ordinal))
-                .SelectMany(option => option.Values.Prepend($"--{option.Name}"))
-        );
+    private const string SettingsFileVariable = "TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE";
+    private const string SettingsXmlVariable = "TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS";
+
+    /// <summary>The user's filter options, as on a command line; empty if there are none.</summary>
+    public string Filter
+    {
+        get
+        {
+            var words = new List<string>();
+            foreach (var option in Options ?? [])
+            {
+                if (option.Name.Contains("filter", StringComparison.Ordinal))
+                {
+                    words.Add($"--{option.Name}");
+                    words.AddRange(option.Values);
+                }
+            }
+
+            return string.Join(' ', words);
+        }
+    }
 
     public static MtpRequest Read(string path)
     {
         using var reader = new BinaryReader(File.OpenRead(path));
-        var (assembly, name, results, debugged, known) = (
-            reader.ReadString(),
-            reader.ReadString(),
-            reader.ReadString(),
-            reader.ReadBoolean(),
-            reader.ReadBoolean()
-        );
+        var frameworkAssembly = reader.ReadString();
+        var frameworkName = reader.ReadString();
+        var resultsFolder = reader.ReadString();
+        var debugged = reader.ReadBoolean();
+        var optionsAreKnown = reader.ReadBoolean();
         var options = new MtpOption[reader.ReadInt32()];
         for (var index = 0; index < options.Length; index++)
         {
-            var (option, provider) = (reader.ReadString(), reader.ReadString());
-            options[index] = new(
-                option,
-                [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadString())],
-                provider
-            );
+            options[index] = ReadOption(reader);
         }
 
-        var framework =
-            assembly.StartsWith("xunit.v3.", StringComparison.Ordinal) ? MtpFramework.Xunit
-            : assembly.EndsWith("MSTest.TestAdapter", StringComparison.Ordinal) ? MtpFramework.MSTest
-            : assembly switch
-            {
-                "NUnit3.TestAdapter" => MtpFramework.NUnit,
-                "TUnit.Engine" => MtpFramework.TUnit,
-                _ => MtpFramework.Other,
-            };
-        return new(framework, name, results, debugged, known ? options : null);
+        var framework = FrameworkOf(frameworkAssembly);
+        return new MtpRequest(framework, frameworkName, resultsFolder, debugged, optionsAreKnown ? options : null);
     }
 
     /// <returns>Null if the option is not set.</returns>
@@ -73,32 +71,67 @@ internal sealed record MtpRequest(
 
     /// <summary>The run settings that MSTest and NUnit would see.</summary>
     /// <param name="variables">Looks up an environment variable.</param>
-    public XElement ReadSettings(Func<string, string?> variables)
-    {
-        var path = Values("settings")?.FirstOrDefault() ?? variables("TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE");
-        var inline = Values("settings") is null ? variables("TESTINGPLATFORM_EXPERIMENTAL_VSTEST_RUNSETTINGS") : null;
-        return SettingsXml.Parse(
-            Framework is not (MtpFramework.MSTest or MtpFramework.NUnit) ? ""
-            : inline is { Length: > 0 } ? inline
-            : File.Exists(path) ? File.ReadAllText(path)
-            : ""
-        );
-    }
+    public XElement ReadSettings(Func<string, string?> variables) => SettingsXml.Parse(ReadSettingsText(variables));
 
     public bool IsFiltered(XElement settings) =>
         Filter.Length > 0
-        || (SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") ?? SettingsXml.Get(settings, "NUnit/Where"))
-            is not null;
+        || SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") is not null
+        || SettingsXml.Get(settings, "NUnit/Where") is not null;
 
-    /// <summary>A run setting by its path. xUnit's are options here.</summary>
+    /// <summary>A run setting by its path. Under MTP, xUnit's settings are command-line options.</summary>
     public string? Setting(XElement settings, string path) =>
         path switch
         {
             "RunConfiguration/ResultsDirectory" => ResultsFolder,
             "xUnit/MaxParallelThreads" => Values("max-threads")?.FirstOrDefault(),
-            "xUnit/ParallelizeTestCollections" => Values("parallel")?.FirstOrDefault() is { } mode
-                ? $"{!mode.Equals("none", StringComparison.OrdinalIgnoreCase)}"
-                : null,
+            "xUnit/ParallelizeTestCollections" => XunitRunsCollectionsInParallel()?.ToString(),
             _ => SettingsXml.Get(settings, path),
         };
+
+    private static MtpOption ReadOption(BinaryReader reader)
+    {
+        var name = reader.ReadString();
+        var provider = reader.ReadString();
+        var values = new string[reader.ReadInt32()];
+        for (var index = 0; index < values.Length; index++)
+        {
+            values[index] = reader.ReadString();
+        }
+
+        return new MtpOption(name, values, provider);
+    }
+
+    private static MtpFramework FrameworkOf(string assembly) =>
+        assembly switch
+        {
+            _ when assembly.StartsWith("xunit.v3.", StringComparison.Ordinal) => MtpFramework.Xunit,
+            _ when assembly.EndsWith("MSTest.TestAdapter", StringComparison.Ordinal) => MtpFramework.MSTest,
+            "NUnit3.TestAdapter" => MtpFramework.NUnit,
+            "TUnit.Engine" => MtpFramework.TUnit,
+            _ => MtpFramework.Other,
+        };
+
+    private string ReadSettingsText(Func<string, string?> variables)
+    {
+        if (Framework is not (MtpFramework.MSTest or MtpFramework.NUnit))
+        {
+            return "";
+        }
+
+        var option = Values("settings");
+        if (option is null && variables(SettingsXmlVariable) is { Length: > 0 } xml)
+        {
+            return xml;
+        }
+
+        var path = option?.FirstOrDefault() ?? variables(SettingsFileVariable);
+        return File.Exists(path) ? File.ReadAllText(path) : "";
+    }
+
+    /// <returns>Null if the user has not said.</returns>
+    private bool? XunitRunsCollectionsInParallel()
+    {
+        var mode = Values("parallel")?.FirstOrDefault();
+        return mode is null ? null : !mode.Equals("none", StringComparison.OrdinalIgnoreCase);
+    }
 }

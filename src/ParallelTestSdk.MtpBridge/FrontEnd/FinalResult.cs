@@ -1,88 +1,104 @@
 using Microsoft.Testing.Extensions.TrxReport.Abstractions;
 using Microsoft.Testing.Platform.TestHost;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
 
-/// <summary>A final result as a node: the host's own, changed by what the run has to add, or one made for a test that no host reported.</summary>
+/// <summary>
+/// Turns a final result, as the coordinator's <c>FrontRelay</c> writes it, into a node. That is the host's own node,
+/// with the run's outcome and the history of earlier attempts, or a new node for a test that no host reported.
+/// </summary>
 internal static class FinalResult
 {
     public static IData Read(BinaryReader fields, SessionUid session)
     {
-        var (outcome, history) = (fields.ReadByte(), fields.ReadText());
-        var update = fields.ReadBoolean()
+        var outcome = fields.ReadByte();
+        var history = fields.ReadText();
+        var hasHostNode = fields.ReadBoolean();
+        var update = hasHostNode
             ? (TestNodeUpdateMessage)DataCodec.Decode(fields, session)
-            : new(session, Make(fields, outcome));
+            : new TestNodeUpdateMessage(session, CreateNode(fields, outcome));
         var facts = new NodeFacts(update.TestNode);
         if (facts.Outcome == outcome && history.Length == 0)
         {
             return update;
         }
 
+        // A bag gives its properties back last first.
         var properties = update.TestNode.Properties.AsEnumerable().Reverse().ToList();
         if (facts.Outcome != outcome)
         {
             properties.RemoveAll(property => property is TestNodeStateProperty);
-            properties.Add(State(outcome, facts.State?.Explanation ?? facts.Exception?.Message ?? history));
+            properties.Add(StateOf(outcome, facts.State?.Explanation ?? facts.Exception?.Message ?? history));
         }
 
         if (history.Length > 0)
         {
-            var messages = properties.OfType<TrxMessagesProperty>().SelectMany(property => property.Messages).ToList();
-            properties.RemoveAll(property => property is StandardOutputProperty or TrxMessagesProperty);
-            properties.Add(
-                new StandardOutputProperty(
-                    facts.Output.Length == 0 ? history : $"{facts.Output.TrimEnd('\r', '\n')}\n{history}"
-                )
-            );
-            properties.Add(new TrxMessagesProperty([.. messages, new StandardOutputTrxMessage(history)]));
+            AppendToOutput(properties, facts.Output, history);
         }
 
-        return new TestNodeUpdateMessage(
-            session,
-            new()
-            {
-                Uid = facts.Uid,
-                DisplayName = facts.Name,
-                Properties = new(properties),
-            },
-            update.ParentTestNodeUid
-        );
+        var node = new TestNode
+        {
+            Uid = facts.Uid,
+            DisplayName = facts.Name,
+            Properties = new PropertyBag(properties),
+        };
+        return new TestNodeUpdateMessage(session, node, update.ParentTestNodeUid);
     }
 
-    private static TestNode Make(BinaryReader fields, byte outcome)
+    private static void AppendToOutput(List<IProperty> properties, string output, string history)
     {
-        var (texts, took) = (fields.ReadTexts(), TimeSpan.FromSeconds(fields.ReadDouble()));
-        var (uid, name, className, method, message) = (texts[0], texts[1], texts[2], texts[3], texts[4]);
-        var (dot, now) = (className.LastIndexOf('.'), DateTimeOffset.UtcNow);
+        var trxMessages = properties.OfType<TrxMessagesProperty>().SelectMany(property => property.Messages).ToList();
+        var newOutput = output.Length == 0 ? history : $"{output.TrimEnd('\r', '\n')}\n{history}";
+        properties.RemoveAll(property => property is StandardOutputProperty or TrxMessagesProperty);
+        properties.Add(new StandardOutputProperty(newOutput));
+        properties.Add(new TrxMessagesProperty([.. trxMessages, new StandardOutputTrxMessage(history)]));
+    }
+
+    private static TestNode CreateNode(BinaryReader fields, byte outcome)
+    {
+        var texts = fields.ReadTexts();
+        var uid = texts[0];
+        var name = texts[1];
+        var className = texts[2];
+        var method = texts[3];
+        var message = texts[4];
+        var duration = TimeSpan.FromSeconds(fields.ReadDouble());
+        var now = DateTimeOffset.UtcNow;
+
         var node = new TestNode { Uid = uid, DisplayName = name };
-        node.Properties.Add(State(outcome, message));
-        node.Properties.Add(new TimingProperty(new(now - took, now, took)));
-        node.Properties.Add(
-            new TestMethodIdentifierProperty(
-                "",
-                className[..Math.Max(dot, 0)],
-                className[(dot + 1)..],
-                method,
-                0,
-                [],
-                "System.Void"
-            )
-        );
+        node.Properties.Add(StateOf(outcome, message));
+        node.Properties.Add(new TimingProperty(new TimingInfo(now - duration, now, duration)));
+        node.Properties.Add(IdentifierOf(className, method));
         node.Properties.Add(new TrxFullyQualifiedTypeNameProperty(className));
         if (message.Length > 0)
         {
-            node.Properties.Add(new TrxExceptionProperty(message, null));
+            node.Properties.Add(new TrxExceptionProperty(message, stackTrace: null));
         }
 
         return node;
     }
 
-    private static TestNodeStateProperty State(byte outcome, string message) =>
+    private static TestMethodIdentifierProperty IdentifierOf(string className, string method)
+    {
+        var lastDot = className.LastIndexOf('.');
+        return new TestMethodIdentifierProperty(
+            assemblyFullName: "",
+            @namespace: className[..Math.Max(lastDot, 0)],
+            typeName: className[(lastDot + 1)..],
+            methodName: method,
+            methodArity: 0,
+            parameterTypeFullNames: [],
+            returnTypeFullName: "System.Void"
+        );
+    }
+
+    private static TestNodeStateProperty StateOf(byte outcome, string message) =>
         outcome switch
         {
             NodeFacts.Passed => PassedTestNodeStateProperty.CachedInstance,
             NodeFacts.Skipped => new SkippedTestNodeStateProperty(message),
-            _ => new FailedTestNodeStateProperty(RelayedException.Saying(message)),
+            _ => new FailedTestNodeStateProperty(RelayedException.WithMessage(message)),
         };
 }

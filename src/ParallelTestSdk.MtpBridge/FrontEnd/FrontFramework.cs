@@ -1,4 +1,7 @@
 using System.Diagnostics;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
@@ -7,15 +10,19 @@ namespace ParallelTestSdk.MtpBridge.FrontEnd;
 /// In the application that <c>dotnet test</c> started: runs the coordinator in place of the user's framework, and
 /// publishes its results. The summary, the reports and the exit code are then MTP's own work.
 /// </summary>
-internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, string runFolder)
+internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, RunFolder folder)
     : WrappedFramework(inner, services)
 {
-    private const string TestsRun = "_totalRanTests";
+    /// <summary>The private field of the MTP service that decides the exit code.</summary>
+    private const string TestsRunField = "_totalRanTests";
+
+    private const int BufferBytes = 64 * 1024;
 
     private CreateTestSessionContext? session;
-    private bool plain;
+    private bool runsPlainly;
     private string? failure;
 
+    /// <summary>The user's framework gets its session only if the run turns out to be plain.</summary>
     public override Task<CreateTestSessionResult> CreateTestSessionAsync(CreateTestSessionContext context)
     {
         session = context;
@@ -24,94 +31,119 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
 
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
-        await Task
-            .Factory.StartNew(
-                () => Coordinate(context),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            )
-            .ConfigureAwait(false);
-        if (!plain)
+        var coordinating = Task.Factory.StartNew(
+            () => RunCoordinator(context),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        await coordinating.ConfigureAwait(false);
+        if (!runsPlainly)
         {
             context.Complete();
             return;
         }
 
         var created = await Inner.CreateTestSessionAsync(session!).ConfigureAwait(false);
-        failure = created.IsSuccess ? null : created.ErrorMessage ?? $"{DisplayName} could not start its session.";
+        if (!created.IsSuccess)
+        {
+            failure = created.ErrorMessage ?? $"{DisplayName} could not start its session.";
+        }
+
         await Inner.ExecuteRequestAsync(context).ConfigureAwait(false);
     }
 
     public override async Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context)
     {
-        var closed = plain
+        var closed = runsPlainly
             ? await Inner.CloseTestSessionAsync(context).ConfigureAwait(false)
-            : new() { IsSuccess = true };
-        return failure is null ? closed : new() { IsSuccess = false, ErrorMessage = failure };
+            : new CloseTestSessionResult { IsSuccess = true };
+        return failure is null ? closed : new CloseTestSessionResult { IsSuccess = false, ErrorMessage = failure };
     }
 
-    private void Coordinate(ExecuteRequestContext context)
+    private void RunCoordinator(ExecuteRequestContext context)
     {
-        var start = CoordinatorLauncher.Coordinator(runFolder);
+        var start = CoordinatorLauncher.Coordinator(folder.Root);
         start.RedirectStandardOutput = true;
         using var coordinator = Process.Start(start)!;
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write($"the coordinator is process {coordinator.Id}, for {DisplayName} {Version}");
+        }
 
         // The coordinator takes the end of its standard input for a cancellation, and then reports what did not run.
-        using (context.CancellationToken.Register(coordinator.StandardInput.Close))
+        using var registration = context.CancellationToken.Register(coordinator.StandardInput.Close);
+        try
         {
-            try
-            {
-                Relay(new BinaryReader(new BufferedStream(coordinator.StandardOutput.BaseStream, 1 << 16)), context);
-            }
-            catch (EndOfStreamException)
-            {
-                coordinator.WaitForExit();
-                failure =
-                    $"ParallelTestSdk: the coordinator died (exit code {coordinator.ExitCode}), so the run is incomplete";
-                File.AppendAllText(Path.Combine(runFolder, "console"), failure + "\n");
-            }
+            RelayFrames(new BufferedStream(coordinator.StandardOutput.BaseStream, BufferBytes), context);
+        }
+        catch (EndOfStreamException)
+        {
+            coordinator.WaitForExit();
+            failure =
+                $"ParallelTestSdk: the coordinator died (exit code {coordinator.ExitCode}), so the run is incomplete";
+            DiagnosticLog.Write(failure);
+            File.AppendAllText(folder.Console, failure + "\n");
         }
     }
 
-    private void Relay(BinaryReader frames, ExecuteRequestContext context)
+    /// <summary>Publishes what the coordinator sends, up to its last frame.</summary>
+    private void RelayFrames(Stream frames, ExecuteRequestContext context)
     {
         var sessionUid = context.Request.Session.SessionUid;
         while (true)
         {
-            var kind = (char)frames.ReadByte();
-            var body = new byte[frames.ReadInt32()];
-            frames.BaseStream.ReadExactly(body);
-            using var fields = new BinaryReader(new MemoryStream(body));
-            switch (kind)
+            var frame = frames.ReadFrame();
+            using var fields = frame.OpenFields();
+            switch (frame.Kind)
             {
-                case Frames.Result or Frames.Data:
-                    var data =
-                        kind == Frames.Result
-                            ? FinalResult.Read(fields, sessionUid)
-                            : DataCodec.Decode(fields, sessionUid);
-                    context.MessageBus.PublishAsync(this, data).GetAwaiter().GetResult();
+                case MtpFrameKind.Result:
+                    Publish(context, FinalResult.Read(fields, sessionUid));
                     break;
-                case Frames.WhyNot:
-                    plain = true;
+                case MtpFrameKind.Data:
+                    Publish(context, DataCodec.Decode(fields, sessionUid));
+                    break;
+                case MtpFrameKind.WhyNot:
+                    DiagnosticLog.Write("the coordinator stepped aside, so this application runs the tests");
+                    runsPlainly = true;
                     return;
                 default:
-                    failure = fields.ReadText() is { Length: > 0 } text ? text : null;
-                    CountAsRun(fields.ReadInt32());
+                    ReadEnd(fields);
                     return;
             }
         }
     }
 
+    private void Publish(ExecuteRequestContext context, IData data) =>
+        context.MessageBus.PublishAsync(this, data).GetAwaiter().GetResult();
+
+    private void ReadEnd(BinaryReader fields)
+    {
+        var text = fields.ReadText();
+        failure = text.Length > 0 ? text : null;
+        DiagnosticLog.Write(failure ?? "the coordinator completed the run");
+        RaiseCountOfTestsRun(minimum: fields.ReadInt32());
+    }
+
     /// <summary>
-    /// Keeps MTP from failing the run for too few tests. Its variable for exit codes to ignore cannot serve: with
+    /// Keeps MTP from failing the run for too few tests. Its variable for exit codes to ignore would not do: with
     /// <c>--report-trx</c>, MTP 2.5 reads that in a parent process.
     /// </summary>
-    private void CountAsRun(int tests)
+    private void RaiseCountOfTestsRun(int minimum)
     {
-        if (tests > 0 && FrameworkSwap.ListOf(Services).Find(service => service.Has(TestsRun)) is { } verdict)
+        if (minimum <= 0)
         {
-            verdict.Set(TestsRun, Math.Max(tests, (int)verdict.Get(TestsRun)!));
+            return;
         }
+
+        var counter = FrameworkSwap.ServiceList(Services).Find(service => service.Has(TestsRunField));
+        if (counter is null)
+        {
+            DiagnosticLog.Write($"no service of MTP has {TestsRunField}, so it may fail the run for too few tests");
+            return;
+        }
+
+        var counted = (int)counter.Get(TestsRunField)!;
+        counter.Set(TestsRunField, Math.Max(minimum, counted));
     }
 }

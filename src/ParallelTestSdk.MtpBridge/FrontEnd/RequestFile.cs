@@ -2,16 +2,21 @@ using System.Diagnostics;
 using Microsoft.Testing.Platform.Configurations;
 using Microsoft.Testing.Platform.Extensions.CommandLine;
 using Microsoft.Testing.Platform.Services;
+using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
 
-/// <summary>Writes down what only the running application knows of the user's request. The core's <c>MtpRequest</c> reads it.</summary>
+/// <summary>
+/// Writes down what only the running application knows of the user's request. The core's <c>MtpRequest</c> reads it.
+/// </summary>
 internal static class RequestFile
 {
-    public static void Write(string runFolder, ITestFramework framework, IServiceProvider services)
+    public static void Write(RunFolder folder, ITestFramework framework, IServiceProvider services)
     {
-        var options = Options(services);
-        using var writer = new BinaryWriter(File.Create(Path.Combine(runFolder, "request")));
+        var options = FindSetOptions(services);
+        using var writer = new BinaryWriter(File.Create(folder.Request));
         writer.Write(framework.GetType().Assembly.GetName().Name ?? "");
         writer.Write(framework.DisplayName);
         writer.Write(services.GetConfiguration().GetTestResultDirectory());
@@ -23,19 +28,23 @@ internal static class RequestFile
             writer.Write(name);
             writer.Write(provider);
             writer.Write(values.Length);
-            Array.ForEach(values, writer.Write);
+            foreach (var value in values)
+            {
+                writer.Write(value);
+            }
         }
     }
 
-    /// <summary>The options that are set, also by a response file, testconfig.json or the user's own <c>Main</c>; null if MTP does not tell.</summary>
-    private static List<(string Name, string[] Values, string Provider)>? Options(IServiceProvider services)
+    /// <summary>Includes the options set by a response file, testconfig.json or the user's own <c>Main</c>.</summary>
+    /// <returns>Null if this version of MTP does not tell.</returns>
+    private static List<(string Name, string[] Values, string Provider)>? FindSetOptions(IServiceProvider services)
     {
-        var (commandLine, set) = (services.GetCommandLineOptions(), new List<(string, string[], string)>());
+        const string WrappedOptions = "_commandLineOptions";
+        var commandLine = services.GetCommandLineOptions();
+        var set = new List<(string, string[], string)>();
         try
         {
-            var handler = commandLine.Has("_commandLineOptions")
-                ? commandLine.Get("_commandLineOptions")!
-                : commandLine;
+            var handler = commandLine.Has(WrappedOptions) ? commandLine.Get(WrappedOptions)! : commandLine;
             foreach (var provider in handler.Items("CommandLineOptionsProviders").Cast<ICommandLineOptionsProvider>())
             {
                 foreach (var option in provider.GetCommandLineOptions())
@@ -49,8 +58,10 @@ internal static class RequestFile
 
             return set;
         }
-        catch (Exception error) when (Members.IsMismatch(error))
+        catch (Exception error) when (MembersByName.IsMismatch(error))
         {
+            // The coordinator then runs the tests plainly, and says why.
+            DiagnosticLog.Swallowed(error);
             return null;
         }
     }

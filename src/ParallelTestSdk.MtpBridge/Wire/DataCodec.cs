@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using System.Reflection;
 using Microsoft.Testing.Platform.TestHost;
+using ParallelTestSdk.Core.Mtp;
 
 namespace ParallelTestSdk.MtpBridge.Wire;
 
@@ -10,9 +10,10 @@ namespace ParallelTestSdk.MtpBridge.Wire;
 /// </summary>
 internal static class DataCodec
 {
-    private static readonly ConcurrentDictionary<Type, Shape> Shapes = [];
-    private static readonly ConcurrentDictionary<string, Type> Types = [];
+    private static readonly ConcurrentDictionary<Type, DataShape> Shapes = [];
+    private static readonly ConcurrentDictionary<string, Type> TypesByName = [];
 
+    /// <summary>The byte before each value, which says how to read it.</summary>
     private enum Tag : byte
     {
         Null,
@@ -34,61 +35,76 @@ internal static class DataCodec
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        return Write(writer, data) ? bytes.ToArray() : [];
+        return TryWrite(writer, data) ? bytes.ToArray() : [];
     }
 
+    /// <param name="session">The front's session, which takes the place of the host's.</param>
     public static IData Decode(BinaryReader reader, SessionUid session) => (IData)Read(reader, session)!;
 
-    /// <summary>Nothing else is constructed, wherever the bytes may have come from.</summary>
-    private static bool IsPlatforms(string typeName) =>
-        typeName.StartsWith("Microsoft.Testing.", StringComparison.Ordinal) && !typeName.Contains('[');
+    private static void WriteTag(this BinaryWriter writer, Tag tag) => writer.Write((byte)tag);
 
-    private static bool Write(BinaryWriter writer, object? value)
+    /// <returns>False for a value that cannot be carried, of which a part may have been written.</returns>
+    private static bool TryWrite(BinaryWriter writer, object? value)
     {
-        BinaryWriter As(Tag tag)
-        {
-            writer.Write((byte)tag);
-            return writer;
-        }
-
         switch (value)
         {
             case null:
-                As(Tag.Null);
-                break;
+                writer.WriteTag(Tag.Null);
+                return true;
             case string text:
-                As(Tag.Text).WriteText(text);
-                break;
+                writer.WriteTag(Tag.Text);
+                writer.WriteText(text);
+                return true;
             case int number:
-                As(Tag.Number).Write(number);
-                break;
+                writer.WriteTag(Tag.Number);
+                writer.Write(number);
+                return true;
             case bool flag:
-                As(Tag.Flag).Write(flag);
-                break;
+                writer.WriteTag(Tag.Flag);
+                writer.Write(flag);
+                return true;
             case TimeSpan span:
-                As(Tag.Span).Write(span.Ticks);
-                break;
+                writer.WriteTag(Tag.Span);
+                writer.Write(span.Ticks);
+                return true;
             case FileInfo file:
-                As(Tag.File).WriteText(file.FullName);
-                break;
+                writer.WriteTag(Tag.File);
+                writer.WriteText(file.FullName);
+                return true;
             case Exception error:
-                RelayedException.Write(As(Tag.Error), error);
-                break;
+                writer.WriteTag(Tag.Error);
+                RelayedException.Write(writer, error);
+                return true;
             case SessionUid:
-                As(Tag.Session);
-                break;
+                writer.WriteTag(Tag.Session);
+                return true;
             case TestNode node:
-                WriteNode(As(Tag.Node), node);
-                break;
+                writer.WriteTag(Tag.Node);
+                WriteNode(writer, node);
+                return true;
             case DateTimeOffset time:
-                As(Tag.Time).Write(time.Ticks);
+                writer.WriteTag(Tag.Time);
+                writer.Write(time.Ticks);
                 writer.Write(time.Offset.Ticks);
-                break;
+                return true;
             case Array array:
-                As(Tag.Array).Write(array.Length);
-                return array.Cast<object?>().All(item => Write(writer, item));
+                writer.WriteTag(Tag.Array);
+                return TryWriteArray(writer, array);
             default:
-                return WriteConstructed(As(Tag.Constructed), value);
+                writer.WriteTag(Tag.Constructed);
+                return TryWriteConstructed(writer, value);
+        }
+    }
+
+    private static bool TryWriteArray(BinaryWriter writer, Array array)
+    {
+        writer.Write(array.Length);
+        foreach (var item in array)
+        {
+            if (!TryWrite(writer, item))
+            {
+                return false;
+            }
         }
 
         return true;
@@ -100,38 +116,42 @@ internal static class DataCodec
         writer.WriteText(node.DisplayName);
         foreach (var property in node.Properties)
         {
-            // A property that only its own framework can read is left behind.
+            // A property that only its own framework can read is left out.
             var start = writer.BaseStream.Position;
-            if (!Write(writer, property))
+            if (!TryWrite(writer, property))
             {
                 writer.BaseStream.SetLength(start);
             }
         }
 
-        Write(writer, null);
+        // A null ends the list of properties.
+        writer.WriteTag(Tag.Null);
     }
 
-    private static bool WriteConstructed(BinaryWriter writer, object value)
+    private static bool TryWriteConstructed(BinaryWriter writer, object value)
     {
-        var shape = Shapes.GetOrAdd(value.GetType(), Shape.Of);
-
-        // A failure has one constructor for an exception and another for none.
-        var index = shape.Ways.FindIndex(way =>
-            Array.TrueForAll(way.Arguments, argument =>
-                argument.PropertyType != typeof(Exception) || argument.GetValue(value) is not null
-            )
-        );
+        var shape = Shapes.GetOrAdd(value.GetType(), DataShape.Of);
+        var index = shape.FindConstructorFor(value);
         if (index < 0)
         {
             return false;
         }
 
-        writer.Write(shape.Name);
+        writer.Write(shape.TypeName);
         writer.Write((byte)index);
-        return Array.TrueForAll(shape.Ways[index].Arguments, argument => Write(writer, argument.GetValue(value)));
+        foreach (var argument in shape.Constructors[index].Arguments)
+        {
+            if (!TryWrite(writer, argument.GetValue(value)))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
-    private static object? Read(BinaryReader reader, SessionUid session, Type? expected = null) =>
+    /// <param name="declaredType">The type of the property that held the value, which an array needs.</param>
+    private static object? Read(BinaryReader reader, SessionUid session, Type? declaredType = null) =>
         (Tag)reader.ReadByte() switch
         {
             Tag.Null => null,
@@ -143,13 +163,15 @@ internal static class DataCodec
             Tag.File => new FileInfo(reader.ReadText()),
             Tag.Error => RelayedException.Read(reader),
             Tag.Session => session,
-            Tag.Array => ReadArray(reader, session, expected!.GetElementType() ?? expected.GenericTypeArguments[0]),
+            Tag.Array => ReadArray(reader, session, declaredType!),
             Tag.Node => ReadNode(reader, session),
             _ => ReadConstructed(reader, session),
         };
 
-    private static Array ReadArray(BinaryReader reader, SessionUid session, Type itemType)
+    private static Array ReadArray(BinaryReader reader, SessionUid session, Type declaredType)
     {
+        // The property is an array, or a generic interface that an array implements.
+        var itemType = declaredType.GetElementType() ?? declaredType.GenericTypeArguments[0];
         var array = Array.CreateInstance(itemType, reader.ReadInt32());
         for (var index = 0; index < array.Length; index++)
         {
@@ -161,7 +183,9 @@ internal static class DataCodec
 
     private static TestNode ReadNode(BinaryReader reader, SessionUid session)
     {
-        var (uid, name, properties) = (reader.ReadText(), reader.ReadText(), new List<IProperty>());
+        var uid = reader.ReadText();
+        var name = reader.ReadText();
+        var properties = new List<IProperty>();
         while (Read(reader, session) is IProperty property)
         {
             properties.Add(property);
@@ -169,63 +193,35 @@ internal static class DataCodec
 
         // A bag gives its properties back last first, and reports list traits and attachments in that order.
         properties.Reverse();
-        return new()
+        return new TestNode
         {
             Uid = uid,
             DisplayName = name,
-            Properties = new(properties),
+            Properties = new PropertyBag(properties),
         };
     }
 
     private static object ReadConstructed(BinaryReader reader, SessionUid session)
     {
-        var type = Types.GetOrAdd(reader.ReadString(), name =>
-            IsPlatforms(name)
-                ? Type.GetType(name, throwOnError: true)!
-                : throw new InvalidDataException($"{name} is no type of the platform.")
-        );
-        var (constructor, arguments) = Shapes.GetOrAdd(type, Shape.Of).Ways[reader.ReadByte()];
-        return constructor.Invoke(
-            Array.ConvertAll(arguments, argument => Read(reader, session, argument.PropertyType))
-        );
+        var type = TypesByName.GetOrAdd(reader.ReadString(), LoadPlatformType);
+        var shape = Shapes.GetOrAdd(type, DataShape.Of);
+        var (constructor, arguments) = shape.Constructors[reader.ReadByte()];
+        var values = new object?[arguments.Length];
+        for (var index = 0; index < values.Length; index++)
+        {
+            values[index] = Read(reader, session, arguments[index].PropertyType);
+        }
+
+        return constructor.Invoke(values);
     }
 
-    /// <param name="Ways">The constructors whose arguments can all be read back, the longest first.</param>
-    private sealed record Shape(string Name, List<(ConstructorInfo Constructor, PropertyInfo[] Arguments)> Ways)
+    private static Type LoadPlatformType(string name)
     {
-        public static Shape Of(Type type)
+        if (!DataShape.IsPlatformType(name))
         {
-            var shape = new Shape($"{type.FullName}, {type.Assembly.GetName().Name}", []);
-            var isData =
-                typeof(IProperty).IsAssignableFrom(type)
-                || typeof(IData).IsAssignableFrom(type)
-                || type.Namespace?.Split('.')[^1] is "Messages" or "Abstractions";
-            var properties = type.GetProperties();
-            foreach (
-                var constructor in isData && IsPlatforms(shape.Name)
-                    ? type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
-                    : []
-            )
-            {
-                var arguments = Array.ConvertAll(constructor.GetParameters(), parameter =>
-                    Array.Find(properties, property =>
-                        property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase)
-                        && parameter.ParameterType.IsAssignableFrom(property.PropertyType)
-                    )
-                );
-                if (Array.IndexOf(arguments, null) < 0)
-                {
-                    shape.Ways.Add((constructor, arguments)!);
-                }
-            }
-
-            shape.Ways.Sort(
-                (one, other) =>
-                    one.Arguments.Length != other.Arguments.Length
-                        ? other.Arguments.Length - one.Arguments.Length
-                        : one.Constructor.MetadataToken - other.Constructor.MetadataToken
-            );
-            return shape;
+            throw new InvalidDataException($"{name} is no type of the platform.");
         }
+
+        return Type.GetType(name, throwOnError: true)!;
     }
 }

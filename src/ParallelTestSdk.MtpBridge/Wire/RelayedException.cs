@@ -1,96 +1,132 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
+using ParallelTestSdk.Core.Mtp;
 
 namespace ParallelTestSdk.MtpBridge.Wire;
 
-/// <summary>A host's exception in the front. It is public only so that a type of the original's name, which reporters print, can derive from it.</summary>
+/// <summary>
+/// A host's exception, rebuilt in the front. Reporters print an exception's type, so a subclass with the original's
+/// name is generated. This class is public only so that those subclasses can derive from it.
+/// </summary>
 public class RelayedException : Exception
 {
-    private const int MostNested = 32;
+    private const int MaxDepth = 32;
 
-    private static readonly Dictionary<string, Type> Namesakes = [];
+    // MTP shows these two entries of an exception's data as the sides of a failed comparison.
+    private const string ExpectedKey = "assert.expected";
+    private const string ActualKey = "assert.actual";
+
+    private static readonly Dictionary<string, Type> SubclassesByName = [];
+
+    private string message = "";
+    private string? stackTrace;
 
     public RelayedException(Exception? inner)
         : base(null, inner) { }
 
-    public override string Message => Text;
+    public override string Message => message;
 
-    public override string? StackTrace => Trace;
+    public override string? StackTrace => stackTrace;
 
-    private string Text { get; set; } = "";
+    public override string ToString()
+    {
+        var inner = InnerException is null ? "" : $" ---> {InnerException}";
+        var trace = stackTrace is null ? "" : $"\n{stackTrace}";
+        return $"{GetType().FullName}: {Message}{inner}{trace}";
+    }
 
-    private string? Trace { get; set; }
-
-    public override string ToString() =>
-        $"{GetType().FullName}: {Message}{(InnerException is null ? "" : $" ---> {InnerException}")}{(Trace is null ? "" : $"\n{Trace}")}";
-
-    internal static Exception Saying(string message) => new RelayedException(null) { Text = message };
+    internal static Exception WithMessage(string message) => new RelayedException(inner: null) { message = message };
 
     internal static void Write(BinaryWriter writer, Exception error, int depth = 0)
     {
-        var inner =
-            depth == MostNested ? []
-            : error is AggregateException several ? [.. several.InnerExceptions]
-            : error.InnerException is { } one ? [one]
-            : Array.Empty<Exception>();
-        writer.Write(inner.Length);
-        Array.ForEach(inner, each => Write(writer, each, depth + 1));
+        var innerErrors = depth == MaxDepth ? [] : InnerErrorsOf(error);
+        writer.Write(innerErrors.Length);
+        foreach (var inner in innerErrors)
+        {
+            Write(writer, inner, depth + 1);
+        }
 
-        // MTP shows these two as the sides of a failed comparison.
         writer.WriteTexts([
-            error.GetType().FullName!,
+            error.GetType().FullName,
             error.Message,
-            error.StackTrace ?? "",
-            error.Data["assert.expected"] as string ?? "",
-            error.Data["assert.actual"] as string ?? "",
+            error.StackTrace,
+            error.Data[ExpectedKey] as string,
+            error.Data[ActualKey] as string,
         ]);
     }
 
     internal static Exception Read(BinaryReader reader)
     {
-        Exception[] inner = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Read(reader))];
-        var texts = reader.ReadTexts();
-        var error = (RelayedException)
-            Activator.CreateInstance(
-                Namesake(texts[0]),
-                [inner.Length > 1 ? new AggregateException(inner) : inner.FirstOrDefault()]
-            )!;
-        (error.Text, error.Trace) = (texts[1], texts[2].Length > 0 ? texts[2] : null);
-        if (texts[3].Length + texts[4].Length > 0)
+        var innerErrors = new Exception[reader.ReadInt32()];
+        for (var index = 0; index < innerErrors.Length; index++)
         {
-            (error.Data["assert.expected"], error.Data["assert.actual"]) = (texts[3], texts[4]);
+            innerErrors[index] = Read(reader);
+        }
+
+        var texts = reader.ReadTexts();
+        var typeName = texts[0];
+        var message = texts[1];
+        var stackTrace = texts[2];
+        var expected = texts[3];
+        var actual = texts[4];
+
+        var inner = innerErrors.Length > 1 ? new AggregateException(innerErrors) : innerErrors.FirstOrDefault();
+        var error = (RelayedException)Activator.CreateInstance(SubclassNamed(typeName), [inner])!;
+        error.message = message;
+        error.stackTrace = stackTrace.Length > 0 ? stackTrace : null;
+        if (expected.Length > 0 || actual.Length > 0)
+        {
+            error.Data[ExpectedKey] = expected;
+            error.Data[ActualKey] = actual;
         }
 
         return error;
     }
 
-    private static Type Namesake(string name)
+    private static Exception[] InnerErrorsOf(Exception error) =>
+        error switch
+        {
+            AggregateException aggregate => [.. aggregate.InnerExceptions],
+            { InnerException: { } inner } => [inner],
+            _ => [],
+        };
+
+    private static Type SubclassNamed(string name)
     {
         // A project that is set to be compiled ahead of time turns this off in its tests too.
-        if (!System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported)
+        if (!RuntimeFeature.IsDynamicCodeSupported)
         {
             return typeof(RelayedException);
         }
 
-        if (!Namesakes.TryGetValue(name, out var made))
+        if (!SubclassesByName.TryGetValue(name, out var subclass))
         {
-            var module = AssemblyBuilder
-                .DefineDynamicAssembly(new("ParallelTestSdk.Relayed"), AssemblyBuilderAccess.Run)
-                .DefineDynamicModule("Relayed");
-            var type = module.DefineType(
-                name.Split('[')[0].Replace('+', '.'),
-                TypeAttributes.Public,
-                typeof(RelayedException)
-            );
-            var code = type.DefineConstructor(MethodAttributes.Public, CallingConventions.Standard, [typeof(Exception)])
-                .GetILGenerator();
-            code.Emit(OpCodes.Ldarg_0);
-            code.Emit(OpCodes.Ldarg_1);
-            code.Emit(OpCodes.Call, typeof(RelayedException).GetConstructor([typeof(Exception)])!);
-            code.Emit(OpCodes.Ret);
-            Namesakes[name] = made = type.CreateType();
+            subclass = GenerateSubclass(name);
+            SubclassesByName[name] = subclass;
         }
 
-        return made;
+        return subclass;
+    }
+
+    private static Type GenerateSubclass(string name)
+    {
+        var module = AssemblyBuilder
+            .DefineDynamicAssembly(new AssemblyName("ParallelTestSdk.Relayed"), AssemblyBuilderAccess.Run)
+            .DefineDynamicModule("Relayed");
+
+        // The subclass is neither generic nor nested, whatever the original was.
+        var plainName = name.Split('[')[0].Replace('+', '.');
+        var type = module.DefineType(plainName, TypeAttributes.Public, typeof(RelayedException));
+
+        // Its constructor only passes the inner exception on to ours.
+        Type[] parameters = [typeof(Exception)];
+        var constructor = type.DefineConstructor(MethodAttributes.Public, CallingConventions.Standard, parameters);
+        var code = constructor.GetILGenerator();
+        code.Emit(OpCodes.Ldarg_0);
+        code.Emit(OpCodes.Ldarg_1);
+        code.Emit(OpCodes.Call, typeof(RelayedException).GetConstructor(parameters)!);
+        code.Emit(OpCodes.Ret);
+        return type.CreateType();
     }
 }

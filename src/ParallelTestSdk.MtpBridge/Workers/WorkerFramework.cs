@@ -1,6 +1,8 @@
 using Microsoft.Testing.Extensions.TrxReport.Abstractions;
 using Microsoft.Testing.Platform.Capabilities.TestFramework;
 using Microsoft.Testing.Platform.Requests;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.Workers;
@@ -13,16 +15,20 @@ internal sealed class WorkerFramework(
     ITestFramework inner,
     IServiceProvider services,
     ITestFrameworkCapabilities capabilities,
-    string host
+    MtpHostFiles files
 ) : WrappedFramework(inner, services)
 {
+    private const int JobPollMilliseconds = 10;
+
     private readonly Stream results = new FileStream(
-        $"{host}.results",
+        files.Results,
         FileMode.Create,
         FileAccess.Write,
         FileShare.ReadWrite | FileShare.Delete,
         bufferSize: 0
     );
+
+    private bool xunitAskedOurFilter;
 
     private bool IsXunit => Inner.GetType().Namespace?.StartsWith("Xunit.", StringComparison.Ordinal) == true;
 
@@ -30,83 +36,114 @@ internal sealed class WorkerFramework(
 
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
-        var (job, asked) = (Job.Await($"{host}.job", context.CancellationToken), (TestExecutionRequest)context.Request);
-        await (
-            job.Lists ? List(asked, context.CancellationToken) : Run(job, asked, context.CancellationToken)
-        ).ConfigureAwait(false);
+        var job = WaitForJob(context.CancellationToken);
+        var request = (TestExecutionRequest)context.Request;
+        var serving = job.ListOnly
+            ? ListTests(request, context.CancellationToken)
+            : RunTests(job, request, context.CancellationToken);
+        await serving.ConfigureAwait(false);
         context.Complete();
     }
 
     public override async Task<CloseTestSessionResult> CloseTestSessionAsync(CloseTestSessionContext context)
     {
         var closed = await base.CloseTestSessionAsync(context).ConfigureAwait(false);
-        results.WriteFrame(Frames.End, fields =>
-            fields.WriteText(
-                closed.IsSuccess ? "" : closed.ErrorMessage ?? $"{DisplayName} says that its session failed"
-            )
-        );
+        var failure = "";
+        if (!closed.IsSuccess)
+        {
+            failure = closed.ErrorMessage ?? $"{DisplayName} says that its session failed";
+        }
+
+        results.WriteFrame(MtpFrameKind.End, fields => fields.WriteText(failure));
         return closed;
     }
 
-    private async Task List(TestExecutionRequest asked, CancellationToken cancellation)
+    /// <summary>A host that was booted ahead waits here.</summary>
+    private MtpJob WaitForJob(CancellationToken cancellation)
     {
-        var listing = new List<Listed>();
-        var tunit = IsTUnit ? new TUnitListing() : null;
-        Task Take(IDataProducer producer, IData data)
+        while (!File.Exists(files.Job))
         {
-            if (data is TestNodeUpdateMessage { TestNode: var node })
+            cancellation.ThrowIfCancellationRequested();
+            Thread.Sleep(JobPollMilliseconds);
+        }
+
+        return MtpJob.Read(files);
+    }
+
+    private async Task ListTests(TestExecutionRequest request, CancellationToken cancellation)
+    {
+        var tests = new List<ListedTest>();
+        var tunit = IsTUnit ? new TUnitListing() : null;
+        Task Collect(IDataProducer producer, IData data)
+        {
+            if (data is TestNodeUpdateMessage update)
             {
-                lock (listing)
+                lock (tests)
                 {
-                    tunit?.Observe();
-                    listing.Add(Listed.From(node));
+                    tunit?.CaptureContext();
+                    tests.Add(ListedTest.From(update.TestNode));
                 }
             }
 
             return Task.CompletedTask;
         }
 
-        // Discovery is the trial of the filter that the hosts will rely on.
-        var asksFilter = false;
-        var why = IsXunit
-            ? Attempt(() => XunitControl.Narrow(Inner, (_, _) => asksFilter = true))
-                ?? Attempt(() => XunitControl.RunSerially(Inner))
-            : null;
-        await Execute(new DiscoverTestExecutionRequest(asked.Session, asked.Filter), Take, cancellation)
-            .ConfigureAwait(false);
-        why ??=
-            IsXunit && !asksFilter && listing.Count > 0
-                ? Unknown("its filters")
-                : Attempt(() => listing = tunit?.Complete(listing, asked.Filter is not NopFilter) ?? listing);
-        why ??= listing.Find(test => test.Fault is not null)?.Fault;
+        var whyNot = IsXunit ? FindMismatch(TryOutXunitControl) : null;
+        var discovery = new DiscoverTestExecutionRequest(request.Session, request.Filter);
+        await ExecuteInner(discovery, Collect, cancellation).ConfigureAwait(false);
 
-        using var frames = new MemoryStream();
-        listing.ForEach(test => frames.WriteFrame(Frames.Listed, test.Write));
-        frames.WriteTo(results);
-        if (why is not null)
+        if (IsXunit && !xunitAskedOurFilter && tests.Count > 0)
         {
-            results.WriteFrame(Frames.WhyNot, fields => fields.WriteText(why));
+            whyNot ??= DescribeMismatch("its filters");
+        }
+        else if (tunit is not null)
+        {
+            var filtered = request.Filter is not NopFilter;
+            whyNot = FindMismatch(() =>
+            {
+                tests = tunit.Complete(tests, filtered);
+            });
+        }
+
+        whyNot ??= tests.Find(test => test.Fault is not null)?.Fault;
+        SendListing(tests, whyNot);
+    }
+
+    /// <summary>
+    /// Discovery uses the private members that the hosts will rely on, so that a version of xUnit without them is
+    /// noticed while the run can still be plain.
+    /// </summary>
+    private void TryOutXunitControl()
+    {
+        XunitControl.AddFilter(Inner, (_, _) =>
+        {
+            xunitAskedOurFilter = true;
+            return true;
+        });
+        XunitControl.RunSerially(Inner);
+    }
+
+    private void SendListing(List<ListedTest> tests, string? whyNot)
+    {
+        // The file has no buffer, so the frames are gathered for one write.
+        using var frames = new MemoryStream();
+        foreach (var test in tests)
+        {
+            frames.WriteFrame(MtpFrameKind.Listed, test.Write);
+        }
+
+        frames.WriteTo(results);
+        if (whyNot is not null)
+        {
+            results.WriteFrame(MtpFrameKind.WhyNot, fields => fields.WriteText(whyNot));
         }
     }
 
-    private async Task Run(Job job, TestExecutionRequest asked, CancellationToken cancellation)
+    private async Task RunTests(MtpJob job, TestExecutionRequest request, CancellationToken cancellation)
     {
-        if (job.Trx)
-        {
-            capabilities.Capabilities.OfType<ITrxReportCapability>().FirstOrDefault()?.Enable();
-        }
-
-        if (job.Serial && IsXunit)
-        {
-            XunitControl.RunSerially(Inner);
-        }
-        else if (job.Serial && IsTUnit)
-        {
-            Environment.SetEnvironmentVariable("TUNIT_MAX_PARALLEL_TESTS", "1");
-        }
-
-        using var journal = new NodeJournal($"{host}.journal", Inner);
-        Task Take(IDataProducer producer, IData data)
+        Configure(job);
+        using var journal = new NodeJournal(files.Journal, Inner);
+        Task Report(IDataProducer producer, IData data)
         {
             var node = data is TestNodeUpdateMessage update ? new NodeFacts(update.TestNode) : null;
             Send(data, node);
@@ -118,67 +155,100 @@ internal sealed class WorkerFramework(
             return Task.CompletedTask;
         }
 
-        await Execute(new RunTestExecutionRequest(asked.Session, Select(job) ?? asked.Filter), Take, cancellation)
-            .ConfigureAwait(false);
+        var run = new RunTestExecutionRequest(request.Session, SelectTests(job, request.Filter));
+        await ExecuteInner(run, Report, cancellation).ConfigureAwait(false);
     }
 
-    /// <summary>The share never passes through a command line, so it may be of any size.</summary>
-    private TestNodeUidListFilter? Select(Job job)
+    private void Configure(MtpJob job)
     {
-        if (job.Uids.Length > 0 && IsXunit)
+        if (job.Trx)
         {
-            // xUnit's ids are hashes of a row's values, which generated data changes in each process.
-            var (uids, methods) = (job.Uids.ToHashSet(), job.Methods.ToHashSet());
-            XunitControl.Narrow(Inner, (uid, method) => uids.Contains(uid) || methods.Contains(method));
-            return null;
+            capabilities.Capabilities.OfType<ITrxReportCapability>().FirstOrDefault()?.Enable();
         }
 
-        return job.Uids.Length > 0 ? new([.. job.Uids.Select(uid => new TestNodeUid(uid))]) : null;
+        // MSTest and NUnit are made serial by their run settings.
+        if (job.Serial && IsXunit)
+        {
+            XunitControl.RunSerially(Inner);
+        }
+        else if (job.Serial && IsTUnit)
+        {
+            Environment.SetEnvironmentVariable("TUNIT_MAX_PARALLEL_TESTS", "1");
+        }
+    }
+
+    /// <summary>The selection never passes through a command line, so it may be of any size.</summary>
+    /// <returns>The filter for the request.</returns>
+    private ITestExecutionFilter SelectTests(MtpJob job, ITestExecutionFilter userFilter)
+    {
+        if (job.Uids.Count == 0)
+        {
+            return userFilter;
+        }
+
+        if (!IsXunit)
+        {
+            return new TestNodeUidListFilter([.. job.Uids.Select(uid => new TestNodeUid(uid))]);
+        }
+
+        // xUnit's ids are hashes of a row's values, which generated data changes in each process.
+        var uids = job.Uids.ToHashSet();
+        var methods = job.WholeMethods.ToHashSet();
+        XunitControl.AddFilter(Inner, (uid, method) => uids.Contains(uid) || methods.Contains(method));
+        return userFilter;
     }
 
     private void Send(IData data, NodeFacts? node)
     {
-        if (node?.Outcome is { } outcome)
+        if (node?.Outcome is not null)
         {
-            results.WriteFrame(Frames.Result, fields =>
-            {
-                var encoded = DataCodec.Encode(data);
-                fields.Write(encoded.Length);
-                fields.Write(encoded);
-                fields.WriteTexts([
-                    node.Uid,
-                    node.Name,
-                    node.Class,
-                    node.Method,
-                    node.State!.Explanation ?? node.Exception?.Message ?? "",
-                ]);
-                fields.Write(outcome);
-                fields.Write(node.Seconds);
-                fields.WriteTexts([node.Exception?.StackTrace ?? "", node.Output, node.Errors]);
-            });
+            results.WriteFrame(MtpFrameKind.Result, fields => WriteResult(fields, data, node));
+            return;
         }
-        else if (
-            node?.State is not (InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty)
-            && DataCodec.Encode(data) is { Length: > 0 } encoded
-        )
+
+        if (node?.State is InProgressTestNodeStateProperty or DiscoveredTestNodeStateProperty)
         {
-            results.WriteFrame(Frames.Data, fields => fields.Write(encoded));
+            return;
+        }
+
+        var encoded = DataCodec.Encode(data);
+        if (encoded.Length > 0)
+        {
+            results.WriteFrame(MtpFrameKind.Data, fields => fields.Write(encoded));
         }
     }
 
-    private string? Attempt(Action reach)
+    /// <summary>The coordinator's <c>MtpResults</c> reads it.</summary>
+    private static void WriteResult(BinaryWriter fields, IData data, NodeFacts node)
+    {
+        var encoded = DataCodec.Encode(data);
+        fields.Write(encoded.Length);
+        fields.Write(encoded);
+
+        var message = node.State!.Explanation ?? node.Exception?.Message;
+        fields.WriteTexts([node.Uid, node.Name, node.Class, node.Method, message]);
+        fields.Write(node.Outcome!.Value);
+        fields.Write(node.Seconds);
+        fields.WriteTexts([node.Exception?.StackTrace, node.Output, node.Errors]);
+    }
+
+    /// <summary>Runs code that reaches the framework's members by name.</summary>
+    /// <returns>Null if it worked, or else why the tests cannot be sharded.</returns>
+    private string? FindMismatch(Action useMembers)
     {
         try
         {
-            reach();
+            useMembers();
             return null;
         }
-        catch (Exception error) when (Members.IsMismatch(error))
+        catch (Exception error) when (MembersByName.IsMismatch(error))
         {
-            return Unknown(error.GetBaseException().Message);
+            // The user is shown only the message, and a bug report needs the stack.
+            DiagnosticLog.Swallowed(error);
+            return DescribeMismatch(error.GetBaseException().Message);
         }
     }
 
-    private string Unknown(string what) =>
+    private string DescribeMismatch(string what) =>
         $"{DisplayName} {Version} is built otherwise than this ParallelTestSdk knows ({what}); update both";
 }

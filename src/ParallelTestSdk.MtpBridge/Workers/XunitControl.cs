@@ -4,35 +4,44 @@ using System.Reflection;
 namespace ParallelTestSdk.MtpBridge.Workers;
 
 /// <summary>
-/// Changes the configuration of xUnit v3's framework before its request. Its command line cannot say a share: filters
-/// by name ignore letter case, and are refused beside the user's <c>--filter</c> or <c>--filter-query</c>.
+/// Changes the configuration of xUnit v3's framework before its request. Its command line cannot select a batch:
+/// filters by name ignore letter case, and are refused beside the user's <c>--filter</c> or <c>--filter-query</c>.
 /// </summary>
 internal static class XunitControl
 {
-    /// <param name="wanted">Asked with a test's id and its <c>Namespace.Class.Method</c>, once the user's filters have passed it.</param>
-    public static void Narrow(ITestFramework framework, Func<string, string, bool> wanted)
+    /// <param name="isWanted">
+    /// Gets the id and the <c>Namespace.Class.Method</c> of each test that the user's filters have passed.
+    /// </param>
+    public static void AddFilter(ITestFramework framework, Func<string, string, bool> isWanted)
     {
         var configuration = Configuration(framework);
-        var users = configuration.Get("Filters")!;
-        var contract = users.GetType().GetInterface("ITestCaseFilter")!;
-        var passes = contract.GetMethod("Filter")!;
-        var test = passes.GetParameters()[1].ParameterType;
-        var (uid, className, method) = (
-            test.GetProperty("UniqueID")!,
-            test.GetProperty("TestClassName")!,
-            test.GetProperty("TestMethodName")!
-        );
+        var userFilters = configuration.Get("Filters")!;
 
-        var filter = (Filter)DispatchProxy.Create(contract, typeof(Filter));
+        // xUnit's interface is ITestCaseFilter { bool Filter(string assemblyName, ITestCaseMetadata testCase); }.
+        var filterInterface = userFilters.GetType().GetInterface("ITestCaseFilter")!;
+        var filterMethod = filterInterface.GetMethod("Filter")!;
+        var testCaseType = filterMethod.GetParameters()[1].ParameterType;
+        var uidProperty = testCaseType.GetProperty("UniqueID")!;
+        var classProperty = testCaseType.GetProperty("TestClassName")!;
+        var methodProperty = testCaseType.GetProperty("TestMethodName")!;
+
+        var filter = (FilterProxy)DispatchProxy.Create(filterInterface, typeof(FilterProxy));
         filter.Passes = arguments =>
-            passes.Invoke(users, arguments) is true
-            && wanted(
-                (string)uid.GetValue(arguments[1])!,
-                $"{className.GetValue(arguments[1])}.{method.GetValue(arguments[1])}"
-            );
-        var ours = Activator.CreateInstance(users.GetType())!;
-        ((IList)ours.Get("simpleFilters.baseFilter.Filters")!).Add(filter);
-        configuration.Set("Filters", ours);
+        {
+            if (filterMethod.Invoke(userFilters, arguments) is not true)
+            {
+                return false;
+            }
+
+            var testCase = arguments[1];
+            var uid = (string)uidProperty.GetValue(testCase)!;
+            return isWanted(uid, $"{classProperty.GetValue(testCase)}.{methodProperty.GetValue(testCase)}");
+        };
+
+        var newFilters = Activator.CreateInstance(userFilters.GetType())!;
+        var filterList = (IList)newFilters.Get("simpleFilters.baseFilter.Filters")!;
+        filterList.Add(filter);
+        configuration.Set("Filters", newFilters);
     }
 
     public static void RunSerially(ITestFramework framework)
@@ -41,10 +50,8 @@ internal static class XunitControl
         configuration.Set("SynchronousMessageReporting", true);
         if (configuration.GetType().GetProperty("ParallelMode") is { } mode)
         {
-            mode.SetValue(
-                configuration,
-                Enum.Parse(Nullable.GetUnderlyingType(mode.PropertyType) ?? mode.PropertyType, "None")
-            );
+            var enumType = Nullable.GetUnderlyingType(mode.PropertyType) ?? mode.PropertyType;
+            mode.SetValue(configuration, Enum.Parse(enumType, "None"));
         }
         else
         {
@@ -55,7 +62,7 @@ internal static class XunitControl
     private static object Configuration(ITestFramework framework) => framework.Get("projectAssembly.Configuration")!;
 
 #pragma warning disable CA1852 // DispatchProxy derives from it.
-    private class Filter : DispatchProxy
+    private class FilterProxy : DispatchProxy
 #pragma warning restore CA1852
     {
         public Func<object?[], bool> Passes { get; set; } = null!;
