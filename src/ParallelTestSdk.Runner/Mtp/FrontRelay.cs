@@ -1,125 +1,133 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Gives the run's final results to the bridge in the application that <c>dotnet test</c> started.</summary>
-/// <param name="pending">Buffered: what is written goes out with the next flush.</param>
-internal sealed class FrontRelay(Stream pending)
+/// <param name="front">Buffered: what is written goes out with the next flush.</param>
+internal sealed class FrontRelay(Stream front)
 {
+    private const int MaxLineLength = 2000;
+
     private readonly object gate = new();
-    private bool failed;
-    private bool gone;
+    private bool runFailed;
+    private bool frontHasGone;
 
     /// <summary>Takes a line for the user's console.</summary>
     public Action<string> Print { get; set; } = Console.Error.WriteLine;
 
     public int WorkerOffset { get; set; }
 
-    /// <summary>How many tests MTP is to count at the least, for a run that is right to run few or none. MTP counts no skipped test.</summary>
-    public int CountsAsRun { get; set; }
+    /// <summary>
+    /// MTP fails a run of too few tests. For a run that is right to run few or none, it is made to count this many.
+    /// </summary>
+    public int MinTestsToCount { get; set; }
 
     public void On(RunEvent happened)
     {
         switch (happened)
         {
             case TestFinished test:
-                CountsAsRun -= test.Result.Outcome == Outcome.Skipped && CountsAsRun > 1 ? 1 : 0;
-                Send(MtpFrames.Result, fields => Write(fields, test));
+                // MTP counts no skipped test.
+                if (test.Result.Outcome == Outcome.Skipped && MinTestsToCount > 1)
+                {
+                    MinTestsToCount--;
+                }
+
+                Send(MtpFrameKind.Result, fields => WriteResult(fields, test));
                 break;
             case RunFailed failure:
-                // The .NET 10 SDK drops the message of a failed session, so it goes out with our other lines.
-                failed = true;
-                Print(
-                    Words.Prefix
-                        + string.Join(
-                            '\n',
-                            failure.Text.ReplaceLineEndings("\n").Split('\n').Select(line => Words.Safe(line, 2000))
-                        )
-                );
+                runFailed = true;
+                PrintFailure(failure.Text);
                 break;
         }
     }
 
     /// <summary>Passes on what a host published beside its results, such as a file of its session.</summary>
-    public void Forward(byte[] data) => Send(MtpFrames.Data, fields => fields.Write(data));
+    public void Forward(byte[] data) => Send(MtpFrameKind.Data, fields => fields.Write(data));
 
     /// <summary>Has the application run its tests itself.</summary>
     public void StepAside(string why)
     {
-        Print($"{Words.Prefix}running plainly: {Words.Safe(why, 2000)}");
-        Send(MtpFrames.WhyNot, _ => { });
+        Print($"{Words.Prefix}running plainly: {Words.Safe(why, MaxLineLength)}");
+        Send(MtpFrameKind.WhyNot, _ => { });
     }
 
-    public void Flush() => Guarded(pending.Flush);
+    public void Flush() => UnlessFrontHasGone(front.Flush);
 
-    /// <summary>The last word, after which the application may exit at once.</summary>
+    /// <summary>Sends the last frame, after which the application may exit at once.</summary>
     public void Complete()
     {
-        Send(MtpFrames.End, fields =>
+        Send(MtpFrameKind.End, fields =>
         {
-            fields.WriteText(failed ? "The run has failed for the reason that ParallelTestSdk has printed." : "");
-            fields.Write(CountsAsRun);
+            fields.WriteText(runFailed ? "The run has failed for the reason that ParallelTestSdk has printed." : "");
+            fields.Write(MinTestsToCount);
         });
         Flush();
     }
 
-    private void Write(BinaryWriter fields, TestFinished finished)
+    /// <summary>The .NET 10 SDK drops the message of a failed session, so it goes out with our other lines.</summary>
+    private void PrintFailure(string text)
     {
-        var (result, test) = (finished.Result, finished.Result.Test);
-        var node = result.Payload.IsEmpty ? default : MtpFrames.NodeOf(result.Payload);
+        var lines = text.ReplaceLineEndings("\n").Split('\n').Select(line => Words.Safe(line, MaxLineLength));
+        Print(Words.Prefix + string.Join('\n', lines));
+    }
+
+    /// <summary>The bridge's <c>FinalResult</c> reads it.</summary>
+    private void WriteResult(BinaryWriter fields, TestFinished finished)
+    {
+        var result = finished.Result;
+        var hasHistory = finished.Earlier.Count > 0 || finished.Notes.Count > 0;
         fields.Write((byte)result.Outcome);
-        fields.WriteText(finished is { Earlier.Count: 0, Notes.Count: 0 } ? "" : finished.History(WorkerOffset));
-        fields.Write(!node.IsEmpty);
-        if (node.IsEmpty)
+        fields.WriteText(hasHistory ? finished.History(WorkerOffset) : "");
+
+        var hostNode = result.Payload.IsEmpty ? default : MtpResults.NodeOf(result.Payload);
+        fields.Write(!hostNode.IsEmpty);
+        if (hostNode.IsEmpty)
         {
-            var method = test.Method.StartsWith($"{test.Class}.", StringComparison.Ordinal)
-                ? test.Method[(test.Class.Length + 1)..]
-                : test.Method;
-            fields.WriteTexts([
-                test.Key,
-                (test as NUnitTest)?.ShortName ?? test.Name,
-                test.Class,
-                method,
-                result.Message,
-            ]);
-            fields.Write(result.Seconds);
+            WriteFieldsForNewNode(fields, result);
         }
         else
         {
-            fields.Write(node.Span);
+            fields.Write(hostNode.Span);
         }
     }
 
-    private void Send(char kind, Action<BinaryWriter> write)
+    private static void WriteFieldsForNewNode(BinaryWriter fields, TestResult result)
     {
-        using var body = new MemoryStream();
-        using var fields = new BinaryWriter(body);
-        write(fields);
-        Guarded(() =>
-        {
-            pending.Write([(byte)kind, .. BitConverter.GetBytes((int)body.Length)]);
-            body.WriteTo(pending);
-        });
+        var test = result.Test;
+        var name = (test as NUnitTest)?.ShortName ?? test.Name;
+        var methodHasClass = test.Method.StartsWith($"{test.Class}.", StringComparison.Ordinal);
+        var method = methodHasClass ? test.Method[(test.Class.Length + 1)..] : test.Method;
+        fields.WriteTexts([test.Key, name, test.Class, method, result.Message]);
+        fields.Write(result.Seconds);
     }
 
-    private void Guarded(Action write)
+    private void Send(MtpFrameKind kind, Action<BinaryWriter> writeFields) =>
+        UnlessFrontHasGone(() => front.WriteFrame(kind, writeFields));
+
+    private void UnlessFrontHasGone(Action write)
     {
         lock (gate)
         {
+            if (frontHasGone)
+            {
+                return;
+            }
+
             try
             {
-                if (!gone)
-                {
-                    write();
-                }
+                write();
             }
-            catch (IOException)
+            catch (IOException error)
             {
-                // The application has gone, which cancels the run; its teardowns and reports are still to come.
-                gone = true;
+                // The application has gone, which cancels the run. Its teardowns and reports are still to come.
+                DiagnosticLog.Swallowed(error);
+                frontHasGone = true;
             }
         }
     }

@@ -1,33 +1,29 @@
 using System.IO.Pipes;
 using System.Text;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>
-/// Plays <c>dotnet test</c> to the hosts, which then behave as the application does in a plain run: xUnit starts MTP
-/// only with <c>--server</c>, and MTP then prints nothing of its own. It shakes hands and acknowledges all else; the
-/// results come through the bridge.
+/// Stands in for <c>dotnet test</c> towards the hosts, which then behave as the application does in a plain run: xUnit
+/// starts MTP only with <c>--server</c>, and MTP then prints nothing of its own. It answers the handshake and
+/// acknowledges all other messages. The results come through the bridge, not through here.
 /// </summary>
 internal sealed class HostPipe : IDisposable
 {
-    private const int Handshake = 9;
-    private const byte SupportedVersions = 4;
+    private const int HandshakeKind = 9;
+    private const byte SupportedVersionsProperty = 4;
 
     /// <summary>A Unix socket's path has room for 104 bytes on macOS.</summary>
-    private const int LongestPath = 100;
+    private const int MaxPathBytes = 100;
 
     private readonly CancellationTokenSource closed = new();
     private readonly Thread listener;
 
     public HostPipe(string runFolder)
     {
-        // An absolute path holds for a host whose TMPDIR is its worker's own.
-        var (inFolder, unique) = (Path.Combine(runFolder, "pipe"), $"pts-{Guid.NewGuid():N}");
-        Name =
-            OperatingSystem.IsWindows() ? unique
-            : Encoding.UTF8.GetByteCount(inFolder) <= LongestPath ? inFolder
-            : $"/tmp/{unique}";
+        Name = ChooseName(runFolder);
         var first = Open();
         listener = Threads.Start("host pipe", () => Listen(first));
     }
@@ -43,6 +39,19 @@ internal sealed class HostPipe : IDisposable
         {
             File.Delete(Name);
         }
+    }
+
+    private static string ChooseName(string runFolder)
+    {
+        var unique = $"pts-{Guid.NewGuid():N}";
+        if (OperatingSystem.IsWindows())
+        {
+            return unique;
+        }
+
+        // The path is absolute, so that it also works for a host whose worker has a TMPDIR of its own.
+        var inRunFolder = Path.Combine(runFolder, "pipe");
+        return Encoding.UTF8.GetByteCount(inRunFolder) <= MaxPathBytes ? inRunFolder : $"/tmp/{unique}";
     }
 
     private NamedPipeServerStream Open() =>
@@ -63,10 +72,14 @@ internal sealed class HostPipe : IDisposable
             {
                 pipe.WaitForConnectionAsync(closed.Token).GetAwaiter().GetResult();
             }
-            catch (Exception error)
-                when (error is OperationCanceledException or IOException or UnauthorizedAccessException)
+            catch (OperationCanceledException)
             {
-                // The run is over, or a host was ended as it connected; either way there is nothing to read.
+                // This is how the wait ends when the run is over.
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // A host was ended as it connected, so there is nothing to read.
+                DiagnosticLog.Swallowed(error);
             }
 
             // The name must never be without a listener.
@@ -77,7 +90,7 @@ internal sealed class HostPipe : IDisposable
         next.Dispose();
     }
 
-    /// <summary>A message is its length, its kind and its fields.</summary>
+    /// <summary>A message is its length and its kind, as 32-bit numbers, and then its fields.</summary>
     private static void Answer(NamedPipeServerStream pipe)
     {
         using var reader = new BinaryReader(pipe);
@@ -85,18 +98,35 @@ internal sealed class HostPipe : IDisposable
         {
             while (pipe.IsConnected)
             {
-                var (length, kind) = (reader.ReadInt32(), reader.ReadInt32());
-                reader.ReadBytes(length - 4);
-                byte[] reply =
-                    kind == Handshake
-                        ? [Handshake, 0, 0, 0, 1, 0, SupportedVersions, 5, 0, 0, 0, .. "1.0.0"u8]
-                        : [0, 0, 0, 0];
-                pipe.Write([(byte)reply.Length, 0, 0, 0, .. reply]);
+                var length = reader.ReadInt32();
+                var kind = reader.ReadInt32();
+                _ = reader.ReadBytes(length - sizeof(int));
+
+                var reply = kind == HandshakeKind ? HandshakeReply() : Acknowledgement();
+                pipe.Write([.. BitConverter.GetBytes(reply.Length), .. reply]);
             }
         }
         catch (IOException)
         {
-            // The host has gone.
+            // This is how a host's exit shows: as the end of the stream.
         }
     }
+
+    /// <summary>A handshake with one property, the versions of the protocol that we support.</summary>
+    private static byte[] HandshakeReply()
+    {
+        const ushort PropertyCount = 1;
+        var versions = "1.0.0"u8;
+        return
+        [
+            .. BitConverter.GetBytes(HandshakeKind),
+            .. BitConverter.GetBytes(PropertyCount),
+            SupportedVersionsProperty,
+            .. BitConverter.GetBytes(versions.Length),
+            .. versions,
+        ];
+    }
+
+    /// <summary>A message of kind 0, with no fields.</summary>
+    private static byte[] Acknowledgement() => BitConverter.GetBytes(0);
 }

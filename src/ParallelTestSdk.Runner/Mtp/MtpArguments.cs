@@ -1,9 +1,16 @@
+using ParallelTestSdk.Core.Mtp;
+
 namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The test application's arguments, split by option as MTP splits them.</summary>
 internal sealed class MtpArguments(IReadOnlyList<string> arguments)
 {
-    /// <summary>These make one report or one verdict of the whole run, or join the application to the process that started it.</summary>
+    private const string Hidden = "***";
+
+    /// <summary>
+    /// These options make one report or one verdict of the whole run, or join the application to the process that
+    /// started it. Each entry also stands for the options that continue it with a dash, as <c>report-trx</c> does.
+    /// </summary>
     private static readonly string[] FrontOnly =
     [
         "report",
@@ -26,11 +33,51 @@ internal sealed class MtpArguments(IReadOnlyList<string> arguments)
         "exit-on-process-exit",
     ];
 
-    public static bool IsFrontOnly(string option) =>
-        Array.Exists(FrontOnly, name =>
-            option.StartsWith(name, StringComparison.OrdinalIgnoreCase)
-            && (option.Length == name.Length || option[name.Length] == '-')
-        );
+    /// <summary>The options whose values may be logged. Any other may hold a password.</summary>
+    private static readonly string[] Harmless =
+    [
+        "config-file",
+        "culture",
+        "dotnet-test-pipe",
+        "explicit",
+        "filter",
+        "filter-class",
+        "filter-method",
+        "filter-namespace",
+        "filter-not-class",
+        "filter-not-method",
+        "filter-not-namespace",
+        "filter-not-trait",
+        "filter-query",
+        "filter-trait",
+        "filter-uid",
+        "max-threads",
+        "maximum-parallel-tests",
+        "output",
+        "parallel",
+        "results-directory",
+        "server",
+        "settings",
+        "treenode-filter",
+    ];
+
+    public static bool IsFrontOnly(string option) => Array.Exists(FrontOnly, family => IsInFamily(option, family));
+
+    /// <summary>Arguments for the log: the names of all options, and the values of the harmless ones.</summary>
+    public static IEnumerable<string> WithoutSecrets(IEnumerable<string> arguments)
+    {
+        var isInHarmlessOption = false;
+        foreach (var argument in arguments)
+        {
+            var option = OptionOf(argument);
+            if (option is not null)
+            {
+                isInHarmlessOption = Harmless.Contains(option, StringComparer.OrdinalIgnoreCase);
+            }
+
+            yield return isInHarmlessOption || IsOurResponseFile(argument) ? argument : HideValue(argument, option);
+        }
+    }
 
     public bool Has(string option) =>
         arguments.Any(argument => option.Equals(OptionOf(argument), StringComparison.OrdinalIgnoreCase));
@@ -39,26 +86,51 @@ internal sealed class MtpArguments(IReadOnlyList<string> arguments)
     /// <param name="dropped">Further options to leave out.</param>
     public IEnumerable<string> ForHost(params string[] dropped)
     {
-        var keep = true;
+        var isInKeptOption = true;
         foreach (var argument in arguments)
         {
-            keep = OptionOf(argument) is { } option
-                ? !IsFrontOnly(option) && !dropped.Contains(option, StringComparer.OrdinalIgnoreCase)
-                : keep;
+            if (OptionOf(argument) is { } option)
+            {
+                isInKeptOption = !IsFrontOnly(option) && !dropped.Contains(option, StringComparer.OrdinalIgnoreCase);
+            }
 
-            // Our response file follows the project's own arguments, and is no value of the last of them.
-            if (
-                keep || (argument.StartsWith('@') && argument.EndsWith("ParallelTestSdk.rsp", StringComparison.Ordinal))
-            )
+            // Our response file follows the project's own arguments, and is not a value of the last of them.
+            if (isInKeptOption || IsOurResponseFile(argument))
             {
                 yield return argument;
             }
         }
     }
 
-    /// <summary>One or two dashes start an option, and a colon or an equals sign may join its first value to it.</summary>
-    private static string? OptionOf(string argument) =>
-        argument.TrimStart('-') is { Length: > 0 } rest && argument.Length - rest.Length is 1 or 2
-            ? rest.Split(':', '=')[0]
-            : null;
+    private static bool IsInFamily(string option, string family) =>
+        option.StartsWith(family, StringComparison.OrdinalIgnoreCase)
+        && (option.Length == family.Length || option[family.Length] == '-');
+
+    private static bool IsOurResponseFile(string argument) =>
+        argument.StartsWith('@') && argument.EndsWith(MtpFiles.ResponseFileName, StringComparison.Ordinal);
+
+    private static string HideValue(string argument, string? option)
+    {
+        // A password may start with a dash, so only what is spelled like an option's name is shown.
+        var isOptionName =
+            option is not null
+            && argument.StartsWith("--", StringComparison.Ordinal)
+            && option.All(character => char.IsAsciiLetterOrDigit(character) || character == '-');
+        if (!isOptionName)
+        {
+            return Hidden;
+        }
+
+        var name = $"--{option}";
+        return argument == name ? name : $"{name} {Hidden}";
+    }
+
+    /// <summary>One or two dashes start an option. A colon or an equals sign may join its first value to it.</summary>
+    /// <returns>The option's name, or null if the argument is a value.</returns>
+    private static string? OptionOf(string argument)
+    {
+        var afterDashes = argument.TrimStart('-');
+        var dashes = argument.Length - afterDashes.Length;
+        return dashes is 1 or 2 && afterDashes.Length > 0 ? afterDashes.Split(':', '=')[0] : null;
+    }
 }

@@ -1,8 +1,6 @@
-using System.Diagnostics;
-using System.Globalization;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Runner.Processes;
-using ParallelTestSdk.Runner.VSTest;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
@@ -11,7 +9,7 @@ namespace ParallelTestSdk.Runner.Mtp;
 /// <param name="pipe">The name of the <see cref="HostPipe"/>.</param>
 internal sealed class MtpCommand(string program, string assembly, MtpArguments arguments, string pipe)
 {
-    /// <summary>TUnit writes these reports unasked. The front's hold the whole run.</summary>
+    /// <summary>TUnit writes these reports unasked. Only the front should, since it sees the whole run.</summary>
     private static readonly string[] TUnitReporters =
     [
         "HTML_REPORTER",
@@ -21,39 +19,48 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
         "ARTIFACT_UPLOAD",
     ];
 
-    /// <param name="host">The start of the names of the host's files.</param>
-    /// <param name="settings">The host's own run settings, which then also hold the user's <c>--filter</c> if it is needed.</param>
-    public ProcessStartInfo For(
-        string host,
-        string? settings,
+    /// <param name="hasOwnSettings">
+    /// The host gets run settings of its own, which also hold the user's <c>--filter</c> if it is needed.
+    /// </param>
+    public HostStartInfo For(
+        string name,
+        MtpHostFiles files,
         IReadOnlyDictionary<string, string> variables,
-        bool lists = false
+        bool hasOwnSettings,
+        bool listOnly
     )
     {
-        string[] all =
-        [
-            .. Path.GetFileNameWithoutExtension(program) == "dotnet" ? ["exec", assembly] : Array.Empty<string>(),
-            .. settings is null
-                ? arguments.ForHost()
-                : arguments.ForHost("settings", "filter").Concat(["--settings", settings]),
-            .. lists ? ["--list-tests"] : Array.Empty<string>(),
-            "--server",
-            "dotnettestcli",
-            "--dotnet-test-pipe",
-            pipe,
-        ];
-        var start = new ProcessStartInfo(program, all);
-        HostCommand.RestoreHeld(start.Environment);
-        start.Environment[PrivateVariables.MtpHostFiles] = host;
-        start.Environment[PrivateVariables.Coordinator] = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
-        start.Environment["TESTINGPLATFORM_TELEMETRY_OPTOUT"] = "1";
-        Array.ForEach(TUnitReporters, reporter => start.Environment[$"TUNIT_DISABLE_{reporter}"] = "true");
-        foreach (var (name, value) in variables)
+        string[] runtimeArguments = Path.GetFileNameWithoutExtension(program) == "dotnet" ? ["exec", assembly] : [];
+        var hostArguments = HostArguments(hasOwnSettings ? files.RunSettings : null, listOnly);
+        var start = new HostStartInfo(
+            name,
+            program,
+            runtimeArguments.Concat(hostArguments),
+            loggedArguments: runtimeArguments.Concat(MtpArguments.WithoutSecrets(hostArguments))
+        );
+
+        start.SetVariable(PrivateVariables.MtpHostFiles, files.Prefix);
+        start.SetVariable("TESTINGPLATFORM_TELEMETRY_OPTOUT", "1");
+        foreach (var reporter in TUnitReporters)
         {
-            start.Environment[name] = value;
+            start.SetVariable($"TUNIT_DISABLE_{reporter}", "true");
         }
 
-        Tiering.Delay(start.Environment, assembly);
+        start.CompleteEnvironment(variables, assembly);
         return start;
+    }
+
+    private List<string> HostArguments(string? settingsPath, bool listOnly)
+    {
+        List<string> all = settingsPath is null
+            ? [.. arguments.ForHost()]
+            : [.. arguments.ForHost("settings", "filter"), "--settings", settingsPath];
+        if (listOnly)
+        {
+            all.Add("--list-tests");
+        }
+
+        all.AddRange(["--server", "dotnettestcli", "--dotnet-test-pipe", pipe]);
+        return all;
     }
 }

@@ -1,58 +1,95 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>Runs one batch in a process of the test application.</summary>
-/// <param name="start">Starts the process, unless it was booted ahead.</param>
-/// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
+/// <param name="start">Starts the process, for a host that was not booted ahead.</param>
+/// <param name="currentSelector">It changes when discovery ends, which may be after this host has started.</param>
+/// <param name="settings">Null for a framework that has no run settings.</param>
+/// <param name="trx">The front writes a TRX file.</param>
 internal sealed class MtpHost(
     MtpSession session,
     Action start,
-    Func<MtpSelector> selector,
+    Func<MtpSelector> currentSelector,
     MtpSettings? settings,
     bool trx,
     FrontRelay front
 ) : ITestHost
 {
-    public bool HasExited => session.HasExited;
+    public bool HasExited => session.Process.HasExited;
 
     public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
     {
-        var chosen = selector();
-        var (job, share) = chosen.Select(batch);
-        settings?.Write(session.SettingsPath, share);
+        var selector = currentSelector();
+        var (job, share) = selector.Select(batch);
+        LogSelection(batch, job, share);
+        settings?.Write(session.Files.RunSettings, share);
         session.Give(job with { Serial = batch.Serial, Trx = trx });
-        if (!session.IsStarted)
+        if (!session.Process.IsStarted)
         {
             start();
         }
 
-        foreach (var frames in session.Follow())
+        IdentifyMtpTest identify = selector.Identify;
+        foreach (var frames in session.FollowFrames())
         {
-            frames.FindAll(frame => frame.Kind == MtpFrames.Data).ForEach(frame => front.Forward(frame.Body));
-            report(
-                frames
-                    .FindAll(frame => frame.Kind == MtpFrames.Result)
-                    .ConvertAll(frame => MtpFrames.ReadResult(frame.Body, chosen.Identify))
-            );
+            report(ForwardDataAndReadResults(frames, identify));
         }
 
-        var lingered = session.Closing is not null && !session.Close();
-        var death = lingered || session.ExitedWell() ? null : session.Death();
-        return new(death, FollowJournal().Read())
+        var lingered = false;
+        if (session.IsClosed)
         {
-            JournalIsExact = batch.Careful || chosen.ReportsInStep,
-            InnerDeath = death is null && session.Closing is { Length: > 0 } failure ? failure : null,
+            lingered = !session.Process.Close();
+        }
+
+        var death = lingered || session.ExitedNormally() ? null : session.Process.EndAndDescribeDeath();
+        return new BatchEnd(death, FollowJournal().Read())
+        {
+            JournalIsExact = batch.Careful || selector.ReportsOnTestThread,
+            InnerDeath = death is null ? session.Failure : null,
             Lingered = lingered,
         };
     }
 
-    public JournalReader FollowJournal() => new(session.JournalPath, selector().InJournal);
+    public JournalReader FollowJournal() => new(session.Files.Journal, currentSelector().IdentifyInJournal);
 
-    public void Kill(string because) => session.Kill(because);
+    public void Kill(string because) => session.Process.Kill(because);
 
     public void Dispose() => session.Dispose();
+
+    private List<TestResult> ForwardDataAndReadResults(List<MtpFrame> frames, IdentifyMtpTest identify)
+    {
+        var results = new List<TestResult>(frames.Count);
+        foreach (var frame in frames)
+        {
+            if (frame.Kind == MtpFrameKind.Data)
+            {
+                front.Forward(frame.Body);
+            }
+            else if (frame.Kind == MtpFrameKind.Result)
+            {
+                results.Add(MtpResults.Read(frame.Body, identify));
+            }
+        }
+
+        return results;
+    }
+
+    private void LogSelection(Batch batch, MtpJob job, Share share)
+    {
+        if (DiagnosticLog.IsOn)
+        {
+            var selection =
+                job.Uids.Count > 0
+                    ? $"{job.Uids.Count} ids and {job.WholeMethods.Count} whole methods"
+                    : share.DescribeSelection();
+            DiagnosticLog.Write($"{session.Name} selects batch {batch.Id} with {selection}");
+        }
+    }
 }

@@ -9,52 +9,64 @@ internal static class MtpListing
 {
     public static Discovery Read(MtpSession session, string assembly, bool ignoreMarkers)
     {
-        var (tests, why) = (new List<TestEntry>(), default(string));
-        foreach (var (kind, body) in session.Follow().SelectMany(frames => frames))
+        var tests = new List<TestEntry>();
+        string? whyNot = null;
+        foreach (var frame in session.FollowFrames().SelectMany(frames => frames))
         {
-            using var fields = MtpFrames.Fields(body);
-            if (kind == MtpFrames.Listed)
+            using var fields = frame.OpenFields();
+            if (frame.Kind == MtpFrameKind.Listed)
             {
-                var (names, traits, needs, markers) = (
-                    fields.ReadTexts(),
-                    fields.ReadTexts(),
-                    fields.ReadTexts(),
-                    fields.ReadTexts()
-                );
-
-                // A dependency is no marker: without it, TUnit would run the test that is needed once more in each host.
-                tests.Add(
-                    MtpNames.Identify(
-                        names[0],
-                        names[1],
-                        names[2],
-                        names[3],
-                        Pairs(traits),
-                        ignoreMarkers ? needs : [.. needs, .. markers]
-                    )
-                );
+                tests.Add(ReadTest(fields, ignoreMarkers));
             }
-            else if (kind == MtpFrames.WhyNot)
+            else if (frame.Kind == MtpFrameKind.WhyNot)
             {
-                why = fields.ReadText();
+                whyNot = fields.ReadText();
             }
         }
 
-        why ??= session.Closing switch
-        {
-            null => $"the host died during discovery: {session.Death().Split('\n')[0]}",
-            "" => null,
-            var failure => $"discovery reported an error: {failure.Split('\n')[0]}",
-        };
-        why ??= tests
-            .GroupBy(test => test.Key)
-            .FirstOrDefault(same => same.Any(test => test.Class != same.First().Class))
-            is { } shared
-            ? $"several classes have a test with the id {shared.Key}"
-            : null;
-        return why is null ? new(new(assembly, tests)) : Discovery.None(why);
+        whyNot ??= WhySessionFailed(session) ?? WhyIdsAreAmbiguous(tests);
+        return whyNot is null ? new Discovery(new Inventory(assembly, tests)) : Discovery.None(whyNot);
     }
 
-    private static Trait[] Pairs(string[] texts) =>
-        texts.Length == 0 ? [] : [.. texts.Chunk(2).Select(pair => new Trait(pair[0], pair[1]))];
+    /// <summary>The bridge's <c>ListedTest</c> writes it.</summary>
+    private static TestEntry ReadTest(BinaryReader fields, bool ignoreMarkers)
+    {
+        var names = fields.ReadTexts();
+        var traits = PairUp(fields.ReadTexts());
+        var dependencies = fields.ReadTexts();
+        var markers = fields.ReadTexts();
+
+        // Dependencies hold even if markers are ignored. Else TUnit would run the needed test again in each host.
+        string[] ties = ignoreMarkers ? dependencies : [.. dependencies, .. markers];
+        return MtpNames.Identify(uid: names[0], name: names[1], typeName: names[2], method: names[3], traits, ties);
+    }
+
+    private static Trait[] PairUp(string[] namesAndValues) =>
+        namesAndValues.Length == 0 ? [] : [.. namesAndValues.Chunk(2).Select(pair => new Trait(pair[0], pair[1]))];
+
+    private static string? WhySessionFailed(MtpSession session)
+    {
+        if (!session.IsClosed)
+        {
+            return $"the host died during discovery: {FirstLine(session.Process.EndAndDescribeDeath())}";
+        }
+
+        return session.Failure is { } failure ? $"discovery reported an error: {FirstLine(failure)}" : null;
+    }
+
+    private static string? WhyIdsAreAmbiguous(List<TestEntry> tests)
+    {
+        foreach (var sameId in tests.GroupBy(test => test.Key))
+        {
+            var firstClass = sameId.First().Class;
+            if (sameId.Any(test => test.Class != firstClass))
+            {
+                return $"several classes have a test with the id {sameId.Key}";
+            }
+        }
+
+        return null;
+    }
+
+    private static string FirstLine(string text) => text.Split('\n')[0];
 }

@@ -1,16 +1,20 @@
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
-/// <summary>Stands behind the test application that <c>dotnet test</c> started, and starts more of it as hosts.</summary>
+/// <summary>
+/// Stands behind the test application that <c>dotnet test</c> started, and starts more processes of it as hosts.
+/// </summary>
 internal sealed class MtpPlatform : ITestPlatform, IDisposable
 {
     private readonly RunConfig config;
@@ -19,13 +23,14 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     private readonly MtpRequest request;
     private readonly MtpCommand command;
     private readonly FrontRelay front;
+    private readonly XElement userSettings;
 
-    private readonly XElement users;
+    /// <summary>Null for a framework that has no run settings.</summary>
     private readonly MtpSettings? settings;
-    private readonly Lazy<bool> startRunsUsersCode;
-    private Thread? closing;
+    private readonly Lazy<bool> canBootAhead;
+    private Thread? closingDiscovery;
     private MtpSelector selector;
-    private int hosts;
+    private int hostCount;
 
     public MtpPlatform(
         RunConfig config,
@@ -36,23 +41,25 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         FrontRelay front
     )
     {
-        (this.config, this.options, this.folder, this.request, this.command, this.front) = (
-            config,
-            options,
-            folder,
-            request,
-            command,
-            front
-        );
-        users = request.ReadSettings(Environment.GetEnvironmentVariable);
-        settings = request.Framework is MtpFramework.MSTest or MtpFramework.NUnit ? new(request, users) : null;
-        selector = new(request.Framework, new("", []), settings?.Filter, new());
-        startRunsUsersCode = new(() => StartupCode.IsUsers(config.TargetPath));
+        this.config = config;
+        this.options = options;
+        this.folder = folder;
+        this.request = request;
+        this.command = command;
+        this.front = front;
+        userSettings = request.ReadSettings(Environment.GetEnvironmentVariable);
+        if (request.Framework is MtpFramework.MSTest or MtpFramework.NUnit)
+        {
+            settings = new MtpSettings(request, userSettings);
+        }
+
+        selector = new MtpSelector(request.Framework, new Inventory("", []), settings?.Filter, new Selector());
+        canBootAhead = new Lazy<bool>(CanBootAhead);
     }
 
-    public bool IsFiltered => request.IsFiltered(users);
+    public bool IsFiltered => request.IsFiltered(userSettings);
 
-    public string? Setting(string path) => request.Setting(users, path);
+    public string? Setting(string path) => request.Setting(userSettings, path);
 
     public Discovery Discover(
         IReadOnlyDictionary<string, string> variables,
@@ -61,96 +68,124 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     )
     {
         var session = NewSession();
-        using var stop = cancellation.Register(() => session.Kill("the run was cancelled"));
-        var (discovery, nunit) =
+        using var stop = cancellation.Register(() => session.Process.Kill("the run was cancelled"));
+        var (discovery, nunitSelector) =
             request.Framework == MtpFramework.NUnit
-                ? Explore(session, variables, started)
-                : (List(session, variables, started), new());
-        selector = new(request.Framework, discovery.Inventory, settings?.Filter, nunit);
-        closing = Threads.Start("discovery's end", () =>
+                ? DiscoverNUnit(session, variables, started)
+                : (ListTests(session, variables, started), new Selector());
+        selector = new MtpSelector(request.Framework, discovery.Inventory, settings?.Filter, nunitSelector);
+        closingDiscovery = Threads.Start("discovery's end", () =>
         {
-            session.Close();
+            session.Process.Close();
             session.Dispose();
         });
 
-        // A node's share may be small or empty, so MTP's rules on too few tests are held against the whole suite.
-        front.CountsAsRun =
-            options.DryRun ? int.MaxValue
-            : options.Shard is null && options.Queue is null ? 0
-            : new TestSelection(options, new()).Apply(discovery, filtered: true, _ => { }).Tests.Count;
+        front.MinTestsToCount = MinTestsToCount(discovery);
         return discovery;
     }
 
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
     {
         var session = NewSession();
-        if (!startRunsUsersCode.Value)
+        if (canBootAhead.Value)
         {
-            settings?.Write(session.SettingsPath, new(null, []));
+            settings?.Write(session.Files.RunSettings, Share.Unfiltered);
             Start(session, variables);
         }
 
-        return new MtpHost(
-            session,
-            () => Start(session, variables),
-            () => selector,
-            settings,
-            request.Values("report-trx") is not null,
-            front
-        );
+        var trx = request.Values("report-trx") is not null;
+        return new MtpHost(session, start: () => Start(session, variables), () => selector, settings, trx, front);
     }
 
     public void On(RunEvent happened) => front.On(happened);
 
     public void Flush() => front.Flush();
 
-    public void Dispose() => closing?.Join();
+    public void Dispose() => closingDiscovery?.Join();
 
-    private MtpSession NewSession() => new(Path.Combine(folder.Root, $"host-{Interlocked.Increment(ref hosts)}"));
-
-    private void Start(MtpSession session, IReadOnlyDictionary<string, string> variables, bool lists = false)
+    /// <summary>A host must run none of the user's code before it has a batch.</summary>
+    private bool CanBootAhead()
     {
-        var id = session.Start(
-            command.For(session.Files, settings is null ? null : session.SettingsPath, variables, lists)
-        );
-        DiagnosticLog.Write($"{Path.GetFileName(session.Files)} is process {id}");
+        if (StartupCode.HasUserCode(config.TargetPath))
+        {
+            DiagnosticLog.Write("no host is booted ahead, since the assembly has its own Main or module initialiser");
+            return false;
+        }
+
+        return true;
     }
 
-    private Discovery List(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)
+    private int MinTestsToCount(Discovery discovery)
     {
-        settings?.Write(session.SettingsPath, new(settings.Filter, []));
-        session.Give(new(Lists: true));
-        Start(session, variables, lists: true);
+        if (options.DryRun)
+        {
+            return int.MaxValue;
+        }
+
+        if (options.Shard is null && options.Queue is null)
+        {
+            return 0;
+        }
+
+        // A node's share may be small or empty, so MTP's rules on too few tests are applied to the whole suite.
+        var selection = new TestSelection(options, new Profile());
+        return selection.Apply(discovery, filtered: true, _ => { }).Tests.Count;
+    }
+
+    private MtpSession NewSession()
+    {
+        var name = HostStartInfo.NameOf(Interlocked.Increment(ref hostCount));
+        return new MtpSession(name, new MtpHostFiles(Path.Combine(folder.Root, name)));
+    }
+
+    private void Start(MtpSession session, IReadOnlyDictionary<string, string> variables, bool listOnly = false)
+    {
+        var start = command.For(session.Name, session.Files, variables, hasOwnSettings: settings is not null, listOnly);
+        session.Process.Start(start, passOutput: false);
+    }
+
+    private Discovery ListTests(MtpSession session, IReadOnlyDictionary<string, string> variables, Action started)
+    {
+        settings?.Write(session.Files.RunSettings, new Share(settings.Filter, Settings: []));
+        session.Give(new MtpJob { ListOnly = true });
+        Start(session, variables, listOnly: true);
         started();
         return MtpListing.Read(session, config.AssemblyName, options.Isolation.IgnoreMarkers);
     }
 
-    private (Discovery, Selector) Explore(
+    private (Discovery, Selector) DiscoverNUnit(
         MtpSession session,
         IReadOnlyDictionary<string, string> variables,
         Action started
     )
     {
-        var (path, adapter) = (
-            Path.Combine(folder.Root, "explore"),
-            Path.Combine(Path.GetDirectoryName(config.TargetPath)!, "NUnit3.TestAdapter.dll")
-        );
-        return new NUnitDiscovery(settings!.AsRunRequest(config.TargetPath, adapter), config.AssemblyName, adapter).Run(
-            path,
-            () =>
-            {
-                settings.Write(session.SettingsPath, new(null, []));
-                Start(
-                    session,
-                    new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = path },
-                    lists: true
-                );
-                started();
-                session.WaitForExit();
-                return File.Exists(path + ".answer")
-                    ? null
-                    : $"NUnit could not list the tests: {string.Join(' ', session.Death().Split('\n').Take(2))}";
-            }
-        );
+        var requestPath = NUnitDiscovery.RequestPath(folder);
+        var adapter = Path.Combine(Path.GetDirectoryName(config.TargetPath)!, NUnitDiscovery.AdapterFileName);
+        var runRequest = settings!.AsRunRequest(config.TargetPath, adapter);
+        var discovery = new NUnitDiscovery(runRequest, config.AssemblyName, adapter);
+        return discovery.Run(requestPath, () => RunNUnitExplorer(session, requestPath, variables, started));
+    }
+
+    /// <returns>Why the explorer failed, or null.</returns>
+    private string? RunNUnitExplorer(
+        MtpSession session,
+        string requestPath,
+        IReadOnlyDictionary<string, string> variables,
+        Action started
+    )
+    {
+        settings!.Write(session.Files.RunSettings, Share.Unfiltered);
+        var withRequest = new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = requestPath };
+        Start(session, withRequest, listOnly: true);
+        started();
+        session.Process.WaitForExit(Timeout.InfiniteTimeSpan);
+        if (File.Exists(NUnitDiscovery.AnswerPath(requestPath)))
+        {
+            return null;
+        }
+
+        // The first line says how the process ended, and the second is the first of its output.
+        var firstLines = session.Process.EndAndDescribeDeath().Split('\n').Take(2);
+        return $"NUnit could not list the tests: {string.Join(' ', firstLines)}";
     }
 }

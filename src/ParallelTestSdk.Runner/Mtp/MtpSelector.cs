@@ -6,9 +6,12 @@ using ParallelTestSdk.Runner.VSTest.Selectors;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
-/// <summary>Tells a host its share, and finds the tests that its results name.</summary>
+/// <summary>Tells a host which tests to run, and finds the tests that its results name.</summary>
 /// <param name="userFilter">MSTest's or NUnit's, for a host that gets the user's request as it stands.</param>
-/// <param name="nunit">NUnit's share is a run setting, as under VSTest: a list of ids would run explicit tests and lose generated rows.</param>
+/// <param name="nunit">
+/// NUnit's tests are selected by a run setting, as under VSTest. A list of ids would run explicit tests and lose
+/// generated rows.
+/// </param>
 internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, string? userFilter, Selector nunit)
 {
     private const string NUnitAdapter = "nunit";
@@ -16,43 +19,62 @@ internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, s
     private readonly Dictionary<string, TestEntry> byUid = inventory.Tests.ToDictionary(test => test.Key);
 
     /// <summary>The framework publishes a test's start on the thread that then runs it.</summary>
-    public bool ReportsInStep => framework is MtpFramework.MSTest or MtpFramework.TUnit;
+    public bool ReportsOnTestThread => framework is MtpFramework.MSTest or MtpFramework.TUnit;
 
-    public IdentifyTest InJournal => MtpNames.InJournal(nunit.Identify);
+    public IdentifyTest IdentifyInJournal => MtpNames.InJournal(nunit.Identify);
 
-    public (MtpJob Job, Share Settings) Select(Batch batch)
+    public (MtpJob Job, Share Share) Select(Batch batch)
     {
-        (string, string)[] serial = batch.Serial
-            ? [("RunConfiguration/DisableParallelization", "true"), .. nunit.SerialSettings]
-            : [];
-        if (batch.IsWholeRequest || framework == MtpFramework.NUnit)
+        var (job, share) = SelectTests(batch);
+        return (job, batch.Serial ? nunit.MakeSerial(share) : share);
+    }
+
+    public TestEntry Identify(string uid, string name, string typeName, string method)
+    {
+        var isNUnit = framework == MtpFramework.NUnit;
+        if (!byUid.TryGetValue(uid, out var listed))
         {
-            var share = batch.IsWholeRequest ? new(userFilter, []) : nunit.Select(batch.Tests);
-            return (new(), share with { Settings = [.. share.Settings, .. serial] });
+            return isNUnit
+                ? nunit.Identify(NUnitAdapter, id: uid, fullName: uid, name)
+                : MtpNames.Identify(uid, name, typeName, method);
+        }
+
+        if (isNUnit || listed.Name == name)
+        {
+            return listed;
+        }
+
+        // A row that discovery did not list on its own.
+        return new TestEntry(uid, listed.Class, listed.Method, name) { Traits = listed.Traits };
+    }
+
+    private (MtpJob Job, Share Share) SelectTests(Batch batch)
+    {
+        if (batch.IsWholeRequest)
+        {
+            return (new MtpJob(), new Share(userFilter, Settings: []));
+        }
+
+        if (framework == MtpFramework.NUnit)
+        {
+            return (new MtpJob(), nunit.Select(batch.Tests));
         }
 
         // Discovery has applied MSTest's filter, and ids alone are a hash look-up.
         var job = new MtpJob
         {
             Uids = [.. batch.Tests.Select(test => test.Key)],
-            Methods = framework == MtpFramework.Xunit ? WholeMethods(batch.Tests) : [],
+            WholeMethods = framework == MtpFramework.Xunit ? WholeMethods(batch.Tests) : [],
         };
-        return (job, new(null, serial));
+        return (job, Share.Unfiltered);
     }
 
-    public TestEntry Identify(string uid, string name, string typeName, string method) =>
-        byUid.TryGetValue(uid, out var known)
-            ? known.Name == name || framework == MtpFramework.NUnit
-                ? known
-                : new(uid, known.Class, known.Method, name) { Traits = known.Traits }
-            : framework == MtpFramework.NUnit
-                ? nunit.Identify(NUnitAdapter, uid, uid, name)
-                : MtpNames.Identify(uid, name, typeName, method);
-
+    /// <summary>The methods that have all their rows among these tests.</summary>
     private List<string> WholeMethods(IReadOnlyList<TestEntry> tests)
     {
         var wanted = tests.Select(test => test.Key).ToHashSet();
-        var partial = inventory.Tests.Where(test => !wanted.Contains(test.Key)).Select(test => test.Method).ToHashSet();
-        return [.. tests.Select(test => test.Method).Distinct().Where(method => !partial.Contains(method))];
+        var otherTests = inventory.Tests.Where(test => !wanted.Contains(test.Key));
+        var withRowsElsewhere = otherTests.Select(test => test.Method).ToHashSet();
+        return [.. tests.Select(test => test.Method).Distinct().Where(method => !withRowsElsewhere.Contains(method))];
     }
 }

@@ -1,140 +1,106 @@
-using System.Diagnostics;
-using ParallelTestSdk.Internal;
+using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
-/// <summary>What the bridge's <c>Job</c> reads.</summary>
-internal sealed record MtpJob(bool Lists = false, bool Serial = false, bool Trx = false)
-{
-    /// <summary>Empty for all that the host's command line and run settings select.</summary>
-    public IReadOnlyCollection<string> Uids { get; init; } = [];
-
-    /// <summary>Those of which every row is wanted.</summary>
-    public IReadOnlyCollection<string> Methods { get; init; } = [];
-}
-
 /// <summary>A process of the test application that serves one job, and the files through which we talk to it.</summary>
-/// <param name="files">The start of their names.</param>
-internal sealed class MtpSession(string files) : IDisposable
+internal sealed class MtpSession(string name, MtpHostFiles files) : IDisposable
 {
-    /// <summary>Coverage tools write as a host exits. xUnit fails a run whose threads are still there after 11 seconds, and so must we.</summary>
+    // MTP's exit codes.
+    private const int Success = 0;
+    private const int ZeroTests = 8;
+    private const int SessionFailed = 10;
+
+    /// <summary>
+    /// Coverage tools write as a host exits. And xUnit fails a run whose threads are still there after 11 seconds,
+    /// which we must wait for to fail it too.
+    /// </summary>
     private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(20);
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(25);
 
-    private readonly object gate = new();
-    private readonly FrameReader frames = new($"{files}.results");
-    private ChildProcess? process;
-    private string? endedBecause;
+    private readonly FrameReader results = new(files.Results);
 
-    public string Files => files;
+    public string Name => name;
 
-    public string SettingsPath => $"{files}.runsettings";
+    public MtpHostFiles Files => files;
 
-    public string JournalPath => $"{files}.journal";
+    public HostProcess Process { get; } = new(ExitGrace);
 
-    public bool IsStarted => process is not null;
+    /// <summary>The framework has closed its session, so no more frames will come.</summary>
+    public bool IsClosed { get; private set; }
 
-    public bool HasExited => process is { HasExited: true };
+    /// <summary>Why the session failed, if the framework said so as it closed it.</summary>
+    public string? Failure { get; private set; }
 
-    /// <summary>Null until the framework has closed its session; then empty, or why that failed.</summary>
-    public string? Closing { get; private set; }
-
-    /// <returns>The process's id, or 0 if the host was ended first.</returns>
-    public int Start(ProcessStartInfo command)
-    {
-        lock (gate)
-        {
-            return endedBecause is null ? (process = new(command, Stream.Null)).Id : 0;
-        }
-    }
-
-    public void Give(MtpJob job)
-    {
-        using (var writer = new BinaryWriter(File.Create($"{files}.part")))
-        {
-            Array.ForEach([job.Lists, job.Serial, job.Trx], writer.Write);
-            writer.WriteTexts(job.Uids);
-            writer.WriteTexts(job.Methods);
-        }
-
-        HeldFile.Retry(() => File.Move($"{files}.part", $"{files}.job"));
-    }
+    public void Give(MtpJob job) => job.Write(files);
 
     /// <summary>Gives the host's frames as they come, until it has closed its session or died.</summary>
-    public IEnumerable<List<(char Kind, byte[] Body)>> Follow()
+    public IEnumerable<List<MtpFrame>> FollowFrames()
     {
-        for (var gone = process is null; Closing is null; )
+        // The file is read once more after the exit, for what the host wrote last.
+        var hasExited = !Process.IsStarted;
+        while (!IsClosed)
         {
-            if (frames.Read() is { Count: > 0 } read)
+            var frames = results.Read();
+            if (frames.Count > 0)
             {
-                Closing = read[^1].Kind == MtpFrames.End ? MtpFrames.Fields(read[^1].Body).ReadText() : null;
-                yield return read;
+                NoteIfEnd(frames[^1]);
+                yield return frames;
             }
-            else if (gone)
+            else if (hasExited)
             {
                 yield break;
             }
             else
             {
-                gone = process!.WaitForExit(Pause);
+                hasExited = Process.WaitForExit(PollInterval);
             }
         }
     }
 
-    /// <summary>Lets a host that has closed its session exit.</summary>
-    /// <returns>False if it had to be ended.</returns>
-    public bool Close()
+    /// <summary>Whether the host exited as MTP does after a session.</summary>
+    public bool ExitedNormally()
     {
-        var exited = process?.WaitForExit(ExitGrace) ?? true;
-        if (!exited)
+        if (Process.WasKilled || !IsClosed)
         {
-            process!.Kill();
+            return false;
         }
 
-        return exited;
-    }
-
-    /// <summary>Whether the host exited as MTP does after a session. Its own reporters saw no test (8), or the session failed (10).</summary>
-    public bool ExitedWell() =>
-        endedBecause is null
-        && Closing is not null
-        && (process!.ExitCode is 0 or 8 || (process.ExitCode == 10 && Closing.Length > 0));
-
-    public void WaitForExit() => process?.WaitForExit(Timeout.InfiniteTimeSpan);
-
-    public void Kill(string because)
-    {
-        lock (gate)
+        return Process.ExitCode switch
         {
-            endedBecause ??= because;
-        }
-
-        process?.KillTree();
-    }
-
-    /// <summary>Says how a host that broke off ended, and ends what it left behind.</summary>
-    public string Death()
-    {
-        process?.KillTree();
-        var output = process?.LastOutput() ?? "";
-        return (endedBecause ?? $"exit code {process!.ExitCode}")
-            + (output.Length > 0 ? $". Its error output:\n{output}" : "");
+            // The results go to us, so the host's own reporters see no test.
+            Success or ZeroTests => true,
+            SessionFailed => Failure is not null,
+            _ => false,
+        };
     }
 
     public void Dispose()
     {
-        process?.Dispose();
-        frames.Dispose();
+        Process.Dispose();
+        results.Dispose();
         try
         {
-            // It holds all that the tests printed.
-            File.Delete($"{files}.results");
+            // The file may be large, since it holds all that the tests printed.
+            File.Delete(files.Results);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // It goes with the run's folder.
+            // It is removed later, with the run's folder.
+            DiagnosticLog.Swallowed(error);
+        }
+    }
+
+    private void NoteIfEnd(MtpFrame frame)
+    {
+        if (frame.Kind == MtpFrameKind.End)
+        {
+            using var fields = frame.OpenFields();
+            var failure = fields.ReadText();
+            Failure = failure.Length > 0 ? failure : null;
+            IsClosed = true;
         }
     }
 }

@@ -9,40 +9,74 @@ internal static class MtpStepAside
     /// <summary>MTP's retry extension gives the application this in place of its own options.</summary>
     private const string RetriedByMtp = "internal-retry-pipename";
 
-    private static readonly string[] StopEarly = ["maximum-failed-tests", "fail-fast"];
-
-    /// <summary>Options that hosts must not get as the user gave them, and that no host can be made to unlearn.</summary>
-    private static readonly string[] Replaced = ["filter", "settings"];
-
+    /// <returns>Null if the run can be sharded.</returns>
     public static string? Why(MtpRequest request, MtpArguments arguments)
     {
         if (request.Options is not { } options)
         {
-            return "this version of Microsoft.Testing.Platform is newer than this ParallelTestSdk knows; update ParallelTestSdk";
+            return "this version of Microsoft.Testing.Platform is newer than this ParallelTestSdk knows; "
+                + "update ParallelTestSdk";
         }
 
-        string? Find(Func<MtpOption, bool> which) =>
-            options.FirstOrDefault(which) is { } option ? $"--{option.Name}" : null;
-        bool StopsEarly(MtpOption option) =>
-            StopEarly.Contains(option.Name)
-            || (option.Name == "stop-on-fail" && !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase));
-        bool IsXunitReport(MtpOption option) =>
-            option.Name.StartsWith("report-", StringComparison.Ordinal) && TestNames.IsXunit(option.Provider);
-        bool IsHidden(MtpOption option) =>
-            (MtpArguments.IsFrontOnly(option.Name) || Replaced.Contains(option.Name)) && !arguments.Has(option.Name);
+        if (request.Framework == MtpFramework.Other)
+        {
+            return $"the selection of {request.FrameworkName} is not known to be exact; "
+                + "xUnit v3, MSTest, NUnit and TUnit can be sharded";
+        }
 
-        return request.Framework == MtpFramework.Other
-                ? $"the selection of {request.FrameworkName} is not known to be exact; xUnit v3, MSTest, NUnit and TUnit can be sharded"
-            : request.Debugged ? "a debugger is attached"
-            : Find(StopsEarly) is { } stop ? $"{stop} counts the failures of one process; use ParallelFailFast"
-            : arguments.Has(RetriedByMtp) ? "--retry-failed-tests restarts the whole application; use ParallelRetries"
-            : Find(IsXunitReport) is { } report
-                ? $"xUnit writes {report} for one process only; use --report-trx or another of the platform's reports"
-            : Find(option => option.Name == "xunit-list") is { } list ? $"{list} runs no test"
-            : request.Framework == MtpFramework.NUnit && request.Values("filter-uid") is not null
-                ? "NUnit cannot join --filter-uid with a share; use --filter"
-            : Find(IsHidden) is { } hidden
-                ? $"every host would get {hidden} from testconfig.json, a response file or Main; give it on the command line or in TestingPlatformCommandLineArguments"
-            : null;
+        if (request.Debugged)
+        {
+            return "a debugger is attached";
+        }
+
+        if (options.FirstOrDefault(StopsEarly) is { } stop)
+        {
+            return $"--{stop.Name} counts the failures of one process; use ParallelFailFast";
+        }
+
+        if (arguments.Has(RetriedByMtp))
+        {
+            return "--retry-failed-tests restarts the whole application; use ParallelRetries";
+        }
+
+        if (options.FirstOrDefault(IsXunitReport) is { } report)
+        {
+            return $"xUnit writes --{report.Name} for one process only; "
+                + "use --report-trx or another of the platform's reports";
+        }
+
+        if (request.Values("xunit-list") is not null)
+        {
+            return "--xunit-list runs no test";
+        }
+
+        if (request.Framework == MtpFramework.NUnit && request.Values("filter-uid") is not null)
+        {
+            return "NUnit cannot join --filter-uid with a share; use --filter";
+        }
+
+        // An option can be kept from the hosts only if it is on the command line.
+        if (options.FirstOrDefault(option => MustNotReachHosts(option) && !arguments.Has(option.Name)) is { } hidden)
+        {
+            return $"every host would get --{hidden.Name} from testconfig.json, a response file or Main; "
+                + "give it on the command line or in TestingPlatformCommandLineArguments";
+        }
+
+        return null;
     }
+
+    private static bool StopsEarly(MtpOption option) =>
+        option.Name switch
+        {
+            "maximum-failed-tests" or "fail-fast" => true,
+            "stop-on-fail" => !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase),
+            _ => false,
+        };
+
+    private static bool IsXunitReport(MtpOption option) =>
+        option.Name.StartsWith("report-", StringComparison.Ordinal) && TestNames.IsXunit(option.Provider);
+
+    /// <summary>Hosts get a filter and run settings of their own, in place of the user's.</summary>
+    private static bool MustNotReachHosts(MtpOption option) =>
+        MtpArguments.IsFrontOnly(option.Name) || option.Name is "filter" or "settings";
 }

@@ -1,39 +1,42 @@
+using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using System.Text;
-using System.Text.Unicode;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>A process of ours, whose output is drained as it comes and whose whole tree can be ended.</summary>
 internal sealed class ChildProcess : IDisposable
 {
-    private const int TailBytes = 4096;
     private const int KillSignal = 9;
+    private const int BufferBytes = 16 * 1024;
+
+    private static readonly TimeSpan LastOutputWait = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan KillWait = TimeSpan.FromSeconds(10);
 
     private readonly Process process;
     private readonly WindowsJob? job;
     private readonly Thread[] pumps;
-    private readonly List<byte> head = [];
-    private readonly List<byte> tail = [];
-    private long kept;
+    private readonly OutputExcerpt excerpt = new();
     private bool disposed;
 
-    /// <param name="output">Where standard output goes; null keeps it with the error output for <see cref="LastOutput"/>.</param>
-    /// <param name="errors">Where error output goes too.</param>
+    /// <param name="output">
+    /// Where standard output goes. If null, it is kept with the error output for <see cref="LastOutput"/>.
+    /// </param>
+    /// <param name="errors">Where error output goes, besides being kept.</param>
     public ChildProcess(ProcessStartInfo start, Stream? output = null, Stream? errors = null)
     {
-        (
-            start.UseShellExecute,
-            start.RedirectStandardInput,
-            start.RedirectStandardOutput,
-            start.RedirectStandardError
-        ) = (false, true, true, true);
+        start.UseShellExecute = false;
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         process = Process.Start(start)!;
         Id = process.Id;
         job = WindowsJob.Around(process);
         process.StandardInput.Close();
-        var (stdout, stderr) = (process.StandardOutput.BaseStream, process.StandardError.BaseStream);
+
+        var stdout = process.StandardOutput.BaseStream;
+        var stderr = process.StandardError.BaseStream;
         pumps =
         [
             Threads.Start("stdout", () => Pump(stdout, output, keep: output is null)),
@@ -56,21 +59,24 @@ internal sealed class ChildProcess : IDisposable
 
     public int ExitCode => process.ExitCode;
 
-    /// <summary>The end of the output and, since a stack overflow says so first, its beginning.</summary>
+    /// <summary>The beginning and the end of the output that was kept.</summary>
     public string LastOutput()
     {
-        // A grandchild may hold the pipes for ever, so their end is not waited for.
-        Array.ForEach(pumps, pump => pump.Join(200));
-        lock (tail)
-        {
-            var gap = kept > head.Count + tail.Count ? "\n[...]\n"u8 : [];
-            return Decode([.. head, .. gap, .. tail]).Trim();
-        }
+        // A grandchild may hold the pipes for ever, so the wait for their end is short.
+        WaitForOutput(LastOutputWait);
+        return excerpt.Text();
     }
 
     public bool WaitForExit(TimeSpan limit) => process.WaitForExit(limit);
 
-    public void WaitForOutput(TimeSpan limit) => Array.ForEach(pumps, pump => pump.Join(limit));
+    /// <param name="limit">For each of the two pipes.</param>
+    public void WaitForOutput(TimeSpan limit)
+    {
+        foreach (var pump in pumps)
+        {
+            pump.Join(limit);
+        }
+    }
 
     /// <summary>Ends the process alone, as VSTest ends a host that lingers.</summary>
     public void Kill() => End(tree: false);
@@ -94,13 +100,6 @@ internal sealed class ChildProcess : IDisposable
         }
     }
 
-    /// <summary>On Windows some programs write UTF-8, and others, such as cmd and .NET, the console's code page.</summary>
-    private static string Decode(byte[] bytes)
-    {
-        var encoding = OperatingSystem.IsWindows() && !Utf8.IsValid(bytes) ? Console.OutputEncoding : Encoding.UTF8;
-        return encoding.GetString(bytes);
-    }
-
     private void End(bool tree)
     {
         lock (process)
@@ -114,11 +113,11 @@ internal sealed class ChildProcess : IDisposable
             {
                 process.Kill(tree);
             }
-            catch (Exception error)
-                when (error is AggregateException or System.ComponentModel.Win32Exception or ArgumentOutOfRangeException
-                )
+            catch (Exception error) when (error is AggregateException or Win32Exception or ArgumentOutOfRangeException)
             {
-                // Some of the tree ended by itself meanwhile, or is not ours to end. Wine gives a process that is starting no valid time.
+                // Some of the tree has ended by itself meanwhile, or is not ours to end. And under Wine, a process
+                // that is just starting has no valid start time.
+                DiagnosticLog.Swallowed(error);
             }
 
             if (tree)
@@ -126,12 +125,15 @@ internal sealed class ChildProcess : IDisposable
                 KillOrphans();
             }
 
-            process.WaitForExit(TimeSpan.FromSeconds(10));
+            process.WaitForExit(KillWait);
             RuntimeFiles.Remove(Id);
         }
     }
 
-    /// <summary>A job, or on Unix the process group that a host leads, outlives the process and holds what a tree walk cannot find.</summary>
+    /// <summary>
+    /// A walk of the tree misses processes whose parent has gone. The Windows job, or on Unix the process group that a
+    /// host leads, still holds them.
+    /// </summary>
     private void KillOrphans()
     {
         if (OperatingSystem.IsWindows())
@@ -140,44 +142,36 @@ internal sealed class ChildProcess : IDisposable
         }
         else
         {
+            // A negative id names a process group.
             _ = kill(-Id, KillSignal);
         }
     }
 
     private void Pump(Stream from, Stream? to, bool keep)
     {
-        var buffer = new byte[16 * 1024];
+        var buffer = new byte[BufferBytes];
         try
         {
-            for (int count; (count = from.Read(buffer)) > 0; )
+            var count = from.Read(buffer);
+            while (count > 0)
             {
                 if (keep)
                 {
-                    Keep(buffer.AsSpan(0, count));
+                    excerpt.Append(buffer.AsSpan(0, count));
                 }
 
                 to?.Write(buffer, 0, count);
+                count = from.Read(buffer);
             }
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException)
         {
-            // The run is over.
+            // One of the streams was closed, since the run is over.
+            DiagnosticLog.Swallowed(error);
         }
         finally
         {
             from.Dispose();
-        }
-    }
-
-    private void Keep(ReadOnlySpan<byte> bytes)
-    {
-        lock (tail)
-        {
-            kept += bytes.Length;
-            var first = Math.Min(bytes.Length, (TailBytes / 4) - head.Count);
-            head.AddRange(bytes[..first]);
-            tail.AddRange(bytes[first..]);
-            tail.RemoveRange(0, Math.Max(0, tail.Count - TailBytes));
         }
     }
 

@@ -3,8 +3,8 @@ using System.Diagnostics;
 namespace ParallelTestSdk.Runner.Processes;
 
 /// <summary>
-/// Starts a command and exits, which leaves it outside the process tree that we were in. The task has the coordinator
-/// started so where MSBuild kills that tree on Ctrl+C, so that it lives to run the teardowns.
+/// Starts a command and exits, which leaves the command outside the process tree that we were in. Where MSBuild kills
+/// that tree on Ctrl+C, the coordinator is started this way, so that it lives to run the teardowns.
 /// </summary>
 internal static class DetachedLauncher
 {

@@ -1,37 +1,47 @@
 using System.Globalization;
 using System.IO.Enumeration;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Runner.Processes;
 
-/// <summary>On Unix, a .NET process that is killed leaves its debugger's pipes and its diagnostic socket in the temp folder.</summary>
+/// <summary>
+/// On Unix, a .NET process that is killed leaves its debugger's pipes and its diagnostic socket in the temp folder.
+/// </summary>
 internal static class RuntimeFiles
 {
-    public static void Remove(int process)
+    public static void Remove(int processId)
     {
         if (OperatingSystem.IsWindows())
         {
             return;
         }
 
-        var id = process.ToString(CultureInfo.InvariantCulture);
-        var (pipe, socket) = ($"clr-debug-pipe-{id}-", $"dotnet-diagnostic-{id}-");
         try
         {
-            new FileSystemEnumerable<string>(
-                Path.GetTempPath(),
-                (ref entry) => entry.ToFullPath(),
-                new() { AttributesToSkip = 0 }
-            )
+            foreach (var path in Find(processId))
             {
-                ShouldIncludePredicate = (ref entry) =>
-                    entry.FileName.StartsWith(pipe) || entry.FileName.StartsWith(socket),
+                File.Delete(path);
             }
-                .ToList()
-                .ForEach(File.Delete);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // They are empty.
+            // The files are empty, so little is lost if they stay.
+            DiagnosticLog.Swallowed(error);
         }
+    }
+
+    /// <summary>Reads the temp folder, which may be large, once and with no string for each entry.</summary>
+    private static List<string> Find(int processId)
+    {
+        var id = processId.ToString(CultureInfo.InvariantCulture);
+        var pipePrefix = $"clr-debug-pipe-{id}-";
+        var socketPrefix = $"dotnet-diagnostic-{id}-";
+        var options = new EnumerationOptions { AttributesToSkip = FileAttributes.None };
+        var paths = new FileSystemEnumerable<string>(Path.GetTempPath(), (ref entry) => entry.ToFullPath(), options)
+        {
+            ShouldIncludePredicate = (ref entry) =>
+                entry.FileName.StartsWith(pipePrefix) || entry.FileName.StartsWith(socketPrefix),
+        };
+        return [.. paths];
     }
 }

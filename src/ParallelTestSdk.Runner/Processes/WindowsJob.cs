@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Runner.Processes;
 
@@ -10,13 +11,15 @@ namespace ParallelTestSdk.Runner.Processes;
 internal sealed class WindowsJob
 {
     private const int ExtendedLimitInformation = 9;
+    private const int LimitsBytes64Bit = 144;
+    private const int LimitsBytes32Bit = 112;
     private const int LimitFlagsOffset = 16;
     private const int KillOnJobClose = 0x2000;
 
-    /// <summary>Without it, a test could not start a process that asks to be outside any job, as it can in a plain run.</summary>
+    /// <summary>Lets a test start a process that asks to be outside any job, as it can in a plain run.</summary>
     private const int BreakawayOk = 0x800;
 
-    /// <summary>What <see cref="Process.Kill()"/> gives.</summary>
+    /// <summary>The exit code that <see cref="Process.Kill()"/> gives.</summary>
     private const int KilledExitCode = -1;
 
     private readonly nint handle;
@@ -31,10 +34,14 @@ internal sealed class WindowsJob
             return null;
         }
 
-        var job = new WindowsJob(CreateJobObjectW(0, 0));
-        return job.SetLimits(KillOnJobClose | BreakawayOk) && AssignProcessToJobObject(job.handle, process.Handle)
-            ? job
-            : null;
+        var job = new WindowsJob(CreateJobObjectW(attributes: 0, name: 0));
+        if (job.SetLimits(KillOnJobClose | BreakawayOk) && AssignProcessToJobObject(job.handle, process.Handle))
+        {
+            return job;
+        }
+
+        DiagnosticLog.Write($"Windows refused a job for process {process.Id}, so its orphans cannot be ended");
+        return null;
     }
 
     public void Terminate() => _ = TerminateJobObject(handle, KilledExitCode);
@@ -45,7 +52,7 @@ internal sealed class WindowsJob
     private bool SetLimits(int flags)
     {
         // JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with only its LimitFlags set.
-        var limits = new byte[Environment.Is64BitProcess ? 144 : 112];
+        var limits = new byte[Environment.Is64BitProcess ? LimitsBytes64Bit : LimitsBytes32Bit];
         BitConverter.TryWriteBytes(limits.AsSpan(LimitFlagsOffset), flags);
         return SetInformationJobObject(handle, ExtendedLimitInformation, limits, limits.Length);
     }

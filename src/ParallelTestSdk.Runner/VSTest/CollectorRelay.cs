@@ -39,22 +39,31 @@ internal sealed class CollectorRelay : IDisposable
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
-            // The run is over.
+            // This is how the wait ends when the run is over and the listener is disposed.
         }
     }
 
-    /// <summary>Each message has one reply, but for the end of a session, which would end it for all hosts.</summary>
+    /// <summary>
+    /// Each message has one reply. The end of a host's session is not passed on, since it would end the session for
+    /// all hosts.
+    /// </summary>
     private void Serve(Connection host)
     {
         using (host)
         {
-            while (host.Receive() is { Type: not Message.Terminate } request && Ask(request) is { } reply)
+            while (host.Receive() is { Type: not Message.Terminate } request)
             {
+                if (Ask(request) is not { } reply)
+                {
+                    return;
+                }
+
                 host.Send([reply.Body]);
             }
         }
     }
 
+    /// <returns>Null if the collector has gone.</returns>
     private Message? Ask(Message request)
     {
         lock (collector)

@@ -10,15 +10,25 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <summary>Tells vstest.console about the whole run as if one host had run it.</summary>
 internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
 {
-    private const int ErrorLevel = 2;
+    /// <summary>A longer message is not remembered, and so may be repeated.</summary>
+    private const int MaxRememberedBytes = 64 * 1024;
+
     private static readonly byte[] Comma = [(byte)','];
 
+    /// <summary>VSTest's names, in the order of the core's <c>Outcome</c>.</summary>
+    private static readonly string[] OutcomeNames = ["Passed", "Failed", "Skipped"];
+
+    /// <summary>The pieces of the next message: each result, with a comma before it.</summary>
     private readonly List<ReadOnlyMemory<byte>> pending = [];
-    private readonly long[] counts = new long[3];
-    private readonly HashSet<string> said = [];
+    private readonly long[] countsByOutcome = new long[OutcomeNames.Length];
+    private readonly HashSet<string> forwardedLogs = [];
+
+    // From the hosts' closing messages, as raw JSON.
+    private readonly object attachmentsGate = new();
     private readonly List<string> attachmentSets = [];
     private readonly List<string> runAttachments = [];
     private readonly HashSet<string> adapters = [];
+
     private RunFinished finished = new(Cancelled: false);
 
     public void On(RunEvent happened)
@@ -26,7 +36,7 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
         switch (happened)
         {
             case TestFinished test:
-                counts[(int)test.Result.Outcome]++;
+                countsByOutcome[(int)test.Result.Outcome]++;
                 pending.Add(Comma);
                 pending.Add(writer.Encode(test));
                 break;
@@ -43,34 +53,42 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     /// <summary>Sends the results since the last call as one message.</summary>
     public void Flush()
     {
-        if (pending.Count > 0)
+        if (pending.Count == 0)
         {
-            pending[0] = Encoding.UTF8.GetBytes(
-                $$"""{"Version":{{console.Version}},"MessageType":"{{Message.Results}}","Payload":{"NewTestResults":["""
-            );
-            pending.Add(Encoding.UTF8.GetBytes($$$"""],"TestRunStatistics":{{{Statistics()}}},"ActiveTests":[]}}"""));
-            console.Send(pending);
-            pending.Clear();
+            return;
         }
+
+        // The start of the message takes the place of the first comma.
+        pending[0] = Encoding.UTF8.GetBytes(
+            $$"""{"Version":{{console.Version}},"MessageType":"{{Message.Results}}","Payload":{"NewTestResults":["""
+        );
+        pending.Add(Encoding.UTF8.GetBytes($$$"""],"TestRunStatistics":{{{Statistics()}}},"ActiveTests":[]}}"""));
+        console.Send(pending);
+        pending.Clear();
     }
 
     /// <summary>A message at the error level fails a VSTest run, whatever its results are.</summary>
-    public void Fail(string text) => console.Send(Message.Log, json =>
+    public void Fail(string text)
+    {
+        console.Send(Message.Log, json =>
         {
             json.WriteStartObject();
-            json.WriteNumber("MessageLevel", ErrorLevel);
+            json.WriteNumber("MessageLevel", Message.ErrorLevel);
             json.WriteString("Message", Words.Paragraph(text));
             json.WriteEndObject();
         });
+    }
 
-    /// <summary>Passes on a host's message, but for a warning or error that another host has given already.</summary>
+    /// <summary>Passes on a host's message, unless it is a warning or an error that was passed on before.</summary>
     public void Forward(Message message)
     {
-        if (message.Type == Message.Log && message.Body.Length < 1 << 16 && message.ReadLog() is { Level: > 0 } log)
+        var isShortLog = message.Type == Message.Log && message.Body.Length < MaxRememberedBytes;
+        if (isShortLog && message.ReadLog() is { Level: > Message.InformationLevel } log)
         {
-            lock (said)
+            lock (forwardedLogs)
             {
-                if (!said.Add($"{log.Level}{log.Text}"))
+                var isNew = forwardedLogs.Add($"{log.Level}{log.Text}");
+                if (!isNew)
                 {
                     return;
                 }
@@ -80,53 +98,53 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
         console.Send([message.Body]);
     }
 
-    /// <summary>Keeps the attachments of a host's closing message for ours.</summary>
-    public void Keep(JsonElement completed)
+    /// <summary>Keeps the attachments and adapters of a host's closing message for our own.</summary>
+    public void KeepAttachments(JsonElement completed)
     {
-        static IEnumerable<string> Items(JsonElement parent, string name) =>
-            parent.TryGetProperty(name, out var list) && list.ValueKind == JsonValueKind.Array
-                ? list.EnumerateArray().Select(item => item.GetRawText())
-                : [];
-        lock (adapters)
+        lock (attachmentsGate)
         {
-            attachmentSets.AddRange(Items(completed.GetProperty("TestRunCompleteArgs"), "AttachmentSets"));
-            runAttachments.AddRange(Items(completed, "RunAttachments"));
-            adapters.UnionWith(Items(completed, "ExecutorUris"));
+            attachmentSets.AddRange(RawItems(completed.GetProperty("TestRunCompleteArgs"), "AttachmentSets"));
+            runAttachments.AddRange(RawItems(completed, "RunAttachments"));
+            adapters.UnionWith(RawItems(completed, "ExecutorUris"));
         }
     }
 
-    /// <summary>The last word: vstest.console ends its host 100 ms after it, so everything else must be done.</summary>
+    /// <summary>
+    /// Sends the last message. vstest.console ends its host 100 ms after it, so everything else must be done.
+    /// </summary>
     public void Complete()
     {
         Flush();
+        var cancelled = finished.Cancelled ? "true" : "false";
         var elapsed = TimeSpan.FromSeconds(finished.At).ToString("c", CultureInfo.InvariantCulture);
-        console.Send([
-            Encoding.UTF8.GetBytes(
-                $$$"""
-                {"Version":{{{console.Version}}},"MessageType":"{{{Message.RunCompleted}}}","Payload":{
-                "TestRunCompleteArgs":{"TestRunStatistics":{{{Statistics()}}},"IsCanceled":{{{(
-                    finished.Cancelled ? "true" : "false"
-                )}}},"IsAborted":false,"Error":null,
-                "AttachmentSets":[{{{string.Join(
-                    ',',
-                    attachmentSets
-                )}}}],"InvokedDataCollectors":[],"ElapsedTimeInRunningTests":"{{{elapsed}}}","Metrics":{ } },
-                "LastRunTests":null,"RunAttachments":[{{{string.Join(
-                    ',',
-                    runAttachments
-                )}}}],"ExecutorUris":[{{{string.Join(',', adapters)}}}]}}
-                """
-            ),
-        ]);
+        var sets = string.Join(',', attachmentSets);
+        var attachments = string.Join(',', runAttachments);
+        var adapterUris = string.Join(',', adapters);
+        var message = $$$"""
+            {"Version":{{{console.Version}}},"MessageType":"{{{Message.RunCompleted}}}","Payload":{
+            "TestRunCompleteArgs":{"TestRunStatistics":{{{Statistics()}}},"IsCanceled":{{{cancelled}}},"IsAborted":false,"Error":null,
+            "AttachmentSets":[{{{sets}}}],"InvokedDataCollectors":[],"ElapsedTimeInRunningTests":"{{{elapsed}}}","Metrics":{ } },
+            "LastRunTests":null,"RunAttachments":[{{{attachments}}}],"ExecutorUris":[{{{adapterUris}}}]}}
+            """;
+        console.Send([Encoding.UTF8.GetBytes(message)]);
     }
+
+    private static IEnumerable<string> RawItems(JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out var list) && list.ValueKind == JsonValueKind.Array
+            ? list.EnumerateArray().Select(item => item.GetRawText())
+            : [];
 
     private string Statistics()
     {
-        string[] names = ["Passed", "Failed", "Skipped"];
-        var stats = names
-            .Zip(counts)
-            .Where(entry => entry.Second > 0)
-            .Select(entry => $"\"{entry.First}\":{entry.Second}");
-        return $$$"""{"ExecutedTests":{{{counts.Sum()}}},"Stats":{{{{string.Join(',', stats)}}}}}""";
+        var counts = new List<string>(OutcomeNames.Length);
+        for (var outcome = 0; outcome < OutcomeNames.Length; outcome++)
+        {
+            if (countsByOutcome[outcome] > 0)
+            {
+                counts.Add($"\"{OutcomeNames[outcome]}\":{countsByOutcome[outcome]}");
+            }
+        }
+
+        return $$$"""{"ExecutedTests":{{{countsByOutcome.Sum()}}},"Stats":{{{{string.Join(',', counts)}}}}}""";
     }
 }

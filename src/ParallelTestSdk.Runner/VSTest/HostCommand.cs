@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
@@ -11,69 +10,59 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <param name="arguments">As that host's <c>Main</c> would see them, after the path of <c>testhost.dll</c>.</param>
 internal sealed class HostCommand(RunConfig config, string program, string assembly, IReadOnlyList<string> arguments)
 {
-    private const string Held = PrivateVariables.HeldPrefix;
+    public const int NoPort = 0;
 
-    public int ConsolePort => Port(Value("--endpoint")?.Split(':')[^1] ?? Value("--port"));
+    public int ConsolePort => ParsePort(ValueOf("--endpoint")?.Split(':')[^1] ?? ValueOf("--port"));
 
-    /// <summary>0 when no data collector listens to tests.</summary>
-    public int CollectorPort => Port(Value("--datacollectionport"));
+    /// <summary><see cref="NoPort"/> when no data collector listens to tests.</summary>
+    public int CollectorPort => ParsePort(ValueOf("--datacollectionport"));
 
     /// <summary>Where the host would write its own diagnostics under <c>--diag</c>.</summary>
-    public string? DiagnosticsPath => Value("--diag");
+    public string? DiagnosticsPath => ValueOf("--diag");
 
-    public ProcessStartInfo For(int host, int port, int collectorPort, IReadOnlyDictionary<string, string> variables)
+    /// <param name="port">Where we wait for the host to connect.</param>
+    public HostStartInfo For(int hostNumber, int port, int collectorPort, IReadOnlyDictionary<string, string> variables)
     {
-        var start = new ProcessStartInfo(program, RuntimeArguments());
-        for (var index = 0; index < arguments.Count; index++)
+        var hostArguments = RuntimeArguments();
+        var previous = "";
+        foreach (var argument in arguments)
         {
-            start.ArgumentList.Add(
-                (index == 0 ? "" : arguments[index - 1]) switch
-                {
-                    "--port" => Text(port),
-                    "--endpoint" => $"127.0.0.1:{Text(port)}",
-                    "--parentprocessid" => Text(Environment.ProcessId),
-                    "--datacollectionport" => Text(collectorPort),
-                    "--diag" => Path.ChangeExtension(
-                        arguments[index],
-                        $"{Text(host)}{Path.GetExtension(arguments[index])}"
-                    ),
-                    _ => arguments[index],
-                }
-            );
+            var replaced = previous switch
+            {
+                "--port" => Text(port),
+                "--endpoint" => $"127.0.0.1:{Text(port)}",
+                "--parentprocessid" => Text(Environment.ProcessId),
+                "--datacollectionport" => Text(collectorPort),
+                "--diag" => Path.ChangeExtension(argument, $"{Text(hostNumber)}{Path.GetExtension(argument)}"),
+                _ => argument,
+            };
+            hostArguments.Add(replaced);
+            previous = argument;
         }
 
-        var environment = start.Environment;
-        RestoreHeld(environment);
-        environment["DOTNET_STARTUP_HOOKS"] =
-            config.UserHooks.Length > 0
-                ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}"
-                : config.StartupHook;
-        environment[PrivateVariables.UserHooks] = config.UserHooks;
-        environment[PrivateVariables.Coordinator] = Text(Environment.ProcessId);
-        foreach (var (name, value) in variables)
-        {
-            environment[name] = value;
-        }
-
-        Tiering.Delay(environment, config.TargetPath);
+        // VSTest puts nothing of the user's on a host's command line, so all of it may be logged.
+        var name = HostStartInfo.NameOf(hostNumber);
+        var start = new HostStartInfo(name, program, hostArguments, loggedArguments: hostArguments);
+        start.SetVariable("DOTNET_STARTUP_HOOKS", StartupHooks());
+        start.SetVariable(PrivateVariables.UserHooks, config.UserHooks);
+        start.CompleteEnvironment(variables, config.TargetPath);
         return start;
-    }
-
-    /// <summary>Gives a host the variables that were held back from the coordinator.</summary>
-    public static void RestoreHeld(IDictionary<string, string?> environment)
-    {
-        foreach (var name in environment.Keys.Where(name => name.StartsWith(Held, StringComparison.Ordinal)).ToList())
-        {
-            environment.Remove(name, out var value);
-            environment[name[Held.Length..]] = value;
-        }
     }
 
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
 
-    private static int Port(string? text) => int.TryParse(text, CultureInfo.InvariantCulture, out var port) ? port : 0;
+    private static int ParsePort(string? text) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out var port) ? port : NoPort;
 
-    /// <summary>What <c>dotnet</c> or <c>testhost.exe</c> takes off the line before <c>Main</c>, so that no process can read it back.</summary>
+    private string StartupHooks() =>
+        config.UserHooks.Length > 0
+            ? $"{config.StartupHook}{Path.PathSeparator}{config.UserHooks}"
+            : config.StartupHook;
+
+    /// <summary>
+    /// <c>dotnet</c> and <c>testhost.exe</c> take these arguments off the line before <c>Main</c>, so they cannot be
+    /// read back and must be rebuilt.
+    /// </summary>
     private List<string> RuntimeArguments()
     {
         List<string> files = ["--runtimeconfig", Path.ChangeExtension(config.TargetPath, ".runtimeconfig.json")];
@@ -87,6 +76,6 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
         return isAppHost ? files : ["exec", .. files, assembly];
     }
 
-    private string? Value(string option) =>
+    private string? ValueOf(string option) =>
         arguments.SkipWhile(argument => argument != option).Skip(1).FirstOrDefault();
 }

@@ -6,49 +6,62 @@ using ParallelTestSdk.Runner.VSTest.Wire;
 namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>
-/// A host's messages on their way to vstest.console, where one at the error level fails the run. xUnit gives one for
-/// each failed test, which must not do so once a retry or the quarantine has excused that test.
+/// Watches a host's messages on their way to vstest.console, where one at the error level fails the run. xUnit
+/// announces each failed test with such a message, which must not fail the run if a retry or the quarantine excuses
+/// that test.
 /// </summary>
+/// <param name="mayExcuse">A failure in this batch may still be excused, so announcements are kept back.</param>
 internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse)
 {
     private readonly List<string> errors = [];
-    private readonly List<string> announced = [];
-    private int failures;
+    private readonly List<string> announcements = [];
+    private int failedResults;
 
-    public void Saw(List<TestResult> results) => failures += results.Count(result => result.Outcome == Outcome.Failed);
+    public void CountFailures(List<TestResult> results) =>
+        failedResults += results.Count(result => result.Outcome == Outcome.Failed);
 
-    public void Pass(Message message)
+    public void Forward(Message message)
     {
-        var announces = false;
-        if (message.Type == Message.Log && message.ReadLog() is (2, var text))
+        var error = message.ReadError();
+        if (error is not null && AnnouncesFailedTest(error))
         {
-            announces = text.EndsWith("[FAIL]", StringComparison.Ordinal) && XunitPrefix().IsMatch(text);
-            (announces ? announced : errors).Add(text);
+            announcements.Add(error);
+            if (mayExcuse)
+            {
+                return;
+            }
+        }
+        else if (error is not null)
+        {
+            errors.Add(error);
         }
 
-        if (!announces || !mayExcuse)
-        {
-            console.Forward(message);
-        }
+        console.Forward(message);
     }
 
-    /// <param name="completed">After a crash, the ledger accounts for the results that were lost.</param>
+    /// <param name="completed">False after a crash, when the ledger accounts for the results that were lost.</param>
     /// <returns>The errors outside any test.</returns>
     public List<string> Close(bool completed)
     {
-        if (completed && announced.Count > failures)
+        if (completed && announcements.Count > failedResults)
         {
-            errors.Add(
-                $"xUnit announced {Words.Count(announced.Count, "failure")} but gave the results of {failures}: {Words.Some(announced)}"
-            );
+            var error =
+                $"xUnit announced {Words.Count(announcements.Count, "failure")} "
+                + $"but gave the results of {failedResults}: {Words.Some(announcements)}";
+            errors.Add(error);
+
+            // Otherwise the announcements were forwarded, and have failed the run already.
             if (mayExcuse)
             {
-                console.Fail(errors[^1]);
+                console.Fail(error);
             }
         }
 
         return errors;
     }
+
+    private static bool AnnouncesFailedTest(string error) =>
+        error.EndsWith("[FAIL]", StringComparison.Ordinal) && XunitPrefix().IsMatch(error);
 
     [GeneratedRegex(@"^\[xUnit\.net [\d:.]+\] ")]
     private static partial Regex XunitPrefix();

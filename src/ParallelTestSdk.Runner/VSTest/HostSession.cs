@@ -10,36 +10,33 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <summary>A stock test host that we started, and our connection to it. It serves one request.</summary>
 internal sealed class HostSession : IDisposable
 {
-    /// <summary>Coverage tools write their data as a host exits. A host that a stray thread keeps alive is then ended.</summary>
+    private const string TimeoutVariable = "VSTEST_CONNECTION_TIMEOUT";
+    private const int DefaultTimeoutSeconds = 90;
+
+    /// <summary>
+    /// Coverage tools write their data as a host exits. After this time, a host that a stray thread keeps alive is
+    /// ended.
+    /// </summary>
     private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(2);
 
-    private static readonly TimeSpan ConnectLimit = TimeSpan.FromSeconds(
-        int.TryParse(
-            Environment.GetEnvironmentVariable("VSTEST_CONNECTION_TIMEOUT"),
-            CultureInfo.InvariantCulture,
-            out var seconds
-        )
-        && seconds > 0
-            ? seconds
-            : 90
-    );
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan ConnectTimeout = ReadConnectTimeout();
 
     private readonly Socket listener;
-    private readonly ChildProcess process;
+    private readonly HostProcess process = new(ExitGrace);
     private Connection? connection;
-    private string? endedBecause;
 
-    /// <param name="command">The host's command line, for the port that it must connect to.</param>
-    /// <param name="passOutput">VSTest shows or records what a host prints, and so it must reach our own output.</param>
-    public HostSession(Func<int, ProcessStartInfo> command, bool passOutput)
+    /// <param name="commandForPort">Gives the host's command line, for the port that it must connect to.</param>
+    /// <param name="passOutput">VSTest shows or records what a host prints, so it must reach our own output.</param>
+    public HostSession(Func<int, HostStartInfo> commandForPort, bool passOutput)
     {
         listener = Connection.Listen(out var port);
-        process = passOutput
-            ? new(command(port), Console.OpenStandardOutput(), Console.OpenStandardError())
-            : new(command(port), Stream.Null);
+        var start = commandForPort(port);
+        Name = start.Name;
+        process.Start(start, passOutput);
     }
 
-    public int ProcessId => process.Id;
+    public string Name { get; }
 
     public bool HasExited => process.HasExited;
 
@@ -47,64 +44,44 @@ internal sealed class HostSession : IDisposable
     /// <returns>Null if the host died first.</returns>
     public Connection? Connect()
     {
-        for (var clock = Stopwatch.StartNew(); connection is null && !process.HasExited; )
+        var clock = Stopwatch.StartNew();
+        while (!process.HasExited)
         {
-            if (listener.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead))
+            if (listener.Poll(PollInterval, SelectMode.SelectRead))
             {
-                connection = new(listener.Accept());
-                connection.Send(Message.VersionCheck, json => json.WriteNumberValue(Connection.HighestVersion));
-                if (connection.Receive() is not { Type: Message.VersionCheck } answer)
-                {
-                    return null;
-                }
-
-                connection.Version = answer.ReadPayload().GetInt32();
+                connection = new Connection(listener.Accept());
+                return TryAgreeOnVersion(connection) ? connection : null;
             }
-            else if (clock.Elapsed > ConnectLimit)
+
+            if (clock.Elapsed > ConnectTimeout)
             {
-                Kill(
-                    $"it did not connect within {Duration.Format(ConnectLimit.TotalSeconds)} (VSTEST_CONNECTION_TIMEOUT)"
-                );
+                Kill($"it did not connect within {Duration.Format(ConnectTimeout.TotalSeconds)} ({TimeoutVariable})");
             }
         }
 
-        return connection;
+        return null;
     }
 
-    /// <summary>Lets a host that has completed its request exit.</summary>
+    /// <summary>Tells a host that has completed its request to exit, and waits for that.</summary>
     /// <returns>False if it had to be ended.</returns>
     public bool Close()
     {
         connection?.Send(Message.Terminate, json => json.WriteNullValue());
-        if (process.WaitForExit(ExitGrace))
-        {
-            return true;
-        }
-
-        process.Kill();
-        return false;
+        return process.Close();
     }
 
-    public void Kill(string because)
-    {
-        endedBecause ??= because;
-        process.KillTree();
-    }
+    public void Kill(string because) => process.Kill(because);
 
-    /// <summary>Says how a host that broke off ended, and ends what it left behind.</summary>
-    /// <param name="cause">What to say in place of the exit code.</param>
-    public string Death(string? cause = null)
+    /// <inheritdoc cref="HostProcess.EndAndDescribeDeath"/>
+    public string EndAndDescribeDeath(string? cause = null)
     {
-        // A crash dump may take a while, but the connection holds until it is written.
+        // A crash dump may take longer than this, but the connection holds until it is written.
         if (!process.WaitForExit(ExitGrace))
         {
             Kill("it closed its connection");
         }
 
-        process.KillTree();
-        var output = process.LastOutput();
-        return (cause ?? endedBecause ?? (process.HasExited ? $"exit code {process.ExitCode}" : "it cannot be ended"))
-            + (output.Length > 0 ? $". Its error output:\n{output}" : "");
+        return process.EndAndDescribeDeath(cause);
     }
 
     public void Dispose()
@@ -112,5 +89,24 @@ internal sealed class HostSession : IDisposable
         process.Dispose();
         connection?.Dispose();
         listener.Dispose();
+    }
+
+    private static TimeSpan ReadConnectTimeout()
+    {
+        var text = Environment.GetEnvironmentVariable(TimeoutVariable);
+        var isValid = int.TryParse(text, CultureInfo.InvariantCulture, out var seconds) && seconds > 0;
+        return TimeSpan.FromSeconds(isValid ? seconds : DefaultTimeoutSeconds);
+    }
+
+    private static bool TryAgreeOnVersion(Connection connection)
+    {
+        connection.Send(Message.VersionCheck, json => json.WriteNumberValue(Connection.HighestVersion));
+        if (connection.Receive() is not { Type: Message.VersionCheck } answer)
+        {
+            return false;
+        }
+
+        connection.Version = answer.ReadPayload().GetInt32();
+        return true;
     }
 }

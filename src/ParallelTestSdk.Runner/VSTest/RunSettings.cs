@@ -9,11 +9,7 @@ internal sealed class RunSettings(string xml)
     private readonly XElement root = SettingsXml.Parse(xml);
 
     public IEnumerable<(string Name, string Value)> Parameters =>
-        root.Elements("TestRunParameters")
-            .Elements("Parameter")
-            .Select(parameter =>
-                ((string?)parameter.Attribute("name") ?? "", (string?)parameter.Attribute("value") ?? "")
-            );
+        root.Elements("TestRunParameters").Elements("Parameter").Select(NameAndValue);
 
     /// <param name="path">Such as <c>NUnit/Where</c>.</param>
     public string? Get(string path) => SettingsXml.Get(root, path);
@@ -24,14 +20,7 @@ internal sealed class RunSettings(string xml)
     public string ForHost(IEnumerable<(string Path, string Value)> changes, string collectorAssembly)
     {
         var copy = new XElement(root);
-        copy.Elements("RunConfiguration")
-            .Elements("EnvironmentVariables")
-            .Elements()
-            .Where(variable =>
-                variable.Name == "DOTNET_STARTUP_HOOKS"
-                || variable.Name.LocalName.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal)
-            )
-            .Remove();
+        copy.Elements("RunConfiguration").Elements("EnvironmentVariables").Elements().Where(IsOurVariable).Remove();
         foreach (var (path, value) in changes)
         {
             SettingsXml.Ensure(copy, path).Value = value;
@@ -40,4 +29,12 @@ internal sealed class RunSettings(string xml)
         SettingsXml.AddCollector(copy, collectorAssembly);
         return copy.ToString(SaveOptions.DisableFormatting);
     }
+
+    private static (string Name, string Value) NameAndValue(XElement parameter) =>
+        (parameter.Attribute("name")?.Value ?? "", parameter.Attribute("value")?.Value ?? "");
+
+    /// <summary>Our task added these to reach VSTest's own host. They are not meant for a worker's host.</summary>
+    private static bool IsOurVariable(XElement variable) =>
+        variable.Name == "DOTNET_STARTUP_HOOKS"
+        || variable.Name.LocalName.StartsWith(PrivateVariables.Prefix, StringComparison.Ordinal);
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
@@ -12,39 +13,35 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <summary>Runs one batch in a VSTest host.</summary>
 internal sealed class VSTestHost : ITestHost
 {
+    private const int MaxTestsInSmallBatch = 200;
+    private const double MinSecondsOfSlowTest = 0.02;
+    private const int ResultsPerBundle = 100;
+
     private readonly HostSession session;
     private readonly RunRequest request;
-    private readonly Func<Selector> selector;
+    private readonly Func<Selector> currentSelector;
     private readonly string journalPath;
     private readonly ConsoleRelay console;
     private readonly Task<Connection?> connecting;
-    private readonly XunitProcess? inner;
+    private readonly XunitProcess? xunitProcess;
     private bool lingered;
 
-    /// <param name="selector">It changes when discovery ends, which may be after this host has started.</param>
+    /// <param name="currentSelector">It changes when discovery ends, which may be after this host has started.</param>
     public VSTestHost(
         HostSession session,
         RunRequest request,
-        Func<Selector> selector,
+        Func<Selector> currentSelector,
         string journalPath,
         ConsoleRelay console
     )
     {
-        (this.session, this.request, this.selector, this.journalPath, this.console) = (
-            session,
-            request,
-            selector,
-            journalPath,
-            console
-        );
-        inner = XunitProcess.For(request.Source, session);
-        connecting = Threads.Run(() =>
-        {
-            // This has the host load its adapters while it waits.
-            var connection = session.Connect();
-            connection?.Send(Message.InitializeRun, request.WriteAdapterPaths);
-            return connection;
-        });
+        this.session = session;
+        this.request = request;
+        this.currentSelector = currentSelector;
+        this.journalPath = journalPath;
+        this.console = console;
+        xunitProcess = XunitProcess.For(request.Source, session);
+        connecting = Threads.Run(ConnectAndLoadAdapters);
     }
 
     public bool HasExited => session.HasExited;
@@ -54,63 +51,47 @@ internal sealed class VSTestHost : ITestHost
         var errors = new HostErrors(console, batch.MayExcuse);
         void Report(List<TestResult> results)
         {
-            errors.Saw(results);
+            errors.CountFailures(results);
             report(results);
         }
 
-        var death = connecting.Result is { } connection ? Converse(connection, batch, Report, errors) : session.Death();
-        var journal = FollowJournal().Read();
-        return new(death, journal)
+        var death = connecting.Result is { } connection
+            ? RunBatch(connection, batch, Report, errors)
+            : session.EndAndDescribeDeath();
+        var completed = death is null;
+        return new BatchEnd(death, FollowJournal().Read())
         {
-            JournalIsExact = batch.Careful || selector().ReportsInStep,
-            InnerDeath = death is null ? inner?.Death() : null,
-            Errors = errors.Close(completed: death is null),
+            JournalIsExact = batch.Careful || currentSelector().ReportsOnTestThread,
+            InnerDeath = completed ? xunitProcess?.DescribeCrash() : null,
+            Errors = errors.Close(completed),
             Lingered = lingered,
         };
     }
 
-    public JournalReader FollowJournal() => new(journalPath, selector().Identify);
+    public JournalReader FollowJournal() => new(journalPath, currentSelector().Identify);
 
     public void Kill(string because) => session.Kill(because);
 
     public void Dispose()
     {
-        inner?.Dispose();
+        xunitProcess?.Dispose();
         session.Dispose();
     }
 
-    /// <summary>
-    /// A host that crashes takes with it the results that it kept back, so it sends each at once unless the tests
-    /// are so many and so quick that the messages would be most of their cost.
-    /// </summary>
-    private static int ResultsPerMessage(Batch batch) =>
-        !batch.IsWholeRequest && (batch.Tests.Count <= 200 || batch.Seconds / batch.Tests.Count >= 0.02) ? 1 : 100;
-
-    private Share ShareOf(Batch batch)
+    /// <summary>The host loads its adapters while it waits for a batch.</summary>
+    private Connection? ConnectAndLoadAdapters()
     {
-        var share = batch.IsWholeRequest ? new(request.Filter, []) : selector().Select(batch.Tests);
-        if (batch.Serial)
-        {
-            // xUnit and NUnit then also report each test on its own thread, before they run it.
-            share = share with
-            {
-                Settings =
-                [
-                    .. share.Settings,
-                    ("RunConfiguration/DisableParallelization", "true"),
-                    .. selector().SerialSettings,
-                ],
-            };
-        }
-
-        return share;
+        var connection = session.Connect();
+        connection?.Send(Message.InitializeRun, request.WriteAdapterPaths);
+        return connection;
     }
 
-    private string? Converse(Connection connection, Batch batch, Action<List<TestResult>> report, HostErrors errors)
+    /// <returns>How the host died, or null if it completed the batch.</returns>
+    private string? RunBatch(Connection connection, Batch batch, Action<List<TestResult>> report, HostErrors errors)
     {
-        IdentifyTest identify = selector().Identify;
-        connection.Send(Message.StartRun, json => request.WriteRun(json, ShareOf(batch), ResultsPerMessage(batch)));
-        inner?.Watch(FollowJournal(), batch.Tests.Count);
+        IdentifyTest identify = currentSelector().Identify;
+        SendBatch(connection, batch);
+        xunitProcess?.Watch(FollowJournal(), batch.Tests.Count);
         while (connection.Receive() is { } message)
         {
             var json = message.ReadPayload();
@@ -120,28 +101,70 @@ internal sealed class VSTestHost : ITestHost
                     report(TestCaseReader.ReadResults(ref json, message.Body, identify));
                     break;
                 case Message.RunCompleted:
-                    report(
-                        json.Find("LastRunTests"u8) ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []
-                    );
-                    var payload = message.Payload;
-                    console.Keep(payload);
-                    lingered = !session.Close();
-                    return Abortion(payload.GetProperty("TestRunCompleteArgs"));
-                case Message.Log when inner?.TakesUp(message) == true:
-                    break;
+                    var hasResults = json.Find("LastRunTests"u8);
+                    report(hasResults ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []);
+                    return Complete(message.Payload);
                 default:
-                    errors.Pass(message);
+                    var isKeptBack = xunitProcess?.TryKeepCrashReport(message) ?? false;
+                    if (!isKeptBack)
+                    {
+                        errors.Forward(message);
+                    }
+
                     break;
             }
         }
 
-        return session.Death();
+        return session.EndAndDescribeDeath();
     }
 
-    private static string? Abortion(JsonElement completed) =>
-        completed.TryGetProperty("Error", out var error) && error.ValueKind == JsonValueKind.Object
-            ? $"it aborted its run: {(error.TryGetProperty("Message", out var message) ? message : error)}"
-        : completed.GetProperty("IsAborted").GetBoolean() || completed.GetProperty("IsCanceled").GetBoolean()
-            ? "it aborted its run"
-        : null;
+    private void SendBatch(Connection connection, Batch batch)
+    {
+        var selector = currentSelector();
+        var share = batch.IsWholeRequest ? new Share(request.Filter, Settings: []) : selector.Select(batch.Tests);
+        if (batch.Serial)
+        {
+            share = selector.MakeSerial(share);
+        }
+
+        if (DiagnosticLog.IsOn)
+        {
+            DiagnosticLog.Write($"{session.Name} selects batch {batch.Id} with {share.DescribeSelection()}");
+        }
+
+        connection.Send(Message.StartRun, json => request.WriteRun(json, share, ResultsPerMessage(batch)));
+    }
+
+    /// <summary>
+    /// A host that crashes loses the results that it kept back. So it sends each at once, unless the tests are so many
+    /// and so quick that the messages would be most of their cost.
+    /// </summary>
+    private static int ResultsPerMessage(Batch batch)
+    {
+        if (batch.IsWholeRequest)
+        {
+            return ResultsPerBundle;
+        }
+
+        var tests = batch.Tests.Count;
+        var isSmallOrSlow = tests <= MaxTestsInSmallBatch || batch.Seconds / tests >= MinSecondsOfSlowTest;
+        return isSmallOrSlow ? 1 : ResultsPerBundle;
+    }
+
+    /// <returns>Null, unless the host says that it aborted its run.</returns>
+    private string? Complete(JsonElement payload)
+    {
+        console.KeepAttachments(payload);
+        lingered = !session.Close();
+
+        var summary = payload.GetProperty("TestRunCompleteArgs");
+        if (summary.TryGetProperty("Error", out var error) && error.ValueKind == JsonValueKind.Object)
+        {
+            var reason = error.TryGetProperty("Message", out var message) ? message : error;
+            return $"it aborted its run: {reason}";
+        }
+
+        var aborted = summary.GetProperty("IsAborted").GetBoolean() || summary.GetProperty("IsCanceled").GetBoolean();
+        return aborted ? "it aborted its run" : null;
+    }
 }

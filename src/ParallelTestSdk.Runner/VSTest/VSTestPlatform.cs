@@ -12,45 +12,52 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <summary>Stands where vstest.console expects its one host, and starts stock hosts behind that place.</summary>
 internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 {
+    private const string Cancelled = "the run was cancelled";
+
     private readonly RunConfig config;
     private readonly RunFolder folder;
     private readonly HostCommand command;
-
     private readonly Connection console;
     private readonly CollectorRelay? collectors;
-    private readonly Task<(RunRequest Request, ConsoleRelay Relay)> asked;
-    private readonly List<Thread> closing = [];
+    private readonly Task<(RunRequest Request, ConsoleRelay Relay)> receivingRequest;
+    private Thread? closingDiscovery;
     private Selector selector = new();
-    private int hosts;
+    private int hostCount;
 
     public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command)
     {
-        (this.config, this.folder, this.command) = (config, folder, command);
+        this.config = config;
+        this.folder = folder;
+        this.command = command;
         console = Connection.To(command.ConsolePort);
-        collectors = command.CollectorPort > 0 ? new(command.CollectorPort) : null;
+        if (command.CollectorPort > 0)
+        {
+            collectors = new CollectorRelay(command.CollectorPort);
+        }
 
         // vstest.console takes a moment to make its request, in which the first hosts can boot.
-        asked = Threads.Run(() =>
+        receivingRequest = Threads.Run(() =>
         {
-            var (request, offset) = (ReceiveRequest(), config.Reader.Count("ParallelWorkerOffset", 0, 0, int.MaxValue));
-            return (request, new ConsoleRelay(console, new(test => selector.Describe(test), request.Source, offset)));
+            var request = ReceiveRequest();
+            return (request, CreateRelay(request));
         });
     }
 
-    public bool IsFiltered => Request.Filter is not null || Setting("NUnit/Where") is not null;
+    public bool IsFiltered => Request.Filter is not null || Setting(NUnitWhere.SettingPath) is not null;
 
     public bool ConsoleHasGone => console.HasEnded;
 
-    private RunRequest Request => asked.GetAwaiter().GetResult().Request;
+    private RunRequest Request => receivingRequest.GetAwaiter().GetResult().Request;
 
-    private ConsoleRelay Relay => asked.GetAwaiter().GetResult().Relay;
+    private ConsoleRelay Relay => receivingRequest.GetAwaiter().GetResult().Relay;
 
     public string? Setting(string path) => Request.Settings.Get(path);
 
     /// <summary>Returns when vstest.console cancels the run, ends the session or dies.</summary>
     public void WaitForConsole()
     {
-        Task.WaitAny(asked);
+        // Unlike Wait, WaitAny does not throw if no request came.
+        Task.WaitAny(receivingRequest);
         var message = console.Receive();
         DiagnosticLog.Write($"vstest.console said {message?.Type ?? "nothing more"}");
     }
@@ -61,48 +68,26 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         CancellationToken cancellation
     )
     {
-        Discovery discovery;
-        var mayBeNUnit = NUnitDiscovery.IsBeside(config.TargetPath);
-        if (mayBeNUnit)
+        if (!NUnitDiscovery.IsNUnitBeside(config.TargetPath))
         {
-            started();
+            return DiscoverWithAdapter(variables, started, cancellation);
         }
 
-        if (mayBeNUnit && NUnitDiscovery.FindAdapter(Request) is { } adapter)
-        {
-            var path = Path.Combine(folder.Root, "explore");
-            (discovery, selector) = new NUnitDiscovery(Request, config.AssemblyName, adapter).Run(path, () =>
-                Explore(path, variables, cancellation)
-            );
-            return discovery;
-        }
-
-        var host = new HostSession(
-            port => command.For(Interlocked.Increment(ref hosts), port, 0, variables),
-            passOutput: false
-        );
-        if (!mayBeNUnit)
-        {
-            started();
-        }
-
-        using (cancellation.Register(() => host.Kill("the run was cancelled")))
-        {
-            (discovery, selector) = new AdapterDiscovery(Request, config.AssemblyName).Run(host);
-        }
-
-        // It has run the user's code under a worker's number, and has no coverage to write.
-        closing.Add(Threads.Start("discovery's end", host.Dispose));
-        return discovery;
+        // No process can start before vstest.console's request has named the adapters, so other work may go first.
+        started();
+        return NUnitDiscovery.FindAdapter(Request) is { } adapter
+            ? DiscoverNUnit(adapter, variables, cancellation)
+            : DiscoverWithAdapter(variables, started: null, cancellation);
     }
 
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
     {
-        var number = Interlocked.Increment(ref hosts);
-        var all = new Dictionary<string, string>(variables) { [PrivateVariables.Journal] = folder.Journal(number) };
-        var session = new HostSession(port => command.For(number, port, collectors?.Port ?? 0, all), passOutput: true);
-        DiagnosticLog.Write($"host {number} is process {session.ProcessId}");
-        return new VSTestHost(session, Request, () => selector, folder.Journal(number), Relay);
+        var number = NextHostNumber();
+        var journal = folder.Journal(number);
+        var withJournal = new Dictionary<string, string>(variables) { [PrivateVariables.Journal] = journal };
+        var collectorPort = collectors?.Port ?? HostCommand.NoPort;
+        var session = new HostSession(port => command.For(number, port, collectorPort, withJournal), passOutput: true);
+        return new VSTestHost(session, Request, () => selector, journal, Relay);
     }
 
     public void On(RunEvent happened) => Relay.On(happened);
@@ -111,22 +96,78 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     public void Complete()
     {
-        closing.ForEach(thread => thread.Join());
+        closingDiscovery?.Join();
         collectors?.Dispose();
         Relay.Complete();
     }
 
     public void Dispose() => console.Dispose();
 
-    private string? Explore(string path, IReadOnlyDictionary<string, string> variables, CancellationToken cancellation)
+    private int NextHostNumber() => Interlocked.Increment(ref hostCount);
+
+    private Discovery DiscoverWithAdapter(
+        IReadOnlyDictionary<string, string> variables,
+        Action? started,
+        CancellationToken cancellation
+    )
     {
-        var all = new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = path };
-        using var explorer = new ChildProcess(command.For(Interlocked.Increment(ref hosts), 0, 0, all), Stream.Null);
-        using var stop = cancellation.Register(explorer.KillTree);
+        var number = NextHostNumber();
+        var host = new HostSession(port => command.For(number, port, HostCommand.NoPort, variables), passOutput: false);
+        started?.Invoke();
+
+        Discovery discovery;
+        using (cancellation.Register(() => host.Kill(Cancelled)))
+        {
+            (discovery, selector) = new AdapterDiscovery(Request, config.AssemblyName).Run(host);
+        }
+
+        // The host is ended at once: it has run the user's code under a worker's number, and has no coverage to write.
+        closingDiscovery = Threads.Start("discovery's end", host.Dispose);
+        return discovery;
+    }
+
+    private Discovery DiscoverNUnit(
+        string adapter,
+        IReadOnlyDictionary<string, string> variables,
+        CancellationToken cancellation
+    )
+    {
+        var requestPath = NUnitDiscovery.RequestPath(folder);
+        var nunit = new NUnitDiscovery(Request, config.AssemblyName, adapter);
+        Discovery discovery;
+        (discovery, selector) = nunit.Run(requestPath, () => RunNUnitExplorer(requestPath, variables, cancellation));
+        return discovery;
+    }
+
+    /// <returns>Why the explorer failed, or null.</returns>
+    private string? RunNUnitExplorer(
+        string requestPath,
+        IReadOnlyDictionary<string, string> variables,
+        CancellationToken cancellation
+    )
+    {
+        var withRequest = new Dictionary<string, string>(variables) { [PrivateVariables.NUnitRequest] = requestPath };
+        var start = command.For(NextHostNumber(), HostCommand.NoPort, HostCommand.NoPort, withRequest);
+        using var explorer = new HostProcess(exitGrace: TimeSpan.Zero);
+        explorer.Start(start, passOutput: false);
+        using var stop = cancellation.Register(() => explorer.Kill(Cancelled));
         explorer.WaitForExit(Timeout.InfiniteTimeSpan);
-        return File.Exists(path + ".answer")
-            ? null
-            : $"NUnit could not list the tests (exit code {explorer.ExitCode}) {explorer.LastOutput().Split('\n')[0]}".TrimEnd();
+        if (File.Exists(NUnitDiscovery.AnswerPath(requestPath)))
+        {
+            return null;
+        }
+
+        var firstLine = explorer.LastOutput().Split('\n')[0];
+        return $"NUnit could not list the tests (exit code {explorer.ExitCode}) {firstLine}".TrimEnd();
+    }
+
+    private ConsoleRelay CreateRelay(RunRequest request)
+    {
+        var workerOffset = config.Reader.Count("ParallelWorkerOffset", fallback: 0, min: 0, max: int.MaxValue);
+
+        // The selector is looked up for each call, since discovery replaces it.
+        var writer = new ResultWriter(test => selector.Describe(test), request.Source, workerOffset);
+        return new ConsoleRelay(console, writer);
     }
 
     /// <summary>
@@ -152,7 +193,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
                     break;
                 case Message.StartRun:
-                    return new(adapters, message.Payload) { CollectorAssembly = config.StartupHook };
+                    return new RunRequest(adapters, message.Payload) { CollectorAssembly = config.StartupHook };
                 default:
                     throw new IOException(
                         $"vstest.console sent {message.Type}, where a run of an assembly was expected."

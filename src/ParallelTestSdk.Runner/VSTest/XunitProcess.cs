@@ -5,60 +5,92 @@ using ParallelTestSdk.Runner.VSTest.Wire;
 
 namespace ParallelTestSdk.Runner.VSTest;
 
-/// <summary>xUnit v3 runs its tests in a child of the host, which outlives that child's crash. This notices the crash.</summary>
+/// <summary>
+/// xUnit v3 runs its tests in a child of the host, and the host outlives a crash of that child. This notices the crash.
+/// </summary>
 internal sealed partial class XunitProcess(HostSession host) : IDisposable
 {
     /// <summary>Two seconds of the host's checks, in which the adapter passes on what the child had sent.</summary>
-    private const int QuietChecks = 10;
+    private const int MinChecksWithoutChild = 10;
 
-    private volatile bool over;
-    private string? crash;
+    private const int PollMilliseconds = 250;
 
-    public static XunitProcess? For(string source, HostSession host) =>
-        File.Exists(Path.Combine(Path.GetDirectoryName(source)!, "xunit.v3.core.dll")) ? new(host) : null;
+    private volatile bool disposed;
+    private string? crashReport;
 
-    /// <summary>The adapter's report of the crash is kept back, since an error would fail the run whatever a retry shows.</summary>
-    public bool TakesUp(Message message)
+    /// <returns>Null for any other framework.</returns>
+    public static XunitProcess? For(string source, HostSession host)
     {
-        if (message.ReadLog() is (2, var text) && Crashed().Match(text) is { Success: true } found)
-        {
-            crash ??= found.Value.Trim();
-            return true;
-        }
-
-        return false;
+        var isXunit3 = File.Exists(Path.Combine(Path.GetDirectoryName(source)!, "xunit.v3.core.dll"));
+        return isXunit3 ? new XunitProcess(host) : null;
     }
 
-    /// <summary>For a host that has completed.</summary>
-    public string? Death() => crash is null ? null : host.Death(crash);
-
-    /// <summary>The adapter (4.0) waits a minute for a child that has died. The host's <c>XunitChildren</c> journals it at once.</summary>
-    public void Watch(JournalReader reader, int tests) => Threads.Start("xunit process", () =>
+    /// <summary>
+    /// The adapter's report of the crash is kept from vstest.console, where an error would fail the run whatever a
+    /// retry shows.
+    /// </summary>
+    /// <returns>False for any other message.</returns>
+    public bool TryKeepCrashReport(Message message)
+    {
+        if (message.ReadError() is not { } error)
         {
-            for (; !over; Thread.Sleep(250))
+            return false;
+        }
+
+        var match = CrashReport().Match(error);
+        if (match.Success)
+        {
+            crashReport ??= match.Value.Trim();
+        }
+
+        return match.Success;
+    }
+
+    /// <summary>For a host that has completed its request. It also ends what the child left behind.</summary>
+    /// <returns>Null if the child did not crash.</returns>
+    public string? DescribeCrash() => crashReport is null ? null : host.EndAndDescribeDeath(crashReport);
+
+    /// <summary>
+    /// The adapter (4.0) waits a minute for a child that has died. The host's <c>XunitChildren</c> journals the death
+    /// at once, so this follows the journal and ends the host.
+    /// </summary>
+    public void Watch(JournalReader reader, int expectedTests) =>
+        Threads.Start("xunit process", () => KillHostIfChildDies(reader, expectedTests));
+
+    public void Dispose() => disposed = true;
+
+    private void KillHostIfChildDies(JournalReader reader, int expectedTests)
+    {
+        while (!disposed)
+        {
+            var journal = reader.Read();
+            var exitCode = ExitCodeOfTestProcess(journal);
+            var hasBegun = journal.Tests.Count > 0 || exitCode is not null;
+            var hasTestsLeft = journal.Tests.Count < expectedTests || journal.Running.Any();
+            var isUnfinished = journal.Closed is null && hasBegun && hasTestsLeft;
+            if (isUnfinished && journal.ChecksWithoutChild >= MinChecksWithoutChild)
             {
-                var journal = reader.Read();
-
-                // An earlier child lists the tests, and exits with 0.
-                var code =
-                    journal.ChildExit is var (at, exit)
-                    && (exit != 0 || (journal.Tests is [var first, ..] && at > first.Start))
-                        ? exit
-                        : (int?)null;
-                var unfinished =
-                    journal.Closed is null
-                    && (journal.Tests.Count > 0 || code is not null)
-                    && (journal.Tests.Count < tests || journal.Running.Any());
-                if (unfinished && journal.ChecksWithoutChild >= QuietChecks)
-                {
-                    host.Kill(crash ?? $"xUnit's test process ended{(code is null ? "" : $" with exit code {code}")}");
-                    return;
-                }
+                var withCode = exitCode is null ? "" : $" with exit code {exitCode}";
+                host.Kill(crashReport ?? $"xUnit's test process ended{withCode}");
+                return;
             }
-        });
 
-    public void Dispose() => over = true;
+            Thread.Sleep(PollMilliseconds);
+        }
+    }
+
+    /// <summary>An earlier child lists the tests and exits with 0, which must not count.</summary>
+    private static int? ExitCodeOfTestProcess(HostJournal journal)
+    {
+        if (journal.ChildExit is not { } exit)
+        {
+            return null;
+        }
+
+        var isAfterFirstTest = journal.Tests is [var first, ..] && exit.At > first.Start;
+        return exit.Code != 0 || isAfterFirstTest ? exit.Code : null;
+    }
 
     [GeneratedRegex(@"Test process (crashed|did not|terminated)[^\r\n]*")]
-    private static partial Regex Crashed();
+    private static partial Regex CrashReport();
 }

@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Mtp;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Mtp;
 
 namespace ParallelTestSdk.UnitTests.Mtp;
@@ -17,10 +16,10 @@ public class MtpStepAsideTests
     [Fact]
     public void An_attempt_of_the_platforms_own_retries_is_not_sharded()
     {
-        Assert.Null(MtpStepAside.Why(Request, new(["--report-trx"])));
+        Assert.Null(MtpStepAside.Why(Request, new MtpArguments(["--report-trx"])));
         Assert.Contains(
             "use ParallelRetries",
-            MtpStepAside.Why(Request, new(["--report-trx", "--internal-retry-pipename", "pipe"]))
+            MtpStepAside.Why(Request, new MtpArguments(["--report-trx", "--internal-retry-pipename", "pipe"]))
         );
     }
 }

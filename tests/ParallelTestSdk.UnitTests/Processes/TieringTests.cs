@@ -1,6 +1,4 @@
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Processes;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Processes;
 

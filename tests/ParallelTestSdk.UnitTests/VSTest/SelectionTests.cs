@@ -4,11 +4,8 @@ using System.Xml.Linq;
 using CsCheck;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Utilities;
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 using ParallelTestSdk.Runner.VSTest.Wire;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.VSTest;
 
@@ -26,19 +23,7 @@ public class SelectionTests
 
     [Fact]
     public void No_name_ends_its_own_quotes_in_NUnits_language() =>
-        Awkward.Sample(
-            name =>
-                Assert.Equal(
-                    name,
-                    Regex.Replace(
-                        Regex.Match(NUnitWhere.Quote(name), @"^'((?:\\.|[^'\\])*)'$").Groups[1].Value,
-                        @"\\(.)",
-                        "$1"
-                    )
-                ),
-            seed: "0000000000a3",
-            iter: 500
-        );
+        Awkward.Sample(name => Assert.Equal(name, Unquote(NUnitWhere.Quote(name))), seed: "0000000000a3", iter: 500);
 
     [Theory]
     [InlineData("FullyQualifiedName~A|(B&fullyqualifiedname != C)", true)]
@@ -48,21 +33,24 @@ public class SelectionTests
         Assert.Equal(methodsOnly, FilterSelector.NamesOnlyMethods(filter));
 
     [Fact]
-    public void The_adapters_filter_becomes_a_where_clause() =>
-        Assert.Equal(
-            @"((!(cat == 'it\'s') or test =~ 'A\\.B' or Priority == '1'))",
-            NUnitWhere.From(
-                XElement.Parse(
-                    @"<filter><or><not><cat>it's</cat></not><test re='1'>A\.B</test><prop name='Priority'>1</prop></or></filter>"
-                )
-            )
+    public void The_adapters_filter_becomes_a_where_clause()
+    {
+        var filter = XElement.Parse(
+            @"<filter><or><not><cat>it's</cat></not><test re='1'>A\.B</test>"
+                + "<prop name='Priority'>1</prop></or></filter>"
         );
+
+        Assert.Equal(@"((!(cat == 'it\'s') or test =~ 'A\\.B' or Priority == '1'))", NUnitWhere.From(filter));
+    }
 
     [Fact]
     public void A_result_with_a_lone_surrogate_is_read_and_kept_as_it_came()
     {
         const string Result =
-            """{"TestCase":{"Id":"1","FullyQualifiedName":"A.B","Properties":[{"Key":{}}]},"Outcome":2,"ErrorMessage":"x\ud800\n","Duration":"00:00:01.5"}""";
+            """{"TestCase":{"Id":"1","FullyQualifiedName":"A.B","Properties":[{"Key":{}}]},"""
+            + """
+                "Outcome":2,"ErrorMessage":"x\ud800\n","Duration":"00:00:01.5"}
+                """;
         var message = new Message(
             Encoding.UTF8.GetBytes($$$"""{"MessageType":"m","Payload":{"NewTestResults":[{{{Result}}}]}}""")
         );
@@ -75,5 +63,20 @@ public class SelectionTests
             (result.Test.Class, result.Outcome, result.Seconds, result.Message)
         );
         Assert.Equal(Result, Encoding.UTF8.GetString(result.Payload.Span));
+    }
+
+    [Fact]
+    public void The_log_gets_only_the_start_of_a_long_filter()
+    {
+        var share = new Share(new string('a', 100_000), Settings: []);
+
+        Assert.Equal($"the filter {new string('a', 400)}... (100000 characters)", share.DescribeSelection());
+    }
+
+    /// <summary>Gives an empty text unless the whole of it is one quoted string.</summary>
+    private static string Unquote(string quoted)
+    {
+        var inside = Regex.Match(quoted, @"^'((?:\\.|[^'\\])*)'$").Groups[1].Value;
+        return Regex.Replace(inside, @"\\(.)", "$1");
     }
 }

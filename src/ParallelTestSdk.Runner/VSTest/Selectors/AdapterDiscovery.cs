@@ -1,3 +1,4 @@
+using System.Text.Json;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Runner.Running;
 using ParallelTestSdk.Runner.VSTest.Wire;
@@ -9,30 +10,30 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
 {
     private readonly List<TestEntry> tests = [];
     private readonly HashSet<string> adapters = [];
-    private readonly HashSet<string> names = [];
+    private readonly HashSet<string> internedNames = [];
 
     public (Discovery, Selector) Run(HostSession host)
     {
-        var failure = host.Connect() is { } connection ? Converse(connection, host) : Died(host);
+        var failure = host.Connect() is { } connection ? ListTests(connection, host) : DescribeDeath(host);
         var inventory = new Inventory(assembly, tests);
-        var why = failure
-            ?? (
-                adapters.FirstOrDefault(adapter => !TestNames.IsXunit(adapter) && !TestNames.IsMSTest(adapter))
-                    is { } other
-                    ? $"the selection of the adapter {other} is not known to be exact"
-                    : null
-            )
-            ?? (FilterSelector.Unselectable(inventory) is { } name ? $"no filter can name the test {name}" : null);
-        return why is null
-            ? (new(inventory), new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? ""))
-            : (Discovery.None(why), new Selector());
+        if ((failure ?? WhyNotSelectable(inventory)) is { } whyNot)
+        {
+            return (Discovery.None(whyNot), new Selector());
+        }
+
+        var selector = new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? "");
+        return (new Discovery(inventory), selector);
     }
 
-    private static string Died(HostSession host) => $"the host died during discovery: {host.Death().Split('\n')[0]}";
+    private static string DescribeDeath(HostSession host) =>
+        $"the host died during discovery: {FirstLine(host.EndAndDescribeDeath())}";
 
-    private string? Converse(Connection connection, HostSession host)
+    private static string FirstLine(string text) => text.Split('\n')[0];
+
+    /// <returns>Why discovery failed, or null.</returns>
+    private string? ListTests(Connection connection, HostSession host)
     {
-        string? error = null;
+        string? firstError = null;
         connection.Send(Message.InitializeDiscovery, request.WriteAdapterPaths);
         connection.Send(Message.StartDiscovery, request.WriteDiscovery);
         while (connection.Receive() is { } message)
@@ -40,40 +41,72 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
             var json = message.ReadPayload();
             switch (message.Type)
             {
-                case Message.Log when message.ReadLog() is { Level: 2 } log:
-                    error ??= $"discovery reported an error: {log.Text.Split('\n')[0]}";
+                case Message.Log when message.ReadError() is { } error:
+                    firstError ??= $"discovery reported an error: {FirstLine(error)}";
                     break;
                 case Message.TestsFound:
                     TestCaseReader.ReadTests(ref json, Add);
                     break;
                 case Message.DiscoveryCompleted:
-                    var total = json;
-                    var aborted = json;
-                    json.Find("LastDiscoveredTests"u8);
-                    TestCaseReader.ReadTests(ref json, Add);
-                    return error
-                        ?? (aborted.Find("IsAborted"u8) && aborted.GetBoolean() ? "discovery was aborted" : null)
-                        ?? (
-                            total.Find("TotalTests"u8) && total.GetInt64() > tests.Count
-                                ? $"discovery counted {total.GetInt64()} tests but listed {tests.Count}"
-                                : null
-                        );
+                    var lastTests = json;
+                    lastTests.Find("LastDiscoveredTests"u8);
+                    TestCaseReader.ReadTests(ref lastTests, Add);
+                    return firstError ?? WhyIncomplete(json);
             }
         }
 
-        return Died(host);
+        return DescribeDeath(host);
+    }
+
+    /// <param name="completion">Stands on the payload of the host's closing message.</param>
+    private string? WhyIncomplete(Utf8JsonReader completion)
+    {
+        var aborted = completion;
+        if (aborted.Find("IsAborted"u8) && aborted.GetBoolean())
+        {
+            return "discovery was aborted";
+        }
+
+        var total = completion;
+        if (total.Find("TotalTests"u8) && total.GetInt64() > tests.Count)
+        {
+            return $"discovery counted {total.GetInt64()} tests but listed {tests.Count}";
+        }
+
+        return null;
+    }
+
+    private string? WhyNotSelectable(Inventory inventory)
+    {
+        foreach (var adapter in adapters)
+        {
+            if (!TestNames.IsXunit(adapter) && !TestNames.IsMSTest(adapter))
+            {
+                return $"the selection of the adapter {adapter} is not known to be exact";
+            }
+        }
+
+        var method = FilterSelector.FindUnselectableMethod(inventory);
+        return method is null ? null : $"no filter can name the test {method}";
     }
 
     private void Add(WireTest test)
     {
         adapters.Add(test.Adapter);
-        tests.Add(
-            new AdapterTest(test, Shared(TestNames.ClassOfMethod(test.FullName)), Shared(test.FullName))
-            {
-                Traits = test.Traits ?? (IReadOnlyList<Trait>)[],
-            }
-        );
+        var className = Intern(TestNames.ClassOfMethod(test.FullName));
+        var method = Intern(test.FullName);
+        tests.Add(new AdapterTest(test, className, method) { Traits = test.Traits ?? (IReadOnlyList<Trait>)[] });
     }
 
-    private string Shared(string name) => names.Add(name) || !names.TryGetValue(name, out var first) ? name : first;
+    /// <summary>Many tests have the same class or method, and they share one string for it.</summary>
+    private string Intern(string name)
+    {
+        if (internedNames.TryGetValue(name, out var first))
+        {
+            return first;
+        }
+
+        internedNames.Add(name);
+        return name;
+    }
 }

@@ -14,9 +14,10 @@ internal sealed class AdapterTest(WireTest test, string className, string method
 /// <summary>Selects the tests of xUnit and MSTest with a VSTest filter.</summary>
 internal sealed class FilterSelector(Inventory inventory, string? userFilter, string adapter) : Selector
 {
-    private const string Special = @"\()&|=!~";
+    private const string SpecialCharacters = @"\()&|=!~";
+    private const int MaxTermsInChain = 8;
 
-    private readonly Dictionary<string, int> rows = inventory
+    private readonly Dictionary<string, int> rowCounts = inventory
         .Tests.GroupBy(test => test.Method)
         .ToDictionary(method => method.Key, method => method.Count());
 
@@ -26,40 +27,23 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
     /// </summary>
     private readonly bool repeatUserFilter = userFilter is not null && !NamesOnlyMethods(userFilter);
 
-    public override bool ReportsInStep => TestNames.IsMSTest(adapter);
+    public override bool ReportsOnTestThread => TestNames.IsMSTest(adapter);
 
-    public override IEnumerable<(string Path, string Value)> SerialSettings =>
+    protected override IEnumerable<(string Path, string Value)> SerialSettings =>
         TestNames.IsXunit(adapter) ? [("xUnit/ParallelizeTestCollections", "false")] : [];
 
-    public static string? Unselectable(Inventory inventory) =>
+    public static string? FindUnselectableMethod(Inventory inventory) =>
         inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
 
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
         if (tests.Count == inventory.Tests.Count)
         {
-            return new(userFilter, []);
+            return new Share(userFilter, Settings: []);
         }
 
-        var terms = new List<string>();
-        foreach (var method in tests.GroupBy(test => test.Method))
-        {
-            var term = $"FullyQualifiedName={Escape(method.Key)}";
-            var someRows = method.Count() < rows[method.Key] && method.All(test => CanSelect(test.Name));
-            var property = method.First() is AdapterTest { IsMSTest: true } ? "Name" : "DisplayName";
-            terms.Add(
-                someRows
-                    ? $"({term}&({string.Join('|', method.Select(test => $"{property}={Escape(test.Name)}"))}))"
-                    : term
-            );
-        }
-
-        return new(
-            repeatUserFilter ? $"({userFilter})&({Balanced(terms, 0, terms.Count)})"
-                : terms.Exists(term => term[0] == '(') ? Balanced(terms, 0, terms.Count)
-                : string.Join('|', terms),
-            []
-        );
+        var terms = tests.GroupBy(test => test.Method).Select(TermFor).ToList();
+        return new Share(JoinTerms(terms), Settings: []);
     }
 
     public override WireTest Describe(TestEntry test) => base.Describe(test) with { Adapter = adapter };
@@ -69,27 +53,75 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         var escaped = new StringBuilder(value.Length);
         foreach (var character in value)
         {
-            (Special.Contains(character) ? escaped.Append('\\') : escaped).Append(character);
+            if (SpecialCharacters.Contains(character))
+            {
+                escaped.Append('\\');
+            }
+
+            escaped.Append(character);
         }
 
         return escaped.ToString();
     }
 
-    public static bool NamesOnlyMethods(string filter) =>
-        !filter.Contains('\\')
-        && filter
-            .Split('(', ')', '&', '|')
-            .All(condition =>
-                condition.IndexOfAny(['=', '!', '~']) is var sign
-                && (
-                    sign < 0
-                    || condition[..sign].Trim().Equals("FullyQualifiedName", StringComparison.OrdinalIgnoreCase)
-                )
-            );
+    /// <summary>Whether a filter tests nothing but <c>FullyQualifiedName</c>, and so cannot tell rows apart.</summary>
+    public static bool NamesOnlyMethods(string filter)
+    {
+        // With escapes, the filter cannot be split this simply.
+        return !filter.Contains('\\') && filter.Split('(', ')', '&', '|').All(TestsFullName);
+    }
 
-    /// <summary>Older hosts evaluate a filter by recursion, and a chain of thousands of terms overflows their stack.</summary>
-    private static string Balanced(List<string> terms, int start, int count) =>
-        count <= 8
-            ? string.Join('|', terms.GetRange(start, count))
-            : $"({Balanced(terms, start, count / 2)})|({Balanced(terms, start + (count / 2), count - (count / 2))})";
+    private static bool TestsFullName(string condition)
+    {
+        // A condition without an operator is short for FullyQualifiedName~value.
+        var operatorIndex = condition.IndexOfAny(['=', '!', '~']);
+        if (operatorIndex < 0)
+        {
+            return true;
+        }
+
+        var property = condition[..operatorIndex].Trim();
+        return property.Equals("FullyQualifiedName", StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Selects some rows of one method, or the whole method if a filter cannot name each of them.</summary>
+    private string TermFor(IGrouping<string, TestEntry> rows)
+    {
+        var wholeMethod = $"FullyQualifiedName={Escape(rows.Key)}";
+        var selectsRows = rows.Count() < rowCounts[rows.Key] && rows.All(row => CanSelect(row.Name));
+        if (!selectsRows)
+        {
+            return wholeMethod;
+        }
+
+        var property = rows.First() is AdapterTest { IsMSTest: true } ? "Name" : "DisplayName";
+        var anyRow = string.Join('|', rows.Select(row => $"{property}={Escape(row.Name)}"));
+        return $"({wholeMethod}&({anyRow}))";
+    }
+
+    private string JoinTerms(List<string> terms)
+    {
+        if (repeatUserFilter)
+        {
+            return $"({userFilter})&({JoinAsTree(terms, start: 0, terms.Count)})";
+        }
+
+        // A chain of nothing but whole methods becomes a hash look-up, and so may be of any length.
+        var selectsRows = terms.Exists(term => term[0] == '(');
+        return selectsRows ? JoinAsTree(terms, start: 0, terms.Count) : string.Join('|', terms);
+    }
+
+    /// <summary>
+    /// Older hosts evaluate a filter by recursion, and a chain of thousands of terms overflows their stack.
+    /// </summary>
+    private static string JoinAsTree(List<string> terms, int start, int count)
+    {
+        if (count <= MaxTermsInChain)
+        {
+            return string.Join('|', terms.GetRange(start, count));
+        }
+
+        var half = count / 2;
+        return $"({JoinAsTree(terms, start, half)})|({JoinAsTree(terms, start + half, count - half)})";
+    }
 }

@@ -6,120 +6,156 @@ using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.VSTest.Selectors;
 
-/// <summary>Lists NUnit's tests through the hook's <c>NUnitExplorer</c>, with the settings that the adapter would use.</summary>
+/// <summary>
+/// Lists NUnit's tests through the hook's <c>NUnitExplorer</c>, with the settings that the adapter would use.
+/// </summary>
 internal sealed class NUnitDiscovery(RunRequest request, string assembly, string adapterPath)
 {
+    public const string AdapterFileName = "NUnit3.TestAdapter.dll";
+
+    private const int BufferBytes = 64 * 1024;
+
     /// <summary>Under these the adapter names or selects tests in another way.</summary>
-    private static readonly (string Path, string Value)[] Unsupported =
+    private static readonly (string Path, string Value)[] UnsupportedSettings =
     [
         ("NUnit/DiscoveryMethod", "Legacy"),
         ("NUnit/UseParentFQNForParametrizedTests", "true"),
         ("RunConfiguration/DesignMode", "true"),
     ];
 
+    /// <summary>Some loggers name their assembly like an adapter's, so that VSTest loads it.</summary>
+    private static readonly string[] NotOtherAdapters = ["NUnit", ".Extension.", "Logger"];
+
     private readonly RunSettings settings = request.Settings;
 
-    public static bool IsBeside(string assemblyPath) =>
+    private string SourceFolder => Path.GetDirectoryName(request.Source)!;
+
+    public static bool IsNUnitBeside(string assemblyPath) =>
         File.Exists(Path.Combine(Path.GetDirectoryName(assemblyPath)!, "nunit.framework.dll"));
 
     public static string? FindAdapter(RunRequest request) =>
         request.AdapterPaths.FirstOrDefault(path =>
-            Path.GetFileName(path).Equals("NUnit3.TestAdapter.dll", StringComparison.OrdinalIgnoreCase)
+            Path.GetFileName(path).Equals(AdapterFileName, StringComparison.OrdinalIgnoreCase)
         );
 
-    /// <param name="explore">Runs the explorer on a request file, and gives its failure or null.</param>
+    public static string RequestPath(RunFolder folder) => Path.Combine(folder.Root, "explore");
+
+    public static string AnswerPath(string requestPath) => requestPath + ".answer";
+
+    /// <param name="explore">Runs the explorer on the request file, and gives its failure or null.</param>
     public (Discovery, Selector) Run(string requestPath, Func<string?> explore)
     {
-        var seed = Seed();
+        var seed = ChooseSeed();
         WriteRequest(requestPath, seed);
-        if ((WhyNot() ?? explore()) is { } why)
+        if ((WhyRequestIsUnsupported() ?? explore()) is { } failure)
         {
-            return (Discovery.None(why), new());
+            return NotSharded(failure);
         }
 
-        using var answer = new BinaryReader(new BufferedStream(File.OpenRead(requestPath + ".answer"), 1 << 16));
+        using var answer = new BinaryReader(new BufferedStream(File.OpenRead(AnswerPath(requestPath)), BufferBytes));
         var tree = new NUnitTree(answer);
-        if (
-            tree.Explicit.Count > 0
-            && (tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && settings.Is("NUnit/ExplicitMode", "Relaxed")))
-        )
+        if (WhyNotSelectable(tree) is { } whyNot)
         {
-            return (Discovery.None("the selection asks for NUnit's explicit tests"), new());
-        }
-
-        if (
-            tree
-                .Tests.Where(test => tree.NameUses[test.Key] > 1)
-                .GroupBy(test => test.Key)
-                .FirstOrDefault(same => same.DistinctBy(test => test.Class).Count() > 1) is
-            { } shared
-        )
-        {
-            return (Discovery.None($"several classes have a test named {shared.Key}"), new());
+            return NotSharded(whyNot);
         }
 
         try
         {
             var inventory = new Inventory(assembly, tree.Tests);
-            var where = request.Filter is null
-                ? settings.Get("NUnit/Where")
-                : NUnitWhere.From(XElement.Parse(tree.FilterXml, LoadOptions.PreserveWhitespace));
-            return (
-                new(inventory),
-                new NUnitSelector(inventory, tree, where, seed.ToString(CultureInfo.InvariantCulture))
-            );
+            var seedText = seed.ToString(CultureInfo.InvariantCulture);
+            return (new Discovery(inventory), new NUnitSelector(inventory, tree, UserWhere(tree), seedText));
         }
         catch (NotSupportedException error)
         {
-            return (Discovery.None(error.Message), new());
+            return NotSharded(error.Message);
         }
     }
 
-    private string? WhyNot() =>
-        Array.Find(Unsupported, setting => settings.Is(setting.Path, setting.Value)).Path is { } path
-            ? $"the run setting {path.Replace('/', '.')} changes how NUnit selects tests"
-        : request.Filter is not null && settings.Is("NUnit/UseNUnitFilter", "false")
-            ? "the run setting NUnit.UseNUnitFilter changes how NUnit selects tests"
-        : request.AdapterPaths.Select(Path.GetFileName).FirstOrDefault(IsOtherAdapter) is { } other
-            ? $"NUnit's tests cannot be shared out beside those of {other}"
-        : null;
+    private static (Discovery, Selector) NotSharded(string why) => (Discovery.None(why), new Selector());
 
-    /// <summary>Some loggers name their assembly as an adapter's, so that VSTest loads it.</summary>
     private static bool IsOtherAdapter(string? file) =>
         file is not null
         && file.EndsWith("TestAdapter.dll", StringComparison.OrdinalIgnoreCase)
-        && !Array.Exists(["NUnit", ".Extension.", "Logger"], part =>
-            file.Contains(part, StringComparison.OrdinalIgnoreCase)
-        );
+        && !Array.Exists(NotOtherAdapters, part => file.Contains(part, StringComparison.OrdinalIgnoreCase));
+
+    private string? WhyRequestIsUnsupported()
+    {
+        foreach (var (path, value) in UnsupportedSettings)
+        {
+            if (settings.Is(path, value))
+            {
+                return $"the run setting {path.Replace('/', '.')} changes how NUnit selects tests";
+            }
+        }
+
+        if (request.Filter is not null && settings.Is("NUnit/UseNUnitFilter", "false"))
+        {
+            return "the run setting NUnit.UseNUnitFilter changes how NUnit selects tests";
+        }
+
+        var otherAdapter = request.AdapterPaths.Select(Path.GetFileName).FirstOrDefault(IsOtherAdapter);
+        return otherAdapter is null ? null : $"NUnit's tests cannot be shared out beside those of {otherAdapter}";
+    }
+
+    private string? WhyNotSelectable(NUnitTree tree)
+    {
+        if (WouldRunExplicitTests(tree))
+        {
+            return "the selection asks for NUnit's explicit tests";
+        }
+
+        foreach (var sameName in tree.Tests.Where(test => !tree.IsUnique(test.Key)).GroupBy(test => test.Key))
+        {
+            if (sameName.DistinctBy(test => test.Class).Count() > 1)
+            {
+                return $"several classes have a test named {sameName.Key}";
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>NUnit runs explicit tests if nothing else is selected, or in relaxed mode under any filter.</summary>
+    private bool WouldRunExplicitTests(NUnitTree tree)
+    {
+        if (tree.ExplicitTests.Count == 0)
+        {
+            return false;
+        }
+
+        return tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && settings.Is("NUnit/ExplicitMode", "Relaxed"));
+    }
+
+    /// <summary>The user's selection in NUnit's language. A <c>--filter</c> overrides the run setting.</summary>
+    /// <exception cref="NotSupportedException">The language cannot express the filter.</exception>
+    private string? UserWhere(NUnitTree tree) =>
+        request.Filter is null
+            ? settings.Get(NUnitWhere.SettingPath)
+            : NUnitWhere.From(XElement.Parse(tree.FilterXml, LoadOptions.PreserveWhitespace));
 
     /// <summary>One seed for all hosts, so that the rows of <c>[Random]</c> have the same names in each.</summary>
-    private int Seed()
+    private int ChooseSeed()
     {
-        var saved = Path.Combine(Path.GetDirectoryName(request.Source)!, "nunit_random_seed.tmp");
-        return int.TryParse(
-            settings.Get("NUnit/RandomSeed") ?? (File.Exists(saved) ? File.ReadAllText(saved) : null),
-            CultureInfo.InvariantCulture,
-            out var seed
-        )
-            ? seed
-            : Random.Shared.Next();
+        var text = settings.Get("NUnit/RandomSeed");
+        var savedByAdapter = Path.Combine(SourceFolder, "nunit_random_seed.tmp");
+        if (text is null && File.Exists(savedByAdapter))
+        {
+            text = File.ReadAllText(savedByAdapter);
+        }
+
+        return int.TryParse(text, CultureInfo.InvariantCulture, out var seed) ? seed : Random.Shared.Next();
     }
 
     private void WriteRequest(string path, int seed)
     {
         using var writer = new BinaryWriter(File.Create(path), TextFile.Utf8);
-        Array.ForEach(
-            [
-                request.Source,
-                adapterPath,
-                request.Filter ?? "",
-                settings.Get("NUnit/Where") ?? "",
-                settings.Get("NUnit/DefaultTestNamePattern") ?? "{m}{a}",
-            ],
-            writer.Write
-        );
+        writer.Write(request.Source);
+        writer.Write(adapterPath);
+        writer.Write(request.Filter ?? "");
+        writer.Write(settings.Get(NUnitWhere.SettingPath) ?? "");
+        writer.Write(settings.Get("NUnit/DefaultTestNamePattern") ?? "{m}{a}");
         writer.Write(seed);
-        writer.Write(Path.Combine(Path.GetDirectoryName(request.Source)!, settings.Get("NUnit/WorkDirectory") ?? ""));
+        writer.Write(Path.Combine(SourceFolder, settings.Get("NUnit/WorkDirectory") ?? ""));
         writer.Write(settings.Parameters.Count());
         foreach (var (name, value) in settings.Parameters)
         {

@@ -8,109 +8,90 @@ namespace ParallelTestSdk.Runner.VSTest.Selectors;
 /// <param name="userWhere">The user's selection, in the same language.</param>
 internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string? userWhere, string seed) : Selector
 {
+    /// <summary>A quoted name that no test and no category has.</summary>
     private const string Nothing = "'ParallelTestSdk.Nothing'";
 
     private readonly Dictionary<string, TestEntry> byName = inventory.Tests.ToDictionary(test => test.Key);
-    private readonly Dictionary<string, int> classSizes = tree
-        .Tests.GroupBy(test => test.Class)
-        .ToDictionary(testClass => testClass.Key, testClass => testClass.Count());
-    private readonly Dictionary<string, int> methodSizes = tree
-        .Tests.GroupBy(test => test.Method)
-        .ToDictionary(method => method.Key, method => method.Count());
+    private readonly Dictionary<string, int> classSizes = CountBy(tree.Tests, test => test.Class);
+    private readonly Dictionary<string, int> methodSizes = CountBy(tree.Tests, test => test.Method);
     private readonly Dictionary<string, string> classOfFixture = tree
         .Tests.DistinctBy(test => test.Fixture.FullName)
         .ToDictionary(test => test.Fixture.FullName, test => test.Class);
 
     /// <summary>Tests of one name are one entry of the inventory, and must run together.</summary>
-    private readonly ILookup<string, NUnitTest> namesakes = tree
-        .Tests.Where(test => tree.NameUses[test.Key] > 1)
+    private readonly ILookup<string, NUnitTest> testsWithSharedName = tree
+        .Tests.Where(test => !tree.IsUnique(test.Key))
         .ToLookup(test => test.Key);
 
-    /// <summary>Each explicit test goes with one test of its class, or of the assembly, so that it is listed as not run at most once.</summary>
-    private readonly ILookup<string, string> companions = Companions(tree);
+    /// <summary>The names of the explicit tests, by the name of the ordinary test that each goes with.</summary>
+    private readonly ILookup<string, string> attachedExplicitTests = AttachExplicitTests(tree);
 
-    public override IEnumerable<(string Path, string Value)> SerialSettings =>
+    protected override IEnumerable<(string Path, string Value)> SerialSettings =>
         [("RunConfiguration/CollectDataForEachTestSeparately", "true")];
 
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
-        // A list of full names is a hash look-up. It is never empty, because NUnit 4 would make a list of nothing but
-        // `class ==` one too, and that one matches inherited tests by the class that declares them, so they run twice.
-        var (names, terms) = (new List<string> { Nothing }, new List<string>());
-        foreach (
-            var testClass in tests
-                .SelectMany(test => namesakes.Contains(test.Key) ? namesakes[test.Key] : [(NUnitTest)test])
-                .GroupBy(test => test.Class)
-        )
+        var selection = new Selection();
+        foreach (var testClass in tests.SelectMany(TestsOfEntry).GroupBy(test => test.Class))
         {
             if (testClass.Count() == classSizes[testClass.Key])
             {
-                foreach (var fixture in testClass.Select(test => test.Fixture).Distinct())
-                {
-                    // Arguments in a fixture's name may differ in each process.
-                    (IsPlain(fixture) ? names : terms).Add(
-                        IsPlain(fixture) ? Quote(fixture.FullName) : $"class == {Quote(fixture.TypeName)}"
-                    );
-                }
-
+                AddWholeClass(selection, testClass);
                 continue;
             }
 
             foreach (var method in testClass.GroupBy(test => test.Method))
             {
-                var whole = method.Count() == methodSizes[method.Key];
-                if (whole ? method.All(IsPlain) : method.All(test => CanSelect(test.Key)))
-                {
-                    names.AddRange(method.Select(test => Quote(test.Key)));
-                }
-                else
-                {
-                    terms.AddRange(
-                        method.Select(test =>
-                            $"(class == {Quote(test.Fixture.TypeName)} and method == {Quote(test.MethodName)})"
-                        )
-                    );
-                }
+                AddMethod(selection, method);
             }
         }
 
-        var explicitTests = tests.SelectMany(test => companions[test.Key]).Where(CanSelect).Select(Quote).ToList();
-        names.AddRange(tree.ListsExplicit ? explicitTests : []);
-        var unwanted = tree.ListsExplicit || explicitTests.Count == 0 ? "" : $" and !{AnyOf(explicitTests)}";
+        var explicitNames = tests
+            .SelectMany(test => attachedExplicitTests[test.Key])
+            .Where(CanSelect)
+            .Select(Quote)
+            .ToList();
+        var notExplicit = "";
+        if (tree.ListsExplicitTests)
+        {
+            selection.QuotedNames.AddRange(explicitNames);
+        }
+        else if (explicitNames.Count > 0)
+        {
+            notExplicit = $" and !{AnyOf(explicitNames)}";
+        }
 
         // The adapter hands NUnit a selection with a category in it as it is. Any other it turns into a list of
         // names, which loses rows with generated names and, above AssemblySelectLimit, runs every test. Being a
-        // negation, this term also keeps NUnit from taking a named fixture for a wish to run its explicit tests.
-        var share = string.Join(" or ", terms.Distinct().Prepend(AnyOf(names)));
-        var where = $"({share}) and cat != {Nothing}{unwanted}" + (userWhere is null ? "" : $" and ({userWhere})");
-        return new(
-            null,
-            [("NUnit/Where", where), ("NUnit/AssemblySelectLimit", "2147483647"), ("NUnit/RandomSeed", seed)]
+        // negation, the category term also keeps NUnit from taking a named fixture for a wish to run its explicit
+        // tests.
+        var wanted = string.Join(" or ", selection.Terms.Distinct().Prepend(AnyOf(selection.QuotedNames)));
+        var andUserWhere = userWhere is null ? "" : $" and ({userWhere})";
+        var where = $"({wanted}) and cat != {Nothing}{notExplicit}{andUserWhere}";
+        return new Share(
+            Filter: null,
+            [(SettingPath, where), ("NUnit/AssemblySelectLimit", "2147483647"), ("NUnit/RandomSeed", seed)]
         );
     }
 
     public override TestEntry Identify(string adapter, string id, string fullName, string displayName)
     {
-        if (byName.TryGetValue(fullName, out var known))
+        if (byName.TryGetValue(fullName, out var listed))
         {
-            return known;
+            return listed;
         }
 
-        var guess = TestNames.Identify(adapter, id, fullName, displayName);
+        // A row with a generated name. It belongs to the longest fixture name that its own starts with.
         for (var dot = fullName.LastIndexOf('.'); dot > 0; dot = fullName.LastIndexOf('.', dot - 1))
         {
             if (classOfFixture.TryGetValue(fullName[..dot], out var className))
             {
-                return new(
-                    fullName,
-                    className,
-                    $"{className}.{TestNames.BeforeArguments(fullName[(dot + 1)..])}",
-                    fullName
-                );
+                var methodName = TestNames.BeforeArguments(fullName[(dot + 1)..]);
+                return new TestEntry(fullName, className, $"{className}.{methodName}", fullName);
             }
         }
 
-        return guess;
+        return TestNames.Identify(adapter, id, fullName, displayName);
     }
 
     public override WireTest Describe(TestEntry test) =>
@@ -121,23 +102,86 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
             DisplayName = (test as NUnitTest)?.ShortName ?? test.Name,
         };
 
+    private static Dictionary<string, int> CountBy(List<NUnitTest> tests, Func<NUnitTest, string> key) =>
+        tests.GroupBy(key).ToDictionary(group => group.Key, group => group.Count());
+
     private static string AnyOf(List<string> quotedNames) =>
         $"({string.Join(" or ", quotedNames.Select(name => $"test == {name}"))})";
 
-    private static ILookup<string, string> Companions(NUnitTree tree)
+    /// <summary>
+    /// Each explicit test goes with the first test of its class, or else of the assembly. So only one batch has it,
+    /// and it is listed as not run at most once.
+    /// </summary>
+    private static ILookup<string, string> AttachExplicitTests(NUnitTree tree)
     {
-        var firsts =
-            tree.Explicit.Count == 0
-                ? []
-                : tree.Tests.DistinctBy(test => test.Class).ToDictionary(test => test.Class, test => test.Key);
+        if (tree.ExplicitTests.Count == 0 || tree.Tests.Count == 0)
+        {
+            return Array.Empty<string>().ToLookup(name => name);
+        }
+
+        var firstOfClass = tree.Tests.DistinctBy(test => test.Class).ToDictionary(test => test.Class, test => test.Key);
+        var firstOfAssembly = tree.Tests[0].Key;
         return tree
-            .Explicit.Where(test => firsts.Count > 0 && tree.NameUses[test.Key] == 1)
-            .ToLookup(test => firsts.GetValueOrDefault(test.Class, tree.Tests[0].Key), test => test.Key);
+            .ExplicitTests.Where(test => tree.IsUnique(test.Key))
+            .ToLookup(test => firstOfClass.GetValueOrDefault(test.Class, firstOfAssembly), test => test.Key);
     }
 
-    private bool IsPlain(NUnitFixture fixture) =>
-        fixture.FullName == fixture.TypeName && tree.NameUses[fixture.FullName] == 1;
+    private IEnumerable<NUnitTest> TestsOfEntry(TestEntry entry) =>
+        testsWithSharedName.Contains(entry.Key) ? testsWithSharedName[entry.Key] : [(NUnitTest)entry];
 
-    private bool IsPlain(NUnitTest test) =>
-        IsPlain(test.Fixture) && test.ShortName == test.MethodName && tree.NameUses[test.Key] == 1;
+    private void AddWholeClass(Selection selection, IEnumerable<NUnitTest> tests)
+    {
+        foreach (var fixture in tests.Select(test => test.Fixture).Distinct())
+        {
+            if (HasReliableName(fixture))
+            {
+                selection.QuotedNames.Add(Quote(fixture.FullName));
+            }
+            else
+            {
+                selection.Terms.Add($"class == {Quote(fixture.TypeName)}");
+            }
+        }
+    }
+
+    private void AddMethod(Selection selection, IGrouping<string, NUnitTest> rows)
+    {
+        // Some of a method's rows can be told from the others only by their names, reliable or not.
+        var isWholeMethod = rows.Count() == methodSizes[rows.Key];
+        var useNames = isWholeMethod ? rows.All(HasReliableName) : rows.All(test => CanSelect(test.Key));
+        foreach (var test in rows)
+        {
+            if (useNames)
+            {
+                selection.QuotedNames.Add(Quote(test.Key));
+            }
+            else
+            {
+                selection.Terms.Add(
+                    $"(class == {Quote(test.Fixture.TypeName)} and method == {Quote(test.MethodName)})"
+                );
+            }
+        }
+    }
+
+    /// <summary>A reliable name is unique and has no arguments, which may differ in each process.</summary>
+    private bool HasReliableName(NUnitFixture fixture) =>
+        fixture.FullName == fixture.TypeName && tree.IsUnique(fixture.FullName);
+
+    private bool HasReliableName(NUnitTest test) =>
+        HasReliableName(test.Fixture) && test.ShortName == test.MethodName && tree.IsUnique(test.Key);
+
+    /// <summary>The alternatives of a where clause.</summary>
+    private sealed class Selection
+    {
+        /// <summary>
+        /// Full names, which NUnit matches with a hash look-up. The list is never empty: NUnit 4 would also make a
+        /// look-up of nothing but <c>class ==</c> terms, and that one matches inherited tests by the class that
+        /// declares them, so they run twice.
+        /// </summary>
+        public List<string> QuotedNames { get; } = [Nothing];
+
+        /// <summary>Conditions for the tests that cannot be selected by name.</summary>
+        public List<string> Terms { get; } = [];
+    }
 }

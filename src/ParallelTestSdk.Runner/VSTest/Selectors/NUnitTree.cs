@@ -3,7 +3,9 @@ using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Runner.VSTest.Selectors;
 
-/// <param name="TypeName">NUnit's name for the class, which all instances of a generic or parameterised one share.</param>
+/// <param name="TypeName">
+/// NUnit's name for the class, which all instances of a generic or parameterised one share.
+/// </param>
 internal sealed record NUnitFixture(string FullName, string TypeName);
 
 internal sealed class NUnitTest(string fullName, string name, NUnitFixture fixture, string className, string method)
@@ -21,17 +23,24 @@ internal sealed class NUnitTree
 {
     private readonly BinaryReader answer;
 
+    /// <summary>How many nodes of the tree have each full name.</summary>
+    private readonly Dictionary<string, int> nameCounts = [];
+
     public NUnitTree(BinaryReader answer)
     {
         this.answer = answer;
         FilterXml = answer.ReadString();
-        Read(parent: null, [], isExplicit: false, depth: 0);
+        ReadNode(parent: null, inheritedTraits: [], parentIsExplicit: false, isRoot: true);
     }
 
+    /// <summary>The user's selection as NUnit's filter; empty if there is none.</summary>
     public string FilterXml { get; }
 
-    /// <summary>A plain run lists the explicit tests that it passes over, unless the adapter turns its filter into a list of names.</summary>
-    public bool ListsExplicit =>
+    /// <summary>
+    /// A plain run lists the explicit tests that it passes over, unless the adapter turns its filter into a list of
+    /// names.
+    /// </summary>
+    public bool ListsExplicitTests =>
         FilterXml.Length == 0
         || FilterXml.Contains("<cat>", StringComparison.Ordinal)
         || FilterXml.Contains("<partition>", StringComparison.Ordinal);
@@ -39,46 +48,68 @@ internal sealed class NUnitTree
     /// <summary>The selected tests that are not explicit.</summary>
     public List<NUnitTest> Tests { get; } = [];
 
-    public List<NUnitTest> Explicit { get; } = [];
+    public List<NUnitTest> ExplicitTests { get; } = [];
 
-    /// <summary>How many nodes of the tree have each full name.</summary>
-    public Dictionary<string, int> NameUses { get; } = [];
+    /// <summary>Whether only one node of the tree, selected or not, has this full name.</summary>
+    public bool IsUnique(string fullName) => nameCounts[fullName] == 1;
 
-    private void Read(NUnitFixture? parent, IReadOnlyList<Trait> inherited, bool isExplicit, int depth)
+    private void ReadNode(
+        NUnitFixture? parent,
+        IReadOnlyList<Trait> inheritedTraits,
+        bool parentIsExplicit,
+        bool isRoot
+    )
     {
         var isSuite = answer.ReadBoolean();
-        var (name, fullName, typeName, method) = (
-            answer.ReadString(),
-            answer.ReadString(),
-            answer.ReadString(),
-            answer.ReadString()
-        );
-        isExplicit |= answer.ReadString() == "Explicit";
-        var isFixture =
-            answer.ReadString() is not ("ParameterizedMethod" or "GenericMethod" or "Theory") && typeName.Length > 0;
-        var traits = inherited;
-        for (string key; (key = answer.ReadString()).Length > 0; )
-        {
-            // An assembly's own ParallelScope only turns NUnit's threads on or off.
-            var trait = new Trait(key, answer.ReadString());
-            traits = depth == 0 && key == "ParallelScope" ? traits : [.. traits, trait];
-        }
+        var name = answer.ReadString();
+        var fullName = answer.ReadString();
+        var typeName = answer.ReadString();
+        var method = answer.ReadString();
+        var runState = answer.ReadString();
+        var nodeType = answer.ReadString();
+        var traits = ReadTraits(inheritedTraits, isRoot);
 
-        NameUses[fullName] = NameUses.GetValueOrDefault(fullName) + 1;
+        var isExplicit = parentIsExplicit || runState == "Explicit";
+        nameCounts[fullName] = nameCounts.GetValueOrDefault(fullName) + 1;
         if (isSuite)
         {
-            var fixture = isFixture ? new(fullName, typeName) : parent;
-            for (var left = answer.ReadInt32(); left > 0; left--)
+            var isMethod = nodeType is "ParameterizedMethod" or "GenericMethod" or "Theory";
+            var isFixture = !isMethod && typeName.Length > 0;
+            var fixtureOfChildren = isFixture ? new NUnitFixture(fullName, typeName) : parent;
+            var children = answer.ReadInt32();
+            for (var child = 0; child < children; child++)
             {
-                Read(fixture, traits, isExplicit, depth + 1);
+                ReadNode(fixtureOfChildren, traits, isExplicit, isRoot: false);
+            }
+
+            return;
+        }
+
+        var isSelected = answer.ReadBoolean();
+        if (isSelected)
+        {
+            var fixture = parent ?? new NUnitFixture(fullName, typeName);
+            var className = TypeNames.Plain(fixture.TypeName);
+            var list = isExplicit ? ExplicitTests : Tests;
+            list.Add(new NUnitTest(fullName, name, fixture, className, method) { Traits = traits });
+        }
+    }
+
+    /// <summary>Reads names and values in turn, up to an empty name.</summary>
+    private IReadOnlyList<Trait> ReadTraits(IReadOnlyList<Trait> inherited, bool isRoot)
+    {
+        var traits = inherited;
+        while (answer.ReadString() is { Length: > 0 } name)
+        {
+            var value = answer.ReadString();
+
+            // An assembly's own ParallelScope only turns NUnit's threads on or off.
+            if (!isRoot || name != "ParallelScope")
+            {
+                traits = [.. traits, new Trait(name, value)];
             }
         }
-        else if (answer.ReadBoolean())
-        {
-            var fixture = parent ?? new(fullName, typeName);
-            (isExplicit ? Explicit : Tests).Add(
-                new(fullName, name, fixture, TypeNames.Plain(fixture.TypeName), method) { Traits = traits }
-            );
-        }
+
+        return traits;
     }
 }

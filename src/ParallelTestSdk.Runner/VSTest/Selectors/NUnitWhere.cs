@@ -5,6 +5,9 @@ namespace ParallelTestSdk.Runner.VSTest.Selectors;
 /// <summary>NUnit's test selection language.</summary>
 internal static class NUnitWhere
 {
+    /// <summary>The run setting that takes a selection in this language.</summary>
+    public const string SettingPath = "NUnit/Where";
+
     private static readonly string[] Keywords =
     [
         "id",
@@ -20,11 +23,19 @@ internal static class NUnitWhere
         "not",
     ];
 
-    public static string Quote(string value) =>
-        $"'{value.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("'", @"\'", StringComparison.Ordinal)}'";
+    public static string Quote(string value)
+    {
+        var escaped = value
+            .Replace(@"\", @"\\", StringComparison.Ordinal)
+            .Replace("'", @"\'", StringComparison.Ordinal);
+        return $"'{escaped}'";
+    }
 
-    /// <summary>Says in this language what the adapter made of a <c>--filter</c>, which would else override ours.</summary>
-    /// <exception cref="NotSupportedException">The language cannot say it.</exception>
+    /// <summary>
+    /// Translates what the adapter made of a <c>--filter</c>. A host cannot be given that filter itself, since it
+    /// would override our selection.
+    /// </summary>
+    /// <exception cref="NotSupportedException">The language cannot express the filter.</exception>
     public static string From(XElement filter) =>
         filter.Name.LocalName switch
         {
@@ -36,12 +47,21 @@ internal static class NUnitWhere
             _ => throw new NotSupportedException($"NUnit's selection language has no word for <{filter.Name}>"),
         };
 
-    private static string Compare(string left, XElement filter) =>
-        $"{left} {((string?)filter.Attribute("re") == "1" ? "=~" : "==")} {Quote(filter.Value)}";
+    private static string Compare(string left, XElement filter)
+    {
+        var isRegex = filter.Attribute("re")?.Value == "1";
+        var comparison = isRegex ? "=~" : "==";
+        return $"{left} {comparison} {Quote(filter.Value)}";
+    }
 
-    private static string Property(string name) =>
-        !Keywords.Contains(name)
-        && name.All(character => char.IsLetterOrDigit(character) || character is '_' or '.' or '-')
-            ? name
-            : throw new NotSupportedException($"NUnit's selection language cannot name the property {name}");
+    private static string Property(string name)
+    {
+        var isOneWord = name.All(character => char.IsLetterOrDigit(character) || character is '_' or '.' or '-');
+        if (!isOneWord || Keywords.Contains(name))
+        {
+            throw new NotSupportedException($"NUnit's selection language cannot name the property {name}");
+        }
+
+        return name;
+    }
 }

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.Runner.VSTest.Wire;
 
+/// <summary>Steps for reading JSON in one pass. Copy a reader to look ahead without moving it.</summary>
 internal static class JsonReading
 {
     /// <summary>Moves to the value of a later property of the current object, or to the object's end.</summary>
@@ -22,6 +23,17 @@ internal static class JsonReading
         return false;
     }
 
+    /// <summary>Moves past the remaining properties of the current object, to its end.</summary>
+    public static void SkipRestOfObject(this ref Utf8JsonReader json)
+    {
+        while (json.NextProperty())
+        {
+            json.Skip();
+        }
+    }
+
+    public static bool IsAtArray(this ref Utf8JsonReader json) => json.TokenType == JsonTokenType.StartArray;
+
     public static bool NextProperty(this ref Utf8JsonReader json) =>
         json.Read() && json.TokenType == JsonTokenType.PropertyName;
 
@@ -32,6 +44,7 @@ internal static class JsonReading
     public static bool At(this ref Utf8JsonReader json, ReadOnlySpan<byte> name) =>
         json.ValueTextEquals(name) && json.Read();
 
+    /// <summary>The string that the reader stands on; empty for any other value.</summary>
     public static string Text(this ref Utf8JsonReader json)
     {
         try
@@ -40,7 +53,8 @@ internal static class JsonReading
         }
         catch (InvalidOperationException)
         {
-            // A lone surrogate, which a test's name or message may hold. JSON's escapes are among a regex's.
+            // This is how a lone surrogate shows, which a test's name or message may hold. Regex.Unescape knows all
+            // of JSON's escapes, and does not mind one.
             return Regex.Unescape(Encoding.UTF8.GetString(json.ValueSpan));
         }
     }

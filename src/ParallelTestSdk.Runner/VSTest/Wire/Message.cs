@@ -17,6 +17,10 @@ internal sealed class Message
     public const string Results = "TestExecution.StatsChange";
     public const string RunCompleted = "TestExecution.Completed";
 
+    // The levels of a log message. A warning is 1.
+    public const int InformationLevel = 0;
+    public const int ErrorLevel = 2;
+
     public Message(byte[] body)
     {
         Body = body;
@@ -41,11 +45,26 @@ internal sealed class Message
         return json;
     }
 
-    /// <summary>The level of a log message (0 information, 1 warning, 2 error) and its text.</summary>
+    /// <summary>Only for a message of the type <see cref="Log"/>.</summary>
     public (int Level, string Text) ReadLog()
     {
-        var level = ReadPayload();
-        var text = level;
-        return (level.Find("MessageLevel"u8) ? level.GetInt32() : 0, text.Find("Message"u8) ? text.Text() : "");
+        // Each property has its own copy of the reader, since they may come in any order.
+        var levelReader = ReadPayload();
+        var textReader = levelReader;
+        var level = levelReader.Find("MessageLevel"u8) ? levelReader.GetInt32() : InformationLevel;
+        var text = textReader.Find("Message"u8) ? textReader.Text() : "";
+        return (level, text);
+    }
+
+    /// <returns>The text of a log message at the error level, or null for any other message.</returns>
+    public string? ReadError()
+    {
+        if (Type != Log)
+        {
+            return null;
+        }
+
+        var (level, text) = ReadLog();
+        return level == ErrorLevel ? text : null;
     }
 }

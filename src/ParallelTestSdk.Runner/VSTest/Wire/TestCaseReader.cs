@@ -15,12 +15,17 @@ internal record struct WireTest(string Adapter, string Id, string FullName, stri
 /// </summary>
 internal static class TestCaseReader
 {
-    private const int MaxMessageBytes = 1 << 20;
+    private const int MaxMessageBytes = 1024 * 1024;
+
+    // From VSTest's TestOutcome. Any other value counts as skipped.
+    private const int PassedOutcome = 1;
+    private const int FailedOutcome = 2;
 
     /// <summary>Reads the array of test cases that the reader stands on.</summary>
     public static void ReadTests(ref Utf8JsonReader json, Action<WireTest> found)
     {
-        for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject(); )
+        var isArray = json.IsAtArray();
+        while (isArray && json.NextObject())
         {
             found(ReadTest(ref json, withTraits: true));
         }
@@ -30,98 +35,45 @@ internal static class TestCaseReader
     public static List<TestResult> ReadResults(ref Utf8JsonReader json, byte[] body, IdentifyTest identify)
     {
         var results = new List<TestResult>();
-        if (
-            json.TokenType != JsonTokenType.StartObject
-            || !json.Find("NewTestResults"u8)
-            || json.TokenType != JsonTokenType.StartArray
-        )
+        var hasResults =
+            json.TokenType == JsonTokenType.StartObject && json.Find("NewTestResults"u8) && json.IsAtArray();
+        while (hasResults && json.NextObject())
         {
-            return results;
-        }
-
-        while (json.NextObject())
-        {
-            var start = (int)json.TokenStartIndex;
-            var (test, outcome, seconds, message) = (default(WireTest), Outcome.Skipped, 0.0, (string?)null);
-            var rowName = "";
-            while (json.NextProperty())
-            {
-                if (json.At("TestCase"u8))
-                {
-                    test = ReadTest(ref json, withTraits: false);
-                }
-                else if (json.At("Outcome"u8))
-                {
-                    outcome = json.GetInt32() switch
-                    {
-                        1 => Outcome.Passed,
-                        2 => Outcome.Failed,
-                        _ => Outcome.Skipped,
-                    };
-                }
-                else if (json.At("Duration"u8))
-                {
-                    seconds = TimeSpan.TryParse(json.Text(), CultureInfo.InvariantCulture, out var duration)
-                        ? duration.TotalSeconds
-                        : 0;
-                }
-                else if (json.At("DisplayName"u8))
-                {
-                    rowName = json.Text();
-                }
-                else if (json.At("ErrorMessage"u8))
-                {
-                    message = json.ValueSpan.Length <= MaxMessageBytes ? json.Text() : "(a message of more than 1 MB)";
-                }
-                else
-                {
-                    json.Skip();
-                }
-            }
-
-            var named = identify(
-                test.Adapter,
-                test.Id,
-                test.FullName,
-                rowName.Length > 0 && !TestNames.IsNUnit(test.Adapter) ? rowName : test.DisplayName
-            );
-            results.Add(
-                new(named, outcome, seconds, message)
-                {
-                    Payload = body.AsMemory(start..(int)json.BytesConsumed),
-                    Decode = ReadDetails,
-                }
-            );
+            results.Add(ReadResult(ref json, body, identify));
         }
 
         return results;
     }
 
-    private static ResultDetails ReadDetails(ReadOnlyMemory<byte> result)
+    private static TestResult ReadResult(ref Utf8JsonReader json, byte[] body, IdentifyTest identify)
     {
-        var json = new Utf8JsonReader(result.Span);
-        var (stack, output) = ("", new StringBuilder());
-        for (json.Read(); json.NextProperty(); )
+        var start = (int)json.TokenStartIndex;
+        var test = default(WireTest);
+        var outcome = Outcome.Skipped;
+        var seconds = 0.0;
+        var rowName = "";
+        string? message = null;
+        while (json.NextProperty())
         {
-            if (json.At("ErrorStackTrace"u8))
+            if (json.At("TestCase"u8))
             {
-                stack = json.Text();
+                test = ReadTest(ref json, withTraits: false);
             }
-            else if (json.At("Messages"u8))
+            else if (json.At("Outcome"u8))
             {
-                for (
-                    var isArray = json.TokenType == JsonTokenType.StartArray;
-                    isArray && json.NextObject();
-                    json.Skip()
-                )
-                {
-                    var text = json;
-                    output.Append(
-                        !text.Find("Text"u8) ? ""
-                        : text.ValueSpan.Length <= MaxMessageBytes ? text.Text()
-                        : "(output of more than 1 MB)\n"
-                    );
-                }
+                outcome = OutcomeOf(json.GetInt32());
+            }
+            else if (json.At("Duration"u8))
+            {
+                seconds = SecondsOf(json.Text());
+            }
+            else if (json.At("DisplayName"u8))
+            {
+                rowName = json.Text();
+            }
+            else if (json.At("ErrorMessage"u8))
+            {
+                message = TextUnlessTooLong(ref json, instead: "(a message of more than 1 MB)");
             }
             else
             {
@@ -129,12 +81,72 @@ internal static class TestCaseReader
             }
         }
 
-        return new(stack, output.ToString());
+        var name = rowName.Length > 0 && !TestNames.IsNUnit(test.Adapter) ? rowName : test.DisplayName;
+        var entry = identify(test.Adapter, test.Id, test.FullName, name);
+        return new TestResult(entry, outcome, seconds, message)
+        {
+            Payload = body.AsMemory(start..(int)json.BytesConsumed),
+            Decode = ReadDetails,
+        };
+    }
+
+    private static Outcome OutcomeOf(int vstestOutcome) =>
+        vstestOutcome switch
+        {
+            PassedOutcome => Outcome.Passed,
+            FailedOutcome => Outcome.Failed,
+            _ => Outcome.Skipped,
+        };
+
+    private static double SecondsOf(string duration) =>
+        TimeSpan.TryParse(duration, CultureInfo.InvariantCulture, out var span) ? span.TotalSeconds : 0;
+
+    private static string TextUnlessTooLong(ref Utf8JsonReader json, string instead) =>
+        json.ValueSpan.Length <= MaxMessageBytes ? json.Text() : instead;
+
+    private static ResultDetails ReadDetails(ReadOnlyMemory<byte> result)
+    {
+        var stack = "";
+        var output = new StringBuilder();
+        var json = new Utf8JsonReader(result.Span);
+        json.Read();
+        while (json.NextProperty())
+        {
+            if (json.At("ErrorStackTrace"u8))
+            {
+                stack = json.Text();
+            }
+            else if (json.At("Messages"u8))
+            {
+                AppendMessages(ref json, output);
+            }
+            else
+            {
+                json.Skip();
+            }
+        }
+
+        return new ResultDetails(stack, output.ToString());
+    }
+
+    private static void AppendMessages(ref Utf8JsonReader json, StringBuilder output)
+    {
+        var isArray = json.IsAtArray();
+        while (isArray && json.NextObject())
+        {
+            var message = json;
+            if (message.Find("Text"u8))
+            {
+                output.Append(TextUnlessTooLong(ref message, instead: "(output of more than 1 MB)\n"));
+            }
+
+            json.Skip();
+        }
     }
 
     private static WireTest ReadTest(ref Utf8JsonReader json, bool withTraits)
     {
-        var test = new WireTest("", "", "", "", null);
+        var test = new WireTest(Adapter: "", Id: "", FullName: "", DisplayName: "", Traits: null);
         while (json.NextProperty())
         {
             if (json.At("Id"u8))
@@ -166,36 +178,51 @@ internal static class TestCaseReader
         return test;
     }
 
-    /// <summary>Properties are <c>{"Key":{"Id":…},"Value":…}</c>. MSTest keeps its categories apart from the traits.</summary>
+    /// <summary>Reads an array of properties, each of which is <c>{"Key":{"Id":…},"Value":…}</c>.</summary>
+    /// <returns>Null if there is no trait among them.</returns>
     private static List<Trait>? ReadTraits(ref Utf8JsonReader json)
     {
         List<Trait>? traits = null;
-        for (var isArray = json.TokenType == JsonTokenType.StartArray; isArray && json.NextObject(); json.Find(default))
+        var isArray = json.IsAtArray();
+        while (isArray && json.NextObject())
         {
             json.Find("Key"u8);
-            var key = json;
-            var wanted =
-                key.Find("Id"u8)
-                && (
-                    key.ValueTextEquals("TestObject.Traits"u8) || key.ValueTextEquals("MSTestDiscoverer.TestCategory"u8)
-                );
+            var holdsTraits = IsKeyOfTraits(json);
             json.Skip();
-            if (wanted && json.Find("Value"u8) && json.TokenType == JsonTokenType.StartArray)
+            if (holdsTraits && json.Find("Value"u8) && json.IsAtArray())
             {
                 while (json.Read() && json.TokenType != JsonTokenType.EndArray)
                 {
-                    var name = json;
-                    var value = json;
-                    (traits ??= []).Add(
-                        json.TokenType == JsonTokenType.StartObject
-                            ? new(name.Find("Key"u8) ? name.Text() : "", value.Find("Value"u8) ? value.Text() : "")
-                            : new("Category", json.Text())
-                    );
+                    traits ??= [];
+                    traits.Add(ReadTrait(json));
                     json.Skip();
                 }
             }
+
+            json.SkipRestOfObject();
         }
 
         return traits;
+    }
+
+    /// <summary>MSTest keeps its categories apart from the traits.</summary>
+    /// <param name="key">A copy, so the caller's reader does not move.</param>
+    private static bool IsKeyOfTraits(Utf8JsonReader key) =>
+        key.Find("Id"u8)
+        && (key.ValueTextEquals("TestObject.Traits"u8) || key.ValueTextEquals("MSTestDiscoverer.TestCategory"u8));
+
+    /// <summary>A trait is <c>{"Key":…,"Value":…}</c>, and a category of MSTest is a string.</summary>
+    /// <param name="json">A copy, so the caller's reader does not move.</param>
+    private static Trait ReadTrait(Utf8JsonReader json)
+    {
+        if (json.TokenType != JsonTokenType.StartObject)
+        {
+            return new Trait("Category", json.Text());
+        }
+
+        var nameReader = json;
+        var name = nameReader.Find("Key"u8) ? nameReader.Text() : "";
+        var value = json.Find("Value"u8) ? json.Text() : "";
+        return new Trait(name, value);
     }
 }
