@@ -51,6 +51,26 @@ internal static class SecretUrl
         return Words.Safe(message.ReplaceLineEndings(" "), MaxMessageLength);
     }
 
+    /// <summary>The address's password, and the values of its settings that look like secrets.</summary>
+    public static IEnumerable<string> SecretsIn(string address)
+    {
+        var loginEnd = address.LastIndexOf('@');
+        if (loginEnd > 0)
+        {
+            // The password, or the whole login if it has no colon.
+            var login = address[..loginEnd].Split(SchemeEnd, 2)[^1];
+            yield return login.Split(':', 2)[^1];
+        }
+
+        foreach (var setting in address.Split('?', '&', ';', ','))
+        {
+            if (setting.Split('=', 2) is [var name, var value] && NamesSecret(name))
+            {
+                yield return value.Trim();
+            }
+        }
+    }
+
     /// <summary>The length of a start such as <c>redis://</c>, or 0 if there is none.</summary>
     private static int SchemeLength(string text)
     {
@@ -75,25 +95,6 @@ internal static class SecretUrl
 
     private static string Hide(string message, string secret) =>
         secret.Length > 0 ? message.Replace(secret, Hidden, StringComparison.Ordinal) : message;
-
-    private static IEnumerable<string> SecretsIn(string address)
-    {
-        var loginEnd = address.LastIndexOf('@');
-        if (loginEnd > 0)
-        {
-            // The password, or the whole login if it has no colon.
-            var login = address[..loginEnd].Split(SchemeEnd, 2)[^1];
-            yield return login.Split(':', 2)[^1];
-        }
-
-        foreach (var setting in address.Split('?', '&', ';', ','))
-        {
-            if (setting.Split('=', 2) is [var name, var value] && NamesSecret(name))
-            {
-                yield return value.Trim();
-            }
-        }
-    }
 
     private static bool NamesSecret(string settingName)
     {

@@ -53,8 +53,18 @@ internal static class RunDiagnostics
         {
             if (config.Reader.Text(option) is { } address && !QuarantineOptions.IsPath(address))
             {
-                DiagnosticLog.Hide(address);
+                HideAddress(address);
             }
+        }
+    }
+
+    private static void HideAddress(string address)
+    {
+        DiagnosticLog.Hide(address);
+        foreach (var secret in SecretUrl.SecretsIn(address))
+        {
+            DiagnosticLog.Hide(secret);
+            DiagnosticLog.Hide(Uri.UnescapeDataString(secret));
         }
     }
 

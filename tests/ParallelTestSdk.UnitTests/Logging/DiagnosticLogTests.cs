@@ -39,6 +39,16 @@ public sealed class DiagnosticLogTests : IDisposable
     }
 
     [Fact]
+    public void The_password_of_a_queue_is_hidden_wherever_it_appears()
+    {
+        RunDiagnostics.Open(LogPath, Suites.Config("ParallelQueue=redis://:hunter%202@cache"));
+
+        DiagnosticLog.Write("AUTH hunter 2 failed");
+
+        Assert.DoesNotContain("hunter", File.ReadAllText(LogPath), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_swallowed_exception_is_logged_with_its_place_and_only_a_few_times()
     {
         for (var repeat = 0; repeat < 100; repeat++)
