@@ -14,7 +14,7 @@ internal static class OrphanGuard
     private const int CheckIntervalMilliseconds = 200;
     private const int ThreadStackBytes = 256 * 1024;
 
-    public static void Hold(int coordinatorId)
+    public static void Start(int coordinatorId)
     {
         if (OperatingSystem.IsWindows())
         {

@@ -36,7 +36,7 @@ internal static class StartupHook
         // The processes that the tests start get the user's hooks, and not ours.
         Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", Variables.Take(PrivateVariables.UserHooks));
         Variables.HideTiering();
-        OrphanGuard.Hold(coordinator);
+        OrphanGuard.Start(coordinator);
         if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
         {
             Environment.Exit(NUnitExplorer.Run(request));

@@ -76,7 +76,7 @@ internal static class Entry
         Variables.HideTiering();
         if (Variables.Take(PrivateVariables.Coordinator) is { } coordinator)
         {
-            OrphanGuard.Hold(int.Parse(coordinator, CultureInfo.InvariantCulture));
+            OrphanGuard.Start(int.Parse(coordinator, CultureInfo.InvariantCulture));
         }
 
         if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)

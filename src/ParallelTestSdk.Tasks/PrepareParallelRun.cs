@@ -80,7 +80,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         RunConfigFile.Write(folder.Config, config);
         if (!options.DryRun)
         {
-            RunFiles.ForgetLast(config);
+            RunFiles.DeleteLast(config);
         }
 
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];

@@ -75,7 +75,7 @@ internal sealed class ConsoleTail : IDisposable
         {
             try
             {
-                screen.Take(lines.ReadNew().Split(["\r\n", "\n"], StringSplitOptions.None)[..^1]);
+                screen.Print(lines.ReadNew().Split(["\r\n", "\n"], StringSplitOptions.None)[..^1]);
                 if (Environment.TickCount64 >= drawFrom)
                 {
                     screen.Draw();

@@ -20,7 +20,7 @@ internal static class ExitCodes
         }
         catch (UserErrorException error)
         {
-            Console.Error.WriteLine($"error {error.Coded}");
+            Console.Error.WriteLine($"error {error.MessageWithCode}");
             return WrongUse;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

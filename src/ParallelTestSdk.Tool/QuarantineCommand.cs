@@ -74,8 +74,8 @@ internal sealed class QuarantineCommand
     {
         KeyValuePair<string, string>[] details =
         [
-            new("added", TypedValues.Write(entry.Added)),
-            new("last failed", TypedValues.Write(entry.LastFailed)),
+            new("added", QuarantineValues.FormatDate(entry.Added)),
+            new("last failed", QuarantineValues.FormatDate(entry.LastFailed)),
             new("passes in a row", $"{entry.Passes}"),
             new("last failure", entry.LastFailure),
             .. entry.Fields.OrderBy(field => field.Key, StringComparer.Ordinal),
@@ -250,7 +250,7 @@ internal sealed class QuarantineCommand
 
         if (mustExist && options.Kind == QuarantineStoreKind.File && !Path.Exists(options.Location))
         {
-            throw WrongUse.BadFile($"{options.Shown} does not exist.");
+            throw WrongUse.BadFile($"{options.DisplayName} does not exist.");
         }
 
         return new QuarantineList(options, command.GetValue(testAssembly) ?? "", TimeProvider.System);

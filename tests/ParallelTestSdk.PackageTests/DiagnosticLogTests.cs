@@ -27,7 +27,7 @@ public class DiagnosticLogTests
         Assert.Contains("plan: a queue for", logs, StringComparison.Ordinal);
         Assert.Contains("starting ParallelWorkerSetup of worker 2", logs, StringComparison.Ordinal);
         Assert.Matches(@"host-\d+ is process \d+", logs);
-        Assert.Matches(@"host-\d+ .*exit code 7", logs);
+        Assert.Matches(@"host-\d+ ended after .*: exit code 7", logs);
         Assert.Contains("crash analysis of batch", logs, StringComparison.Ordinal);
         Assert.Matches(@"TimingRecorder\.Record:\d+ went on after System\.IO\.", logs);
         Assert.DoesNotContain(Secret, logs, StringComparison.Ordinal);

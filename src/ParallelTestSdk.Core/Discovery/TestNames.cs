@@ -24,7 +24,7 @@ internal static class TestNames
     public static string ClassOfMethod(string method)
     {
         var lastDot = method.LastIndexOf('.');
-        return TypeNames.Plain(lastDot > 0 ? method[..lastDot] : method);
+        return TypeNames.WithoutGenerics(lastDot > 0 ? method[..lastDot] : method);
     }
 
     public static string BeforeArguments(string name)

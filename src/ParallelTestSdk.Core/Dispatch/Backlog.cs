@@ -37,29 +37,29 @@ internal sealed class Backlog : IBacklog
         }
     }
 
-    public bool IsEmpty => source.Width + urgentJobs.Count + lastJobs.Count == 0;
+    public bool IsEmpty => source.MaxBatchesLeft + urgentJobs.Count + lastJobs.Count == 0;
 
-    public int Width
+    public int UsefulWorkers
     {
         get
         {
-            var sideBySide = source.Width + urgentJobs.Count + runningByWorker.Count;
+            var sideBySide = source.MaxBatchesLeft + urgentJobs.Count + runningByWorker.Count;
             var alone = lastJobs.Count > 0 ? 1 : 0;
             return Math.Max(sideBySide, alone);
         }
     }
 
-    public IEnumerable<int> Awaited => source.Awaited;
+    public IEnumerable<int> WorkersWithPlannedWork => source.WorkersWithPlannedWork;
 
     public bool HasMoreFor(int worker, WorkerRoster roster)
     {
-        if (source.Awaited.Contains(worker))
+        if (source.WorkersWithPlannedWork.Contains(worker))
         {
             return true;
         }
 
-        var isOpenToAnyWorker = !source.Awaited.Any();
-        if (isOpenToAnyWorker && source.Width > roster.CountUnusedBesides(worker))
+        var isOpenToAnyWorker = !source.WorkersWithPlannedWork.Any();
+        if (isOpenToAnyWorker && source.MaxBatchesLeft > roster.CountUnusedBesides(worker))
         {
             return true;
         }
@@ -95,7 +95,7 @@ internal sealed class Backlog : IBacklog
             job = units is null ? null : new Job(units);
         }
 
-        if (job is null && (source.Width == 0 || onlyRetries))
+        if (job is null && (source.MaxBatchesLeft == 0 || onlyRetries))
         {
             job = RemoveFirst(lastJobs, MayStart);
         }

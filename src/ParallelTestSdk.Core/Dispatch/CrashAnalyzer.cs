@@ -104,7 +104,8 @@ internal sealed class CrashAnalyzer(int workers, int workerOffset)
         return findings;
     }
 
-    private static string NamesOf(IEnumerable<TestEntry> tests) => Words.Some([.. tests.Select(test => test.FullName)]);
+    private static string NamesOf(IEnumerable<TestEntry> tests) =>
+        Words.FirstFew([.. tests.Select(test => test.FullName)]);
 
     /// <summary>
     /// Finds the missing tests that the journal's tests stand for. A row with a generated name, or one that could not

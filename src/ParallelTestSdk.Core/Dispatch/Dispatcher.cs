@@ -175,8 +175,8 @@ internal sealed class Dispatcher
 
     private void RecruitWorkers()
     {
-        var wanted = IsStopped ? 0 : Math.Min(PlannedWorkers, backlog.Width);
-        foreach (var worker in roster.Vacant(backlog.Awaited))
+        var wanted = IsStopped ? 0 : Math.Min(PlannedWorkers, backlog.UsefulWorkers);
+        foreach (var worker in roster.Vacant(backlog.WorkersWithPlannedWork))
         {
             if (roster.Count >= wanted)
             {

@@ -11,9 +11,9 @@ internal sealed class FixedShares(IReadOnlyList<IReadOnlyList<Unit>> planned) : 
         .Where(worker => planned[worker - 1].Count > 0)
         .ToDictionary(worker => worker, worker => planned[worker - 1]);
 
-    public int Width => shares.Count;
+    public int MaxBatchesLeft => shares.Count;
 
-    public IEnumerable<int> Awaited => shares.Keys;
+    public IEnumerable<int> WorkersWithPlannedWork => shares.Keys;
 
     /// <summary>
     /// A worker takes its own share. After that it takes the share of an absent worker: one that is retired, or whose

@@ -9,10 +9,10 @@ internal interface IBacklog
     bool IsEmpty { get; }
 
     /// <summary>How many workers the waiting and running work could keep busy.</summary>
-    int Width { get; }
+    int UsefulWorkers { get; }
 
     /// <summary>The workers that it has work planned for.</summary>
-    IEnumerable<int> Awaited { get; }
+    IEnumerable<int> WorkersWithPlannedWork { get; }
 
     /// <summary>Whether this worker will probably get another batch after the one that it has just taken.</summary>
     bool HasMoreFor(int worker, WorkerRoster roster);

@@ -7,10 +7,10 @@ namespace ParallelTestSdk.Core.Dispatch;
 internal interface IWorkSource
 {
     /// <summary>How many more batches it could give; 0 when it is empty.</summary>
-    int Width { get; }
+    int MaxBatchesLeft { get; }
 
     /// <summary>The workers that it has work planned for.</summary>
-    IEnumerable<int> Awaited { get; }
+    IEnumerable<int> WorkersWithPlannedWork { get; }
 
     /// <returns>Null if there is nothing for this worker now.</returns>
     IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now);

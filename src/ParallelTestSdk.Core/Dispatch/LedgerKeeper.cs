@@ -148,7 +148,7 @@ internal sealed class LedgerKeeper(
             // Its remaining tests cannot be selected for another host, so the death fails the run.
             findings.FollowUpJobs.Clear();
             var names = running.ConvertAll(test => test.FullName);
-            var when = names.Count > 0 ? $" while {Words.Some(names)} ran" : "";
+            var when = names.Count > 0 ? $" while {Words.FirstFew(names)} ran" : "";
             findings.RunFault = $"the host died{when}: {death}";
         }
 
@@ -232,7 +232,7 @@ internal sealed class LedgerKeeper(
         var fault = stoppedBecause;
         if (tests.Count > 0)
         {
-            var names = Words.Some(tests.ConvertAll(test => test.FullName));
+            var names = Words.FirstFew(tests.ConvertAll(test => test.FullName));
             fault += $"; {Words.Count(tests.Count, "test")} did not run: {names}";
         }
 

@@ -80,7 +80,7 @@ internal sealed record Noted(string Text) : RunEvent;
 internal sealed record RunFailed(string Text) : RunEvent
 {
     public static RunFailed By(Exception error) =>
-        new(error is UserErrorException userError ? $"error {userError.Coded}" : $"the run failed: {error}");
+        new(error is UserErrorException userError ? $"error {userError.MessageWithCode}" : $"the run failed: {error}");
 }
 
 internal sealed record RunFinished(bool Cancelled) : RunEvent;

@@ -20,9 +20,9 @@ internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
     private readonly BatchSizer sizer = new(plan.HasTimes, plan.HostCost);
     private double weightLeft = plan.Units.Sum(unit => unit.Seconds);
 
-    public int Width => waiting.Count;
+    public int MaxBatchesLeft => waiting.Count;
 
-    public IEnumerable<int> Awaited => [];
+    public IEnumerable<int> WorkersWithPlannedWork => [];
 
     public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
     {

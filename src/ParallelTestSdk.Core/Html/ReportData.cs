@@ -131,7 +131,7 @@ internal sealed class ReportData(Utf8JsonWriter json)
         foreach (var name in names.Distinct())
         {
             numbers.Add(name, numbers.Count);
-            WriteRow(name, run.Logged.TryGetValue(name, out var loggedSeconds) ? loggedSeconds : null);
+            WriteRow(name, run.LoggedSeconds.TryGetValue(name, out var loggedSeconds) ? loggedSeconds : null);
         }
 
         json.WriteEndArray();

@@ -12,7 +12,7 @@ namespace ParallelTestSdk.Core.Html;
 /// </summary>
 internal static class SessionReport
 {
-    public static void Write(string path, Recording recording, string sessionFolder)
+    public static void Write(string path, RunRecorder recording, string sessionFolder)
     {
         var copiesFolder = Directory
             .CreateDirectory(Path.Combine(sessionFolder, $"report-{StableHash.Of(path):x16}"))
@@ -21,7 +21,7 @@ internal static class SessionReport
         using var guard = FileLock.Guard(Path.Combine(copiesFolder, "all"));
         recording.CopyTo(ownCopy);
 
-        var otherRuns = RunFiles.InFolder(copiesFolder).Where(copy => copy != ownCopy).Select(RunReader.Read);
+        var otherRuns = RunFiles.FindInFolder(copiesFolder).Where(copy => copy != ownCopy).Select(RunReader.Read);
         var runs = otherRuns.Append(recording.Run).OrderBy(run => run.Identity.Started).ToList();
         HtmlReport.Write(path, new RunTotals(runs, Gaps: []));
     }

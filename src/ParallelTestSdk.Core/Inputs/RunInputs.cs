@@ -37,9 +37,9 @@ internal static class RunInputs
     public static void CheckPlainRun(RunOptions options, string why)
     {
         DiagnosticLog.Write($"the tests cannot be sharded: {why}");
-        if (options.NeverPlainly is { } option)
+        if (options.OptionThatForbidsPlainRun is { } option)
         {
-            throw UserErrorException.NotPlainly(option, why);
+            throw UserErrorException.CannotRunPlainly(option, why);
         }
     }
 

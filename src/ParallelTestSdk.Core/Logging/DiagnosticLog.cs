@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.Core.Logging;
@@ -19,13 +20,15 @@ internal static partial class DiagnosticLog
     /// <summary>A fault that repeats, as in a loop that polls, is logged this often for each place.</summary>
     private const int MaxRepeats = 5;
 
+    /// <summary>It replaces a lone surrogate, on which the default encoding throws.</summary>
+    private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
     private static readonly object Gate = new();
     private static Log? current;
 
     public static bool IsOn => current is not null;
 
     /// <summary>Starts to append to a file, which is made with the first entry.</summary>
-    public static void Open(string path) => current = new(path);
+    public static void Open(string path) => current = new Log(Path.GetFullPath(path));
 
     public static void Close() => current = null;
 
@@ -94,14 +97,9 @@ internal static partial class DiagnosticLog
 
             try
             {
-                Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(log.Path))!);
+                Directory.CreateDirectory(Path.GetDirectoryName(log.Path)!);
 
-                // Encoding.UTF8 replaces a lone surrogate, on which the default encoding throws.
-                File.AppendAllText(
-                    log.Path,
-                    $"{time} {entry.ReplaceLineEndings("\n    ")}\n",
-                    System.Text.Encoding.UTF8
-                );
+                File.AppendAllText(log.Path, $"{time} {entry.ReplaceLineEndings("\n    ")}\n", Utf8);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {

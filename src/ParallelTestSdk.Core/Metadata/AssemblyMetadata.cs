@@ -49,7 +49,7 @@ internal sealed class AssemblyMetadata : IDisposable
     public List<AttributeUse> Attributes => ReadAttributes(reader.GetAssemblyDefinition().GetCustomAttributes());
 
     /// <summary>A type and then its base types, as far as the output folder holds them.</summary>
-    public List<TypeShape> Chain(string typeName)
+    public List<TypeShape> InheritanceChain(string typeName)
     {
         var chain = new List<TypeShape>();
         var assembly = this;
@@ -128,7 +128,7 @@ internal sealed class AssemblyMetadata : IDisposable
             constructor.Kind == HandleKind.MethodDefinition
                 ? reader.GetMethodDefinition((MethodDefinitionHandle)constructor).GetDeclaringType()
                 : reader.GetMemberReference((MemberReferenceHandle)constructor).Parent;
-        var name = TypeNames.Plain(TypeNames.WithoutNamespace(reader, type));
+        var name = TypeNames.WithoutGenerics(TypeNames.WithoutNamespace(reader, type));
         if (name.EndsWith("Attribute", StringComparison.Ordinal))
         {
             name = name[..^"Attribute".Length];

@@ -12,7 +12,7 @@ internal static class SuiteFactsReader
         var collections = new Dictionary<string, CollectionDefinition>();
         foreach (var typeName in assembly.Types)
         {
-            var chain = assembly.Chain(typeName);
+            var chain = assembly.InheritanceChain(typeName);
             var facts = ReadClass(chain);
             if (chain[0].Attributes.Find(use => use.Name == "CollectionDefinition") is { } attribute)
             {
@@ -24,7 +24,7 @@ internal static class SuiteFactsReader
             }
 
             // Types that differ only in their type parameters share a name, and the one with tests wins.
-            var className = TypeNames.Plain(typeName);
+            var className = TypeNames.WithoutGenerics(typeName);
             if (facts.TestMethods > 0 || !classes.ContainsKey(className))
             {
                 classes[className] = facts;
@@ -70,7 +70,7 @@ internal static class SuiteFactsReader
             Collection = collection,
             Alone = onEither.Exists(MarksAlone),
             Ordered = onEither.Exists(SetsOrder) || HasMethodWith("Order"),
-            Dependencies = FirstArguments(onEither, "DependsOn").ConvertAll(TypeNames.Plain),
+            Dependencies = FirstArguments(onEither, "DependsOn").ConvertAll(TypeNames.WithoutGenerics),
             Locks = FirstArguments(onEither, "ResourceLock"),
             TestMethods = CountTestMethods(chain),
         };

@@ -53,7 +53,7 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
     }
 
     /// <summary>Drops the arity and type arguments, which frameworks each spell in their own way.</summary>
-    public static string Plain(string name)
+    public static string WithoutGenerics(string name)
     {
         if (!name.Contains('`'))
         {

@@ -20,7 +20,7 @@ internal static class MtpNames
     )
     {
         // TUnit adds a class's arguments to its name.
-        var className = TypeNames.Plain(TestNames.BeforeArguments(typeName));
+        var className = TypeNames.WithoutGenerics(TestNames.BeforeArguments(typeName));
         var fullMethod = className.Length == 0 ? name : $"{className}.{method}";
         return new TestEntry(uid, className, fullMethod, name) { Traits = traits ?? [], Ties = ties ?? [] };
     }

@@ -39,7 +39,7 @@ internal sealed class QuarantineOptions
     public required IReadOnlyDictionary<string, string> Fields { get; init; }
 
     /// <summary>The list's name in messages.</summary>
-    public string Shown =>
+    public string DisplayName =>
         Kind is QuarantineStoreKind.File or QuarantineStoreKind.User
             ? Words.Safe(StoreType ?? Location)
             : SecretUrl.Redact(Location);

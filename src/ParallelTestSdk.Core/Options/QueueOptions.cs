@@ -10,7 +10,7 @@ internal sealed class QueueOptions
     /// <summary>A flag in the config under Microsoft.Testing.Platform, where SolutionPath is never set.</summary>
     public const string MayBeSolution = "MayBeSolution";
     public const int MaxIdLength = 200;
-    public const double UsualOutage = 60;
+    public const double DefaultOutage = 60;
 
     private const double DefaultLeaseTimeout = 60;
     private const double DefaultExpiry = 24 * 3600;
@@ -27,7 +27,7 @@ internal sealed class QueueOptions
     public double LeaseTimeout { get; init; } = DefaultLeaseTimeout;
 
     /// <summary>The seconds for which the server may be out of reach.</summary>
-    public double Outage { get; init; } = UsualOutage;
+    public double Outage { get; init; } = DefaultOutage;
 
     /// <summary>The seconds for which a run's keys outlive its last node.</summary>
     public double Expiry { get; init; } = DefaultExpiry;
@@ -52,7 +52,7 @@ internal sealed class QueueOptions
         var leaseTimeout = ReadSeconds(options, "ParallelLeaseTimeout", min: 1) ?? DefaultLeaseTimeout;
         var runId = ReadId(options, "ParallelRunId") ?? ci?.RunId ?? throw MissingRunId();
         var nodeId = ReadId(options, "ParallelNodeId") ?? ci?.NodeId ?? Environment.MachineName;
-        var outage = options.Seconds("ParallelQueueOutage") ?? UsualOutage;
+        var outage = options.Seconds("ParallelQueueOutage") ?? DefaultOutage;
         var expiry = ReadSeconds(options, "ParallelQueueExpiry", min: 60) ?? DefaultExpiry;
         return new QueueOptions
         {

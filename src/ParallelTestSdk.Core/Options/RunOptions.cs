@@ -62,13 +62,14 @@ internal sealed record RunOptions
     public QueueOptions? Queue { get; init; }
 
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
-    public bool NeedsCoordinator => NeverPlainly is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
+    public bool NeedsCoordinator =>
+        OptionThatForbidsPlainRun is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
 
     /// <summary>
     /// The name of the first option that rules out falling back to a plain run, or null. A plain run would ignore it,
     /// and so run other tests, or run them against other databases.
     /// </summary>
-    public string? NeverPlainly =>
+    public string? OptionThatForbidsPlainRun =>
         this switch
         {
             { DryRun: true } => "ParallelDryRun",

@@ -68,7 +68,7 @@ internal sealed class Forecast
     /// </param>
     public double SecondsOn(int workers, int cpus, bool withDiscovery)
     {
-        var startup = profile.Startup ?? Profile.UsualStartup;
+        var startup = profile.Startup ?? Profile.DefaultStartup;
         var hostStart = startup + BootCost;
         var classesAtOnce = workers * Math.Max(1, profile.Overlap ?? 1);
         var testing = Math.Max(wallSeconds / classesAtOnce, LongestSeconds);

@@ -170,7 +170,7 @@ internal static class PlanLog
         return $"{size}, expected to take {Seconds(units.Sum(unit => unit.Seconds))}: {names}";
     }
 
-    public static string Names(IEnumerable<string> names) => Words.Some([.. names], MaxNamesInLine);
+    public static string Names(IEnumerable<string> names) => Words.FirstFew([.. names], MaxNamesInLine);
 
     public static string Seconds(double seconds) => string.Create(CultureInfo.InvariantCulture, $"{seconds:0.00} s");
 

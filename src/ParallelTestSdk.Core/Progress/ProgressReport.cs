@@ -101,7 +101,9 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         workers[worker] = new Activity("idle") { IsIdle = true };
         if (finished.End.Death is { } death && !stopped)
         {
-            Say($"worker {WorkerNumber(worker)} lost its host: {Words.Safe(FailureText.Gist(death), MaxTextLength)}");
+            Say(
+                $"worker {WorkerNumber(worker)} lost its host: {Words.Safe(FailureText.OneLine(death), MaxTextLength)}"
+            );
         }
     }
 
@@ -200,7 +202,7 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         }
 
         var headline = Headline(beat.At);
-        Say(busyWorkers.Count > 0 ? $"{headline} | {Words.Some(busyWorkers, MaxWorkersInStatusLine)}" : headline);
+        Say(busyWorkers.Count > 0 ? $"{headline} | {Words.FirstFew(busyWorkers, MaxWorkersInStatusLine)}" : headline);
     }
 
     /// <summary>Status lines get rarer as the run goes on, and are more frequent where a person is watching.</summary>

@@ -16,7 +16,7 @@ internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> si
     private string drawnPicture = "";
 
     /// <summary>Prints those of the lines that are text, and remembers the last that is a frame.</summary>
-    public void Take(IEnumerable<string> lines)
+    public void Print(IEnumerable<string> lines)
     {
         var text = new StringBuilder();
         foreach (var line in lines)

@@ -62,8 +62,8 @@ internal static class QuarantineCsv
         [
             entry.Assembly,
             entry.Test,
-            TypedValues.Write(entry.Added),
-            TypedValues.Write(entry.LastFailed),
+            QuarantineValues.FormatDate(entry.Added),
+            QuarantineValues.FormatDate(entry.LastFailed),
             entry.Passes.ToString(CultureInfo.InvariantCulture),
             entry.LastFailure,
             QuarantineEntries.Version,

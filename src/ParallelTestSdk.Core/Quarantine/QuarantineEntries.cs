@@ -52,9 +52,9 @@ internal static class QuarantineEntries
         {
             Assembly = assembly,
             Test = test,
-            Added = TypedValues.ParseDate("added", Cell("added")),
-            LastFailed = TypedValues.ParseDate("lastFailed", Cell("lastFailed")),
-            Passes = TypedValues.ParseCount("passes", Cell("passes")),
+            Added = QuarantineValues.ParseDate("added", Cell("added")),
+            LastFailed = QuarantineValues.ParseDate("lastFailed", Cell("lastFailed")),
+            Passes = QuarantineValues.ParseCount("passes", Cell("passes")),
             LastFailure = Cell("lastFailure"),
             Fields = QuarantineFields.Merge(byColumn[null]),
         };
@@ -62,7 +62,7 @@ internal static class QuarantineEntries
 
     public static void CheckVersion(string version)
     {
-        if (version.Length > 0 && TypedValues.ParseCount("the format's version", version) != 1)
+        if (version.Length > 0 && QuarantineValues.ParseCount("the format's version", version) != 1)
         {
             throw new FormatException(
                 $"the format's version is {Words.Safe(version)}, and this ParallelTestSdk reads version {Version}. "

@@ -152,8 +152,8 @@ internal static class QuarantineJson
     {
         WriteUnlessEmpty(writer, "assembly", entry.Assembly);
         WriteUnlessEmpty(writer, "test", entry.Test);
-        WriteUnlessEmpty(writer, "added", TypedValues.Write(entry.Added));
-        WriteUnlessEmpty(writer, "lastFailed", TypedValues.Write(entry.LastFailed));
+        WriteUnlessEmpty(writer, "added", QuarantineValues.FormatDate(entry.Added));
+        WriteUnlessEmpty(writer, "lastFailed", QuarantineValues.FormatDate(entry.LastFailed));
         writer.WriteNumber("passes", entry.Passes);
         WriteUnlessEmpty(writer, "lastFailure", entry.LastFailure);
         foreach (var (name, value) in entry.Fields.OrderBy(field => field.Key, StringComparer.Ordinal))

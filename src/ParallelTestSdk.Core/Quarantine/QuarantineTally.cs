@@ -108,7 +108,7 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
         var addedTests = added.Values.OfType<string>().ToList();
         if (addedTests.Count > 0)
         {
-            lines.Add($"quarantined {Words.Count(addedTests.Count, "flaky test")} in {options.Shown}:");
+            lines.Add($"quarantined {Words.Count(addedTests.Count, "flaky test")} in {options.DisplayName}:");
             lines.AddRange(ListTests(addedTests));
         }
 

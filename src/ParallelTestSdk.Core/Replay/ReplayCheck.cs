@@ -16,7 +16,7 @@ internal static class ReplayCheck
             var missed = wants.Select(want => want.Class).Where(name => !related.Contains(name)).ToList();
             if (missed.Count > 0)
             {
-                yield return Describe(Words.Some(missed), relation, testClass);
+                yield return Describe(Words.FirstFew(missed), relation, testClass);
             }
         }
     }

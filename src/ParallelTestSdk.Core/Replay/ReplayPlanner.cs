@@ -44,7 +44,7 @@ internal static class ReplayPlanner
             throw new UserErrorException(
                 UserErrorException.CannotApply,
                 $"ParallelReplay names what {assembly} does not have, "
-                    + $"or what the filter leaves out: {Words.Some(unknown)}."
+                    + $"or what the filter leaves out: {Words.FirstFew(unknown)}."
             );
         }
     }

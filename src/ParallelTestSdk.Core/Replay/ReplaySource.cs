@@ -24,13 +24,13 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
     private List<ReplayBatch> waiting = [];
     private double stepStart;
 
-    public int Width => waiting.Count + laterSteps.Sum(step => step.Count);
+    public int MaxBatchesLeft => waiting.Count + laterSteps.Sum(step => step.Count);
 
-    public IEnumerable<int> Awaited =>
+    public IEnumerable<int> WorkersWithPlannedWork =>
         waiting.Concat(laterSteps.SelectMany(step => step)).Select(batch => batch.Worker).Distinct();
 
     /// <summary>What the replay wanted and did not get, in words.</summary>
-    public IEnumerable<string> Unmet => ReplayCheck.UnmetWants(script, new Timeline(script.Workers, endedHosts));
+    public IEnumerable<string> UnmetWants => ReplayCheck.UnmetWants(script, new Timeline(script.Workers, endedHosts));
 
     public IReadOnlyList<Unit>? Take(int worker, WorkerRoster roster, double now)
     {

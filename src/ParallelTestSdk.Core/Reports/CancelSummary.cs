@@ -19,7 +19,7 @@ internal sealed class CancelSummary
     {
         get
         {
-            var names = failed.Count > 0 ? $": {Words.Some(failed, MaxListed)}" : "";
+            var names = failed.Count > 0 ? $": {Words.FirstFew(failed, MaxListed)}" : "";
             var counts = $"{passed} passed and {failed.Count} failed before the run ended{names}";
             return string.Concat(faults.Prepend(counts).Select(text => Words.Paragraph(text) + "\n"));
         }

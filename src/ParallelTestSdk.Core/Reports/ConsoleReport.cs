@@ -67,14 +67,14 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
     }
 
     private static string FlakyDetail(TestFinished test) =>
-        $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.Gist(test.Earlier[^1].Result.Message)}";
+        $"attempt {test.Earlier.Count + 1}; failed with: {FailureText.OneLine(test.Earlier[^1].Result.Message)}";
 
-    private static string QuarantinedDetail(TestFinished test) => FailureText.Gist(test.Result.Message);
+    private static string QuarantinedDetail(TestFinished test) => FailureText.OneLine(test.Result.Message);
 
     private string FailedDetail(TestFinished test)
     {
         var worker = test.Worker > 0 ? $"worker {test.Worker + workerOffset}: " : "";
-        return worker + FailureText.Gist(test.Result.Message);
+        return worker + FailureText.OneLine(test.Result.Message);
     }
 
     private void CountBusyTime(BatchFinished finished)

@@ -12,7 +12,7 @@ internal static class FailureText
     /// <summary>
     /// The start of a message, on one line. Its first line alone is often only "Test method X threw exception:".
     /// </summary>
-    public static string Gist(string? message)
+    public static string OneLine(string? message)
     {
         if (message is null)
         {

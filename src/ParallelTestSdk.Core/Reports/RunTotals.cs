@@ -34,7 +34,7 @@ internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<str
     }
 
     public string Name =>
-        Runs.Count == 0 ? "Tests" : Words.Some([.. Runs.Select(run => run.Identity.Assembly).Distinct()]);
+        Runs.Count == 0 ? "Tests" : Words.FirstFew([.. Runs.Select(run => run.Identity.Assembly).Distinct()]);
 
     public DateTimeOffset Started => Runs.Count == 0 ? default : Runs.Min(run => run.Identity.Started);
 

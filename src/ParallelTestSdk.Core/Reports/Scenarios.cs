@@ -21,7 +21,7 @@ internal static class Scenarios
         using var assembly = new AssemblyMetadata(assemblyPath);
         foreach (var name in assembly.Types)
         {
-            var type = assembly.Chain(name)[0];
+            var type = assembly.InheritanceChain(name)[0];
             if (Argument(type.Attributes, "GeneratedCode") != "Reqnroll")
             {
                 continue;

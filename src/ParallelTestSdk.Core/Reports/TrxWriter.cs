@@ -108,7 +108,7 @@ internal static class TrxWriter
                 ("outcome", "Error"),
                 ("timestamp", Time(finish))
             );
-            xml.Leaf("Text", problem);
+            xml.TextElement("Text", problem);
             xml.Close();
         }
 
@@ -147,12 +147,12 @@ internal static class TrxWriter
         }
 
         xml.Open("Output");
-        xml.Leaf("StdOut", output);
+        xml.TextElement("StdOut", output);
         if (hasError)
         {
             xml.Open("ErrorInfo");
-            xml.Leaf("Message", result.Message);
-            xml.Leaf("StackTrace", result.StackTrace);
+            xml.TextElement("Message", result.Message);
+            xml.TextElement("StackTrace", result.StackTrace);
             xml.Close();
         }
 

@@ -99,7 +99,7 @@ internal sealed class XmlReport
         Open(name, attributes).Close();
 
     /// <summary>Writes an element that has only text, or nothing if there is no text.</summary>
-    public XmlReport Leaf(string name, string? text) =>
+    public XmlReport TextElement(string name, string? text) =>
         string.IsNullOrEmpty(text) ? this : Open(name).Text(text).Close();
 
     /// <summary>XML has no way to write NUL, ESC or half a surrogate pair, so they are spelt out.</summary>

@@ -18,7 +18,7 @@ internal static class RunFiles
     /// <summary>
     /// Deletes the last saved run. A run in VSTest's own host saves nothing, so an older run would be taken for it.
     /// </summary>
-    public static void ForgetLast(RunConfig config)
+    public static void DeleteLast(RunConfig config)
     {
         try
         {
@@ -39,7 +39,7 @@ internal static class RunFiles
     /// The path of a run in a results folder. No two runs share a name, so the results folders of several nodes can be
     /// copied into one.
     /// </summary>
-    public static string InResults(string folder, RunIdentity run)
+    public static string PathInResults(string folder, RunIdentity run)
     {
         var started = run.Started.UtcDateTime.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture);
         return Path.Combine(folder, $"{run.Assembly}.{run.Framework}.{started}-{run.Id[..IdCharactersInName]}{Suffix}");
@@ -82,7 +82,7 @@ internal static class RunFiles
     public static List<SavedRun> ReadLast(string folder) => [.. FindLast(folder).Select(RunReader.Read)];
 
     /// <summary>The files of runs in or below a results folder, which may be none.</summary>
-    public static List<string> InFolder(string folder) => FilesBelow(folder, Suffix, skipsBuildOutput: false);
+    public static List<string> FindInFolder(string folder) => FilesBelow(folder, Suffix, skipsBuildOutput: false);
 
     private static List<string> Find(string path)
     {
@@ -91,7 +91,7 @@ internal static class RunFiles
             return [path];
         }
 
-        var results = InFolder(path);
+        var results = FindInFolder(path);
         return results.Count > 0 ? results : FindLast(path);
     }
 

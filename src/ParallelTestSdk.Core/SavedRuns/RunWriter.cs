@@ -20,7 +20,7 @@ internal sealed class RunWriter : IDisposable
     private const double FlushIntervalSeconds = 0.5;
 
     private readonly EventLineWriter lines;
-    private readonly TestLines tests;
+    private readonly TestEventWriter tests;
     private readonly TimeProvider time;
     private readonly int workerOffset;
     private SuiteRead suite = new(new ClassTimer(SuiteFacts.None, threads: 1), UsualStartup: null);
@@ -35,7 +35,7 @@ internal sealed class RunWriter : IDisposable
         this.time = time;
         workerOffset = run.WorkerOffset;
         lines = new EventLineWriter(streams);
-        tests = new TestLines(lines, run.WorkerOffset);
+        tests = new TestEventWriter(lines, run.WorkerOffset);
         IdentityLine.Write(lines, run);
         lines.Flush();
     }
@@ -44,7 +44,7 @@ internal sealed class RunWriter : IDisposable
     public bool KeepsAllOutput { get; init; }
 
     /// <summary>Looks up a class's seconds in the runtime log.</summary>
-    public Func<string, double?> Logged { get; init; } = _ => null;
+    public Func<string, double?> LoggedSecondsOf { get; init; } = _ => null;
 
     public void On(RunEvent happened)
     {
@@ -142,7 +142,7 @@ internal sealed class RunWriter : IDisposable
         var classSizes = new Dictionary<string, int>();
         foreach (var testClass in plan.Inventory.Classes)
         {
-            tests.Declare(testClass.Name, testClass.Tests, planned.At, expected: true, Logged(testClass.Name));
+            tests.Declare(testClass.Name, testClass.Tests, planned.At, expected: true, LoggedSecondsOf(testClass.Name));
             classSizes.Add(testClass.Name, testClass.Tests.Count);
         }
 
@@ -249,7 +249,7 @@ internal sealed class RunWriter : IDisposable
     private void BeginTextLine(string kind, string text, double at)
     {
         lines.Begin(kind, at);
-        lines.Text("text"u8, TextBudget.Cut(text, TestLines.MaxText));
+        lines.Text("text"u8, TextBudget.Cut(text, TestEventWriter.MaxTextLength));
     }
 
     private void WriteWorker(int worker) => lines.Json.WriteNumber("worker"u8, worker == 0 ? 0 : worker + workerOffset);

@@ -85,10 +85,10 @@ internal sealed record SavedRun(RunIdentity Identity, string Source)
     public List<TestEntry> Expected { get; } = [];
 
     /// <summary>The plan's units, except those that are exactly one class with no constraint.</summary>
-    public List<Unit> BoundUnits { get; } = [];
+    public List<Unit> ConstrainedUnits { get; } = [];
 
     /// <summary>The seconds that the runtime log gave each class before this run, where it had them.</summary>
-    public Dictionary<string, double> Logged { get; } = [];
+    public Dictionary<string, double> LoggedSeconds { get; } = [];
 
     public List<SavedBatch> Batches { get; } = [];
 

@@ -30,7 +30,7 @@ internal sealed class SavedRunBuilder(SavedRun run)
                 run.Plan = ReadPlan(line);
                 break;
             case "unit":
-                run.BoundUnits.Add(ReadUnit(line));
+                run.ConstrainedUnits.Add(ReadUnit(line));
                 break;
             case "batch":
                 StartBatch(line, at);
@@ -101,7 +101,7 @@ internal sealed class SavedRunBuilder(SavedRun run)
         var className = line.Text("class"u8);
         if (line.Has("logged"u8))
         {
-            run.Logged[className] = line.Seconds("logged"u8);
+            run.LoggedSeconds[className] = line.Seconds("logged"u8);
         }
 
         foreach (var item in line.Items("tests"u8))

@@ -26,12 +26,12 @@ internal sealed class ShardLabels(SavedRun run, Shard shard)
     public Fingerprint? Fingerprint => Get("fingerprint") is { } text ? Fingerprint.Parse(text) : null;
 
     /// <summary>The <see cref="ShardSplit.Digest"/> of the split that the shard followed.</summary>
-    public string? Plan => Get("shardPlan");
+    public string? SplitDigest => Get("shardPlan");
 
-    public string? How => Get("shardHow");
+    public string? SplitMethod => Get("shardHow");
 
     /// <summary>The project could not be shared out or has no tests, so the shard ran the whole request.</summary>
-    public bool Whole => Run.SteppedAside is not null;
+    public bool RanWholeRequest => Run.SteppedAside is not null;
 
     /// <summary>The user selected only some of the project's tests.</summary>
     public bool Filtered => Get("shardFiltered") is not null;

@@ -129,7 +129,7 @@ internal sealed class QueueExchange(
         return backlog.Leases.Exists(HasSomethingToSend);
     }
 
-    private static string UnitNames(Lease lease) => Words.Some(lease.Units.ConvertAll(unit => unit.Shared.Name));
+    private static string UnitNames(Lease lease) => Words.FirstFew(lease.Units.ConvertAll(unit => unit.Shared.Name));
 
     private bool HasSomethingToSend(Lease lease) =>
         RunHasFailedFast ? !lease.IsRunning : lease.IsDone && !NodeIsStopped;
@@ -236,7 +236,7 @@ internal sealed class QueueExchange(
             .ToList();
         if (failed.Count > 0)
         {
-            warning += $", with the failure of {Words.Some(failed)}";
+            warning += $", with the failure of {Words.FirstFew(failed)}";
         }
 
         events.Emit(new Warned(WarningCode.LeaseLost, warning));

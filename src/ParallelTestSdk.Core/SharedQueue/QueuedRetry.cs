@@ -90,7 +90,7 @@ internal sealed record QueuedRetry(string From, bool Careful, IReadOnlyList<Queu
             result.Payload.Length > MaxPayload ? default : result.Payload
         );
 
-    private static string Cut(string text) => TextBudget.Cut(text, TestLines.MaxText);
+    private static string Cut(string text) => TextBudget.Cut(text, TestEventWriter.MaxTextLength);
 
     private static ResultDetails Cut(ResultDetails details) => new(Cut(details.StackTrace), Cut(details.Output));
 

@@ -52,7 +52,7 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
     /// <summary>Not before the whole run is over, since any other node's work may come back to the queue.</summary>
     public bool IsEmpty => HasEnded && Leases.Count == 0;
 
-    public int Width
+    public int UsefulWorkers
     {
         get
         {
@@ -67,7 +67,7 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
         }
     }
 
-    public IEnumerable<int> Awaited => [];
+    public IEnumerable<int> WorkersWithPlannedWork => [];
 
     public void UpdateStatus(QueueStatus status)
     {

@@ -63,9 +63,9 @@ internal static class SingleHostChoice
     /// <summary>A log that only a filtered run has written says nothing of the rest of the suite.</summary>
     private static bool CoversSuite(Dictionary<string, double> times, Profile profile, RunConfig config)
     {
-        if (profile.Existing.Count > 0)
+        if (profile.ExistingClasses.Count > 0)
         {
-            return profile.Existing.All(times.ContainsKey);
+            return profile.ExistingClasses.All(times.ContainsKey);
         }
 
         if (profile.Filter is { Length: > 0 } && profile.Filter == Profile.Digest(config.Filter))

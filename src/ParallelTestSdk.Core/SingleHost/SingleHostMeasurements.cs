@@ -26,7 +26,7 @@ internal sealed class SingleHostMeasurements
 {
     private const int Worker = 1;
 
-    private readonly Measurements measurements;
+    private readonly ProfileBuilder measurements;
 
     /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="filtered">The user selected only some of the tests.</param>
@@ -34,7 +34,7 @@ internal sealed class SingleHostMeasurements
     {
         var facts = SuiteFacts.Read(config.TargetPath);
         var threads = XunitThreads.Read(config.TargetPath, facts, setting);
-        measurements = new Measurements(facts, threads, filtered, Profile.Read(config.ProfilePath));
+        measurements = new ProfileBuilder(facts, threads, filtered, Profile.Read(config.ProfilePath));
     }
 
     /// <param name="unfinished">The names of the tests that started and have no result.</param>
@@ -43,7 +43,7 @@ internal sealed class SingleHostMeasurements
         var when = "";
         if (unfinished.Count > 0)
         {
-            when = $" while {Words.Some(unfinished)} ran";
+            when = $" while {Words.FirstFew(unfinished)} ran";
         }
         else if (journal.Tests.Count > 0)
         {
@@ -71,6 +71,6 @@ internal sealed class SingleHostMeasurements
             measurements.On(new RunStopped("the run ended early"));
         }
 
-        return measurements.Result(filter, Environment.ProcessorCount);
+        return measurements.Build(filter, Environment.ProcessorCount);
     }
 }

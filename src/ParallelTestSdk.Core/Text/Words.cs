@@ -23,7 +23,7 @@ internal static class Words
     public static string Classes(int count) => Count(count, "class", "classes");
 
     /// <summary>The first few names, and how many more there are.</summary>
-    public static string Some(IReadOnlyCollection<string> names, int shown = 3)
+    public static string FirstFew(IReadOnlyCollection<string> names, int shown = 3)
     {
         var first = string.Join(", ", names.Take(shown).Select(name => Safe(name)));
         return names.Count > shown ? $"{first} and {names.Count - shown} more" : first;

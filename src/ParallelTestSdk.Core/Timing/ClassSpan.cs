@@ -22,5 +22,5 @@ internal sealed class ClassSpan(string name, List<TestSpan> tests)
     public double CpuSeconds { get; set; }
 
     /// <summary>The seconds of its set-up and teardown.</summary>
-    public double Fixture => FirstStart - From + (To - LastEnd);
+    public double FixtureSeconds => FirstStart - From + (To - LastEnd);
 }

@@ -23,7 +23,7 @@ internal sealed record ClassTime(
 internal sealed class Profile
 {
     /// <summary>The <see cref="Startup"/> to assume until one has been measured.</summary>
-    public const double UsualStartup = 0.4;
+    public const double DefaultStartup = 0.4;
 
     /// <summary>The seconds that a host needs to close and exit.</summary>
     private const double ExitCost = 0.15;
@@ -39,7 +39,7 @@ internal sealed class Profile
     public Dictionary<string, ClassTime> Classes { get; } = [];
 
     /// <summary>The classes that the last full run found. Empty in the measurements of any other run.</summary>
-    public HashSet<string> Existing { get; } = [];
+    public HashSet<string> ExistingClasses { get; } = [];
 
     /// <summary>The times of the test methods of slow classes, to split them by.</summary>
     public Dictionary<string, double> Methods { get; } = [];
@@ -66,10 +66,10 @@ internal sealed class Profile
     public string? Filter { get; set; }
 
     /// <summary>The seconds that one more batch costs a worker: start-up, and the host's closing and exit.</summary>
-    public double HostCost => (Startup ?? UsualStartup) + ExitCost;
+    public double HostCost => (Startup ?? DefaultStartup) + ExitCost;
 
     /// <summary>The seconds by which a wave of workers starts its tests later than the wave before.</summary>
-    public double WaveCost => Math.Min(WaveCostInStartups * (Startup ?? UsualStartup), MaxWaveCost);
+    public double WaveCost => Math.Min(WaveCostInStartups * (Startup ?? DefaultStartup), MaxWaveCost);
 
     /// <summary>False if the load is not known.</summary>
     public bool CpusWereBusy => Load > BusyLoad;

@@ -58,7 +58,7 @@ internal static class ProfileFormat
         }
 
         AppendNames(text, "failed", profile.Failed);
-        AppendNames(text, "exists", profile.Existing);
+        AppendNames(text, "exists", profile.ExistingClasses);
         return text.ToString();
     }
 
@@ -91,7 +91,7 @@ internal static class ProfileFormat
                 profile.Failed.Add(name);
                 break;
             case ["exists", var name, ..]:
-                profile.Existing.Add(name);
+                profile.ExistingClasses.Add(name);
                 break;
             case ["class", var name, var seconds, var fixture, var cpu, var peak, var tests, var extent, ..]:
                 profile.Classes[name] = new ClassTime(

@@ -33,7 +33,7 @@ internal static class TimingHistory
 
     private static void MergeClasses(RunConfig config, Profile measured, Profile profile, RuntimeLog log)
     {
-        var isFullRun = measured.Existing.Count > 0;
+        var isFullRun = measured.ExistingClasses.Count > 0;
         var replaced = new HashSet<string>();
         foreach (var (name, time) in measured.Classes)
         {
@@ -48,7 +48,7 @@ internal static class TimingHistory
 
         if (isFullRun)
         {
-            DropRemovedClasses(config, measured.Existing, profile, log);
+            DropRemovedClasses(config, measured.ExistingClasses, profile, log);
         }
 
         MergeMethods(measured, profile, replaced);
@@ -81,8 +81,8 @@ internal static class TimingHistory
     private static void DropRemovedClasses(RunConfig config, HashSet<string> existing, Profile profile, RuntimeLog log)
     {
         log.KeepOnly(config.AssemblyName, existing.Concat(ClassesOfOtherFrameworks(config)));
-        profile.Existing.Clear();
-        profile.Existing.UnionWith(existing);
+        profile.ExistingClasses.Clear();
+        profile.ExistingClasses.UnionWith(existing);
         foreach (var name in profile.Classes.Keys.ToList())
         {
             if (!existing.Contains(name))
@@ -102,7 +102,7 @@ internal static class TimingHistory
 
         return config
             .TargetFrameworks.Where(framework => framework != config.TargetFramework)
-            .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).Existing);
+            .SelectMany(framework => Profile.Read(config.ProfilePathOf(framework)).ExistingClasses);
     }
 
     private static void MergeMethods(Profile measured, Profile profile, HashSet<string> replacedClasses)

@@ -53,7 +53,7 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
     private List<QuarantineEntry> LoadAndCheck()
     {
         var entries = Store().Load().Take(QuarantineOptions.MaxEntries + 1).ToList();
-        QuarantineFile.CheckCount(entries.Count, options.Shown);
+        QuarantineFile.CheckCount(entries.Count, options.DisplayName);
         if (!entries.TrueForAll(IsComplete))
         {
             throw new InvalidDataException("It gave an entry that is null or has a null property.");
@@ -118,5 +118,5 @@ internal sealed class QuarantineList(QuarantineOptions options, string testAssem
     }
 
     private IOException Failure(string verb, string cause) =>
-        new($"the quarantine list {options.Shown} could not be {verb}. {cause.TrimEnd('.', ' ')}.");
+        new($"the quarantine list {options.DisplayName} could not be {verb}. {cause.TrimEnd('.', ' ')}.");
 }

@@ -41,7 +41,7 @@ internal sealed class QuarantineRun
         var list = new QuarantineList(options, testAssemblyPath, time);
         if (options is { Kind: QuarantineStoreKind.File, Record: false } && !File.Exists(options.Location))
         {
-            warn($"the quarantine list {options.Shown} does not exist, so no failure is excused.");
+            warn($"the quarantine list {options.DisplayName} does not exist, so no failure is excused.");
         }
 
         try
@@ -105,7 +105,7 @@ internal sealed class QuarantineRun
         }
         catch (UserErrorException error)
         {
-            return [.. results.DescribeRun(), $"the quarantine list was not updated. {error.Coded}"];
+            return [.. results.DescribeRun(), $"the quarantine list was not updated. {error.MessageWithCode}"];
         }
         catch (IOException error)
         {

@@ -73,7 +73,7 @@ internal sealed class QueueNode : IDisposable
     /// <summary>
     /// The options for this node's planner and dispatcher. They lack the limits that the queue keeps for the whole run.
     /// </summary>
-    public RunOptions Local =>
+    public RunOptions LocalOptions =>
         options with
         {
             GroupBy = GroupBy.Queue,
@@ -277,7 +277,7 @@ internal sealed class QueueNode : IDisposable
         var times = measured
             .Classes.Where(entry => entry.Value.Whole)
             .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds));
-        var gone = measured.Existing.Count > 0 ? queue!.ReadTimes().Keys.Except(measured.Existing) : [];
+        var gone = measured.ExistingClasses.Count > 0 ? queue!.ReadTimes().Keys.Except(measured.ExistingClasses) : [];
         queue!.WriteTimes(times, gone);
     }
 

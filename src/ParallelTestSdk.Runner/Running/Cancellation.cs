@@ -26,8 +26,11 @@ internal sealed class Cancellation : IDisposable
         ];
 
         // The process that started us holds our standard input open for as long as it wants the run.
-        CancelAfter(() => Console.OpenStandardInput().CopyTo(Stream.Null), "the standard input ended");
-        CancelAfter(() => WaitForRequestOrParent(config, folder), "a parent process asked for it, or ended");
+        CancelAfter(
+            () => Console.OpenStandardInput().CopyTo(Stream.Null),
+            "the process that started this one closed its input"
+        );
+        CancelAfter(() => WaitForRequestOrParent(config, folder), "a parent process asked to cancel, or ended");
     }
 
     public CancellationToken Token => source.Token;
@@ -83,7 +86,7 @@ internal sealed class Cancellation : IDisposable
 
     private void Cancel(string reason)
     {
-        DiagnosticLog.Write($"cancelling what is left of the run, since {reason}");
+        DiagnosticLog.Write(reason);
         source.Cancel();
     }
 }

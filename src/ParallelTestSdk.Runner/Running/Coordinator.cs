@@ -31,7 +31,7 @@ internal sealed class Coordinator : IDisposable
     private readonly EventStream events;
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
-    private Measurements? measurements;
+    private ProfileBuilder? measurements;
     private RetryHandlers? handlers;
     private Dispatcher? dispatcher;
     private Plan? plan;
@@ -58,7 +58,7 @@ internal sealed class Coordinator : IDisposable
         profile = Profile.Read(config.ProfilePath);
         if (options.Faults.TestTimeout is { } timeout)
         {
-            watchdog = new Watchdog(timeout, profile.Startup ?? Profile.UsualStartup);
+            watchdog = new Watchdog(timeout, profile.Startup ?? Profile.DefaultStartup);
         }
     }
 
@@ -102,7 +102,7 @@ internal sealed class Coordinator : IDisposable
         var selection = new TestSelection(options, profile);
         var filtered = platform.IsFiltered || selection.Narrows;
         var selected = selection.Apply(discovery, platform.IsFiltered, Emit);
-        var inventory = sharing.Narrow(selected, discovery.WhyNot, facts, filtered);
+        var inventory = sharing.Narrow(selected, discovery.WhyUnshardable, facts, filtered);
         DiagnosticLog.Write(
             $"discovery found {discovery.Inventory.Tests.Count} tests; {selected.Tests.Count} are selected, "
                 + $"and this node may run {inventory.Tests.Count}"
@@ -113,7 +113,7 @@ internal sealed class Coordinator : IDisposable
         }
 
         var threads = XunitThreads.Read(config.TargetPath, facts, platform.Setting);
-        measurements = new Measurements(facts, threads, filtered, profile);
+        measurements = new ProfileBuilder(facts, threads, filtered, profile);
         Emit(new SuiteRead(measurements.Timer, profile.Startup));
         if (WhyUnplanned(discovery) is { } why)
         {
@@ -197,9 +197,9 @@ internal sealed class Coordinator : IDisposable
             return null;
         }
 
-        if (discovery.WhyNot is not null)
+        if (discovery.WhyUnshardable is not null)
         {
-            return discovery.WhyNot;
+            return discovery.WhyUnshardable;
         }
 
         return platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests";
@@ -257,7 +257,7 @@ internal sealed class Coordinator : IDisposable
     private void Finish(bool cancelled)
     {
         Note(handlers?.Close() ?? []);
-        var measured = dispatcher is null ? null : measurements!.Result(config.Filter, Environment.ProcessorCount);
+        var measured = dispatcher is null ? null : measurements!.Build(config.Filter, Environment.ProcessorCount);
         sharing.Close(measured);
         if (measured is not null)
         {
@@ -277,7 +277,7 @@ internal sealed class Coordinator : IDisposable
     {
         if (replay is not null)
         {
-            Warn(WarningCode.ReplayDiffered, replay.Unmet);
+            Warn(WarningCode.ReplayDiffered, replay.UnmetWants);
         }
         else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
         {

@@ -5,7 +5,7 @@ using ParallelTestSdk.Core.Timing;
 namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>The tests that the user's request selects, or why they cannot be shared out.</summary>
-internal sealed record Discovery(Inventory Inventory, string? WhyNot = null)
+internal sealed record Discovery(Inventory Inventory, string? WhyUnshardable = null)
 {
     public static Discovery None(string why) => new(new("", []), why);
 }

@@ -19,7 +19,7 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
     private QueueNode? node;
 
     /// <summary>The options by which this machine plans and dispatches its own part.</summary>
-    public RunOptions Options => node?.Local ?? shard?.Options ?? options;
+    public RunOptions Options => node?.LocalOptions ?? shard?.Options ?? options;
 
     /// <summary>Null unless the work comes from a queue.</summary>
     public IBacklog? Backlog => node?.Backlog;

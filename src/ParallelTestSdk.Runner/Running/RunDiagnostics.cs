@@ -103,6 +103,6 @@ internal static class RunDiagnostics
         var classes = batch.Tests.Select(test => test.Class).Distinct().ToList();
         var size = string.Create(CultureInfo.InvariantCulture, $"{batch.Tests.Count} tests ({batch.Seconds:0.000} s)");
         return $"batch {batch.Id} of {size} started on worker {batch.Worker}, attempt {batch.Attempt}: "
-            + Words.Some(classes, MaxClasses);
+            + Words.FirstFew(classes, MaxClasses);
     }
 }

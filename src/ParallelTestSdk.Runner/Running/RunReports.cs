@@ -36,8 +36,8 @@ internal sealed class RunReports
         var resultsFolder = savesResults ? RunFiles.ResultsFolder(config, setting) : null;
         if (!options.DryRun)
         {
-            Recording = new Recording(config, identity, folder, resultsFolder);
-            AddReportsOfTests(Recording, folder);
+            Recorder = new RunRecorder(config, identity, folder, resultsFolder);
+            AddReportsOfTests(Recorder, folder);
         }
 
         var rerun = new RerunCommand(
@@ -56,9 +56,9 @@ internal sealed class RunReports
     public List<Action<RunEvent>> Listeners { get; } = [];
 
     /// <summary>Saves the run. Null for a dry run.</summary>
-    public Recording? Recording { get; }
+    public RunRecorder? Recorder { get; }
 
-    private void AddReportsOfTests(Recording recording, RunFolder folder)
+    private void AddReportsOfTests(RunRecorder recording, RunFolder folder)
     {
         Listeners.Add(recording.On);
 
@@ -86,7 +86,7 @@ internal sealed class RunReports
         }
     }
 
-    private void WriteHtml(string path, Recording recording)
+    private void WriteHtml(string path, RunRecorder recording)
     {
         SessionReport.Write(path, recording, config.SessionFolder);
         print($"{Words.Prefix}the report is in {Words.Safe(path, 2000)}");

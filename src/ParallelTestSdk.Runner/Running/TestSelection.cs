@@ -21,7 +21,7 @@ internal sealed class TestSelection(RunOptions options, Profile profile)
     /// <param name="filtered">The user's request has a filter, which may be why an excluded test is not found.</param>
     public Inventory Apply(Discovery discovery, bool filtered, Action<RunEvent> emit)
     {
-        if (discovery.WhyNot is { } why)
+        if (discovery.WhyUnshardable is { } why)
         {
             CheckCanRunUnselected(why);
         }

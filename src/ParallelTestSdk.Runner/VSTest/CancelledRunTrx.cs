@@ -13,7 +13,7 @@ internal static class CancelledRunTrx
     private const string FileNameParameter = "LogFileName=";
 
     /// <returns>A line that says where the file is, or nothing.</returns>
-    public static string WriteTrx(RunConfig config, Recording? recording, string? resultsFolder)
+    public static string WriteTrx(RunConfig config, RunRecorder? recording, string? resultsFolder)
     {
         // MSBuild has the loggers and their parameters in one list.
         var loggers = config.Loggers.Split(';', StringSplitOptions.TrimEntries);

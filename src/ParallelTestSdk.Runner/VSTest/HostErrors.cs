@@ -47,7 +47,7 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse)
         {
             var error =
                 $"xUnit announced {Words.Count(announcements.Count, "failure")} "
-                + $"but gave the results of {failedResults}: {Words.Some(announcements)}";
+                + $"but gave the results of {failedResults}: {Words.FirstFew(announcements)}";
             errors.Add(error);
 
             // Otherwise the announcements were forwarded, and have failed the run already.

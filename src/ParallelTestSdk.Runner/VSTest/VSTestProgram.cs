@@ -51,7 +51,7 @@ internal static class VSTestProgram
         {
             // The loggers went with vstest.console, so this does what they would have done.
             var resultsFolder = platform.Setting("RunConfiguration/ResultsDirectory");
-            var trxLine = CancelledRunTrx.WriteTrx(config, reports?.Recording, resultsFolder);
+            var trxLine = CancelledRunTrx.WriteTrx(config, reports?.Recorder, resultsFolder);
             TextFile.Write(folder.CancelSummary, summary.Text + trxLine);
             TextFile.Delete(folder.Config);
         }

@@ -145,9 +145,9 @@ internal sealed class MtpRun
         var why =
             $"{config.AssemblyName} has a Main of its own that does not call "
             + "builder.AddSelfRegisteredExtensions(args), or turns GenerateSelfRegisteredExtensions off";
-        if (options.NeverPlainly is { } option)
+        if (options.OptionThatForbidsPlainRun is { } option)
         {
-            Say($"error {UserErrorException.NotPlainly(option, why).Coded}");
+            Say($"error {UserErrorException.CannotRunPlainly(option, why).MessageWithCode}");
             Environment.ExitCode = MtpExitCodes.Error;
         }
         else

@@ -51,7 +51,9 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         catch (UserErrorException error)
         {
             // The .NET 10 SDK gives this build no logger, and would only say that there are errors to fix.
-            Console.Error.WriteLine($"{BuildEngine.ProjectFileOfTaskNode} : error {Words.Safe(error.Coded, 2000)}");
+            Console.Error.WriteLine(
+                $"{BuildEngine.ProjectFileOfTaskNode} : error {Words.Safe(error.MessageWithCode, 2000)}"
+            );
             Log.LogError("ParallelTestSdk cannot run the tests, for the reason above.");
         }
 
@@ -81,14 +83,17 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         RunConfigFile.Write(folder.Config, config);
         tools.WriteCoordinatorCommand(folder, detached: false);
         WriteResponseFile(folder, tools);
-        if (options.NeverPlainly is { } option)
+        if (options.OptionThatForbidsPlainRun is { } option)
         {
-            File.WriteAllText(folder.Refusal, $"error {UserErrorException.NotPlainly(option, "{0}").Coded}");
+            File.WriteAllText(
+                folder.Refusal,
+                $"error {UserErrorException.CannotRunPlainly(option, "{0}").MessageWithCode}"
+            );
         }
 
         if (!options.DryRun)
         {
-            RunFiles.ForgetLast(config);
+            RunFiles.DeleteLast(config);
         }
 
         if (SingleHostChoice.Why(config, options, Machine.Current) is { } reason)

@@ -84,7 +84,7 @@ internal sealed class DiagnoseCommand
             return investigation.DiagnoseAll(failures);
         }
 
-        var sources = Words.Some(latest.ConvertAll(run => run.Source));
+        var sources = Words.FirstFew(latest.ConvertAll(run => run.Source));
         if (options.Test is not null)
         {
             throw WrongUse.BadValue(

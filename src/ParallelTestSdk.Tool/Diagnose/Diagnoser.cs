@@ -56,7 +56,7 @@ internal sealed class Diagnoser(TrialRunner runner, int sampleSize)
         string.Concat(message.Where(character => !char.IsAsciiHexDigit(character)));
 
     private static string Names(List<ClassOccurrence> classes) =>
-        Words.Some(classes.ConvertAll(testClass => testClass.Name));
+        Words.FirstFew(classes.ConvertAll(testClass => testClass.Name));
 
     private Finding FindCause()
     {

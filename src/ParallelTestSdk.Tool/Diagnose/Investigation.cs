@@ -66,7 +66,7 @@ internal sealed class Investigation(
         var skipped = failures[findings.Count..].ConvertAll(failure => failure.TestName);
         if (skipped.Count > 0)
         {
-            output.WriteLine($"Not diagnosed: {Words.Some(skipped, MaxListedTests)}. Pick one with --test.");
+            output.WriteLine($"Not diagnosed: {Words.FirstFew(skipped, MaxListedTests)}. Pick one with --test.");
         }
 
         var explained = findings.Count(finding => finding.Cause != FailureCause.Unknown);

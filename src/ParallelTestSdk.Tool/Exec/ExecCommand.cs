@@ -32,7 +32,7 @@ internal sealed class ExecCommand
         var different = configs.DistinctBy(DescribeWorkers).ToList();
         if (different.Count != 1)
         {
-            var projects = Words.Some(
+            var projects = Words.FirstFew(
                 different.ConvertAll(config => $"{config.AssemblyName} ({config.TargetFramework})")
             );
             throw WrongUse.CannotApply(

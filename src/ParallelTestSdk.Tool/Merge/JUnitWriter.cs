@@ -103,7 +103,7 @@ internal static class JUnitWriter
             xml.Open("skipped", ("message", result.Message)).Close();
         }
 
-        xml.Leaf("system-out", XmlReport.OutputOf(result)).Close();
+        xml.TextElement("system-out", XmlReport.OutputOf(result)).Close();
     }
 
     private static int Count(List<SavedResult> results, Outcome outcome) =>

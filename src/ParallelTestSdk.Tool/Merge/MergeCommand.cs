@@ -54,7 +54,7 @@ internal sealed class MergeCommand
         // A missing folder is most often that of a node that died. That fails the run, and is no wrong use.
         var errors = paths.Where(path => !Path.Exists(path)).Select(path => $"{path} does not exist").ToList();
         var runs = new List<SavedRun>();
-        foreach (var file in paths.SelectMany(path => File.Exists(path) ? [path] : RunFiles.InFolder(path)))
+        foreach (var file in paths.SelectMany(path => File.Exists(path) ? [path] : RunFiles.FindInFolder(path)))
         {
             try
             {

@@ -65,7 +65,7 @@ internal sealed class ProjectMerge
 
     private static string Named(List<Shard> shards)
     {
-        var names = Words.Some(shards.ConvertAll(shard => shard.ToString()), MaxListedNames);
+        var names = Words.FirstFew(shards.ConvertAll(shard => shard.ToString()), MaxListedNames);
         return shards.Count == 1 ? $"shard {names}" : $"shards {names}";
     }
 
@@ -114,7 +114,7 @@ internal sealed class ProjectMerge
             return "was cancelled";
         }
 
-        var lacksPlan = shard.Fingerprint is null || (shard.Run.Plan is null && !shard.Whole);
+        var lacksPlan = shard.Fingerprint is null || (shard.Run.Plan is null && !shard.RanWholeRequest);
         return lacksPlan ? "ended without a plan" : null;
     }
 
@@ -164,8 +164,8 @@ internal sealed class ProjectMerge
         }
 
         var planned = Shards.FindAll(shard => shard.Fingerprint is not null);
-        var sharedOut = planned.FindAll(shard => !shard.Whole);
-        if (sharedOut.Count > 0 && planned.Find(shard => shard.Whole) is { } whole)
+        var sharedOut = planned.FindAll(shard => !shard.RanWholeRequest);
+        if (sharedOut.Count > 0 && planned.Find(shard => shard.RanWholeRequest) is { } whole)
         {
             AddProblem(
                 $"the shards come from different plans: {Named([whole])} could not share out the tests, "
@@ -180,12 +180,12 @@ internal sealed class ProjectMerge
             return;
         }
 
-        var byPlan = planned.GroupBy(shard => shard.Plan).ToList();
+        var byPlan = planned.GroupBy(shard => shard.SplitDigest).ToList();
         if (byPlan.Count > 1)
         {
             var plans = byPlan
                 .Take(MaxListedPlans)
-                .Select(same => $"{Named(same)} from {same.Key}, {same.First().How}");
+                .Select(same => $"{Named(same)} from {same.Key}, {same.First().SplitMethod}");
             AddProblem(
                 $"the shards come from different plans: {string.Join("; ", plans)}. "
                     + "Give every node the same runtime log or plan file, GroupBy and ParallelSeed"
@@ -222,7 +222,7 @@ internal sealed class ProjectMerge
 
     private void CheckTestsAddUp()
     {
-        if (Shards.Exists(shard => shard.Whole || shard.Run.Plan is null))
+        if (Shards.Exists(shard => shard.RanWholeRequest || shard.Run.Plan is null))
         {
             return;
         }
@@ -237,7 +237,7 @@ internal sealed class ProjectMerge
     private List<SavedRun> CollectRuns()
     {
         // Where each shard ran everything, one of them stands for all: the one with the most to report.
-        if (Shards.TrueForAll(shard => shard.Whole))
+        if (Shards.TrueForAll(shard => shard.RanWholeRequest))
         {
             return [Shards.MaxBy(shard => (shard.Run.Failures.Count(), shard.Run.Results.Count))!.Run];
         }
@@ -261,7 +261,7 @@ internal sealed class ProjectMerge
         {
             AddProblem(
                 $"{Words.Count(neverRan.Count, "test")} of shard {shard.Shard} never ran: "
-                    + Words.Some(neverRan, MaxListedNames)
+                    + Words.FirstFew(neverRan, MaxListedNames)
             );
         }
     }
@@ -296,7 +296,7 @@ internal sealed class ProjectMerge
             return;
         }
 
-        var tests = standingFailures.Count > 0 ? Words.Some(standingFailures, MaxListedNames) : "the same tests";
+        var tests = standingFailures.Count > 0 ? Words.FirstFew(standingFailures, MaxListedNames) : "the same tests";
         AddProblem(
             $"an earlier run of shard {replaced.Shard} ({replaced.Setting}) failed, "
                 + $"and no later one ran {tests} again. "

@@ -54,7 +54,8 @@ internal sealed class ReportTimes(string? assembly)
     }
 
     /// <summary>Drops NUnit's fixture arguments, and the assembly that old MSTest puts after a comma.</summary>
-    private static string ClassName(string name) => TypeNames.Plain(TestNames.BeforeArguments(name)).Split(',')[0];
+    private static string ClassName(string name) =>
+        TypeNames.WithoutGenerics(TestNames.BeforeArguments(name)).Split(',')[0];
 
     private static string AssemblyName(string file, string reportPath)
     {

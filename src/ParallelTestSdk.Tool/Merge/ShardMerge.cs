@@ -78,7 +78,7 @@ internal sealed class ShardMerge
 
             var listsAllClasses =
                 frameworks.All(project => project.Problems.Count == 0)
-                && shards.TrueForAll(shard => !shard.Filtered && !shard.Whole);
+                && shards.TrueForAll(shard => !shard.Filtered && !shard.RanWholeRequest);
             if (listsAllClasses)
             {
                 var classes = shards.SelectMany(shard => shard.Run.Expected).Select(test => test.Class).Distinct();

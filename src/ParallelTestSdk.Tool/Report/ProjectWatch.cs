@@ -116,7 +116,7 @@ internal sealed class ProjectWatch(RedisLink link, QueueKeys keys, Action<string
 
             // The other units are only counted.
             var placeholders = units.Skip(MaxUnitsShown).Select(_ => "");
-            return Words.Some([.. names, .. placeholders], MaxUnitsShown);
+            return Words.FirstFew([.. names, .. placeholders], MaxUnitsShown);
         }
         catch (IOException error)
         {

@@ -124,7 +124,7 @@ internal sealed class QueueReport
     private static SharedRun WaitForRun(RedisAddress address, string id, WaitLimits limits, Action<string> say)
     {
         using var signals = new SignalCancellation(exitOnSecondSignal: false);
-        using var link = new RedisLink(address, Math.Min(QueueOptions.UsualOutage, limits.Timeout))
+        using var link = new RedisLink(address, Math.Min(QueueOptions.DefaultOutage, limits.Timeout))
         {
             Warn = text => say(Words.Warning(WarningCode.QueueConnection, text)),
         };

@@ -59,10 +59,10 @@ internal sealed class ReportCommand
 
     private static void SayFailures(RunTotals totals, Action<string> say)
     {
-        var errors = totals.Problems.Select(text => $"error: {FailureText.Gist(text)}");
+        var errors = totals.Problems.Select(text => $"error: {FailureText.OneLine(text)}");
         var failedTests = totals
             .Results.Where(result => result.Outcome == Outcome.Failed)
-            .Select(result => $"failed: {result.Test.FullName} ({FailureText.Gist(result.Message)})");
+            .Select(result => $"failed: {result.Test.FullName} ({FailureText.OneLine(result.Message)})");
         List<string> lines = [.. errors, .. failedTests];
         foreach (var line in lines.Take(MaxListedFailures))
         {

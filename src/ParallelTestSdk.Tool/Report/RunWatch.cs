@@ -33,7 +33,7 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
     private readonly SortedDictionary<string, ProjectWatch> projects = new(StringComparer.Ordinal);
     private readonly Dictionary<string, (string Line, double At)> lastProgress = [];
 
-    private string ProjectNames => Words.Some(projects.Keys, MaxProjectsShown);
+    private string ProjectNames => Words.FirstFew(projects.Keys, MaxProjectsShown);
 
     public SharedRun Wait(WaitLimits limits)
     {
@@ -82,7 +82,7 @@ internal sealed class RunWatch(RedisLink link, string runId, Action<string> say,
             var mended = project.Results.MendedByRerun;
             if (mended.Count > 0)
             {
-                var names = Words.Some(mended, MaxTestsShown);
+                var names = Words.FirstFew(mended, MaxTestsShown);
                 notes.Add($"{Words.Count(mended.Count, "test")} passed only in a re-run: {names}");
             }
         }

@@ -27,7 +27,8 @@ internal sealed class Deadline(TimeSpan timeout, Clock clock, CancellationToken 
     }
 
     /// <summary>The time since the wait began, as text for a message: "1.5 s".</summary>
-    public string Elapsed => (clock.Now - start).TotalSeconds.ToString("0.0##", CultureInfo.InvariantCulture) + " s";
+    public string ElapsedText =>
+        (clock.Now - start).TotalSeconds.ToString("0.0##", CultureInfo.InvariantCulture) + " s";
 
     public void Pause() => clock.Sleep(NextPause(), cancellation);
 

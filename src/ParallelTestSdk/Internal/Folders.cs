@@ -18,7 +18,7 @@ internal static class Folders
     /// Hashes any text into a file name. The name is the same on every system, and texts that differ only in letter
     /// case get different names.
     /// </summary>
-    public static string FileName(string text)
+    public static string HashedFileName(string text)
     {
         var bytes = new byte[text.Length * sizeof(char)];
         Buffer.BlockCopy(text.ToCharArray(), 0, bytes, 0, bytes.Length);
@@ -41,9 +41,9 @@ internal static class Folders
     /// Creates the folder of processes that share a run id but were given no folder. It is never removed, because none
     /// of them knows when the run is over.
     /// </summary>
-    public static string ForRun(string temp, string runId)
+    public static string CreateForRun(string temp, string runId)
     {
-        var runName = FileName($"{Environment.UserName}/{runId}");
+        var runName = HashedFileName($"{Environment.UserName}/{runId}");
         return CreatePrivate(Path.Combine(temp, $"ParallelTestSdk-run-{runName}"));
     }
 
@@ -51,7 +51,7 @@ internal static class Folders
     /// Creates the folder of a process that is a whole run by itself. The folder is removed when the process exits or,
     /// failing that, by a later process.
     /// </summary>
-    public static string ForProcess(string temp)
+    public static string CreateForProcess(string temp)
     {
         // VSTest kills a host that is slow to exit, which leaves the host's folder behind.
         TryCleanUp(() => RemoveAbandonedFolders(temp));

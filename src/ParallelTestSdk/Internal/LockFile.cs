@@ -64,7 +64,7 @@ internal static class LockFile
         var held = TryTake(path);
         if (held is null && deadline.HasPassed)
         {
-            throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {what}.");
+            throw new TimeoutException($"Gave up after {deadline.ElapsedText} of waiting for {what}.");
         }
 
         return held;

@@ -202,7 +202,7 @@ internal sealed class Poller(Deadline deadline)
     private TimeoutException TimeoutError(string remark)
     {
         var noun = attempts == 1 ? "attempt" : "attempts";
-        var message = $"Gave up after {attempts} {noun} in {deadline.Elapsed}.{remark}";
+        var message = $"Gave up after {attempts} {noun} in {deadline.ElapsedText}.{remark}";
         if (lastFailure is not null)
         {
             message += $" The last failure:{Environment.NewLine}{lastFailure}";

@@ -19,7 +19,7 @@ internal sealed class RunOnceAction(WorkerIdentity worker, string name, Deadline
     private static readonly AsyncLocal<string[]?> EnclosingActions = new();
 
     /// <summary>The path of this action's files, without their extension.</summary>
-    private readonly string basePath = Path.Combine(worker.OnceFolder, Folders.FileName(Require.Name(name)));
+    private readonly string basePath = Path.Combine(worker.OnceFolder, Folders.HashedFileName(Require.Name(name)));
 
     private string LockPath => basePath + ".lock";
 

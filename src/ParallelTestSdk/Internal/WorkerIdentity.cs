@@ -47,7 +47,7 @@ internal sealed class WorkerIdentity
     {
         if (shared is null)
         {
-            return runId is null ? Folders.ForProcess(temp) : Folders.ForRun(temp, runId);
+            return runId is null ? Folders.CreateForProcess(temp) : Folders.CreateForRun(temp, runId);
         }
 
         if (!Directory.Exists(shared))

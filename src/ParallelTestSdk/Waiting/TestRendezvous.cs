@@ -139,7 +139,7 @@ public abstract class TestRendezvous : IDisposable
 
             if (deadline.HasPassed)
             {
-                throw new TimeoutException($"Gave up after {deadline.Elapsed} of waiting for {WaitingFor}.");
+                throw new TimeoutException($"Gave up after {deadline.ElapsedText} of waiting for {WaitingFor}.");
             }
 
             return nextChange.Task;

@@ -100,7 +100,7 @@ public static class AcrossWorkers
     ) => LockFile.TakeAsync(LockPath(name), $"the lock '{name}'", NewDeadline(timeout, cancellationToken));
 
     private static string LockPath(string name) =>
-        Path.Combine(WorkerIdentity.Current.LockFolder, Folders.FileName(Require.Name(name)));
+        Path.Combine(WorkerIdentity.Current.LockFolder, Folders.HashedFileName(Require.Name(name)));
 
     private static RunOnceAction ActionNamed(string name, TimeSpan? timeout, CancellationToken cancellation) =>
         new(WorkerIdentity.Current, name, NewDeadline(timeout, cancellation));

@@ -81,7 +81,7 @@ internal sealed class ReplayRig : IWorkers
 
         dispatcher.Finish();
         events.Emit(new RunFinished(Cancelled: false));
-        Unmet.AddRange(source.Unmet);
+        Unmet.AddRange(source.UnmetWants);
         return TextFile.Utf8.GetString(saved.ToArray());
     }
 

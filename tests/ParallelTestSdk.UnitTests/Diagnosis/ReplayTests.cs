@@ -120,7 +120,7 @@ public sealed class ReplayTests : IDisposable
                 .Throws<UserErrorException>(() =>
                     new ReplayRig().Play(Read("""{ "steps": [[{ "tests": ["A", "Gone"] }]] }"""))
                 )
-                .Coded
+                .MessageWithCode
         );
 
     [Theory]
@@ -201,7 +201,7 @@ public sealed class ReplayTests : IDisposable
         );
         Assert.True(
             Suites.Options($"ParallelReplay={folder["batches.json"]}")
-                is { NeedsCoordinator: true, NeverPlainly: "ParallelReplay" }
+                is { NeedsCoordinator: true, OptionThatForbidsPlainRun: "ParallelReplay" }
         );
     }
 

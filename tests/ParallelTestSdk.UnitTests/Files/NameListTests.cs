@@ -47,6 +47,6 @@ public class NameListTests
     public void A_damaged_list_is_an_error_with_its_place(string text) =>
         Assert.StartsWith(
             "PTS002: list(2): ",
-            Assert.Throws<UserErrorException>(() => NameList.Parse(text, "list")).Coded
+            Assert.Throws<UserErrorException>(() => NameList.Parse(text, "list")).MessageWithCode
         );
 }

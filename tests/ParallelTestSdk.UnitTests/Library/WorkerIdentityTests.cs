@@ -63,13 +63,13 @@ public sealed class WorkerIdentityTests : IDisposable
     [Fact]
     public void The_folder_of_a_killed_process_is_removed_and_that_of_a_live_one_is_not()
     {
-        var live = Folders.ForProcess(temp.Root);
+        var live = Folders.CreateForProcess(temp.Root);
         var killed = Directory.CreateDirectory(temp["ParallelTestSdk-process-killed"]).FullName;
         var anHourAgo = DateTime.UtcNow.AddHours(-1);
         Directory.SetLastWriteTimeUtc(live, anHourAgo);
         Directory.SetLastWriteTimeUtc(killed, anHourAgo);
 
-        Folders.ForProcess(temp.Root);
+        Folders.CreateForProcess(temp.Root);
 
         Assert.Equal((true, false), (Directory.Exists(live), Directory.Exists(killed)));
     }

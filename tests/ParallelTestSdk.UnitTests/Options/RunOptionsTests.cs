@@ -37,7 +37,7 @@ public class RunOptionsTests
     public void A_bad_value_is_named_with_what_is_accepted(string name, string value) =>
         Assert.StartsWith(
             $"PTS001: {name} is '{value}'. It accepts ",
-            Assert.Throws<UserErrorException>(() => Suites.Options($"{name}={value}")).Coded
+            Assert.Throws<UserErrorException>(() => Suites.Options($"{name}={value}")).MessageWithCode
         );
 
     [Theory]

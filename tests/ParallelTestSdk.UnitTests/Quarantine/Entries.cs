@@ -40,8 +40,8 @@ internal static class Entries
         string[] cells =
         [
             entry.Key,
-            TypedValues.Write(entry.Added),
-            TypedValues.Write(entry.LastFailed),
+            QuarantineValues.FormatDate(entry.Added),
+            QuarantineValues.FormatDate(entry.LastFailed),
             $"{entry.Passes}",
             entry.LastFailure,
             .. entry.Fields.Select(field => $"{field.Key}={field.Value}").Order(StringComparer.Ordinal),

@@ -83,7 +83,7 @@ public sealed class QuarantineFormatTests : IDisposable
     public void Damage_is_an_error_with_file_and_line(string name, string text, string message) =>
         Assert.StartsWith(
             $"PTS002: {message}",
-            Assert.Throws<UserErrorException>(() => QuarantineFile.Parse(text, name)).Coded
+            Assert.Throws<UserErrorException>(() => QuarantineFile.Parse(text, name)).MessageWithCode
         );
 
     [Fact]

@@ -183,12 +183,12 @@ public class ProgressTests
         var screen = new Screen(output, () => (20, 24), colour: true);
         const string Picture = "[\e[31m######\e[0m------] half\e[K\r\n  1  A\e[J\e[1A\r";
 
-        screen.Take(["plan", new Frame("half", 50, true, ["  1  A"]).Encode()]);
+        screen.Print(["plan", new Frame("half", 50, true, ["  1  A"]).Encode()]);
         screen.Draw();
         screen.Draw();
-        screen.Take(["failure"]);
+        screen.Print(["failure"]);
         screen.Draw();
-        screen.Take([Frame.None]);
+        screen.Print([Frame.None]);
         screen.Draw();
 
         Assert.Equal($"plan\n{Picture}\e[Jfailure\n{Picture}\e[J", output.ToString());

@@ -98,7 +98,7 @@ public sealed class ReportCommandTests : IDisposable
             .Finish(2);
 
     private void Save(string name, Story story) =>
-        TextFile.Write(RunFiles.InResults(folder[name], story.Identity), story.Save());
+        TextFile.Write(RunFiles.PathInResults(folder[name], story.Identity), story.Save());
 
     private (int Code, string Output) Report(params string[] paths)
     {

@@ -30,5 +30,8 @@ public class ReportOptionsTests
     )]
     [InlineData("ParallelEvents=events.jsonl", "ParallelEvents is 'events.jsonl'. It accepts true or false.")]
     public void A_bad_value_is_refused(string setting, string message) =>
-        Assert.Equal($"PTS001: {message}", Assert.Throws<UserErrorException>(() => Suites.Options(setting)).Coded);
+        Assert.Equal(
+            $"PTS001: {message}",
+            Assert.Throws<UserErrorException>(() => Suites.Options(setting)).MessageWithCode
+        );
 }

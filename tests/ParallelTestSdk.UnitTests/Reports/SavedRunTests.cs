@@ -30,7 +30,7 @@ public class SavedRunTests
         Assert.Equal(new Story().Identity, run.Identity);
         Assert.Equal(
             (new SavedPlan(2, "grouped by runtime", true, false), true, false, 8.0, 2.0),
-            (run.Plan, run.Finished, run.Passed, run.Seconds, run.Logged["Shop.Cart"])
+            (run.Plan, run.Finished, run.Passed, run.Seconds, run.LoggedSeconds["Shop.Cart"])
         );
         Assert.Equal(
             ["Shop.Cart.T1", "Shop.Cart.T2", "Shop.Login.T1", "Shop.Search.T1"],

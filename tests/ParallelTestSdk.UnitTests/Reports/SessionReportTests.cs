@@ -24,12 +24,12 @@ public sealed class SessionReportTests : IDisposable
         Assert.Contains("""<span id="counts">1 failed, 1 passed</span>""", File.ReadAllText(report));
     }
 
-    private Recording Record(string framework, string runId, Outcome outcome)
+    private RunRecorder Record(string framework, string runId, Outcome outcome)
     {
         var story = new Story().Plan(1, ("Shop.Cart", 1, 1));
         story.At(1, new TestFinished(story.Result("Shop.Cart.T1", outcome, 1), 1)).Finish(2);
         var config = new RunConfig { StateFolder = folder["obj"], TargetFramework = framework };
-        var recording = new Recording(
+        var recording = new RunRecorder(
             config,
             story.Identity with
             {

@@ -177,7 +177,7 @@ internal sealed class Story
         using var writer = new RunWriter([stream], Identity, time)
         {
             KeepsAllOutput = allOutput,
-            Logged = name => Logged.TryGetValue(name, out var seconds) ? seconds : null,
+            LoggedSecondsOf = name => Logged.TryGetValue(name, out var seconds) ? seconds : null,
         };
         foreach (var happened in Events)
         {

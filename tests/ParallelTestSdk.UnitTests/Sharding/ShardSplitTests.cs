@@ -133,7 +133,7 @@ public class ShardSplitTests
                 .Throws<UserErrorException>(() =>
                     ShardOptions.Read(new OptionReader(Suites.Config(properties.Split(' ')).Properties), _ => null)
                 )
-                .Coded,
+                .MessageWithCode,
             StringComparison.Ordinal
         );
 
@@ -144,7 +144,7 @@ public class ShardSplitTests
 
         Assert.Equal(
             (new Shard(2, 4), true, "ParallelShard"),
-            (options.Shard!.Shard, options.NeedsCoordinator, options.NeverPlainly)
+            (options.Shard!.Shard, options.NeedsCoordinator, options.OptionThatForbidsPlainRun)
         );
     }
 

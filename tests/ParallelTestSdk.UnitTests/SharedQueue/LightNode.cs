@@ -54,7 +54,7 @@ internal sealed class LightNode : IWorkers, IDisposable
         dispatcher = new(
             plan,
             ledger ?? new(plan?.Inventory ?? new("", []), new("", [])),
-            Node.Local,
+            Node.LocalOptions,
             handlers,
             this,
             events,

@@ -20,8 +20,8 @@ public class QueueOptionsTests
     {
         var error = Assert.Throws<UserErrorException>(() => Read([], "ParallelRunId=7", property));
 
-        Assert.Contains(message, error.Coded);
-        Assert.DoesNotContain("s3cr3t", error.Coded);
+        Assert.Contains(message, error.MessageWithCode);
+        Assert.DoesNotContain("s3cr3t", error.MessageWithCode);
     }
 
     [Theory]
@@ -42,7 +42,7 @@ public class QueueOptionsTests
     {
         var options = Suites.Options("ParallelQueue=redis://localhost", "ParallelRunId=7");
 
-        Assert.Equal((true, "ParallelQueue"), (options.NeedsCoordinator, options.NeverPlainly));
+        Assert.Equal((true, "ParallelQueue"), (options.NeedsCoordinator, options.OptionThatForbidsPlainRun));
     }
 
     private static QueueOptions Read(Dictionary<string, string> variables, params string[] properties) =>

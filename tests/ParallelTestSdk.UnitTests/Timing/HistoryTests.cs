@@ -64,7 +64,7 @@ public sealed class HistoryTests : IDisposable
 
         if (full)
         {
-            measured.Existing.UnionWith(measured.Classes.Keys);
+            measured.ExistingClasses.UnionWith(measured.Classes.Keys);
         }
 
         TimingHistory.Record(

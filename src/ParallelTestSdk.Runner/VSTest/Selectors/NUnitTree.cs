@@ -89,7 +89,7 @@ internal sealed class NUnitTree
         if (isSelected)
         {
             var fixture = parent ?? new NUnitFixture(fullName, typeName);
-            var className = TypeNames.Plain(fixture.TypeName);
+            var className = TypeNames.WithoutGenerics(fixture.TypeName);
             var list = isExplicit ? ExplicitTests : Tests;
             list.Add(new NUnitTest(fullName, name, fixture, className, method) { Traits = traits });
         }

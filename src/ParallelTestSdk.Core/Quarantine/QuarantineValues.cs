@@ -5,10 +5,10 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>Dates and counts as people type them and spreadsheets save them.</summary>
-internal static partial class TypedValues
+internal static partial class QuarantineValues
 {
     /// <summary>With its T and Z, a spreadsheet takes this for text and leaves it alone.</summary>
-    public static string Write(DateTimeOffset? date) =>
+    public static string FormatDate(DateTimeOffset? date) =>
         date?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture) ?? "";
 
     /// <param name="name">Names the value in an error.</param>

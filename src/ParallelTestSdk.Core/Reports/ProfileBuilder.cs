@@ -8,7 +8,7 @@ namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>Follows a run's events and works out the times of the classes that it finished.</summary>
 /// <param name="filtered">The user selected only some tests, so classes may be partial or absent.</param>
-internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered, Profile previous)
+internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtered, Profile previous)
 {
     /// <summary>Method times are kept only for slower classes, because a quicker one is not worth splitting.</summary>
     private const double SlowClassSeconds = 0.5;
@@ -58,7 +58,7 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
     }
 
     /// <param name="filter">The text of the user's filter.</param>
-    public Profile Result(string filter, int cpus)
+    public Profile Build(string filter, int cpus)
     {
         var firstAttempts = batches.FindAll(finished => finished.Batch.Attempt == 1);
         var startups = firstAttempts.Select(finished => timer.Startup(finished.End.Journal)).OfType<double>().ToArray();
@@ -91,7 +91,7 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
         var knowsAllClasses = !filtered && !stopped && (inventory is not null || !profile.Crashed);
         if (knowsAllClasses)
         {
-            profile.Existing.UnionWith(expected.Keys);
+            profile.ExistingClasses.UnionWith(expected.Keys);
         }
 
         AddFailedMethods(profile);
@@ -151,7 +151,7 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
     private void AddFailedMethods(Profile profile)
     {
         // After a partial run, a method that did not run again still counts as failed.
-        if (profile.Existing.Count == 0)
+        if (profile.ExistingClasses.Count == 0)
         {
             profile.Failed.UnionWith(previous.Failed.Where(method => !methodFailed.ContainsKey(method)));
         }
@@ -207,7 +207,7 @@ internal sealed class Measurements(SuiteFacts facts, int threads, bool filtered,
     private void AddClassTime(Profile profile, string name, List<ClassPart> parts)
     {
         var tests = parts.SelectMany(part => part.Tests).ToList();
-        var fixtureSeconds = parts.Max(part => part.Span?.Fixture ?? 0);
+        var fixtureSeconds = parts.Max(part => part.Span?.FixtureSeconds ?? 0);
         var seconds = fixtureSeconds + parts.Sum(part => part.TestSeconds);
         var cpuSeconds = Math.Max(0, parts.Sum(part => part.Span?.CpuSeconds ?? 0));
         var peakBytes = parts.Max(part => part.PeakBytes);

@@ -8,15 +8,15 @@ namespace ParallelTestSdk.Core.SavedRuns;
 /// Writes the lines of a saved run that name tests. Each test is declared once with a number, by which batches and
 /// results refer to it.
 /// </summary>
-internal sealed class TestLines(EventLineWriter lines, int workerOffset)
+internal sealed class TestEventWriter(EventLineWriter lines, int workerOffset)
 {
-    public const int MaxText = 64 * 1024;
+    public const int MaxTextLength = 64 * 1024;
 
     private const long MaxTotalText = 32 * 1024 * 1024;
 
     // Two budgets, so that passing tests with much output cannot use up the room that failures need.
-    private readonly TextBudget failureBudget = new(MaxText, MaxTotalText, whenSpent: 1000);
-    private readonly TextBudget otherBudget = new(MaxText, MaxTotalText, whenSpent: 200);
+    private readonly TextBudget failureBudget = new(MaxTextLength, MaxTotalText, whenSpent: 1000);
+    private readonly TextBudget otherBudget = new(MaxTextLength, MaxTotalText, whenSpent: 200);
     private readonly Dictionary<string, DeclaredTest> declaredByKey = [];
     private readonly Dictionary<int, int> lastBatchOfWorker = [];
 

@@ -7,14 +7,14 @@ using ParallelTestSdk.Core.Timing;
 namespace ParallelTestSdk.Core.SavedRuns;
 
 /// <summary>Saves a run while it goes, and reads it back for the reports that need all of it.</summary>
-internal sealed class Recording
+internal sealed class RunRecorder
 {
     private readonly List<FileStream> files = [];
     private readonly Task<RunWriter> writer;
     private SavedRun? run;
 
     /// <param name="resultsFolder">Where to leave a copy, with the output of every test; or null.</param>
-    public Recording(RunConfig config, RunIdentity identity, RunFolder folder, string? resultsFolder)
+    public RunRecorder(RunConfig config, RunIdentity identity, RunFolder folder, string? resultsFolder)
     {
         // This runs in the background so that discovery does not wait for it. If a file cannot be made, the error
         // surfaces at the first event, where it is handled like the failure of any other report.
@@ -47,7 +47,7 @@ internal sealed class Recording
         files.Add(CreateLastRunFile(config, folder));
         if (resultsFolder is not null)
         {
-            files.Add(RunFiles.Create(RunFiles.InResults(resultsFolder, identity)));
+            files.Add(RunFiles.Create(RunFiles.PathInResults(resultsFolder, identity)));
         }
 
         if (DiagnosticLog.IsOn)
@@ -59,7 +59,7 @@ internal sealed class Recording
         return new RunWriter(files, identity, TimeProvider.System)
         {
             KeepsAllOutput = resultsFolder is not null,
-            Logged = className => log.Value.Find(identity.Assembly, className),
+            LoggedSecondsOf = className => log.Value.Find(identity.Assembly, className),
         };
     }
 
