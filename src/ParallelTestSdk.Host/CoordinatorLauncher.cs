@@ -10,7 +10,9 @@ internal static class CoordinatorLauncher
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>These are meant for the tests, as a coverage profiler is. The coordinator gives them to its hosts.</summary>
+    /// <summary>
+    /// These are meant for the tests, as a coverage profiler is. The coordinator gives them to its hosts.
+    /// </summary>
     private static readonly string[] HeldBack =
     [
         "CORECLR_ENABLE_PROFILING",

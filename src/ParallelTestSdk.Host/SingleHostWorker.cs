@@ -11,7 +11,9 @@ internal static class SingleHostWorker
     /// <summary>Held until the process ends.</summary>
     private static IDisposable? slotLock;
 
-    /// <returns>False if the task made no offer, or other projects hold every number: the coordinator can wait.</returns>
+    /// <returns>
+    /// False if the task made no offer, or other projects hold every number: the coordinator can wait.
+    /// </returns>
     public static bool TryStart(string runFolder)
     {
         var folder = new RunFolder(runFolder);

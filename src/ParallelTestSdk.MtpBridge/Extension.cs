@@ -15,7 +15,9 @@ internal abstract class Extension : IExtension
 
     public Task<bool> IsEnabledAsync() => Task.FromResult(true);
 
-    /// <summary>The assembly's own version stays the same through many releases. The commit follows a plus sign.</summary>
+    /// <summary>
+    /// The assembly's own version stays the same through many releases. The commit follows a plus sign.
+    /// </summary>
     private static string PackageVersion()
     {
         var attribute = typeof(Extension).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!;

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
-using ParallelTestSdk.Runner.Running;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests;
 
@@ -63,7 +61,9 @@ public class CoreLayerTests
 
     private static int LayerOf(string folder) => Array.FindIndex(Layers, folders => folders.Contains(folder));
 
-    /// <summary>Those that the file imports, and those by which it qualifies a type, as in <c>Planning.Plan</c>.</summary>
+    /// <summary>
+    /// Those that the file imports, and those by which it qualifies a type, as in <c>Planning.Plan</c>.
+    /// </summary>
     private static IEnumerable<string> FoldersUsedBy(SourceFile file)
     {
         var imported = Regex.Matches(file.Code, @"\bCore\.(\w+)").Select(match => match.Groups[1].Value);

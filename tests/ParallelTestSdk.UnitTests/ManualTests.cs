@@ -88,7 +88,9 @@ public class ManualTests
         return File.Exists(target) && Anchors(target).Contains(parts[1]);
     }
 
-    /// <summary>As GitHub makes them from headings: in lower case, without punctuation, and with hyphens for spaces.</summary>
+    /// <summary>
+    /// As GitHub makes them from headings: in lower case, without punctuation, and with hyphens for spaces.
+    /// </summary>
     private static IEnumerable<string> Anchors(string page) =>
         Captures(Prose(page), "(?m)^#+ (.+)")
             .Select(heading => heading.Trim().ToLowerInvariant())

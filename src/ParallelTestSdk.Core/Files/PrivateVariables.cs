@@ -32,6 +32,8 @@ internal static class PrivateVariables
     /// <summary>For a host under <c>--diag</c>: the path of its log.</summary>
     public const string DiagnosticLog = Prefix + "DIAG";
 
-    /// <summary>Starts the name of a variable that is meant for the hosts, while it passes through the coordinator.</summary>
+    /// <summary>
+    /// Starts the name of a variable that is meant for the hosts, while it passes through the coordinator.
+    /// </summary>
     public const string HeldPrefix = Prefix + "HELD_";
 }

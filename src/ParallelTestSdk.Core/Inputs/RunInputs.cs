@@ -32,7 +32,9 @@ internal static class RunInputs
         ShardPlan.For(options.Shard);
     }
 
-    /// <summary>Refuses to fall back to a plain run where that would ignore an option which decides the results.</summary>
+    /// <summary>
+    /// Refuses to fall back to a plain run where that would ignore an option which decides the results.
+    /// </summary>
     /// <param name="why">Why the tests cannot be sharded.</param>
     public static void CheckPlainRun(RunOptions options, string why)
     {

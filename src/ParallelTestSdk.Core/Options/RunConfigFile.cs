@@ -2,7 +2,9 @@ using ParallelTestSdk.Core.Files;
 
 namespace ParallelTestSdk.Core.Options;
 
-/// <summary>Carries a config from the task to the coordinator and logger of the same version, in a private format.</summary>
+/// <summary>
+/// Carries a config from the task to the coordinator and logger of the same version, in a private format.
+/// </summary>
 internal static class RunConfigFile
 {
     public static void Write(string path, RunConfig config)

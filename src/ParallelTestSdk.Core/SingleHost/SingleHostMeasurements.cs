@@ -21,7 +21,9 @@ internal enum SingleHostEnd
     Died,
 }
 
-/// <summary>Measures a run in the platform's own host, as the coordinator would have, and describes its death.</summary>
+/// <summary>
+/// Measures a run in the platform's own host, as the coordinator would have, and describes its death.
+/// </summary>
 internal sealed class SingleHostMeasurements
 {
     private const int Worker = 1;

@@ -1,6 +1,8 @@
 namespace ParallelTestSdk.Core.SingleHost;
 
-/// <summary>A worker's number that the one host may take: the file to lock, and the variables that go with it.</summary>
+/// <summary>
+/// A worker's number that the one host may take: the file to lock, and the variables that go with it.
+/// </summary>
 internal sealed record SingleHostSlot(string LockPath, Dictionary<string, string> Variables);
 
 /// <summary>What the task leaves for the platform's own host, so that it can run as the one worker.</summary>

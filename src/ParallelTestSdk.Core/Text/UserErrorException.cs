@@ -13,7 +13,7 @@ internal sealed class UserErrorException(string code, string message) : Exceptio
     public string MessageWithCode => $"{Code}: {Message}";
 
     /// <summary>The run can only be a plain one, which would ignore an option that must not be ignored.</summary>
-    /// <param name="option">The <c>RunOptions.NeverPlainly</c> of a run that cannot be sharded.</param>
+    /// <param name="option">The <c>RunOptions.OptionThatForbidsPlainRun</c> of a run that cannot be sharded.</param>
     public static UserErrorException CannotRunPlainly(string option, string why) =>
         new(CannotApply, $"{option} cannot be applied: {why}. ParallelWorkers=0 runs the tests without it.");
 }

@@ -46,7 +46,9 @@ internal static class RunDiagnostics
         }
     }
 
-    /// <summary>An exception's message may repeat an address. <see cref="WorkerVariables"/> hides ParallelEnv.</summary>
+    /// <summary>
+    /// An exception's message may repeat an address. <see cref="WorkerVariables"/> hides ParallelEnv.
+    /// </summary>
     private static void HideSecrets(RunConfig config)
     {
         foreach (var option in new[] { QueueOptions.Property, QuarantineOptions.Property })

@@ -40,7 +40,9 @@ internal sealed class WorkerPool(
     private bool MayBootAhead =>
         config.UserHooks.Length == 0 && !options.DryRun && options.Workers.Count < WorkerCount.Max / 2;
 
-    /// <summary>Takes the free numbers of the workers that the run is likely to use, and waits if none is free.</summary>
+    /// <summary>
+    /// Takes the free numbers of the workers that the run is likely to use, and waits if none is free.
+    /// </summary>
     /// <returns>The first one's variables, with which to discover. Null if the run was cancelled first.</returns>
     public IReadOnlyDictionary<string, string>? Reserve(int likely, CancellationToken cancellation)
     {

@@ -41,7 +41,9 @@ internal static class MtpInvocation
         return folder;
     }
 
-    /// <summary>On a terminal the SDK redraws its progress by moving the cursor, and would overwrite our lines.</summary>
+    /// <summary>
+    /// On a terminal the SDK redraws its progress by moving the cursor, and would overwrite our lines.
+    /// </summary>
     private static bool CanPrintLive() =>
         Console.IsOutputRedirected
         || Environment.GetCommandLineArgs().Any(argument => argument is "--no-progress" or "--no-ansi");
@@ -66,7 +68,9 @@ internal static class MtpInvocation
         }
     }
 
-    /// <summary>Cancels and waits for the runs that are still going, since none may outlive <c>dotnet test</c>.</summary>
+    /// <summary>
+    /// Cancels and waits for the runs that are still going, since none may outlive <c>dotnet test</c>.
+    /// </summary>
     private static void CloseRuns(bool signalled)
     {
         lock (Runs)

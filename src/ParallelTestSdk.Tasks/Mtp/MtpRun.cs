@@ -10,7 +10,9 @@ using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk.Tasks.Mtp;
 
-/// <summary>Follows one project's run in the process of <c>dotnet test</c>: prints its lines, records its times.</summary>
+/// <summary>
+/// Follows one project's run in the process of <c>dotnet test</c>: prints its lines, records its times.
+/// </summary>
 internal sealed class MtpRun
 {
     private static readonly TimeSpan PrintInterval = TimeSpan.FromMilliseconds(100);

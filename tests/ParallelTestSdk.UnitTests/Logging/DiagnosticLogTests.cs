@@ -2,7 +2,6 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Running;
-using ParallelTestSdk.Tool.Diagnose;
 using ParallelTestSdk.UnitTests.Running;
 
 namespace ParallelTestSdk.UnitTests.Logging;

@@ -1,7 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Metadata;
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Timing;

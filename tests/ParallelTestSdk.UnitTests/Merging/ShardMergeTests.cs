@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Timing;

@@ -1,4 +1,3 @@
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.UnitTests.Options;

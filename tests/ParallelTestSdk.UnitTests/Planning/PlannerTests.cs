@@ -1,7 +1,6 @@
 using CsCheck;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Metadata;
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Timing;
 

@@ -1,7 +1,6 @@
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Quarantine;
 

@@ -5,7 +5,6 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Quarantine;
 

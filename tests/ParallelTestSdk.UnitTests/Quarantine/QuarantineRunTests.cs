@@ -2,9 +2,7 @@ using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Quarantine;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Extensibility;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Quarantine;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Quarantine;
 

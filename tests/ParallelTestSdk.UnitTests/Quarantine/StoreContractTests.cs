@@ -1,6 +1,5 @@
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Extensibility;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Quarantine;
 
 namespace ParallelTestSdk.UnitTests.Quarantine;

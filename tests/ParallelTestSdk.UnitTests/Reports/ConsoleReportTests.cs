@@ -1,10 +1,8 @@
 using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

@@ -2,7 +2,6 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Html;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
-using ParallelTestSdk.Runner.VSTest.Wire;
 using PuppeteerSharp;
 using Xunit.Abstractions;
 

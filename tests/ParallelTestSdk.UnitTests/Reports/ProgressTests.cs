@@ -2,7 +2,6 @@ using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.SavedRuns;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

@@ -1,9 +1,7 @@
-using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

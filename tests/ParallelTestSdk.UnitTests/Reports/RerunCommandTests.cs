@@ -1,10 +1,8 @@
 using System.Diagnostics;
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

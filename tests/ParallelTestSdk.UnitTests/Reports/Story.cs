@@ -5,7 +5,6 @@ using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.UnitTests.Reports;
 

@@ -2,7 +2,6 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Running;
-using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.UnitTests.Running;
 

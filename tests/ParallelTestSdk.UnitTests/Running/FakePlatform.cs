@@ -5,7 +5,9 @@ using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.UnitTests.Running;
 
-/// <summary>A test platform whose hosts are objects. It keeps all that the coordinator asks of it and tells it.</summary>
+/// <summary>
+/// A test platform whose hosts are objects. It keeps all that the coordinator asks of it and tells it.
+/// </summary>
 internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
 {
     public Func<CancellationToken, Discovery> OnDiscover { get; set; } = _ => new Discovery(inventory);

@@ -1,9 +1,7 @@
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Redis;
-using ParallelTestSdk.Runner.VSTest.Wire;
 
 namespace ParallelTestSdk.UnitTests.Servers;
 

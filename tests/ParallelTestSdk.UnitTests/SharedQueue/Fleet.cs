@@ -8,10 +8,8 @@ using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.LightNodes;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Redis;
 using ParallelTestSdk.Tool.Report;
-using ParallelTestSdk.UnitTests.Merging;
 using StackExchange.Redis;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;

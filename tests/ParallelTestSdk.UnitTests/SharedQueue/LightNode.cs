@@ -8,7 +8,6 @@ using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.SharedQueue;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Redis;
 

@@ -1,6 +1,5 @@
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
-using ParallelTestSdk.Tool.Diagnose;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;
 

@@ -1,7 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.LightNodes;
-using ParallelTestSdk.UnitTests.Merging;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;
 

@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Runner;
 using ParallelTestSdk.Tool.Report;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;

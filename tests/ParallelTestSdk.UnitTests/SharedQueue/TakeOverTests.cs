@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.UnitTests.Merging;
 
 namespace ParallelTestSdk.UnitTests.SharedQueue;
 
