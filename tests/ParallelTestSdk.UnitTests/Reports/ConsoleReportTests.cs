@@ -175,7 +175,10 @@ public class ConsoleReportTests
             [_ => throw new IOException("the disk is full"), Report(story, lines.Add, 0)]
         );
 
-        story.Events.ForEach(events.Emit);
+        foreach (var happened in story.Events)
+        {
+            events.Emit(happened);
+        }
 
         Assert.Equal(story.Events, verdict.Where(happened => happened is not Warned));
         Assert.Equal(

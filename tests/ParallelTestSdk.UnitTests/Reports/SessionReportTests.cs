@@ -40,7 +40,11 @@ public sealed class SessionReportTests : IDisposable
             new(folder.Root),
             resultsFolder: null
         );
-        story.Events.ForEach(recording.On);
+        foreach (var happened in story.Events)
+        {
+            recording.On(happened);
+        }
+
         return recording;
     }
 }

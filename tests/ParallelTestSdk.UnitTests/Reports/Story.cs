@@ -165,7 +165,12 @@ internal sealed class Story
     public List<string> Tell(Func<Action<string>, Action<RunEvent>> report)
     {
         var lines = new List<string>();
-        Events.ForEach(report(lines.Add));
+        var listener = report(lines.Add);
+        foreach (var happened in Events)
+        {
+            listener(happened);
+        }
+
         return lines;
     }
 
