@@ -9,7 +9,7 @@ namespace ParallelTestSdk.Host;
 internal static class SingleHostWorker
 {
     /// <summary>Held until the process ends.</summary>
-    private static IDisposable? slotLock;
+    private static (SingleHostSlot Slot, IDisposable Lock)? held;
 
     /// <returns>
     /// False if the task made no offer, or other projects hold every number: the coordinator can wait.
@@ -23,19 +23,30 @@ internal static class SingleHostWorker
         }
 
         var offer = SingleHostOffer.Read(folder.SingleHost);
+        // An MTP program may build several applications, which all run under the number that the first one took.
+        held ??= TakeSlot(offer);
+        if (held is null)
+        {
+            DiagnosticLog.Write("running with the coordinator after all, since other projects hold every number");
+            return false;
+        }
+
+        SetVariables(held.Value.Slot, folder);
+        File.AppendAllText(folder.Console, offer.Notice);
+        return true;
+    }
+
+    private static (SingleHostSlot Slot, IDisposable Lock)? TakeSlot(SingleHostOffer offer)
+    {
         foreach (var slot in offer.Slots)
         {
-            slotLock = TryLock(slot.LockPath);
-            if (slotLock is not null)
+            if (TryLock(slot.LockPath) is { } slotLock)
             {
-                SetVariables(slot, folder);
-                File.AppendAllText(folder.Console, offer.Notice);
-                return true;
+                return (slot, slotLock);
             }
         }
 
-        DiagnosticLog.Write("running with the coordinator after all, since other projects hold every number");
-        return false;
+        return null;
     }
 
     private static void SetVariables(SingleHostSlot slot, RunFolder folder)

@@ -81,15 +81,23 @@ internal sealed class VSTestSession : IDisposable
     {
         if (RunWaiting.IsCoordinatorRunning(folder))
         {
-            folder.RequestCancel();
-            RunWaiting.WaitForCoordinator(folder, options);
-
-            // The loggers finish after the coordinator, and ours deletes the config.
-            RunWaiting.WaitUntil(() => !File.Exists(folder.Config), MaxWaitForLoggers);
+            var isCancelling = folder.RequestCancel();
+            if (isCancelling)
+            {
+                WaitForEnd(folder, options);
+            }
         }
 
         PrintCancelSummary(folder);
         PrivateFolder.Remove(folder.Root);
+    }
+
+    private static void WaitForEnd(RunFolder folder, RunOptions options)
+    {
+        RunWaiting.WaitForCoordinator(folder, options);
+
+        // The loggers finish after the coordinator, and ours deletes the config.
+        RunWaiting.WaitUntil(() => !File.Exists(folder.Config), MaxWaitForLoggers);
     }
 
     private static void PrintCancelSummary(RunFolder folder)

@@ -47,16 +47,19 @@ internal sealed record RunFolder(string Root)
     public string Journal(int host) => Path.Combine(Root, $"journal-{host}");
 
     /// <summary>Asks the coordinator to end its hosts, run the teardowns and report what has run.</summary>
-    public void RequestCancel()
+    /// <returns>False if the request could not be left.</returns>
+    public bool RequestCancel()
     {
         try
         {
             File.WriteAllBytes(CancelRequest, []);
+            return true;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // Another process is asking too, or has removed the folder.
             DiagnosticLog.Swallowed(error);
+            return IsCancelRequested;
         }
     }
 

@@ -75,8 +75,21 @@ internal sealed class HostStartInfo
         };
         return $"worker: {worker}\n"
             + $"command: {Command.FileName} {string.Join(' ', loggedArguments)}\n"
-            + $"folder: {Environment.CurrentDirectory}\n"
+            + $"folder: {WorkingFolder()}\n"
             + $"variables: {string.Join(", ", variablesSet.Distinct())}";
+    }
+
+    private static string WorkingFolder()
+    {
+        try
+        {
+            return Environment.CurrentDirectory;
+        }
+        catch (IOException error)
+        {
+            // On Unix a test may have deleted it.
+            return $"unknown ({error.Message})";
+        }
     }
 
     /// <summary>Gives the host the variables that were held back from the coordinator, such as a profiler's.</summary>

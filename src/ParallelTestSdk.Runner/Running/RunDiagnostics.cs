@@ -47,23 +47,23 @@ internal static class RunDiagnostics
     }
 
     /// <summary>
-    /// An exception's message may repeat an address. <see cref="WorkerVariables"/> hides ParallelEnv.
+    /// An exception may repeat an address, and a shell its command. <see cref="WorkerVariables"/> hides ParallelEnv.
     /// </summary>
     private static void HideSecrets(RunConfig config)
     {
-        foreach (var option in new[] { QueueOptions.Property, QuarantineOptions.Property })
+        foreach (var option in SecretOptions)
         {
-            if (config.Reader.Text(option) is { } address && !QuarantineOptions.IsPath(address))
+            if (config.Reader.Text(option) is { } value)
             {
-                HideAddress(address);
+                Hide(value);
             }
         }
     }
 
-    private static void HideAddress(string address)
+    private static void Hide(string value)
     {
-        DiagnosticLog.Hide(address);
-        foreach (var secret in SecretUrl.SecretsIn(address))
+        DiagnosticLog.Hide(value);
+        foreach (var secret in SecretUrl.SecretsIn(value))
         {
             DiagnosticLog.Hide(secret);
             DiagnosticLog.Hide(Uri.UnescapeDataString(secret));
@@ -95,7 +95,7 @@ internal static class RunDiagnostics
             RunPlanned { Plan: var plan } => $"planned {plan.Inventory.Tests.Count} tests, {plan.How}",
             BatchStarted { Batch: var batch } => Describe(batch),
             BatchFinished finished => $"batch {finished.Batch.Id} ended: {finished.End.Death ?? "completed"}",
-            AttemptFailed failed => $"attempt {failed.Attempt} of {failed.Result.Test.FullName} failed",
+            AttemptFailed failed => $"attempt {failed.Attempt} of {failed.Result.Test.Method} failed",
             _ => happened.ToString(),
         };
 

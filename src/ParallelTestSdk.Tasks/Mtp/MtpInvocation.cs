@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks.Mtp;
@@ -91,6 +92,9 @@ internal static class MtpInvocation
             }
 
             Runs.Clear();
+
+            // The log may still be in the session's folder, which a later entry would make again.
+            DiagnosticLog.Close();
             PrivateFolder.Remove(sessionFolder!);
             if (cancelled && Environment.ExitCode == MtpExitCodes.Passed)
             {

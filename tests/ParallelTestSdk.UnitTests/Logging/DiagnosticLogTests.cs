@@ -2,6 +2,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 using ParallelTestSdk.UnitTests.Running;
 
 namespace ParallelTestSdk.UnitTests.Logging;
@@ -45,6 +46,24 @@ public sealed class DiagnosticLogTests : IDisposable
         DiagnosticLog.Write("AUTH hunter 2 failed");
 
         Assert.DoesNotContain("hunter", File.ReadAllText(LogPath), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_hook_s_command_is_hidden_when_a_shell_repeats_it()
+    {
+        RunDiagnostics.Open(LogPath, Suites.Config("ParallelSetup=login ana hunter2"));
+
+        DiagnosticLog.Write("+ login ana hunter2");
+
+        Assert.DoesNotContain("hunter2", File.ReadAllText(LogPath), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_batch_s_filter_is_described_without_the_arguments_of_its_rows()
+    {
+        var share = new Share(@"DisplayName=Connects\(Password\=hunter2\)", []);
+
+        Assert.Equal("a filter of 41 characters", share.DescribeSelection());
     }
 
     [Fact]

@@ -3,7 +3,7 @@ using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using ParallelTestSdk.Core.Mtp;
 
-namespace ParallelTestSdk.MtpBridge.Wire;
+namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>
 /// A host's exception, rebuilt in the front. Reporters print an exception's type, so a subclass with the original's
