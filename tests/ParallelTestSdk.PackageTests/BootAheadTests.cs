@@ -51,7 +51,14 @@ public class BootAheadTests
     private static int WaitingHost(StartedRun started)
     {
         var running = started.WaitForRecord("Ordinary.Alpha.Two").ProcessId;
-        Poll.Until(() => Processes.YoungerSiblingsOf(running).Any(), TimeSpan.FromMinutes(1));
-        return Assert.Single(Processes.YoungerSiblingsOf(running));
+        List<int> waiting = [];
+        bool OneWaits()
+        {
+            waiting = [.. Processes.YoungerSiblingsOf(running)];
+            return waiting.Count > 0;
+        }
+
+        Poll.Until(OneWaits, TimeSpan.FromMinutes(1));
+        return Assert.Single(waiting);
     }
 }

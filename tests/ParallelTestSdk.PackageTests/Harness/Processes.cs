@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
@@ -15,6 +16,8 @@ internal static class Processes
     private const int StateField = 0;
     private const int ParentField = 1;
     private const int StartTimeField = 19;
+
+    private static readonly TimeSpan MaxWaitForEnd = TimeSpan.FromSeconds(30);
 
     /// <summary>A shell's background job ignores Ctrl+C, and its children inherit that. This undoes it.</summary>
     public static void EnableInterrupts()
@@ -77,22 +80,53 @@ internal static class Processes
     /// <summary>Checks the processes that the probes recorded, and <paramref name="others"/>.</summary>
     public static Run ShouldLeaveNoProcess(this Run run, params int[] others)
     {
-        int[] known =
-        [
-            .. run.Records.Select(record => record.ProcessId).Concat(others).Concat(ChildIn(run.Folder)).Distinct(),
-        ];
-        return run.Should(WaitForEnd(known), $"leave no process, but left {string.Join(", ", known.Where(IsAlive))}");
+        var seen = run.Records.Select(record => (Id: record.ProcessId, At: record.Time)).ToList();
+        var childSeenAt = File.GetLastWriteTimeUtc(ChildFile(run.Folder));
+        seen.AddRange(ChildIn(run.Folder).Select(id => (id, childSeenAt)));
+        seen.AddRange(others.Select(id => (id, DateTime.UtcNow)));
+        IEnumerable<int> Left() =>
+            seen.OrderByDescending(process => process.At)
+                .DistinctBy(process => process.Id)
+                .Where(process => IsAlive(process.Id) && !IsReused(process.Id, process.At))
+                .Select(process => process.Id);
+
+        var allEnded = Poll.Until(() => !Left().Any(), MaxWaitForEnd);
+        return run.Should(allEnded, $"leave no process, but left {string.Join(", ", Left())}");
     }
 
     /// <summary>What the probe's action <c>child</c> or <c>orphan</c> has started in a run, if anything.</summary>
     public static int[] ChildIn(string runFolder)
     {
-        var path = Path.Combine(runFolder, "child.pid");
+        var path = ChildFile(runFolder);
         return File.Exists(path) ? [int.Parse(File.ReadAllText(path), CultureInfo.InvariantCulture)] : [];
     }
 
-    public static bool WaitForEnd(int[] processes) =>
-        Poll.Until(() => !processes.Any(IsAlive), TimeSpan.FromSeconds(30));
+    public static bool WaitForEnd(int[] processes) => Poll.Until(() => !processes.Any(IsAlive), MaxWaitForEnd);
+
+    private static string ChildFile(string runFolder) => Path.Combine(runFolder, "child.pid");
+
+    /// <summary>Windows and Wine soon give an ended process's id to a new one, such as another test's.</summary>
+    /// <param name="seenAt">When our process had this id.</param>
+    private static bool IsReused(int id, DateTime seenAt)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            return false;
+        }
+
+        try
+        {
+            // A file's time may lag behind the clock.
+            var slack = TimeSpan.FromSeconds(1);
+            using var process = Process.GetProcessById(id);
+            return process.StartTime.ToUniversalTime() > seenAt + slack;
+        }
+        catch (Exception error) when (error is ArgumentException or InvalidOperationException or Win32Exception)
+        {
+            // It has just ended, is just starting, or is another user's. None of these is a process that we left.
+            return true;
+        }
+    }
 
     private static bool IsAlive(int id)
     {
