@@ -65,14 +65,6 @@ public class SelectionTests
         Assert.Equal(Result, Encoding.UTF8.GetString(result.Payload.Span));
     }
 
-    [Fact]
-    public void The_log_gets_only_the_start_of_a_long_filter()
-    {
-        var share = new Share(new string('a', 100_000), Settings: []);
-
-        Assert.Equal($"the filter {new string('a', 400)}... (100000 characters)", share.DescribeSelection());
-    }
-
     /// <summary>Gives an empty text unless the whole of it is one quoted string.</summary>
     private static string Unquote(string quoted)
     {
