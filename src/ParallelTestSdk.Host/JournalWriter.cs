@@ -1,6 +1,6 @@
-using System.Diagnostics;
 using System.Text;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Host;
 
@@ -97,7 +97,7 @@ internal sealed class JournalWriter(string path) : IDisposable
 
             try
             {
-                var seconds = Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency;
+                var seconds = JournalClock.Now;
                 writer.Write((byte)kind);
                 writer.Write(seconds);
                 writeFields(writer);

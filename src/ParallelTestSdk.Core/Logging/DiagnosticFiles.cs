@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace ParallelTestSdk.Core.Logging;
 
-/// <summary>Names our logs, which stand beside those of the test platform.</summary>
+/// <summary>Names our logs, which stand beside those of the test platform. The bridge links this file.</summary>
 internal static class DiagnosticFiles
 {
     private const string HostMarker = ".host.";
@@ -40,4 +40,8 @@ internal static class DiagnosticFiles
     /// <summary>The log of our task under Microsoft.Testing.Platform.</summary>
     public static string OfTaskInFolder(string folder) =>
         Path.Combine(folder, $"log_{Stamp}.task{DiagnosticLog.Marker}log");
+
+    /// <summary>The log of the application that <c>dotnet test</c> started under Microsoft.Testing.Platform.</summary>
+    public static string OfFrontInFolder(string folder) =>
+        Path.Combine(folder, $"log_{Stamp}{DiagnosticLog.Marker}front.log");
 }

@@ -7,8 +7,6 @@ internal sealed class QueueOptions
 {
     public const string Property = "ParallelQueue";
 
-    /// <summary>A flag in the config under Microsoft.Testing.Platform, where SolutionPath is never set.</summary>
-    public const string MayBeSolution = "MayBeSolution";
     public const int MaxIdLength = 200;
     public const double DefaultOutage = 60;
 
@@ -38,8 +36,9 @@ internal sealed class QueueOptions
     public bool IsOneOfSeveral { get; init; }
 
     /// <returns>Null without ParallelQueue.</returns>
-    public static QueueOptions? Read(OptionReader options, Func<CiSystem?> findCi)
+    public static QueueOptions? Read(RunConfig config, Func<CiSystem?> findCi)
     {
+        var options = config.Reader;
         if (options.Text(Property) is not { } url)
         {
             return null;
@@ -64,7 +63,7 @@ internal sealed class QueueOptions
             Outage = outage,
             Expiry = Math.Max(expiry, 2 * leaseTimeout),
             RecordsTimes = options.Flag("ParallelQueueRecordTimes"),
-            IsOneOfSeveral = MayBeOneOfSeveral(options),
+            IsOneOfSeveral = config.MayBeInSolution || config.IsInSolution || config.HasManyFrameworks,
         };
     }
 
@@ -97,13 +96,6 @@ internal sealed class QueueOptions
                 "ParallelLastFailed=Only, since each node has other failures. Run the same ParallelRunId again instead"
             );
         }
-    }
-
-    private static bool MayBeOneOfSeveral(OptionReader options)
-    {
-        var isInSolution = options.Text("SolutionPath") is not (null or "*Undefined*");
-        var hasManyFrameworks = options.Text("TargetFrameworks")?.Trim(';').Contains(';') == true;
-        return options.Flag(MayBeSolution) || isInSolution || hasManyFrameworks;
     }
 
     private static string? ReadId(OptionReader options, string name)

@@ -105,6 +105,13 @@ internal sealed class RunConfig
         set => SetFlag("UsesTestingPlatform", value);
     }
 
+    /// <summary>Stands in for <see cref="IsInSolution"/> under MTP, where MSBuild does not tell.</summary>
+    public bool MayBeInSolution
+    {
+        get => Reader.Flag("MayBeInSolution");
+        set => SetFlag("MayBeInSolution", value);
+    }
+
     /// <summary>The run setting as the user gave it, which a shard turns off in VSTest.</summary>
     public bool TreatsNoTestsAsError
     {

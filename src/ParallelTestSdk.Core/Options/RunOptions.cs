@@ -95,7 +95,7 @@ internal sealed record RunOptions
         var options = config.Reader;
         var shard = ShardOptions.Read(options, variables);
         var experiment = Experiment.Read(options, readReplay);
-        var queue = QueueOptions.Read(options, () => CiSystem.Detect(variables));
+        var queue = QueueOptions.Read(config, () => CiSystem.Detect(variables));
         var workers = WorkerCount.Read(options, cpus);
         return new RunOptions
         {

@@ -36,7 +36,7 @@ internal static class SingleHostChoice
         }
 
         var forecast = new Forecast(times.Select(entry => (entry.Key, entry.Value)), profile);
-        var (workers, why) = AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, false);
+        var (workers, why) = AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, discovered: false);
         if (workers > 1)
         {
             return UseCoordinator("more workers would pay");

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.Testing.Platform.CommandLine;
 using Microsoft.Testing.Platform.Configurations;
 using Microsoft.Testing.Platform.Services;
@@ -6,7 +5,7 @@ using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
 
-/// <summary>The front's own log under MTP's <c>--diagnostic</c>. It is named like the coordinator's.</summary>
+/// <summary>The front's own log under MTP's <c>--diagnostic</c>.</summary>
 internal static class FrontLog
 {
     public static void OpenIfAsked(IServiceProvider services)
@@ -19,12 +18,6 @@ internal static class FrontLog
 
         options.TryGetOptionArgumentList("diagnostic-output-directory", out var chosenFolder);
         var folder = chosenFolder?.FirstOrDefault() ?? services.GetConfiguration().GetTestResultDirectory();
-        var name = string.Create(
-            CultureInfo.InvariantCulture,
-            $"log_{DateTime.Now:yyMMddHHmmssfff}_{Environment.ProcessId}{DiagnosticLog.Marker}front.log"
-        );
-
-        // The path is made absolute now, since a test in the single host may change the working folder.
-        DiagnosticLog.Open(Path.GetFullPath(Path.Combine(folder, name)));
+        DiagnosticLog.Open(DiagnosticFiles.OfFrontInFolder(folder));
     }
 }

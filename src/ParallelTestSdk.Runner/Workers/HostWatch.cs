@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 

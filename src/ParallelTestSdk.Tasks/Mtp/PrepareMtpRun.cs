@@ -114,7 +114,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         var namesProject = Environment.GetCommandLineArgs().Contains("--project");
-        config.Properties[QueueOptions.MayBeSolution] = namesProject ? "" : "true";
+        config.MayBeInSolution = !namesProject;
     }
 
     private static void WriteResponseFile(RunFolder folder, PackageTools tools)

@@ -42,7 +42,7 @@ internal sealed class LightNode : IWorkers, IDisposable
         this.host = host;
         var options = RunInputs.ReadOptions(config, cpus: 1, variables: _ => null) with
         {
-            Queue = QueueOptions.Read(config.Reader, () => ci),
+            Queue = QueueOptions.Read(config, () => ci),
         };
         events = new(TimeProvider.System, seen.Enqueue, []);
         Node = new(options, RunIdentity.Of(config, options, TimeProvider.System), events, gate, cancellation.Token);

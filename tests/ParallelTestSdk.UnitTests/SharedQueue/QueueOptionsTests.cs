@@ -45,8 +45,7 @@ public class QueueOptionsTests
     }
 
     private static QueueOptions Read(Dictionary<string, string> variables, params string[] properties) =>
-        QueueOptions.Read(
-            new(Suites.Config(["ParallelQueue=redis://:s3cr3t@localhost", .. properties]).Properties),
-            () => CiSystem.Detect(variables.GetValueOrDefault)
+        QueueOptions.Read(Suites.Config(["ParallelQueue=redis://:s3cr3t@localhost", .. properties]), () =>
+            CiSystem.Detect(variables.GetValueOrDefault)
         )!;
 }

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 
-namespace ParallelTestSdk.Runner.Running;
+namespace ParallelTestSdk.Core.Timing;
 
-/// <summary>The machine's monotonic clock, by which the hosts time their journals.</summary>
+/// <summary>The machine's monotonic clock, by which the hosts time their journals. They link this file.</summary>
 internal static class JournalClock
 {
     /// <summary>In seconds.</summary>
