@@ -44,6 +44,9 @@ internal sealed class RunConfig
     /// <summary>Such as <c>v8.0</c>.</summary>
     public string FrameworkVersion => Get("FrameworkVersion");
 
+    /// <summary>NuGet's project.assets.json.</summary>
+    public string AssetsFile => Get("AssetsFile");
+
     /// <summary>The nearest Directory.Build.props.</summary>
     public string DirectoryBuildProps => Get("DirectoryBuildProps");
 
