@@ -52,7 +52,7 @@ internal sealed class AttemptJudge(
         Health.CountFirstAttempt(final.Worker, failed);
         if (failed)
         {
-            Judge(account, reported.Slot, TestsToRetry(account.Batch, reported), final);
+            Judge(account, reported.Slot, TestsToRetry(account, reported), final);
         }
         else
         {
@@ -66,11 +66,10 @@ internal sealed class AttemptJudge(
     public List<Job> Conclude(BatchAccount account, IEnumerable<Failure> postponed)
     {
         var retried = account.Job.Retrying.Except<Failure>(postponed, ReferenceEqualityComparer.Instance).ToList();
-        var retriedSlots = retried.Select(failure => failure.Slot).ToHashSet();
-        var resultsByOwner = account.RetryResults.ToLookup(reported => reported.Slot.Owner);
+        var matcher = new RetryMatcher(retried, account.RetryResults);
         foreach (var failure in retried)
         {
-            var next = FindNextResult(failure, resultsByOwner, retriedSlots);
+            var next = matcher.NextResultOf(failure);
 
             // A skip does not replace a failure: a test that skips itself the second time has not shown that it works.
             if (next is null || next.Result.Outcome == Outcome.Skipped)
@@ -138,41 +137,14 @@ internal sealed class AttemptJudge(
     }
 
     /// <summary>A row that discovery did not list cannot be selected, so its whole method runs again.</summary>
-    private static IReadOnlyList<TestEntry> TestsToRetry(Batch batch, ReportedResult reported)
+    private static IReadOnlyList<TestEntry> TestsToRetry(BatchAccount account, ReportedResult reported)
     {
         if (reported.Listed is { } test)
         {
             return [test];
         }
 
-        return [.. batch.Tests.Where(row => row.Method == reported.Result.Test.Method)];
-    }
-
-    /// <summary>Finds the result of a retry that takes a failure's place, if there is one.</summary>
-    private static ReportedResult? FindNextResult(
-        Failure failure,
-        ILookup<string, ReportedResult> resultsByOwner,
-        HashSet<ResultSlot> retriedSlots
-    )
-    {
-        var candidates = resultsByOwner[failure.Slot.Owner]
-            .Concat(failure.Tests.SelectMany(test => resultsByOwner[test.Key]))
-            .ToList();
-
-        // Rows may come in another order or under other names, so any new failure of the same test counts against it.
-        var failedAgain = candidates.Find(reported =>
-            reported.Result.Outcome == Outcome.Failed
-            && (reported.Slot == failure.Slot || !retriedSlots.Contains(reported.Slot))
-        );
-        if (failedAgain is not null)
-        {
-            return failedAgain;
-        }
-
-        // A failure that we made ourselves, as for a crash, has no payload. If it was the test's first result, the
-        // host may report the test under any name.
-        var anySlotFits = failure.Final.Result.Payload.IsEmpty && failure.Slot.Occurrence == 0;
-        return candidates.Find(reported => anySlotFits || reported.Slot == failure.Slot);
+        return account.RowsOf(reported.Result.Test.Method);
     }
 
     private static IReadOnlyList<Trait> TraitsOf(IReadOnlyList<TestEntry> tests) =>
@@ -291,7 +263,7 @@ internal sealed class AttemptJudge(
 
     private Job RetryJob(Job failedJob, List<Failure> failures)
     {
-        var tests = failures.SelectMany(failure => failure.Tests).ToHashSet();
+        var tests = Failure.TestsOf(failures).ToHashSet();
         var delay = failures.Max(failure => failure.Verdict.RetryAfter ?? 0);
         return new Job(Unit.Narrow(failedJob.Units, tests))
         {

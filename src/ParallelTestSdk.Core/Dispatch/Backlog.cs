@@ -70,7 +70,11 @@ internal sealed class Backlog : IBacklog
 
     public void Add(Job job)
     {
-        if (job.Alone)
+        if (RemoveFirst(lastJobs, job.CanJoin) is { } waiting)
+        {
+            lastJobs.Add(waiting.Join(job));
+        }
+        else if (job.Alone)
         {
             lastJobs.Add(job);
         }

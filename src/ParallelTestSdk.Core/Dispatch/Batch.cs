@@ -23,7 +23,21 @@ internal sealed record Batch(int Id, int Worker, IReadOnlyList<TestEntry> Tests,
     /// <summary>A retry or the quarantine may excuse a failure, so only its result may fail the run.</summary>
     public bool MayExcuse { get; init; }
 
+    /// <summary>Run settings for this host alone, by path. They replace those of the user.</summary>
+    public IReadOnlyList<(string Path, string Value)> Settings { get; init; } = [];
+
+    /// <summary>If its host reports nothing, its tests run again with a wider selection.</summary>
+    public bool MayWiden { get; init; }
+
+    /// <summary>
+    /// What the host is asked to run, where an exact selection has failed. Empty for the user's unchanged request.
+    /// </summary>
+    public IReadOnlyList<TestEntry>? Wider { get; init; }
+
     public bool IsWholeRequest => Tests.Count == 0;
+
+    /// <summary>The batch with the tests that its host is asked to run.</summary>
+    public Batch AsSelected() => Wider is null ? this : this with { Tests = Wider, Wider = null };
 }
 
 /// <summary>How a host ended.</summary>
@@ -46,6 +60,12 @@ internal sealed record BatchEnd(string? Death, HostJournal Journal)
 
     /// <summary>Errors outside any test that the host reported to the platform. Each fails the run.</summary>
     public IReadOnlyList<string> Errors { get; init; } = [];
+
+    /// <summary>
+    /// The first error of a host that completed without any result. It fails nothing, since it may be about our
+    /// selection, and otherwise comes again with a wider one.
+    /// </summary>
+    public string? Refusal { get; init; }
 
     /// <summary>The host completed but did not exit, and was ended.</summary>
     public bool Lingered { get; init; }

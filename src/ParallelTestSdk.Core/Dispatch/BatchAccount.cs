@@ -22,12 +22,16 @@ internal sealed class BatchAccount(Batch batch, Job job)
     private readonly HashSet<TestEntry> members = [.. batch.Tests];
     private readonly Dictionary<(string Owner, string Name), int> occurrences = [];
     private readonly List<TestEntry> unlisted = [];
+    private Dictionary<string, List<TestEntry>>? rowsByMethod;
+    private HashSet<string>? classes;
 
     public Batch Batch { get; } = batch;
 
     public Job Job { get; } = job;
 
     public bool HasResults { get; private set; }
+
+    public bool HasFailures { get; private set; }
 
     /// <summary>We ended its host ourselves, so no test is to blame for the death.</summary>
     public bool IsWithdrawn { get; set; }
@@ -41,6 +45,26 @@ internal sealed class BatchAccount(Batch batch, Job job)
     /// <summary>The failures that get another attempt.</summary>
     public List<Failure> FailuresToRetry { get; } = [];
 
+    /// <summary>How many unlisted results of each kind the host has reported, counted or not.</summary>
+    public Dictionary<UnlistedKind, int> UnlistedSeen { get; } = [];
+
+    /// <summary>How many of the host's results name a class that discovery did not list.</summary>
+    public int ResultsOfUnknownClasses { get; set; }
+
+    private Dictionary<string, List<TestEntry>> RowsByMethod =>
+        rowsByMethod ??= Batch.Tests.GroupBy(test => test.Method).ToDictionary(rows => rows.Key, rows => rows.ToList());
+
+    public bool HasMethod(string method) => RowsByMethod.ContainsKey(method);
+
+    /// <summary>The batch's rows of a method. Each call gives the same list.</summary>
+    public IReadOnlyList<TestEntry> RowsOf(string method) => RowsByMethod.GetValueOrDefault(method) ?? [];
+
+    public bool HasClass(string className)
+    {
+        classes ??= [.. Batch.Tests.Select(test => test.Class)];
+        return classes.Contains(className);
+    }
+
     public bool Contains(TestEntry test) => members.Contains(test);
 
     public bool Awaits(TestEntry test) => awaited.Contains(test);
@@ -49,6 +73,7 @@ internal sealed class BatchAccount(Batch batch, Job job)
     public ReportedResult Record(TestResult result, TestEntry? listed)
     {
         HasResults = true;
+        HasFailures = HasFailures || result.Outcome == Outcome.Failed;
         if (listed is null)
         {
             unlisted.Add(result.Test);
@@ -117,9 +142,8 @@ internal sealed class BatchAccount(Batch batch, Job job)
     /// <summary>Counts, for each class, the unlisted results that name none of the batch's methods.</summary>
     private Dictionary<string, int> CountResultsWithHiddenMethod()
     {
-        var methods = Batch.Tests.Select(test => test.Method).ToHashSet();
         return unlisted
-            .Where(test => !methods.Contains(test.Method))
+            .Where(test => !HasMethod(test.Method))
             .GroupBy(test => test.Class)
             .ToDictionary(tests => tests.Key, tests => tests.Count());
     }

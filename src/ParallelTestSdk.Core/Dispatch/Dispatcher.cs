@@ -16,6 +16,7 @@ internal sealed class Dispatcher
     private readonly WorkerRoster roster;
     private readonly IBacklog backlog;
     private readonly AttemptJudge attempts;
+    private readonly SafetyNet safetyNet;
     private readonly LedgerKeeper ledgerKeeper;
     private readonly Dictionary<int, BatchAccount> runningByWorker = [];
     private readonly HashSet<int> retired = [];
@@ -25,6 +26,7 @@ internal sealed class Dispatcher
 
     /// <param name="plan">Null to run the user's request unchanged, in one host.</param>
     /// <param name="shared">A backlog that takes the place of the plan's own work.</param>
+    /// <param name="versions">Names the test packages and their versions, for a warning.</param>
     public Dispatcher(
         Plan? plan,
         Ledger ledger,
@@ -32,7 +34,8 @@ internal sealed class Dispatcher
         HandlerChain handlers,
         IWorkers workers,
         EventStream events,
-        IBacklog? shared = null
+        IBacklog? shared = null,
+        Func<string>? versions = null
     )
     {
         this.plan = plan;
@@ -43,7 +46,8 @@ internal sealed class Dispatcher
         backlog = shared ?? new Backlog(plan);
         attempts = new AttemptJudge(handlers, options.Faults, ledger.Expected, roster, events);
         var crashAnalyzer = new CrashAnalyzer(PlannedWorkers, options.WorkerOffset);
-        ledgerKeeper = new LedgerKeeper(ledger, attempts, crashAnalyzer, events);
+        safetyNet = new SafetyNet(plan, options, events, versions ?? (() => "unknown versions"));
+        ledgerKeeper = new LedgerKeeper(ledger, attempts, crashAnalyzer, safetyNet, events);
     }
 
     public bool IsStopped => stoppedBecause is not null;
@@ -255,16 +259,18 @@ internal sealed class Dispatcher
     {
         roster.BecomeBusy(worker);
         batchesStarted++;
-        var tests = job.Units.SelectMany(unit => unit.Tests);
+
         var expectedSeconds = plan is { HasTimes: true } ? job.Units.Sum(unit => unit.Seconds) : 0;
-        var batch = new Batch(batchesStarted, worker, [.. tests], expectedSeconds)
+        var exact = new Batch(batchesStarted, worker, [.. job.Tests], expectedSeconds)
         {
             Attempt = job.Attempt,
             Careful = job.Careful,
             Serial = job.Careful || job.Units.Any(unit => unit.Serial),
             MayExcuse = options.Faults.MayRetry || options.Faults.Quarantine is not null,
             MoreToCome = backlog.HasMoreFor(worker, roster),
+            MayWiden = safetyNet.CanWiden(job),
         };
+        var batch = safetyNet.Prepare(exact, job);
         runningByWorker[worker] = new BatchAccount(batch, job);
         events.Emit(new BatchStarted(batch));
         workers.Run(batch);

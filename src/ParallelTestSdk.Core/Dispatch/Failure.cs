@@ -13,4 +13,8 @@ internal sealed record Failure(
 )
 {
     public int Attempt => Final.Earlier.Count + 1;
+
+    /// <summary>The failed rows of a method with generated names share one list of tests, which is read once.</summary>
+    public static IEnumerable<TestEntry> TestsOf(IEnumerable<Failure> failures) =>
+        failures.Select(failure => failure.Tests).Distinct().SelectMany(tests => tests);
 }

@@ -10,6 +10,8 @@ internal sealed record Crash(int Worker, string Death, IReadOnlyList<TestEntry> 
 /// <summary>Work that waits for a worker. It becomes a batch when a worker takes it.</summary>
 internal sealed record Job(IReadOnlyList<Unit> Units)
 {
+    private readonly bool hasAloneUnit = Units.Any(unit => unit.Alone);
+
     public int Attempt { get; init; } = 1;
 
     /// <summary>The failures that this job tries again.</summary>
@@ -27,8 +29,28 @@ internal sealed record Job(IReadOnlyList<Unit> Units)
     /// <summary>The crash that this job should explain, by crashing again with an exact journal.</summary>
     public Crash? CrashToExplain { get; init; }
 
-    /// <summary>No other job may run at the same time.</summary>
-    public bool Alone { get; } = Units.Any(unit => unit.Alone);
+    public SelectionWidth Width { get; init; }
+
+    /// <summary>No other job may run at the same time. A wide one runs tests that are in other jobs.</summary>
+    public bool Alone => hasAloneUnit || Width != SelectionWidth.Exact;
+
+    public IEnumerable<TestEntry> Tests => Units.SelectMany(unit => unit.Tests);
+
+    /// <summary>Wide jobs that wait can share one host, so that the suite runs plainly only once.</summary>
+    public bool CanJoin(Job other) =>
+        Width != SelectionWidth.Exact
+        && other.Width == Width
+        && other.Attempt == Attempt
+        && other.CrashToExplain is null
+        && CrashToExplain is null;
+
+    public Job Join(Job other) =>
+        this with
+        {
+            Units = [.. Units, .. other.Units],
+            Retrying = [.. Retrying, .. other.Retrying],
+            Careful = Careful || other.Careful,
+        };
 
     /// <summary>A careful job for the tests that are left of this one after a crash.</summary>
     public Job Remainder(IEnumerable<TestEntry> tests, Crash? crashToExplain = null)
@@ -41,6 +63,7 @@ internal sealed record Job(IReadOnlyList<Unit> Units)
             AvoidWorker = AvoidWorker,
             Careful = true,
             CrashToExplain = crashToExplain,
+            Width = Width,
         };
     }
 }

@@ -10,6 +10,10 @@ internal sealed class Ledger(Inventory discovered, Inventory expected)
     private readonly Dictionary<string, TestEntry> byKey = discovered.Tests.ToDictionary(test => test.Key);
     private readonly HashSet<TestEntry> open = [.. expected.Tests];
 
+    // Most runs have no unlisted result, and never ask for these.
+    private HashSet<string>? methods;
+    private HashSet<string>? classes;
+
     public int Expected => expected.Tests.Count;
 
     /// <summary>The expected tests that have no result yet, in the inventory's order.</summary>
@@ -17,6 +21,18 @@ internal sealed class Ledger(Inventory discovered, Inventory expected)
 
     /// <summary>The discovered test that a result belongs to, or null for a row that discovery did not list.</summary>
     public TestEntry? Find(TestEntry reported) => byKey.GetValueOrDefault(reported.Key);
+
+    public bool HasMethod(string method)
+    {
+        methods ??= [.. discovered.Tests.Select(test => test.Method)];
+        return methods.Contains(method);
+    }
+
+    public bool HasClass(string className)
+    {
+        classes ??= [.. discovered.Classes.Select(testClass => testClass.Name)];
+        return classes.Contains(className);
+    }
 
     public void Close(TestEntry test) => open.Remove(test);
 }

@@ -10,24 +10,34 @@ internal sealed class LedgerKeeper(
     Ledger ledger,
     AttemptJudge attempts,
     CrashAnalyzer crashAnalyzer,
+    SafetyNet safetyNet,
     EventStream events
 )
 {
     private const int NoWorker = 0;
 
+    private readonly UnlistedResults unlisted = new(ledger);
+
+    /// <summary>
+    /// Drops the result of a test outside the batch. That is a row that the framework could not leave out of its
+    /// method, or a test that only a wide selection brought along.
+    /// </summary>
     public void Reported(BatchAccount account, TestResult result)
     {
-        // A listed test outside the batch is a row that the framework could not leave out of its method. Its result
-        // is dropped.
         var listed = ledger.Find(result.Test);
-        if (listed is null || account.Contains(listed))
+        var counts = listed is null ? unlisted.Accept(account, result) : account.Contains(listed);
+        if (counts)
         {
             Record(account, result, listed);
+        }
+        else if (listed is not null && account.Job.Width == SelectionWidth.Exact && !account.HasClass(listed.Class))
+        {
+            safetyNet.SelectionIgnored(listed);
         }
     }
 
     /// <summary>Gives every test of a batch that has ended either a result or a place in another job.</summary>
-    /// <param name="stopped">We ended the host ourselves, so its death needs no explanation.</param>
+    /// <param name="stopped">We ended the host ourselves, so its death and its missing results need no cause.</param>
     /// <returns>The jobs for the tests that must still run, and whether the host completed with all results.</returns>
     public (List<Job> FollowUpJobs, bool IsComplete) Settle(BatchAccount account, BatchEnd end, bool stopped)
     {
@@ -47,7 +57,10 @@ internal sealed class LedgerKeeper(
         if (death is null)
         {
             findings.RunFault = end.InnerDeath;
-            FailUnreported(account, missing);
+            if (!stopped && missing.Count > 0)
+            {
+                findings.FollowUpJobs.AddRange(SettleUnreported(account, missing, end.Refusal));
+            }
         }
         else if (!stopped)
         {
@@ -118,18 +131,46 @@ internal sealed class LedgerKeeper(
         }
     }
 
-    private void FailUnreported(BatchAccount account, List<TestEntry> missing)
+    /// <returns>The job that gives the tests another chance, if there is one.</returns>
+    private List<Job> SettleUnreported(BatchAccount account, List<TestEntry> missing, string? refusal)
     {
+        // Some frameworks cannot be told to go on after a failure. Each round is smaller, so this ends.
+        var mayHaveStoppedItself = account.HasFailures && missing.Count < account.Batch.Tests.Count;
+        if (mayHaveStoppedItself && account.Job.Width == SelectionWidth.Exact)
+        {
+            return [account.Job.Remainder(missing) with { Careful = account.Job.Careful }];
+        }
+
+        if (safetyNet.Widen(account.Job, missing, refusal) is { } wider)
+        {
+            return [wider];
+        }
+
         // In a retry, the failure of the earlier attempt is the better report.
         if (account.Job.Attempt != 1)
         {
-            return;
+            return [];
         }
 
+        var ranPlainly = account.Job.Width == SelectionWidth.Everything;
+        if (ranPlainly && account.ResultsOfUnknownClasses >= missing.Count)
+        {
+            safetyNet.NamesDiffered(missing);
+            foreach (var test in missing)
+            {
+                ledger.Close(test);
+            }
+
+            return [];
+        }
+
+        var message = safetyNet.GiveUp(account.Job, missing);
         foreach (var test in missing)
         {
-            Fail(account, test, "This test has no result. Its host ended without reporting it.");
+            Fail(account, test, message);
         }
+
+        return [];
     }
 
     private CrashFindings ExamineDeath(BatchAccount account, BatchEnd end, string death, List<TestEntry> missing)
@@ -143,9 +184,15 @@ internal sealed class LedgerKeeper(
             Fail(account, test, message);
         }
 
-        if (isWholeRequest)
+        if (isWholeRequest || account.Job.Width == SelectionWidth.Everything)
         {
             // Its remaining tests cannot be selected for another host, so the death fails the run.
+            var unreached = account.Job.Attempt == 1 ? findings.FollowUpJobs.SelectMany(job => job.Tests) : [];
+            foreach (var test in unreached.Where(account.Awaits))
+            {
+                Fail(account, test, $"This test has no result. The host of the plain run died: {death}");
+            }
+
             findings.FollowUpJobs.Clear();
             var names = running.ConvertAll(test => test.FullName);
             var when = names.Count > 0 ? $" while {Words.FirstFew(names)} ran" : "";

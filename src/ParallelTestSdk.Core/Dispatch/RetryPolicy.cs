@@ -9,7 +9,8 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// </summary>
 /// <param name="tied">
 /// The classes with dependencies between tests. They are not retried: a failure there has already skipped the tests
-/// that depend on it, and a retry would not run those.
+/// that depend on it, and a retry would not run those. The same goes for classes with a place in a set order, which a
+/// retry would run without those before them.
 /// </param>
 internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, IReadOnlySet<string>? tied = null)
     : IRetryHandler
@@ -31,7 +32,7 @@ internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, I
 
         if (tied is not null && tied.Contains(attempt.ClassName))
         {
-            attempt.AddNote("This test is not retried, because DependsOn ties its class to other tests.");
+            attempt.AddNote("This test is not retried, because DependsOn or a set order ties its class to others.");
             return;
         }
 

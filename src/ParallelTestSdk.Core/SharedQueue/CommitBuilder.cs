@@ -126,7 +126,7 @@ internal sealed class CommitBuilder(MethodTable methods, RunIdentity identity, s
         return new RetryItem(
             Delay: QueueJson.Milliseconds(delay),
             Alone: lease.OutgoingRetries.Exists(job => job.Alone),
-            Redo: PartsWith(lease, lease.FailuresToRetry.SelectMany(failure => failure.Tests)),
+            Redo: PartsWith(lease, Failure.TestsOf(lease.FailuresToRetry)),
             Parcel: QueueJson.Text(QueuedRetry.Pack(token, lease, methods))
         );
     }

@@ -67,6 +67,18 @@ internal sealed class Lease
     /// <summary>The worker that is running one of its jobs, or <see cref="NoWorker"/>.</summary>
     public int Worker { get; set; }
 
+    public Job? LastStartedJob { get; set; }
+
+    /// <summary>The job that is running, or else the next one, selects more than its own tests.</summary>
+    public bool HasWideJob
+    {
+        get
+        {
+            var job = IsRunning ? LastStartedJob : WaitingJobs.FirstOrDefault();
+            return job is { Width: not SelectionWidth.Exact };
+        }
+    }
+
     /// <summary>The retries that go to the queue with this lease's results.</summary>
     public List<Job> OutgoingRetries { get; } = [];
 

@@ -42,7 +42,7 @@ internal sealed record QueuedRetry(string From, bool Careful, IReadOnlyList<Queu
         foreach (var part in Parts)
         {
             var failures = part.Failures.Select(packed => UnpackFailure(packed, methods)).ToList();
-            var tests = failures.SelectMany(failure => failure.Tests).Distinct();
+            var tests = Failure.TestsOf(failures).Distinct();
             units.Add(new LeasedUnit(part.Unit, part.Shared, [.. tests], Replaces: ""));
             retrying.AddRange(failures);
         }
@@ -104,7 +104,7 @@ internal sealed record QueuedRetry(string From, bool Careful, IReadOnlyList<Queu
     private static Failure UnpackFailure(PackedFailure packed, MethodTable methods)
     {
         var rows = methods[packed.Method];
-        var listed = RowsNamed(packed.Row, rows).ElementAtOrDefault(packed.Twin);
+        var listed = packed.Twin == UnlistedRow ? null : RowsNamed(packed.Row, rows).ElementAtOrDefault(packed.Twin);
         var results = packed.Attempts.Select(attempt => UnpackAttempt(attempt, listed, rows[0])).ToList();
 
         // The attempts name no worker, since the numbers of another node's workers mean nothing here.

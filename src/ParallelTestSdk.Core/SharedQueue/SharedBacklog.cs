@@ -80,7 +80,14 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
     /// <remarks>What is leased must run, so even a worker that takes only retries gets any leased job.</remarks>
     public Job? Take(int worker, WorkerRoster roster, double now, bool onlyRetries)
     {
-        var lease = Leases.Find(lease => HasJobFor(lease, worker, roster, now));
+        // A wide job runs tests of other leases. So it waits for the running jobs, and no other starts before its end.
+        var wide = Leases.Find(lease => lease.HasWideJob);
+        if (wide is not null && Leases.Exists(lease => lease.IsRunning))
+        {
+            return null;
+        }
+
+        var lease = wide ?? Leases.Find(lease => HasJobFor(lease, worker, roster, now));
         if (lease is null)
         {
             IdleWorkers[worker] = onlyRetries;
@@ -96,6 +103,7 @@ internal sealed class SharedBacklog(Action wake) : IBacklog
         var job = lease.WaitingJobs[0];
         lease.WaitingJobs.RemoveAt(0);
         lease.Worker = worker;
+        lease.LastStartedJob = job;
         IdleWorkers.Remove(worker);
         wokenFor.Remove(worker);
         return job;

@@ -16,4 +16,6 @@ internal static class WarningCode
     public const string QueueConnection = "PTS110";
     public const string LeaseLost = "PTS111";
     public const string ReplayDiffered = "PTS112";
+    public const string SelectionFailed = "PTS113";
+    public const string HostReportNotMerged = "PTS114";
 }

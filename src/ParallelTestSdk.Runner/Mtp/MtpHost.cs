@@ -27,9 +27,9 @@ internal sealed class MtpHost(
     public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
     {
         var selector = currentSelector();
-        var (job, share) = selector.Select(batch);
+        var (job, share) = selector.Select(batch.AsSelected());
         LogSelection(batch, job, share);
-        settings?.Write(session.Files.RunSettings, share);
+        settings?.Write(session.Files.RunSettings, share with { Settings = [.. share.Settings, .. batch.Settings] });
         session.Give(job with { Serial = batch.Serial, Trx = trx });
         if (!session.Process.IsStarted)
         {

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Wire;
 
@@ -11,18 +12,39 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// that test.
 /// </summary>
 /// <param name="mayExcuse">A failure in this batch may still be excused, so announcements are kept back.</param>
-internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse)
+/// <param name="mayWiden">
+/// A wider selection follows if the host reports nothing. So errors are kept back until its first result, since they
+/// may be about our selection.
+/// </param>
+internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, bool mayWiden)
 {
+    private readonly List<Message> keptBack = [];
     private readonly List<string> errors = [];
     private readonly List<string> announcements = [];
     private int failedResults;
+    private bool keepsErrorsBack = mayWiden;
 
-    public void CountFailures(List<TestResult> results) =>
+    /// <summary>See <see cref="BatchEnd.Refusal"/>. Read it after <see cref="Close"/>.</summary>
+    public string? Refusal => keptBack.FirstOrDefault()?.ReadError();
+
+    public void CountFailures(List<TestResult> results)
+    {
         failedResults += results.Count(result => result.Outcome == Outcome.Failed);
+        if (results.Count > 0)
+        {
+            StopKeepingBack();
+        }
+    }
 
     public void Forward(Message message)
     {
         var error = message.ReadError();
+        if (error is not null && keepsErrorsBack)
+        {
+            keptBack.Add(message);
+            return;
+        }
+
         if (error is not null && AnnouncesFailedTest(error))
         {
             announcements.Add(error);
@@ -37,6 +59,18 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse)
         }
 
         console.Forward(message);
+    }
+
+    /// <summary>The host has given a result or has died, so its errors are not about our selection.</summary>
+    public void StopKeepingBack()
+    {
+        keepsErrorsBack = false;
+        foreach (var message in keptBack)
+        {
+            Forward(message);
+        }
+
+        keptBack.Clear();
     }
 
     /// <param name="completed">False after a crash, when the ledger accounts for the results that were lost.</param>

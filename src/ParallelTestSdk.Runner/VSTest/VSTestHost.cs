@@ -48,7 +48,7 @@ internal sealed class VSTestHost : ITestHost
 
     public BatchEnd Run(Batch batch, Action<IReadOnlyList<TestResult>> report)
     {
-        var errors = new HostErrors(console, batch.MayExcuse);
+        var errors = new HostErrors(console, batch.MayExcuse, batch.MayWiden);
         void Report(List<TestResult> results)
         {
             errors.CountFailures(results);
@@ -56,14 +56,21 @@ internal sealed class VSTestHost : ITestHost
         }
 
         var death = connecting.Result is { } connection
-            ? RunBatch(connection, batch, Report, errors)
+            ? RunBatch(connection, batch.AsSelected(), Report, errors)
             : session.EndAndDescribeDeath();
         var completed = death is null;
+        var innerDeath = completed ? xunitProcess?.DescribeCrash() : null;
+        if (!completed || innerDeath is not null)
+        {
+            errors.StopKeepingBack();
+        }
+
         return new BatchEnd(death, FollowJournal().Read())
         {
             JournalIsExact = batch.Careful || currentSelector().ReportsOnTestThread,
-            InnerDeath = completed ? xunitProcess?.DescribeCrash() : null,
+            InnerDeath = innerDeath,
             Errors = errors.Close(completed),
+            Refusal = errors.Refusal,
             Lingered = lingered,
         };
     }
@@ -127,6 +134,7 @@ internal sealed class VSTestHost : ITestHost
             share = selector.MakeSerial(share);
         }
 
+        share = share with { Settings = [.. share.Settings, .. batch.Settings] };
         if (DiagnosticLog.IsOn)
         {
             DiagnosticLog.Write($"{session.Name} selects batch {batch.Id} with {share.DescribeSelection()}");
