@@ -190,11 +190,12 @@ public class MtpRunTests
     [Fact]
     public void An_option_that_a_plain_run_would_ignore_stops_the_run() =>
         Sample
-            .Run(Scenario.Ordinary(2).DryRun().With("--maximum-failed-tests", "1"))
+            .Named("MtpXunit")
+            .Run(Scenario.Ordinary(2).DryRun().WithoutTrx().With("--report-xunit-trx"))
             .ShouldFail()
             .ShouldRunNoTest()
             .ShouldSay("PTS004")
-            .ShouldSay("ParallelFailFast");
+            .ShouldSay("use --report-trx");
 
     [Fact]
     public void Test_modules_run_plainly_and_say_what_to_change()

@@ -19,6 +19,9 @@ internal sealed record ClassFacts
     /// <summary>Its tests run in a set order.</summary>
     public bool Ordered { get; init; }
 
+    /// <summary>xUnit has an orderer for the classes of its collection.</summary>
+    public bool HasClassOrderer { get; init; }
+
     /// <summary>The classes, and the methods of its own, that its tests name in <c>[DependsOn]</c>.</summary>
     public IReadOnlyList<string> Dependencies { get; init; } = [];
 

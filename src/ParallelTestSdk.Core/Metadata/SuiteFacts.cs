@@ -6,6 +6,9 @@ internal sealed record SuiteFacts(IReadOnlyDictionary<string, ClassFacts> Classe
 {
     public static readonly SuiteFacts None = new(new Dictionary<string, ClassFacts>());
 
+    /// <summary>xUnit has an orderer that may put any class before any other.</summary>
+    public bool OrdersAllClasses { get; init; }
+
     public IEnumerable<string> TestClasses =>
         Classes.Where(entry => entry.Value.TestMethods > 0).Select(entry => entry.Key);
 

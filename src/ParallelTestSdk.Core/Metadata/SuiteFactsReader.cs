@@ -33,6 +33,7 @@ internal static class SuiteFactsReader
 
         var assemblyAttributes = assembly.Attributes;
         var assemblyIsOrdered = assemblyAttributes.Exists(SetsOrder);
+        var assemblyHasClassOrderer = assemblyAttributes.Exists(IsClassOrderer);
         foreach (var (className, facts) in classes.ToList())
         {
             var definition = collections.GetValueOrDefault(facts.Collection ?? "");
@@ -42,10 +43,26 @@ internal static class SuiteFactsReader
                 Collection = definition?.Name ?? facts.Collection,
                 Alone = facts.Alone || inherited.Alone,
                 Ordered = facts.Ordered || inherited.Ordered || assemblyIsOrdered,
+                HasClassOrderer = inherited.HasClassOrderer || assemblyHasClassOrderer,
             };
         }
 
-        return new SuiteFacts(classes, RunsSerially: assemblyAttributes.Exists(TurnsOffXunitThreads));
+        return new SuiteFacts(classes, RunsSerially: assemblyAttributes.Exists(TurnsOffXunitThreads))
+        {
+            OrdersAllClasses = OrdersAllClasses(assemblyAttributes),
+        };
+    }
+
+    private static bool OrdersAllClasses(List<AttributeUse> onAssembly)
+    {
+        if (onAssembly.Exists(attribute => attribute.Name.Contains("CollectionOrderer", StringComparison.Ordinal)))
+        {
+            return true;
+        }
+
+        // Until it had class orderers, xUnit v3 ran a collection's classes in the order of their first test cases.
+        var ordersWithinCollection = onAssembly.Exists(IsClassOrderer) || onAssembly.Exists(SetsOrder);
+        return ordersWithinCollection && onAssembly.Exists(MakesOneCollection);
     }
 
     /// <param name="chain">The class and then its base types.</param>
@@ -70,6 +87,7 @@ internal static class SuiteFactsReader
             Collection = collection,
             Alone = onEither.Exists(MarksAlone),
             Ordered = onEither.Exists(SetsOrder) || HasMethodWith("Order"),
+            HasClassOrderer = onClass.Exists(IsClassOrderer),
             Dependencies = FirstArguments(onEither, "DependsOn").ConvertAll(TypeNames.WithoutGenerics),
             Locks = FirstArguments(onEither, "ResourceLock"),
             TestMethods = CountTestMethods(chain),
@@ -115,7 +133,12 @@ internal static class SuiteFactsReader
 
     private static bool TurnsOffXunitThreads(AttributeUse attribute)
     {
-        const int CollectionPerAssembly = 0;
+        const int ParallelModeNone = 0;
+        if (attribute.Name == "Parallelization")
+        {
+            return attribute.Named("Mode") is ParallelModeNone || attribute.Named("MaxThreads") is 1;
+        }
+
         if (attribute.Name != "CollectionBehavior")
         {
             return false;
@@ -123,8 +146,17 @@ internal static class SuiteFactsReader
 
         return attribute.Named("DisableTestParallelization") is true
             || attribute.Named("MaxParallelThreads") is 1
-            || attribute.Argument(0) is CollectionPerAssembly;
+            || MakesOneCollection(attribute);
     }
+
+    private static bool MakesOneCollection(AttributeUse attribute)
+    {
+        const int CollectionPerAssembly = 0;
+        return attribute.Name == "CollectionBehavior" && attribute.Argument(0) is CollectionPerAssembly;
+    }
+
+    private static bool IsClassOrderer(AttributeUse attribute) =>
+        attribute.Name.Contains("ClassOrderer", StringComparison.Ordinal);
 
     private static bool MarksAlone(AttributeUse attribute) =>
         attribute.Name is "DoNotParallelize" or "NonParallelizable"

@@ -78,10 +78,13 @@ internal sealed record MtpRequest(
         || SettingsXml.Get(settings, "RunConfiguration/TestCaseFilter") is not null
         || SettingsXml.Get(settings, "NUnit/Where") is not null;
 
-    /// <summary>A run setting by its path. Under MTP, xUnit's settings are command-line options.</summary>
+    /// <summary>
+    /// A run setting by its path, or an option as <c>--name</c>. Under MTP, xUnit's settings are command-line options.
+    /// </summary>
     public string? Setting(XElement settings, string path) =>
         path switch
         {
+            ['-', '-', .. var option] => Values(option) is { } values ? string.Join(' ', values) : null,
             "RunConfiguration/ResultsDirectory" => ResultsFolder,
             "xUnit/MaxParallelThreads" => Values("max-threads")?.FirstOrDefault(),
             "xUnit/ParallelizeTestCollections" => XunitRunsCollectionsInParallel()?.ToString(),

@@ -30,6 +30,9 @@ internal sealed record FaultOptions
     /// <summary>The number of failures after which the run stops, or 0 for no limit.</summary>
     public int FailFast { get; init; }
 
+    /// <summary>The user has set it, perhaps to 0, and so overrides any <see cref="StopSetting"/>.</summary>
+    public bool FailFastIsSet { get; init; }
+
     public double? TestTimeout { get; init; }
 
     public LastFailed LastFailed { get; init; }
@@ -39,7 +42,7 @@ internal sealed record FaultOptions
     public bool MayRetry => Retries + Rules.Count + Handlers.Count > 0;
 
     public bool IsSet =>
-        MayRetry || FailFast > 0 || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
+        MayRetry || FailFastIsSet || TestTimeout is not null || LastFailed != LastFailed.Off || Quarantine is not null;
 
     public int RetryLimitFor(int tests) => RetryLimit ?? Math.Max(MinDefaultRetryLimit, tests / 10);
 
@@ -54,6 +57,7 @@ internal sealed record FaultOptions
             Handlers = config.ItemsOf("ParallelRetryHandler").ConvertAll(item => item.Name),
             FailOnFlaky = options.Flag("ParallelFailOnFlaky"),
             FailFast = options.Count("ParallelFailFast", fallback: 0, min: 0, max: MaxCount),
+            FailFastIsSet = options.Text("ParallelFailFast") is not null,
             TestTimeout = options.Limit("ParallelTestTimeout", fallback: null),
             LastFailed = options.Keyword("ParallelLastFailed", LastFailed.Off),
             Quarantine = QuarantineOptions.Read(options, ReadQuarantineFields(config)),

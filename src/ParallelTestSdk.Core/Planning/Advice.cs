@@ -51,6 +51,11 @@ internal static class Advice
     {
         var longest = work.Longest!;
         var time = $"{Duration.Format(work.LongestSeconds)} against a fair share of {Duration.Format(work.FairShare)}";
+        if (longest.Marker is { } order && Ties.IsOrder(order))
+        {
+            return $"order bounds the run: {order} keeps {time} in one host. ParallelIgnoreMarkers=true lifts it";
+        }
+
         if (longest.Marker is { } marker)
         {
             return $"markers bound the run: {marker} keeps {time} in one host";

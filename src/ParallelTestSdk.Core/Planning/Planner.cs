@@ -197,10 +197,15 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             parts.Add("last run's failures first");
         }
 
+        var ordered = phases.Parallel.FindAll(unit => unit.Marker is { } marker && Ties.IsOrder(marker));
+        if (ordered.Count > 0)
+        {
+            parts.Add($"{CountClasses(ordered)} kept in order");
+        }
+
         if (phases.Alone.Count > 0)
         {
-            var classes = phases.Alone.Sum(unit => unit.Tests.DistinctBy(test => test.Class).Count());
-            parts.Add($"{Words.Classes(classes)} alone at the end");
+            parts.Add($"{CountClasses(phases.Alone)} alone at the end");
         }
 
         if (whyWorkers is not null)
@@ -210,6 +215,9 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
 
         return string.Join("; ", parts);
     }
+
+    private static string CountClasses(List<Unit> units) =>
+        Words.Classes(units.Sum(unit => unit.Tests.DistinctBy(test => test.Class).Count()));
 
     private string DescribeQueue(QueueChoice queue) =>
         options.GroupBy == GroupBy.Queue ? "grouped by queue" : $"grouped by queue ({queue.Reason})";

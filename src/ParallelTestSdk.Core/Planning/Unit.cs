@@ -15,6 +15,9 @@ internal sealed record Unit(string Name, IReadOnlyList<TestEntry> Tests, double 
     /// <summary>It is one class, whose test methods may run in different hosts.</summary>
     public bool MaySplit { get; init; }
 
+    /// <summary>Its tests build on each other, so a failed one proves nothing by passing without the rest.</summary>
+    public bool IsSequence { get; init; }
+
     /// <summary>The marker or group that restricts how it runs, in words. Null for an ordinary class.</summary>
     public string? Marker { get; init; }
 

@@ -71,10 +71,11 @@ internal sealed class UnitBuilder
     private static Unit UnitOf(TestClass testClass, double seconds, ClassFacts facts, bool ignoreMarkers)
     {
         var alone = !ignoreMarkers && (facts.Alone || testClass.Tests.Any(HasNUnitNonParallelMarker));
+        var isOrdered = facts.Ordered || testClass.Tests.Any(test => test.Traits.Any(Ties.IsOrderTrait));
         return new Unit(testClass.Name, testClass.Tests, seconds)
         {
             Alone = alone,
-            MaySplit = !alone && !facts.Ordered,
+            MaySplit = !alone && !isOrdered,
             Marker = alone ? "its non-parallel marker" : null,
         };
     }
@@ -117,6 +118,10 @@ internal sealed class UnitBuilder
         foreach (var tie in classesByTie)
         {
             Bind([.. tie], tie.Key);
+            if (Ties.IsSequence(tie.Key))
+            {
+                classes[tie.First()] = classes[tie.First()] with { IsSequence = true };
+            }
         }
     }
 
@@ -212,6 +217,7 @@ internal sealed class UnitBuilder
         {
             Alone = members.Exists(unit => unit.Alone),
             Serial = members.Exists(unit => unit.Serial),
+            IsSequence = members.Exists(unit => unit.IsSequence),
             Marker = members.Select(unit => unit.Marker).FirstOrDefault(marker => marker is not null),
         };
     }

@@ -69,12 +69,17 @@ internal sealed class ReplaySource(ReplayScript script, IEnumerable<IEnumerable<
         // A host that this source did not give out follows a crash, and such a host is serial.
         var wasGivenOut = runningByWorker.Remove(worker, out var unit);
         var serial = !wasGivenOut || unit!.Serial;
-        var classes = new ClassTimer(facts, threads: 1).Time(journal, usualStartup: null).ConvertAll(ClassOf);
+        var spans = new ClassTimer(facts, threads: 1).Time(journal, usualStartup: null);
+        var classes = spans.GroupBy(span => span.Name).Select(ClassOf).ToList();
         endedHosts.Add(new TimedHost(worker, journal.Opened ?? 0, journal.Closed ?? 0, serial, classes));
     }
 
-    private static TimedClass ClassOf(ClassSpan span) =>
-        new(span.Name, span.From, span.To, span.Tests.ConvertAll(test => TestOf(test, classEnd: span.To)));
+    private static TimedClass ClassOf(IGrouping<string, ClassSpan> spans)
+    {
+        var end = spans.Last().To;
+        var tests = spans.SelectMany(span => span.Tests).Select(test => TestOf(test, classEnd: end));
+        return new TimedClass(spans.Key, spans.First().From, end, [.. tests]);
+    }
 
     private static TimedTest TestOf(TestSpan span, double classEnd) =>
         new(span.Test.FullName, span.Test.Method, span.Start, span.End ?? classEnd, span.Outcome);

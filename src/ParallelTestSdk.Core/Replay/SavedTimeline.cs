@@ -61,11 +61,12 @@ internal static class SavedTimeline
     {
         var resultsByClass = results.ToLookup(result => result.Test.Class);
         var classes = new List<TimedClass>();
-        foreach (var span in batch.Classes.DistinctBy(span => span.Name))
+        foreach (var spans in batch.Classes.GroupBy(span => span.Name))
         {
-            if (resultsByClass.Contains(span.Name))
+            if (resultsByClass.Contains(spans.Key))
             {
-                classes.Add(ClassOf(span.Name, span.From, Math.Max(span.From, span.To), resultsByClass[span.Name]));
+                var from = spans.First().From;
+                classes.Add(ClassOf(spans.Key, from, Math.Max(from, spans.Last().To), resultsByClass[spans.Key]));
             }
         }
 

@@ -95,7 +95,7 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
         }
 
         AddFailedMethods(profile);
-        AddLoad(profile, parts.FindAll(part => part.Span is not null), cpus);
+        AddLoad(profile, parts.FindAll(part => part.Spans.Count > 0), cpus);
         return profile;
     }
 
@@ -109,10 +109,10 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
         }
 
         var hosts = parts.GroupBy(part => part.Journal).ToList();
-        var classSeconds = parts.Sum(part => part.Span!.To - part.Span.From);
+        var classSeconds = parts.SelectMany(part => part.Spans).Sum(span => span.To - span.From);
         profile.Overlap = classSeconds / Math.Max(MinHostSeconds, hosts.Sum(WallSeconds));
 
-        var cpusOfHosts = parts.Sum(part => part.Span!.CpuSeconds) / wallSeconds;
+        var cpusOfHosts = parts.Sum(part => part.CpuSeconds) / wallSeconds;
         var cpusOfReporting = parts.Sum(part => part.Tests.Count) * Forecast.ResultCost / wallSeconds;
         profile.Load = Math.Max(0, (cpusOfHosts + cpusOfReporting) / cpus);
         profile.SoloCpus = hosts.Count == 1 && wallSeconds > MinSoloSeconds ? Math.Max(0, cpusOfHosts) : null;
@@ -120,11 +120,11 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
 
     /// <summary>The time from the start of the first part to the end of the last.</summary>
     private static double WallSeconds(IEnumerable<ClassPart> parts) =>
-        parts.Max(part => part.Span!.To) - parts.Min(part => part.Span!.From);
+        parts.Max(part => part.Spans[^1].To) - parts.Min(part => part.Spans[0].From);
 
     private static void AddMethodTimes(Profile profile, List<ClassPart> parts)
     {
-        foreach (var span in parts.SelectMany(part => part.Span?.Tests ?? []))
+        foreach (var span in parts.SelectMany(part => part.Spans).SelectMany(ofClass => ofClass.Tests))
         {
             var seconds = (span.End ?? span.Start) - span.Start;
             profile.Methods[span.Test.Method] = profile.Methods.GetValueOrDefault(span.Test.Method) + seconds;
@@ -169,7 +169,7 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
         }
 
         ExtendSpansToReportedSeconds(journal);
-        var spans = timer.Time(journal, startup).ToDictionary(span => span.Name);
+        var spans = timer.Time(journal, startup).ToLookup(span => span.Name);
         var endedKeys = finished.Complete ? [] : EndedTests(journal).Select(span => span.Test.Key).ToHashSet();
         var tests = finished.Batch.IsWholeRequest ? unplanned.DistinctBy(test => test.Key) : finished.Batch.Tests;
         var parts = new List<ClassPart>();
@@ -178,7 +178,7 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
             if (finished.Complete || testsOfClass.All(test => endedKeys.Contains(test.Key)))
             {
                 var name = testsOfClass.Key;
-                parts.Add(new ClassPart(name, [.. testsOfClass], spans.GetValueOrDefault(name), journal));
+                parts.Add(new ClassPart(name, [.. testsOfClass], [.. spans[name]], journal));
             }
         }
 
@@ -207,9 +207,9 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
     private void AddClassTime(Profile profile, string name, List<ClassPart> parts)
     {
         var tests = parts.SelectMany(part => part.Tests).ToList();
-        var fixtureSeconds = parts.Max(part => part.Span?.FixtureSeconds ?? 0);
+        var fixtureSeconds = parts.Max(part => part.Spans.Sum(span => span.FixtureSeconds));
         var seconds = fixtureSeconds + parts.Sum(part => part.TestSeconds);
-        var cpuSeconds = Math.Max(0, parts.Sum(part => part.Span?.CpuSeconds ?? 0));
+        var cpuSeconds = Math.Max(0, parts.Sum(part => part.CpuSeconds));
         var peakBytes = parts.Max(part => part.PeakBytes);
         var isWhole = !filtered || tests.DistinctBy(test => test.Method).Count() >= facts.Of(name).TestMethods;
         profile.Classes[name] = new ClassTime(seconds, fixtureSeconds, cpuSeconds, peakBytes, tests.Count, isWhole);
@@ -220,11 +220,13 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
     }
 
     /// <summary>The tests of one class that one host ran.</summary>
-    /// <param name="Span">Null if all of them were skipped.</param>
-    private sealed record ClassPart(string Name, List<TestEntry> Tests, ClassSpan? Span, HostJournal Journal)
+    /// <param name="Spans">Empty if all of them were skipped.</param>
+    private sealed record ClassPart(string Name, List<TestEntry> Tests, List<ClassSpan> Spans, HostJournal Journal)
     {
-        public double TestSeconds => Span is null ? 0 : Span.LastEnd - Span.FirstStart;
+        public double TestSeconds => Spans.Sum(span => span.LastEnd - span.FirstStart);
 
-        public long PeakBytes => Span is null ? 0 : Journal.PeakBetween(Span.From, Span.To);
+        public double CpuSeconds => Spans.Sum(span => span.CpuSeconds);
+
+        public long PeakBytes => Spans.Select(span => Journal.PeakBetween(span.From, span.To)).DefaultIfEmpty().Max();
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Text;
@@ -13,6 +14,10 @@ namespace ParallelTestSdk.Core.SharedQueue;
 /// <param name="Weight">Thousandths of the unit's <see cref="Unit.Seconds"/>.</param>
 internal sealed record SharedUnit(string Name, string Methods, int Tests, long Weight, bool Alone, bool Serial)
 {
+    /// <summary>See <see cref="Unit.IsSequence"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsSequence { get; init; }
+
     /// <summary>A plan's units, in the order in which they are to be taken.</summary>
     /// <param name="plan">Null for the user's unchanged request, which one node then runs for all.</param>
     public static List<SharedUnit> Of(Plan? plan, MethodTable methods)
@@ -51,6 +56,9 @@ internal sealed record SharedUnit(string Name, string Methods, int Tests, long W
                     unit.Alone,
                     unit.Serial
                 )
+                {
+                    IsSequence = unit.IsSequence,
+                }
             );
         }
 

@@ -29,6 +29,7 @@ internal sealed class SingleHostMeasurements
     private const int Worker = 1;
 
     private readonly ProfileBuilder measurements;
+    private readonly StopSetting? stop;
 
     /// <param name="setting">Reads the platform's run settings.</param>
     /// <param name="filtered">The user selected only some of the tests.</param>
@@ -37,6 +38,7 @@ internal sealed class SingleHostMeasurements
         var facts = SuiteFacts.Read(config.TargetPath);
         var threads = XunitThreads.Read(config.TargetPath, facts, setting);
         measurements = new ProfileBuilder(facts, threads, filtered, Profile.Read(config.ProfilePath));
+        stop = StopSetting.Find(config, setting);
     }
 
     /// <param name="unfinished">The names of the tests that started and have no result.</param>
@@ -67,7 +69,10 @@ internal sealed class SingleHostMeasurements
         var wholeRequest = new Batch(0, Worker, [], 0);
         var complete = end is SingleHostEnd.Completed or SingleHostEnd.StoppedEarly;
         measurements.On(new BatchFinished(wholeRequest, new BatchEnd(null, journal), complete));
-        if (end is SingleHostEnd.StoppedEarly or SingleHostEnd.Cancelled)
+
+        // A host that stops at a failure ends as if it had run everything.
+        var mayHaveStopped = stop is not null && results.Exists(result => result.Outcome == Outcome.Failed);
+        if (mayHaveStopped || end is SingleHostEnd.StoppedEarly or SingleHostEnd.Cancelled)
         {
             // Otherwise the classes that did not run would be taken for deleted ones.
             measurements.On(new RunStopped("the run ended early"));

@@ -13,6 +13,9 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
 {
     private const double MaxGuessedStartupSeconds = 1;
 
+    /// <summary>A shorter gap between two tests of a class is the framework's overhead.</summary>
+    private const double MinPauseSeconds = 0.05;
+
     /// <summary>The seconds from a host's request to its first test, or null if they may include a fixture.</summary>
     public double? Startup(HostJournal journal)
     {
@@ -27,11 +30,7 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
     /// <param name="usualStartup">What <see cref="Startup"/> gave for other hosts.</param>
     public List<ClassSpan> Time(HostJournal journal, double? usualStartup)
     {
-        var classes = journal
-            .Tests.GroupBy(span => span.Test.Class)
-            .Select(group => new ClassSpan(group.Key, [.. group]))
-            .OrderBy(span => span.FirstStart)
-            .ToList();
+        var classes = FindSpans(journal);
         if (classes.Count == 0)
         {
             return classes;
@@ -49,6 +48,60 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
         AddFinalTeardown(classes, lastOnThread, journal);
         ShareCpuTime(classes, journal);
         return classes;
+    }
+
+    /// <summary>
+    /// Cuts each class where its tests paused while others ran, since that time is not its own. MSTest, NUnit and TUnit
+    /// put off the tests that must run alone until the rest are done.
+    /// </summary>
+    private static Dictionary<string, List<List<TestSpan>>> CutAtPauses(HostJournal journal)
+    {
+        var stretchesByClass = new Dictionary<string, List<List<TestSpan>>>();
+        var lastEndByClass = new Dictionary<string, double>();
+        var lastEndOfAll = double.MinValue;
+        foreach (var test in journal.Tests.OrderBy(test => test.Start))
+        {
+            var name = test.Test.Class;
+            if (!lastEndByClass.TryGetValue(name, out var lastEnd))
+            {
+                stretchesByClass[name] =
+                [
+                    [],
+                ];
+                lastEnd = test.Start;
+            }
+            else if (test.Start - lastEnd > MinPauseSeconds && lastEndOfAll > lastEnd)
+            {
+                stretchesByClass[name].Add([]);
+            }
+
+            stretchesByClass[name][^1].Add(test);
+            lastEndByClass[name] = Math.Max(lastEnd, test.End ?? test.Start);
+            lastEndOfAll = Math.Max(lastEndOfAll, lastEndByClass[name]);
+        }
+
+        return stretchesByClass;
+    }
+
+    /// <returns>The spans in the order of their first tests.</returns>
+    private List<ClassSpan> FindSpans(HostJournal journal)
+    {
+        var spans = new List<ClassSpan>();
+        foreach (var (name, stretches) in CutAtPauses(journal))
+        {
+            var declared = facts.Of(name);
+            foreach (var tests in stretches)
+            {
+                var span = new ClassSpan(name, tests)
+                {
+                    HasSetup = declared.HasSetup && tests == stretches[0],
+                    HasTeardown = declared.HasTeardown && tests == stretches[^1],
+                };
+                spans.Add(span);
+            }
+        }
+
+        return [.. spans.OrderBy(span => span.FirstStart)];
     }
 
     /// <summary>When the host had started up and could begin its first class.</summary>
@@ -80,15 +133,14 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
             return;
         }
 
-        var declared = facts.Of(span.Name);
-        var chosen = ChooseThread(declared, idleThreads, lastOnThread);
+        var chosen = ChooseThread(span, idleThreads, lastOnThread);
         var previous = lastOnThread[chosen];
         lastOnThread[chosen] = span;
         if (previous is null)
         {
-            span.From = declared.HasSetup ? readyAt : span.FirstStart;
+            span.From = span.HasSetup ? readyAt : span.FirstStart;
         }
-        else if (!declared.HasSetup && facts.Of(previous.Name).HasTeardown)
+        else if (!span.HasSetup && previous.HasTeardown)
         {
             previous.To = span.FirstStart;
         }
@@ -99,9 +151,9 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
     }
 
     /// <param name="idleThreads">The one that has been idle longest comes first.</param>
-    private int ChooseThread(ClassFacts declared, List<int> idleThreads, List<ClassSpan?> lastOnThread)
+    private int ChooseThread(ClassSpan span, List<int> idleThreads, List<ClassSpan?> lastOnThread)
     {
-        if (declared.Collection is { } collection)
+        if (facts.Of(span.Name).Collection is { } collection)
         {
             // The classes of a collection follow each other on one thread.
             var index = idleThreads.FindLastIndex(thread =>
@@ -114,16 +166,13 @@ internal sealed class ClassTimer(SuiteFacts facts, int threads)
         }
 
         // A set-up explains the longest silence. A class without one starts as soon as a thread becomes idle.
-        return declared.HasSetup ? idleThreads[0] : idleThreads[^1];
+        return span.HasSetup ? idleThreads[0] : idleThreads[^1];
     }
 
     /// <summary>The time from the last test to the host's closing goes to the last class with a teardown.</summary>
-    private void AddFinalTeardown(List<ClassSpan> classes, List<ClassSpan?> lastOnThread, HostJournal journal)
+    private static void AddFinalTeardown(List<ClassSpan> classes, List<ClassSpan?> lastOnThread, HostJournal journal)
     {
-        var last = lastOnThread
-            .OfType<ClassSpan>()
-            .Where(span => facts.Of(span.Name).HasTeardown)
-            .MaxBy(span => span.LastEnd);
+        var last = lastOnThread.OfType<ClassSpan>().Where(span => span.HasTeardown).MaxBy(span => span.LastEnd);
         if (last is not null && journal.Closed is { } closed)
         {
             last.To += Math.Max(0, closed - classes.Max(span => span.LastEnd));

@@ -2,6 +2,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 
@@ -15,6 +16,7 @@ internal sealed class FrontRelay(Stream front)
 
     private readonly object gate = new();
     private bool runFailed;
+    private bool testFailed;
     private bool frontHasGone;
 
     /// <summary>Takes a line for the user's console.</summary>
@@ -27,6 +29,9 @@ internal sealed class FrontRelay(Stream front)
     /// </summary>
     public int MinTestsToCount { get; set; }
 
+    /// <summary>The framework's own setting to stop at a failure, if it has one.</summary>
+    public StopSetting? Stop { get; set; }
+
     public void On(RunEvent happened)
     {
         switch (happened)
@@ -38,10 +43,11 @@ internal sealed class FrontRelay(Stream front)
                     MinTestsToCount--;
                 }
 
+                testFailed |= test.Result.Outcome == Outcome.Failed;
                 Send(MtpFrameKind.Result, fields => WriteResult(fields, test));
                 break;
             case RunFailed failure:
-                runFailed = true;
+                runFailed |= !IsStopOfFramework(failure);
                 PrintFailure(failure.Text);
                 break;
         }
@@ -69,6 +75,12 @@ internal sealed class FrontRelay(Stream front)
         });
         Flush();
     }
+
+    /// <summary>Such a stop has a plain run's exit code, that of failed tests, and not that of a failed session.</summary>
+    private bool IsStopOfFramework(RunFailed failure) =>
+        testFailed
+        && Stop is { } stop
+        && failure.Text.StartsWith(Dispatcher.FailedFast(stop.Failures), StringComparison.Ordinal);
 
     /// <summary>The .NET 10 SDK drops the message of a failed session, so it goes out with our other lines.</summary>
     private void PrintFailure(string text)

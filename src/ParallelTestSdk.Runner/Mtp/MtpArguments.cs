@@ -1,10 +1,13 @@
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Runner.Mtp;
 
 /// <summary>The test application's arguments, split by option as MTP splits them.</summary>
 internal sealed class MtpArguments(IReadOnlyList<string> arguments)
 {
+    public const string XunitStopOption = "stop-on-fail";
+
     private const string Hidden = "***";
 
     /// <summary>
@@ -26,6 +29,8 @@ internal sealed class MtpArguments(IReadOnlyList<string> arguments)
         "minimum-expected-tests",
         "zero-tests-policy",
         "ignore-exit-code",
+        "maximum-failed-tests",
+        "fail-fast",
         "timeout",
         "server",
         "dotnet-test",
@@ -58,6 +63,7 @@ internal sealed class MtpArguments(IReadOnlyList<string> arguments)
         "results-directory",
         "server",
         "settings",
+        XunitStopOption,
         "treenode-filter",
     ];
 
@@ -79,19 +85,36 @@ internal sealed class MtpArguments(IReadOnlyList<string> arguments)
         }
     }
 
+    /// <summary>Turns off xUnit's <see cref="StopSetting"/>. Its option overrides all of its files.</summary>
+    public MtpArguments WithoutStopping(MtpRequest request)
+    {
+        // MTP would refuse the option a second time. From a source that we cannot change, it is known to be off.
+        var isSetElsewhere = request.Values(XunitStopOption) is not null && !Has(XunitStopOption);
+        if (request.Framework != MtpFramework.Xunit || isSetElsewhere)
+        {
+            return this;
+        }
+
+        var others = Without(option => option.Equals(XunitStopOption, StringComparison.OrdinalIgnoreCase));
+        return new MtpArguments([.. others, $"--{XunitStopOption}", "off"]);
+    }
+
     public bool Has(string option) =>
         arguments.Any(argument => option.Equals(OptionOf(argument), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The arguments for a host.</summary>
     /// <param name="dropped">Further options to leave out.</param>
-    public IEnumerable<string> ForHost(params string[] dropped)
+    public IEnumerable<string> ForHost(params string[] dropped) =>
+        Without(option => IsFrontOnly(option) || dropped.Contains(option, StringComparer.OrdinalIgnoreCase));
+
+    private IEnumerable<string> Without(Predicate<string> isDropped)
     {
         var isInKeptOption = true;
         foreach (var argument in arguments)
         {
             if (OptionOf(argument) is { } option)
             {
-                isInKeptOption = !IsFrontOnly(option) && !dropped.Contains(option, StringComparer.OrdinalIgnoreCase);
+                isInKeptOption = !isDropped(option);
             }
 
             // Our response file follows the project's own arguments, and is not a value of the last of them.

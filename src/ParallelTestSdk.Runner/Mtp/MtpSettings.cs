@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.VSTest;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 
@@ -30,6 +31,7 @@ internal sealed class MtpSettings(MtpRequest request, XElement userSettings)
             .Elements()
             .Where(setting => setting.Name.LocalName is "EnvironmentVariables" or "TestCaseFilter")
             .Remove();
+        StopSetting.TurnOff(copy);
         foreach (var (settingPath, value) in share.Settings)
         {
             SettingsXml.Ensure(copy, settingPath).Value = value;

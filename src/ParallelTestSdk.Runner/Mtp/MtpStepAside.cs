@@ -29,11 +29,6 @@ internal static class MtpStepAside
             return "a debugger is attached";
         }
 
-        if (options.FirstOrDefault(StopsEarly) is { } stop)
-        {
-            return $"--{stop.Name} counts the failures of one process; use ParallelFailFast";
-        }
-
         if (arguments.Has(RetriedByMtp))
         {
             return "--retry-failed-tests restarts the whole application; use ParallelRetries";
@@ -65,18 +60,13 @@ internal static class MtpStepAside
         return null;
     }
 
-    private static bool StopsEarly(MtpOption option) =>
-        option.Name switch
-        {
-            "maximum-failed-tests" or "fail-fast" => true,
-            "stop-on-fail" => !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase),
-            _ => false,
-        };
+    private static bool StopsXunit(MtpOption option) =>
+        option.Name == MtpArguments.XunitStopOption && !option.Values.Contains("off", StringComparer.OrdinalIgnoreCase);
 
     private static bool IsXunitReport(MtpOption option) =>
         option.Name.StartsWith("report-", StringComparison.Ordinal) && TestNames.IsXunit(option.Provider);
 
     /// <summary>Hosts get a filter and run settings of their own, in place of the user's.</summary>
     private static bool MustNotReachHosts(MtpOption option) =>
-        MtpArguments.IsFrontOnly(option.Name) || option.Name is "filter" or "settings";
+        MtpArguments.IsFrontOnly(option.Name) || option.Name is "filter" or "settings" || StopsXunit(option);
 }
