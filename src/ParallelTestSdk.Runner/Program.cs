@@ -1,8 +1,10 @@
+using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Mtp;
 using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Running;
 using ParallelTestSdk.Runner.VSTest;
 
 if (args is [RunFolder.DetachOption, .. var detached])
@@ -18,15 +20,18 @@ if (args.Length < 3)
 }
 
 var folder = new RunFolder(args[0]);
+using var faults = new OwnFaults();
+using var unhandled = new UnhandledExceptions(faults);
+Threads.ReportTo(faults);
 using var running = ExclusiveFile.TryOpenTemporary(folder.Running);
 var config = RunConfigFile.Read(folder.Config);
 if (config.UsesTestingPlatform)
 {
-    MtpProgram.Run(folder, config, args[1..]);
+    MtpProgram.Run(folder, config, args[1..], faults);
 }
 else
 {
-    VSTestProgram.Run(folder, config, args[1..]);
+    VSTestProgram.Run(folder, config, args[1..], faults);
 }
 
 return 0;

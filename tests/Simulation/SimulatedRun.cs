@@ -15,6 +15,18 @@ internal enum Fate
     Hang,
 }
 
+/// <summary>The parts of our own in which a simulated run can have an exception.</summary>
+internal enum OwnPart
+{
+    /// <summary>A call that the dispatcher makes, and so leaves half done.</summary>
+    Workers,
+
+    /// <summary>A worker's thread, which then makes no more calls.</summary>
+    Thread,
+    Platform,
+    Report,
+}
+
 /// <summary>
 /// The real dispatcher on fake time, with hosts that do as they are told. The unit tests and the benchmark share it.
 /// </summary>
@@ -31,6 +43,7 @@ internal sealed class SimulatedRun(
     private readonly PriorityQueue<Action, (double At, long Order)> agenda = new();
     private readonly HashSet<int> stoppedBatches = [];
     private Dispatcher dispatcher = null!;
+    private GuardedDispatcher guarded = null!;
 
     /// <summary>Orders the actions that are due at the same time.</summary>
     private long actionsScheduled;
@@ -50,6 +63,12 @@ internal sealed class SimulatedRun(
 
     public double? CancelAt { get; init; }
 
+    /// <summary>Is asked at each use of a part, and says whether the part throws.</summary>
+    public Predicate<OwnPart> Throws { get; init; } = _ => false;
+
+    /// <summary>The parts that threw.</summary>
+    public List<OwnPart> Thrown { get; } = [];
+
     public List<RunEvent> Events { get; } = [];
 
     public bool IsGreen =>
@@ -59,15 +78,18 @@ internal sealed class SimulatedRun(
     {
         var chain = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], quarantine: null);
         var ledger = new Ledger(discovered: plan.Inventory, expected: plan.Inventory);
-        var events = new EventStream(time, verdict: Events.Add, reports: []);
+        using var faults = new OwnFaults();
+        var verdict = new GuardedVerdict(TakeEvent, faults);
+        var events = new EventStream(time, verdict.On, reports: [_ => Use(OwnPart.Report)]);
         dispatcher = new Dispatcher(plan, ledger, options, chain, this, events);
+        guarded = new GuardedDispatcher(dispatcher, plan.Inventory, events, verdict, faults);
         if (CancelAt is { } at)
         {
             After(at, () => dispatcher.Stop("the run was cancelled"));
         }
 
-        Tick();
-        for (var steps = 0; !dispatcher.IsOver; steps++)
+        guarded.Call(_ => Tick());
+        for (var steps = 0; !guarded.IsOver; steps++)
         {
             if (steps >= MaxSteps)
             {
@@ -77,15 +99,23 @@ internal sealed class SimulatedRun(
             agenda.TryDequeue(out var action, out var due);
             time.Advance(TimeSpan.FromSeconds(due.At - Now));
             Now = due.At;
-            action!();
+            faults.Guard("a thread", () => Use(OwnPart.Thread));
+            guarded.Call(_ => action!());
         }
 
-        dispatcher.Finish();
+        guarded.Finish();
+        if (guarded.IsAbandoned)
+        {
+            guarded.FinishInItsPlace();
+        }
+
+        faults.ReportTo(Thrown.Count > 0 ? Events.Add : FailTheTest);
         return this;
     }
 
     public bool TryRecruit(int worker)
     {
+        Use(OwnPart.Workers);
         if (Now < HeldUntil(worker))
         {
             return false;
@@ -103,14 +133,36 @@ internal sealed class SimulatedRun(
         return true;
     }
 
-    public void Run(Batch batch) =>
-        After(HostCost, () => Step(batch, new HostJournal { Opened = Now - HostCost }, index: 0));
-
-    public void Stop(Batch batch) => stoppedBatches.Add(batch.Id);
-
-    public void Release(int worker)
+    public void Run(Batch batch)
     {
-        // A simulated worker holds nothing.
+        Use(OwnPart.Workers);
+        After(HostCost, () => Step(batch, new HostJournal { Opened = Now - HostCost }, index: 0));
+    }
+
+    public void Stop(Batch batch)
+    {
+        Use(OwnPart.Workers);
+        stoppedBatches.Add(batch.Id);
+    }
+
+    public void Release(int worker) => Use(OwnPart.Workers);
+
+    /// <summary>An exception that no test asked for must not pass for a run that failed in good order.</summary>
+    private static void FailTheTest(RunEvent fault) => throw new InvalidOperationException(fault.ToString());
+
+    private void Use(OwnPart part)
+    {
+        if (Throws(part))
+        {
+            Thrown.Add(part);
+            throw new InvalidOperationException($"{part} threw as told");
+        }
+    }
+
+    private void TakeEvent(RunEvent happened)
+    {
+        Use(OwnPart.Platform);
+        Events.Add(happened);
     }
 
     private void FailSetUp(int worker)

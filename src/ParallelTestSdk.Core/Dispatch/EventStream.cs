@@ -4,7 +4,7 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>Gives each event its time, and hands it to the verdict and then to the reports, in order.</summary>
-/// <param name="verdict">Carries results to the test platform. If it throws, the run ends.</param>
+/// <param name="verdict">Carries results to the test platform. Its exceptions go to the caller.</param>
 /// <param name="reports">If one of these throws, it gets no more events and the run goes on.</param>
 internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, IEnumerable<Action<RunEvent>> reports)
 {
@@ -39,7 +39,7 @@ internal sealed class EventStream(TimeProvider time, Action<RunEvent> verdict, I
             {
                 reports[index](happened);
             }
-            catch (Exception error) when (error is not OutOfMemoryException)
+            catch (Exception error)
             {
                 // The user gets the message, and the log gets the stack trace.
                 DiagnosticLog.Swallowed(error);

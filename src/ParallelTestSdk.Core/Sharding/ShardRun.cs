@@ -130,8 +130,9 @@ internal sealed class ShardRun
             var folder = RunFiles.ResultsFolder(config, setting);
             TextFile.Write(TimesPath(folder, config.AssemblyName, config.TargetFramework, shard), times.Format());
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error)
         {
+            DiagnosticLog.Swallowed(error);
             emit(new Warned(WarningCode.TimesNotWritten, $"the shard's times were not written: {error.Message}"));
         }
     }

@@ -12,23 +12,16 @@ namespace ParallelTestSdk.Runner.Mtp;
 internal static class MtpProgram
 {
     /// <param name="commandLine">That of the test application: its program, its assembly and its arguments.</param>
-    public static void Run(RunFolder folder, RunConfig config, string[] commandLine)
+    public static void Run(RunFolder folder, RunConfig config, string[] commandLine, OwnFaults faults)
     {
         // Our standard output carries the results, and a user's retry handler must not print into them.
         var front = new FrontRelay(new BufferedStream(Console.OpenStandardOutput(), 1 << 16));
         Console.SetOut(Console.Error);
-        using (var console = folder.OpenConsole())
+        using (var console = new RunConsole(folder, fallback: Console.Error))
         {
             front.Print = console.WriteLine;
-            try
-            {
-                Coordinate(folder, config, commandLine, front);
-            }
-            catch (Exception error)
-            {
-                DiagnosticLog.Write($"the run failed: {error}");
-                front.On(RunFailed.By(error));
-            }
+            faults.Guard("the run", () => Coordinate(folder, config, commandLine, front, faults));
+            faults.ReportTo(front.On);
         }
 
         front.Complete();
@@ -41,7 +34,13 @@ internal static class MtpProgram
         }
     }
 
-    private static void Coordinate(RunFolder folder, RunConfig config, string[] commandLine, FrontRelay front)
+    private static void Coordinate(
+        RunFolder folder,
+        RunConfig config,
+        string[] commandLine,
+        FrontRelay front,
+        OwnFaults faults
+    )
     {
         var request = MtpRequest.Read(folder.Request);
         var arguments = new MtpArguments(commandLine[2..]);
@@ -65,7 +64,7 @@ internal static class MtpProgram
         using var platform = new MtpPlatform(config, options, folder, request, command, front);
         front.WorkerOffset = options.WorkerOffset;
         var reports = new RunReports(config, options, folder, platform.Setting, front.Print);
-        using var coordinator = new Coordinator(config, options, folder, platform, reports.Listeners);
+        using var coordinator = new Coordinator(config, options, folder, platform, reports.Listeners, faults);
         coordinator.Run(cancellation.Token);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class QueueNode : IDisposable
 
     private const int HeartbeatsPerLeaseTime = 4;
     private const double MaxSecondsBetweenHeartbeats = 5;
-    private const int MaxFaultsBeforeStart = 10;
+    private const int MaxFaultsToAnnounce = 10;
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
 
@@ -48,6 +48,7 @@ internal sealed class QueueNode : IDisposable
     private string? queueError;
 
     private volatile bool isLeaving;
+    private bool isAbandoned;
 
     /// <param name="gate">The lock under which the dispatcher is called and events are emitted.</param>
     public QueueNode(
@@ -136,28 +137,38 @@ internal sealed class QueueNode : IDisposable
     }
 
     /// <summary>
+    /// For a node whose dispatcher was abandoned. Its leases run out, as those of a node that was killed do. Call it
+    /// under the lock.
+    /// </summary>
+    public void Abandon()
+    {
+        isAbandoned = true;
+        isLeaving = true;
+
+        // Otherwise the faults would be held back with a lease that is never committed.
+        Backlog.SettlingLease = null;
+    }
+
+    /// <summary>
     /// Leaves the run, and gives this node the run's verdict. It must be called after everything that can fail, and
     /// outside the lock.
     /// </summary>
-    /// <param name="measured">Null if no test was to run.</param>
+    /// <param name="measured">Null if nothing was measured.</param>
     public void Leave(Profile? measured)
     {
         isLeaving = true;
         hasNews.Set();
-        if (exchangeThread is null)
+        exchangeThread?.Join();
+        if (exchangeThread is null || isAbandoned)
         {
-            CallOrStop(AnnounceFaultsBeforeStart);
+            CallOrStop(AnnounceFaults);
             events.Hold = null;
             return;
         }
 
-        exchangeThread.Join();
-        CallOrStop(() =>
-        {
-            Exchange(leave: true);
-            RecordTimes(measured);
-        });
+        CallOrStop(() => Exchange(leave: true));
         events.Hold = null;
+        RecordTimes(measured);
 
         var failure = queueError ?? FailureOfRun(Backlog.Status);
         var isReportedAlready = Backlog.StopIsReported && failure == Backlog.StoppedBecause;
@@ -242,25 +253,32 @@ internal sealed class QueueNode : IDisposable
             hasNews.Reset();
         });
 
-        var reply = queue!.Exchange(request!);
+        if (request is null)
+        {
+            // The dispatcher has been abandoned, for a fault that the coordinator reports.
+            isLeaving = true;
+            return false;
+        }
+
+        var reply = queue!.Exchange(request);
 
         var hasMoreToSend = false;
         withDispatcher(dispatcher =>
         {
-            hasMoreToSend = exchange!.ApplyReply(dispatcher, request!, reply);
+            hasMoreToSend = exchange!.ApplyReply(dispatcher, request, reply);
         });
         return hasMoreToSend;
     }
 
-    /// <summary>Tells the run why this node never started, so that the run fails too.</summary>
-    private void AnnounceFaultsBeforeStart()
+    /// <summary>Tells the run why this node never started or broke off, so that the run fails too.</summary>
+    private void AnnounceFaults()
     {
         if (queue is null)
         {
             return;
         }
 
-        foreach (var fault in Backlog.Faults.Take(MaxFaultsBeforeStart).ToList())
+        foreach (var fault in Backlog.Faults.Take(MaxFaultsToAnnounce).ToList())
         {
             queue.Announce(TextBudget.Cut(fault, QueueJson.MaxFaultLength));
         }
@@ -269,11 +287,24 @@ internal sealed class QueueNode : IDisposable
     private void RecordTimes(Profile? measured)
     {
         // A node that lost a lease was frozen or cut off, so what it measured says nothing about the tests.
-        if (!queueOptions.RecordsTimes || measured is null || exchange!.HasLostWork)
+        if (!queueOptions.RecordsTimes || measured is null || exchange!.HasLostWork || queueError is not null)
         {
             return;
         }
 
+        try
+        {
+            WriteTimes(measured);
+        }
+        catch (Exception error)
+        {
+            DiagnosticLog.Swallowed(error);
+            Emit(new Warned(WarningCode.TimesNotWritten, $"the queue's times were not written: {error.Message}"));
+        }
+    }
+
+    private void WriteTimes(Profile measured)
+    {
         var times = measured
             .Classes.Where(entry => entry.Value.Whole)
             .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Seconds));

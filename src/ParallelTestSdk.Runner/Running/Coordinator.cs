@@ -7,7 +7,6 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
-using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Processes;
@@ -16,6 +15,7 @@ using ParallelTestSdk.Runner.Workers;
 namespace ParallelTestSdk.Runner.Running;
 
 /// <summary>Runs one project's tests: set-up, discovery, planning, dispatch, teardown and measuring.</summary>
+/// <remarks>Each step is guarded, so that a fault in one still leads to the teardowns and the summary.</remarks>
 internal sealed class Coordinator : IDisposable
 {
     private const string Cancelled = "the run was cancelled";
@@ -28,12 +28,15 @@ internal sealed class Coordinator : IDisposable
     private readonly RunFolder folder;
     private readonly ITestPlatform platform;
     private readonly NodeSharing sharing;
+    private readonly OwnFaults faults;
+    private readonly GuardedVerdict verdict;
     private readonly EventStream events;
+    private readonly RunMeasurements measurements;
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
-    private ProfileBuilder? measurements;
     private RetryHandlers? handlers;
-    private Dispatcher? dispatcher;
+    private GuardedDispatcher? dispatcher;
+    private bool wasStopped;
     private Plan? plan;
     private ReplaySource? replay;
 
@@ -42,18 +45,22 @@ internal sealed class Coordinator : IDisposable
         RunOptions options,
         RunFolder folder,
         ITestPlatform platform,
-        IEnumerable<Action<RunEvent>> reports
+        IEnumerable<Action<RunEvent>> reports,
+        OwnFaults faults
     )
     {
         this.config = config;
         this.options = options;
         this.folder = folder;
         this.platform = platform;
+        this.faults = faults;
         sharing = new NodeSharing(config, options, platform.Setting);
+        verdict = new GuardedVerdict(platform.On, faults);
+        measurements = new RunMeasurements(Emit);
         events = new EventStream(
             TimeProvider.System,
-            platform.On,
-            [.. reports, happened => measurements?.On(happened), happened => handlers?.On(happened), sharing.On]
+            verdict.On,
+            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On]
         );
         profile = Profile.Read(config.ProfilePath);
         if (options.Faults.TestTimeout is { } timeout)
@@ -66,21 +73,18 @@ internal sealed class Coordinator : IDisposable
     {
         var variables = new WorkerVariables(options, config, options.Workers.Count);
         var hooks = new Hooks(config, options, variables, Emit, cancellation);
-        try
+        using var cancelledOrFailed = CancellationTokenSource.CreateLinkedTokenSource(cancellation, faults.Token);
+        faults.Guard("the run", () =>
         {
             sharing.Open(events, gate, Emit, cancellation);
-            if (hooks.SetUp())
+            if (hooks.SetUp(cancelledOrFailed.Token))
             {
-                using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, CallDispatcher);
-                RunTests(pool, cancellation);
+                SetUpWorkersAndRun(variables, hooks, cancelledOrFailed.Token);
             }
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            Emit(RunFailed.By(error));
-        }
+        });
 
-        hooks.TearDown();
+        ReportFaults();
+        faults.Guard("the teardown", hooks.TearDown);
         if (dispatcher is null && cancellation.IsCancellationRequested)
         {
             Emit(new RunStopped(Cancelled));
@@ -91,6 +95,15 @@ internal sealed class Coordinator : IDisposable
     }
 
     public void Dispose() => sharing.Dispose();
+
+    private void SetUpWorkersAndRun(WorkerVariables variables, Hooks hooks, CancellationToken cancellation)
+    {
+        using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, CallDispatcher, faults);
+        faults.Guard("the run", () => RunTests(pool, cancellation));
+
+        // The user hears of a fault before the workers' teardowns, which may be slow.
+        ReportFaults();
+    }
 
     private void RunTests(WorkerPool pool, CancellationToken cancellation)
     {
@@ -112,9 +125,7 @@ internal sealed class Coordinator : IDisposable
             handlers = new RetryHandlers(config, options.Faults, discovery, facts, Emit);
         }
 
-        var threads = XunitThreads.Read(config.TargetPath, facts, platform.Setting);
-        measurements = new ProfileBuilder(facts, threads, filtered, profile);
-        Emit(new SuiteRead(measurements.Timer, profile.Startup));
+        measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
         if (WhyUnplanned(discovery) is { } why)
         {
             // One host gets the user's request unchanged, and so gives a plain run's messages too.
@@ -130,17 +141,18 @@ internal sealed class Coordinator : IDisposable
             return;
         }
 
-        var ledger = new Ledger(discovery.Inventory, sharing.Join(plan, inventory));
+        var expected = sharing.Join(plan, inventory);
+        var ledger = new Ledger(discovery.Inventory, expected);
         var backlog = sharing.Backlog ?? new Backlog(plan, replay);
-        Dispatch(
-            new Dispatcher(plan, ledger, sharing.Options, handlers!.Chain, pool, events, backlog),
-            pool,
-            cancellation
-        );
+        var unguarded = new Dispatcher(plan, ledger, sharing.Options, handlers!.Chain, pool, events, backlog);
+        Dispatch(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
     }
 
+    private ProfileBuilder NewProfileBuilder(SuiteFacts facts, bool filtered) =>
+        new(facts, XunitThreads.Read(config.TargetPath, facts, platform.Setting), filtered, profile);
+
     /// <summary>Lists the tests, and meanwhile boots the first hosts and reads the assembly's metadata.</summary>
-    /// <returns>Null if the run was cancelled, or discovery hung.</returns>
+    /// <returns>Null if the run was cancelled or has failed, or discovery hung.</returns>
     private (Discovery Discovery, SuiteFacts Facts)? Discover(WorkerPool pool, CancellationToken cancellation)
     {
         if (pool.Reserve(LikelyWorkers(), cancellation) is not { } variables)
@@ -222,53 +234,72 @@ internal sealed class Coordinator : IDisposable
         Emit(new RunPlanned(plan, options.DryRun));
     }
 
-    private void Dispatch(Dispatcher started, WorkerPool pool, CancellationToken cancellation)
+    private void Dispatch(GuardedDispatcher guarded, WorkerPool pool, CancellationToken cancellation)
     {
         lock (gate)
         {
-            dispatcher = started;
-            sharing.Start(CallDispatcher);
-            dispatcher.Tick();
-            pool.DropReserved();
+            dispatcher = guarded;
+            CallDispatcher(started =>
+            {
+                sharing.Start(CallDispatcher);
+                started.Tick();
+                pool.DropReserved();
+            });
             var heartbeat = new HeartbeatSource(pool.Hosts, events);
-            while (!dispatcher.IsOver)
+            while (!guarded.IsOver)
             {
                 // The workers' threads call the dispatcher while this one waits.
                 Monitor.Wait(gate, TickInterval);
-                if (cancellation.IsCancellationRequested || options.Experiment?.MustStop == true)
-                {
-                    dispatcher.Stop(Cancelled);
-                }
-
-                if (dispatcher.IsStopped)
-                {
-                    pool.StopSetUps();
-                }
-
-                dispatcher.Tick();
-                heartbeat.Tick();
-                platform.Flush();
+                CallDispatcher(running => Tick(running, pool, heartbeat, cancellation));
             }
 
-            dispatcher.Finish();
+            guarded.Finish();
+            if (guarded.IsAbandoned)
+            {
+                wasStopped = true;
+                sharing.Abandon();
+                guarded.FinishInItsPlace();
+            }
         }
+    }
+
+    private void Tick(Dispatcher running, WorkerPool pool, HeartbeatSource heartbeat, CancellationToken cancellation)
+    {
+        var isCancelled = cancellation.IsCancellationRequested && !faults.Any;
+        if (isCancelled || options.Experiment?.MustStop == true)
+        {
+            running.Stop(Cancelled);
+        }
+
+        if (running.IsStopped)
+        {
+            pool.StopSetUps();
+        }
+
+        running.Tick();
+        heartbeat.Tick();
     }
 
     private void Finish(bool cancelled)
     {
-        Note(handlers?.Close() ?? []);
-        var measured = dispatcher is null ? null : measurements!.Build(config.Filter, Environment.ProcessorCount);
-        sharing.Close(measured);
+        // The results go out before anything is measured or saved.
+        faults.Guard("reporting to the test platform", platform.Flush);
+        WarnIfItFails(WarningCode.Quarantine, "the quarantine list was not updated", () =>
+            Note(handlers?.Close() ?? [])
+        );
+        var measured = dispatcher is null ? null : measurements.Build(config.Filter);
+        faults.Guard("leaving the shared run", () => sharing.Close(ranTests: dispatcher is not null, measured));
         if (measured is not null)
         {
             if (sharing.UpdatesLog)
             {
-                TextFile.Write(folder.Measured, measured.Format());
+                measurements.Save(measured, folder);
             }
 
-            Review(measured);
+            WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () => Review(measured));
         }
 
+        ReportFaults();
         Emit(new RunFinished(cancelled));
     }
 
@@ -279,9 +310,24 @@ internal sealed class Coordinator : IDisposable
         {
             Warn(WarningCode.ReplayDiffered, replay.UnmetWants);
         }
-        else if (plan is not null && sharing.Backlog is null && !dispatcher!.IsStopped)
+        else if (plan is not null && sharing.Backlog is null && !wasStopped)
         {
             Note(Advice.For(plan, measured, options, Machine.Current));
+        }
+    }
+
+    private void ReportFaults() => faults.ReportTo(Emit);
+
+    private void WarnIfItFails(string code, string consequence, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error)
+        {
+            DiagnosticLog.Swallowed(error);
+            Emit(new Warned(code, $"{consequence}: {error.Message}"));
         }
     }
 
@@ -309,14 +355,18 @@ internal sealed class Coordinator : IDisposable
         }
     }
 
-    /// <summary>Any thread may call it.</summary>
+    /// <summary>Any thread may call it. It never throws, and after a fault it does nothing.</summary>
     private void CallDispatcher(Action<Dispatcher> call)
     {
         lock (gate)
         {
-            call(dispatcher!);
-            platform.Flush();
-            if (dispatcher!.IsOver)
+            dispatcher!.Call(running =>
+            {
+                call(running);
+                wasStopped = running.IsStopped;
+                platform.Flush();
+            });
+            if (dispatcher.IsOver)
             {
                 Monitor.Pulse(gate);
             }

@@ -70,13 +70,17 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
 
     public void On(RunEvent happened) => shard?.On(happened);
 
-    /// <param name="measured">Null if no test was to run.</param>
-    public void Close(Profile? measured)
+    /// <summary>For a run whose dispatcher was abandoned. Call it under the lock.</summary>
+    public void Abandon() => node?.Abandon();
+
+    /// <param name="ranTests">The run came as far as giving out tests.</param>
+    /// <param name="measured">Null if it did not, or could not be measured.</param>
+    public void Close(bool ranTests, Profile? measured)
     {
         node?.Leave(measured);
-        if (measured is not null)
+        if (ranTests)
         {
-            shard?.Close(measured);
+            shard?.Close(measured ?? new Profile());
         }
     }
 

@@ -60,7 +60,7 @@ internal sealed class RunReports
 
     private void AddReportsOfTests(RunRecorder recording, RunFolder folder)
     {
-        Listeners.Add(recording.On);
+        Listeners.Add(happened => Save(recording, happened));
 
         var style = ConsoleStyle.For(config, options, File.Exists(folder.Drawn));
         if (style.Progress != ProgressStyle.Off)
@@ -83,6 +83,22 @@ internal sealed class RunReports
         if (Scenarios.MayBeIn(config.TargetPath))
         {
             Listeners.Add(new ScenarioReport(print, new(() => Scenarios.Read(config.TargetPath))).On);
+        }
+    }
+
+    /// <summary>The event stream makes a warning of the exception, which must say what the loss means.</summary>
+    private void Save(RunRecorder recording, RunEvent happened)
+    {
+        try
+        {
+            recording.On(happened);
+        }
+        catch (Exception error) when (options.Shard is not null)
+        {
+            throw new IOException(
+                $"this shard's results were not saved, so `parallel-tests merge` will fail: {error.Message}",
+                error
+            );
         }
     }
 

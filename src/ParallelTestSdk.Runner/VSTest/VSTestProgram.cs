@@ -4,6 +4,8 @@ using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.VSTest;
@@ -14,7 +16,7 @@ internal static class VSTestProgram
     private static readonly TimeSpan MaxWaitForConsole = TimeSpan.FromMinutes(10);
 
     /// <param name="commandLine">That of VSTest's host: its program, its assembly and its arguments.</param>
-    public static void Run(RunFolder folder, RunConfig config, string[] commandLine)
+    public static void Run(RunFolder folder, RunConfig config, string[] commandLine, OwnFaults faults)
     {
         var command = new HostCommand(config, commandLine[0], commandLine[1], commandLine[2..]);
         if (command.DiagnosticsPath is { } hostLog)
@@ -23,7 +25,7 @@ internal static class VSTestProgram
         }
 
         using var platform = new VSTestPlatform(config, folder, command);
-        using var console = folder.OpenConsole();
+        using var console = new RunConsole(folder, fallback: Console.Error);
         using var cancellation = new Cancellation(config, folder);
         var consoleWatch = cancellation.CancelAfter(platform.WaitForConsole, "vstest.console ended the session");
         var summary = new CancelSummary();
@@ -37,28 +39,43 @@ internal static class VSTestProgram
                 options,
                 folder,
                 platform,
-                [.. reports.Listeners, summary.On]
+                [.. reports.Listeners, summary.On],
+                faults
             );
             coordinator.Run(cancellation.Token);
         }
         catch (Exception error)
         {
-            DiagnosticLog.Write($"the run failed: {error}");
-            platform.On(RunFailed.By(error));
+            faults.Add("the run", error);
         }
 
+        faults.ReportTo(platform.On);
         if (platform.ConsoleHasGone)
         {
             // The loggers went with vstest.console, so this does what they would have done.
             var resultsFolder = platform.Setting("RunConfiguration/ResultsDirectory");
-            var trxLine = CancelledRunTrx.WriteTrx(config, reports?.Recorder, resultsFolder);
-            TextFile.Write(folder.CancelSummary, summary.Text + trxLine);
             TextFile.Delete(folder.Config);
+            TextFile.Write(folder.CancelSummary, summary.Text + WriteTrx(config, reports?.Recorder, resultsFolder));
         }
 
         platform.Complete();
 
         // vstest.console takes a host that exits before it is told to for one that crashed.
         consoleWatch.Join(MaxWaitForConsole);
+    }
+
+    /// <returns>A line that says where the file is or why it is missing, or nothing.</returns>
+    private static string WriteTrx(RunConfig config, RunRecorder? recording, string? resultsFolder)
+    {
+        try
+        {
+            return CancelledRunTrx.WriteTrx(config, recording, resultsFolder);
+        }
+        catch (Exception error)
+        {
+            DiagnosticLog.Swallowed(error);
+            var warning = Words.Warning(WarningCode.ReportStopped, $"the TRX file was not written: {error.Message}");
+            return Words.Paragraph(warning) + "\n";
+        }
     }
 }

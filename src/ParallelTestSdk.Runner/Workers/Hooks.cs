@@ -10,6 +10,7 @@ using ParallelTestSdk.Runner.Processes;
 namespace ParallelTestSdk.Runner.Workers;
 
 /// <summary>Runs the user's set-up and teardown commands. One that fails or times out fails the run.</summary>
+/// <remarks>A teardown runs only if the run came to its set-up, whatever became of that.</remarks>
 /// <param name="runCancelled">The user has cancelled the run.</param>
 internal sealed class Hooks(
     RunConfig config,
@@ -24,21 +25,40 @@ internal sealed class Hooks(
     /// <summary>A hook may die of Ctrl+C this long before the signal reaches us.</summary>
     private static readonly TimeSpan SignalDelay = TimeSpan.FromMilliseconds(300);
 
+    /// <summary>For <see cref="WholeRun"/> and each worker, whether there is something to tear down.</summary>
+    private readonly bool[] begun = new bool[WorkerCount.Max + 1];
+
     private IsolationOptions Commands => options.Isolation;
 
-    public bool SetUp() => Run(new Hook("ParallelSetup", Commands.Setup, WholeRun), runCancelled);
+    public bool SetUp(CancellationToken cancellation) =>
+        SetUp(new Hook("ParallelSetup", Commands.Setup, WholeRun), cancellation);
 
-    public void TearDown() =>
-        Run(new Hook("ParallelTeardown", Commands.Teardown, WholeRun) { IsTeardown = true }, CancellationToken.None);
+    public void TearDown() => TearDown(new Hook("ParallelTeardown", Commands.Teardown, WholeRun));
 
     public bool SetUp(int worker, WorkerEnvironment environment, CancellationToken cancellation) =>
-        Run(new Hook("ParallelWorkerSetup", Commands.WorkerSetup, worker, environment), cancellation);
+        SetUp(new Hook("ParallelWorkerSetup", Commands.WorkerSetup, worker, environment), cancellation);
 
     public void TearDown(int worker, WorkerEnvironment environment) =>
-        Run(
-            new Hook("ParallelWorkerTeardown", Commands.WorkerTeardown, worker, environment) { IsTeardown = true },
-            CancellationToken.None
-        );
+        TearDown(new Hook("ParallelWorkerTeardown", Commands.WorkerTeardown, worker, environment));
+
+    private bool SetUp(Hook hook, CancellationToken cancellation)
+    {
+        if (hook.Command is not null && cancellation.IsCancellationRequested)
+        {
+            return false;
+        }
+
+        begun[hook.Worker] = true;
+        return Run(hook, cancellation);
+    }
+
+    private void TearDown(Hook hook)
+    {
+        if (begun[hook.Worker])
+        {
+            Run(hook with { IsTeardown = true }, CancellationToken.None);
+        }
+    }
 
     /// <returns>False if the hook failed or was cancelled.</returns>
     private bool Run(Hook hook, CancellationToken cancellation)

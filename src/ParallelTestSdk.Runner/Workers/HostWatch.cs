@@ -32,12 +32,22 @@ internal sealed class HostWatch : IDisposable
 
     private void Watch(ITestHost host, Watchdog watchdog)
     {
-        var journal = host.FollowJournal();
+        var reader = host.FollowJournal();
         var started = JournalClock.Now;
+        var hasBegun = false;
         while (!disposed.Wait(CheckInterval))
         {
             var now = JournalClock.Now;
-            if (watchdog.Check(journal.Read(), started, Volatile.Read(ref lastResultAt), now) is var (why, tests))
+            var journal = reader.Read();
+            var lastResult = Volatile.Read(ref lastResultAt);
+            hasBegun = hasBegun || journal.Opened is not null || lastResult > 0;
+            if (hasBegun && journal.Opened is null)
+            {
+                // The journal is lost, so only results show progress, and a fixture and a test may lie between two.
+                now -= watchdog.StartLimit;
+            }
+
+            if (watchdog.Check(journal, started, lastResult, now) is var (why, tests))
             {
                 TimedOut = tests;
                 host.Kill(why);

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
@@ -18,11 +19,14 @@ internal sealed class Worker(
     Watchdog? watchdog
 ) : IDisposable
 {
+    private const string Stopped = "it was stopped";
+
     private readonly object gate = new();
 
     /// <summary>The host that was booted ahead for the next batch.</summary>
     private Task<ITestHost>? spare;
     private int stoppedBatchId;
+    private bool isClosed;
 
     public WorkerEnvironment Environment => environment;
 
@@ -46,10 +50,14 @@ internal sealed class Worker(
         try
         {
             using var host = NextHost(batch);
-            SetHost(host, batch);
+            if (!SetHost(host, batch))
+            {
+                return new BatchEnd(Stopped, new HostJournal());
+            }
+
             return watchdog is null ? host.Run(batch, Report) : RunWatched(host, batch, watchdog, Report);
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception error) when (IsRefusalBySystem(error.GetBaseException()))
         {
             // The dispatcher treats this as the death of the host, and the user sees only the message.
             DiagnosticLog.Swallowed(error);
@@ -69,9 +77,22 @@ internal sealed class Worker(
             stoppedBatchId = batch.Id;
             if (Host is { } host)
             {
-                Threads.Start("stop", () => host.Kill("it was stopped"));
+                Threads.Start("stop", () => host.Kill(Stopped));
             }
         }
+    }
+
+    /// <summary>Ends the host that is running, and lets no other run. Any thread may call it.</summary>
+    public void Close()
+    {
+        ITestHost? host;
+        lock (gate)
+        {
+            isClosed = true;
+            host = Host;
+        }
+
+        host?.Kill(Stopped);
     }
 
     public void DropSpare()
@@ -81,26 +102,32 @@ internal sealed class Worker(
             return;
         }
 
-        Task.WaitAny(spare);
-        if (spare.Exception is { } error)
+        var booting = spare;
+        spare = null;
+        Task.WaitAny(booting);
+        if (booting.Exception is { } error)
         {
             // A host that failed to boot is no fault if nobody needed it.
             DiagnosticLog.Swallowed(error);
         }
         else
         {
-            spare.Result.Dispose();
+            booting.Result.Dispose();
         }
-
-        spare = null;
     }
 
     public void Dispose()
     {
-        DropSpare();
-        environment.Dispose();
-        slot.Dispose();
+        using (slot)
+        using (environment)
+        {
+            DropSpare();
+        }
     }
+
+    /// <summary>The system may start or reach the next host. Any other exception is a fault of our own.</summary>
+    private static bool IsRefusalBySystem(Exception error) =>
+        error is IOException or Win32Exception or UnauthorizedAccessException;
 
     private static BatchEnd RunWatched(
         ITestHost host,
@@ -154,7 +181,8 @@ internal sealed class Worker(
         return host;
     }
 
-    private void SetHost(ITestHost? host, Batch batch)
+    /// <returns>False if the worker has been closed.</returns>
+    private bool SetHost(ITestHost? host, Batch batch)
     {
         lock (gate)
         {
@@ -163,6 +191,8 @@ internal sealed class Worker(
             {
                 Stop(batch);
             }
+
+            return !isClosed;
         }
     }
 }

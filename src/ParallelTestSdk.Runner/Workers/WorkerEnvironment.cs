@@ -10,8 +10,18 @@ internal sealed class WorkerEnvironment : IDisposable
     private string? tempFolder;
 
     /// <param name="worker">The worker's place, from 1, before the offset.</param>
-    public WorkerEnvironment(WorkerVariables variables, int worker) =>
-        Variables = variables.OfWorker(worker, Port, TempFolder);
+    public WorkerEnvironment(WorkerVariables variables, int worker)
+    {
+        try
+        {
+            Variables = variables.OfWorker(worker, Port, TempFolder);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
 
     public IReadOnlyDictionary<string, string> Variables { get; }
 

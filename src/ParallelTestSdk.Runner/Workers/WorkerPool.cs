@@ -21,7 +21,8 @@ internal sealed class WorkerPool(
     ITestPlatform platform,
     Hooks hooks,
     Watchdog? watchdog,
-    Action<Action<Dispatcher>> callDispatcher
+    Action<Action<Dispatcher>> callDispatcher,
+    OwnFaults faults
 ) : IWorkers, IDisposable
 {
     private static readonly TimeSpan SlotPollInterval = TimeSpan.FromMilliseconds(50);
@@ -94,8 +95,8 @@ internal sealed class WorkerPool(
         }
 
         var recruit = new Recruit(worker, taken, AddGate(taken));
+        Threads.Start($"worker {worker}", () => Work(recruit));
         recruits[worker] = recruit;
-        threads.Add(Threads.Start($"worker {worker}", () => Work(recruit)));
         return true;
     }
 
@@ -123,13 +124,31 @@ internal sealed class WorkerPool(
     /// <summary>Ends the set-ups that are still running, for a run that has been stopped.</summary>
     public void StopSetUps() => stopped.Cancel();
 
-    /// <summary>Returns when every worker's teardown has run.</summary>
+    /// <summary>Ends what a fault has left running, and returns when every worker's teardown has run.</summary>
     public void Dispose()
     {
-        DropReserved();
-        foreach (var worker in recruits.Keys)
+        faults.Guard("ending the set-ups", StopSetUps);
+        faults.Guard("ending the unused workers", DropReserved);
+        var stuck = new List<Recruit>();
+        foreach (var recruit in recruits.Values)
         {
-            Release(worker);
+            if (!faults.Guard("ending a host", recruit.Worker.Close))
+            {
+                stuck.Add(recruit);
+            }
+
+            recruit.Inbox.CompleteAdding();
+        }
+
+        // Their threads may wait for ever for a host that could not be ended. Such a host exits when we do.
+        foreach (var recruit in stuck)
+        {
+            TearDown(recruit);
+        }
+
+        foreach (var recruit in recruits.Values)
+        {
+            recruit.TornDown.Wait();
         }
 
         foreach (var thread in threads)
@@ -168,7 +187,15 @@ internal sealed class WorkerPool(
             return null;
         }
 
-        return new Worker(slot, new WorkerEnvironment(variables, number), platform, watchdog);
+        try
+        {
+            return new Worker(slot, new WorkerEnvironment(variables, number), platform, watchdog);
+        }
+        catch
+        {
+            slot.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Workers with a set-up command all start at once, since such a command mostly waits.</summary>
@@ -184,7 +211,13 @@ internal sealed class WorkerPool(
     /// <summary>A worker's whole life, on its own thread.</summary>
     private void Work(Recruit recruit)
     {
-        using var worker = recruit.Worker;
+        faults.Guard(NameOf(recruit), () => RunBatches(recruit));
+        TearDown(recruit);
+    }
+
+    private void RunBatches(Recruit recruit)
+    {
+        var worker = recruit.Worker;
         recruit.Gate.WaitForCpu(stopped.Token);
         SetUp(recruit);
         foreach (var batch in recruit.Inbox.GetConsumingEnumerable())
@@ -196,11 +229,25 @@ internal sealed class WorkerPool(
             recruit.Gate.Release();
             callDispatcher(dispatcher => dispatcher.BatchEnded(batch, end));
         }
-
-        recruit.Gate.Release();
-        worker.DropSpare();
-        hooks.TearDown(recruit.Number, worker.Environment);
     }
+
+    /// <summary>Only the first call for a worker does anything.</summary>
+    private void TearDown(Recruit recruit)
+    {
+        if (!recruit.TryBeginTeardown())
+        {
+            return;
+        }
+
+        var name = NameOf(recruit);
+        recruit.Gate.Release();
+        faults.Guard(name, recruit.Worker.DropSpare);
+        faults.Guard(name, () => hooks.TearDown(recruit.Number, recruit.Worker.Environment));
+        faults.Guard(name, recruit.Worker.Dispose);
+        recruit.TornDown.Set();
+    }
+
+    private string NameOf(Recruit recruit) => $"worker {recruit.Number + options.WorkerOffset}";
 
     private void SetUp(Recruit recruit)
     {
@@ -220,6 +267,12 @@ internal sealed class WorkerPool(
     /// <summary>A worker that the dispatcher uses.</summary>
     private sealed record Recruit(int Number, Worker Worker, StartupGate Gate)
     {
+        private int teardownsBegun;
+
         public BlockingCollection<Batch> Inbox { get; } = [];
+
+        public ManualResetEventSlim TornDown { get; } = new();
+
+        public bool TryBeginTeardown() => Interlocked.Increment(ref teardownsBegun) == 1;
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
@@ -14,6 +15,7 @@ internal sealed class CoordinatorRig : IDisposable
     /// <summary>Only a test that fails waits this long.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
+    private readonly ConcurrentQueue<RunEvent> reported = new();
     private readonly TempFolder temp = new();
     private readonly CancellationTokenSource cancellation = new();
 
@@ -49,6 +51,9 @@ internal sealed class CoordinatorRig : IDisposable
 
     public List<T> Events<T>() => [.. Platform.Events.OfType<T>()];
 
+    /// <summary>The events as a report gets them, also those that the platform has refused.</summary>
+    public List<T> Reported<T>() => [.. reported.OfType<T>()];
+
     public int Count(Outcome outcome) => Results.Count(test => test.Result.Outcome == outcome);
 
     public string SlotPath(int number) => SessionFolder.SlotPath(Config.SessionFolder, number);
@@ -67,8 +72,11 @@ internal sealed class CoordinatorRig : IDisposable
     private bool Run()
     {
         var options = RunInputs.ReadOptions(Config, cpus: 2, variables: _ => null);
-        using var coordinator = new Coordinator(Config, options, Folder, Platform, Reports);
+        using var faults = new OwnFaults();
+        Threads.ReportTo(faults);
+        using var coordinator = new Coordinator(Config, options, Folder, Platform, [reported.Enqueue, .. Reports], faults);
         coordinator.Run(cancellation.Token);
+        faults.ReportTo(Platform.On);
         return true;
     }
 }

@@ -25,6 +25,7 @@ internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string
         var journal = new HostJournal { Opened = JournalClock.Now };
         foreach (var test in batch.IsWholeRequest ? platform.Inventory.Tests : batch.Tests)
         {
+            platform.OnUse(nameof(Run));
             var span = new TestSpan(test, JournalClock.Now);
             journal.Tests.Add(span);
             if (platform.OnTest(this, test) is not { } outcome)
@@ -50,9 +51,21 @@ internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string
     }
 
     /// <summary>A fake host writes no file, so this reads an empty journal.</summary>
-    public JournalReader FollowJournal() => new("", TestNames.Identify);
+    public JournalReader FollowJournal()
+    {
+        platform.OnUse(nameof(FollowJournal));
+        return new JournalReader("", TestNames.Identify);
+    }
 
-    public void Kill(string because) => killed.TrySetResult(because);
+    public void Kill(string because)
+    {
+        platform.OnUse(nameof(Kill));
+        killed.TrySetResult(because);
+    }
 
-    public void Dispose() => IsDisposed = true;
+    public void Dispose()
+    {
+        IsDisposed = true;
+        platform.OnUse(nameof(Dispose));
+    }
 }

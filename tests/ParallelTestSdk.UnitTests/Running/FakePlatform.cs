@@ -18,6 +18,9 @@ internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
     /// <summary>Runs a test. Null means that the host dies under it.</summary>
     public Func<FakeHost, TestEntry, Outcome?> OnTest { get; set; } = (_, _) => Outcome.Passed;
 
+    /// <summary>Called with the name of each member that is used, of the platform or a host. It may throw.</summary>
+    public Action<string> OnUse { get; set; } = _ => { };
+
     public ConcurrentQueue<FakeHost> Hosts { get; } = new();
 
     public ConcurrentQueue<RunEvent> Events { get; } = new();
@@ -35,21 +38,25 @@ internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
     )
     {
         started();
+        OnUse(nameof(Discover));
         return OnDiscover(cancellation);
     }
 
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
     {
+        OnUse(nameof(Boot));
         var host = new FakeHost(this, variables);
         OnBoot(host);
         Hosts.Enqueue(host);
         return host;
     }
 
-    public void On(RunEvent happened) => Events.Enqueue(happened);
-
-    public void Flush()
+    public void On(RunEvent happened)
     {
-        // Events are kept as they come.
+        OnUse(nameof(On));
+        Events.Enqueue(happened);
     }
+
+    /// <summary>Events are kept as they come, so there is nothing to pass on.</summary>
+    public void Flush() => OnUse(nameof(Flush));
 }
