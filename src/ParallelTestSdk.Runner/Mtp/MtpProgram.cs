@@ -60,9 +60,10 @@ internal static class MtpProgram
 
         using var cancellation = new Cancellation(config, folder);
         using var pipe = new HostPipe(folder.Root);
-        var command = new MtpCommand(commandLine[0], commandLine[1], arguments, pipe.Name);
+        var command = new MtpCommand(commandLine[0], commandLine[1], arguments.WithoutStopping(request), pipe.Name);
         using var platform = new MtpPlatform(config, options, folder, request, command, front);
         front.WorkerOffset = options.WorkerOffset;
+        front.Stop = StopSetting.Find(config, platform.Setting);
         var reports = new RunReports(config, options, folder, platform.Setting, front.Print);
         using var coordinator = new Coordinator(config, options, folder, platform, reports.Listeners, faults);
         coordinator.Run(cancellation.Token);

@@ -115,7 +115,8 @@ internal sealed class QueueNode : IDisposable
     /// <param name="plan">
     /// This node's own plan, which becomes the run's if the node is the first. Null for the user's unchanged request.
     /// </param>
-    public void Join(Plan? plan, MethodTable methods, Fingerprint fingerprint)
+    /// <param name="faults">The limits for the whole run, if they are not those of the options.</param>
+    public void Join(Plan? plan, MethodTable methods, Fingerprint fingerprint, FaultOptions? faults = null)
     {
         var status = CallOrThrow(() => queue!.Join(fingerprint, plan, () => SharedUnit.Of(plan, methods)));
         if (status.Fingerprint != fingerprint.ToString())
@@ -124,7 +125,7 @@ internal sealed class QueueNode : IDisposable
         }
 
         Backlog.UpdateStatus(status);
-        exchange = new QueueExchange(Backlog, methods, plan, options.Faults, identity, queue!.Token, events);
+        exchange = new QueueExchange(Backlog, methods, plan, faults ?? options.Faults, identity, queue!.Token, events);
         var rerun = status.Reruns > 0 ? $", re-run {status.Reruns}" : "";
         Emit(new Noted($"node {queueOptions.NodeId} joined {RunName}{rerun}: {DescribeProgress(status)}"));
     }

@@ -120,9 +120,15 @@ internal sealed class Coordinator : IDisposable
             $"discovery found {discovery.Inventory.Tests.Count} tests; {selected.Tests.Count} are selected, "
                 + $"and this node may run {inventory.Tests.Count}"
         );
+        if (StopSetting.Find(config, platform.Setting) is { } stop)
+        {
+            sharing.FailFast = stop.Failures;
+            Emit(new Noted(stop.Notice));
+        }
+
         if (!options.DryRun)
         {
-            handlers = new RetryHandlers(config, options.Faults, discovery, facts, Emit);
+            handlers = new RetryHandlers(config, options, discovery, facts, Emit);
         }
 
         measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
@@ -144,7 +150,16 @@ internal sealed class Coordinator : IDisposable
         var expected = sharing.Join(plan, inventory);
         var ledger = new Ledger(discovery.Inventory, expected);
         var backlog = sharing.Backlog ?? new Backlog(plan, replay);
-        var unguarded = new Dispatcher(plan, ledger, sharing.Options, handlers!.Chain, pool, events, backlog);
+        var unguarded = new Dispatcher(
+            plan,
+            ledger,
+            sharing.Options,
+            handlers!.Chain,
+            pool,
+            events,
+            backlog,
+            versions: () => TestPackages.Describe(config)
+        );
         Dispatch(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
     }
 

@@ -19,13 +19,18 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
     private QueueNode? node;
 
     /// <summary>The options by which this machine plans and dispatches its own part.</summary>
-    public RunOptions Options => node?.LocalOptions ?? shard?.Options ?? options;
+    public RunOptions Options => node?.LocalOptions ?? (shard?.Options ?? options) with { Faults = Faults };
+
+    /// <summary>ParallelFailFast, or the framework's setting that acts as it, which is known only later.</summary>
+    public int FailFast { get; set; } = options.Faults.FailFast;
 
     /// <summary>Null unless the work comes from a queue.</summary>
     public IBacklog? Backlog => node?.Backlog;
 
     /// <summary>A shard must not change the runtime log, from which other nodes may still have to plan.</summary>
     public bool UpdatesLog => shard is null;
+
+    private FaultOptions Faults => options.Faults with { FailFast = FailFast };
 
     /// <param name="gate">The lock under which events are emitted; <paramref name="emit"/> takes it.</param>
     public void Open(EventStream events, object gate, Action<RunEvent> emit, CancellationToken cancellation)
@@ -62,7 +67,7 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, Func<str
             return plan?.Inventory ?? inventory;
         }
 
-        node.Join(plan, new MethodTable(inventory), Fingerprint.Of(config, inventory, setting));
+        node.Join(plan, new MethodTable(inventory), Fingerprint.Of(config, inventory, setting), Faults);
         return new Inventory("", []);
     }
 

@@ -19,12 +19,13 @@ internal sealed class RetryHandlers
 
     public RetryHandlers(
         RunConfig config,
-        FaultOptions options,
+        RunOptions runOptions,
         Discovery discovery,
         SuiteFacts facts,
         Action<RunEvent> emit
     )
     {
+        var options = runOptions.Faults;
         var handlers = new List<IRetryHandler>();
         foreach (var typeName in options.Handlers)
         {
@@ -32,7 +33,9 @@ internal sealed class RetryHandlers
             handlers.Add(new BoundedHandler(handler, HandlerTimeout));
         }
 
-        var dependentClasses = options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null;
+        var dependentClasses = options.MayRetry
+            ? Ties.WithDependencies(discovery.Inventory, facts, runOptions.Isolation.IgnoreMarkers)
+            : null;
         handlers.Add(new RetryPolicy(options.Rules, options.Retries, dependentClasses));
         if (options.Quarantine is not null)
         {

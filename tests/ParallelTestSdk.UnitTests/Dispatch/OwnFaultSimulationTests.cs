@@ -49,7 +49,7 @@ public class OwnFaultSimulationTests
     public void A_failure_that_awaited_its_retry_stands_and_a_generated_row_stands_in_for_a_listed_one()
     {
         var suite = Suites.Of(("A", 3));
-        var generated = suite.Tests[1] with { Key = "another key" };
+        var generated = new TestEntry("another key", "A", suite.Tests[1].Method, "another name");
         using var faults = new OwnFaults();
         var verdict = new GuardedVerdict(_ => { }, faults);
         verdict.On(new AttemptFailed(new TestResult(suite.Tests[0], Outcome.Failed, Message: "first"), 2, 1));

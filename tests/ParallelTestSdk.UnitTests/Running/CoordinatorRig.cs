@@ -74,7 +74,14 @@ internal sealed class CoordinatorRig : IDisposable
         var options = RunInputs.ReadOptions(Config, cpus: 2, variables: _ => null);
         using var faults = new OwnFaults();
         Threads.ReportTo(faults);
-        using var coordinator = new Coordinator(Config, options, Folder, Platform, [reported.Enqueue, .. Reports], faults);
+        using var coordinator = new Coordinator(
+            Config,
+            options,
+            Folder,
+            Platform,
+            [reported.Enqueue, .. Reports],
+            faults
+        );
         coordinator.Run(cancellation.Token);
         faults.ReportTo(Platform.On);
         return true;
