@@ -38,6 +38,9 @@ internal sealed record RunFolder(string Root)
     /// <summary>The coordinator's last lines, for MSBuild to print if the logger has gone.</summary>
     public string CancelSummary => Path.Combine(Root, "cancel-summary");
 
+    /// <summary>If present, the platform may have a hang timer, which is restarted whenever this file grows.</summary>
+    public string Activity => Path.Combine(Root, "activity");
+
     public string SingleHostJournal => Journal(0);
 
     public bool IsCancelRequested => File.Exists(CancelRequest);
