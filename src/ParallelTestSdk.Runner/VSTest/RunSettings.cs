@@ -1,5 +1,6 @@
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Runner.VSTest;
 
@@ -21,6 +22,7 @@ internal sealed class RunSettings(string xml)
     {
         var copy = new XElement(root);
         copy.Elements("RunConfiguration").Elements("EnvironmentVariables").Elements().Where(IsOurVariable).Remove();
+        StopSetting.TurnOff(copy);
         foreach (var (path, value) in changes)
         {
             SettingsXml.Ensure(copy, path).Value = value;
