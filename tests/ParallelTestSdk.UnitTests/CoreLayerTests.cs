@@ -23,7 +23,7 @@ public class CoreLayerTests
         ["Dispatch"],
         ["SavedRuns"],
         ["Reports"],
-        ["Html", "Mtp", "Progress", "Quarantine", "Replay", "Sharding", "SharedQueue", "SingleHost"],
+        ["HostReports", "Html", "Mtp", "Progress", "Quarantine", "Replay", "Sharding", "SharedQueue", "SingleHost"],
         ["Inputs"],
     ];
 

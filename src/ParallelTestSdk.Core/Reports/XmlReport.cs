@@ -103,7 +103,7 @@ internal sealed class XmlReport
         string.IsNullOrEmpty(text) ? this : Open(name).Text(text).Close();
 
     /// <summary>XML has no way to write NUL, ESC or half a surrogate pair, so they are spelt out.</summary>
-    private static string EscapeIllegal(string text)
+    public static string EscapeIllegal(string text)
     {
         if (text.All(XmlConvert.IsXmlChar))
         {

@@ -1,0 +1,208 @@
+using System.Globalization;
+using System.Xml.Linq;
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
+
+namespace ParallelTestSdk.Core.HostReports;
+
+/// <summary>
+/// Makes one NUnit 3 result document with exactly one test case for each final result. The hosts' files supply the
+/// details and the suites, so a file that is missing costs no test.
+/// </summary>
+internal sealed class NUnitXmlMerge
+{
+    private static readonly string[] TotalsOfRun =
+    [
+        "result",
+        "label",
+        "total",
+        "passed",
+        "failed",
+        "warnings",
+        "inconclusive",
+        "skipped",
+        "asserts",
+    ];
+
+    private readonly RunResults run;
+    private readonly NUnitSuite assembly;
+
+    /// <summary>The hosts' test cases by the payloads of the results that they stand for.</summary>
+    private readonly Dictionary<ReadOnlyMemory<byte>, XElement> caseByPayload = [];
+    private readonly Dictionary<XElement, NUnitSuite> suiteOfCase = [];
+    private readonly Dictionary<string, NUnitSuite> suiteByName = [];
+    private readonly List<XElement> explicitCases = [];
+    private XElement? firstRun;
+
+    private NUnitXmlMerge(string assemblyPath, RunResults run)
+    {
+        this.run = run;
+        assembly = new NUnitSuite("Assembly", Path.GetFileName(assemblyPath), assemblyPath);
+    }
+
+    /// <param name="load">Reads a host's document, if it has a whole one.</param>
+    public static XElement Merge(string assemblyPath, RunResults run, Func<HostRun, XElement?> load)
+    {
+        var merge = new NUnitXmlMerge(assemblyPath, run);
+        foreach (var host in run.Hosts)
+        {
+            if (load(host) is { } document)
+            {
+                merge.AddHost(host, document);
+            }
+        }
+
+        merge.AddTests();
+        return merge.BuildRun();
+    }
+
+    private static string FullNameOf(XElement element) => (string?)element.Attribute("fullname") ?? "";
+
+    /// <summary>The hosts number their tests alike, unless a data source differs, and we number none.</summary>
+    private static void MakeIdsUnique(XElement root)
+    {
+        var elements = root.Descendants().Where(element => element.Name.LocalName is "test-suite" or "test-case");
+        var taken = new HashSet<string>();
+        var unnumbered = new List<XElement>();
+        foreach (var element in elements)
+        {
+            if ((string?)element.Attribute("id") is not { Length: > 0 } id || !taken.Add(id))
+            {
+                unnumbered.Add(element);
+            }
+        }
+
+        var next = 1000;
+        foreach (var element in unnumbered)
+        {
+            while (!taken.Add($"0-{next}"))
+            {
+                next++;
+            }
+
+            element.SetAttributeValue("id", $"0-{next}");
+        }
+    }
+
+    private void AddHost(HostRun host, XElement document)
+    {
+        firstRun ??= document;
+        foreach (var source in document.Elements("test-suite"))
+        {
+            AddSuite(assembly, source);
+        }
+
+        var cases = document.Descendants("test-case").ToList();
+        explicitCases.AddRange(cases.Where(test => (string?)test.Attribute("label") == "Explicit"));
+
+        // Rows may share a name, and then only their outcomes tell them apart.
+        var unclaimed = cases.GroupBy(FullNameOf).ToDictionary(twins => twins.Key, twins => twins.ToList());
+        foreach (var result in host.Reported)
+        {
+            var twins = unclaimed.GetValueOrDefault(result.Test.Key)
+                ?? unclaimed.GetValueOrDefault(result.Test.FullName);
+            if (twins is { Count: > 0 })
+            {
+                var failed = result.Outcome == Outcome.Failed;
+                var index = Math.Max(0, twins.FindIndex(test => NUnitCase.HasFailed(test) == failed));
+                caseByPayload[result.Payload] = twins[index];
+                twins.RemoveAt(index);
+            }
+        }
+    }
+
+    private void AddSuite(NUnitSuite suite, XElement source)
+    {
+        suite.AddSource(source);
+        foreach (var test in source.Elements("test-case"))
+        {
+            suiteOfCase[test] = suite;
+        }
+
+        foreach (var child in source.Elements("test-suite"))
+        {
+            var type = (string?)child.Attribute("type") ?? "TestSuite";
+            var childSuite = suite.Child(type, (string?)child.Attribute("name") ?? "", FullNameOf(child));
+            suiteByName[FullNameOf(child)] = childSuite;
+            AddSuite(childSuite, child);
+        }
+    }
+
+    private void AddTests()
+    {
+        var names = new HashSet<string>();
+        foreach (var final in run.Finals)
+        {
+            if (caseByPayload.Remove(final.Result.Payload, out var test))
+            {
+                NUnitCase.Amend(test, final, run.WorkerOffset);
+                suiteOfCase[test].AddCase(test);
+            }
+            else
+            {
+                test = AddStandIn(final);
+            }
+
+            names.Add(FullNameOf(test));
+        }
+
+        // The file lists the explicit tests that were passed over, which the platform need not hear of.
+        foreach (var test in explicitCases.Where(test => !names.Contains(FullNameOf(test))).DistinctBy(FullNameOf))
+        {
+            suiteOfCase[test].AddCase(test);
+        }
+    }
+
+    private XElement AddStandIn(TestFinished final)
+    {
+        var test = final.Result.Test;
+        var fullName = NUnitCase.FullNameOf(test);
+        var suite = NearestSuite(fullName);
+        if (suite.Type is "Assembly" or "TestSuite" or "SetUpFixture" && test.Class.Length > 0)
+        {
+            suite = suite.Child("TestFixture", test.Class[(test.Class.LastIndexOf('.') + 1)..], test.Class);
+        }
+
+        var standIn = NUnitCase.StandIn(final, run);
+        suite.AddCase(standIn);
+        return standIn;
+    }
+
+    /// <summary>The suite with the longest name that a test's full name continues.</summary>
+    private NUnitSuite NearestSuite(string fullName)
+    {
+        for (var length = fullName.Length - 1; length > 0; length--)
+        {
+            if (fullName[length] is '.' or '(' && suiteByName.TryGetValue(fullName[..length], out var suite))
+            {
+                return suite;
+            }
+        }
+
+        return assembly;
+    }
+
+    private XElement BuildRun()
+    {
+        var suite = assembly.Build();
+        if (run.Faults.Count > 0 && !NUnitCase.HasFailed(suite))
+        {
+            NUnitCase.SetState(suite, "Failed", "Error", "TearDown", string.Join('\n', run.Faults));
+        }
+
+        // The first host's filter is left out, since it names only that host's share.
+        var root = new XElement("test-run", firstRun?.Attributes(), firstRun?.Element("command-line"), suite);
+        root.SetAttributeValue("id", (string?)root.Attribute("id") ?? "0");
+        root.SetAttributeValue("testcasecount", (string?)suite.Attribute("total"));
+        foreach (var name in TotalsOfRun)
+        {
+            root.SetAttributeValue(name, (string?)suite.Attribute(name));
+        }
+
+        root.SetAttributeValue("start-time", run.Started.ToString("u", CultureInfo.InvariantCulture));
+        root.SetAttributeValue("end-time", run.Ended.ToString("u", CultureInfo.InvariantCulture));
+        root.SetAttributeValue("duration", NUnitCase.Seconds((run.Ended - run.Started).TotalSeconds));
+        MakeIdsUnique(root);
+        return root;
+    }
+}
