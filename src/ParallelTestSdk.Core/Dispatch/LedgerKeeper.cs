@@ -59,7 +59,7 @@ internal sealed class LedgerKeeper(
             findings.RunFault = end.InnerDeath;
             if (!stopped && missing.Count > 0)
             {
-                findings.FollowUpJobs.AddRange(SettleUnreported(account, missing, end.Refusal));
+                findings.FollowUpJobs.AddRange(SettleUnreported(account, end, missing));
             }
         }
         else if (!stopped)
@@ -132,7 +132,7 @@ internal sealed class LedgerKeeper(
     }
 
     /// <returns>The job that gives the tests another chance, if there is one.</returns>
-    private List<Job> SettleUnreported(BatchAccount account, List<TestEntry> missing, string? refusal)
+    private List<Job> SettleUnreported(BatchAccount account, BatchEnd end, List<TestEntry> missing)
     {
         // Some frameworks cannot be told to go on after a failure. Each round is smaller, so this ends.
         var mayHaveStoppedItself = account.HasFailures && missing.Count < account.Batch.Tests.Count;
@@ -141,36 +141,54 @@ internal sealed class LedgerKeeper(
             return [account.Job.Remainder(missing) with { Careful = account.Job.Careful }];
         }
 
-        if (safetyNet.Widen(account.Job, missing, refusal) is { } wider)
+        // A test that started was selected. Its lost result may be a failure, which another run must not hide.
+        var startedKeys = end.Journal.Tests.Select(span => span.Test.Key).ToHashSet();
+        var started = missing.FindAll(test => startedKeys.Contains(test.Key));
+        FailUnreported(account, started, "This test has no result. Its host started it, but did not report it.");
+
+        var unstarted = missing.FindAll(test => !startedKeys.Contains(test.Key));
+        if (safetyNet.Widen(account.Job, unstarted, end.Refusal) is { } wider)
         {
             return [wider];
         }
 
-        // In a retry, the failure of the earlier attempt is the better report.
-        if (account.Job.Attempt != 1)
+        if (unstarted.Count > 0 && account.Job.Attempt == 1)
         {
-            return [];
-        }
-
-        var ranPlainly = account.Job.Width == SelectionWidth.Everything;
-        if (ranPlainly && account.ResultsOfUnknownClasses >= missing.Count)
-        {
-            safetyNet.NamesDiffered(missing);
-            foreach (var test in missing)
-            {
-                ledger.Close(test);
-            }
-
-            return [];
-        }
-
-        var message = safetyNet.GiveUp(account.Job, missing);
-        foreach (var test in missing)
-        {
-            Fail(account, test, message);
+            SettleVanished(account, unstarted);
         }
 
         return [];
+    }
+
+    /// <summary>Fails the tests that no selection found, unless a plain run reported them under other names.</summary>
+    private void SettleVanished(BatchAccount account, List<TestEntry> tests)
+    {
+        var ranPlainly = account.Job.Width == SelectionWidth.Everything;
+        if (!ranPlainly || account.ResultsOfUnknownClasses < tests.Count)
+        {
+            FailUnreported(account, tests, safetyNet.GiveUp(account.Job, tests));
+            return;
+        }
+
+        safetyNet.NamesDiffered(tests);
+        foreach (var test in tests)
+        {
+            ledger.Close(test);
+        }
+    }
+
+    private void FailUnreported(BatchAccount account, IEnumerable<TestEntry> tests, string message)
+    {
+        // In a retry, the failure of the earlier attempt is the better report.
+        if (account.Job.Attempt != 1)
+        {
+            return;
+        }
+
+        foreach (var test in tests)
+        {
+            Fail(account, test, message);
+        }
     }
 
     private CrashFindings ExamineDeath(BatchAccount account, BatchEnd end, string death, List<TestEntry> missing)
@@ -187,12 +205,8 @@ internal sealed class LedgerKeeper(
         if (isWholeRequest || account.Job.Width == SelectionWidth.Everything)
         {
             // Its remaining tests cannot be selected for another host, so the death fails the run.
-            var unreached = account.Job.Attempt == 1 ? findings.FollowUpJobs.SelectMany(job => job.Tests) : [];
-            foreach (var test in unreached.Where(account.Awaits))
-            {
-                Fail(account, test, $"This test has no result. The host of the plain run died: {death}");
-            }
-
+            var unreached = findings.FollowUpJobs.SelectMany(job => job.Tests).Where(account.Awaits);
+            FailUnreported(account, unreached, $"This test has no result. The host of the plain run died: {death}");
             findings.FollowUpJobs.Clear();
             var names = running.ConvertAll(test => test.FullName);
             var when = names.Count > 0 ? $" while {Words.FirstFew(names)} ran" : "";

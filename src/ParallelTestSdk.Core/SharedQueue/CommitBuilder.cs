@@ -88,7 +88,9 @@ internal sealed class CommitBuilder(MethodTable methods, RunIdentity identity, s
             return [.. lease.Units.Select(unit => new UnitPart(unit.Number, UnitPart.All))];
         }
 
-        return PartsWith(lease, failed.Concat(ForbiddenFlakyTests(lease)).Select(test => test.Result.Test));
+        var parts = PartsWith(lease, failed.Concat(ForbiddenFlakyTests(lease)).Select(test => test.Result.Test));
+        var sequences = lease.Units.Where(unit => unit.Shared.IsSequence).Select(unit => unit.Number).ToHashSet();
+        return parts.ConvertAll(part => sequences.Contains(part.Unit) ? part with { Methods = UnitPart.All } : part);
     }
 
     /// <summary>

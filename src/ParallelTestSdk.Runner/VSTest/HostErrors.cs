@@ -13,8 +13,8 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// </summary>
 /// <param name="mayExcuse">A failure in this batch may still be excused, so announcements are kept back.</param>
 /// <param name="mayWiden">
-/// A wider selection follows if the host reports nothing. So errors are kept back until its first result, since they
-/// may be about our selection.
+/// A wider selection follows if the host reports nothing. So warnings and errors are kept back until its first result,
+/// since they may be about our selection.
 /// </param>
 internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, bool mayWiden)
 {
@@ -25,7 +25,8 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, b
     private bool keepsErrorsBack = mayWiden;
 
     /// <summary>See <see cref="BatchEnd.Refusal"/>. Read it after <see cref="Close"/>.</summary>
-    public string? Refusal => keptBack.FirstOrDefault()?.ReadError();
+    public string? Refusal =>
+        keptBack.Select(message => message.ReadError()).FirstOrDefault(error => error is not null);
 
     public void CountFailures(List<TestResult> results)
     {
@@ -39,15 +40,17 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, b
     public void Forward(Message message)
     {
         var error = message.ReadError();
-        if (error is not null && keepsErrorsBack)
+        var isAnnouncement = error is not null && AnnouncesFailedTest(error);
+        if (keepsErrorsBack && !isAnnouncement && IsWarningOrError(message))
         {
             keptBack.Add(message);
             return;
         }
 
-        if (error is not null && AnnouncesFailedTest(error))
+        if (isAnnouncement)
         {
-            announcements.Add(error);
+            StopKeepingBack();
+            announcements.Add(error!);
             if (mayExcuse)
             {
                 return;
@@ -93,6 +96,9 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, b
 
         return errors;
     }
+
+    private static bool IsWarningOrError(Message message) =>
+        message.Type == Message.Log && message.ReadLog().Level > Message.InformationLevel;
 
     private static bool AnnouncesFailedTest(string error) =>
         error.EndsWith("[FAIL]", StringComparison.Ordinal) && XunitPrefix().IsMatch(error);

@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Dispatch;
 
@@ -69,6 +70,23 @@ public class SafetyNetTests
     }
 
     [Fact]
+    public void A_test_that_started_and_lost_its_result_fails_and_does_not_run_again()
+    {
+        var lost = Suite.Tests[4];
+        var journal = new HostJournal();
+        journal.Tests.Add(new TestSpan(lost, 0));
+
+        var run = new ScriptedRun(
+            Suite,
+            batch => Results(batch.IsWholeRequest ? Suite.Tests : batch.Tests.Except([lost])),
+            end: _ => new BatchEnd(Death: null, journal)
+        );
+
+        AssertOneResultEach(run);
+        Assert.Same(lost, Assert.Single(run.Failures).Test);
+    }
+
+    [Fact]
     public void No_plain_run_starts_tests_that_the_user_has_excluded()
     {
         var run = new ScriptedRun(Suite, _ => [], ["ParallelExclude=slow.txt"]);
@@ -133,7 +151,7 @@ public class SafetyNetTests
         var run = new ScriptedRun(
             Suite,
             batch => Results(batch.IsWholeRequest ? Suite.Tests.Take(4) : []),
-            dies: batch => batch.IsWholeRequest
+            end: batch => new BatchEnd(batch.IsWholeRequest ? "exit code 134" : null, new HostJournal())
         );
 
         AssertOneResultEach(run);

@@ -14,21 +14,21 @@ internal sealed class ScriptedRun : IWorkers
 
     private readonly Queue<Action> agenda = [];
     private readonly Func<Batch, IEnumerable<TestResult>> framework;
-    private readonly Predicate<Batch> dies;
+    private readonly Func<Batch, BatchEnd> end;
     private readonly Dispatcher dispatcher;
 
     /// <param name="framework">Gets the batch as its host would, so with no tests for a plain run.</param>
     /// <param name="properties">They add to two workers.</param>
-    /// <param name="dies">Whether a batch's host dies after its results.</param>
+    /// <param name="end">How a batch's host ends. By default it completes.</param>
     public ScriptedRun(
         Inventory inventory,
         Func<Batch, IEnumerable<TestResult>> framework,
         string[]? properties = null,
-        Predicate<Batch>? dies = null
+        Func<Batch, BatchEnd>? end = null
     )
     {
         this.framework = framework;
-        this.dies = dies ?? (_ => false);
+        this.end = end ?? (_ => new BatchEnd(Death: null, new HostJournal()));
         var options = Suites.Options(["ParallelWorkers=2", .. properties ?? []]);
         var plan = new Planner(options, new(), new(), SuiteFacts.None, new(4, 1L << 34)).Plan(inventory);
         var chain = new HandlerChain([new RetryPolicy(options.Faults.Rules, options.Faults.Retries)], quarantine: null);
@@ -73,8 +73,7 @@ internal sealed class ScriptedRun : IWorkers
                 dispatcher.Reported(batch, result);
             }
 
-            var death = dies(batch.AsSelected()) ? "exit code 134" : null;
-            dispatcher.BatchEnded(batch, new BatchEnd(death, new HostJournal()));
+            dispatcher.BatchEnded(batch, end(batch.AsSelected()));
         });
     }
 

@@ -60,6 +60,9 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
 
     public Func<Batch, IReadOnlyList<string>> Errors { get; set; } = _ => [];
 
+    /// <summary>The tests that a host leaves out unless it runs the suite plainly.</summary>
+    public Predicate<TestEntry> Unselectable { get; set; } = _ => false;
+
     public string Build { get; set; } = "build";
 
     /// <summary>The CI system's number for this attempt of the build.</summary>
@@ -178,10 +181,21 @@ internal sealed class Fleet(RedisServerOptions? options = null) : IDisposable
         Server.Dispose();
     }
 
+    private IEnumerable<TestEntry> TestsRunFor(Batch batch)
+    {
+        if (batch.IsWholeRequest)
+        {
+            return [Suites.Test("Unlisted", "T1")];
+        }
+
+        var selected = batch.AsSelected();
+        return selected.IsWholeRequest ? Suite.Tests : selected.Tests.Where(test => !Unselectable(test));
+    }
+
     private FakeHost Host(string node, Func<Execution, Outcome> script, Func<Batch, IReadOnlyList<string>> errors) =>
         (batch, report, stop) =>
         {
-            foreach (var test in batch.IsWholeRequest ? [Suites.Test("Unlisted", "T1")] : batch.Tests)
+            foreach (var test in TestsRunFor(batch))
             {
                 var execution = new Execution(node, test, batch, stop);
                 executions.Enqueue(execution);

@@ -267,4 +267,28 @@ public class SharedFaultTests
         Thread.Sleep(30);
         return outcome;
     }
+
+    [SkippableFact]
+    public void A_plain_run_for_unreported_tests_runs_alone_on_its_node_and_counts_only_them()
+    {
+        using var fleet = new Fleet { Unselectable = test => test.Class is "A" or "B" };
+
+        var node = fleet.Start("a", "ParallelWorkers=2").Wait();
+
+        Assert.True(node.Passed, node.Said);
+        Assert.Equal(fleet.AllTests, Fleet.Names(fleet.Report()));
+        var running = new Dictionary<int, Batch>();
+        foreach (var happened in node.Events)
+        {
+            if (happened is BatchStarted started)
+            {
+                running.Add(started.Batch.Id, started.Batch);
+                Assert.True(running.Count == 1 || running.Values.All(batch => batch.Wider is null));
+            }
+            else if (happened is BatchFinished finished)
+            {
+                running.Remove(finished.Batch.Id);
+            }
+        }
+    }
 }
