@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Core.Timing;
 
@@ -19,13 +20,22 @@ internal sealed class JournalReader(string path, IdentifyTest identify)
     private long position;
 
     /// <summary>Takes in what was written since the last call.</summary>
+    /// <returns>An empty journal if the file cannot be read, or its host failed to write and removed it.</returns>
     public HostJournal Read()
     {
-        if (!File.Exists(path))
+        try
         {
-            return journal;
+            return File.Exists(path) ? ReadNewRecords() : new HostJournal();
         }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
+        {
+            DiagnosticLog.Swallowed(error);
+            return new HostJournal();
+        }
+    }
 
+    private HostJournal ReadNewRecords()
+    {
         using var file = new FileStream(
             path,
             FileMode.Open,
