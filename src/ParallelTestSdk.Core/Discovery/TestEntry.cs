@@ -19,7 +19,7 @@ internal class TestEntry(string key, string className, string method, string nam
     public IReadOnlyList<Trait> Traits { get; init; } = [];
 
     /// <summary>Labels such as "DependsOn Shop.Login". Classes whose tests share one stay in one unit.</summary>
-    public IReadOnlyList<string> Ties { get; init; } = [];
+    public IReadOnlyList<string> Ties { get; set; } = [];
 
     /// <summary>The name with its class, which some frameworks leave out.</summary>
     public string FullName => Qualify(Class, Name);

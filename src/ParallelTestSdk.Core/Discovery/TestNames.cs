@@ -2,7 +2,7 @@ using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Core.Discovery;
 
-/// <summary>Finds a test's class and method in the names that its adapter gives it.</summary>
+/// <summary>What the names that an adapter gives a test say by themselves.</summary>
 internal static class TestNames
 {
     public static bool IsNUnit(string adapter) => adapter.Contains("nunit", StringComparison.OrdinalIgnoreCase);
@@ -11,15 +11,9 @@ internal static class TestNames
 
     public static bool IsMSTest(string adapter) => adapter.Contains("mstest", StringComparison.OrdinalIgnoreCase);
 
-    public static TestEntry Identify(string adapter, string id, string fullName, string displayName)
-    {
-        if (IsNUnit(adapter))
-        {
-            return IdentifyNUnit(fullName, displayName);
-        }
-
-        return new TestEntry(key: id, ClassOfMethod(fullName), method: fullName, displayName);
-    }
+    /// <summary>Goes by punctuation alone. <see cref="ClassNames"/> also knows the assembly's classes.</summary>
+    public static TestEntry Identify(string adapter, string id, string fullName, string displayName) =>
+        ClassNames.None.Identify(adapter, id, fullName, displayName);
 
     public static string ClassOfMethod(string method)
     {
@@ -27,25 +21,17 @@ internal static class TestNames
         return TypeNames.WithoutGenerics(lastDot > 0 ? method[..lastDot] : method);
     }
 
+    /// <summary>A method's own name may have dots. A full name may spell a generic class in another way.</summary>
+    public static string MethodWithoutClass(string className, string method)
+    {
+        var startsWithClass = method.StartsWith($"{className}.", StringComparison.Ordinal);
+        var dot = startsWithClass ? className.Length : method.LastIndexOf('.');
+        return method[(dot + 1)..];
+    }
+
     public static string BeforeArguments(string name)
     {
         var argumentsStart = name.AsSpan().IndexOfAny('(', '<');
         return argumentsStart > 0 ? name[..argumentsStart] : name;
-    }
-
-    /// <summary>
-    /// NUnit's full names are <c>Namespace.Fixture(arguments).Name(arguments)</c>, and a custom name may hold anything.
-    /// </summary>
-    private static TestEntry IdentifyNUnit(string fullName, string displayName)
-    {
-        var endsWithDisplayName =
-            displayName.Length < fullName.Length && fullName.EndsWith("." + displayName, StringComparison.Ordinal);
-        var fixture = endsWithDisplayName
-            ? fullName[..^(displayName.Length + 1)]
-            : ClassOfMethod(BeforeArguments(fullName));
-        var afterFixture = fullName[Math.Min(fixture.Length + 1, fullName.Length)..];
-        var className = BeforeArguments(fixture);
-        var method = $"{className}.{BeforeArguments(afterFixture)}";
-        return new TestEntry(key: fullName, className, method, name: fullName);
     }
 }

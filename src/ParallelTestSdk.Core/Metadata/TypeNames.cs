@@ -66,6 +66,9 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
         return string.Join('+', nestedNames);
     }
 
+    /// <summary>Of the characters that reflection escapes in a type's name, F# allows only the comma.</summary>
+    public static string EscapeCommas(string name) => name.Replace(",", @"\,", StringComparison.Ordinal);
+
     // The methods from here to IsSystemType serve the decoder of attribute arguments.
 
     public string GetPrimitiveType(PrimitiveTypeCode typeCode) => typeCode.ToString();
@@ -99,11 +102,12 @@ internal sealed class TypeNames : ICustomAttributeTypeProvider<string>
 
     private static string Join(MetadataReader reader, EntityHandle outer, StringHandle space, StringHandle name)
     {
+        var ownName = EscapeCommas(reader.GetString(name));
         if (!outer.IsNil)
         {
-            return $"{Of(reader, outer)}+{reader.GetString(name)}";
+            return $"{Of(reader, outer)}+{ownName}";
         }
 
-        return space.IsNil ? reader.GetString(name) : $"{reader.GetString(space)}.{reader.GetString(name)}";
+        return space.IsNil ? ownName : $"{EscapeCommas(reader.GetString(space))}.{ownName}";
     }
 }

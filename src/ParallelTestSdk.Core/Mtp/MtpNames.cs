@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Mtp;
@@ -11,6 +10,7 @@ namespace ParallelTestSdk.Core.Mtp;
 internal static class MtpNames
 {
     public static TestEntry Identify(
+        ClassNames classNames,
         string uid,
         string name,
         string typeName,
@@ -20,14 +20,14 @@ internal static class MtpNames
     )
     {
         // TUnit adds a class's arguments to its name.
-        var className = TypeNames.WithoutGenerics(TestNames.BeforeArguments(typeName));
+        var className = classNames.ClassOfInstance(typeName);
         var fullMethod = className.Length == 0 ? name : $"{className}.{method}";
         return new TestEntry(uid, className, fullMethod, name) { Traits = traits ?? [], Ties = ties ?? [] };
     }
 
     /// <summary>The bridge's journal gives the class, the method and the node's id in place of a full name.</summary>
     /// <param name="nunit">NUnit's ids are its full names, which say more than its class names do.</param>
-    public static IdentifyTest InJournal(IdentifyTest nunit) =>
+    public static IdentifyTest InJournal(IdentifyTest nunit, ClassNames? classNames = null) =>
         (adapter, _, names, displayName) =>
         {
             if (names.Split('\0', 3) is not [var typeName, var method, var uid])
@@ -40,6 +40,6 @@ internal static class MtpNames
                 return nunit(adapter, uid, uid, displayName);
             }
 
-            return Identify(uid, displayName, typeName, method);
+            return Identify(classNames ?? ClassNames.None, uid, displayName, typeName, method);
         };
 }

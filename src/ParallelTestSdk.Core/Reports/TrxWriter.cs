@@ -174,7 +174,7 @@ internal static class TrxWriter
             ("codeBase", row.Run.AssemblyPath),
             ("adapterTypeName", "executor://ParallelTestSdk/"),
             ("className", test.Class),
-            ("name", test.Method[(test.Method.LastIndexOf('.') + 1)..])
+            ("name", TestNames.MethodWithoutClass(test.Class, test.Method))
         );
         xml.Close();
     }

@@ -107,9 +107,10 @@ internal static class TimingHistory
 
     private static void MergeMethods(Profile measured, Profile profile, HashSet<string> replacedClasses)
     {
+        var classNames = new ClassNames(profile.Classes.Keys);
         foreach (var method in profile.Methods.Keys.ToList())
         {
-            var className = TestNames.ClassOfMethod(method);
+            var className = classNames.ClassOfMethod(method);
             if (replacedClasses.Contains(className) || !profile.Classes.ContainsKey(className))
             {
                 profile.Methods.Remove(method);

@@ -7,7 +7,7 @@ namespace ParallelTestSdk.Runner.Mtp;
 /// <summary>Reads the tests that a host lists.</summary>
 internal static class MtpListing
 {
-    public static Discovery Read(MtpSession session, string assembly, bool ignoreMarkers)
+    public static Discovery Read(MtpSession session, string assembly, bool ignoreMarkers, ClassNames? classNames = null)
     {
         var tests = new List<TestEntry>();
         string? whyNot = null;
@@ -16,7 +16,7 @@ internal static class MtpListing
             using var fields = frame.OpenFields();
             if (frame.Kind == MtpFrameKind.Listed)
             {
-                tests.Add(ReadTest(fields, ignoreMarkers));
+                tests.Add(ReadTest(fields, ignoreMarkers, classNames ?? ClassNames.None));
             }
             else if (frame.Kind == MtpFrameKind.WhyNot)
             {
@@ -29,7 +29,7 @@ internal static class MtpListing
     }
 
     /// <summary>The bridge's <c>ListedTest</c> writes it.</summary>
-    private static TestEntry ReadTest(BinaryReader fields, bool ignoreMarkers)
+    private static TestEntry ReadTest(BinaryReader fields, bool ignoreMarkers, ClassNames classNames)
     {
         var names = fields.ReadTexts();
         var traits = PairUp(fields.ReadTexts());
@@ -38,7 +38,15 @@ internal static class MtpListing
 
         // Dependencies hold even if markers are ignored. Else TUnit would run the needed test again in each host.
         string[] ties = ignoreMarkers ? dependencies : [.. dependencies, .. markers];
-        return MtpNames.Identify(uid: names[0], name: names[1], typeName: names[2], method: names[3], traits, ties);
+        return MtpNames.Identify(
+            classNames,
+            uid: names[0],
+            name: names[1],
+            typeName: names[2],
+            method: names[3],
+            traits,
+            ties
+        );
     }
 
     private static Trait[] PairUp(string[] namesAndValues) =>

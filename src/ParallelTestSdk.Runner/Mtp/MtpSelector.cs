@@ -12,7 +12,13 @@ namespace ParallelTestSdk.Runner.Mtp;
 /// NUnit's tests are selected by a run setting, as under VSTest. A list of ids would run explicit tests and lose
 /// generated rows.
 /// </param>
-internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, string? userFilter, Selector nunit)
+internal sealed class MtpSelector(
+    MtpFramework framework,
+    Inventory inventory,
+    string? userFilter,
+    Selector nunit,
+    ClassNames? classNames = null
+)
 {
     private const string NUnitAdapter = "nunit";
 
@@ -21,7 +27,7 @@ internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, s
     /// <summary>The framework publishes a test's start on the thread that then runs it.</summary>
     public bool ReportsOnTestThread => framework is MtpFramework.MSTest or MtpFramework.TUnit;
 
-    public IdentifyTest IdentifyInJournal => MtpNames.InJournal(nunit.Identify);
+    public IdentifyTest IdentifyInJournal => MtpNames.InJournal(nunit.Identify, classNames);
 
     public (MtpJob Job, Share Share) Select(Batch batch)
     {
@@ -36,7 +42,7 @@ internal sealed class MtpSelector(MtpFramework framework, Inventory inventory, s
         {
             return isNUnit
                 ? nunit.Identify(NUnitAdapter, id: uid, fullName: uid, name)
-                : MtpNames.Identify(uid, name, typeName, method);
+                : MtpNames.Identify(classNames ?? ClassNames.None, uid, name, typeName, method);
         }
 
         if (isNUnit || listed.Name == name)

@@ -16,7 +16,7 @@ public class SelectionTests
     [Fact]
     public void VSTest_reads_back_any_name_that_we_escape() =>
         Awkward.Sample(
-            name => Assert.Equal(name, FilterHelper.Unescape(FilterSelector.Escape(name))),
+            name => Assert.Equal(name, FilterHelper.Unescape(FilterCondition.Escape(name))),
             seed: "0000000000a2",
             iter: 500
         );

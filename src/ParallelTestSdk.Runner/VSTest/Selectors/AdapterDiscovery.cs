@@ -8,20 +8,22 @@ namespace ParallelTestSdk.Runner.VSTest.Selectors;
 /// <summary>Lists the tests of xUnit and MSTest by asking their adapter, which applies the user's filter.</summary>
 internal sealed class AdapterDiscovery(RunRequest request, string assembly)
 {
-    private readonly List<TestEntry> tests = [];
+    private readonly ClassNames classNames = ClassNames.Of(request.Source);
+    private readonly List<WireTest> tests = [];
     private readonly HashSet<string> adapters = [];
     private readonly HashSet<string> internedNames = [];
 
     public (Discovery, Selector) Run(HostSession host)
     {
         var failure = host.Connect() is { } connection ? ListTests(connection, host) : DescribeDeath(host);
-        var inventory = new Inventory(assembly, tests);
-        if ((failure ?? WhyNotSelectable(inventory)) is { } whyNot)
+        if ((failure ?? WhyNotSelectable()) is { } whyNot)
         {
-            return (Discovery.None(whyNot), new Selector());
+            return (Discovery.None(whyNot), new Selector(classNames));
         }
 
-        var selector = new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? "");
+        var ties = FilterSelector.TiesByMethod(tests.Select(test => test.FullName).ToHashSet());
+        var inventory = new Inventory(assembly, tests.Select(test => EntryOf(test, ties)));
+        var selector = new FilterSelector(inventory, request.Filter, adapters.FirstOrDefault() ?? "", classNames);
         return (new Discovery(inventory), selector);
     }
 
@@ -76,7 +78,7 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
         return null;
     }
 
-    private string? WhyNotSelectable(Inventory inventory)
+    private string? WhyNotSelectable()
     {
         foreach (var adapter in adapters)
         {
@@ -86,17 +88,21 @@ internal sealed class AdapterDiscovery(RunRequest request, string assembly)
             }
         }
 
-        var method = FilterSelector.FindUnselectableMethod(inventory);
-        return method is null ? null : $"no filter can name the test {method}";
+        return null;
     }
 
     private void Add(WireTest test)
     {
         adapters.Add(test.Adapter);
-        var className = Intern(TestNames.ClassOfMethod(test.FullName));
-        var method = Intern(test.FullName);
-        tests.Add(new AdapterTest(test, className, method) { Traits = test.Traits ?? (IReadOnlyList<Trait>)[] });
+        tests.Add(test with { FullName = Intern(test.FullName) });
     }
+
+    private AdapterTest EntryOf(WireTest test, ILookup<string, string> ties) =>
+        new(test, Intern(classNames.ClassOfMethod(test.FullName)), test.FullName)
+        {
+            Traits = test.Traits ?? (IReadOnlyList<Trait>)[],
+            Ties = [.. ties[test.FullName]],
+        };
 
     /// <summary>Many tests have the same class or method, and they share one string for it.</summary>
     private string Intern(string name)

@@ -1,4 +1,3 @@
-using System.Text;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Runner.VSTest.Wire;
 
@@ -12,28 +11,44 @@ internal sealed class AdapterTest(WireTest test, string className, string method
 }
 
 /// <summary>Selects the tests of xUnit and MSTest with a VSTest filter.</summary>
-internal sealed class FilterSelector(Inventory inventory, string? userFilter, string adapter) : Selector
+internal sealed class FilterSelector(Inventory inventory, string? userFilter, string adapter, ClassNames classNames)
+    : Selector(classNames)
 {
-    private const string SpecialCharacters = @"\()&|=!~";
-    private const int MaxTermsInChain = 8;
+    private const string FullName = "FullyQualifiedName";
 
-    private readonly Dictionary<string, int> rowCounts = inventory
+    private readonly Dictionary<string, List<TestEntry>> rowsByMethod = inventory
         .Tests.GroupBy(test => test.Method)
-        .ToDictionary(method => method.Key, method => method.Count());
+        .ToDictionary(method => method.Key, method => method.ToList());
 
     /// <summary>
     /// A filter of one property and one operator is a hash look-up, and any other is tried term by term on each
     /// test. Discovery has applied the user's filter, so it is repeated only where it may tell rows apart.
     /// </summary>
-    private readonly bool repeatUserFilter = userFilter is not null && !NamesOnlyMethods(userFilter);
+    private readonly bool userFilterTellsRows = userFilter is not null && !NamesOnlyMethods(userFilter);
 
     public override bool ReportsOnTestThread => TestNames.IsMSTest(adapter);
 
     protected override IEnumerable<(string Path, string Value)> SerialSettings =>
         TestNames.IsXunit(adapter) ? [("xUnit/ParallelizeTestCollections", "false")] : [];
 
-    public static string? FindUnselectableMethod(Inventory inventory) =>
-        inventory.Tests.Select(test => test.Method).Distinct().FirstOrDefault(method => !CanSelect(method));
+    /// <summary>
+    /// Gives the same tie to methods that no filter tells apart. Their classes then stay in one unit, where else each
+    /// of two hosts would run them all.
+    /// </summary>
+    public static ILookup<string, string> TiesByMethod(IReadOnlyCollection<string> methods)
+    {
+        var ties = new List<(string Method, string Tie)>();
+        foreach (var method in methods.Where(method => !NameParts.IsOnePart(method)))
+        {
+            var picked = FilterCondition.PickedWith(method, methods);
+            if (picked.Count > 1)
+            {
+                ties.AddRange(picked.Select(other => (other, $"the names that a filter takes for {method.Trim()}")));
+            }
+        }
+
+        return ties.Distinct().ToLookup(tied => tied.Method, tied => tied.Tie);
+    }
 
     public override Share Select(IReadOnlyList<TestEntry> tests)
     {
@@ -43,26 +58,20 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         }
 
         var terms = tests.GroupBy(test => test.Method).Select(TermFor).ToList();
-        return new Share(JoinTerms(terms), Settings: []);
+
+        // The parts of a name may also be in that of a test which the user's filter has kept out of the inventory.
+        var selectsByParts = userFilter is not null && tests.Any(test => !NameParts.IsOnePart(test.Method));
+        if (userFilterTellsRows || selectsByParts)
+        {
+            return new Share($"({userFilter})&({FilterCondition.Join('|', terms)})", Settings: []);
+        }
+
+        // A chain of nothing but whole names becomes a hash look-up, and so may be of any length.
+        var isLookUp = terms.TrueForAll(term => term[0] != '(');
+        return new Share(isLookUp ? string.Join('|', terms) : FilterCondition.Join('|', terms), Settings: []);
     }
 
     public override WireTest Describe(TestEntry test) => base.Describe(test) with { Adapter = adapter };
-
-    public static string Escape(string value)
-    {
-        var escaped = new StringBuilder(value.Length);
-        foreach (var character in value)
-        {
-            if (SpecialCharacters.Contains(character))
-            {
-                escaped.Append('\\');
-            }
-
-            escaped.Append(character);
-        }
-
-        return escaped.ToString();
-    }
 
     /// <summary>Whether a filter tests nothing but <c>FullyQualifiedName</c>, and so cannot tell rows apart.</summary>
     public static bool NamesOnlyMethods(string filter)
@@ -81,47 +90,32 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         }
 
         var property = condition[..operatorIndex].Trim();
-        return property.Equals("FullyQualifiedName", StringComparison.OrdinalIgnoreCase);
+        return property.Equals(FullName, StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>Selects some rows of one method, or the whole method if a filter cannot name each of them.</summary>
     private string TermFor(IGrouping<string, TestEntry> rows)
     {
-        var wholeMethod = $"FullyQualifiedName={Escape(rows.Key)}";
-        var selectsRows = rows.Count() < rowCounts[rows.Key] && rows.All(row => CanSelect(row.Name));
-        if (!selectsRows)
+        // A method's full name has a dot, so it has a part.
+        var wholeMethod = FilterCondition.For(FullName, rows.Key, rowsByMethod.Keys)!;
+        var allRows = rowsByMethod[rows.Key];
+        if (rows.Count() >= allRows.Count)
         {
             return wholeMethod;
         }
 
         var property = rows.First() is AdapterTest { IsMSTest: true } ? "Name" : "DisplayName";
-        var anyRow = string.Join('|', rows.Select(row => $"{property}={Escape(row.Name)}"));
-        return $"({wholeMethod}&({anyRow}))";
-    }
-
-    private string JoinTerms(List<string> terms)
-    {
-        if (repeatUserFilter)
+        var conditions = new List<string>();
+        foreach (var row in rows)
         {
-            return $"({userFilter})&({JoinAsTree(terms, start: 0, terms.Count)})";
+            if (FilterCondition.For(property, row.Name, allRows.Select(other => other.Name)) is not { } condition)
+            {
+                return wholeMethod;
+            }
+
+            conditions.Add(condition);
         }
 
-        // A chain of nothing but whole methods becomes a hash look-up, and so may be of any length.
-        var selectsRows = terms.Exists(term => term[0] == '(');
-        return selectsRows ? JoinAsTree(terms, start: 0, terms.Count) : string.Join('|', terms);
-    }
-
-    /// <summary>
-    /// Older hosts evaluate a filter by recursion, and a chain of thousands of terms overflows their stack.
-    /// </summary>
-    private static string JoinAsTree(List<string> terms, int start, int count)
-    {
-        if (count <= MaxTermsInChain)
-        {
-            return string.Join('|', terms.GetRange(start, count));
-        }
-
-        var half = count / 2;
-        return $"({JoinAsTree(terms, start, half)})|({JoinAsTree(terms, start + half, count - half)})";
+        return $"({wholeMethod}&({FilterCondition.Join('|', conditions)}))";
     }
 }

@@ -11,6 +11,7 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     /// <summary>A quoted name that no test and no category has.</summary>
     private const string Nothing = "'ParallelTestSdk.Nothing'";
 
+    private readonly NUnitRows singleRows = new(tree);
     private readonly Dictionary<string, TestEntry> byName = inventory.Tests.ToDictionary(test => test.Key);
     private readonly Dictionary<string, int> classSizes = CountBy(tree.Tests, test => test.Class);
     private readonly Dictionary<string, int> methodSizes = CountBy(tree.Tests, test => test.Method);
@@ -23,8 +24,8 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
         .Tests.Where(test => !tree.IsUnique(test.Key))
         .ToLookup(test => test.Key);
 
-    /// <summary>The names of the explicit tests, by the name of the ordinary test that each goes with.</summary>
-    private readonly ILookup<string, string> attachedExplicitTests = AttachExplicitTests(tree);
+    /// <summary>The explicit tests, by the name of the ordinary test that each goes with.</summary>
+    private readonly ILookup<string, NUnitTest> attachedExplicitTests = AttachExplicitTests(tree);
 
     protected override IEnumerable<(string Path, string Value)> SerialSettings =>
         [("RunConfiguration/CollectDataForEachTestSeparately", "true")];
@@ -37,28 +38,22 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
             if (testClass.Count() == classSizes[testClass.Key])
             {
                 AddWholeClass(selection, testClass);
-                continue;
             }
-
-            foreach (var method in testClass.GroupBy(test => test.Method))
+            else
             {
-                AddMethod(selection, method);
+                AddPartOfClass(selection, testClass);
             }
         }
 
-        var explicitNames = tests
-            .SelectMany(test => attachedExplicitTests[test.Key])
-            .Where(CanSelect)
-            .Select(Quote)
-            .ToList();
+        var explicitTests = tests.SelectMany(test => attachedExplicitTests[test.Key]).ToList();
         var notExplicit = "";
         if (tree.ListsExplicitTests)
         {
-            selection.QuotedNames.AddRange(explicitNames);
+            AddRows(selection, explicitTests);
         }
-        else if (explicitNames.Count > 0)
+        else
         {
-            notExplicit = $" and !{AnyOf(explicitNames)}";
+            notExplicit = AndNoneOf(explicitTests);
         }
 
         // The adapter hands NUnit a selection with a category in it as it is. Any other it turns into a list of
@@ -112,18 +107,18 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     /// Each explicit test goes with the first test of its class, or else of the assembly. So only one batch has it,
     /// and it is listed as not run at most once.
     /// </summary>
-    private static ILookup<string, string> AttachExplicitTests(NUnitTree tree)
+    private static ILookup<string, NUnitTest> AttachExplicitTests(NUnitTree tree)
     {
         if (tree.ExplicitTests.Count == 0 || tree.Tests.Count == 0)
         {
-            return Array.Empty<string>().ToLookup(name => name);
+            return Array.Empty<NUnitTest>().ToLookup(test => test.Key);
         }
 
         var firstOfClass = tree.Tests.DistinctBy(test => test.Class).ToDictionary(test => test.Class, test => test.Key);
         var firstOfAssembly = tree.Tests[0].Key;
         return tree
             .ExplicitTests.Where(test => tree.IsUnique(test.Key))
-            .ToLookup(test => firstOfClass.GetValueOrDefault(test.Class, firstOfAssembly), test => test.Key);
+            .ToLookup(test => firstOfClass.GetValueOrDefault(test.Class, firstOfAssembly));
     }
 
     private IEnumerable<NUnitTest> TestsOfEntry(TestEntry entry) =>
@@ -139,37 +134,78 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
             }
             else
             {
-                selection.Terms.Add($"class == {Quote(fixture.TypeName)}");
+                selection.Terms.Add(Is("class", fixture.TypeName));
             }
         }
     }
 
-    private void AddMethod(Selection selection, IGrouping<string, NUnitTest> rows)
+    private void AddPartOfClass(Selection selection, IEnumerable<NUnitTest> tests)
     {
-        // Some of a method's rows can be told from the others only by their names, reliable or not.
-        var isWholeMethod = rows.Count() == methodSizes[rows.Key];
-        var useNames = isWholeMethod ? rows.All(HasReliableName) : rows.All(test => CanSelect(test.Key));
-        foreach (var test in rows)
+        var byMethodName = new List<NUnitTest>();
+        foreach (var rows in tests.GroupBy(test => test.Method))
         {
-            if (useNames)
+            // Some of a method's rows can be told from the others only by their names, reliable or not.
+            var isWholeMethod = rows.Count() == methodSizes[rows.Key];
+            if (isWholeMethod && !rows.All(HasReliableName))
             {
-                selection.QuotedNames.Add(Quote(test.Key));
+                byMethodName.AddRange(rows);
             }
             else
             {
-                selection.Terms.Add(
-                    $"(class == {Quote(test.Fixture.TypeName)} and method == {Quote(test.MethodName)})"
-                );
+                AddRows(selection, rows);
             }
+        }
+
+        foreach (var ofType in byMethodName.GroupBy(test => test.Fixture.TypeName, test => test.MethodName))
+        {
+            var anyMethod = string.Join(" or ", ofType.Distinct().Select(method => Is("method", method)));
+            selection.Terms.Add($"({Is("class", ofType.Key)} and ({anyMethod}))");
         }
     }
 
-    /// <summary>A reliable name is unique and has no arguments, which may differ in each process.</summary>
+    private void AddRows(Selection selection, IEnumerable<NUnitTest> rows)
+    {
+        var others = new List<NUnitTest>();
+        foreach (var row in rows)
+        {
+            if (singleRows.CanNameInFull(row))
+            {
+                selection.QuotedNames.Add(Quote(row.Key));
+            }
+            else
+            {
+                others.Add(row);
+            }
+        }
+
+        foreach (var ofMethod in others.GroupBy(row => row.Method))
+        {
+            selection.Terms.AddRange(singleRows.TermsFor([.. ofMethod]));
+        }
+    }
+
+    private string AndNoneOf(List<NUnitTest> tests)
+    {
+        var quotedNames = tests.Where(singleRows.CanNameInFull).Select(test => Quote(test.Key)).ToList();
+        var conditions = tests.Where(test => !singleRows.CanNameInFull(test)).Select(NUnitRows.AllBut).ToList();
+        if (quotedNames.Count > 0)
+        {
+            conditions.Add($"!{AnyOf(quotedNames)}");
+        }
+
+        return string.Concat(conditions.Select(condition => $" and {condition}"));
+    }
+
+    /// <summary>
+    /// A reliable name is unique, reaches NUnit unchanged, and has no arguments, which may differ in each process.
+    /// </summary>
     private bool HasReliableName(NUnitFixture fixture) =>
-        fixture.FullName == fixture.TypeName && tree.IsUnique(fixture.FullName);
+        fixture.FullName == fixture.TypeName && IsUniqueAndComparable(fixture.FullName);
 
     private bool HasReliableName(NUnitTest test) =>
-        HasReliableName(test.Fixture) && test.ShortName == test.MethodName && tree.IsUnique(test.Key);
+        HasReliableName(test.Fixture) && test.ShortName == test.MethodName && IsUniqueAndComparable(test.Key);
+
+    private bool IsUniqueAndComparable(string fullName) => tree.IsUnique(fullName) && CanCompare("test", fullName);
 
     /// <summary>The alternatives of a where clause.</summary>
     private sealed class Selection

@@ -25,6 +25,8 @@ internal sealed class NUnitTree
 
     /// <summary>How many nodes of the tree have each full name.</summary>
     private readonly Dictionary<string, int> nameCounts = [];
+    private readonly HashSet<string> fullNamesOfSuites = [];
+    private readonly HashSet<string> shortNamesOfSuites = [];
 
     public NUnitTree(BinaryReader answer)
     {
@@ -53,7 +55,12 @@ internal sealed class NUnitTree
     /// <summary>Whether only one node of the tree, selected or not, has this full name.</summary>
     public bool IsUnique(string fullName) => nameCounts[fullName] == 1;
 
-    private void ReadNode(
+    public bool IsFullNameOfSuite(string fullName) => fullNamesOfSuites.Contains(fullName);
+
+    public bool IsShortNameOfSuite(string name) => shortNamesOfSuites.Contains(name);
+
+    /// <returns>Whether the node has an order among its siblings.</returns>
+    private bool ReadNode(
         NUnitFixture? parent,
         IReadOnlyList<Trait> inheritedTraits,
         bool parentIsExplicit,
@@ -73,16 +80,25 @@ internal sealed class NUnitTree
         nameCounts[fullName] = nameCounts.GetValueOrDefault(fullName) + 1;
         if (isSuite)
         {
+            fullNamesOfSuites.Add(fullName);
+            shortNamesOfSuites.Add(name);
             var isMethod = nodeType is "ParameterizedMethod" or "GenericMethod" or "Theory";
             var isFixture = !isMethod && typeName.Length > 0;
             var fixtureOfChildren = isFixture ? new NUnitFixture(fullName, typeName) : parent;
             var children = answer.ReadInt32();
+            var firstTest = Tests.Count;
+            var hasOrderedChild = false;
             for (var child = 0; child < children; child++)
             {
-                ReadNode(fixtureOfChildren, traits, isExplicit, isRoot: false);
+                hasOrderedChild |= ReadNode(fixtureOfChildren, traits, isExplicit, isRoot: false);
             }
 
-            return;
+            if (hasOrderedChild)
+            {
+                NUnitOrder.Tie(isRoot ? null : fullName, Tests[firstTest..]);
+            }
+
+            return Tests.Count > firstTest && NUnitOrder.IsOrdered(traits, inheritedTraits);
         }
 
         var isSelected = answer.ReadBoolean();
@@ -93,6 +109,9 @@ internal sealed class NUnitTree
             var list = isExplicit ? ExplicitTests : Tests;
             list.Add(new NUnitTest(fullName, name, fixture, className, method) { Traits = traits });
         }
+
+        // The order of tests within a fixture ties no classes.
+        return false;
     }
 
     /// <summary>Reads names and values in turn, up to an empty name.</summary>

@@ -1,4 +1,3 @@
-using System.Text;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Wire;
@@ -10,7 +9,8 @@ namespace ParallelTestSdk.Runner.VSTest.Selectors;
 /// of test cases: given a list, MSTest loses the private state of rows, xUnit v3 and NUnit run explicit tests, and
 /// NUnit drops rows with generated names. This base selects nothing, and serves a run that is not sharded.
 /// </summary>
-internal class Selector
+/// <param name="classNames">Null if the assembly is not known.</param>
+internal class Selector(ClassNames? classNames = null)
 {
     /// <summary>The adapter reports a test's start on the thread that then runs it.</summary>
     public virtual bool ReportsOnTestThread => false;
@@ -29,31 +29,11 @@ internal class Selector
         new(share.Filter, [.. share.Settings, ("RunConfiguration/DisableParallelization", "true"), .. SerialSettings]);
 
     public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) =>
-        TestNames.Identify(adapter, id, fullName, displayName);
+        (classNames ?? ClassNames.None).Identify(adapter, id, fullName, displayName);
 
     /// <summary>The test as its adapter would name it, for a result that no host gave.</summary>
     public virtual WireTest Describe(TestEntry test) =>
         new("executor://ParallelTestSdk/", IdOf(test), FullName: test.Method, DisplayName: test.Name, Traits: null);
-
-    /// <summary>Whether a name survives the trip through JSON, XML and a parser that trims it.</summary>
-    protected static bool CanSelect(string name)
-    {
-        if (name.Length == 0 || name.Trim().Length != name.Length)
-        {
-            return false;
-        }
-
-        foreach (var rune in name.EnumerateRunes())
-        {
-            // A lone surrogate is enumerated as U+FFFD, and XML forbids the two characters after that.
-            if (Rune.IsControl(rune) || rune.Value is >= 0xFFFD and <= 0xFFFF)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
 
     /// <summary>VSTest wants a Guid, so one is made from a key that is none.</summary>
     private static string IdOf(TestEntry test)
