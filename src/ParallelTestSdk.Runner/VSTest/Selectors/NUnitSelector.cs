@@ -27,6 +27,9 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     /// <summary>The explicit tests, by the name of the ordinary test that each goes with.</summary>
     private readonly ILookup<string, NUnitTest> attachedExplicitTests = AttachExplicitTests(tree);
 
+    /// <summary>What the adapter needs beside a selection, with the user's version of NUnit.</summary>
+    public IReadOnlyList<(string Path, string Value)> ExtraSettings { get; init; } = [];
+
     protected override IEnumerable<(string Path, string Value)> SerialSettings =>
         [("RunConfiguration/CollectDataForEachTestSeparately", "true")];
 
@@ -65,7 +68,12 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
         var where = $"({wanted}) and cat != {Nothing}{notExplicit}{andUserWhere}";
         return new Share(
             Filter: null,
-            [(SettingPath, where), ("NUnit/AssemblySelectLimit", "2147483647"), ("NUnit/RandomSeed", seed)]
+            [
+                (SettingPath, where),
+                ("NUnit/AssemblySelectLimit", "2147483647"),
+                ("NUnit/RandomSeed", seed),
+                .. ExtraSettings,
+            ]
         );
     }
 
