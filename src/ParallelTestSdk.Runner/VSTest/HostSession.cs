@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Net.Sockets;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.Processes;
@@ -10,20 +9,12 @@ namespace ParallelTestSdk.Runner.VSTest;
 /// <summary>A stock test host that we started, and our connection to it. It serves one request.</summary>
 internal sealed class HostSession : IDisposable
 {
-    private const string TimeoutVariable = "VSTEST_CONNECTION_TIMEOUT";
-    private const int DefaultTimeoutSeconds = 90;
-
-    /// <summary>
-    /// Coverage tools write their data as a host exits. After this time, a host that a stray thread keeps alive is
-    /// ended.
-    /// </summary>
-    private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(2);
-
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan ConnectTimeout = ReadConnectTimeout();
+    private static readonly TimeSpan DeathGrace = TimeSpan.FromSeconds(2);
+    private static readonly HostTimeouts Timeouts = HostTimeouts.Read(Environment.GetEnvironmentVariable);
 
     private readonly Socket listener;
-    private readonly HostProcess process = new(ExitGrace);
+    private readonly HostProcess process = new(Timeouts.Exit);
     private Connection? connection;
 
     /// <param name="commandForPort">Gives the host's command line, for the port that it must connect to.</param>
@@ -50,12 +41,13 @@ internal sealed class HostSession : IDisposable
             if (listener.Poll(PollInterval, SelectMode.SelectRead))
             {
                 connection = new Connection(listener.Accept());
-                return TryAgreeOnVersion(connection) ? connection : null;
+                return Handshake.TryAgree(connection) ? connection : null;
             }
 
-            if (clock.Elapsed > ConnectTimeout)
+            if (clock.Elapsed > Timeouts.Connect)
             {
-                Kill($"it did not connect within {Duration.Format(ConnectTimeout.TotalSeconds)} ({TimeoutVariable})");
+                var limit = Duration.Format(Timeouts.Connect.TotalSeconds);
+                Kill($"it did not connect within {limit} ({HostTimeouts.ConnectVariable})");
             }
         }
 
@@ -76,7 +68,7 @@ internal sealed class HostSession : IDisposable
     public string EndAndDescribeDeath(string? cause = null)
     {
         // A crash dump may take longer than this, but the connection holds until it is written.
-        if (!process.WaitForExit(ExitGrace))
+        if (!process.WaitForExit(DeathGrace))
         {
             Kill("it closed its connection");
         }
@@ -89,24 +81,5 @@ internal sealed class HostSession : IDisposable
         process.Dispose();
         connection?.Dispose();
         listener.Dispose();
-    }
-
-    private static TimeSpan ReadConnectTimeout()
-    {
-        var text = Environment.GetEnvironmentVariable(TimeoutVariable);
-        var isValid = int.TryParse(text, CultureInfo.InvariantCulture, out var seconds) && seconds > 0;
-        return TimeSpan.FromSeconds(isValid ? seconds : DefaultTimeoutSeconds);
-    }
-
-    private static bool TryAgreeOnVersion(Connection connection)
-    {
-        connection.Send(Message.VersionCheck, json => json.WriteNumberValue(Connection.HighestVersion));
-        if (connection.Receive() is not { Type: Message.VersionCheck } answer)
-        {
-            return false;
-        }
-
-        connection.Version = answer.ReadPayload().GetInt32();
-        return true;
     }
 }
