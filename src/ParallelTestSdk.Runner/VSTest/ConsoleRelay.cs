@@ -36,9 +36,11 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
         switch (happened)
         {
             case TestFinished test:
+                // It is encoded first, so that an exception leaves the message well-formed.
+                var encoded = writer.Encode(test);
                 countsByOutcome[(int)test.Result.Outcome]++;
                 pending.Add(Comma);
-                pending.Add(writer.Encode(test));
+                pending.Add(encoded);
                 break;
             case RunFailed failure:
                 Flush();

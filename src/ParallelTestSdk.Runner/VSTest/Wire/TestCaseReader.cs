@@ -186,16 +186,16 @@ internal static class TestCaseReader
         var isArray = json.IsAtArray();
         while (isArray && json.NextObject())
         {
-            json.Find("Key"u8);
-            var holdsTraits = IsKeyOfTraits(json);
-            json.Skip();
-            if (holdsTraits && json.Find("Value"u8) && json.IsAtArray())
+            // Copies look ahead, since a property may lack its key or its value.
+            var key = json;
+            var value = json;
+            if (key.Find("Key"u8) && IsKeyOfTraits(key) && value.Find("Value"u8) && value.IsAtArray())
             {
-                while (json.Read() && json.TokenType != JsonTokenType.EndArray)
+                while (value.Read() && value.TokenType != JsonTokenType.EndArray)
                 {
                     traits ??= [];
-                    traits.Add(ReadTrait(json));
-                    json.Skip();
+                    traits.Add(ReadTrait(value));
+                    value.Skip();
                 }
             }
 
