@@ -67,7 +67,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         RunInputs.Check(config, options);
 
         var user = new UserSettings(config);
-        var whyPlain = StepAside.Why(config, user);
+        var packages = TestPackages.Read(config);
+        var whyPlain = StepAside.Why(config, user) ?? VersionFloors.WhyHostIsTooOld(packages);
         if (whyPlain is not null)
         {
             RunInputs.CheckPlainRun(options, whyPlain);
@@ -77,6 +78,8 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         config.StartupHook = tools.StartupHook;
         config.UserHooks = user.Variable("DOTNET_STARTUP_HOOKS") ?? "";
         config.TreatsNoTestsAsError = user.IsTrue(ShardRun.NoTestsSetting);
+        var hasFilter = config.Filter.Length > 0 || user.Get("RunConfiguration/TestCaseFilter") is { Length: > 0 };
+        config.WhyUnshardable = VersionFloors.WhyCannotSelect(packages, hasFilter) ?? "";
         RunConfigFile.Write(folder.Config, config);
         if (!options.DryRun)
         {

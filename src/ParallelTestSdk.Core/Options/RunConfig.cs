@@ -122,6 +122,13 @@ internal sealed class RunConfig
         set => SetFlag("TreatsNoTestsAsError", value);
     }
 
+    /// <summary>Why the project's framework or adapter is too old to be sharded.</summary>
+    public string WhyUnshardable
+    {
+        get => Get("WhyUnshardable");
+        set => Properties["WhyUnshardable"] = value;
+    }
+
     public string RunId
     {
         get => Get("RunId");
