@@ -24,6 +24,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     private readonly MtpCommand command;
     private readonly FrontRelay front;
     private readonly XElement userSettings;
+    private readonly ClassNames classNames;
 
     /// <summary>Null for a framework that has no run settings.</summary>
     private readonly MtpSettings? settings;
@@ -53,7 +54,14 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
             settings = new MtpSettings(request, userSettings);
         }
 
-        selector = new MtpSelector(request.Framework, new Inventory("", []), settings?.Filter, new Selector());
+        classNames = ClassNames.Of(config.TargetPath);
+        selector = new MtpSelector(
+            request.Framework,
+            new Inventory("", []),
+            settings?.Filter,
+            new Selector(classNames),
+            classNames
+        );
         canBootAhead = new Lazy<bool>(CanBootAhead);
     }
 
@@ -73,7 +81,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
             request.Framework == MtpFramework.NUnit
                 ? DiscoverNUnit(session, variables, started)
                 : (ListTests(session, variables, started), new Selector());
-        selector = new MtpSelector(request.Framework, discovery.Inventory, settings?.Filter, nunitSelector);
+        selector = new MtpSelector(request.Framework, discovery.Inventory, settings?.Filter, nunitSelector, classNames);
         closingDiscovery = Threads.Start("discovery's end", () =>
         {
             session.Process.Close();
@@ -150,7 +158,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         session.Give(new MtpJob { ListOnly = true });
         Start(session, variables, listOnly: true);
         started();
-        return MtpListing.Read(session, config.AssemblyName, options.Isolation.IgnoreMarkers);
+        return MtpListing.Read(session, config.AssemblyName, options.Isolation.IgnoreMarkers, classNames);
     }
 
     private (Discovery, Selector) DiscoverNUnit(

@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
@@ -21,7 +22,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private readonly CollectorRelay? collectors;
     private readonly Task<(RunRequest Request, ConsoleRelay Relay)> receivingRequest;
     private Thread? closingDiscovery;
-    private Selector selector = new();
+    private Selector selector;
     private int hostCount;
 
     public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command)
@@ -29,6 +30,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         this.config = config;
         this.folder = folder;
         this.command = command;
+        selector = new Selector(ClassNames.Of(config.TargetPath));
         console = Connection.To(command.ConsolePort);
         if (command.CollectorPort > 0)
         {

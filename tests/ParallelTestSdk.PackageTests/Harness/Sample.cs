@@ -17,7 +17,7 @@ internal sealed class Sample
 
     public string Folder => folder.Value;
 
-    public string Project => Path.Combine(Folder, $"{Name}.csproj");
+    public string Project => Directory.GetFiles(Folder, $"{Name}.?sproj").Single();
 
     public string Assembly => Path.Combine(OutputFolder(Folder), $"{Name}.dll");
 
