@@ -8,7 +8,11 @@ namespace ParallelTestSdk.Host;
 /// Appends to a host's journal, which the core's <c>JournalReader</c> reads. A record is a letter for its kind, a time
 /// and its fields. Each record is flushed to the operating system at once, so that a crash cannot lose it.
 /// </summary>
-internal sealed class JournalWriter(string path) : IDisposable
+/// <remarks>
+/// No member throws, since a full disk must not fail the user's tests. A journal that cannot be written is removed:
+/// one that breaks off would show a test that never ends.
+/// </remarks>
+internal sealed class JournalWriter : IDisposable
 {
     // The outcomes of a test, which are the values of the core's Outcome.
     public const byte Passed = 0;
@@ -24,14 +28,28 @@ internal sealed class JournalWriter(string path) : IDisposable
     private const char TestStartedRecord = 'S';
     private const char TestEndedRecord = 'E';
 
-    private readonly BinaryWriter writer = new(
-        new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
-        new UTF8Encoding(encoderShouldEmitUTF8Identifier: false)
-    );
+    private readonly object gate = new();
+    private readonly string path;
     private Uri? lastAdapter;
 
-    /// <summary>Set once the writer is disposed or a write has failed. Later records are dropped.</summary>
-    private bool stopped;
+    /// <summary>Null once the journal is closed or a write has failed. Later records are dropped.</summary>
+    private BinaryWriter? writer;
+
+    public JournalWriter(string path)
+    {
+        this.path = path;
+        try
+        {
+            writer = new BinaryWriter(
+                new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
+                new UTF8Encoding(encoderShouldEmitUTF8Identifier: false)
+            );
+        }
+        catch (Exception error)
+        {
+            GiveUp(error);
+        }
+    }
 
     public void Opened() => Append(OpenedRecord, _ => { });
 
@@ -49,7 +67,7 @@ internal sealed class JournalWriter(string path) : IDisposable
 
     public void Started(Uri adapter, Guid id, string fullName, string displayName)
     {
-        lock (writer)
+        lock (gate)
         {
             // An adapter's record applies to all the tests that follow it.
             if (adapter.OriginalString != lastAdapter?.OriginalString)
@@ -76,21 +94,27 @@ internal sealed class JournalWriter(string path) : IDisposable
 
     public void Dispose()
     {
-        lock (writer)
+        lock (gate)
         {
-            if (!stopped)
+            try
             {
-                stopped = true;
-                writer.Dispose();
+                writer?.Dispose();
             }
+            catch (Exception error)
+            {
+                // After a failed write, closing tries that write again. The file is closed all the same.
+                DiagnosticLog.Swallowed(error);
+            }
+
+            writer = null;
         }
     }
 
     private void Append(char kind, Action<BinaryWriter> writeFields)
     {
-        lock (writer)
+        lock (gate)
         {
-            if (stopped)
+            if (writer is null)
             {
                 return;
             }
@@ -103,12 +127,24 @@ internal sealed class JournalWriter(string path) : IDisposable
                 writeFields(writer);
                 writer.Flush();
             }
-            catch (IOException error)
+            catch (Exception error)
             {
-                // A full disk may lose the timings, but it must not fail the user's tests.
-                DiagnosticLog.Swallowed(error);
-                stopped = true;
+                GiveUp(error);
             }
+        }
+    }
+
+    private void GiveUp(Exception cause)
+    {
+        DiagnosticLog.Swallowed(cause);
+        Dispose();
+        try
+        {
+            File.Delete(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            DiagnosticLog.Swallowed(error);
         }
     }
 }

@@ -32,7 +32,7 @@ internal static class SingleHostWorker
         }
 
         SetVariables(held.Value.Slot, folder);
-        File.AppendAllText(folder.Console, offer.Notice);
+        PrintNotice(folder, offer);
         return true;
     }
 
@@ -58,6 +58,19 @@ internal static class SingleHostWorker
 
         Environment.SetEnvironmentVariable(PrivateVariables.Journal, folder.SingleHostJournal);
         Environment.SetEnvironmentVariable("DOTNET_STARTUP_HOOKS", null);
+    }
+
+    private static void PrintNotice(RunFolder folder, SingleHostOffer offer)
+    {
+        try
+        {
+            File.AppendAllText(folder.Console, offer.Notice);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The tests can run without the line.
+            DiagnosticLog.Swallowed(error);
+        }
     }
 
     private static IDisposable? TryLock(string path)

@@ -1,3 +1,5 @@
+using ParallelTestSdk.Core.Logging;
+
 namespace ParallelTestSdk.Host;
 
 /// <summary>Writes a host's CPU time and memory to its journal five times a second, until it is disposed.</summary>
@@ -29,15 +31,28 @@ internal sealed class UsageSampler : IDisposable
     public void Dispose()
     {
         disposed.Set();
-        Sample();
+        Try(Sample);
+    }
+
+    /// <summary>An exception would end the user's process, or fail its run, for want of a measurement.</summary>
+    private static void Try(Action measure)
+    {
+        try
+        {
+            measure();
+        }
+        catch (Exception error)
+        {
+            DiagnosticLog.Swallowed(error);
+        }
     }
 
     private void SampleUntilDisposed()
     {
         do
         {
-            children?.Poll();
-            Sample();
+            Try(() => children?.Poll());
+            Try(Sample);
         } while (!disposed.Wait(Interval));
     }
 

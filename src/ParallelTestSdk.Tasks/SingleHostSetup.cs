@@ -21,12 +21,11 @@ internal static class SingleHostSetup
     public static void WriteOffer(RunConfig config, RunOptions options, RunFolder folder, string reason)
     {
         var offer = new SingleHostOffer($"{Words.Prefix}running in one host: {reason}\n", []);
+        var variables = new WorkerVariables(options, config, options.Workers.Count);
         for (var worker = 1; worker <= options.Workers.Count; worker++)
         {
-            // Where other projects hold the lower numbers, the count must still not be less than this worker's.
-            var variables = new WorkerVariables(options, config, workers: worker).OfWorker(worker);
             var lockPath = SessionFolder.SlotPath(config.SessionFolder, worker + options.WorkerOffset);
-            offer.Slots.Add(new SingleHostSlot(lockPath, variables));
+            offer.Slots.Add(new SingleHostSlot(lockPath, variables.OfWorker(worker)));
         }
 
         offer.Write(folder.SingleHost);

@@ -34,10 +34,10 @@ internal sealed class ConsoleTail : IDisposable
         if (
             !Console.IsOutputRedirected
             && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows())
+            && TryAskForFrames(folder)
         )
         {
             listsTests = ConsoleStyle.ListsTests(config);
-            File.WriteAllBytes(folder.Drawn, []);
             Console.CancelKeyPress += (_, _) => MakeRoom(int.MaxValue);
         }
 
@@ -58,6 +58,21 @@ internal sealed class ConsoleTail : IDisposable
     {
         timer?.Dispose();
         MakeRoom(int.MaxValue);
+    }
+
+    private static bool TryAskForFrames(RunFolder folder)
+    {
+        try
+        {
+            File.WriteAllBytes(folder.Drawn, []);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The coordinator then prints its progress as lines.
+            DiagnosticLog.Swallowed(error);
+            return false;
+        }
     }
 
     private void MakeRoom(int milliseconds)
@@ -85,9 +100,10 @@ internal sealed class ConsoleTail : IDisposable
                     screen.Erase();
                 }
             }
-            catch (IOException error)
+            catch (Exception error)
             {
-                // The run's folder has been removed, or the terminal has gone.
+                // The run's folder has been removed, or the terminal has gone. On the timer's thread, an exception
+                // would end vstest.console.
                 DiagnosticLog.Swallowed(error);
             }
         }

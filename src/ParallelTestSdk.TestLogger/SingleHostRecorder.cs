@@ -3,6 +3,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Logging;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
@@ -29,8 +30,8 @@ internal sealed class SingleHostRecorder
 
     public void Finish(TestRunCompleteEventArgs completed)
     {
-        // Without this journal, the coordinator has run the tests after all.
-        if (measurements is null || !File.Exists(folder.SingleHostJournal))
+        // Without this journal, the coordinator has run the tests after all, or the host could not write it.
+        if (!File.Exists(folder.SingleHostJournal))
         {
             return;
         }
@@ -42,12 +43,15 @@ internal sealed class SingleHostRecorder
             .Select(span => span.Test.FullName)
             .ToList();
         var end = EndOf(completed, unfinished);
-        TextFile.Write(folder.Measured, measurements.Result.Measure(journal, results, end, config.Filter).Format());
         if (end == SingleHostEnd.Died)
         {
-            var line = Words.Prefix + SingleHostMeasurements.DescribeDeath(journal, unfinished);
-            Console.WriteLine(line);
-            TextFile.Write(folder.Failure, line);
+            Fail(Words.Prefix + SingleHostMeasurements.DescribeDeath(journal, unfinished));
+        }
+
+        if (measurements is not null)
+        {
+            Profile Measure() => measurements.GetAwaiter().GetResult().Measure(journal, results, end, config.Filter);
+            TimingRecorder.Record(config, Measure, Console.WriteLine);
         }
     }
 
@@ -59,6 +63,21 @@ internal sealed class SingleHostRecorder
         }
 
         return completed.IsAborted || unfinished.Count > 0 ? SingleHostEnd.Died : SingleHostEnd.Completed;
+    }
+
+    private void Fail(string line)
+    {
+        try
+        {
+            // The file's presence is the verdict, and a full disk may have room for it but not for its text.
+            File.WriteAllText(folder.Failure, line);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            DiagnosticLog.Swallowed(error);
+        }
+
+        Console.WriteLine(line);
     }
 
     /// <summary>Reads the assembly while the tests run, so that the end of the run need not wait for it.</summary>

@@ -35,7 +35,7 @@ public class AutoTests
         Assert.Single(tiny.Records.DistinctBy(record => record.ProcessId));
         Assert.All(tiny.Tests, test =>
             Assert.Equal(
-                ("1", "1", "kept", null),
+                ("1", "2", "kept", null),
                 (test.Worker, test.Groups, test["MINE"], test["DOTNET_STARTUP_HOOKS"])
             )
         );

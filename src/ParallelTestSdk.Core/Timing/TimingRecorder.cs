@@ -16,7 +16,7 @@ internal static class TimingRecorder
             TimingHistory.Record(config, measured);
             DiagnosticLog.Write($"recorded {Words.Classes(measured.Classes.Count)} in {config.RuntimeLogPath}");
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UserErrorException)
+        catch (Exception error)
         {
             DiagnosticLog.Swallowed(error);
             var text = $"the runtimes were not written to {config.RuntimeLogPath}: {error.Message}";

@@ -53,6 +53,12 @@ internal sealed class MtpRun
     {
         if (RunWaiting.IsCoordinatorRunning(folder))
         {
+            // An application whose file locks are disabled does not show as running, so nobody may have asked yet.
+            if (cancelled)
+            {
+                Cancel();
+            }
+
             RunWaiting.WaitForCoordinator(folder, options);
 
             // The application writes its reports after the coordinator's teardowns.
@@ -68,7 +74,7 @@ internal sealed class MtpRun
         }
         else if (File.Exists(folder.SingleHostJournal) && !cancelled)
         {
-            TimingRecorder.Record(config, JudgeSingleHost, Console.WriteLine);
+            FinishSingleHost();
         }
         else if (!File.Exists(folder.Attached) && !cancelled)
         {
@@ -106,9 +112,9 @@ internal sealed class MtpRun
             {
                 Console.Write(lines.ReadNew());
             }
-            catch (IOException error)
+            catch (Exception error)
             {
-                // The run's folder has been removed.
+                // The run's folder has been removed. On the printing thread, an exception would end `dotnet test`.
                 DiagnosticLog.Swallowed(error);
             }
         }
@@ -158,9 +164,32 @@ internal sealed class MtpRun
         }
     }
 
-    /// <summary>Fails a run in the application's own process if that died.</summary>
-    /// <returns>What the run measured.</returns>
-    private Profile JudgeSingleHost()
+    /// <summary>Fails a run in the application's own process if that died, and then records its times.</summary>
+    private void FinishSingleHost()
+    {
+        var journal = new JournalReader(folder.SingleHostJournal, MtpNames.InJournal(TestNames.Identify)).Read();
+        if (journal.Opened is null)
+        {
+            // A journal that could not be written or read shows no death, so the platform's verdict stands.
+            return;
+        }
+
+        var end = EndOf(journal);
+        if (end == SingleHostEnd.Died)
+        {
+            if (Environment.ExitCode == MtpExitCodes.Passed)
+            {
+                Environment.ExitCode = MtpExitCodes.Error;
+            }
+
+            var unfinished = journal.Running.Select(span => span.Test.FullName).ToList();
+            Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
+        }
+
+        TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), Console.WriteLine);
+    }
+
+    private Profile MeasureSingleHost(HostJournal journal, SingleHostEnd end)
     {
         var request = MtpRequest.Read(folder.Request);
         var settings = request.ReadSettings(Environment.GetEnvironmentVariable);
@@ -169,18 +198,6 @@ internal sealed class MtpRun
             path => request.Setting(settings, path),
             request.IsFiltered(settings)
         );
-        var journal = new JournalReader(folder.SingleHostJournal, MtpNames.InJournal(TestNames.Identify)).Read();
-        var end = EndOf(journal);
-        if (end == SingleHostEnd.Died)
-        {
-            var unfinished = journal.Running.Select(span => span.Test.FullName).ToList();
-            Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
-            if (Environment.ExitCode == MtpExitCodes.Passed)
-            {
-                Environment.ExitCode = MtpExitCodes.Error;
-            }
-        }
-
         var results = journal
             .Tests.Where(span => span.End is not null)
             .Select(span => new TestResult(span.Test, span.Outcome, span.End!.Value - span.Start))

@@ -52,14 +52,18 @@ internal static class ExclusiveFile
         }
     }
 
-    private static FileStream? TryOpen(string path, FileMode mode, FileOptions options)
+    /// <summary>Whether an error's code says that another process holds the file.</summary>
+    public static bool MeansHeld(int code) => code is WouldBlockOnLinux or WouldBlockOnMacOS or SharingViolationOnWindows;
+
+    private static IDisposable? TryOpen(string path, FileMode mode, FileOptions options)
     {
         try
         {
-            return new FileStream(path, mode, FileAccess.ReadWrite, FileShare.None, bufferSize: 1, options);
+            return ExplicitLock.IsNeeded
+                ? ExplicitLock.TryTake(path, mode, temporary: options == FileOptions.DeleteOnClose)
+                : new FileStream(path, mode, FileAccess.ReadWrite, FileShare.None, bufferSize: 1, options);
         }
-        catch (IOException error)
-            when (error.HResult is WouldBlockOnLinux or WouldBlockOnMacOS or SharingViolationOnWindows)
+        catch (IOException error) when (MeansHeld(error.HResult))
         {
             // Another holds it.
             return null;

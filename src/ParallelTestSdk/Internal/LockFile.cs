@@ -52,10 +52,7 @@ internal static class LockFile
         }
 
         held.Dispose();
-        throw new NotSupportedException(
-            $"{path} cannot be locked. "
-                + "Its file system has no locks, or DOTNET_SYSTEM_IO_DISABLEFILELOCKING is set."
-        );
+        throw new NotSupportedException($"{path} cannot be locked. Its file system has no locks.");
     }
 
     private static IDisposable? TryTakeInTime(string path, string what, Deadline deadline)
