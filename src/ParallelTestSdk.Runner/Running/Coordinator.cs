@@ -27,9 +27,11 @@ internal sealed class Coordinator : IDisposable
     private readonly RunOptions options;
     private readonly RunFolder folder;
     private readonly ITestPlatform platform;
+    private readonly HostReportsPlatform? hostReports;
     private readonly NodeSharing sharing;
     private readonly OwnFaults faults;
     private readonly GuardedVerdict verdict;
+    private readonly ActivitySignal activity;
     private readonly EventStream events;
     private readonly RunMeasurements measurements;
     private readonly Profile profile;
@@ -52,15 +54,17 @@ internal sealed class Coordinator : IDisposable
         this.config = config;
         this.options = options;
         this.folder = folder;
-        this.platform = platform;
+        hostReports = HostReportsPlatform.Around(platform, config, options, folder);
+        this.platform = hostReports ?? platform;
         this.faults = faults;
         sharing = new NodeSharing(config, options, platform.Setting);
-        verdict = new GuardedVerdict(platform.On, faults);
+        verdict = new GuardedVerdict(this.platform.On, faults);
         measurements = new RunMeasurements(Emit);
+        activity = new ActivitySignal(folder, TimeProvider.System);
         events = new EventStream(
             TimeProvider.System,
             verdict.On,
-            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On]
+            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On, activity.On]
         );
         profile = Profile.Read(config.ProfilePath);
         if (options.Faults.TestTimeout is { } timeout)
@@ -94,7 +98,11 @@ internal sealed class Coordinator : IDisposable
         Finish(cancellation.IsCancellationRequested);
     }
 
-    public void Dispose() => sharing.Dispose();
+    public void Dispose()
+    {
+        sharing.Dispose();
+        activity.Dispose();
+    }
 
     private void SetUpWorkersAndRun(WorkerVariables variables, Hooks hooks, CancellationToken cancellation)
     {
@@ -188,7 +196,7 @@ internal sealed class Coordinator : IDisposable
             bounded.CancelAfter(Threads.WaitLimit(watchdog.StartLimit));
         }
 
-        var discovery = platform.Discover(variables, Meanwhile, bounded.Token);
+        var discovery = activity.WhileDiscovering(() => platform.Discover(variables, Meanwhile, bounded.Token));
         if (!bounded.IsCancellationRequested)
         {
             return (discovery, facts?.Result ?? SuiteFacts.Read(config.TargetPath));
@@ -315,6 +323,7 @@ internal sealed class Coordinator : IDisposable
         }
 
         ReportFaults();
+        WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () => hostReports?.Finish().ForEach(Emit));
         Emit(new RunFinished(cancelled));
     }
 

@@ -53,7 +53,8 @@ internal static class ExclusiveFile
     }
 
     /// <summary>Whether an error's code says that another process holds the file.</summary>
-    public static bool MeansHeld(int code) => code is WouldBlockOnLinux or WouldBlockOnMacOS or SharingViolationOnWindows;
+    public static bool MeansHeld(int code) =>
+        code is WouldBlockOnLinux or WouldBlockOnMacOS or SharingViolationOnWindows;
 
     private static IDisposable? TryOpen(string path, FileMode mode, FileOptions options)
     {
