@@ -70,6 +70,12 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         CancellationToken cancellation
     )
     {
+        if (config.WhyUnshardable.Length > 0)
+        {
+            started();
+            return Discovery.None(config.WhyUnshardable);
+        }
+
         if (!NUnitDiscovery.IsNUnitBeside(config.TargetPath))
         {
             return DiscoverWithAdapter(variables, started, cancellation);
