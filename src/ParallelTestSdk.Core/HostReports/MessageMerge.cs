@@ -114,7 +114,7 @@ internal sealed class MessageMerge
             {
                 scenarios.Add(MergedScenario.Of(pickle, runs[id], final, run, IsLost(final)));
             }
-            else if (!matcher.IsFinishedElsewhere(id))
+            else if (!matcher.DoesNotCount(id))
             {
                 scenarios.Add(MergedScenario.OfUnmatched(pickle, runs[id]));
                 unmatchedFailures += scenarios[^1].HasFailed ? 1 : 0;

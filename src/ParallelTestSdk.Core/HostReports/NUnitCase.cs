@@ -26,7 +26,8 @@ internal static class NUnitCase
             SetOutcome(test, final);
         }
 
-        AddHistory(test, final, workerOffset);
+        // The format has no attempts. As with NUnit's own [Retry], a test is there once.
+        AddOutput(test, final.History(workerOffset));
     }
 
     /// <summary>A test case for a result that no host's file has.</summary>
@@ -50,7 +51,7 @@ internal static class NUnitCase
         );
         SetOutcome(test, final);
         AddOutput(test, final.Result.Details.Output);
-        AddHistory(test, final, run.WorkerOffset);
+        AddOutput(test, final.History(run.WorkerOffset));
         return test;
     }
 
@@ -107,7 +108,7 @@ internal static class NUnitCase
                 SetState(test, "Passed", label: null, site: null, message: null);
                 break;
             case Outcome.Skipped:
-                var reason = final.Quarantined ? $"Quarantined. {result.Message}" : result.Message;
+                var reason = $"{result.Message}\n{result.Details.StackTrace}".Trim();
                 SetState(test, "Skipped", "Ignored", site: null, reason);
                 break;
             default:
@@ -116,10 +117,6 @@ internal static class NUnitCase
                 break;
         }
     }
-
-    /// <summary>The format has no attempts. As with NUnit's own [Retry], a test is there once.</summary>
-    private static void AddHistory(XElement test, TestFinished final, int workerOffset) =>
-        AddOutput(test, final.History(workerOffset));
 
     private static string Without(string className, string name) =>
         name.StartsWith($"{className}.", StringComparison.Ordinal) ? name[(className.Length + 1)..] : name;

@@ -22,11 +22,11 @@ internal sealed class NUnitSuite(string type, string name, string fullName)
     private readonly List<XElement> cases = [];
     private readonly Dictionary<(string Type, string FullName), NUnitSuite> children = [];
 
-    public string Type => type;
+    public bool HoldsFixtures => type is "Assembly" or "TestSuite" or "SetUpFixture";
 
     public void AddSource(XElement source) => sources.Add(source);
 
-    /// <summary>The case stays in its host's document, and is copied when the suite is built.</summary>
+    /// <summary>The case also stays in its host's document, where an annotation marks it as one that counts.</summary>
     public void AddCase(XElement test)
     {
         test.AddAnnotation(this);
@@ -46,7 +46,7 @@ internal sealed class NUnitSuite(string type, string name, string fullName)
 
     public XElement Build()
     {
-        // A suite may be left empty, as when a retry had other generated names or a shard kept none of its tests.
+        // A suite is left empty if none of its results count, as when another node has retried them.
         var suites = children.Values.Select(child => child.Build()).Where(HasContent);
         var members = cases
             .Concat(suites)
@@ -224,9 +224,9 @@ internal sealed class NUnitSuite(string type, string name, string fullName)
         // Only newer versions of NUnit write these two.
         if (suite.Attribute("initiated") is not null)
         {
-            var completed = Number(suite, "passed") + Number(suite, "failed") + Number(suite, "warnings");
-            suite.SetAttributeValue("initiated", total - Number(suite, "skipped"));
-            suite.SetAttributeValue("completed", completed);
+            var initiated = total - Number(suite, "skipped");
+            suite.SetAttributeValue("initiated", initiated);
+            suite.SetAttributeValue("completed", initiated - Number(suite, "inconclusive"));
         }
 
         var inSources = sources.Elements().Where(IsMember).Sum(member => Number(member, "asserts"));

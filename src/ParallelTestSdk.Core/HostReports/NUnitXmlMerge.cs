@@ -11,8 +11,12 @@ namespace ParallelTestSdk.Core.HostReports;
 /// </summary>
 internal sealed class NUnitXmlMerge
 {
-    private static readonly string[] TotalsOfRun =
+    /// <summary>The run repeats these.</summary>
+    private static readonly string[] AttributesOfAssembly =
     [
+        "name",
+        "fullname",
+        "runstate",
         "result",
         "label",
         "total",
@@ -32,6 +36,7 @@ internal sealed class NUnitXmlMerge
     private readonly Dictionary<XElement, NUnitSuite> suiteOfCase = [];
     private readonly Dictionary<string, NUnitSuite> suiteByName = [];
     private readonly List<XElement> explicitCases = [];
+    private NUnitSuite? globalSetUp;
     private XElement? firstRun;
 
     private NUnitXmlMerge(string assemblyPath, RunResults run)
@@ -97,7 +102,7 @@ internal sealed class NUnitXmlMerge
 
         // Rows may share a name, and then only their outcomes tell them apart.
         var unclaimed = cases.GroupBy(FullNameOf).ToDictionary(twins => twins.Key, twins => twins.ToList());
-        foreach (var result in host.Reported)
+        foreach (var result in host.Reported.Where(result => !result.Payload.IsEmpty))
         {
             var twins = unclaimed.GetValueOrDefault(result.Test.Key)
                 ?? unclaimed.GetValueOrDefault(result.Test.FullName);
@@ -122,8 +127,14 @@ internal sealed class NUnitXmlMerge
         foreach (var child in source.Elements("test-suite"))
         {
             var type = (string?)child.Attribute("type") ?? "TestSuite";
-            var childSuite = suite.Child(type, (string?)child.Attribute("name") ?? "", FullNameOf(child));
+            var name = (string?)child.Attribute("name") ?? "";
+            var childSuite = suite.Child(type, name, FullNameOf(child));
             suiteByName[FullNameOf(child)] = childSuite;
+            if (name == "[default namespace]")
+            {
+                globalSetUp = childSuite;
+            }
+
             AddSuite(childSuite, child);
         }
     }
@@ -156,15 +167,9 @@ internal sealed class NUnitXmlMerge
     private XElement AddStandIn(TestFinished final)
     {
         var test = final.Result.Test;
-        var fullName = NUnitCase.FullNameOf(test);
-        var suite = NearestSuite(fullName);
-        if (suite.Type is "Assembly" or "TestSuite" or "SetUpFixture" && test.Class.Length > 0)
-        {
-            suite = suite.Child("TestFixture", test.Class[(test.Class.LastIndexOf('.') + 1)..], test.Class);
-        }
-
+        var suite = NearestSuite(NUnitCase.FullNameOf(test));
         var standIn = NUnitCase.StandIn(final, run);
-        suite.AddCase(standIn);
+        (suite.HoldsFixtures ? AddFixture(suite, test.Class) : suite).AddCase(standIn);
         return standIn;
     }
 
@@ -179,7 +184,25 @@ internal sealed class NUnitXmlMerge
             }
         }
 
-        return assembly;
+        // A set-up fixture outside any namespace stands between the assembly and all else.
+        return globalSetUp ?? assembly;
+    }
+
+    /// <summary>Adds a class that no host's file has, with the namespaces that are missing above it.</summary>
+    private NUnitSuite AddFixture(NUnitSuite nearest, string className)
+    {
+        var suite = nearest;
+        var fullName = "";
+        var names = className.Split('.', StringSplitOptions.RemoveEmptyEntries);
+        for (var index = 0; index < names.Length; index++)
+        {
+            fullName = index == 0 ? names[0] : $"{fullName}.{names[index]}";
+            var type = index == names.Length - 1 ? "TestFixture" : "TestSuite";
+            suite = suiteByName.GetValueOrDefault(fullName) ?? suite.Child(type, names[index], fullName);
+            suiteByName[fullName] = suite;
+        }
+
+        return suite;
     }
 
     private XElement BuildRun()
@@ -194,7 +217,7 @@ internal sealed class NUnitXmlMerge
         var root = new XElement("test-run", firstRun?.Attributes(), firstRun?.Element("command-line"), suite);
         root.SetAttributeValue("id", (string?)root.Attribute("id") ?? "0");
         root.SetAttributeValue("testcasecount", (string?)suite.Attribute("total"));
-        foreach (var name in TotalsOfRun)
+        foreach (var name in AttributesOfAssembly)
         {
             root.SetAttributeValue(name, (string?)suite.Attribute(name));
         }

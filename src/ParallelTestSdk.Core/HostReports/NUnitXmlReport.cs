@@ -85,13 +85,13 @@ internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNu
         }
 
         var merged = NUnitXmlMerge.Merge(assemblyPath, run, Load);
-        TextFile.Write(NextPath(), stream => Save(merged, stream));
+        TextFile.Write(isNumbered ? TakeNextPath() : path, stream => Save(merged, stream));
         return null;
     }
 
     public override List<string> KeepHostFiles(RunResults run)
     {
-        var report = NextPath();
+        var report = isNumbered ? NextPath() : path;
         var kept = new List<string>();
         foreach (var file in run.Hosts.SelectMany(host => host.FilesIn(Subfolder)))
         {
@@ -141,6 +141,19 @@ internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNu
         }
     }
 
+    private static bool TryCreate(string file)
+    {
+        try
+        {
+            File.Open(file, FileMode.CreateNew).Dispose();
+            return true;
+        }
+        catch (IOException) when (File.Exists(file))
+        {
+            return false;
+        }
+    }
+
     private static void Save(XElement run, Stream stream)
     {
         using var writer = XmlWriter.Create(stream, new() { Indent = true, Encoding = new UTF8Encoding(false) });
@@ -150,17 +163,20 @@ internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNu
 
     private string NextPath()
     {
-        if (!isNumbered)
-        {
-            return path;
-        }
+        var numbered = Enumerable.Range(1, int.MaxValue).Select(number => Path.ChangeExtension(path, $"{number}.xml"));
+        return numbered.First(file => !File.Exists(file));
+    }
 
-        for (var number = 1; ; number++)
+    /// <summary>Creates the file, since the runs of a project's target frameworks may end together.</summary>
+    private string TakeNextPath()
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        while (true)
         {
-            var numbered = Path.ChangeExtension(path, $"{number}.xml");
-            if (!File.Exists(numbered))
+            var next = NextPath();
+            if (TryCreate(next))
             {
-                return numbered;
+                return next;
             }
         }
     }

@@ -15,7 +15,7 @@ internal sealed class ScenarioMatcher
 {
     private readonly IReadOnlyDictionary<string, ScenarioTitle> titles;
     private readonly Dictionary<string, TestFinished> resultByPickle = [];
-    private readonly HashSet<string> finishedElsewhere = [];
+    private readonly HashSet<string> notCounted = [];
 
     /// <param name="declarations">Each document and pickle once, in Reqnroll's order.</param>
     /// <param name="titles">By test method.</param>
@@ -28,18 +28,11 @@ internal sealed class ScenarioMatcher
         this.titles = titles;
         var finals = run.Finals.Where(final => titles.ContainsKey(final.Result.Test.Method)).ToList();
         var finalsByTitle = finals.ToLookup(final => KeyOf(final.Result.Test));
-        var givenTests = run.Hosts.SelectMany(host => host.Batch.Tests).Where(test => titles.ContainsKey(test.Method));
-        var given = givenTests.Select(KeyOf).ToHashSet();
+        var reported = run.Hosts.SelectMany(host => host.Reported).Select(result => result.Test);
+        var reportedByTitle = reported.Where(test => titles.ContainsKey(test.Method)).ToLookup(KeyOf);
         foreach (var pickles in ReadPickles(declarations).GroupBy(pickle => pickle.Key))
         {
-            if (finalsByTitle.Contains(pickles.Key))
-            {
-                Match([.. pickles], [.. finalsByTitle[pickles.Key]]);
-            }
-            else if (given.Contains(pickles.Key))
-            {
-                finishedElsewhere.UnionWith(pickles.Select(pickle => pickle.Id));
-            }
+            Match([.. pickles], finalsByTitle[pickles.Key], reportedByTitle[pickles.Key]);
         }
 
         var matched = resultByPickle.Values.ToHashSet<TestFinished>(ReferenceEqualityComparer.Instance);
@@ -51,8 +44,8 @@ internal sealed class ScenarioMatcher
 
     public TestFinished? ResultOf(string pickleId) => resultByPickle.GetValueOrDefault(pickleId);
 
-    /// <summary>A host ran it, but its final result is another node's, as after a retry there.</summary>
-    public bool IsFinishedElsewhere(string pickleId) => finishedElsewhere.Contains(pickleId);
+    /// <summary>A host ran it, but the result does not count here. Another node retried it, or it was not asked for.</summary>
+    public bool DoesNotCount(string pickleId) => notCounted.Contains(pickleId);
 
     /// <summary>
     /// Only letters and digits count, and a last "Feature" does not. For a framework whose attributes lack a title we
@@ -66,10 +59,10 @@ internal sealed class ScenarioMatcher
     }
 
     /// <summary>Reqnroll passes a row its pickle's place in the feature, as the last argument but the tags.</summary>
-    private static int? RowOf(TestFinished final)
+    private static int? RowOf(TestEntry test)
     {
         const string Argument = """(?:__pickleIndex: |[,(]\s*)"?([0-9]{1,9})"?(?=[,)])""";
-        var match = Regex.Match(final.Result.Test.Name, Argument, RegexOptions.RightToLeft);
+        var match = Regex.Match(test.Name, Argument, RegexOptions.RightToLeft);
         return match.Success ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : null;
     }
 
@@ -122,15 +115,24 @@ internal sealed class ScenarioMatcher
 
     private string KeyOf(TestEntry test) => Key(titles[test.Method].Feature, titles[test.Method].Title);
 
-    private void Match(List<Pickle> pickles, List<TestFinished> finals)
+    /// <summary>Matches the pickles and the results that share their titles.</summary>
+    private void Match(List<Pickle> pickles, IEnumerable<TestFinished> finals, IEnumerable<TestEntry> reported)
     {
         var isOutline = pickles.Exists(pickle => pickle.Row is not null);
-        var finalsByRow = finals.ToLookup(final => isOutline ? RowOf(final) : null);
+        int? Row(TestEntry test) => isOutline ? RowOf(test) : null;
+
+        var finalsByRow = finals.ToLookup(final => Row(final.Result.Test));
+        var reportedRows = reported.Select(Row).ToHashSet();
         foreach (var twins in pickles.GroupBy(pickle => pickle.Row))
         {
+            var mayHaveFinal = finalsByRow.Contains(twins.Key) || finalsByRow.Contains(null);
             if (twins.ToList() is [var pickle] && finalsByRow[twins.Key].ToList() is [var final])
             {
                 resultByPickle[pickle.Id] = final;
+            }
+            else if (!mayHaveFinal && reportedRows.Contains(twins.Key))
+            {
+                notCounted.UnionWith(twins.Select(twin => twin.Id));
             }
         }
     }
