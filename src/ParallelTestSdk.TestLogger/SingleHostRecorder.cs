@@ -17,6 +17,7 @@ internal sealed class SingleHostRecorder
 {
     private readonly RunFolder folder;
     private readonly RunConfig config;
+    private readonly ClassNames classNames;
     private readonly List<TestResult> results = [];
     private Task<SingleHostMeasurements>? measurements;
 
@@ -24,6 +25,7 @@ internal sealed class SingleHostRecorder
     {
         this.folder = folder;
         this.config = config;
+        classNames = ClassNames.Of(config.TargetPath);
         events.TestRunStart += OnStart;
         events.TestResult += OnResult;
     }
@@ -36,7 +38,7 @@ internal sealed class SingleHostRecorder
             return;
         }
 
-        var journal = new JournalReader(folder.SingleHostJournal, TestNames.Identify).Read();
+        var journal = new JournalReader(folder.SingleHostJournal, classNames.Identify).Read();
         var reported = results.Select(result => result.Test.Key).ToHashSet();
         var unfinished = journal
             .Running.Where(span => !reported.Contains(span.Test.Key))
@@ -87,7 +89,7 @@ internal sealed class SingleHostRecorder
     private void OnResult(object? sender, TestResultEventArgs reported)
     {
         var test = reported.Result.TestCase;
-        var entry = TestNames.Identify(
+        var entry = classNames.Identify(
             test.ExecutorUri.OriginalString,
             test.Id.ToString(),
             test.FullyQualifiedName,

@@ -167,7 +167,9 @@ internal sealed class MtpRun
     /// <summary>Fails a run in the application's own process if that died, and then records its times.</summary>
     private void FinishSingleHost()
     {
-        var journal = new JournalReader(folder.SingleHostJournal, MtpNames.InJournal(TestNames.Identify)).Read();
+        var classNames = ClassNames.Of(config.TargetPath);
+        var identify = MtpNames.InJournal(classNames.Identify, classNames);
+        var journal = new JournalReader(folder.SingleHostJournal, identify).Read();
         if (journal.Opened is null)
         {
             // A journal that could not be written or read shows no death, so the platform's verdict stands.

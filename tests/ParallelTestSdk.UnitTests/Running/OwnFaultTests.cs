@@ -3,7 +3,9 @@ using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Runner.Processes;
+using ParallelTestSdk.Runner.Redis;
 using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.UnitTests.SharedQueue;
 
 namespace ParallelTestSdk.UnitTests.Running;
 
@@ -107,17 +109,15 @@ public class OwnFaultTests
         rig.UsedHosts[0].Kill("the test is over");
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_worker_that_cannot_be_made_under_the_dispatcher_fails_the_run()
     {
+        Skip.If(OperatingSystem.IsWindows(), "There a lock that cannot be opened counts as held.");
+
         // A user's startup hook keeps the second worker from being reserved before there is a dispatcher.
         using var rig = new CoordinatorRig([.. Teardowns, "GroupBy=Count"]);
         rig.Config.UserHooks = "a hook";
-        rig.Platform.OnDiscover = _ =>
-        {
-            File.CreateSymbolicLink(rig.SlotPath(2), Path.Combine(rig.Folder.Root, "no folder", "slot"));
-            return new Discovery(rig.Platform.Inventory);
-        };
+        Directory.CreateDirectory(rig.SlotPath(2));
 
         await rig.RunAsync();
 
@@ -160,6 +160,54 @@ public class OwnFaultTests
 
         AssertGreenWithWarning(rig, "PTS102");
         Assert.False(File.Exists(rig.Folder.Measured));
+    }
+
+    [SkippableFact]
+    [Trait("Category", "Server")]
+    public async Task A_fault_on_a_node_of_a_queue_fails_the_shared_run_by_name()
+    {
+        using var fleet = new Fleet();
+        using var rig = new CoordinatorRig([
+            .. Teardowns,
+            $"ParallelQueue={fleet.Url}",
+            $"ParallelRunId={Fleet.RunId}",
+        ]);
+        ThrowAt(rig, "Run", fatalUse: 3);
+
+        await rig.RunAsync();
+
+        Assert.Contains(Planted, Assert.Single(rig.Faults), StringComparison.Ordinal);
+        Assert.Contains(
+            Planted,
+            string.Concat(fleet.Report(timeout: 0).Problems.Concat(fleet.ReportSaid)),
+            StringComparison.Ordinal
+        );
+        AssertTornDownAndFinished(rig);
+    }
+
+    [SkippableFact]
+    [Trait("Category", "Server")]
+    public async Task Times_that_the_queue_refuses_are_a_warning()
+    {
+        using var fleet = new Fleet();
+        using var rig = new CoordinatorRig(
+            $"ParallelQueue={fleet.Url}",
+            $"ParallelRunId={Fleet.RunId}",
+            "ParallelQueueRecordTimes=true"
+        );
+        var project = QueueKeys.ProjectOf(rig.Config.AssemblyName, rig.Config.TargetFramework);
+        var times = new QueueKeys("parallel-tests", Fleet.RunId, project).Times;
+        rig.Reports.Add(happened =>
+        {
+            if (happened is RunPlanned)
+            {
+                fleet.Command("SET", times, "no hash");
+            }
+        });
+
+        await rig.RunAsync();
+
+        AssertGreenWithWarning(rig, "PTS102");
     }
 
     [Fact]
