@@ -64,6 +64,9 @@ internal static class ChildEnvironment
         // These processes live for seconds, so profiling and optimising their code only costs time.
         environment["DOTNET_TieredPGO"] = "0";
         environment["DOTNET_TC_CallCountThreshold"] = "2000";
+
+        // Mapping each page of compiled code twice costs system calls, which are slow under Wine.
+        environment["DOTNET_EnableWriteXorExecute"] = "0";
     }
 
     private static bool MustNotBeInherited(string name) =>
