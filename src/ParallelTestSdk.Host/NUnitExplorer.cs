@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text;
@@ -12,37 +11,8 @@ namespace ParallelTestSdk.Host;
 /// not enough: it says neither which fixture a test is in nor which tests are explicit, and before 6.2 it ignores the
 /// filter. The coordinator's <c>NUnitDiscovery</c> writes the request and reads the answer.
 /// </summary>
-internal sealed class NUnitExplorer
+internal sealed class NUnitExplorer(NUnitApi nunit, Func<object, bool> isSelected, BinaryWriter answer)
 {
-    /// <summary>The members of <c>ITest</c> that the answer has as text, in the answer's order.</summary>
-    private static readonly string[] TextMembers =
-    [
-        "Name",
-        "FullName",
-        "ClassName",
-        "MethodName",
-        "RunState",
-        "TestType",
-    ];
-
-    private readonly Assembly nunit;
-    private readonly BinaryWriter answer;
-    private readonly Dictionary<string, PropertyInfo> testMembers;
-    private readonly PropertyInfo propertyBagKeys;
-    private readonly PropertyInfo propertyBagIndexer;
-    private Func<object, bool> isSelected = _ => true;
-
-    private NUnitExplorer(Assembly nunit, BinaryWriter answer)
-    {
-        this.nunit = nunit;
-        this.answer = answer;
-        testMembers = NUnitType("Interfaces.ITest").GetProperties().ToDictionary(property => property.Name);
-
-        var propertyBag = NUnitType("Interfaces.IPropertyBag");
-        propertyBagKeys = propertyBag.GetProperty("Keys")!;
-        propertyBagIndexer = propertyBag.GetProperty("Item")!;
-    }
-
     /// <returns>The exit code for this process.</returns>
     public static int Run(string requestPath)
     {
@@ -53,8 +23,7 @@ internal sealed class NUnitExplorer
             var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
             using (var answer = new BinaryWriter(File.Create(partialPath), encoding))
             {
-                var explorer = new NUnitExplorer(Assembly.Load("nunit.framework"), answer);
-                explorer.Explore(new NUnitExplorerRequest(request));
+                Explore(new NUnitExplorerRequest(request), answer);
             }
 
             // The answer gets its final name only when it is complete. The exit code could not prove that, because the
@@ -69,22 +38,35 @@ internal sealed class NUnitExplorer
         }
     }
 
-    private void Explore(NUnitExplorerRequest request)
+    /// <summary>The answer starts with what NUnit or its adapter lacks, and goes on only if that is empty.</summary>
+    private static void Explore(NUnitExplorerRequest request, BinaryWriter answer)
     {
+        var framework = Assembly.Load("nunit.framework");
         if (DiagnosticLog.IsOn)
         {
-            DiagnosticLog.Write($"listing the tests of {request.TestAssemblyPath} with {nunit.FullName}");
+            DiagnosticLog.Write($"listing the tests of {request.TestAssemblyPath} with {framework.FullName}");
         }
 
-        var filterXml = SelectionAsXml(request);
-        if (filterXml.Length > 0)
+        NUnitApi nunit;
+        string filterXml;
+        try
         {
-            isSelected = CreateFilter(filterXml);
+            nunit = new NUnitApi(framework);
+            filterXml = SelectionAsXml(request);
+        }
+        catch (MissingApiException error)
+        {
+            answer.Write(error.Message);
+            return;
         }
 
-        Directory.SetCurrentDirectory(Directory.CreateDirectory(request.WorkDirectory).FullName);
+        answer.Write("");
+        answer.Write(framework.GetName().Version!.ToString());
         answer.Write(filterXml);
-        WriteTest(LoadTests(request));
+        var isSelected = filterXml.Length > 0 ? nunit.CreateFilter(filterXml) : _ => true;
+        Directory.SetCurrentDirectory(Directory.CreateDirectory(request.WorkDirectory).FullName);
+        var tests = AssemblyLoadContext.Default.LoadFromAssemblyPath(request.TestAssemblyPath);
+        new NUnitExplorer(nunit, isSelected, answer).WriteTest(nunit.LoadTests(tests, request));
     }
 
     /// <summary>
@@ -96,73 +78,36 @@ internal sealed class NUnitExplorer
     {
         if (request.Filter.Length > 0)
         {
-            return Parse(request.AdapterPath, "TestFilterParser", request.Filter);
+            return NUnitApi.FilterAsXml(Assembly.LoadFrom(request.AdapterPath), request.Filter);
         }
 
         if (request.Where.Length > 0)
         {
             var enginePath = Path.Combine(Path.GetDirectoryName(request.AdapterPath)!, "nunit.engine.dll");
-            var xml = Parse(enginePath, "TestSelectionParser", request.Where);
-            return $"<filter>{xml}</filter>";
+            return NUnitApi.WhereAsXml(Assembly.LoadFrom(enginePath), request.Where);
         }
 
         return "";
     }
 
-    private static string Parse(string assemblyPath, string parserName, string text)
-    {
-        var assembly = Assembly.LoadFrom(assemblyPath);
-        var parserType = assembly.GetType($"NUnit.VisualStudio.TestAdapter.TestFilterConverter.{parserName}")
-            ?? assembly.GetType($"NUnit.Engine.{parserName}", throwOnError: true)!;
-        var parse = parserType.GetMethod("Parse", [typeof(string)])!;
-        var parser = parse.IsStatic ? null : Activator.CreateInstance(parserType);
-        return (string)parse.Invoke(parser, [text])!;
-    }
-
-    private Func<object, bool> CreateFilter(string filterXml)
-    {
-        var fromXml = NUnitType("Internal.TestFilter").GetMethod("FromXml", [typeof(string)])!;
-        var filter = fromXml.Invoke(obj: null, [filterXml]);
-        var pass = NUnitType("Interfaces.ITestFilter").GetMethod("Pass")!;
-        return test => (bool)pass.Invoke(filter, [test])!;
-    }
-
-    /// <returns>The root of the tree, an <c>ITest</c>.</returns>
-    private object LoadTests(NUnitExplorerRequest request)
-    {
-        var settings = new Dictionary<string, object>
-        {
-            ["DefaultTestNamePattern"] = request.TestNamePattern,
-            ["RandomSeed"] = request.RandomSeed,
-            ["WorkDirectory"] = request.WorkDirectory,
-            ["TestParametersDictionary"] = request.TestParameters,
-        };
-        var runnerType = NUnitType("Api.NUnitTestAssemblyRunner");
-        var builder = Activator.CreateInstance(NUnitType("Api.DefaultTestAssemblyBuilder"));
-        var runner = Activator.CreateInstance(runnerType, builder);
-        var load = runnerType.GetMethod("Load", [typeof(Assembly), typeof(IDictionary<string, object>)])!;
-        var testAssembly = AssemblyLoadContext.Default.LoadFromAssemblyPath(request.TestAssemblyPath);
-        return load.Invoke(runner, [testAssembly, settings])!;
-    }
-
     /// <summary>Writes a suite and all that is in it, or a single test and whether it is selected.</summary>
     private void WriteTest(object test)
     {
-        var isSuite = (bool)GetMember(test, "IsSuite")!;
+        var isSuite = nunit.IsSuite(test);
         answer.Write(isSuite);
-        foreach (var member in TextMembers)
+        foreach (var text in nunit.TextsOf(test))
         {
-            answer.Write(GetMember(test, member)?.ToString() ?? "");
+            answer.Write(text);
         }
 
-        WriteProperties(GetMember(test, "Properties")!);
+        WriteProperties(test);
         if (!isSuite)
         {
             answer.Write(isSelected(test));
             return;
         }
 
-        var children = ((IEnumerable)GetMember(test, "Tests")!).Cast<object>().ToList();
+        var children = nunit.ChildrenOf(test);
         answer.Write(children.Count);
         foreach (var child in children)
         {
@@ -171,9 +116,9 @@ internal sealed class NUnitExplorer
     }
 
     /// <summary>Writes pairs of a key and a value, and then an empty key that ends the list.</summary>
-    private void WriteProperties(object propertyBag)
+    private void WriteProperties(object test)
     {
-        foreach (string key in (IEnumerable)propertyBagKeys.GetValue(propertyBag)!)
+        foreach (string key in nunit.PropertyNamesOf(test))
         {
             // An empty key would end the list early, and keys that start with an underscore are internal to NUnit.
             if (key.Length == 0 || key[0] == '_')
@@ -181,7 +126,7 @@ internal sealed class NUnitExplorer
                 continue;
             }
 
-            foreach (var value in (IEnumerable)propertyBagIndexer.GetValue(propertyBag, [key])!)
+            foreach (var value in nunit.PropertyValuesOf(test, key))
             {
                 answer.Write(key);
                 answer.Write(value?.ToString() ?? "");
@@ -190,8 +135,4 @@ internal sealed class NUnitExplorer
 
         answer.Write("");
     }
-
-    private object? GetMember(object test, string member) => testMembers[member].GetValue(test);
-
-    private Type NUnitType(string name) => nunit.GetType($"NUnit.Framework.{name}", throwOnError: true)!;
 }

@@ -53,6 +53,12 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
         }
 
         using var answer = new BinaryReader(new BufferedStream(File.OpenRead(AnswerPath(requestPath)), BufferBytes));
+        if (answer.ReadString() is { Length: > 0 } missingMember)
+        {
+            return NotSharded(missingMember);
+        }
+
+        var nunitVersion = Version.Parse(answer.ReadString());
         var tree = new NUnitTree(answer);
         if (WhyNotSelectable(tree) is { } whyNot)
         {
@@ -63,7 +69,11 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
         {
             var inventory = new Inventory(assembly, tree.Tests);
             var seedText = seed.ToString(CultureInfo.InvariantCulture);
-            return (new Discovery(inventory), new NUnitSelector(inventory, tree, UserWhere(tree), seedText));
+            var selector = new NUnitSelector(inventory, tree, UserWhere(tree), seedText)
+            {
+                ExtraSettings = SettingsFor(nunitVersion),
+            };
+            return (new Discovery(inventory), selector);
         }
         catch (NotSupportedException error)
         {
@@ -71,7 +81,15 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
         }
     }
 
-    private static (Discovery, Selector) NotSharded(string why) => (Discovery.None(why), new Selector());
+    private (Discovery, Selector) NotSharded(string why) =>
+        (Discovery.None(why), new Selector(ClassNames.Of(request.Source)));
+
+    /// <summary>
+    /// Before 3.12, NUnit turns each fixture of a filtered tree into a plain suite. The adapter 4 and later finds no
+    /// tests in those, and so drops their results, unless it reads the tree as the adapter 3 did.
+    /// </summary>
+    private static (string Path, string Value)[] SettingsFor(Version nunit) =>
+        nunit < new Version(3, 12) ? [("NUnit/DiscoveryMethod", "Legacy")] : [];
 
     private static bool IsOtherAdapter(string? file) =>
         file is not null
