@@ -48,6 +48,27 @@ public class ParityTests
 
     [Theory]
     [InlineData("Xunit2")]
+    [InlineData("Xunit3")]
+    [InlineData("NUnit4")]
+    [InlineData("MSTest4")]
+    [InlineData("MtpXunit")]
+    [InlineData("MtpNUnit")]
+    [InlineData("MtpMSTest")]
+    [InlineData("MtpTUnit")]
+    public void One_host_gives_the_plain_runs_results(string stack)
+    {
+        var scenario = WholeAssembly(stack, "Runtime");
+
+        var run = OneHost.Copy(stack).Run(OneHost.Choose(scenario, stack));
+
+        var plain = Sample.Named(stack).PlainRun(scenario);
+        run.ShouldSay("running in one host").ShouldMatch(plain).ShouldKeepClassesWhole(plain);
+        Assert.Equal(["1"], run.Workers);
+        Assert.Contains($"{stack}/Ordinary.Zeta", run.Log.ToDictionary());
+    }
+
+    [Theory]
+    [InlineData("Xunit2")]
     [InlineData("NUnit4")]
     [InlineData("MSTest4")]
     public void Split_classes_give_the_plain_runs_results(string stack)
