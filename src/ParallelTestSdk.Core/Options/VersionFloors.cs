@@ -1,8 +1,8 @@
 namespace ParallelTestSdk.Core.Options;
 
 /// <summary>
-/// The oldest packages under VSTest with which a sharded run gives a plain run's results. docs/platforms.md lists them,
-/// and says how to try others.
+/// The oldest packages with which a sharded run gives a plain run's results. docs/platforms.md lists them, and says how
+/// to try others. MTP's own floor is checked by its task.
 /// </summary>
 internal static class VersionFloors
 {
@@ -27,9 +27,10 @@ internal static class VersionFloors
 
     private static readonly Floor[] OfUserFilter =
     [
-        // Before these two, discovery ignores the filter.
+        // Before these three, discovery ignores the filter.
         new(TestPackages.XunitAdapter, new Version(2, 4, 2)),
         new(TestPackages.MSTestAdapter, new Version(1, 2, 0)),
+        new(TestPackages.UsualName(TestPackages.TUnit), new Version(1, 57, 14)),
         // Before it, the adapter has no parser that turns the filter into one of NUnit's.
         new(TestPackages.NUnitAdapter, new Version(4, 0, 0)),
         // Before it, that adapter misreads a filtered tree, in a plain run too.

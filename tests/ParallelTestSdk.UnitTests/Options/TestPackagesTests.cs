@@ -79,6 +79,7 @@ public sealed class TestPackagesTests : IDisposable
     [InlineData("xunit.runner.visualstudio", "2.4.1", "2.4.2")]
     [InlineData("MSTest.TestAdapter", "1.1.18", "1.2.0")]
     [InlineData("NUnit3TestAdapter", "3.17.0", "4.0.0")]
+    [InlineData("TUnit", "1.56.0", "1.57.14")]
     [InlineData("NUnit", "3.9.0", "3.12.0")]
     public void A_filter_has_floors_of_its_own(string name, string version, string floor)
     {
