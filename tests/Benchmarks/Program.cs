@@ -1,4 +1,5 @@
 using ParallelTestSdk.Benchmarks;
+using ParallelTestSdk.Benchmarks.Versions;
 
 // docs/performance.md says what each mode measures.
 const int DefaultRounds = 3;
@@ -13,6 +14,12 @@ if (args is [.., "--rounds", var roundsText] && int.TryParse(roundsText, out var
 }
 
 using var bench = new Workbench();
+if (args is ["versions", .. var stacks])
+{
+    Environment.ExitCode = VersionMatrix.Run(bench, stacks);
+    return;
+}
+
 var modes = new Dictionary<string, Action>();
 foreach (var suite in Suite.All)
 {
@@ -31,6 +38,7 @@ modes["demo"] = () => Demo.Run(bench);
 if (!requestedModes.All(modes.ContainsKey))
 {
     Console.Error.WriteLine($"Usage: [MODE...] [--rounds N], where a mode is one of: {string.Join(' ', modes.Keys)}");
+    Console.Error.WriteLine($"   or: {VersionMatrix.Usage}");
     Environment.ExitCode = 2;
     return;
 }

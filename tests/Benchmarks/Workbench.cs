@@ -15,24 +15,28 @@ internal sealed partial class Workbench : IDisposable
 
     /// <summary>Generates and builds a suite's project, unless a suite of that name is built already.</summary>
     /// <returns>The project's folder.</returns>
-    public string Build(Suite suite)
+    public string Build(Suite suite) =>
+        Build(suite.Name, SuiteSource.Project(suite), SuiteSource.Code(suite), suite.UnderMtp);
+
+    /// <inheritdoc cref="Build(Suite)"/>
+    public string Build(string name, string project, string code, bool underMtp)
     {
         if (foldersBySuite.Count == 0)
         {
             PreparePackage();
         }
 
-        if (foldersBySuite.TryGetValue(suite.Name, out var builtFolder))
+        if (foldersBySuite.TryGetValue(name, out var builtFolder))
         {
             return builtFolder;
         }
 
-        var folder = Directory.CreateDirectory(Path.Combine(root, suite.Name)).FullName;
-        foldersBySuite[suite.Name] = folder;
+        var folder = Directory.CreateDirectory(Path.Combine(root, name)).FullName;
+        foldersBySuite[name] = folder;
 
-        var globalJson = suite.UnderMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}";
-        File.WriteAllText(Path.Combine(folder, "Bench.csproj"), SuiteSource.Project(suite));
-        File.WriteAllText(Path.Combine(folder, "Tests.cs"), SuiteSource.Code(suite));
+        var globalJson = underMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}";
+        File.WriteAllText(Path.Combine(folder, "Bench.csproj"), project);
+        File.WriteAllText(Path.Combine(folder, "Tests.cs"), code);
         File.WriteAllText(Path.Combine(folder, "global.json"), globalJson);
         WaitForSuccess(StartDotnet(folder, ["build"]));
         return folder;
@@ -85,17 +89,24 @@ internal sealed partial class Workbench : IDisposable
         }
     }
 
-    public void Dispose() => PrivateFolder.Remove(root);
+    public void Dispose()
+    {
+        if (Environment.GetEnvironmentVariable("PTS_KEEP") == "1")
+        {
+            Console.WriteLine($"The projects stay in {root}");
+            return;
+        }
+
+        PrivateFolder.Remove(root);
+    }
 
     /// <summary>Packs the package, and writes the files that make every suite restore that copy.</summary>
     private void PreparePackage()
     {
         var repository = FindRepository();
 
-        // The package gets a unique version and a private packages folder, so that no stale copy is measured.
-        var feed = Path.Combine(root, "feed");
-        var version = $"0.0.0-bench{DateTime.UtcNow.Ticks}";
-        Pack(repository, feed, version);
+        // The package gets a private packages folder, so that no stale copy is measured.
+        var (feed, version) = FindPacked(repository) ?? Pack(repository, Path.Combine(root, "feed"));
 
         var globalPackages = FindGlobalPackagesFolder();
         File.Copy(
@@ -127,8 +138,28 @@ internal sealed partial class Workbench : IDisposable
         return folder;
     }
 
-    private static void Pack(string repository, string feed, string version)
+    /// <summary>The newest package in the folder that <c>PTS_PACKAGES</c> names, as for the package tests.</summary>
+    private static (string Feed, string Version)? FindPacked(string repository)
     {
+        const string Prefix = "ParallelTestSdk.";
+        if (Environment.GetEnvironmentVariable("PTS_PACKAGES") is not { Length: > 0 } folder)
+        {
+            return null;
+        }
+
+        var feed = Path.GetFullPath(folder, repository);
+        var version = Directory
+            .GetFiles(feed, $"{Prefix}*.nupkg")
+            .OrderByDescending(File.GetLastWriteTimeUtc)
+            .Select(path => Path.GetFileNameWithoutExtension(path)[Prefix.Length..])
+            .First(rest => char.IsAsciiDigit(rest[0]));
+        return (feed, version);
+    }
+
+    /// <summary>Packs under a unique version, which no cache can have.</summary>
+    private static (string Feed, string Version) Pack(string repository, string feed)
+    {
+        var version = $"0.0.0-bench{DateTime.UtcNow.Ticks}";
         Console.WriteLine("Packing...");
         string[] command =
         [
@@ -142,6 +173,7 @@ internal sealed partial class Workbench : IDisposable
             "-p:RunAnalyzers=false",
         ];
         WaitForSuccess(StartDotnet(repository, command));
+        return (feed, version);
     }
 
     private string FindGlobalPackagesFolder()
