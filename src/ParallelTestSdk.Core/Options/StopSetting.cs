@@ -17,6 +17,10 @@ internal sealed record StopSetting(string Name, int Failures)
     private const string XunitPath = "xUnit/StopOnFail";
     private const string NUnitPath = "NUnit/StopOnError";
     private const string XunitKey = "stopOnFail";
+    private const string TUnitOption = "--fail-fast";
+
+    /// <summary>Under MTP, a plain run that stops this way has a failed session, and not only failed tests.</summary>
+    public bool FailsSession => Name == TUnitOption;
 
     public string Notice => $"{Name} acts as ParallelFailFast={Failures}";
 
@@ -50,9 +54,9 @@ internal sealed record StopSetting(string Name, int Failures)
 
     private static string? NameOfSwitchThatIsOn(RunConfig config, Func<string, string?> setting)
     {
-        if (config.UsesTestingPlatform && setting("--fail-fast") is not null)
+        if (config.UsesTestingPlatform && setting(TUnitOption) is not null)
         {
-            return "--fail-fast";
+            return TUnitOption;
         }
 
         // One file of run settings may serve projects of several frameworks.

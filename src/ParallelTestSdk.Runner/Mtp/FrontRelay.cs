@@ -79,7 +79,7 @@ internal sealed class FrontRelay(Stream front)
     /// <summary>Such a stop has a plain run's exit code, that of failed tests, and not that of a failed session.</summary>
     private bool IsStopOfFramework(RunFailed failure) =>
         testFailed
-        && Stop is { } stop
+        && Stop is { FailsSession: false } stop
         && failure.Text.StartsWith(Dispatcher.FailedFast(stop.Failures), StringComparison.Ordinal);
 
     /// <summary>The .NET 10 SDK drops the message of a failed session, so it goes out with our other lines.</summary>

@@ -17,6 +17,25 @@ public class MtpCommandTests
     public void The_log_has_the_values_of_harmless_options_only(string arguments, string expected) =>
         Assert.Equal(expected, string.Join(' ', MtpArguments.WithoutSecrets(arguments.Split(' '))));
 
+    [Theory]
+    [InlineData(true, "--no-ansi", null, "--no-ansi --stop-on-fail off")]
+    [InlineData(true, "--stop-on-fail on --no-ansi", "on", "--no-ansi --stop-on-fail off")]
+    [InlineData(true, "@user.rsp", "off", "@user.rsp")]
+    [InlineData(false, "--fail-fast --maximum-failed-tests 2 --no-ansi", null, "--no-ansi")]
+    public void No_host_stops_at_a_failure(bool isXunit, string given, string? stopOnFail, string expected)
+    {
+        MtpOption[] options = stopOnFail is null ? [] : [new MtpOption("stop-on-fail", [stopOnFail])];
+        var request = new MtpRequest(
+            isXunit ? MtpFramework.Xunit : MtpFramework.TUnit,
+            "",
+            "",
+            Debugged: false,
+            options
+        );
+
+        Assert.Equal(expected, string.Join(' ', new MtpArguments(given.Split(' ')).WithoutStopping(request).ForHost()));
+    }
+
     [Fact]
     public void A_value_in_one_argument_with_its_option_is_not_logged() =>
         Assert.Equal(["***"], MtpArguments.WithoutSecrets(["--login hunter2"]));

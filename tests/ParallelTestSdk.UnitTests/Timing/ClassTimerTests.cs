@@ -1,4 +1,8 @@
+using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Timing;
@@ -51,6 +55,36 @@ public class ClassTimerTests
         Assert.Equal([4, 2], classes.Select(span => span.CpuSeconds));
         Assert.Equal(30, journal.PeakBetween(1, 5));
     }
+
+    [Fact]
+    public void Tests_that_are_put_off_to_the_end_do_not_charge_their_class_with_the_wait()
+    {
+        var journal = Journal(
+            closed: 7,
+            ("A", 1, 2),
+            ("SetUp", 1, 2),
+            ("B", 2, 3),
+            ("A", 3, 4),
+            ("SetUp", 4, 5),
+            ("B", 5, 7)
+        );
+        var tests = journal.Tests.Select(span => span.Test).DistinctBy(test => test.Key).ToList();
+        var measurements = new ProfileBuilder(Facts, threads: 1, filtered: false, new Profile());
+        measurements.On(
+            new RunPlanned(new Plan(new Inventory("", tests), [], Workers: 1, "", HasTimes: false), DryRun: false)
+        );
+        measurements.On(
+            new BatchFinished(new Batch(1, Worker: 1, tests, 0), new BatchEnd(null, journal), Complete: true)
+        );
+
+        var classes = measurements.Build(filter: "", cpus: 2).Classes;
+
+        Assert.Equal([2, 2, 3], [classes["A"].Seconds, classes["SetUp"].Seconds, classes["B"].Seconds]);
+    }
+
+    [Fact]
+    public void A_gap_in_which_nothing_else_ran_belongs_to_its_class() =>
+        Assert.Equal("A=5", Times(threads: 1, closed: 6, ("A", 1, 2), ("A", 5, 6)));
 
     private static string Times(int threads, double closed, params (string Class, double Start, double End)[] tests) =>
         string.Join(
