@@ -75,6 +75,14 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         CancellationToken cancellation
     )
     {
+        if (IsFiltered && VersionFloors.WhyCannotSelect(TestPackages.Read(config), hasFilter: true) is { } tooOld)
+        {
+            started();
+            var none = Discovery.None(tooOld);
+            front.MinTestsToCount = MinTestsToCount(none);
+            return none;
+        }
+
         var session = NewSession();
         using var stop = cancellation.Register(() => session.Process.Kill("the run was cancelled"));
         var (discovery, nunitSelector) =
