@@ -27,7 +27,7 @@ internal static class MtpNames
 
     /// <summary>The bridge's journal gives the class, the method and the node's id in place of a full name.</summary>
     /// <param name="nunit">NUnit's ids are its full names, which say more than its class names do.</param>
-    public static IdentifyTest InJournal(IdentifyTest nunit, ClassNames? classNames = null) =>
+    public static IdentifyTest InJournal(IdentifyTest nunit, ClassNames classNames) =>
         (adapter, _, names, displayName) =>
         {
             if (names.Split('\0', 3) is not [var typeName, var method, var uid])
@@ -40,6 +40,6 @@ internal static class MtpNames
                 return nunit(adapter, uid, uid, displayName);
             }
 
-            return Identify(classNames ?? ClassNames.None, uid, displayName, typeName, method);
+            return Identify(classNames, uid, displayName, typeName, method);
         };
 }

@@ -7,7 +7,7 @@ namespace ParallelTestSdk.Runner.Mtp;
 /// <summary>Reads the tests that a host lists.</summary>
 internal static class MtpListing
 {
-    public static Discovery Read(MtpSession session, string assembly, bool ignoreMarkers, ClassNames? classNames = null)
+    public static Discovery Read(MtpSession session, string assembly, bool ignoreMarkers, ClassNames classNames)
     {
         var tests = new List<TestEntry>();
         string? whyNot = null;
@@ -16,7 +16,7 @@ internal static class MtpListing
             using var fields = frame.OpenFields();
             if (frame.Kind == MtpFrameKind.Listed)
             {
-                tests.Add(ReadTest(fields, ignoreMarkers, classNames ?? ClassNames.None));
+                tests.Add(ReadTest(fields, ignoreMarkers, classNames));
             }
             else if (frame.Kind == MtpFrameKind.WhyNot)
             {

@@ -17,7 +17,7 @@ internal sealed class MtpSelector(
     Inventory inventory,
     string? userFilter,
     Selector nunit,
-    ClassNames? classNames = null
+    ClassNames classNames
 )
 {
     private const string NUnitAdapter = "nunit";
@@ -42,7 +42,7 @@ internal sealed class MtpSelector(
         {
             return isNUnit
                 ? nunit.Identify(NUnitAdapter, id: uid, fullName: uid, name)
-                : MtpNames.Identify(classNames ?? ClassNames.None, uid, name, typeName, method);
+                : MtpNames.Identify(classNames, uid, name, typeName, method);
         }
 
         if (isNUnit || listed.Name == name)

@@ -12,7 +12,7 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
     private const string Nothing = "'ParallelTestSdk.Nothing'";
 
     private readonly NUnitRows singleRows = new(tree);
-    private readonly Dictionary<string, TestEntry> byName = inventory.Tests.ToDictionary(test => test.Key);
+    private readonly Dictionary<string, TestEntry> byName = NUnitResultNames.Index(inventory.Tests);
     private readonly Dictionary<string, int> classSizes = CountBy(tree.Tests, test => test.Class);
     private readonly Dictionary<string, int> methodSizes = CountBy(tree.Tests, test => test.Method);
     private readonly Dictionary<string, string> classOfFixture = tree
