@@ -11,12 +11,6 @@ internal static class StartupHook
     {
         // DOTNET_STARTUP_HOOKS also reaches VSTest's data collector process.
         var program = Assembly.GetEntryAssembly()?.GetName().Name ?? "";
-        if (program.StartsWith("datacollector", StringComparison.OrdinalIgnoreCase))
-        {
-            BlameTimer.FollowRun();
-            return;
-        }
-
         if (!program.StartsWith("testhost", StringComparison.OrdinalIgnoreCase))
         {
             return;
