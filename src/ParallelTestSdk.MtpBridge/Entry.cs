@@ -1,33 +1,28 @@
-using System.Globalization;
-using Microsoft.Testing.Platform.Builder;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
-using ParallelTestSdk.MtpBridge.FrontEnd;
-using ParallelTestSdk.MtpBridge.Workers;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge;
 
-/// <summary>
-/// Gives a test application its role: a worker's host, the run's single host, or the front, which is the process that
-/// <c>dotnet test</c> sees.
-/// </summary>
+/// <summary>Where the hook enters the bridge. It names no type of MTP, so it loads under any version.</summary>
 internal static class Entry
 {
     /// <summary>A shared lock, held until the process ends.</summary>
     private static FileStream? attachedLock;
 
     /// <summary>The hook calls this by name.</summary>
+    /// <param name="builder">An <c>ITestApplicationBuilder</c>.</param>
     /// <param name="runFolder">Null if no MSBuild target has prepared the run.</param>
-    public static void Attach(ITestApplicationBuilder builder, string? runFolder)
+    public static void Attach(object builder, string? runFolder)
     {
         if (runFolder is null)
         {
-            builder.TestHost.AddDataConsumer(services => new UnpreparedNotice(services));
+            AttachUnprepared(builder);
         }
         else if (Environment.GetEnvironmentVariable(PrivateVariables.MtpHostFiles) is { Length: > 0 } hostFiles)
         {
-            AttachWorker(builder, hostFiles);
+            Roles.AttachWorker(builder, hostFiles);
         }
         else
         {
@@ -35,71 +30,8 @@ internal static class Entry
         }
     }
 
-    private static void AttachFront(ITestApplicationBuilder builder, RunFolder folder)
-    {
-        attachedLock ??= new FileStream(folder.Attached, FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
-        FrameworkSwap.Arrange(
-            builder,
-            wrap: (create, _, services) => CreateFrontFramework(folder, create, services),
-            onFailure: why => StepAside(folder, why),
-            beforeSwap: FrontLog.OpenIfAsked
-        );
-    }
-
-    private static ITestFramework CreateFrontFramework(
-        RunFolder folder,
-        Func<ITestFramework> create,
-        IServiceProvider services
-    )
-    {
-        var isSingleHost = SingleHostWorker.TryStart(folder.Root);
-        var framework = create();
-        RequestFile.Write(folder, framework, services);
-        if (isSingleHost)
-        {
-            DiagnosticLog.Write("this application is the run's single host");
-            return new SingleHostFramework(framework, services, Variables.Take(PrivateVariables.Journal)!);
-        }
-
-        return new FrontFramework(framework, services, folder);
-    }
-
-    private static void AttachWorker(ITestApplicationBuilder builder, string hostFiles)
-    {
-        // An extension may have MTP run the tests in a child of this process. That child needs the variables for the
-        // log and the host's files, so those two are removed only where the user's code is about to run.
-        if (Environment.GetEnvironmentVariable(PrivateVariables.DiagnosticLog) is { Length: > 0 } logPath)
-        {
-            DiagnosticLog.Open(logPath);
-        }
-
-        Variables.HideTiering();
-        if (Variables.Take(PrivateVariables.Coordinator) is { } coordinator)
-        {
-            OrphanGuard.Start(int.Parse(coordinator, CultureInfo.InvariantCulture));
-        }
-
-        if (Variables.Take(PrivateVariables.NUnitRequest) is { } request)
-        {
-            Variables.Take(PrivateVariables.DiagnosticLog);
-            Environment.Exit(NUnitExplorer.Run(request));
-        }
-
-        FrameworkSwap.Arrange(
-            builder,
-            wrap: (create, capabilities, services) =>
-            {
-                Variables.Take(PrivateVariables.DiagnosticLog);
-                var framework = create();
-                var files = new MtpHostFiles(Variables.Take(PrivateVariables.MtpHostFiles)!);
-                return new WorkerFramework(framework, services, capabilities, files);
-            },
-            onFailure: why => throw new NotSupportedException($"The host {hostFiles} cannot take a batch: {why}")
-        );
-    }
-
     /// <summary>Lets the tests run plainly, unless the user has set an option that a plain run would ignore.</summary>
-    private static void StepAside(RunFolder folder, string why)
+    public static void StepAside(RunFolder folder, string why)
     {
         if (File.Exists(folder.Refusal))
         {
@@ -108,6 +40,40 @@ internal static class Entry
             Environment.Exit(1);
         }
 
-        File.AppendAllText(folder.Console, $"ParallelTestSdk: running plainly: {why}\n");
+        // An extension may have MTP start the application twice, and each process comes here.
+        var line = $"ParallelTestSdk: running plainly: {why}\n";
+        if (!File.Exists(folder.Console) || !File.ReadAllText(folder.Console).Contains(line, StringComparison.Ordinal))
+        {
+            File.AppendAllText(folder.Console, line);
+        }
+    }
+
+    private static void AttachUnprepared(object builder)
+    {
+        try
+        {
+            LinkedMembers.Check();
+            Roles.AttachNotice(builder);
+        }
+        catch (Exception error) when (Mismatch.Is(error))
+        {
+            // The run is plain either way, and only the notice is lost.
+            DiagnosticLog.Swallowed(error);
+        }
+    }
+
+    private static void AttachFront(object builder, RunFolder folder)
+    {
+        attachedLock ??= new FileStream(folder.Attached, FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
+        try
+        {
+            Roles.AttachFront(builder, folder);
+        }
+        catch (Exception error) when (Mismatch.Is(error))
+        {
+            // This MTP lacks what is needed even to arrange the check.
+            DiagnosticLog.Swallowed(error);
+            StepAside(folder, Mismatch.Describe(error, builder.GetType().Assembly));
+        }
     }
 }

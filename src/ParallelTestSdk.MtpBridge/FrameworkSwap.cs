@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Testing.Platform.Builder;
 using Microsoft.Testing.Platform.Capabilities.TestFramework;
 using Microsoft.Testing.Platform.Extensions.TestHost;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge;
 
@@ -23,7 +25,7 @@ internal static class FrameworkSwap
     /// xUnit registers itself after the hooks have run, so the swap waits until MTP builds its lifetime extensions,
     /// which it does only in the process that runs the tests.
     /// </summary>
-    /// <param name="onFailure">Gets the reason, if this version of MTP lacks the members that we know.</param>
+    /// <param name="onFailure">Gets the reason, if MTP or the framework lacks a member that we use.</param>
     public static void Arrange(
         ITestApplicationBuilder builder,
         Wrap wrap,
@@ -31,43 +33,32 @@ internal static class FrameworkSwap
         Action<IServiceProvider>? beforeSwap = null
     )
     {
+        // Created now, since MTP would fail the run if the type could not be loaded in its callback.
+        ITestHostApplicationLifetime idle = new Idle();
         builder.TestHost.AddTestHostApplicationLifetime(services =>
         {
-            beforeSwap?.Invoke(services);
             try
             {
-                // The list is needed only later, but now there is still time to step aside if it is missing.
-                _ = ServiceList(services);
-                Swap(builder.Get("_testHostBuilder")!, wrap);
+                beforeSwap?.Invoke(services);
+                Swap(builder, wrap);
             }
-            catch (Exception error) when (MembersByName.IsMismatch(error))
+            catch (Exception error) when (Mismatch.Is(error))
             {
                 DiagnosticLog.Swallowed(error);
-                var version = builder.GetType().Assembly.GetName().Version?.ToString(3);
-                onFailure(
-                    $"Microsoft.Testing.Platform {version} is newer than this ParallelTestSdk knows; "
-                        + "update ParallelTestSdk"
-                );
+                onFailure(Mismatch.Describe(error, builder.GetType().Assembly));
             }
 
-            return new Idle();
+            return idle;
         });
     }
 
-    /// <summary>The private list behind MTP's service provider.</summary>
-    public static List<object> ServiceList(IServiceProvider services) => (List<object>)services.Get("_services")!;
-
-    private static void Swap(object hostBuilder, Wrap wrap)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Swap(object builder, Wrap wrap)
     {
-        var registration = hostBuilder.Get("TestFramework")!;
-        var factory = registration.Get("TestFrameworkFactory")!;
-        var create = (Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework>)factory;
-        Func<ITestFrameworkCapabilities, IServiceProvider, ITestFramework> createWrapped = (capabilities, services) =>
-            wrap(() => create(capabilities, services), capabilities, services);
-
-        var createCapabilities = registration.Get("TestFrameworkCapabilitiesFactory");
-        var replacement = Activator.CreateInstance(registration.GetType(), createWrapped, createCapabilities);
-        hostBuilder.Set("TestFramework", replacement);
+        var create = MtpMembers.Current.FactoryOf(builder);
+        MtpMembers.Current.ReplaceFactory(builder, (capabilities, services) =>
+            wrap(() => create(capabilities, services), capabilities, services)
+        );
     }
 
     /// <summary>A lifetime extension that does nothing. Only the moment at which MTP creates it matters.</summary>

@@ -1,5 +1,6 @@
 using Microsoft.Testing.Platform.Messages;
 using Microsoft.Testing.Platform.Requests;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge;
 
@@ -47,7 +48,7 @@ internal abstract class WrappedFramework(ITestFramework inner, IServiceProvider 
         var bus = new InterceptingBus(publish);
 
         // NUnit, and MSTest before 4.3, publish on the first bus among the services and not on the request's.
-        var serviceList = FrameworkSwap.ServiceList(services);
+        var serviceList = MtpMembers.Current.ServiceList(services);
         serviceList.Insert(0, bus);
         try
         {

@@ -42,4 +42,7 @@ internal readonly record struct MtpHostFiles(string Prefix)
     public string Journal => $"{Prefix}.journal";
 
     public string RunSettings => $"{Prefix}.runsettings";
+
+    /// <summary>An assembly that the host may write for its own use.</summary>
+    public string FilterAssembly => $"{Prefix}.filter.dll";
 }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.MtpBridge.Upstream;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
@@ -13,9 +14,6 @@ namespace ParallelTestSdk.MtpBridge.FrontEnd;
 internal sealed class FrontFramework(ITestFramework inner, IServiceProvider services, RunFolder folder)
     : WrappedFramework(inner, services)
 {
-    /// <summary>The private field of the MTP service that decides the exit code.</summary>
-    private const string TestsRunField = "_totalRanTests";
-
     private const int BufferBytes = 64 * 1024;
 
     private CreateTestSessionContext? session;
@@ -31,6 +29,8 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
 
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
+        using var ended = new CancellationTokenSource();
+        HangDumpTimer.FollowRun(folder, Services, this, context.Request.Session.SessionUid, ended.Token);
         var coordinating = Task.Factory.StartNew(
             () => RunCoordinator(context),
             CancellationToken.None,
@@ -38,6 +38,7 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
             TaskScheduler.Default
         );
         await coordinating.ConfigureAwait(false);
+        await ended.CancelAsync().ConfigureAwait(false);
         if (!runsPlainly)
         {
             context.Complete();
@@ -131,19 +132,9 @@ internal sealed class FrontFramework(ITestFramework inner, IServiceProvider serv
     /// </summary>
     private void RaiseCountOfTestsRun(int minimum)
     {
-        if (minimum <= 0)
+        if (minimum > 0)
         {
-            return;
+            MtpMembers.Current.RaiseCountOfTestsRun(Services, minimum);
         }
-
-        var counter = FrameworkSwap.ServiceList(Services).Find(service => service.Has(TestsRunField));
-        if (counter is null)
-        {
-            DiagnosticLog.Write($"no service of MTP has {TestsRunField}, so it may fail the run for too few tests");
-            return;
-        }
-
-        var counted = (int)counter.Get(TestsRunField)!;
-        counter.Set(TestsRunField, Math.Max(minimum, counted));
     }
 }

@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using Microsoft.Testing.Platform.Configurations;
-using Microsoft.Testing.Platform.Extensions.CommandLine;
 using Microsoft.Testing.Platform.Services;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge.FrontEnd;
 
@@ -39,13 +39,11 @@ internal static class RequestFile
     /// <returns>Null if this version of MTP does not tell.</returns>
     private static List<(string Name, string[] Values, string Provider)>? FindSetOptions(IServiceProvider services)
     {
-        const string WrappedOptions = "_commandLineOptions";
         var commandLine = services.GetCommandLineOptions();
         var set = new List<(string, string[], string)>();
         try
         {
-            var handler = commandLine.Has(WrappedOptions) ? commandLine.Get(WrappedOptions)! : commandLine;
-            foreach (var provider in handler.Items("CommandLineOptionsProviders").Cast<ICommandLineOptionsProvider>())
+            foreach (var provider in MtpMembers.Current.OptionProviders(services))
             {
                 foreach (var option in provider.GetCommandLineOptions())
                 {
@@ -58,7 +56,7 @@ internal static class RequestFile
 
             return set;
         }
-        catch (Exception error) when (MembersByName.IsMismatch(error))
+        catch (Exception error) when (Mismatch.Is(error))
         {
             // The coordinator then runs the tests plainly, and says why.
             DiagnosticLog.Swallowed(error);

@@ -1,4 +1,5 @@
 using System.Reflection;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge.Wire;
 
@@ -36,6 +37,33 @@ internal sealed record DataShape(string TypeName, List<DataConstructor> Construc
 
         shape.Constructors.Sort(LongestFirst);
         return shape;
+    }
+
+    /// <summary>What cannot be carried is left out in silence, which must not happen to the parts of a result.</summary>
+    public static void CheckResultTypes()
+    {
+        Type[] types =
+        [
+            typeof(TestNodeUpdateMessage),
+            typeof(SessionFileArtifact),
+            typeof(PassedTestNodeStateProperty),
+            typeof(SkippedTestNodeStateProperty),
+            typeof(FailedTestNodeStateProperty),
+            typeof(ErrorTestNodeStateProperty),
+            typeof(TimeoutTestNodeStateProperty),
+            typeof(TestMethodIdentifierProperty),
+            typeof(TimingProperty),
+            typeof(StandardOutputProperty),
+            typeof(StandardErrorProperty),
+            typeof(FileArtifactProperty),
+        ];
+        foreach (var type in types)
+        {
+            if (Of(type).Constructors.Count == 0)
+            {
+                throw new MissingUpstreamException(type.Assembly, $"property for each argument of {type.Name}");
+            }
+        }
     }
 
     /// <summary>The place of the first constructor that can rebuild a value, or -1.</summary>

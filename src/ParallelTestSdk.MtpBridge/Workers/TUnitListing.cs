@@ -1,4 +1,5 @@
 using System.Reflection;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge.Workers;
 
@@ -9,16 +10,11 @@ namespace ParallelTestSdk.MtpBridge.Workers;
 /// </summary>
 internal sealed class TUnitListing
 {
-    private const string Details = "Metadata.TestDetails";
-    private const string ConstraintKeys = "NotInParallelConstraintKeys";
-
+    private readonly TUnitMembers tunit = new();
     private object? discoveryContext;
 
     /// <summary>Must be called while TUnit publishes a test, since the context flows with TUnit's own code.</summary>
-    public void CaptureContext() =>
-        discoveryContext ??= Type.GetType("TUnit.Core.TestDiscoveryContext, TUnit.Core")
-            ?.GetProperty("Current", BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)
-            ?.GetValue(null);
+    public void CaptureContext() => discoveryContext ??= tunit.CurrentDiscovery.Get(owner: null);
 
     /// <param name="filtered">With a filter, TUnit has itself decided which explicit tests to list.</param>
     public List<ListedTest> Complete(List<ListedTest> listed, bool filtered)
@@ -29,7 +25,7 @@ internal sealed class TUnitListing
         }
 
         var contexts = TestContextsByUid();
-        var tests = listed.FindAll(test => filtered || !IsExplicit(contexts[test.Uid].Get(Details)!));
+        var tests = listed.FindAll(test => filtered || !IsExplicit(DetailsOf(contexts[test.Uid])));
         var testsByUid = tests.DistinctBy(test => test.Uid).ToDictionary(test => test.Uid);
 
         // TUnit also runs what a test depends on, whatever the filter says. So the list grows inside this loop.
@@ -38,9 +34,9 @@ internal sealed class TUnitListing
             var test = tests[index];
             var context = contexts[test.Uid];
             AddMarkers(test, context);
-            foreach (var details in context.Items("Dependencies.DependsOn"))
+            foreach (var details in tunit.DependsOn.Items(tunit.Dependencies.Get(context)!))
             {
-                var uid = (string)details.Get("TestId")!;
+                var uid = (string)tunit.TestId.Get(details)!;
                 if (!testsByUid.TryGetValue(uid, out var dependency))
                 {
                     dependency = Describe(uid, details, contexts[uid]);
@@ -61,53 +57,61 @@ internal sealed class TUnitListing
     {
         if (discoveryContext is null)
         {
-            throw new MissingMemberException("TestDiscoveryContext", "Current");
+            throw new MissingUpstreamException(tunit.Core, "TestDiscoveryContext.Current while it lists tests");
         }
 
         var contexts = new Dictionary<string, object>();
-        foreach (var context in discoveryContext.Items("AllTests"))
+        foreach (var context in tunit.AllTests.Items(discoveryContext))
         {
-            contexts.TryAdd((string)context.Get($"{Details}.TestId")!, context);
+            contexts.TryAdd((string)tunit.TestId.Get(DetailsOf(context))!, context);
         }
 
         return contexts;
     }
 
-    private static ListedTest Describe(string uid, object details, object context)
+    private object DetailsOf(object context) => tunit.Details.Get(tunit.Metadata.Get(context))!;
+
+    private ListedTest Describe(string uid, object details, object context)
     {
-        var testClass = (Type)details.Get("ClassType")!;
-        var name = (string)context.Get("Metadata.DisplayName")!;
-        var method = (string)details.Get("MethodName")!;
+        var testClass = (Type)tunit.ClassType.Get(details)!;
+        var name = (string)tunit.DisplayName.Get(tunit.Metadata.Get(context))!;
+        var method = (string)tunit.MethodName.Get(details)!;
         return new ListedTest(uid, name, testClass.ToString(), method);
     }
 
-    private static bool IsExplicit(object details)
+    private bool IsExplicit(object details)
     {
-        var testAttributes = details.Items("AttributesByType.Keys").Cast<Type>();
-        var testClass = (Type)details.Get("ClassType")!;
+        var testAttributes = ((IReadOnlyDictionary<Type, IReadOnlyList<Attribute>>)tunit.Attributes.Get(details)!).Keys;
+        var testClass = (Type)tunit.ClassType.Get(details)!;
         var classAttributes = testClass.GetCustomAttributes(inherit: true).Select(attribute => attribute.GetType());
-        return testAttributes.Concat(classAttributes).Any(type => type.FullName == "TUnit.Core.ExplicitAttribute");
+        return testAttributes.Concat(classAttributes).Contains(tunit.ExplicitAttribute);
     }
 
     /// <summary>
     /// As in the other frameworks, a marker on the whole assembly only limits the threads of each host.
     /// </summary>
-    private static void AddMarkers(ListedTest test, object context)
+    private void AddMarkers(ListedTest test, object context)
     {
-        var constraints = context.Items("Parallelism.Constraints").ToList();
-        var limiter = context.Get("Parallelism.Limiter")?.GetType();
+        var parallelism = tunit.Parallelism.Get(context)!;
+        var constraints = tunit.Constraints.Items(parallelism).ToList();
+        var limiter = tunit.Limiter.Get(parallelism)?.GetType();
         if (constraints.Count == 0 && limiter is null)
         {
             return;
         }
 
-        var testClass = (Type)context.Get($"{Details}.ClassType")!;
+        if (constraints.Find(IsUnknownConstraint) is { } unknown)
+        {
+            throw new TypeLoadException($"it has a new kind of constraint, {unknown.GetType().Name}");
+        }
+
+        var testClass = (Type)tunit.ClassType.Get(DetailsOf(context))!;
         var assemblyAttributes = testClass.Assembly.GetCustomAttributesData();
 
         var keylessConstraints = 0;
-        foreach (var constraint in constraints.Where(constraint => constraint.Has(ConstraintKeys)))
+        foreach (var constraint in constraints.Where(tunit.ConstraintKeys.IsMemberOf))
         {
-            var keys = constraint.Items(ConstraintKeys).ToList();
+            var keys = tunit.ConstraintKeys.Items(constraint).ToList();
             test.Markers.AddRange(keys.Select(key => $"NotInParallel {key}"));
             if (keys.Count == 0)
             {
@@ -115,8 +119,8 @@ internal sealed class TUnitListing
             }
         }
 
-        var groups = constraints.FindAll(constraint => constraint.Has("Group"));
-        test.Markers.AddRange(groups.Select(group => $"the TUnit ParallelGroup {group.Get("Group")}"));
+        var groups = constraints.FindAll(tunit.Group.IsMemberOf);
+        test.Markers.AddRange(groups.Select(group => $"the TUnit ParallelGroup {tunit.Group.Get(group)}"));
 
         if (limiter is not null && !assemblyAttributes.Any(attribute => IsLimitBy(attribute, limiter)))
         {
@@ -131,9 +135,15 @@ internal sealed class TUnitListing
         }
     }
 
+    /// <summary>TUnit itself ignores a constraint of the user's own type.</summary>
+    private bool IsUnknownConstraint(object constraint) =>
+        constraint.GetType().Assembly == tunit.Core
+        && !tunit.ConstraintKeys.IsMemberOf(constraint)
+        && !tunit.Group.IsMemberOf(constraint);
+
     private static bool IsLimitBy(CustomAttributeData attribute, Type limiter) =>
         attribute.AttributeType.GenericTypeArguments.Contains(limiter);
 
-    private static bool IsKeylessNotInParallel(CustomAttributeData attribute) =>
-        attribute.AttributeType.Name == "NotInParallelAttribute" && attribute.ConstructorArguments.Count == 0;
+    private bool IsKeylessNotInParallel(CustomAttributeData attribute) =>
+        attribute.AttributeType == tunit.NotInParallelAttribute && attribute.ConstructorArguments.Count == 0;
 }

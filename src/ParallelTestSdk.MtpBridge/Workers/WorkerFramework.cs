@@ -3,6 +3,7 @@ using Microsoft.Testing.Platform.Capabilities.TestFramework;
 using Microsoft.Testing.Platform.Requests;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.MtpBridge.Upstream;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.Workers;
@@ -30,9 +31,11 @@ internal sealed class WorkerFramework(
 
     private bool xunitAskedOurFilter;
 
-    private bool IsXunit => Inner.GetType().Namespace?.StartsWith("Xunit.", StringComparison.Ordinal) == true;
+    private bool IsXunit => XunitMembers.IsAdapter(Inner.GetType().Assembly);
 
-    private bool IsTUnit => Inner.GetType().Namespace?.StartsWith("TUnit.", StringComparison.Ordinal) == true;
+    private bool IsTUnit => TUnitMembers.IsAdapter(Inner.GetType().Assembly);
+
+    private XunitControl Xunit => field ??= new XunitControl(Inner, files.FilterAssembly);
 
     public override async Task ExecuteRequestAsync(ExecuteRequestContext context)
     {
@@ -94,7 +97,7 @@ internal sealed class WorkerFramework(
 
         if (IsXunit && !xunitAskedOurFilter && tests.Count > 0)
         {
-            whyNot ??= DescribeMismatch("its filters");
+            whyNot ??= Mismatch.Describe("it does not ask its filters", Inner.GetType().Assembly);
         }
         else if (tunit is not null)
         {
@@ -110,17 +113,19 @@ internal sealed class WorkerFramework(
     }
 
     /// <summary>
-    /// Discovery uses the private members that the hosts will rely on, so that a version of xUnit without them is
-    /// noticed while the run can still be plain.
+    /// The front has found xUnit's members. Discovery uses them as the hosts will, so that a version in which they have
+    /// another effect is noticed while one host can still run all the tests.
     /// </summary>
     private void TryOutXunitControl()
     {
-        XunitControl.AddFilter(Inner, (_, _) =>
-        {
-            xunitAskedOurFilter = true;
-            return true;
-        });
-        XunitControl.RunSerially(Inner);
+        Xunit.AddFilter(
+            (_, _) =>
+            {
+                xunitAskedOurFilter = true;
+                return true;
+            }
+        );
+        Xunit.RunSerially();
     }
 
     private void SendListing(List<ListedTest> tests, string? whyNot)
@@ -169,7 +174,7 @@ internal sealed class WorkerFramework(
         // MSTest and NUnit are made serial by their run settings.
         if (job.Serial && IsXunit)
         {
-            XunitControl.RunSerially(Inner);
+            Xunit.RunSerially();
         }
         else if (job.Serial && IsTUnit)
         {
@@ -194,7 +199,7 @@ internal sealed class WorkerFramework(
         // xUnit's ids are hashes of a row's values, which generated data changes in each process.
         var uids = job.Uids.ToHashSet();
         var methods = job.WholeMethods.ToHashSet();
-        XunitControl.AddFilter(Inner, (uid, method) => uids.Contains(uid) || methods.Contains(method));
+        Xunit.AddFilter((uid, method) => uids.Contains(uid) || methods.Contains(method));
         return userFilter;
     }
 
@@ -241,14 +246,11 @@ internal sealed class WorkerFramework(
             useMembers();
             return null;
         }
-        catch (Exception error) when (MembersByName.IsMismatch(error))
+        catch (Exception error) when (Mismatch.Is(error))
         {
             // The user is shown only the message, and a bug report needs the stack.
             DiagnosticLog.Swallowed(error);
-            return DescribeMismatch(error.GetBaseException().Message);
+            return Mismatch.Describe(error, Inner.GetType().Assembly);
         }
     }
-
-    private string DescribeMismatch(string what) =>
-        $"{DisplayName} {Version} is built otherwise than this ParallelTestSdk knows ({what}); update both";
 }

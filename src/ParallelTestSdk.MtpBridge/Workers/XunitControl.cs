@@ -1,5 +1,5 @@
 using System.Collections;
-using System.Reflection;
+using ParallelTestSdk.MtpBridge.Upstream;
 
 namespace ParallelTestSdk.MtpBridge.Workers;
 
@@ -7,66 +7,39 @@ namespace ParallelTestSdk.MtpBridge.Workers;
 /// Changes the configuration of xUnit v3's framework before its request. Its command line cannot select a batch:
 /// filters by name ignore letter case, and are refused beside the user's <c>--filter</c> or <c>--filter-query</c>.
 /// </summary>
-internal static class XunitControl
+/// <param name="filterPath">Where the filter's class may be written, as an assembly.</param>
+internal sealed class XunitControl(ITestFramework framework, string filterPath)
 {
+    private readonly XunitMembers xunit = new(framework.GetType().Assembly);
+
+    private object Configuration => xunit.Configuration.Get(xunit.ProjectAssembly.Get(framework))!;
+
     /// <param name="isWanted">
     /// Gets the id and the <c>Namespace.Class.Method</c> of each test that the user's filters have passed.
     /// </param>
-    public static void AddFilter(ITestFramework framework, Func<string, string, bool> isWanted)
+    public void AddFilter(Func<string, string, bool> isWanted)
     {
-        var configuration = Configuration(framework);
-        var userFilters = configuration.Get("Filters")!;
-
-        // xUnit's interface is ITestCaseFilter { bool Filter(string assemblyName, ITestCaseMetadata testCase); }.
-        var filterInterface = userFilters.GetType().GetInterface("ITestCaseFilter")!;
-        var filterMethod = filterInterface.GetMethod("Filter")!;
-        var testCaseType = filterMethod.GetParameters()[1].ParameterType;
-        var uidProperty = testCaseType.GetProperty("UniqueID")!;
-        var classProperty = testCaseType.GetProperty("TestClassName")!;
-        var methodProperty = testCaseType.GetProperty("TestMethodName")!;
-
-        var filter = (FilterProxy)DispatchProxy.Create(filterInterface, typeof(FilterProxy));
-        filter.Passes = arguments =>
+        var userFilters = xunit.Filters.Get(Configuration);
+        bool Passes(object? assemblyName, object? testCase)
         {
-            if (filterMethod.Invoke(userFilters, arguments) is not true)
+            if (xunit.FilterMethod.Invoke(userFilters, [assemblyName, testCase]) is not true)
             {
                 return false;
             }
 
-            var testCase = arguments[1];
-            var uid = (string)uidProperty.GetValue(testCase)!;
-            return isWanted(uid, $"{classProperty.GetValue(testCase)}.{methodProperty.GetValue(testCase)}");
-        };
+            var uid = (string)xunit.Uid.Get(testCase)!;
+            return isWanted(uid, $"{xunit.ClassName.Get(testCase)}.{xunit.MethodName.Get(testCase)}");
+        }
 
-        var newFilters = Activator.CreateInstance(userFilters.GetType())!;
-        var filterList = (IList)newFilters.Get("simpleFilters.baseFilter.Filters")!;
-        filterList.Add(filter);
-        configuration.Set("Filters", newFilters);
+        var newFilters = xunit.NewFilters.Invoke([]);
+        var filterList = (IList)xunit.FilterList.Get(xunit.BaseFilter.Get(xunit.SimpleFilters.Get(newFilters)))!;
+        filterList.Add(XunitFilter.Create(xunit.FilterMethod, Passes, filterPath));
+        xunit.Filters.Set(Configuration, newFilters);
     }
 
-    public static void RunSerially(ITestFramework framework)
+    public void RunSerially()
     {
-        var configuration = Configuration(framework);
-        configuration.Set("SynchronousMessageReporting", true);
-        if (configuration.GetType().GetProperty("ParallelMode") is { } mode)
-        {
-            var enumType = Nullable.GetUnderlyingType(mode.PropertyType) ?? mode.PropertyType;
-            mode.SetValue(configuration, Enum.Parse(enumType, "None"));
-        }
-        else
-        {
-            configuration.Set("ParallelizeTestCollections", false);
-        }
-    }
-
-    private static object Configuration(ITestFramework framework) => framework.Get("projectAssembly.Configuration")!;
-
-#pragma warning disable CA1852 // DispatchProxy derives from it.
-    private class FilterProxy : DispatchProxy
-#pragma warning restore CA1852
-    {
-        public Func<object?[], bool> Passes { get; set; } = null!;
-
-        protected override object Invoke(MethodInfo? targetMethod, object?[]? args) => Passes(args!);
+        xunit.SynchronousReporting.Set(Configuration, true);
+        xunit.Parallelism.Set(Configuration, xunit.NoParallelism);
     }
 }
