@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Reflection;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
@@ -58,9 +59,10 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
             return NotSharded(missingMember);
         }
 
-        var nunitVersion = Version.Parse(answer.ReadString());
+        var frameworkVersion = Version.Parse(answer.ReadString());
+        var versions = new NUnitVersions(frameworkVersion, AssemblyName.GetAssemblyName(adapterPath).Version!);
         var tree = new NUnitTree(answer);
-        if (WhyNotSelectable(tree) is { } whyNot)
+        if (WhyNotSelectable(tree, versions) is { } whyNot)
         {
             return NotSharded(whyNot);
         }
@@ -71,7 +73,7 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
             var seedText = seed.ToString(CultureInfo.InvariantCulture);
             var selector = new NUnitSelector(inventory, tree, UserWhere(tree), seedText)
             {
-                ExtraSettings = SettingsFor(nunitVersion),
+                ExtraSettings = versions.SettingsForSelection,
             };
             return (new Discovery(inventory), selector);
         }
@@ -83,13 +85,6 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
 
     private (Discovery, Selector) NotSharded(string why) =>
         (Discovery.None(why), new Selector(ClassNames.Of(request.Source)));
-
-    /// <summary>
-    /// Before 3.12, NUnit turns each fixture of a filtered tree into a plain suite. The adapter 4 and later finds no
-    /// tests in those, and so drops their results, unless it reads the tree as the adapter 3 did.
-    /// </summary>
-    private static (string Path, string Value)[] SettingsFor(Version nunit) =>
-        nunit < new Version(3, 12) ? [("NUnit/DiscoveryMethod", "Legacy")] : [];
 
     private static bool IsOtherAdapter(string? file) =>
         file is not null
@@ -115,9 +110,9 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
         return otherAdapter is null ? null : $"NUnit's tests cannot be shared out beside those of {otherAdapter}";
     }
 
-    private string? WhyNotSelectable(NUnitTree tree)
+    private string? WhyNotSelectable(NUnitTree tree, NUnitVersions versions)
     {
-        if (WouldRunExplicitTests(tree))
+        if (WouldRunExplicitTests(tree, versions))
         {
             return "the selection asks for NUnit's explicit tests";
         }
@@ -134,14 +129,15 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
     }
 
     /// <summary>NUnit runs explicit tests if nothing else is selected, or in relaxed mode under any filter.</summary>
-    private bool WouldRunExplicitTests(NUnitTree tree)
+    private bool WouldRunExplicitTests(NUnitTree tree, NUnitVersions versions)
     {
         if (tree.ExplicitTests.Count == 0)
         {
             return false;
         }
 
-        return tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && settings.Is("NUnit/ExplicitMode", "Relaxed"));
+        var isRelaxed = versions.MayRunExplicitTests || settings.Is("NUnit/ExplicitMode", "Relaxed");
+        return tree.Tests.Count == 0 || (tree.FilterXml.Length > 0 && isRelaxed);
     }
 
     /// <summary>The user's selection in NUnit's language. A <c>--filter</c> overrides the run setting.</summary>
