@@ -6,6 +6,9 @@ internal static class SuiteFactsReader
     /// <summary>How <see cref="AssemblyMetadata"/> starts the name of <c>[Collection&lt;T&gt;]</c>.</summary>
     private const string GenericCollectionPrefix = "Collection:";
 
+    /// <summary>That of MSTest and TUnit, and the two of NUnit 5.</summary>
+    private static readonly string[] DependencyAttributes = ["DependsOn", "DependsOnFixture", "DependsOnTest"];
+
     public static SuiteFacts Read(AssemblyMetadata assembly)
     {
         var classes = new Dictionary<string, ClassFacts>();
@@ -88,8 +91,8 @@ internal static class SuiteFactsReader
             Alone = onEither.Exists(MarksAlone),
             Ordered = onEither.Exists(SetsOrder) || HasMethodWith("Order"),
             HasClassOrderer = onClass.Exists(IsClassOrderer),
-            Dependencies = FirstArguments(onEither, "DependsOn").ConvertAll(TypeNames.WithoutGenerics),
-            Locks = FirstArguments(onEither, "ResourceLock"),
+            Dependencies = FirstArguments(onEither, DependencyAttributes).ConvertAll(TypeNames.WithoutGenerics),
+            Locks = FirstArguments(onEither, ["ResourceLock"]),
             TestMethods = CountTestMethods(chain),
         };
     }
@@ -108,9 +111,9 @@ internal static class SuiteFactsReader
             .Count();
     }
 
-    private static List<string> FirstArguments(List<AttributeUse> attributes, string attributeName) =>
+    private static List<string> FirstArguments(List<AttributeUse> attributes, string[] attributeNames) =>
         attributes
-            .Where(attribute => attribute.Name == attributeName)
+            .Where(attribute => attributeNames.Contains(attribute.Name))
             .Select(attribute => attribute.Argument(0))
             .OfType<string>()
             .Distinct()

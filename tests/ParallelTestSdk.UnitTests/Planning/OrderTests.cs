@@ -75,6 +75,16 @@ public class OrderTests
         Assert.Equal(notRetried, string.Concat(Ties.WithDependencies(suite, facts).Order()));
     }
 
+    [Fact]
+    public void A_dependency_between_fixtures_of_NUnit_binds_them_whatever_is_ignored()
+    {
+        var facts = SuiteFacts.Read(typeof(OrderTests).Assembly.Location);
+        var suite = Suites.Of((typeof(Needed).FullName!, 1), (typeof(Needy).FullName!, 1));
+
+        Assert.True(Assert.Single(Plan(suite, facts, "ParallelIgnoreMarkers=true").AllUnits).IsSequence);
+        Assert.Equal(2, Ties.WithDependencies(suite, facts).Count);
+    }
+
     [SkippableFact]
     [Trait("Category", "Server")]
     public void A_rerun_of_a_queue_repeats_the_classes_before_an_ordered_one_that_failed()
@@ -142,7 +152,18 @@ public class OrderTests
     private static string Describe(IEnumerable<Unit> units) =>
         string.Join(' ', units.Select(unit => string.Concat(unit.Tests.Select(test => test.Class).Distinct())).Order());
 
-    // Attributes are known by their names, so these stand in for those of xUnit v3.
+    private static class Needed;
+
+    [DependsOnFixture(typeof(Needed))]
+    private static class Needy;
+
+    // Attributes are known by their names, so these stand in for those of NUnit 5 and xUnit v3.
+    [AttributeUsage(AttributeTargets.Class)]
+    private sealed class DependsOnFixtureAttribute(Type fixture) : Attribute
+    {
+        public Type Fixture => fixture;
+    }
+
     [AttributeUsage(AttributeTargets.Assembly)]
     private sealed class TestCollectionOrdererAttribute : Attribute;
 
