@@ -1,3 +1,5 @@
+using ParallelTestSdk.MtpBridge.Upstream;
+
 namespace ParallelTestSdk.MtpBridge;
 
 /// <summary>What the run needs to know of a test node.</summary>
@@ -37,7 +39,7 @@ internal sealed class NodeFacts
                     Errors = errors.StandardError;
                     break;
                 default:
-                    superseded |= MarksSupersededAttempt(property);
+                    superseded |= MtpMembers.Current.MarksSupersededAttempt(property);
                     break;
             }
         }
@@ -71,10 +73,5 @@ internal sealed class NodeFacts
             _ => Failed,
         };
 
-    public Exception? Exception =>
-        Outcome == Failed && State!.Has("Exception") ? State!.Get("Exception") as Exception : null;
-
-    /// <summary>From version 2.4, MTP marks an attempt that the framework's own retry has replaced.</summary>
-    private static bool MarksSupersededAttempt(IProperty property) =>
-        property.GetType().Name == "RetryAttemptProperty" && property.Get("IsSuperseded") is true;
+    public Exception? Exception => Outcome == Failed ? MtpMembers.Current.ExceptionOf(State) : null;
 }
