@@ -11,13 +11,17 @@ internal sealed class CustomFormatterReport(string formatter, FormatterPath path
 
     public override RunEvent? Finish(RunResults run)
     {
-        if (run.Hosts is not [var only])
+        var files = run.Hosts.SelectMany(host => path.FilesOf(host, workFolder)).ToList();
+        var namesDiffer = files.DistinctBy(file => file.Destination).Count() == files.Count;
+
+        // A formatter that fills a folder, with a file for each test or so, needs no merging.
+        var fillsFolder = namesDiffer && files.Count > run.Hosts.Count;
+        if (files.Count > 0 && run.Hosts.Count > 1 && !fillsFolder)
         {
-            var files = KeepHostFiles(run);
-            return files.Count > 0 ? KeptFiles.Notice(Name, files, run.Hosts.Count) : null;
+            return KeptFiles.Notice(Name, KeepHostFiles(run), run.Hosts.Count);
         }
 
-        foreach (var (file, destination) in path.FilesOf(only, workFolder))
+        foreach (var (file, destination) in files)
         {
             KeptFiles.Copy(file, destination);
         }

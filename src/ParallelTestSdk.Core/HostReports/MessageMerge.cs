@@ -15,6 +15,7 @@ internal sealed class MessageMerge
 
     private readonly RunResults run;
     private readonly IReadOnlyList<MessageFile> files;
+    private readonly HashSet<HostRun> hostsWithFile;
     private readonly StandInMessages standIns;
     private readonly MessageIds ids = new();
     private readonly List<Envelope> declarations = [];
@@ -36,6 +37,7 @@ internal sealed class MessageMerge
     {
         this.run = run;
         this.files = files;
+        hostsWithFile = [.. files.Select(file => file.Host)];
         standIns = new StandInMessages(run);
         JoinDeclarations();
         ChooseScenarios(titles);
@@ -75,6 +77,28 @@ internal sealed class MessageMerge
         }
     }
 
+    private static string TitleOf(TestEntry test, IReadOnlyDictionary<string, ScenarioTitle> titles)
+    {
+        // A row's name holds its arguments, without which all rows would look alike.
+        var isRow = test.Name.EndsWith(')');
+        return isRow ? XmlReport.WithoutClass(test) : titles[test.Method].Title;
+    }
+
+    private static void Renumber(Envelope message, int attempt, bool isLast)
+    {
+        if (message.Kind == "testCaseStarted")
+        {
+            message.Body["attempt"] = attempt;
+        }
+        else if (message.Kind == "testCaseFinished")
+        {
+            message.Body["willBeRetried"] = !isLast;
+        }
+    }
+
+    private bool IsLost(TestFinished final) =>
+        run.HostOf(final.Result) is not { } host || !hostsWithFile.Contains(host);
+
     private void JoinDeclarations()
     {
         var firstOfIdentity = new Dictionary<string, Envelope>();
@@ -101,9 +125,6 @@ internal sealed class MessageMerge
 
     private void ChooseScenarios(IReadOnlyDictionary<string, ScenarioTitle> titles)
     {
-        var wholeHosts = files.Select(file => file.Host).ToHashSet();
-        bool IsLost(TestFinished final) => run.HostOf(final.Result) is not { } host || !wholeHosts.Contains(host);
-
         var matcher = new ScenarioMatcher(declarations, run, titles);
         var runs = files.SelectMany(file => file.Scenarios).ToLookup(scenario => scenario.TestCase["pickleId"]);
         var unmatchedFailures = 0;
@@ -122,23 +143,25 @@ internal sealed class MessageMerge
         }
 
         scenarios.RemoveAll(scenario => scenario.IsEmpty);
+        AddUnmatched(matcher.Unmatched, unmatchedFailures, titles);
+    }
 
+    /// <param name="failedPickles">How many of the pickles without a known result have failed.</param>
+    private void AddUnmatched(
+        List<TestFinished> finals,
+        int failedPickles,
+        IReadOnlyDictionary<string, ScenarioTitle> titles
+    )
+    {
         // If the unmatched pickles cannot account for the unmatched failures, a failure shown twice beats one hidden.
         static bool HasFailed(TestFinished final) => final.Result.Outcome == Outcome.Failed;
-        var hidesFailures = matcher.Unmatched.Count(final => HasFailed(final) && !IsLost(final)) > unmatchedFailures;
-        var missing = matcher.Unmatched.Where(final => IsLost(final) || (hidesFailures && HasFailed(final)));
+        var hidesFailures = finals.Count(final => HasFailed(final) && !IsLost(final)) > failedPickles;
+        var missing = finals.Where(final => IsLost(final) || (hidesFailures && HasFailed(final)));
         foreach (var feature in missing.GroupBy(final => final.Result.Test.Class))
         {
             var title = titles[feature.First().Result.Test.Method].Feature;
             AddStandInFeature(feature.Key, title, [.. feature], final => TitleOf(final.Result.Test, titles));
         }
-    }
-
-    private static string TitleOf(TestEntry test, IReadOnlyDictionary<string, ScenarioTitle> titles)
-    {
-        // A row's name holds its arguments, without which all rows would look alike.
-        var isRow = test.Name.EndsWith(')');
-        return isRow ? XmlReport.WithoutClass(test) : titles[test.Method].Title;
     }
 
     /// <summary>The HTML report ignores the run's own success, so a fault needs a scenario to be seen.</summary>
@@ -227,18 +250,6 @@ internal sealed class MessageMerge
 
             ids.Apply(message.Body);
             yield return message;
-        }
-    }
-
-    private static void Renumber(Envelope message, int attempt, bool isLast)
-    {
-        if (message.Kind == "testCaseStarted")
-        {
-            message.Body["attempt"] = attempt;
-        }
-        else if (message.Kind == "testCaseFinished")
-        {
-            message.Body["willBeRetried"] = !isLast;
         }
     }
 }

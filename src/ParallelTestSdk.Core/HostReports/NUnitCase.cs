@@ -15,7 +15,7 @@ internal static class NUnitCase
 
     public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("o", CultureInfo.InvariantCulture);
 
-    /// <summary>A test that our own listing found is keyed by NUnit's full name, which need not hold its class.</summary>
+    /// <summary>Our own listing keys a test by NUnit's full name, which need not hold its class.</summary>
     public static string FullNameOf(TestEntry test) => test.Key == test.Name ? test.Name : test.FullName;
 
     /// <summary>Adds what happened to a test after its host had reported it.</summary>

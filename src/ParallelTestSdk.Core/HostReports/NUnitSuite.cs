@@ -169,8 +169,9 @@ internal sealed class NUnitSuite(string type, string name, string fullName)
         }
         else
         {
-            var result = members.Exists(member => Is(member, "result", "Passed")) ? "Passed" : "Inconclusive";
-            NUnitCase.SetState(suite, result, label: null, site: null, message: null);
+            // NUnit 3 passes a suite of explicit tests, and NUnit 4 does not.
+            var hasPassed = members.Concat(sources).Any(element => Is(element, "result", "Passed"));
+            NUnitCase.SetState(suite, hasPassed ? "Passed" : "Inconclusive", label: null, site: null, message: null);
         }
     }
 

@@ -92,6 +92,9 @@ internal sealed class NUnitXmlMerge
     private void AddHost(HostRun host, XElement document)
     {
         firstRun ??= document;
+
+        // Under our selection NUnit 3 gives every test an empty list of properties, which a plain run lacks.
+        document.Descendants("properties").Where(properties => !properties.HasElements).Remove();
         foreach (var source in document.Elements("test-suite"))
         {
             AddSuite(assembly, source);

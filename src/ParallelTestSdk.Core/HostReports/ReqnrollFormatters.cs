@@ -197,10 +197,13 @@ internal sealed class ReqnrollFormatters
     {
         foreach (var (name, settings) in formatters)
         {
-            var configured = settings[PathSetting]?.ToString();
-            if (IsBuiltIn(name) || !string.IsNullOrWhiteSpace(configured))
+            var configured = settings[PathSetting]?.ToString().Trim() ?? "";
+
+            // A plugin may be told to print to a device, which we must not replace as we do a file.
+            var namesFile = configured.Length > 0 && !configured.StartsWith("/dev/", StringComparison.Ordinal);
+            if (IsBuiltIn(name) || namesFile)
             {
-                AddPath(name, configured ?? "");
+                AddPath(name, configured);
             }
         }
 

@@ -44,7 +44,7 @@ internal sealed class ScenarioMatcher
 
     public TestFinished? ResultOf(string pickleId) => resultByPickle.GetValueOrDefault(pickleId);
 
-    /// <summary>A host ran it, but the result does not count here. Another node retried it, or it was not asked for.</summary>
+    /// <summary>A host ran it, but another node has retried it, or it only came along with other tests.</summary>
     public bool DoesNotCount(string pickleId) => notCounted.Contains(pickleId);
 
     /// <summary>

@@ -194,6 +194,29 @@ public sealed class HostReportSetTests : IDisposable
     }
 
     [Fact]
+    public void A_plugin_s_folder_of_files_keeps_their_names()
+    {
+        variables["REQNROLL_FORMATTERS_EACH"] = "outputFilePath=each/";
+        for (var host = 0; host < 2; host++)
+        {
+            var path = $"{Formatters(StartHost().Variables)["EACH"]!["outputFilePath"]}";
+            WriteFile($"{path}{host}a.json", "");
+            WriteFile($"{path}{host}b.json", "");
+        }
+
+        Assert.Empty(reports.Finish());
+        Assert.Equal(["each/0a.json", "each/0b.json", "each/1a.json", "each/1b.json"], Files());
+    }
+
+    [Fact]
+    public void A_plugin_that_prints_to_a_device_is_left_alone()
+    {
+        variables["REQNROLL_FORMATTERS_PRETTY"] = "outputFilePath=/dev/no-such-device";
+
+        Assert.Null(ReqnrollFormatters.Read(Assembly, variables));
+    }
+
+    [Fact]
     public void LivingDoc_s_file_is_moved_away_after_each_host_and_a_missing_one_is_counted()
     {
         folder.Write(FixedPathReports.LivingDocFileName, "");
