@@ -25,10 +25,14 @@ internal sealed record StopSetting(string Name, int Failures)
     public string Notice => $"{Name} acts as ParallelFailFast={Failures}";
 
     /// <param name="setting">Looks up a run setting by its path, and under MTP an option as <c>--name</c>.</param>
-    /// <returns>Null if the suite has none, or if the user has set ParallelFailFast.</returns>
+    /// <returns>Null if the suite has none, or if it does not apply to this run.</returns>
     public static StopSetting? Find(RunConfig config, Func<string, string?> setting)
     {
-        if (config.Reader.Text("ParallelFailFast") is not null)
+        // A replay or a diagnosis must see every failure, so it turns off ParallelFailFast too.
+        var options = config.Reader;
+        var isExperiment =
+            (options.Text(Experiment.ReplayProperty) ?? options.Text(Experiment.FolderProperty)) is not null;
+        if (isExperiment || options.Text("ParallelFailFast") is not null)
         {
             return null;
         }

@@ -87,6 +87,16 @@ public sealed class StopSettingTests : IDisposable
         Assert.True(Suites.Options("ParallelFailFast=0").NeedsCoordinator);
     }
 
+    [Theory]
+    [InlineData(Experiment.ReplayProperty)]
+    [InlineData(Experiment.FolderProperty)]
+    public void A_replay_or_a_diagnosis_does_not_stop(string property)
+    {
+        config.Properties[property] = "somewhere";
+
+        Assert.Equal(0, Failures("xUnit/StopOnFail=true"));
+    }
+
     [Fact]
     public void Another_frameworks_setting_does_not_apply()
     {
