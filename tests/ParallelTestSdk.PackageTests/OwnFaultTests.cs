@@ -28,8 +28,8 @@ public class OwnFaultTests
 
         var run = Sample.Named(stack).Run(scenario);
 
-        run.ShouldFail().ShouldSay("the coordinator failed in the dispatcher").ShouldSay("18 tests did not run");
-        Assert.Equal(Stacks.OrdinaryTests.Length, run.Trx.Results.Count(result => result.Outcome == "NotExecuted"));
+        run.ShouldFail().ShouldSay("the coordinator failed in the dispatcher").ShouldSay("18 tests failed");
+        Assert.Equal(Stacks.OrdinaryTests.Length, run.Trx.Results.Count(result => result.Outcome == "Failed"));
         Assert.Equal(["down 1", "down 2", "teardown"], File.ReadAllLines(Path.Combine(run.Folder, "hooks")).Order());
     }
 

@@ -39,7 +39,8 @@ internal sealed class GuardedVerdict(Action<RunEvent> platform, OwnFaults faults
         }
     }
 
-    /// <summary>A final result for each test that has none: its last failure, or else that it did not run.</summary>
+    /// <summary>A final result for each test that has none: its last failure, or else one that we make.</summary>
+    /// <remarks>With skips, VSTest's summary line and a JUnit file would say that the run has passed.</remarks>
     public List<TestFinished> MissingResults(Inventory expected, string because)
     {
         var lastFailures = new Dictionary<string, AttemptFailed>();
@@ -57,8 +58,12 @@ internal sealed class GuardedVerdict(Action<RunEvent> platform, OwnFaults faults
             }
             else
             {
-                var result = new TestResult(test, Outcome.Skipped, Message: $"No result: {because}.");
-                results.Add(new TestFinished(result, NoWorker) { NotRun = true });
+                var result = new TestResult(
+                    test,
+                    Outcome.Failed,
+                    Message: $"This test has no result, since {because}."
+                );
+                results.Add(new TestFinished(result, NoWorker));
             }
         }
 

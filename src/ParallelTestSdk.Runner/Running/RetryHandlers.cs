@@ -57,6 +57,12 @@ internal sealed class RetryHandlers
             return;
         }
 
+        // A result that no host gave says nothing about its test.
+        if (test is { Worker: 0, Result.Payload.IsEmpty: true })
+        {
+            return;
+        }
+
         var outcome = test.ChangedFrom ?? test.Result.Outcome;
         if (outcome != Outcome.Skipped)
         {

@@ -58,7 +58,10 @@ public class OwnFaultSimulationTests
         var results = verdict.MissingResults(suite, "it broke");
 
         Assert.Equal(
-            [(suite.Tests[0], Outcome.Failed, "first"), (suite.Tests[2], Outcome.Skipped, "No result: it broke.")],
+            [
+                (suite.Tests[0], Outcome.Failed, "first"),
+                (suite.Tests[2], Outcome.Failed, "This test has no result, since it broke."),
+            ],
             results.Select(final => (final.Result.Test, final.Result.Outcome, final.Result.Message))
         );
     }

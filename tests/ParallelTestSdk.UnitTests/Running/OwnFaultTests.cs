@@ -67,7 +67,7 @@ public class OwnFaultTests
             Assert.Single(rig.Faults),
             StringComparison.Ordinal
         );
-        Assert.Equal((1, 7), (rig.Count(Outcome.Passed), rig.Results.Count(test => test.NotRun)));
+        Assert.Equal((1, 7), (rig.Count(Outcome.Passed), rig.Count(Outcome.Failed)));
         AssertTornDownAndFinished(rig);
     }
 
