@@ -19,7 +19,7 @@ internal sealed class Poller(Deadline deadline)
         "Microsoft.VisualStudio.TestTools.UnitTesting.AssertInconclusiveException",
     ];
 
-    private readonly Type[] nunitContextTypes = NUnitAttempt.FindContextTypes();
+    private readonly NUnitMembers[] nunitCopies = NUnitMembers.OfLoadedCopies();
     private int attempts;
     private string? lastFailure;
     private Exception? lastError;
@@ -131,7 +131,7 @@ internal sealed class Poller(Deadline deadline)
     {
         deadline.Cancellation.ThrowIfCancellationRequested();
         attempts++;
-        return Array.ConvertAll(nunitContextTypes, contextType => new NUnitAttempt(contextType));
+        return Array.ConvertAll(nunitCopies, nunit => new NUnitAttempt(nunit));
     }
 
     private static void EndAttempt(NUnitAttempt[] nunitAttempts)

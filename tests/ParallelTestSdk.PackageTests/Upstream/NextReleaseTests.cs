@@ -16,20 +16,23 @@ public class NextReleaseTests
     public void Each_member_that_is_reached_by_name_is_missed(string sample, string? adapter, string oneOfThem)
     {
         var folder = OutputOf(Sample.Named(sample));
-        using var intact = new LoadedBridge(folder);
+        using var intact = new LoadedPackage(folder);
         var members = intact.Check(adapter).ToList();
 
         Assert.Contains(members, member => member.Name == oneOfThem);
-        Assert.All(members, member =>
-            Assert.Contains(member.Name, WhyPlainWithout(member, folder, adapter), StringComparison.Ordinal)
-        );
+        foreach (var member in members)
+        {
+            // The runtime refuses a whole type whose constructor has another name.
+            var named = member is ConstructorInfo ? member.DeclaringType!.Name : member.Name;
+            Assert.Contains(named, WhyPlainWithout(member, folder, adapter), StringComparison.Ordinal);
+        }
     }
 
     [Fact]
     public void Each_member_that_the_bridge_is_compiled_against_is_missed()
     {
         var folder = OutputOf(Sample.Named("MtpXunit"));
-        using var intact = new LoadedBridge(folder);
+        using var intact = new LoadedPackage(folder);
         var members = intact.LinkedMembers();
 
         var reasons = members.Select(member => WhyPlainWithout(member, folder, adapter: null)).ToList();
@@ -66,14 +69,17 @@ public class NextReleaseTests
         var shard = sample.Run(Scenario.Ordinary(2).Option("ParallelShard", "1/2"));
 
         ShouldBePlain(tiny, @"Microsoft\.Testing\.Platform \d+\.\d+\.\d+ has no IExecuteRequestCompletionNotifier,");
-        shard.Should(shard.ExitCode != 0, "fail").ShouldRunNoTest().ShouldSay("IExecuteRequestCompletionNotifier");
+        shard
+            .Should(shard.ExitCode == 1, "be refused")
+            .ShouldRunNoTest()
+            .ShouldSay("IExecuteRequestCompletionNotifier");
     }
 
     private static string OutputOf(Sample sample) => Path.GetDirectoryName(sample.Assembly)!;
 
     private static string WhyPlainWithout(MemberInfo member, string folder, string? adapter)
     {
-        using var bridge = new LoadedBridge(folder, HiddenMember.Of(member));
+        using var bridge = new LoadedPackage(folder, HiddenMember.Of(member));
         var why = bridge.WhyPlain(adapter);
 
         Assert.True(why is not null, $"Nothing misses {member.DeclaringType}.{member.Name}.");
@@ -84,7 +90,7 @@ public class NextReleaseTests
     private static void Hide(Sample copy, string library, Func<Assembly, MemberInfo> find)
     {
         // The member is looked up in the original, since Windows locks a file that is loaded.
-        using var intact = new LoadedBridge(OutputOf(Sample.Named(copy.Name)));
+        using var intact = new LoadedPackage(OutputOf(Sample.Named(copy.Name)));
         HiddenMember.Of(find(intact.Library(library))).HideIn(OutputOf(copy));
     }
 

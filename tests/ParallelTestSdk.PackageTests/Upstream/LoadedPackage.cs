@@ -7,8 +7,8 @@ using System.Runtime.Loader;
 
 namespace ParallelTestSdk.PackageTests.Upstream;
 
-/// <summary>The package's bridge, loaded into this process beside the libraries of a built sample.</summary>
-internal sealed class LoadedBridge(string folder, HiddenMember? hidden = null)
+/// <summary>The package's assemblies, loaded into this process beside the libraries of a built sample.</summary>
+internal sealed class LoadedPackage(string folder, HiddenMember? hidden = null)
     : AssemblyLoadContext(isCollectible: true),
         IDisposable
 {
