@@ -67,11 +67,16 @@ internal static class Entry
         attachedLock ??= new FileStream(folder.Attached, FileMode.OpenOrCreate, FileAccess.Read, FileShare.ReadWrite);
         try
         {
+            // A refusal ends the process, which is clean only before MTP has started a child for its extensions.
+            if (File.Exists(folder.Refusal))
+            {
+                UpstreamCheck.OfLoadedLibraries();
+            }
+
             Roles.AttachFront(builder, folder);
         }
         catch (Exception error) when (Mismatch.Is(error))
         {
-            // This MTP lacks what is needed even to arrange the check.
             DiagnosticLog.Swallowed(error);
             StepAside(folder, Mismatch.Describe(error, builder.GetType().Assembly));
         }

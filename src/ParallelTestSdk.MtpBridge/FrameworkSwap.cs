@@ -34,7 +34,7 @@ internal static class FrameworkSwap
     )
     {
         // Created now, since MTP would fail the run if the type could not be loaded in its callback.
-        ITestHostApplicationLifetime idle = new Idle();
+        var lifetime = new Lifetime(onFailure);
         builder.TestHost.AddTestHostApplicationLifetime(services =>
         {
             try
@@ -45,10 +45,10 @@ internal static class FrameworkSwap
             catch (Exception error) when (Mismatch.Is(error))
             {
                 DiagnosticLog.Swallowed(error);
-                onFailure(Mismatch.Describe(error, builder.GetType().Assembly));
+                lifetime.Failure = Mismatch.Describe(error, builder.GetType().Assembly);
             }
 
-            return idle;
+            return lifetime;
         });
     }
 
@@ -61,10 +61,23 @@ internal static class FrameworkSwap
         );
     }
 
-    /// <summary>A lifetime extension that does nothing. Only the moment at which MTP creates it matters.</summary>
-    private sealed class Idle : Extension, ITestHostApplicationLifetime
+    /// <summary>
+    /// Reports a failure only as the run starts. That may end the process, and under <c>--report-trx</c> a parent would
+    /// wait for minutes for a child that ended before it had connected.
+    /// </summary>
+    private sealed class Lifetime(Action<string> onFailure) : Extension, ITestHostApplicationLifetime
     {
-        public Task BeforeRunAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+        public string? Failure { get; set; }
+
+        public Task BeforeRunAsync(CancellationToken cancellationToken)
+        {
+            if (Failure is not null)
+            {
+                onFailure(Failure);
+            }
+
+            return Task.CompletedTask;
+        }
 
         public Task AfterRunAsync(int exitCode, CancellationToken cancellationToken) => Task.CompletedTask;
     }

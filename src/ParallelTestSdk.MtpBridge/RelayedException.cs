@@ -1,6 +1,6 @@
 using System.Reflection;
-using System.Reflection.Emit;
-using System.Runtime.CompilerServices;
+using System.Reflection.Metadata;
+using System.Reflection.Metadata.Ecma335;
 using ParallelTestSdk.Core.Mtp;
 
 namespace ParallelTestSdk.MtpBridge;
@@ -94,12 +94,6 @@ public class RelayedException : Exception
 
     private static Type SubclassNamed(string name)
     {
-        // A project that is set to be compiled ahead of time turns this off in its tests too.
-        if (!RuntimeFeature.IsDynamicCodeSupported)
-        {
-            return typeof(RelayedException);
-        }
-
         if (!SubclassesByName.TryGetValue(name, out var subclass))
         {
             subclass = GenerateSubclass(name);
@@ -111,22 +105,28 @@ public class RelayedException : Exception
 
     private static Type GenerateSubclass(string name)
     {
-        var module = AssemblyBuilder
-            .DefineDynamicAssembly(new AssemblyName("ParallelTestSdk.Relayed"), AssemblyBuilderAccess.Run)
-            .DefineDynamicModule("Relayed");
+        var assembly = new OneClassAssembly();
+        var signature = new BlobBuilder();
+        new BlobEncoder(signature)
+            .MethodSignature(isInstanceMethod: true)
+            .Parameters(parameterCount: 1, out var result, out var parameters);
+        result.Void();
+        parameters.AddParameter().Type().Type(assembly.Reference(typeof(Exception)), isValueType: false);
+
+        // Its constructor only passes the inner exception on to ours.
+        var constructor = ConstructorInfo.ConstructorName;
+        var body = new InstructionEncoder(new BlobBuilder());
+        body.LoadArgument(0);
+        body.LoadArgument(1);
+        body.Call(assembly.Reference(assembly.Reference(typeof(RelayedException)), constructor, signature));
+        body.OpCode(ILOpCode.Ret);
+        const MethodAttributes Special = MethodAttributes.SpecialName | MethodAttributes.RTSpecialName;
+        assembly.AddMethod(constructor, MethodAttributes.Public | Special, signature, body);
 
         // The subclass is neither generic nor nested, whatever the original was.
         var plainName = name.Split('[')[0].Replace('+', '.');
-        var type = module.DefineType(plainName, TypeAttributes.Public, typeof(RelayedException));
-
-        // Its constructor only passes the inner exception on to ours.
-        Type[] parameters = [typeof(Exception)];
-        var constructor = type.DefineConstructor(MethodAttributes.Public, CallingConventions.Standard, parameters);
-        var code = constructor.GetILGenerator();
-        code.Emit(OpCodes.Ldarg_0);
-        code.Emit(OpCodes.Ldarg_1);
-        code.Emit(OpCodes.Call, typeof(RelayedException).GetConstructor(parameters)!);
-        code.Emit(OpCodes.Ret);
-        return type.CreateType();
+        return Assembly.Load(assembly.Build("ParallelTestSdk.Relayed", plainName, typeof(RelayedException))).GetTypes()[
+            0
+        ];
     }
 }

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using ParallelTestSdk.MtpBridge.Wire;
 
 namespace ParallelTestSdk.MtpBridge.Upstream;
@@ -19,6 +20,21 @@ internal static class UpstreamCheck
 
         // Creating the framework would be too late: by then the single host must have its variables.
         OfFramework(platform.FactoryOf(builder).Method.Module.Assembly);
+    }
+
+    /// <summary>As much as can be known before the application has registered its framework.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void OfLoadedLibraries()
+    {
+        OfPlatform();
+        foreach (var assembly in AppDomain.CurrentDomain.GetAssemblies())
+        {
+            var isXunitAdapter = assembly.GetName().Name?.StartsWith("xunit.v3.mtp", StringComparison.Ordinal) == true;
+            if (isXunitAdapter || TUnitMembers.IsAdapter(assembly))
+            {
+                OfFramework(assembly);
+            }
+        }
     }
 
     public static MtpMembers OfPlatform()

@@ -71,6 +71,7 @@ internal sealed class XunitMembers : MemberTable
     /// <summary>The value of <see cref="Parallelism"/> that runs one test at a time.</summary>
     public object NoParallelism { get; }
 
-    public static bool IsAdapter(Assembly assembly) =>
-        assembly.GetName().Name!.StartsWith("xunit.v3.", StringComparison.Ordinal);
+    /// <param name="framework">The assembly of the framework that is in use.</param>
+    public static bool IsAdapter(Assembly framework) =>
+        framework.GetName().Name!.StartsWith("xunit.v3.", StringComparison.Ordinal);
 }

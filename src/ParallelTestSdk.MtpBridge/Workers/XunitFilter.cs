@@ -20,7 +20,7 @@ internal static class XunitFilter
 
         // PublishAot turns dynamic code off in a project's tests too, but assemblies still load. One loaded from memory
         // would have no location, which tests that look through all assemblies do not expect.
-        FilterAssembly.Write(path, method);
+        File.WriteAllBytes(path, new FilterAssembly().Build(method));
         var type = Assembly.LoadFrom(path).GetTypes()[0];
         var filter = RuntimeHelpers.GetUninitializedObject(type);
         type.GetFields()[0].SetValue(filter, passes);

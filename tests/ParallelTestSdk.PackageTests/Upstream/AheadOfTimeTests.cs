@@ -32,7 +32,7 @@ public class AheadOfTimeTests
 
         var run = sample.Run(Scenario.Ordinary(2).Script("Ordinary.Beta.Two=fail:on purpose"));
 
-        run.ShouldFail().ShouldBeSharded().ShouldSay("on purpose");
+        run.ShouldFail().ShouldBeSharded().ShouldSay("XunitException: ProbeException : on purpose");
         Assert.Equal(Stacks.OrdinaryTests, run.TestNames);
         Assert.Equal(Stacks.OrdinaryTests.Length - 1, run.Trx.Results.Count(result => result.Outcome == "Passed"));
     }
