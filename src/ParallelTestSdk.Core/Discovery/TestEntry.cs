@@ -21,6 +21,9 @@ internal class TestEntry(string key, string className, string method, string nam
     /// <summary>Labels such as "DependsOn Shop.Login". Classes whose tests share one stay in one unit.</summary>
     public IReadOnlyList<string> Ties { get; set; } = [];
 
+    /// <summary>It runs only on request, so it is not listed, and its skip stands in for no listed test.</summary>
+    public bool IsExplicit { get; init; }
+
     /// <summary>The name with its class, which some frameworks leave out.</summary>
     public string FullName => Qualify(Class, Name);
 

@@ -104,6 +104,9 @@ internal sealed class Backlog : IBacklog
             job = RemoveFirst(lastJobs, MayStart);
         }
 
+        // What is left may be the share of a suspect worker, which waits for the outcome of this very retry.
+        job ??= RemoveFirst(lastJobs, waiting => waiting.Attempt > 1 && MayStart(waiting));
+
         if (job is not null)
         {
             runningByWorker[worker] = job;

@@ -48,7 +48,7 @@ internal sealed class BatchAccount(Batch batch, Job job)
     /// <summary>How many unlisted results of each kind the host has reported, counted or not.</summary>
     public Dictionary<UnlistedKind, int> UnlistedSeen { get; } = [];
 
-    /// <summary>How many of the host's results name a class that discovery did not list.</summary>
+    /// <summary>How many of the host's results name an unlisted class, and may stand in for listed tests.</summary>
     public int ResultsOfUnknownClasses { get; set; }
 
     private Dictionary<string, List<TestEntry>> RowsByMethod =>
@@ -76,7 +76,11 @@ internal sealed class BatchAccount(Batch batch, Job job)
         HasFailures = HasFailures || result.Outcome == Outcome.Failed;
         if (listed is null)
         {
-            unlisted.Add(result.Test);
+            if (!result.Test.IsExplicit)
+            {
+                unlisted.Add(result.Test);
+            }
+
             return new ReportedResult(result, Listed: null, NextSlot(result.Test.Method, name: ""));
         }
 

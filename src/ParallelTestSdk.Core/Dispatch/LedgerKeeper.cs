@@ -16,7 +16,7 @@ internal sealed class LedgerKeeper(
 {
     private const int NoWorker = 0;
 
-    private readonly UnlistedResults unlisted = new(ledger);
+    private readonly UnlistedResults unlisted = new(ledger, safetyNet.IsOneOfSeveralNodes);
 
     /// <summary>
     /// Drops the result of a test outside the batch. That is a row that the framework could not leave out of its
@@ -134,25 +134,30 @@ internal sealed class LedgerKeeper(
     /// <returns>The job that gives the tests another chance, if there is one.</returns>
     private List<Job> SettleUnreported(BatchAccount account, BatchEnd end, List<TestEntry> missing)
     {
-        // Some frameworks cannot be told to go on after a failure. Each round is smaller, so this ends.
-        var mayHaveStoppedItself = account.HasFailures && missing.Count < account.Batch.Tests.Count;
-        if (mayHaveStoppedItself && account.Job.Width == SelectionWidth.Exact)
-        {
-            return [account.Job.Remainder(missing) with { Careful = account.Job.Careful }];
-        }
-
         // A test that started was selected. Its lost result may be a failure, which another run must not hide.
         var startedKeys = end.Journal.Tests.Select(span => span.Test.Key).ToHashSet();
         var started = missing.FindAll(test => startedKeys.Contains(test.Key));
         FailUnreported(account, started, "This test has no result. Its host started it, but did not report it.");
 
         var unstarted = missing.FindAll(test => !startedKeys.Contains(test.Key));
+        if (unstarted.Count == 0)
+        {
+            return [];
+        }
+
+        // Some frameworks cannot be told to go on after a failure. Each round is smaller, so this ends.
+        var mayHaveStoppedItself = account.HasFailures && unstarted.Count < account.Batch.Tests.Count;
+        if (mayHaveStoppedItself && account.Job.Width == SelectionWidth.Exact)
+        {
+            return [account.Job.Remainder(unstarted) with { Careful = account.Job.Careful }];
+        }
+
         if (safetyNet.Widen(account.Job, unstarted, end.Refusal) is { } wider)
         {
             return [wider];
         }
 
-        if (unstarted.Count > 0 && account.Job.Attempt == 1)
+        if (account.Job.Attempt == 1)
         {
             SettleVanished(account, unstarted);
         }

@@ -22,6 +22,9 @@ internal sealed class SafetyNet(Plan? plan, RunOptions options, EventStream even
     private readonly HashSet<string> warnedOf = [];
     private string? firstRefusal;
 
+    /// <summary>A plain run here also has other nodes' tests.</summary>
+    public bool IsOneOfSeveralNodes => options.Shard is not null || options.Queue is not null;
+
     /// <summary>Whether a wider job would follow if the job's host reported nothing.</summary>
     public bool CanWiden(Job job) => NextWidth(job, NotVanished(job.Tests)) is not null;
 
@@ -97,6 +100,18 @@ internal sealed class SafetyNet(Plan? plan, RunOptions options, EventStream even
     private static string NoResultFor(IReadOnlyList<TestEntry> tests) =>
         $"our selection gave no result for {Describe(tests)}";
 
+    /// <summary>A host may quote our filter, in whose escaped text the log would not recognise a password.</summary>
+    private static string Unescape(string refusal)
+    {
+        var text = refusal;
+        foreach (var special in "()&|=!~'")
+        {
+            text = text.Replace($"\\{special}", $"{special}", StringComparison.Ordinal);
+        }
+
+        return text;
+    }
+
     private List<TestEntry> NotVanished(IEnumerable<TestEntry> tests) =>
         [.. tests.Where(test => !vanished.Contains(test))];
 
@@ -129,7 +144,7 @@ internal sealed class SafetyNet(Plan? plan, RunOptions options, EventStream even
         var isNew = warnedOf.Add(kind);
         if (isNew)
         {
-            var refusal = firstRefusal is null ? "" : $"; the host said: {Words.Safe(firstRefusal)}";
+            var refusal = firstRefusal is null ? "" : $"; the host said: {Words.Safe(Unescape(firstRefusal))}";
             events.Emit(new Warned(WarningCode.SelectionFailed, $"{text} ({versions()}){refusal}"));
         }
     }

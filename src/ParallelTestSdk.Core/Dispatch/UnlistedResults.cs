@@ -6,7 +6,8 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// Counts each result that discovery did not list once, although a host with a wide selection reports it again. Such a
 /// result may have another name in each process, so it is known only by its method or class, and by how many there are.
 /// </summary>
-internal sealed class UnlistedResults(Ledger ledger)
+/// <param name="isOneOfSeveralNodes">Other nodes count results too, and this one does not know which.</param>
+internal sealed class UnlistedResults(Ledger ledger, bool isOneOfSeveralNodes)
 {
     /// <summary>How many results of each kind have been counted in the run.</summary>
     private readonly Dictionary<UnlistedKind, int> counted = [];
@@ -15,6 +16,13 @@ internal sealed class UnlistedResults(Ledger ledger)
     public bool Accept(BatchAccount account, TestResult result)
     {
         var test = result.Test;
+        var isExact = account.Job.Width == SelectionWidth.Exact;
+        if (test.IsExplicit && result.Outcome == Outcome.Skipped)
+        {
+            var mayBeAnotherNodes = isOneOfSeveralNodes && !isExact;
+            return !mayBeAnotherNodes && CountIfNew(account, new UnlistedKind(test.Key, result.Outcome));
+        }
+
         if (account.HasMethod(test.Method))
         {
             return true;
@@ -22,11 +30,15 @@ internal sealed class UnlistedResults(Ledger ledger)
 
         if (!ledger.HasClass(test.Class))
         {
+            if (isOneOfSeveralNodes)
+            {
+                return isExact || result.Outcome == Outcome.Failed;
+            }
+
             account.ResultsOfUnknownClasses++;
             return CountIfNew(account, new UnlistedKind(test.Method, result.Outcome));
         }
 
-        var isExact = account.Job.Width == SelectionWidth.Exact;
         if (ledger.HasMethod(test.Method) || !account.HasClass(test.Class))
         {
             // With an exact selection it may be the batch's own under a misleading name, so only a pass is dropped.
@@ -74,5 +86,5 @@ internal sealed class UnlistedResults(Ledger ledger)
 }
 
 /// <summary>Unlisted results that cannot be told apart. With the outcome in it, no pass hides a failure.</summary>
-/// <param name="Owner">The method, or the class if a custom name hides the method.</param>
+/// <param name="Owner">The method, the class if a custom name hides the method, or an explicit test.</param>
 internal readonly record struct UnlistedKind(string Owner, Outcome Outcome);

@@ -64,7 +64,7 @@ internal sealed partial class HostErrors(ConsoleRelay console, bool mayExcuse, b
         console.Forward(message);
     }
 
-    /// <summary>The host has given a result or has died, so its errors are not about our selection.</summary>
+    /// <summary>The host has started a test or has died, so its errors are not about our selection.</summary>
     public void StopKeepingBack()
     {
         keepsErrorsBack = false;

@@ -60,12 +60,13 @@ internal sealed class VSTestHost : ITestHost
             : session.EndAndDescribeDeath();
         var completed = death is null;
         var innerDeath = completed ? xunitProcess?.DescribeCrash() : null;
-        if (!completed || innerDeath is not null)
+        var journal = FollowJournal().Read();
+        if (!completed || innerDeath is not null || journal.Tests.Count > 0)
         {
             errors.StopKeepingBack();
         }
 
-        return new BatchEnd(death, FollowJournal().Read())
+        return new BatchEnd(death, journal)
         {
             JournalIsExact = batch.Careful || currentSelector().ReportsOnTestThread,
             InnerDeath = innerDeath,

@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Dispatch;
@@ -69,8 +70,10 @@ public class SafetyNetTests
         Assert.Single(run.Batches, RunsPlainly);
     }
 
-    [Fact]
-    public void A_test_that_started_and_lost_its_result_fails_and_does_not_run_again()
+    [Theory]
+    [InlineData("")]
+    [InlineData("B.T1")]
+    public void A_test_that_started_and_lost_its_result_fails_and_does_not_run_again(string failing)
     {
         var lost = Suite.Tests[4];
         var journal = new HostJournal();
@@ -78,12 +81,12 @@ public class SafetyNetTests
 
         var run = new ScriptedRun(
             Suite,
-            batch => Results(batch.IsWholeRequest ? Suite.Tests : batch.Tests.Except([lost])),
+            batch => Results(batch.Tests.Count > 1 ? batch.Tests.Except([lost]) : Selected(batch), failing),
             end: _ => new BatchEnd(Death: null, journal)
         );
 
         AssertOneResultEach(run);
-        Assert.Same(lost, Assert.Single(run.Failures).Test);
+        Assert.Same(lost, Assert.Single(run.Failures, failure => failure.Test.Name != failing).Test);
     }
 
     [Fact]
@@ -116,6 +119,40 @@ public class SafetyNetTests
         Assert.Equal(2, rowsMade);
         Assert.Single(run.Results, result => result.Outcome == Outcome.Passed && result.Test.Name.EndsWith(')'));
         Assert.Contains(run.Failures, failure => failure.Test == vanished);
+    }
+
+    [Theory]
+    [InlineData("B", "T2")]
+    [InlineData("B", "Manual")]
+    [InlineData("OnlyExplicit", "Manual")]
+    public void The_skip_of_an_explicit_test_hides_no_vanished_test(string className, string method)
+    {
+        var name = $"{className}.{method}";
+        var skip = new TestResult(
+            new TestEntry($"{name}(1)", className, name, name) { IsExplicit = true },
+            Outcome.Skipped
+        );
+
+        var run = new ScriptedRun(Suite, batch =>
+            [skip, .. Results(Selected(batch).Where(test => test.Name != "B.T2"))]
+        );
+
+        Assert.Equal("B.T2", Assert.Single(run.Failures).Test.Name);
+    }
+
+    [Fact]
+    public void A_wide_retry_that_a_suspect_worker_waits_for_does_not_wait_for_that_workers_share()
+    {
+        var units = Suite.Classes.Select(testClass => new Unit(testClass.Name, testClass.Tests, Seconds: 1)).ToList();
+        var plan = new Plan(Suite, units, Workers: 2, How: "", HasTimes: false) { Shares = [units, []] };
+        var roster = new WorkerRoster(2);
+        roster.Join(1);
+        roster.Join(2);
+        var backlog = new Backlog(plan);
+        var retry = new Job([units[0]]) { Attempt = 2, Width = SelectionWidth.WholeClasses };
+        backlog.Add(retry);
+
+        Assert.Same(retry, backlog.Take(worker: 2, roster, now: 0, onlyRetries: false));
     }
 
     [Fact]

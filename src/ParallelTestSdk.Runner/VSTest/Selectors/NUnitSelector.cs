@@ -13,6 +13,10 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
 
     private readonly NUnitRows singleRows = new(tree);
     private readonly Dictionary<string, TestEntry> byName = NUnitResultNames.Index(inventory.Tests);
+    private readonly Dictionary<string, NUnitTest> explicitByName = tree
+        .ExplicitTests.DistinctBy(test => test.Key)
+        .ToDictionary(test => test.Key);
+
     private readonly Dictionary<string, int> classSizes = CountBy(tree.Tests, test => test.Class);
     private readonly Dictionary<string, int> methodSizes = CountBy(tree.Tests, test => test.Method);
     private readonly Dictionary<string, string> classOfFixture = tree
@@ -82,6 +86,11 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
         if (byName.TryGetValue(fullName, out var listed))
         {
             return listed;
+        }
+
+        if (explicitByName.TryGetValue(fullName, out var unlisted))
+        {
+            return new TestEntry(fullName, unlisted.Class, unlisted.Method, fullName) { IsExplicit = true };
         }
 
         // A row with a generated name. It belongs to the longest fixture name that its own starts with.
