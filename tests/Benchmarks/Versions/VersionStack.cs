@@ -42,7 +42,6 @@ internal sealed record VersionStack(Family Family, string[] Versions)
         "nunit:16.5.0:3.6.1:3.16.1",
         "mtp-nunit:4.4.0:5.2.0",
         "mtp-mstest:3.11.1:3.11.1",
-        "mtp-tunit:0.57.65",
     ];
 
     public static IEnumerable<VersionStack> Matrix => Sharded.Concat(Plain).Select(name => Parse(name)!);
