@@ -38,6 +38,10 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     [Output]
     public ITaskItem[] Loggers { get; private set; } = [];
 
+    /// <summary>The argument for <c>VSTestCollect</c>, or none unless Blame has a hang timer.</summary>
+    [Output]
+    public ITaskItem[] Collectors { get; private set; } = [];
+
     public override bool Execute()
     {
         try
@@ -94,6 +98,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
+        if (DumpsHangs(config, user))
+        {
+            Collectors = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
+        }
+
         RunSettings = [.. SettingsArguments(config, options, folder)];
         if (
             SingleHostChoice.Why(config, options, Machine.Current) is { } reason
@@ -141,11 +150,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
     /// Under the terminal logger, MSBuild kills vstest.console's whole process tree on Ctrl+C, so the coordinator must
     /// leave that tree. But a hang dump is taken of the tree, and would then lack the hosts.
     /// </summary>
-    private static bool MustDetach(RunConfig config, UserSettings user)
-    {
-        var dumpsHangs = config.UsesBlameHang || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
-        return config.UsesTerminalLogger && !dumpsHangs;
-    }
+    private static bool MustDetach(RunConfig config, UserSettings user) =>
+        config.UsesTerminalLogger && !DumpsHangs(config, user);
+
+    private static bool DumpsHangs(RunConfig config, UserSettings user) =>
+        config.UsesBlameHang || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
 
     private static TaskItem Variable(string name, string value) =>
         Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
