@@ -28,13 +28,14 @@ internal sealed class ActivitySignal : IDisposable
         }
     }
 
-    /// <summary>Discovery runs the user's data sources, and a plain run's timer would catch one that hangs.</summary>
-    public T WhileDiscovering<T>(Func<T> discover)
+    public bool IsWatched => timer is not null;
+
+    public T WhileHostWorks<T>(Func<T> work)
     {
         NoteProgress(hostsAdded: 1);
         try
         {
-            return discover();
+            return work();
         }
         finally
         {
@@ -42,26 +43,7 @@ internal sealed class ActivitySignal : IDisposable
         }
     }
 
-    public void On(RunEvent happened)
-    {
-        switch (happened)
-        {
-            case BatchStarted:
-                NoteProgress(hostsAdded: 1);
-                break;
-            case BatchFinished:
-                NoteProgress(hostsAdded: -1);
-                break;
-            case AttemptFailed:
-                // MTP is given only final results.
-                NoteProgress(hostsAdded: 0);
-                break;
-        }
-    }
-
-    public void Dispose() => timer?.Dispose();
-
-    private void NoteProgress(int hostsAdded)
+    public void NoteProgress(int hostsAdded = 0)
     {
         lock (gate)
         {
@@ -69,6 +51,18 @@ internal sealed class ActivitySignal : IDisposable
             hasProgressed = true;
         }
     }
+
+    public T WhileDiscovering<T>(Func<T> discover) => WhileHostWorks(discover);
+
+    public void On(RunEvent happened)
+    {
+        if (happened is BatchStarted or BatchFinished)
+        {
+            NoteProgress(hostsAdded: happened is BatchStarted ? 1 : -1);
+        }
+    }
+
+    public void Dispose() => timer?.Dispose();
 
     private void Tick()
     {

@@ -2,15 +2,19 @@ using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
-using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.UnitTests.Running;
 
 public sealed class ActivitySignalTests : IDisposable
 {
+    private static readonly TestEntry[] Tests = [new("A.One", "A", "A.One", "One"), new("A.Two", "A", "A.Two", "Two")];
+
+    private readonly FakePlatform fake = new(new Inventory("Suite", Tests));
     private readonly TempFolder temp = new();
     private readonly FakeTimeProvider time = new();
+
+    private static Batch Batch => new(Id: 1, Worker: 1, Tests, Seconds: 0);
 
     private RunFolder Folder => new(temp.Root);
 
@@ -27,21 +31,22 @@ public sealed class ActivitySignalTests : IDisposable
     }
 
     [Fact]
-    public void It_signals_steadily_only_while_no_host_has_a_batch()
+    public void While_a_host_has_a_batch_only_its_start_and_its_results_are_signalled()
     {
         using var signal = Watched();
+        using var host = ActivityPlatform.Around(fake, signal).Boot(new Dictionary<string, string>());
+        var inTests = new List<long>();
+        fake.OnTest = (_, _) =>
+        {
+            inTests.Add(SignalsInOneSecond());
+            inTests.Add(SignalsInOneSecond());
+            return Outcome.Failed;
+        };
+
         Assert.Equal(10, SignalsInOneSecond());
+        host.Run(Batch, report: _ => { });
 
-        signal.On(new BatchStarted(BatchOf(worker: 1)));
-        signal.On(new BatchStarted(BatchOf(worker: 2)));
-        Assert.Equal(1, SignalsInOneSecond());
-        Assert.Equal(0, SignalsInOneSecond());
-
-        signal.On(Finished(worker: 1));
-        Assert.Equal(1, SignalsInOneSecond());
-        Assert.Equal(0, SignalsInOneSecond());
-
-        signal.On(Finished(worker: 2));
+        Assert.Equal([1, 0, 1, 0], inTests);
         Assert.Equal(10, SignalsInOneSecond());
     }
 
@@ -49,28 +54,29 @@ public sealed class ActivitySignalTests : IDisposable
     public void A_discovery_that_hangs_is_not_hidden()
     {
         using var signal = Watched();
+        long inDiscovery = 0;
+        fake.OnDiscover = _ =>
+        {
+            inDiscovery = SignalsInOneSecond();
+            return Discovery.None("it has no tests");
+        };
 
-        Assert.Equal(1, signal.WhileDiscovering(SignalsInOneSecond));
+        ActivityPlatform.Around(fake, signal).Discover(new Dictionary<string, string>(), () => { }, default);
+
+        Assert.Equal(1, inDiscovery);
         Assert.Equal(10, SignalsInOneSecond());
     }
 
     [Fact]
-    public void A_failure_that_is_kept_back_for_a_retry_is_progress()
+    public void The_teardowns_after_a_fault_are_signalled()
     {
         using var signal = Watched();
-        signal.On(new BatchStarted(BatchOf(worker: 1)));
-        SignalsInOneSecond();
+        using var host = ActivityPlatform.Around(fake, signal).Boot(new Dictionary<string, string>());
 
-        var failure = new TestResult(new TestEntry("A.One", "A", "A.One", "One"), Outcome.Failed);
-        signal.On(new AttemptFailed(failure, Worker: 1, Attempt: 1));
+        Assert.Throws<IOException>(() => host.Run(Batch, report: _ => throw new IOException()));
 
-        Assert.Equal(1, SignalsInOneSecond());
+        Assert.Equal(10, SignalsInOneSecond());
     }
-
-    private static Batch BatchOf(int worker) => new(Id: worker, worker, Tests: [], Seconds: 0);
-
-    private static BatchFinished Finished(int worker) =>
-        new(BatchOf(worker), new BatchEnd(Death: null, new HostJournal()), Complete: true);
 
     private ActivitySignal Watched()
     {
