@@ -37,7 +37,8 @@ internal static class StepAside
 
         if (!config.SupportsStartupHooks)
         {
-            return "the project turns startup hooks off (StartupHookSupport)";
+            return "the project turns startup hooks off, as PublishAot and PublishTrimmed do; "
+                + "set StartupHookSupport=true";
         }
 
         if (!config.HasRuntimeConfigFile)
