@@ -21,12 +21,9 @@ public class OrderAndStopTests
     }
 
     [Fact]
-    public void StopOnFail_leaves_the_rest_not_run_and_an_ordered_class_is_not_retried()
+    public void StopOnFail_leaves_the_rest_not_run()
     {
-        var scenario = Scenario
-            .Workers(2)
-            .Option("ParallelRetries", "1")
-            .Script("Sequence.Start.Step=fail@first:1", "Sequence.Proceed.Step=hang");
+        var scenario = Scenario.Workers(2).Script("Sequence.Start.Step=fail", "Sequence.Proceed.Step=hang");
 
         var run = Sample.Named("OrderedXunit").Run(scenario).ShouldFail().ShouldSay("acts as ParallelFailFast=1");
 

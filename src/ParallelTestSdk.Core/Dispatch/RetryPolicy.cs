@@ -9,8 +9,7 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// </summary>
 /// <param name="tied">
 /// The classes with dependencies between tests. They are not retried: a failure there has already skipped the tests
-/// that depend on it, and a retry would not run those. The same goes for classes with a place in a set order, which a
-/// retry would run without those before them.
+/// that depend on it, and a retry would not run those.
 /// </param>
 internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, IReadOnlySet<string>? tied = null)
     : IRetryHandler
@@ -32,7 +31,7 @@ internal sealed class RetryPolicy(IReadOnlyList<RetryRule> rules, int retries, I
 
         if (tied is not null && tied.Contains(attempt.ClassName))
         {
-            attempt.AddNote("This test is not retried, because DependsOn or a set order ties its class to others.");
+            attempt.AddNote("This test is not retried, because DependsOn ties its class to other tests.");
             return;
         }
 

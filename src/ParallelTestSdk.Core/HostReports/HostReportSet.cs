@@ -35,6 +35,7 @@ internal sealed class HostReportSet(
     private ReqnrollFormatters? formatters;
     private bool hasReadFormatters;
     private bool hasBegun;
+    private bool hasFinished;
     private int folderCount;
 
     public int WorkerOffset { get; init; }
@@ -117,11 +118,18 @@ internal sealed class HostReportSet(
     }
 
     /// <summary>Writes the reports, once every host has gone and every result is final.</summary>
+    /// <remarks>Only the first call does anything.</remarks>
     /// <returns>What to tell the user.</returns>
     public List<RunEvent> Finish()
     {
         lock (gate)
         {
+            if (hasFinished)
+            {
+                return [];
+            }
+
+            hasFinished = true;
             Begin();
             if (reports.Count > 0)
             {
@@ -131,7 +139,10 @@ internal sealed class HostReportSet(
                     Ended = time.GetUtcNow(),
                     WorkerOffset = WorkerOffset,
                 };
-                reports.ForEach(report => Finish(report, run));
+                foreach (var report in reports)
+                {
+                    Finish(report, run);
+                }
             }
 
             return [.. lines.Distinct()];

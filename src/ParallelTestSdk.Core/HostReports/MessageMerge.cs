@@ -167,7 +167,7 @@ internal sealed class MessageMerge
     /// <summary>The HTML report ignores the run's own success, so a fault needs a scenario to be seen.</summary>
     private void ShowFaults()
     {
-        if (run.Faults.Count == 0 || scenarios.Exists(scenario => scenario.HasFailed))
+        if (run.Faults.Count == 0)
         {
             return;
         }

@@ -211,7 +211,7 @@ internal sealed class NUnitXmlMerge
     private XElement BuildRun()
     {
         var suite = assembly.Build();
-        if (run.Faults.Count > 0 && !NUnitCase.HasFailed(suite))
+        if (run.Faults.Count > 0)
         {
             NUnitCase.SetState(suite, "Failed", "Error", "TearDown", string.Join('\n', run.Faults));
         }

@@ -200,8 +200,8 @@ internal sealed class ReqnrollFormatters
             var configured = settings[PathSetting]?.ToString().Trim() ?? "";
 
             // A plugin may be told to print to a device, which we must not replace as we do a file.
-            var namesFile = configured.Length > 0 && !configured.StartsWith("/dev/", StringComparison.Ordinal);
-            if (IsBuiltIn(name) || namesFile)
+            var isDevice = configured.StartsWith("/dev/", StringComparison.Ordinal);
+            if (IsBuiltIn(name) || !isDevice)
             {
                 AddPath(name, configured);
             }

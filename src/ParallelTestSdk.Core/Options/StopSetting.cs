@@ -69,13 +69,16 @@ internal sealed record StopSetting(string Name, int Failures)
             return "NUnit's StopOnError";
         }
 
-        if (XunitConfig.IsUsedBy(config.TargetPath) && XunitStops(config, setting))
+        if (XunitConfig.IsUsedBy(config.TargetPath) && XunitStops(config, setting) && XunitCanStop(config))
         {
             return $"xUnit's {XunitKey}";
         }
 
         return null;
     }
+
+    private static bool XunitCanStop(RunConfig config) =>
+        config.UsesTestingPlatform || !VersionFloors.IgnoresStopOnFail(TestPackages.Read(config));
 
     private static bool UsesNUnit(string assemblyPath) =>
         File.Exists(Path.Combine(Path.GetDirectoryName(assemblyPath)!, "nunit.framework.dll"));

@@ -37,6 +37,12 @@ internal static class VersionFloors
         new(TestPackages.NUnit, new Version(3, 12, 0)),
     ];
 
+    private static readonly Floor[] OfStopOnFail = [new(TestPackages.XunitAdapter, new Version(2, 5, 0))];
+
+    /// <summary>A plain run with such an adapter goes on after a failure, whatever xunit.runner.json says.</summary>
+    public static bool IgnoresStopOnFail(IReadOnlyList<TestPackage> packages) =>
+        Check("stopOnFail", OfStopOnFail, packages) is not null;
+
     /// <returns>Why the coordinator cannot work with the project's test host, or null.</returns>
     public static string? WhyHostIsTooOld(IReadOnlyList<TestPackage> packages) => Check("sharding", OfHost, packages);
 

@@ -56,28 +56,9 @@ internal static class Ties
         }
     }
 
-    /// <summary>
-    /// The classes with a test that depends on another, or that another depends on, and those that have a place in a
-    /// set order. NUnit's fixtures without an <c>[Order]</c> have none, although they follow those with one.
-    /// </summary>
-    public static HashSet<string> WithDependencies(Inventory inventory, SuiteFacts facts, bool ignoreMarkers = false)
-    {
-        var withOrderTrait = inventory
-            .Tests.Where(test => test.Traits.Any(IsOrderTrait))
-            .Select(test => test.Class)
-            .ToHashSet();
-        var classes = new HashSet<string>();
-        foreach (var (tie, className) in Of(inventory, facts, ignoreMarkers))
-        {
-            var hasPlace = withOrderTrait.Contains(className) || XunitOrderOf(facts.Of(className), facts) is not null;
-            if (IsDependency(tie) || (IsOrder(tie) && hasPlace))
-            {
-                classes.Add(className);
-            }
-        }
-
-        return classes;
-    }
+    /// <summary>The classes with a test that depends on another, or that another depends on.</summary>
+    public static HashSet<string> WithDependencies(Inventory inventory, SuiteFacts facts) =>
+        [.. Of(inventory, facts, ignoreMarkers: true).Where(pair => IsDependency(pair.Tie)).Select(pair => pair.Class)];
 
     private static bool IsDependency(string tie) => tie.StartsWith(DependencyPrefix, StringComparison.Ordinal);
 

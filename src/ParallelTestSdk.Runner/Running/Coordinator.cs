@@ -55,16 +55,16 @@ internal sealed class Coordinator : IDisposable
         this.options = options;
         this.folder = folder;
         hostReports = HostReportsPlatform.Around(platform, config, options, folder);
-        this.platform = hostReports ?? platform;
+        activity = new ActivitySignal(folder, TimeProvider.System);
+        this.platform = ActivityPlatform.Around(hostReports ?? platform, activity);
         this.faults = faults;
         sharing = new NodeSharing(config, options, platform.Setting);
         verdict = new GuardedVerdict(this.platform.On, faults);
         measurements = new RunMeasurements(Emit);
-        activity = new ActivitySignal(folder, TimeProvider.System);
         events = new EventStream(
             TimeProvider.System,
             verdict.On,
-            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On, activity.On]
+            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On]
         );
         profile = Profile.Read(config.ProfilePath);
         if (options.Faults.TestTimeout is { } timeout)
@@ -88,6 +88,12 @@ internal sealed class Coordinator : IDisposable
         });
 
         ReportFaults();
+        if (dispatcher is not null && options.Isolation.Teardown is not null)
+        {
+            // The user's teardown may copy or convert them.
+            WriteHostReports();
+        }
+
         faults.Guard("the teardown", hooks.TearDown);
         if (dispatcher is null && cancellation.IsCancellationRequested)
         {
@@ -136,7 +142,7 @@ internal sealed class Coordinator : IDisposable
 
         if (!options.DryRun)
         {
-            handlers = new RetryHandlers(config, options, discovery, facts, Emit);
+            handlers = new RetryHandlers(config, options.Faults, discovery, facts, Emit);
         }
 
         measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
@@ -196,7 +202,7 @@ internal sealed class Coordinator : IDisposable
             bounded.CancelAfter(Threads.WaitLimit(watchdog.StartLimit));
         }
 
-        var discovery = activity.WhileDiscovering(() => platform.Discover(variables, Meanwhile, bounded.Token));
+        var discovery = platform.Discover(variables, Meanwhile, bounded.Token);
         if (!bounded.IsCancellationRequested)
         {
             return (discovery, facts?.Result ?? SuiteFacts.Read(config.TargetPath));
@@ -323,7 +329,7 @@ internal sealed class Coordinator : IDisposable
         }
 
         ReportFaults();
-        WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () => hostReports?.Finish().ForEach(Emit));
+        WriteHostReports();
         Emit(new RunFinished(cancelled));
     }
 
@@ -339,6 +345,15 @@ internal sealed class Coordinator : IDisposable
             Note(Advice.For(plan, measured, options, Machine.Current));
         }
     }
+
+    /// <summary>Only the first call does anything.</summary>
+    private void WriteHostReports() => WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () =>
+        {
+            foreach (var line in hostReports?.Finish() ?? [])
+            {
+                Emit(line);
+            }
+        });
 
     private void ReportFaults() => faults.ReportTo(Emit);
 

@@ -19,13 +19,12 @@ internal sealed class RetryHandlers
 
     public RetryHandlers(
         RunConfig config,
-        RunOptions runOptions,
+        FaultOptions options,
         Discovery discovery,
         SuiteFacts facts,
         Action<RunEvent> emit
     )
     {
-        var options = runOptions.Faults;
         var handlers = new List<IRetryHandler>();
         foreach (var typeName in options.Handlers)
         {
@@ -33,9 +32,7 @@ internal sealed class RetryHandlers
             handlers.Add(new BoundedHandler(handler, HandlerTimeout));
         }
 
-        var dependentClasses = options.MayRetry
-            ? Ties.WithDependencies(discovery.Inventory, facts, runOptions.Isolation.IgnoreMarkers)
-            : null;
+        var dependentClasses = options.MayRetry ? Ties.WithDependencies(discovery.Inventory, facts) : null;
         handlers.Add(new RetryPolicy(options.Rules, options.Retries, dependentClasses));
         if (options.Quarantine is not null)
         {

@@ -194,6 +194,19 @@ public sealed class HostReportSetTests : IDisposable
     }
 
     [Fact]
+    public void A_plugin_s_default_file_is_kept_for_each_host_too()
+    {
+        variables["REQNROLL_FORMATTERS_JUNIT"] = "true";
+        for (var host = 0; host < 2; host++)
+        {
+            WriteFile($"{Formatters(StartHost().Variables)["JUNIT"]!["outputFilePath"]}junit.xml", "");
+        }
+
+        Assert.IsType<Noted>(Assert.Single(reports.Finish()));
+        Assert.Equal(["junit.host-1.xml", "junit.host-2.xml"], Files());
+    }
+
+    [Fact]
     public void A_plugin_s_folder_of_files_keeps_their_names()
     {
         variables["REQNROLL_FORMATTERS_EACH"] = "outputFilePath=each/";

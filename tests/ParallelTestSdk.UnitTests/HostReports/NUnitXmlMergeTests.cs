@@ -114,10 +114,12 @@ public class NUnitXmlMergeTests
         Assert.Equal("Shop.Cart.Add went wrong", Cases(merged)[0].Element("reason")!.Value);
     }
 
-    [Fact]
-    public void A_fault_outside_the_tests_fails_the_file()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_fault_outside_the_tests_fails_the_file_with_its_reason(bool aTestFailed)
     {
-        run.Finish(Made("Shop.Cart.Add", Skipped, "Not run"));
+        run.Finish(Made("Shop.Cart.Add", aTestFailed ? Failed : Skipped, "Not run"));
         run.Faults.Add("the run was cancelled");
 
         var merged = Merge();

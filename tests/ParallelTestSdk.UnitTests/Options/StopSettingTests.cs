@@ -51,6 +51,19 @@ public sealed class StopSettingTests : IDisposable
         Assert.Equal(1, Failures());
     }
 
+    [Theory]
+    [InlineData("2.4.5", 0)]
+    [InlineData("2.5.0", 1)]
+    public void It_counts_only_with_an_adapter_that_honours_it(string version, int failures)
+    {
+        folder.Write(RunnerFile, On);
+        var assets = $$"""{ "targets": { "net10.0": { "xunit.runner.visualstudio/{{version}}": {} } } }""";
+        config.Properties["TargetFramework"] = "net10.0";
+        config.Properties["AssetsFile"] = folder.Write("project.assets.json", assets);
+
+        Assert.Equal(failures, Failures());
+    }
+
     [Fact]
     public void An_oversized_file_is_passed_over()
     {

@@ -43,36 +43,26 @@ public class OrderTests
     }
 
     [Fact]
-    public void Only_classes_with_a_place_in_the_order_are_kept_from_retries() =>
-        Assert.Equal(["A", "B"], Ties.WithDependencies(NUnitSuite(), SuiteFacts.None).Order());
-
-    [Fact]
     public void ParallelIgnoreMarkers_lifts_order()
     {
         var facts = SuiteFacts.None with { OrdersAllClasses = true };
 
         Assert.Equal("A B C D", Describe(Plan(NUnitSuite(), facts, "ParallelIgnoreMarkers=true").AllUnits));
-        Assert.Empty(Ties.WithDependencies(NUnitSuite(), facts, ignoreMarkers: true));
     }
 
     [Theory]
-    [InlineData(typeof(TestCollectionOrdererAttribute), false, "ABCD", "ABCD")]
-    [InlineData(typeof(TestCollectionOrdererAttribute<string>), false, "ABCD", "ABCD")]
-    [InlineData(typeof(TestClassOrdererAttribute), false, "AB C D", "AB")]
-    [InlineData(typeof(TestClassOrdererAttribute), true, "ABCD", "ABCD")]
-    [InlineData(typeof(FactAttribute), true, "AB C D", "")]
-    public void An_orderer_of_xUnit_binds_the_classes_that_it_orders(
-        Type onAssembly,
-        bool oneCollection,
-        string units,
-        string notRetried
-    )
+    [InlineData(typeof(TestCollectionOrdererAttribute), false, "ABCD")]
+    [InlineData(typeof(TestCollectionOrdererAttribute<string>), false, "ABCD")]
+    [InlineData(typeof(TestClassOrdererAttribute), false, "AB C D")]
+    [InlineData(typeof(TestClassOrdererAttribute), true, "ABCD")]
+    [InlineData(typeof(FactAttribute), true, "AB C D")]
+    public void An_orderer_of_xUnit_binds_the_classes_that_it_orders(Type onAssembly, bool oneCollection, string units)
     {
         var suite = Suites.Of(("A", 1), ("B", 1), ("C", 1), ("D", 1));
         var facts = ReadXunitSuite(onAssembly, oneCollection);
 
         Assert.Equal(units, Describe(Plan(suite, facts).AllUnits));
-        Assert.Equal(notRetried, string.Concat(Ties.WithDependencies(suite, facts).Order()));
+        Assert.Empty(Ties.WithDependencies(suite, facts));
     }
 
     [Fact]
