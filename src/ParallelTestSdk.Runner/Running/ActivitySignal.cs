@@ -1,4 +1,3 @@
-using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 
@@ -49,16 +48,6 @@ internal sealed class ActivitySignal : IDisposable
         {
             workingHosts += hostsAdded;
             hasProgressed = true;
-        }
-    }
-
-    public T WhileDiscovering<T>(Func<T> discover) => WhileHostWorks(discover);
-
-    public void On(RunEvent happened)
-    {
-        if (happened is BatchStarted or BatchFinished)
-        {
-            NoteProgress(hostsAdded: happened is BatchStarted ? 1 : -1);
         }
     }
 
