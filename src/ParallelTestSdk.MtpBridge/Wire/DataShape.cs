@@ -39,7 +39,7 @@ internal sealed record DataShape(string TypeName, List<DataConstructor> Construc
         return shape;
     }
 
-    /// <summary>What cannot be carried is left out in silence, which must not happen to the parts of a result.</summary>
+    /// <summary>What cannot be carried is left out in silence, which must not happen to a result.</summary>
     public static void CheckResultTypes()
     {
         Type[] types =

@@ -43,7 +43,7 @@ internal sealed class NUnitMembers
 
     public object CurrentResult => currentResult.GetValue(currentContext.GetValue(obj: null))!;
 
-    /// <summary>There is one copy for each load context that has loaded NUnit, and none under other frameworks.</summary>
+    /// <summary>One for each load context that has loaded NUnit, and none under other frameworks.</summary>
     public static NUnitMembers[] OfLoadedCopies()
     {
         var copies = new List<NUnitMembers>();
