@@ -47,7 +47,10 @@ internal sealed class MessageMerge
             declarations.Add(StandInMessages.Hook);
         }
 
-        scenarios.ForEach(JoinAttempts);
+        foreach (var scenario in scenarios)
+        {
+            JoinAttempts(scenario);
+        }
     }
 
     public IEnumerable<string> Lines() => Messages().Select(message => message.ToLine());

@@ -8,7 +8,7 @@ namespace ParallelTestSdk.PackageTests.Upstream;
 /// </summary>
 public class HangTimerTests
 {
-    private const string Limit = "10s";
+    private const string Limit = "15s";
 
     [SkippableFact]
     public void Blame_waits_for_a_long_set_up_and_catches_a_test_that_hangs()
@@ -20,7 +20,7 @@ public class HangTimerTests
 
         var run = Sample.Named("Xunit2").Run(scenario);
 
-        run.ShouldFail().ShouldSay("inactivity time of 10 seconds").ShouldLeaveNoProcess();
+        run.ShouldFail().ShouldSay("inactivity time of 15 seconds").ShouldLeaveNoProcess();
         Assert.Equal(["Ordinary.Beta.Two"], run.TestNames);
         var sequence = XElement.Load(Assert.Single(run.ResultFiles("Sequence_*.xml")));
         Assert.Equal(["Ordinary.Beta.Two"], sequence.Elements().Select(test => test.Attribute("Name")?.Value));
@@ -40,6 +40,6 @@ public class HangTimerTests
     private static Scenario WithLongSetUp(Scenario scenario)
     {
         Skip.If(OperatingSystem.IsWindows(), "The set-up is written for sh.");
-        return scenario.Option("ParallelSetup", "sleep 11");
+        return scenario.Option("ParallelSetup", "sleep 16");
     }
 }

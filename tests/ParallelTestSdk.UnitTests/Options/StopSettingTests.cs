@@ -57,8 +57,10 @@ public sealed class StopSettingTests : IDisposable
     public void It_counts_only_with_an_adapter_that_honours_it(string version, int failures)
     {
         folder.Write(RunnerFile, On);
-        var assets = $$"""{ "targets": { "net10.0": { "xunit.runner.visualstudio/{{version}}": {} } } }""";
-        config.Properties["TargetFramework"] = "net10.0";
+        var assets = $$"""
+            { "targets": { "net10.0": { "xunit.runner.visualstudio/{{version}}": { "type": "package" } } } }
+            """;
+        config.TargetFramework = "net10.0";
         config.Properties["AssetsFile"] = folder.Write("project.assets.json", assets);
 
         Assert.Equal(failures, Failures());
