@@ -9,7 +9,6 @@ using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
-using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.Runner.Running;
@@ -18,9 +17,6 @@ namespace ParallelTestSdk.Runner.Running;
 /// <remarks>Each step is guarded, so that a fault in one still leads to the teardowns and the summary.</remarks>
 internal sealed class Coordinator : IDisposable
 {
-    private const string Cancelled = "the run was cancelled";
-    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(100);
-
     /// <summary>The lock under which the dispatcher is called and events are emitted.</summary>
     private readonly object gate = new();
     private readonly RunConfig config;
@@ -33,12 +29,11 @@ internal sealed class Coordinator : IDisposable
     private readonly GuardedVerdict verdict;
     private readonly ActivitySignal activity;
     private readonly EventStream events;
+    private readonly DispatchLoop loop;
     private readonly RunMeasurements measurements;
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
     private RetryHandlers? handlers;
-    private GuardedDispatcher? dispatcher;
-    private bool wasStopped;
     private Plan? plan;
     private ReplaySource? replay;
 
@@ -66,6 +61,7 @@ internal sealed class Coordinator : IDisposable
             verdict.On,
             [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On]
         );
+        loop = new DispatchLoop(gate, options, this.platform, sharing, events, faults);
         profile = Profile.Read(config.ProfilePath);
         if (options.Faults.TestTimeout is { } timeout)
         {
@@ -88,17 +84,17 @@ internal sealed class Coordinator : IDisposable
         });
 
         ReportFaults();
-        if (dispatcher is not null && options.Isolation.Teardown is not null)
+        if (loop.HasStarted && options.Isolation.Teardown is not null)
         {
             // The user's teardown may copy or convert them.
             WriteHostReports();
         }
 
         faults.Guard("the teardown", hooks.TearDown);
-        if (dispatcher is null && cancellation.IsCancellationRequested)
+        if (!loop.HasStarted && cancellation.IsCancellationRequested)
         {
-            Emit(new RunStopped(Cancelled));
-            Emit(new RunFailed($"{Cancelled} before any test ran"));
+            Emit(new RunStopped(DispatchLoop.Cancelled));
+            Emit(new RunFailed($"{DispatchLoop.Cancelled} before any test ran"));
         }
 
         Finish(cancellation.IsCancellationRequested);
@@ -112,7 +108,7 @@ internal sealed class Coordinator : IDisposable
 
     private void SetUpWorkersAndRun(WorkerVariables variables, Hooks hooks, CancellationToken cancellation)
     {
-        using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, CallDispatcher, faults);
+        using var pool = new WorkerPool(config, options, variables, platform, hooks, watchdog, loop.Call, faults);
         faults.Guard("the run", () => RunTests(pool, cancellation));
 
         // The user hears of a fault before the workers' teardowns, which may be slow.
@@ -121,7 +117,8 @@ internal sealed class Coordinator : IDisposable
 
     private void RunTests(WorkerPool pool, CancellationToken cancellation)
     {
-        if (Discover(pool, cancellation) is not var (discovery, facts))
+        var discovering = new SuiteDiscovery(config, platform, profile, watchdog, Emit);
+        if (discovering.Run(pool, cancellation) is not var (discovery, facts))
         {
             return;
         }
@@ -174,59 +171,11 @@ internal sealed class Coordinator : IDisposable
             backlog,
             versions: () => TestPackages.Describe(config)
         );
-        Dispatch(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
+        loop.Run(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
     }
 
     private ProfileBuilder NewProfileBuilder(SuiteFacts facts, bool filtered) =>
         new(facts, XunitThreads.Read(config.TargetPath, facts, platform.Setting), filtered, profile);
-
-    /// <summary>Lists the tests, and meanwhile boots the first hosts and reads the assembly's metadata.</summary>
-    /// <returns>Null if the run was cancelled or has failed, or discovery hung.</returns>
-    private (Discovery Discovery, SuiteFacts Facts)? Discover(WorkerPool pool, CancellationToken cancellation)
-    {
-        if (pool.Reserve(LikelyWorkers(), cancellation) is not { } variables)
-        {
-            return null;
-        }
-
-        Task<SuiteFacts>? facts = null;
-        void Meanwhile()
-        {
-            pool.BootReserved();
-            facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
-        }
-
-        using var bounded = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        if (watchdog is not null)
-        {
-            bounded.CancelAfter(Threads.WaitLimit(watchdog.StartLimit));
-        }
-
-        var discovery = platform.Discover(variables, Meanwhile, bounded.Token);
-        if (!bounded.IsCancellationRequested)
-        {
-            return (discovery, facts?.Result ?? SuiteFacts.Read(config.TargetPath));
-        }
-
-        if (!cancellation.IsCancellationRequested)
-        {
-            Emit(
-                new RunFailed(
-                    "discovery hung, as in a data source or a module initialiser, and was ended after "
-                        + $"{Duration.Format(watchdog!.StartLimit)} (ParallelTestTimeout and a host's start)"
-                )
-            );
-        }
-
-        return null;
-    }
-
-    /// <summary>Starting a host is CPU-bound, so at most one for each CPU is booted during discovery.</summary>
-    private int LikelyWorkers()
-    {
-        var knownClasses = profile.Classes.Count;
-        return knownClasses > 0 ? Math.Min(Environment.ProcessorCount, knownClasses) : Environment.ProcessorCount;
-    }
 
     /// <returns>Why there is nothing to plan, or null.</returns>
     private string? WhyUnplanned(Discovery discovery)
@@ -263,52 +212,6 @@ internal sealed class Coordinator : IDisposable
         Emit(new RunPlanned(plan, options.DryRun));
     }
 
-    private void Dispatch(GuardedDispatcher guarded, WorkerPool pool, CancellationToken cancellation)
-    {
-        lock (gate)
-        {
-            dispatcher = guarded;
-            CallDispatcher(started =>
-            {
-                sharing.Start(CallDispatcher);
-                started.Tick();
-                pool.DropReserved();
-            });
-            var heartbeat = new HeartbeatSource(pool.Hosts, events);
-            while (!guarded.IsOver)
-            {
-                // The workers' threads call the dispatcher while this one waits.
-                Monitor.Wait(gate, TickInterval);
-                CallDispatcher(running => Tick(running, pool, heartbeat, cancellation));
-            }
-
-            guarded.Finish();
-            if (guarded.IsAbandoned)
-            {
-                wasStopped = true;
-                sharing.Abandon();
-                guarded.FinishInItsPlace();
-            }
-        }
-    }
-
-    private void Tick(Dispatcher running, WorkerPool pool, HeartbeatSource heartbeat, CancellationToken cancellation)
-    {
-        var isCancelled = cancellation.IsCancellationRequested && !faults.Any;
-        if (isCancelled || options.Experiment?.MustStop == true)
-        {
-            running.Stop(Cancelled);
-        }
-
-        if (running.IsStopped)
-        {
-            pool.StopSetUps();
-        }
-
-        running.Tick();
-        heartbeat.Tick();
-    }
-
     private void Finish(bool cancelled)
     {
         // The results go out before anything is measured or saved.
@@ -316,8 +219,8 @@ internal sealed class Coordinator : IDisposable
         WarnIfItFails(WarningCode.Quarantine, "the quarantine list was not updated", () =>
             Note(handlers?.Close() ?? [])
         );
-        var measured = dispatcher is null ? null : measurements.Build(config.Filter);
-        faults.Guard("leaving the shared run", () => sharing.Close(ranTests: dispatcher is not null, measured));
+        var measured = loop.HasStarted ? measurements.Build(config.Filter) : null;
+        faults.Guard("leaving the shared run", () => sharing.Close(ranTests: loop.HasStarted, measured));
         if (measured is not null)
         {
             if (sharing.UpdatesLog)
@@ -340,20 +243,23 @@ internal sealed class Coordinator : IDisposable
         {
             Warn(WarningCode.ReplayDiffered, replay.UnmetWants);
         }
-        else if (plan is not null && sharing.Backlog is null && !wasStopped)
+        else if (plan is not null && sharing.Backlog is null && !loop.WasStopped)
         {
             Note(Advice.For(plan, measured, options, Machine.Current));
         }
     }
 
     /// <summary>Only the first call does anything.</summary>
-    private void WriteHostReports() => WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () =>
+    private void WriteHostReports()
+    {
+        WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () =>
         {
             foreach (var line in hostReports?.Finish() ?? [])
             {
                 Emit(line);
             }
         });
+    }
 
     private void ReportFaults() => faults.ReportTo(Emit);
 
@@ -391,24 +297,6 @@ internal sealed class Coordinator : IDisposable
         lock (gate)
         {
             events.Emit(happened);
-        }
-    }
-
-    /// <summary>Any thread may call it. It never throws, and after a fault it does nothing.</summary>
-    private void CallDispatcher(Action<Dispatcher> call)
-    {
-        lock (gate)
-        {
-            dispatcher!.Call(running =>
-            {
-                call(running);
-                wasStopped = running.IsStopped;
-                platform.Flush();
-            });
-            if (dispatcher.IsOver)
-            {
-                Monitor.Pulse(gate);
-            }
         }
     }
 }
