@@ -29,9 +29,10 @@ public class HostReportTests
         var sample = Sample.Named("NUnit4");
 
         var plain = Outline(sample.PlainRun(scenario));
+        var merged = Outline(sample.Run(scenario).ShouldFail().ShouldBeSharded());
 
         Assert.True(plain.Count > 100);
-        Assert.Equal(plain, Outline(sample.Run(scenario).ShouldFail().ShouldBeSharded()));
+        Assert.Equal(string.Join('\n', plain), string.Join('\n', merged));
     }
 
     [Fact]
@@ -71,6 +72,9 @@ public class HostReportTests
     public void Reqnroll_s_files_have_each_scenario_once_after_a_retry_and_a_crash()
     {
         var folder = Scratch.Folder("reqnroll");
+        var copyInTeardown = OperatingSystem.IsWindows()
+            ? $"cd /d \"{folder}\" && copy all.ndjson copy.ndjson"
+            : $"cd '{folder}' && cp all.ndjson copy.ndjson";
 
         // The log gives the flaky row a host that does not crash.
         string[] times = ["PricesFeature:9", "BasketFeature:1", "LoginFeature:1", "SearchFeature:1"];
@@ -80,6 +84,7 @@ public class HostReportTests
             .Log([.. times.Select(time => $"Features/Features.{time}")])
             .Script("Features.Prices.Row(2)=fail@first:1", "Features.Basket.One=exit:3")
             .Option("ParallelRetries", "1")
+            .Variable("ParallelTeardown", copyInTeardown)
             .Variable("REPORTS", folder)
             .Variable("REQNROLL_FORMATTERS", """{"formatters":{"message":{"outputFilePath":"{env:REPORTS}/all"}}}""")
             .Variable("REQNROLL_FORMATTERS_HTML", "outputFilePath={env:REPORTS}/{timestamp}.html");
@@ -91,6 +96,7 @@ public class HostReportTests
             .ShouldSay("12 scenarios in 4 features: 11 passed, 1 failed");
 
         var lines = File.ReadAllLines(Path.Combine(folder, "all.ndjson"));
+        Assert.Equal(lines, File.ReadAllLines(Path.Combine(folder, "copy.ndjson")));
         var messages = lines
             .Select(line => JsonNode.Parse(line)!.AsObject().Single())
             .ToLookup(message => message.Key, message => message.Value!);

@@ -31,6 +31,7 @@ internal sealed class HostReportSet(
     private readonly List<HostRun> hosts = [];
     private readonly List<TestFinished> finals = [];
     private readonly List<string> faults = [];
+    private readonly List<string> hostErrors = [];
     private readonly List<RunEvent> lines = [];
     private ReqnrollFormatters? formatters;
     private bool hasReadFormatters;
@@ -111,7 +112,7 @@ internal sealed class HostReportSet(
                     faults.Add(fault.Text);
                     break;
                 case BatchFinished batch:
-                    faults.AddRange(batch.End.Errors);
+                    hostErrors.AddRange(batch.End.Errors);
                     break;
             }
         }
@@ -135,6 +136,7 @@ internal sealed class HostReportSet(
             {
                 var run = new RunResults([.. hosts.OrderBy(host => host.Batch.Id)], finals, faults)
                 {
+                    HostErrors = hostErrors,
                     Started = started,
                     Ended = time.GetUtcNow(),
                     WorkerOffset = WorkerOffset,

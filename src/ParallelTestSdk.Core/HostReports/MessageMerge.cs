@@ -170,14 +170,15 @@ internal sealed class MessageMerge
     /// <summary>The HTML report ignores the run's own success, so a fault needs a scenario to be seen.</summary>
     private void ShowFaults()
     {
-        if (run.Faults.Count == 0)
+        var reasons = run.ReasonsToAdd(showsFailure: scenarios.Exists(scenario => scenario.HasFailed));
+        if (reasons.Count == 0)
         {
             return;
         }
 
         const string Title = "The run failed outside its scenarios";
         var test = new TestEntry(key: "", className: "", method: "", Title);
-        var result = new TestResult(test, Outcome.Failed, Message: string.Join('\n', run.Faults));
+        var result = new TestResult(test, Outcome.Failed, Message: string.Join('\n', reasons));
         var fault = new TestFinished(result, Worker: 0) { At = (run.Ended - run.Started).TotalSeconds };
         AddStandInFeature("ParallelTestSdk", "ParallelTestSdk", [fault], _ => Title);
     }

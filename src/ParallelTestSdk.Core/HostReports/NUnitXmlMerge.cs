@@ -211,9 +211,10 @@ internal sealed class NUnitXmlMerge
     private XElement BuildRun()
     {
         var suite = assembly.Build();
-        if (run.Faults.Count > 0)
+        var reasons = run.ReasonsToAdd(showsFailure: NUnitCase.HasFailed(suite));
+        if (reasons.Count > 0)
         {
-            NUnitCase.SetState(suite, "Failed", "Error", "TearDown", string.Join('\n', run.Faults));
+            NUnitCase.SetState(suite, "Failed", "Error", "TearDown", string.Join('\n', reasons));
         }
 
         // The first host's filter is left out, since it names only that host's share.

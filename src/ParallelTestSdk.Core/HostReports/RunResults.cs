@@ -21,6 +21,9 @@ internal sealed class RunResults(
 
     public IReadOnlyList<string> Faults { get; } = faults;
 
+    /// <summary>The errors outside any test that the hosts logged, such as a fixture's failed teardown.</summary>
+    public IReadOnlyList<string> HostErrors { get; init; } = [];
+
     public DateTimeOffset Started { get; init; }
 
     public DateTimeOffset Ended { get; init; }
@@ -43,4 +46,8 @@ internal sealed class RunResults(
 
         return index;
     }
+
+    /// <summary>A fault may have cut the run short, so it is always shown. A host's error is a plain run's too.</summary>
+    /// <param name="showsFailure">The report has a failure already.</param>
+    public List<string> ReasonsToAdd(bool showsFailure) => showsFailure ? [.. Faults] : [.. Faults, .. HostErrors];
 }
