@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Reports;
 
 namespace ParallelTestSdk.Core.HostReports;
 
@@ -107,8 +108,10 @@ internal sealed class NUnitXmlMerge
         var unclaimed = cases.GroupBy(FullNameOf).ToDictionary(twins => twins.Key, twins => twins.ToList());
         foreach (var result in host.Reported.Where(result => !result.Payload.IsEmpty))
         {
+            // NUnit escapes the characters that XML forbids, and a result's name may still have them.
             var twins = unclaimed.GetValueOrDefault(result.Test.Key)
-                ?? unclaimed.GetValueOrDefault(result.Test.FullName);
+                ?? unclaimed.GetValueOrDefault(result.Test.FullName)
+                ?? unclaimed.GetValueOrDefault(XmlReport.EscapeIllegal(result.Test.FullName));
             if (twins is { Count: > 0 })
             {
                 var failed = result.Outcome == Outcome.Failed;

@@ -44,6 +44,18 @@ public class NUnitXmlMergeTests
     }
 
     [Fact]
+    public void A_name_with_a_character_that_XML_forbids_finds_its_hosts_case()
+    {
+        var host = run.Host();
+        run.Finish(Report(host, "Shop.Cart.Add\0", Passed));
+        var own = Write(host).Descendants("test-case").Single();
+        own.SetAttributeValue("fullname", @"Shop.Cart.Add\u0000");
+        own.SetAttributeValue("seed", 7);
+
+        Assert.Equal("7", Values(Assert.Single(Cases(Merge())), "seed"));
+    }
+
+    [Fact]
     public void A_retried_test_is_there_once_and_a_row_that_came_along_keeps_its_first_result()
     {
         var (first, retry) = (run.Host(), run.Host());
