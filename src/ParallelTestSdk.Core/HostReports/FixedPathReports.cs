@@ -1,5 +1,6 @@
 using System.Text.Json;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Core.HostReports;
 
@@ -20,7 +21,7 @@ internal static class FixedPathReports
         }
 
         var dumps = DumpSettings.Any(name => bool.TryParse(setting($"NUnit/{name}"), out var isOn) && isOn);
-        if (dumps && File.Exists(Path.Combine(folder, NUnitXmlReport.AdapterFileName)))
+        if (dumps && File.Exists(Path.Combine(folder, NUnitFiles.Adapter)))
         {
             var dump = Path.Combine(folder, "Dump", $"E_{Path.GetFileName(assemblyPath)}.dump");
             reports.Add(new FixedPathReport("NUnit's dump", dump));

@@ -2,6 +2,7 @@ using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.HostReports;
@@ -45,7 +46,7 @@ internal sealed class HostReportSet(
     public static bool MayBeFor(string assemblyPath)
     {
         var folder = Path.GetDirectoryName(assemblyPath) ?? "";
-        return File.Exists(Path.Combine(folder, NUnitXmlReport.AdapterFileName))
+        return File.Exists(Path.Combine(folder, NUnitFiles.Adapter))
             || File.Exists(Path.Combine(folder, ReqnrollFormatters.AssemblyFileName))
             || File.Exists(Path.Combine(folder, FixedPathReports.LivingDocFileName));
     }

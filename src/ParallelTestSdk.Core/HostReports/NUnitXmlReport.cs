@@ -5,6 +5,7 @@ using System.Xml.Linq;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Metadata;
 
 namespace ParallelTestSdk.Core.HostReports;
 
@@ -13,8 +14,6 @@ namespace ParallelTestSdk.Core.HostReports;
 /// <param name="isNumbered">Each run writes a new file, and those of earlier runs stay.</param>
 internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNumbered) : HostReport
 {
-    public const string AdapterFileName = "NUnit3.TestAdapter.dll";
-
     private const string Subfolder = "nunit";
 
     /// <summary>The merge holds the files in memory, where they take a few times their size.</summary>
@@ -25,7 +24,7 @@ internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNu
     /// <returns>Null if the adapter would write no such file.</returns>
     public static NUnitXmlReport? For(string assemblyPath, Func<string, string?> setting)
     {
-        var adapter = Path.Combine(Path.GetDirectoryName(assemblyPath)!, AdapterFileName);
+        var adapter = Path.Combine(Path.GetDirectoryName(assemblyPath)!, NUnitFiles.Adapter);
         var isAskedFor = (setting("NUnit/TestOutputXml") ?? setting("NUnit/OutputXmlFolderMode")) is not null;
         if (!isAskedFor || !File.Exists(adapter))
         {
@@ -57,7 +56,7 @@ internal sealed class NUnitXmlReport(string assemblyPath, string path, bool isNu
     {
         var folder = Path.GetDirectoryName(assemblyPath)!;
         var configured = setting("NUnit/WorkDirectory");
-        var applies = configured is not null && File.Exists(Path.Combine(folder, AdapterFileName));
+        var applies = configured is not null && File.Exists(Path.Combine(folder, NUnitFiles.Adapter));
         return applies ? Path.Combine(folder, configured!) : folder;
     }
 

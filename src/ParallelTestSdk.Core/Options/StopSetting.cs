@@ -64,7 +64,7 @@ internal sealed record StopSetting(string Name, int Failures)
         }
 
         // One file of run settings may serve projects of several frameworks.
-        if (IsTrue(setting(NUnitPath)) && UsesNUnit(config.TargetPath))
+        if (IsTrue(setting(NUnitPath)) && NUnitFiles.HasFrameworkBeside(config.TargetPath))
         {
             return "NUnit's StopOnError";
         }
@@ -79,9 +79,6 @@ internal sealed record StopSetting(string Name, int Failures)
 
     private static bool XunitCanStop(RunConfig config) =>
         config.UsesTestingPlatform || !VersionFloors.IgnoresStopOnFail(TestPackages.Read(config));
-
-    private static bool UsesNUnit(string assemblyPath) =>
-        File.Exists(Path.Combine(Path.GetDirectoryName(assemblyPath)!, "nunit.framework.dll"));
 
     private static bool XunitStops(RunConfig config, Func<string, string?> setting)
     {

@@ -29,7 +29,7 @@ internal sealed class MtpHost(
         var selector = currentSelector();
         var (job, share) = selector.Select(batch.AsSelected());
         LogSelection(batch, job, share);
-        settings?.Write(session.Files.RunSettings, share with { Settings = [.. share.Settings, .. batch.Settings] });
+        settings?.Write(session.Files.RunSettings, share.WithSettings(batch.Settings));
         session.Give(job with { Serial = batch.Serial, Trx = trx });
         if (!session.Process.IsStarted)
         {

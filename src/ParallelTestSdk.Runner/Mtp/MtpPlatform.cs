@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
@@ -176,7 +177,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     )
     {
         var requestPath = NUnitDiscovery.RequestPath(folder);
-        var adapter = Path.Combine(Path.GetDirectoryName(config.TargetPath)!, NUnitDiscovery.AdapterFileName);
+        var adapter = Path.Combine(Path.GetDirectoryName(config.TargetPath)!, NUnitFiles.Adapter);
         var runRequest = settings!.AsRunRequest(config.TargetPath, adapter);
         var discovery = new NUnitDiscovery(runRequest, config.AssemblyName, adapter);
         return discovery.Run(requestPath, () => RunNUnitExplorer(session, requestPath, variables, started));

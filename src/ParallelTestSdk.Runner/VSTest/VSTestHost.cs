@@ -135,7 +135,7 @@ internal sealed class VSTestHost : ITestHost
             share = selector.MakeSerial(share);
         }
 
-        share = share with { Settings = [.. share.Settings, .. batch.Settings] };
+        share = share.WithSettings(batch.Settings);
         if (DiagnosticLog.IsOn)
         {
             DiagnosticLog.Write($"{session.Name} selects batch {batch.Id} with {share.DescribeSelection()}");

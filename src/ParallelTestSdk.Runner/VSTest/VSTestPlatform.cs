@@ -2,6 +2,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
@@ -76,7 +77,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
             return Discovery.None(config.WhyUnshardable);
         }
 
-        if (!NUnitDiscovery.IsNUnitBeside(config.TargetPath))
+        if (!NUnitFiles.HasFrameworkBeside(config.TargetPath))
         {
             return DiscoverWithAdapter(variables, started, cancellation);
         }

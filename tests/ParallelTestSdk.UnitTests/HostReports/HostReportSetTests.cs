@@ -3,6 +3,7 @@ using System.Xml.Linq;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.HostReports;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.UnitTests.HostReports;
@@ -24,7 +25,7 @@ public sealed class HostReportSetTests : IDisposable
     {
         File.Copy(typeof(HostReportSet).Assembly.Location, Assembly);
         folder.Write(ReqnrollFormatters.AssemblyFileName, "");
-        folder.Write(NUnitXmlReport.AdapterFileName, "");
+        folder.Write(NUnitFiles.Adapter, "");
         reports = new HostReportSet(Assembly, scratch.Root, settings.GetValueOrDefault, variables, TimeProvider.System);
     }
 

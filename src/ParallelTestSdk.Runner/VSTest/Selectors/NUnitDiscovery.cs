@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.VSTest.Selectors;
@@ -12,8 +13,6 @@ namespace ParallelTestSdk.Runner.VSTest.Selectors;
 /// </summary>
 internal sealed class NUnitDiscovery(RunRequest request, string assembly, string adapterPath)
 {
-    public const string AdapterFileName = "NUnit3.TestAdapter.dll";
-
     private const int BufferBytes = 64 * 1024;
 
     /// <summary>Under these the adapter names or selects tests in another way.</summary>
@@ -31,12 +30,9 @@ internal sealed class NUnitDiscovery(RunRequest request, string assembly, string
 
     private string SourceFolder => Path.GetDirectoryName(request.Source)!;
 
-    public static bool IsNUnitBeside(string assemblyPath) =>
-        File.Exists(Path.Combine(Path.GetDirectoryName(assemblyPath)!, "nunit.framework.dll"));
-
     public static string? FindAdapter(RunRequest request) =>
         request.AdapterPaths.FirstOrDefault(path =>
-            Path.GetFileName(path).Equals(AdapterFileName, StringComparison.OrdinalIgnoreCase)
+            Path.GetFileName(path).Equals(NUnitFiles.Adapter, StringComparison.OrdinalIgnoreCase)
         );
 
     public static string RequestPath(RunFolder folder) => Path.Combine(folder.Root, "explore");

@@ -26,7 +26,7 @@ internal class Selector(ClassNames? classNames = null)
     /// before they run it.
     /// </summary>
     public Share MakeSerial(Share share) =>
-        new(share.Filter, [.. share.Settings, ("RunConfiguration/DisableParallelization", "true"), .. SerialSettings]);
+        share.WithSettings([("RunConfiguration/DisableParallelization", "true"), .. SerialSettings]);
 
     public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) =>
         (classNames ?? ClassNames.None).Identify(adapter, id, fullName, displayName);

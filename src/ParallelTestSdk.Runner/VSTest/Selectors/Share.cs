@@ -5,6 +5,9 @@ internal sealed record Share(string? Filter, IReadOnlyList<(string Path, string 
 {
     public static Share Unfiltered { get; } = new(Filter: null, Settings: []);
 
+    /// <summary>The added settings come last, and so replace earlier ones of the same path.</summary>
+    public Share WithSettings(IEnumerable<(string Path, string Value)> added) => new(Filter, [.. Settings, .. added]);
+
     /// <summary>For the log. It leaves out the text, in which a row's arguments may be an escaped password.</summary>
     public string DescribeSelection()
     {
