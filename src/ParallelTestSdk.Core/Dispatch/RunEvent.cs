@@ -76,6 +76,10 @@ internal sealed record Warned(string Code, string Text) : RunEvent;
 /// <summary>A line for the user that is neither good nor bad news.</summary>
 internal sealed record Noted(string Text) : RunEvent;
 
+/// <summary>What to do about the run's failures. The summary prints it below them.</summary>
+/// <param name="Details">Lines to indent below the headline, which are safe to print as they are.</param>
+internal sealed record Advised(string Headline, IReadOnlyList<string> Details) : RunEvent;
+
 /// <summary>A fault outside any test, which fails the run.</summary>
 internal sealed record RunFailed(string Text) : RunEvent
 {

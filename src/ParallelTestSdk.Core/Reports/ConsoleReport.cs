@@ -24,6 +24,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
     private readonly List<TestFinished> failed = [];
     private readonly List<TestFinished> notRun = [];
     private readonly StartupCost startup = new();
+    private Advised? advice;
     private double testSeconds;
     private bool runsPlan;
 
@@ -45,6 +46,9 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
             case Noted note:
                 Say(note.Text);
                 break;
+            case Advised advised:
+                advice = advised;
+                break;
             case WorkerRetired retired:
                 var retirement = $"worker {retired.Worker + workerOffset} is retired: {retired.Why}";
                 Say(Words.Warning(WarningCode.Retired, retirement));
@@ -60,6 +64,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 break;
             case RunFinished finished:
                 PrintTestLists();
+                PrintAdvice();
                 PrintRerunCommand();
                 PrintTimes(finished.At);
                 break;
@@ -151,6 +156,20 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
         }
     }
 
+    private void PrintAdvice()
+    {
+        if (advice is null)
+        {
+            return;
+        }
+
+        Say(advice.Headline);
+        foreach (var line in advice.Details)
+        {
+            print($"  {line}");
+        }
+    }
+
     private void PrintRerunCommand()
     {
         if (failed.Count > 0)
@@ -167,9 +186,9 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
             return;
         }
 
-        if (startup.Describe(wallSeconds) is { } advice)
+        if (failed.Count == 0 && startup.Describe(wallSeconds) is { } bottleneck)
         {
-            Say(advice);
+            Say(bottleneck);
         }
 
         var longest = busySecondsByWorker.Values.Max();
