@@ -3,6 +3,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Timing;
 
@@ -23,6 +24,11 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
 
     public void Initialize(TestLoggerEvents events, Dictionary<string, string> parameters)
     {
+        if (parameters.TryGetValue(PlainCheck.Parameter, out var check))
+        {
+            PlainCheckRecorder.Follow(PlainCheck.Decode(check), events);
+        }
+
         if (!parameters.TryGetValue("Run", out var run))
         {
             return;

@@ -23,7 +23,7 @@ public class CoreLayerTests
         ["Planning"],
         ["Dispatch"],
         ["SavedRuns"],
-        ["Reports"],
+        ["Reports", "RedRuns"],
         ["HostReports", "Html", "Mtp", "Progress", "Quarantine", "Replay", "Sharding", "SharedQueue", "SingleHost"],
         ["Inputs"],
     ];

@@ -56,6 +56,24 @@ internal static class SuiteFactsReader
         };
     }
 
+    public static bool TurnsOffXunitThreads(AttributeUse attribute)
+    {
+        const int ParallelModeNone = 0;
+        if (attribute.Name == "Parallelization")
+        {
+            return attribute.Named("Mode") is ParallelModeNone || attribute.Named("MaxThreads") is 1;
+        }
+
+        if (attribute.Name != "CollectionBehavior")
+        {
+            return false;
+        }
+
+        return attribute.Named("DisableTestParallelization") is true
+            || attribute.Named("MaxParallelThreads") is 1
+            || MakesOneCollection(attribute);
+    }
+
     private static bool OrdersAllClasses(List<AttributeUse> onAssembly)
     {
         if (onAssembly.Exists(attribute => attribute.Name.Contains("CollectionOrderer", StringComparison.Ordinal)))
@@ -132,24 +150,6 @@ internal static class SuiteFactsReader
         }
 
         return null;
-    }
-
-    private static bool TurnsOffXunitThreads(AttributeUse attribute)
-    {
-        const int ParallelModeNone = 0;
-        if (attribute.Name == "Parallelization")
-        {
-            return attribute.Named("Mode") is ParallelModeNone || attribute.Named("MaxThreads") is 1;
-        }
-
-        if (attribute.Name != "CollectionBehavior")
-        {
-            return false;
-        }
-
-        return attribute.Named("DisableTestParallelization") is true
-            || attribute.Named("MaxParallelThreads") is 1
-            || MakesOneCollection(attribute);
     }
 
     private static bool MakesOneCollection(AttributeUse attribute)

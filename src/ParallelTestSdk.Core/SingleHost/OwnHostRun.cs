@@ -2,6 +2,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
@@ -73,7 +74,28 @@ internal sealed class OwnHostRun(string why)
             print(Words.Prefix + Words.Warning(WarningCode.ReportStopped, text));
         }
 
+        if (why == OneHostIsEnough && AddToHistory(config, config.Filter.Length > 0) is { } advice)
+        {
+            print(Words.Prefix + advice.Headline);
+            foreach (var line in advice.Details)
+            {
+                print($"  {line}");
+            }
+        }
+
         return true;
+    }
+
+    /// <returns>A reminder if the last sharded run failed, or null.</returns>
+    public Advised? AddToHistory(RunConfig config, bool isFiltered)
+    {
+        var outcomes = new RunOutcomes { IsNarrowed = isFiltered };
+        foreach (var happened in Events(DateTimeOffset.UtcNow))
+        {
+            outcomes.On(happened);
+        }
+
+        return new RedRunRecord(config, setting: _ => null).Add(outcomes);
     }
 
     private IEnumerable<RunEvent> Events(DateTimeOffset started)

@@ -75,6 +75,16 @@ internal static partial class Passwords
         return text;
     }
 
+    /// <summary>Hides each password where it stands, however short, and leaves equal text elsewhere.</summary>
+    public static string HideInPlace(string text) => Setting().Replace(Login().Replace(text, Masked), Masked);
+
+    private static string Masked(Match match)
+    {
+        var password = match.Groups["password"];
+        var start = password.Index - match.Index;
+        return match.Value[..start] + Hidden + match.Value[(start + password.Length)..];
+    }
+
     /// <summary>Hides the start of a password that <see cref="Words.Safe"/> has cut off with dots.</summary>
     private static string HideCutOff(string text, string password)
     {

@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
@@ -31,6 +32,7 @@ internal sealed class Coordinator : IDisposable
     private readonly EventStream events;
     private readonly DispatchLoop loop;
     private readonly RunMeasurements measurements;
+    private readonly RunOutcomes outcomes = new();
     private readonly Profile profile;
     private readonly Watchdog? watchdog;
     private RetryHandlers? handlers;
@@ -59,7 +61,7 @@ internal sealed class Coordinator : IDisposable
         events = new EventStream(
             TimeProvider.System,
             verdict.On,
-            [.. reports, measurements.On, happened => handlers?.On(happened), sharing.On]
+            [.. reports, measurements.On, outcomes.On, happened => handlers?.On(happened), sharing.On]
         );
         loop = new DispatchLoop(gate, options, this.platform, sharing, events, faults);
         profile = Profile.Read(config.ProfilePath);
@@ -125,6 +127,7 @@ internal sealed class Coordinator : IDisposable
 
         var selection = new TestSelection(options, profile);
         var filtered = platform.IsFiltered || selection.Narrows;
+        outcomes.IsNarrowed = filtered || options.Shard is not null || options.Queue is not null;
         var selected = selection.Apply(discovery, platform.IsFiltered, Emit);
         var inventory = sharing.Narrow(selected, discovery.WhyUnshardable, facts, filtered);
         DiagnosticLog.Write(
@@ -207,6 +210,7 @@ internal sealed class Coordinator : IDisposable
             plan = new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
         }
 
+        outcomes.IsOneGroup = options.Workers.Count > 1 && options.Isolation.Groups.Count > 0 && plan.Units.Count < 2;
         Warn(WarningCode.LogNotRead, log.Warnings);
         Warn(WarningCode.MatchesNoTest, plan.Warnings);
         Emit(new RunPlanned(plan, options.DryRun));
@@ -233,17 +237,26 @@ internal sealed class Coordinator : IDisposable
 
         ReportFaults();
         WriteHostReports();
+
+        // An experiment fails on purpose, and keeps nothing.
+        var record = options.Experiment is null && !cancelled ? new RedRunRecord(config, platform.Setting) : null;
+        if (record?.Add(outcomes) is { } advice)
+        {
+            Emit(advice);
+        }
+
         Emit(new RunFinished(cancelled));
+        record?.KeepIfFailed();
     }
 
-    /// <summary>Says where a replay differed from its script, or what would make the next run quicker.</summary>
+    /// <summary>Says where a replay differed from its script, or what would make a green run quicker.</summary>
     private void Review(Profile measured)
     {
         if (replay is not null)
         {
             Warn(WarningCode.ReplayDiffered, replay.UnmetWants);
         }
-        else if (plan is not null && sharing.Backlog is null && !loop.WasStopped)
+        else if (plan is not null && sharing.Backlog is null && !loop.WasStopped && outcomes.IsGreen)
         {
             Note(Advice.For(plan, measured, options, Machine.Current));
         }

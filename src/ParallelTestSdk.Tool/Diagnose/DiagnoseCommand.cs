@@ -17,7 +17,8 @@ internal sealed class DiagnoseCommand
     private readonly Argument<string[]> arguments = new("results")
     {
         Description =
-            "Saved runs, or folders that hold some. Default: the last run below the current folder. "
+            "Saved runs, or folders that hold some. Default: the last sharded failure and the last run "
+            + "below the current folder. "
             + "What follows -- goes to `dotnet test`.",
         Arity = ArgumentArity.ZeroOrMore,
     };
@@ -76,11 +77,18 @@ internal sealed class DiagnoseCommand
         TextWriter console
     )
     {
-        var saved = resultPaths.Length > 0 ? RunFiles.Read(resultPaths) : RunFiles.ReadLast(FolderOf(options.Project));
-        var latest = LatestOfEachNode(saved);
+        var latest =
+            resultPaths.Length > 0
+                ? LatestOfEachNode(RunFiles.Read(resultPaths))
+                : FailedRuns.Below(FolderOf(options.Project));
         var failures = investigation.SelectFailures(latest);
         if (failures.Count > 0)
         {
+            foreach (var kept in failures.Select(failure => failure.Saved).Distinct().Where(FailedRuns.IsKept))
+            {
+                console.WriteLine(FailedRuns.Introduce(kept));
+            }
+
             return investigation.DiagnoseAll(failures);
         }
 
@@ -144,7 +152,7 @@ internal sealed class DiagnoseCommand
     {
         var command = new Command(
             "diagnose",
-            "Finds by experiment why a test failed: alone, after or beside another class, or at random. "
+            "Finds by experiment why tests failed and what they share, and tries the settings that avoid it. "
                 + "Exits with 1 if it could not tell, or if --stress met a failure."
         )
         {

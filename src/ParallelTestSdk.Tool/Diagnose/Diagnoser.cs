@@ -228,7 +228,11 @@ internal sealed class Diagnoser(TrialRunner runner, int sampleSize)
 
         if (Alone.AlwaysFails)
         {
-            return new Finding(FailureCause.Broken) { Reproduction = replayAlone };
+            return new Finding(FailureCause.Broken)
+            {
+                Reproduction = replayAlone,
+                NeedsSeveralClasses = searches.Exists(search => search.SmallestWithEffect is not null),
+            };
         }
 
         var smallest = searches.Select(search => search.SmallestWithEffect).FirstOrDefault(set => set is not null);

@@ -1,7 +1,11 @@
+using System.Globalization;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Tool.Diagnose.Remedies;
+using ParallelTestSdk.Tool.Diagnose.Resources;
+using ParallelTestSdk.Tool.Diagnose.Suite;
 
 namespace ParallelTestSdk.Tool.Diagnose;
 
@@ -28,9 +32,7 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
 
     public Timeline Replay(TestCommand command, ReplayScript script)
     {
-        var file = Path.Combine(root, "replay.json");
-        TextFile.Write(file, BatchFile.Format(script));
-        var run = Run(command.WithProperty(Experiment.ReplayProperty, file))[0];
+        var run = Run(Replaying(command, script))[0];
 
         // A host that dies is an outcome like any other. A run with no batches or a failed hook tells nothing.
         if (run.Batches.Count == 0 || run.Hooks.Exists(hook => !hook.Succeeded))
@@ -42,8 +44,52 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
         return SavedTimeline.Of(run);
     }
 
+    /// <param name="workers">For a trial that is no replay, unless the user's arguments say otherwise.</param>
+    public SuiteResult Try(TestCommand command, SuiteTrial trial, int workers)
+    {
+        command = trial.Script is { } script
+            ? Replaying(command, script)
+            : command.WithProperty("ParallelWorkers", workers.ToString(CultureInfo.InvariantCulture));
+        if (trial.Additions.Count > 0)
+        {
+            // MSBuild imports it after the project, so the very lines are tried that the user is told to add.
+            var additions = Path.Combine(root, "additions.targets");
+            TextFile.Write(additions, ProjectLines.AsProject(trial.Additions));
+            command = command.WithProperty("CustomAfterMicrosoftCommonTargets", additions);
+        }
+
+        var observed = trial.Observe is { } request
+            ? new ObservationFolder(Path.Combine(root, $"seen-{RunCount}"), request)
+            : null;
+        var run = Run(command, observed?.Variables())[0];
+        var (observations, values) = observed?.Read(run.Identity) ?? ([], []);
+        return new SuiteResult(SavedTimeline.Of(run), run.Seconds)
+        {
+            Fault = run.Faults.FirstOrDefault(),
+            Observations = observations,
+            Values = values,
+        };
+    }
+
+    /// <summary>
+    /// The test assembly that experiments use. The failed run may have been in another checkout, where only a run can
+    /// tell: that of one failed test does, and builds the project.
+    /// </summary>
+    public string AssemblyOf(TestCommand command, RunIdentity failedRun, TestOccurrence failure)
+    {
+        var isHere = failedRun.Project.StartsWith(Path.GetFullPath(command.Project), StringComparison.Ordinal);
+        if (isHere && File.Exists(failedRun.AssemblyPath))
+        {
+            return failedRun.AssemblyPath;
+        }
+
+        var script = new ReplayScript(failure.Run.Workers, new TrialBuilder(failure).MethodAlone().Steps, Wants: []);
+        return Run(Replaying(command, script))[0].Identity.AssemblyPath;
+    }
+
+    /// <param name="variables">Added to the environment of <c>dotnet test</c>.</param>
     /// <returns>A finished run for each project and framework, at least one.</returns>
-    public List<SavedRun> Run(TestCommand command)
+    public List<SavedRun> Run(TestCommand command, Dictionary<string, string>? variables = null)
     {
         budget.Require(secondsNeeded: 0);
         RunCount++;
@@ -57,7 +103,7 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
         }
 
         builtProjects.Add(command.Project);
-        var output = RunToEnd(command, folder);
+        var output = RunToEnd(command, folder, variables);
 
         var runs = ReadSavedRuns(folder);
         HostCount += runs.Sum(run => run.Batches.Count);
@@ -88,10 +134,17 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
             ?? string.Join(" ", lines.TakeLast(LastLinesShown).DefaultIfEmpty("nothing"));
     }
 
-    /// <returns>The start and the end of the command's output.</returns>
-    private string RunToEnd(TestCommand command, string folder)
+    private TestCommand Replaying(TestCommand command, ReplayScript script)
     {
-        using var process = DotnetCommand.Start(command.Arguments);
+        var file = Path.Combine(root, "replay.json");
+        TextFile.Write(file, BatchFile.Format(script));
+        return command.WithProperty(Experiment.ReplayProperty, file);
+    }
+
+    /// <returns>The start and the end of the command's output.</returns>
+    private string RunToEnd(TestCommand command, string folder, Dictionary<string, string>? variables)
+    {
+        using var process = DotnetCommand.Start(command.Arguments, variables);
         while (!process.WaitForExit(PollInterval))
         {
             if (budget.SecondsLeft <= 0 || interrupted.IsCancellationRequested)

@@ -50,6 +50,9 @@ internal sealed record Finding(FailureCause Cause)
     /// <summary>Sentences for the user: partial results, what was not tried, and why.</summary>
     public IReadOnlyList<string> Remarks { get; init; } = [];
 
+    /// <summary>It fails alone and has passed after some classes, but no one of them was enough.</summary>
+    public bool NeedsSeveralClasses { get; init; }
+
     /// <summary>No other failure can be diagnosed: the time is up, or the user has interrupted.</summary>
     public bool StopsCommand { get; init; }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose.Remedies;
 
 namespace ParallelTestSdk.Tool.Diagnose;
 
@@ -12,22 +13,30 @@ internal sealed class FindingText(TestOccurrence failure, Finding finding)
     /// <summary>The retries that are suggested leave at most one run in a hundred failing.</summary>
     private const double MaxChanceOfAllAttemptsFailing = 0.01;
 
-    private static readonly string[] SignsOfASharedPort =
-    [
-        "address already in use",
-        "only one usage of each socket address",
-        "AddressInUse",
-        "SocketException",
-        "failed to bind",
-    ];
-    private static readonly string[] SignsOfASharedFile =
-    [
-        "used by another process",
-        "IOException",
-        "database is locked",
-        "could not find file",
-        "already exists",
-    ];
+    /// <summary>The group that avoids the failure, or null if none does.</summary>
+    public GroupRemedy? Group
+    {
+        get
+        {
+            var culprit = finding.Culprit ?? "";
+            var name = culprit.Split('.')[^1];
+            return finding.Cause switch
+            {
+                FailureCause.NeedsEarlierClass => new(name, GroupRule.Together, [culprit, failure.Class.Name]),
+                FailureCause.PollutedInHost or FailureCause.PollutedByEarlierHost => new(
+                    name,
+                    GroupRule.Alone,
+                    [culprit]
+                ),
+                FailureCause.RaceBetweenThreads or FailureCause.RaceBetweenWorkers => new(
+                    name,
+                    GroupRule.OneAtOnce,
+                    [culprit, failure.Class.Name]
+                ),
+                _ => null,
+            };
+        }
+    }
 
     private Rate FailsAlone => finding.FailsAlone;
 
@@ -37,7 +46,7 @@ internal sealed class FindingText(TestOccurrence failure, Finding finding)
             : $"alone it failed {FailsAlone.Hits} of {FailsAlone.Runs}";
 
     /// <param name="command">What runs the finding's reproduction, if it has one.</param>
-    public List<string> Lines(string? command)
+    public List<string> Evidence(string? command)
     {
         List<string> lines = [Verdict(), .. finding.Remarks.Select(OutputLine.Safe)];
         if (command is not null)
@@ -46,17 +55,32 @@ internal sealed class FindingText(TestOccurrence failure, Finding finding)
             lines.Add($"  {command}");
         }
 
-        lines.AddRange(Remedy());
         return lines;
     }
 
-    private static string InWords(Rate rate) => $"{rate.Hits} of {Words.Count(rate.Runs, "run")}";
+    /// <summary>What helps beside <see cref="Group"/>, or in its place.</summary>
+    public List<string> OtherAdvice() =>
+        finding.Cause switch
+        {
+            FailureCause.RaceBetweenWorkers =>
+            [
+                "What they share was not seen. If it is a database, file or port, give each worker its own, "
+                    + "and have the tests read the variable (not tried):",
+                $"  {ProjectLines.Variable("TEST_RESOURCE", "tests_{worker}")}",
+            ],
+            FailureCause.Random =>
+            [
+                "To avoid it until it is mended, add to a PropertyGroup of the project (not tried):",
+                $"  <ParallelRetries>{RetriesNeeded()}</ParallelRetries>",
+            ],
+            FailureCause.Broken or FailureCause.OwnClass =>
+            [
+                "No setting avoids it. The quarantine list keeps it from failing runs until it is mended.",
+            ],
+            _ => [],
+        };
 
-    private static string[] OwnResourceAdvice(string resource, string variable, string value) =>
-        [
-            $"Or give each worker its own {resource}, and have the tests read the variable:",
-            $"  <ParallelEnv Include=\"{variable}\" Value=\"{value}\" />",
-        ];
+    private static string InWords(Rate rate) => $"{rate.Hits} of {Words.Count(rate.Runs, "run")}";
 
     private string Verdict()
     {
@@ -89,65 +113,6 @@ internal sealed class FindingText(TestOccurrence failure, Finding finding)
             default:
                 return FailsAlone.Runs > 0 ? $"Could not tell why; {OutcomesAlone}." : "Could not tell why.";
         }
-    }
-
-    private string[] Remedy()
-    {
-        var bothClasses = $"{finding.Culprit};{failure.Class.Name}";
-        switch (finding.Cause)
-        {
-            case FailureCause.NeedsEarlierClass:
-                return GroupAdvice(bothClasses, "Together=\"true\"");
-            case FailureCause.PollutedInHost or FailureCause.PollutedByEarlierHost:
-                return GroupAdvice(finding.Culprit!, "Alone=\"true\"");
-            case FailureCause.RaceBetweenThreads:
-                return GroupAdvice(bothClasses, "MaxAtOnce=\"1\"");
-            case FailureCause.RaceBetweenWorkers:
-                // The message only hints at what is shared, so the group, which helps either way, comes first.
-                return [.. GroupAdvice(bothClasses, "MaxAtOnce=\"1\""), .. OwnResourceAdvice()];
-            case FailureCause.Random:
-                return
-                [
-                    "To avoid it until it is mended, add to a PropertyGroup of the project:",
-                    $"  <ParallelRetries>{RetriesNeeded()}</ParallelRetries>",
-                ];
-            case FailureCause.Broken or FailureCause.OwnClass:
-                return ["No setting avoids it. The quarantine list keeps it from failing runs until it is mended."];
-            default:
-                return [];
-        }
-    }
-
-    private string[] GroupAdvice(string classes, string rule)
-    {
-        var name = string.Concat(finding.Culprit!.Split('.')[^1].Where(char.IsLetterOrDigit));
-        var match = MSBuildText.ForAttribute(OutputLine.Safe(classes));
-        return
-        [
-            "To avoid it, add to an ItemGroup of the project:",
-            $"  <ParallelGroup Include=\"{name}\" Match=\"{match}\" {rule} />",
-        ];
-    }
-
-    private string[] OwnResourceAdvice()
-    {
-        if (MessageHasAny(SignsOfASharedPort))
-        {
-            return OwnResourceAdvice("port", "TEST_PORT", "{port}");
-        }
-
-        if (MessageHasAny(SignsOfASharedFile))
-        {
-            return OwnResourceAdvice("folder", "TEST_FOLDER", "{temp}");
-        }
-
-        return OwnResourceAdvice("database, file or port", "TEST_RESOURCE", "tests_{worker}");
-    }
-
-    private bool MessageHasAny(string[] signs)
-    {
-        var message = failure.Test.Message ?? "";
-        return signs.Any(sign => message.Contains(sign, StringComparison.OrdinalIgnoreCase));
     }
 
     private int RetriesNeeded()

@@ -4,12 +4,16 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose.Remedies;
+using ParallelTestSdk.Tool.Diagnose.Suite;
 
 namespace ParallelTestSdk.Tool.Diagnose;
 
 /// <summary>A failed test, and the saved run that it failed in.</summary>
-internal sealed record SavedFailure(RunIdentity Run, TestOccurrence Occurrence)
+internal sealed record SavedFailure(SavedRun Saved, TestOccurrence Occurrence)
 {
+    public RunIdentity Run => Saved.Identity;
+
     public string TestName => Occurrence.Test.Name;
 
     public string ClassName => Occurrence.Class.Name;
@@ -49,27 +53,29 @@ internal sealed class Investigation(
     public bool DiagnoseAll(List<SavedFailure> failures)
     {
         // All commands are made first, so that a missing project is reported before any time is spent.
-        var commands = failures.ConvertAll(failure =>
-            TestCommand.Like(failure.Run, options.Project, options.UserArguments)
-        );
-        var findings = new List<Finding>();
-        foreach (var (failure, command) in failures.Zip(commands))
+        var diagnoses = failures
+            .GroupBy(failure => failure.Run.Id)
+            .Select(ofRun => (ofRun.First().Run, Diagnosis: DiagnosisOf([.. ofRun])))
+            .ToList();
+        foreach (var (run, diagnosis) in diagnoses)
         {
-            var finding = Diagnose(failure, command);
-            findings.Add(finding);
-            if (finding.StopsCommand)
+            diagnosis.Run(run.WorkerOffset);
+            if (diagnosis.StopsCommand)
             {
                 break;
             }
         }
 
-        var skipped = failures[findings.Count..].ConvertAll(failure => failure.TestName);
+        var skipped = diagnoses
+            .SelectMany(entry => entry.Diagnosis.Remaining)
+            .Select(failure => failure.Test.Name)
+            .ToList();
         if (skipped.Count > 0)
         {
             output.WriteLine($"Not diagnosed: {Words.FirstFew(skipped, MaxListedTests)}. Pick one with --test.");
         }
 
-        var explained = findings.Count(finding => finding.Cause != FailureCause.Unknown);
+        var explained = diagnoses.Sum(entry => entry.Diagnosis.Explained);
         output.WriteLine(
             $"Found the cause in {explained} of {Words.Count(failures.Count, "failed class", "failed classes")}: "
                 + $"{Words.Count(experiments.HostCount, "host")} in {Words.Count(experiments.RunCount, "run")}, "
@@ -89,7 +95,7 @@ internal sealed class Investigation(
     }
 
     private static IEnumerable<SavedFailure> FailuresOf(SavedRun run) =>
-        SavedTimeline.Of(run).Failures.Select(occurrence => new SavedFailure(run.Identity, occurrence));
+        SavedTimeline.Of(run).Failures.Select(occurrence => new SavedFailure(run, occurrence));
 
     private static string FileNameFor(string purpose)
     {
@@ -105,28 +111,48 @@ internal sealed class Investigation(
         return top24Bits.ToString("x6", CultureInfo.InvariantCulture);
     }
 
-    private Finding Diagnose(SavedFailure failure, TestCommand command)
+    /// <param name="failures">All are of one run.</param>
+    private RunDiagnosis DiagnosisOf(List<SavedFailure> failures)
     {
-        var occurrence = failure.Occurrence;
-        var worker = occurrence.Host.Worker + failure.Run.WorkerOffset;
-        var message = Diagnoser.FirstLine(occurrence.Test.Message);
-        output.WriteLine($"{Words.Safe(failure.TestName)} failed on worker {worker}: {message}");
-
-        var runner = new TrialRunner(
-            occurrence,
-            script => experiments.Replay(command, script),
+        var saved = failures[0].Saved;
+        var timeline = failures[0].Occurrence.Run;
+        var command = TestCommand.Like(saved.Identity, options.Project, options.UserArguments);
+        var trials = new SuiteTrials(
+            timeline,
+            trial => experiments.Try(command, trial, timeline.Workers),
             budget,
-            line => output.WriteLine($"  {line}")
+            SayProgress
         );
-        var finding = new Diagnoser(runner, options.SampleSize).Diagnose();
-
-        var replayCommand = finding.Reproduction is { } replay ? SaveReplay(failure.ClassName, replay, command) : null;
-        foreach (var line in new FindingText(occurrence, finding).Lines(replayCommand))
-        {
-            output.WriteLine(line);
-        }
-
-        output.WriteLine();
-        return finding;
+        return new RunDiagnosis(
+            failures.ConvertAll(failure => failure.Occurrence),
+            new SuiteDiagnosis(trials, ProjectOf(failures[0], command), output.WriteLine),
+            failure => Diagnose(failure, command),
+            (purpose, script) => SaveReplay(purpose, script, command),
+            output.WriteLine
+        );
     }
+
+    private SuiteProject ProjectOf(SavedFailure failure, TestCommand command)
+    {
+        var run = failure.Saved;
+        var project = Path.GetFullPath(command.Project);
+        var folder = Directory.Exists(project) ? project : Path.GetDirectoryName(project)!;
+        var assembly = new Lazy<string>(() => experiments.AssemblyOf(command, run.Identity, failure.Occurrence));
+        var isPart = run.Identity.Filter.Length > 0 || run.Labels.ContainsKey("shard");
+        return new SuiteProject(
+            folder,
+            () => SuiteSettings.Read(assembly.Value),
+            () => [Path.GetTempPath(), folder, Path.GetDirectoryName(assembly.Value)!],
+            HasWorkerHooks: run.Hooks.Exists(hook => hook.Worker > 0),
+            KnowsAllClasses: !isPart
+        );
+    }
+
+    private Finding Diagnose(TestOccurrence failure, TestCommand command)
+    {
+        var runner = new TrialRunner(failure, script => experiments.Replay(command, script), budget, SayProgress);
+        return new Diagnoser(runner, options.SampleSize).Diagnose();
+    }
+
+    private void SayProgress(string line) => output.WriteLine($"  {line}");
 }

@@ -59,7 +59,6 @@ internal sealed partial record TestCommand(
         return Words.Safe(string.Join(' ', words), int.MaxValue);
     }
 
-    /// <summary>The relative or the full path, whichever is shorter.</summary>
     private static string ProjectOf(RunIdentity run)
     {
         if (!File.Exists(run.Project))
@@ -69,8 +68,7 @@ internal sealed partial record TestCommand(
             );
         }
 
-        var relative = Path.GetRelativePath(".", run.Project);
-        return relative.Length <= run.Project.Length ? relative : run.Project;
+        return ShortPath.Of(run.Project);
     }
 
     /// <summary>Of <c>-p:Name=value</c>, only the value is quoted.</summary>

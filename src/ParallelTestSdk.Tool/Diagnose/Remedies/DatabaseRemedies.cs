@@ -1,0 +1,111 @@
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Tool.Diagnose.Resources;
+
+namespace ParallelTestSdk.Tool.Diagnose.Remedies;
+
+/// <summary>Lists the ways to give each worker its own database in the same server.</summary>
+internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, bool mayAddHooks)
+{
+    private const string OwnSuffix = "_worker";
+
+    /// <summary>Each setting by itself, for a suite that creates its database, and then with hooks that do.</summary>
+    public IEnumerable<Remedy> Of(IEnumerable<Setting> settings)
+    {
+        var name = database.Name + OwnSuffix;
+        foreach (var setting in settings.Where(CanChoose).OrderBy(setting => setting.Value is null))
+        {
+            yield return new Remedy(
+                setting.Name,
+                ProjectLines.OfItems(Variable(setting, name, hidesPassword: true)),
+                ProjectLines.OfItems(Variable(setting, name, hidesPassword: false))
+            );
+            if (mayAddHooks && database.Product == Resource.PostgreSql)
+            {
+                // The hooks drop databases, so an experiment uses names that nobody else can have.
+                var scratchName = $"pts_diagnose_{Guid.NewGuid():N}_";
+                yield return new Remedy(
+                    $"{setting.Name} and createdb",
+                    WithHooks(setting, name, hidesPassword: true),
+                    WithHooks(setting, scratchName, hidesPassword: false)
+                );
+            }
+        }
+    }
+
+    private static string Quote(string word) => ShellWord.Quote(word, OperatingSystem.IsWindows());
+
+    private bool CanChoose(Setting setting) => ValueFor(setting, database.Name) is not null;
+
+    /// <returns>Null if the setting does not choose the database.</returns>
+    private string? ValueFor(Setting setting, string other)
+    {
+        foreach (var value in setting.Value is null ? setting.Nearby : [setting.Value])
+        {
+            if (
+                (value == database.Name ? other : ConnectionString.WithDatabase(value, database.Name, other)) is
+                { } changed
+            )
+            {
+                // The user and the schema may have the database's name.
+                return value != database.Name || !IsAboutSomethingElse(setting.Name) ? changed : null;
+            }
+        }
+
+        var isOpen = setting is { Name: "PGDATABASE", Value: null } && database.Product == Resource.PostgreSql;
+        return isOpen && suite.Connections.TrueForAll(connection => connection.Database is null) ? other : null;
+    }
+
+    private static bool IsAboutSomethingElse(string name) =>
+        Array.Exists(["USER", "PASS", "PWD", "HOST", "SCHEMA"], word =>
+            name.Contains(word, StringComparison.OrdinalIgnoreCase)
+        );
+
+    private string Variable(Setting setting, string name, bool hidesPassword)
+    {
+        var own = name + "{worker}";
+        var value = ValueFor(setting, own)!;
+        var hidden = Passwords.HideInPlace(value);
+        var canAppend =
+            setting.IsInherited
+            && ShellWord.IsPlain(setting.Name, "_")
+            && !value.Contains("://", StringComparison.Ordinal);
+        if (hidden != value && canAppend)
+        {
+            // The last of a connection string's keys wins, so the password can stay out of the project.
+            return ProjectLines.RawVariable(
+                setting.Name,
+                $"$({setting.Name});Database={MSBuildText.ForAttribute(own)}"
+            );
+        }
+
+        return ProjectLines.Variable(setting.Name, hidesPassword ? hidden : value);
+    }
+
+    private ProjectLines WithHooks(Setting setting, string name, bool hidesPassword)
+    {
+        var login = ConnectionString.Parse(setting.Value ?? "")
+            ?? suite.Connections.Find(connection => connection.User is not null);
+        List<string> items = [Variable(setting, name, hidesPassword)];
+        if (login?.Password is { Length: > 0 } password)
+        {
+            items.Add(ProjectLines.Variable("PGPASSWORD", hidesPassword ? "***" : password));
+        }
+
+        var user = login?.User is null ? "" : $" --username {Quote(login.User)}";
+
+        // A database cannot be copied while anyone is connected to it, so the hooks connect to another.
+        var server =
+            $"--host {Quote(database.Host)} --port {database.Port}{user} --no-password --maintenance-db template1";
+        var own = $"$(PgServer) {MSBuildText.ForAttribute(Quote(name))}$(ParallelWorkerNumber)";
+        var template =
+            database.Name == "postgres" ? "" : $" --template {MSBuildText.ForAttribute(Quote(database.Name))}";
+        return new ProjectLines(
+            items,
+            [
+                $"<PgServer>{MSBuildText.ForAttribute(server)}</PgServer>",
+                $"<ParallelWorkerSetup>dropdb --if-exists {own} &amp;&amp; createdb{template} {own}</ParallelWorkerSetup>",
+                $"<ParallelWorkerTeardown>dropdb --if-exists {own}</ParallelWorkerTeardown>",
+            ]
+        );
+    }
+}

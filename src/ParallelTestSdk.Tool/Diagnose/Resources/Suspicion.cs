@@ -1,0 +1,55 @@
+using ParallelTestSdk.Core.RedRuns;
+using ParallelTestSdk.Core.Replay;
+
+namespace ParallelTestSdk.Tool.Diagnose.Resources;
+
+/// <summary>Picks the shared resources that best explain a failure.</summary>
+internal sealed class Suspicion(ResourceMap map, PathResources paths)
+{
+    /// <summary>Those that the failure's message points at, by their name or by the kind of error.</summary>
+    public List<Resource> FromMessage(TestOccurrence failure)
+    {
+        var message = failure.Test.Message;
+        var sign = CollisionSigns.In(message);
+        var shared = map.Shared.OrderBy(resource => resource.Kind).ToList();
+        var quoted = PathResources.InMessage(message).SelectMany(paths.Of).ToList();
+        if (quoted.Find(shared.Contains) is { } path)
+        {
+            return [path];
+        }
+
+        // A file may be open too briefly to be seen, but a lock on it proves another user.
+        if (sign == CollisionSign.File && quoted.Count > 0)
+        {
+            return [quoted[0]];
+        }
+
+        var fitting = shared.FindAll(resource => Fits(sign, resource) && IsUsedBy(resource, failure));
+        var named = fitting.FindAll(resource => resource.IsNamedIn(message));
+        if (fitting.Count > 0)
+        {
+            return named.Count > 0 ? named : [fitting[0]];
+        }
+
+        return sign == CollisionSign.Port ? [new Resource(ResourceKind.Port)] : [];
+    }
+
+    /// <summary>All that its class changes and other workers use too, the likeliest first.</summary>
+    public IEnumerable<Resource> FromUse(TestOccurrence failure) =>
+        map
+            .Shared.Where(resource => !map.IsOnlyRead(resource) && IsUsedBy(resource, failure))
+            .OrderBy(resource => resource.Kind)
+            .ThenByDescending(resource => map.UsersOf(resource).Count());
+
+    private static bool Fits(CollisionSign sign, Resource resource) =>
+        sign switch
+        {
+            CollisionSign.Port => resource.Kind == ResourceKind.Port,
+            CollisionSign.File => resource.IsPath,
+            CollisionSign.Database => resource.Kind is ResourceKind.Database or ResourceKind.Server,
+            _ => false,
+        };
+
+    private bool IsUsedBy(Resource resource, TestOccurrence failure) =>
+        map.UsersOf(resource).Contains(failure.Class.Name);
+}
