@@ -1,9 +1,15 @@
+using System.Diagnostics;
+
 namespace ParallelTestSdk.Observer;
 
 /// <summary>Notes the files, ports, servers and databases that this process uses, until it ends.</summary>
 internal static class HostObserver
 {
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(10);
+    /// <summary>A poll that is slow is followed by a longer pause, so that it takes a small share of a CPU.</summary>
+    private const int PausePerPollTime = 10;
+
+    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan MaxPause = TimeSpan.FromMilliseconds(100);
 
     /// <summary>The listeners would stop if they were collected.</summary>
     private static readonly List<object> Running = [];
@@ -37,6 +43,7 @@ internal static class HostObserver
         {
             while (true)
             {
+                var started = Stopwatch.GetTimestamp();
                 try
                 {
                     poll();
@@ -46,7 +53,8 @@ internal static class HostObserver
                     // What was being read has gone, or this system does not tell. Neither may end the user's process.
                 }
 
-                Thread.Sleep(PollInterval);
+                var pause = Stopwatch.GetElapsedTime(started) * PausePerPollTime;
+                Thread.Sleep(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, MinPause.Ticks, MaxPause.Ticks)));
             }
         }
 

@@ -30,9 +30,9 @@ internal sealed class ObservationLog(TextWriter file)
                 }
             }
         }
-        catch (Exception error) when (error is IOException or FormatException)
+        catch (Exception error) when (error is IOException or FormatException or ObjectDisposedException)
         {
-            // The disk is full, or a value is too long to encode. The diagnosis then knows less.
+            // The disk is full, the file is closed, or a value is too long. The diagnosis then knows less.
         }
     }
 }

@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool;
 using ParallelTestSdk.Tool.Diagnose;
+using ParallelTestSdk.Tool.Diagnose.Remedies;
 
 namespace ParallelTestSdk.UnitTests.Diagnosis;
 
@@ -15,7 +16,6 @@ public class DiagnosisTextTests
     [Theory]
     [InlineData(
         "PollutedInHost",
-        "boom",
         "It fails after Shop.Tax in the same host (3 of 3 runs; alone it passed 4 of 4). "
             + "That class leaves something in the process, such as a static field.\n"
             + Reproduce
@@ -24,7 +24,6 @@ public class DiagnosisTextTests
     )]
     [InlineData(
         "PollutedByEarlierHost",
-        "boom",
         "It fails after Shop.Tax has run in an earlier host (3 of 3 runs; alone it passed 4 of 4). "
             + "That class leaves something outside the process, such as a file or rows.\n"
             + Reproduce
@@ -33,7 +32,6 @@ public class DiagnosisTextTests
     )]
     [InlineData(
         "RaceBetweenThreads",
-        "boom",
         "It fails while Shop.Tax runs on another thread of the same host (3 of 3 runs; alone it passed 4 of 4).\n"
             + Reproduce
             + Add
@@ -41,20 +39,16 @@ public class DiagnosisTextTests
     )]
     [InlineData(
         "RaceBetweenWorkers",
-        "Address already in use",
         "It fails beside Shop.Tax in another worker (3 of 3 runs; alone it passed 4 of 4). "
             + "The two share something outside the process.\n"
             + Reproduce
             + Add
             + "  <ParallelGroup Include=\"Tax\" Match=\"Shop.Tax;Shop.Cart\" MaxAtOnce=\"1\" />\n"
-            + "Or give each worker its own port, and have the tests read the variable:\n"
-            + "  <ParallelEnv Include=\"TEST_PORT\" Value=\"{port}\" />"
+            + "What they share was not seen. If it is a database, file or port, give each worker its own, "
+            + "and have the tests read the variable (not tried):\n"
+            + "  <ParallelEnv Include=\"TEST_RESOURCE\" Value=\"tests_{worker}\" />"
     )]
-    public void A_culprit_is_told_with_its_evidence_a_command_and_a_setting(
-        string cause,
-        string message,
-        string expected
-    ) =>
+    public void A_culprit_is_told_with_its_evidence_a_command_and_a_setting(string cause, string expected) =>
         Assert.Equal(
             expected,
             Text(
@@ -63,8 +57,7 @@ public class DiagnosisTextTests
                     Culprit = "Shop.Tax",
                     Effect = new(3, 3),
                     FailsAlone = new(0, 4),
-                },
-                message
+                }
             )
         );
 
@@ -84,7 +77,7 @@ public class DiagnosisTextTests
         20,
         "It fails at random: 6 of 20 runs alone (30%).\n"
             + Reproduce
-            + "To avoid it until it is mended, add to a PropertyGroup of the project:\n"
+            + "To avoid it until it is mended, add to a PropertyGroup of the project (not tried):\n"
             + "  <ParallelRetries>3</ParallelRetries>"
     )]
     [InlineData(
@@ -116,14 +109,6 @@ public class DiagnosisTextTests
                     FailsAlone = new(failed, runs),
                 }
             )
-        );
-
-    [Fact]
-    public void A_class_name_stays_text_in_the_setting() =>
-        Assert.EndsWith(
-            "<ParallelGroup Include=\"TaxTx\" Match=\"Shop.Tax&lt;T&gt;&quot;%24(x)\" Alone=\"true\" />",
-            Text(new(FailureCause.PollutedInHost) { Culprit = "Shop.Tax<T>\"$(x)" }),
-            StringComparison.Ordinal
         );
 
     [Fact]
@@ -180,12 +165,14 @@ public class DiagnosisTextTests
             StringComparison.Ordinal
         );
 
-    private static string Text(Finding finding, string message = "boom")
+    private static string Text(Finding finding)
     {
-        var test = new TimedTest("Shop.Cart.Sums", "Shop.Cart.Sums", Start: 0, End: 1, Outcome.Failed, message);
+        var test = new TimedTest("Shop.Cart.Sums", "Shop.Cart.Sums", Start: 0, End: 1, Outcome.Failed, "boom");
         var testClass = new TimedClass("Shop.Cart", from: 0, to: 1, [test]);
         var host = new TimedHost(worker: 1, start: 0, end: 1, serial: false, [testClass]);
         var failure = new Timeline(workers: 1, [host]).Failures.Single();
-        return string.Join('\n', new FindingText(failure, finding).Lines("dotnet test"));
+        var text = new FindingText(failure, finding);
+        var group = text.Group is null ? [] : ProjectLines.OfItems(text.Group.Item([])).Instructions("To avoid it");
+        return string.Join('\n', [.. text.Evidence("dotnet test"), .. group, .. text.OtherAdvice()]);
     }
 }

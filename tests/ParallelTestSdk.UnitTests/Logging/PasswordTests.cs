@@ -27,6 +27,12 @@ public class PasswordTests
     ];
 
     [Theory]
+    [InlineData("User=db;Password=db;Database=db", "User=db;Password=***;Database=db")]
+    [InlineData("postgres://a:a@a/a", "postgres://a:***@a/a")]
+    public void A_password_that_equals_another_part_is_hidden_only_where_it_stands(string text, string hidden) =>
+        Assert.Equal(hidden, Passwords.HideInPlace(text));
+
+    [Theory]
     [MemberData(nameof(Addresses))]
     public void No_message_shows_a_part_of_the_password(string address)
     {

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace ParallelTestSdk.Tool.Diagnose.Remedies;
 
 internal enum GroupRule
@@ -23,7 +25,13 @@ internal sealed class GroupRemedy(string name, GroupRule rule, IEnumerable<strin
     {
         var match = MSBuildText.ForAttribute(string.Join(';', Patterns(suite)));
         var metadata = rule == GroupRule.OneAtOnce ? "MaxAtOnce=\"1\"" : $"{rule}=\"true\"";
-        return $"<ParallelGroup Include=\"{string.Concat(name.Where(char.IsLetterOrDigit))}\" Match=\"{match}\" {metadata} />";
+        return $"<ParallelGroup Include=\"{PascalCase(name)}\" Match=\"{match}\" {metadata} />";
+    }
+
+    private static string PascalCase(string text)
+    {
+        var words = Regex.Matches(text, @"[\p{L}\d]+").Select(word => word.Value);
+        return string.Concat(words.Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
     }
 
     private static string NamespaceOf(string className) => className[..(className.LastIndexOf('.') + 1)];

@@ -5,8 +5,13 @@ using ParallelTestSdk.Tool.Diagnose.Resources;
 namespace ParallelTestSdk.Tool.Diagnose.Remedies;
 
 /// <summary>Lists the ways to give each worker its own copy of a resource, the likeliest first.</summary>
+/// <param name="isInTempFolder">Whether a path may have come from <see cref="Path.GetTempPath"/>.</param>
 /// <param name="mayAddHooks">False if the project has worker hooks already, which ours would replace.</param>
-internal sealed partial class OwnResourceRemedies(SuiteSettings suite, string tempFolder, bool mayAddHooks)
+internal sealed partial class OwnResourceRemedies(
+    SuiteSettings suite,
+    Func<string, bool> isInTempFolder,
+    bool mayAddHooks
+)
 {
     private const int MaxRemedies = 4;
 
@@ -147,7 +152,7 @@ internal sealed partial class OwnResourceRemedies(SuiteSettings suite, string te
             }
         }
 
-        if (path.Name.StartsWith(tempFolder, StringComparison.OrdinalIgnoreCase))
+        if (isInTempFolder(path.Name))
         {
             // Path.GetTempPath reads the first on Unix, and the second on Windows.
             var lines = ProjectLines.OfItems(

@@ -28,7 +28,7 @@ internal sealed class SuiteDiagnosis(SuiteTrials trials, SuiteProject project, A
 
     public List<TestOccurrence> ExplainCollisions(IReadOnlyList<TestOccurrence> failures)
     {
-        var remedies = new OwnResourceRemedies(Survey.Settings, Path.GetTempPath(), !project.HasWorkerHooks);
+        var remedies = new OwnResourceRemedies(Survey.Settings, IsInTempFolder, !project.HasWorkerHooks);
         var search = new CollisionSearch(trials, Survey, remedies);
 
         // The tests of one class may collide over different things.
@@ -45,7 +45,7 @@ internal sealed class SuiteDiagnosis(SuiteTrials trials, SuiteProject project, A
             )
             .ToList();
         var groups = collisions.ConvertAll(found => new GroupRemedy(
-            $"Shared {found.Resource.ShortName}",
+            $"Shared {found.Resource.Noun} {found.Resource.ShortName}",
             GroupRule.OneAtOnce,
             found.Users
         ));
@@ -97,6 +97,11 @@ internal sealed class SuiteDiagnosis(SuiteTrials trials, SuiteProject project, A
 
     private static string Names(IEnumerable<TestOccurrence> failures) =>
         Words.FirstFew([.. failures.Select(failure => failure.Class.Name).Order(StringComparer.Ordinal)]);
+
+    /// <summary>The project itself may be there.</summary>
+    private bool IsInTempFolder(string path) =>
+        path.StartsWith(Path.GetTempPath(), StringComparison.OrdinalIgnoreCase)
+        && !path.StartsWith(project.Folder + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
 
     private void ExplainSharedState(List<TestOccurrence> failures, SuiteResult inOneHost)
     {
