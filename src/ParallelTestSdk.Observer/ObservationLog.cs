@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace ParallelTestSdk.Observer;
 
-/// <summary>Writes this process's observations. No member throws, since its callers run on the tests' threads.</summary>
+/// <summary>Writes this process's observations. It never throws, since it runs on the tests' threads.</summary>
 internal sealed class ObservationLog(TextWriter file)
 {
     private const int MaxLines = 100_000;

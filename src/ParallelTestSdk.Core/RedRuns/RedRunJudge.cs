@@ -29,7 +29,7 @@ internal sealed class RedRunJudge(RunHistory history, string build, RedRunAdvice
         return null;
     }
 
-    /// <summary>A run of fewer tests, such as a rerun of the failures, lacks the classes that they collided with.</summary>
+    /// <summary>A run of fewer tests, such as a rerun, lacks the classes that the failures collided with.</summary>
     private bool Supersedes(RunOutcomes run) => !run.IsNarrowed || run.TestCount >= (history.Failure?.TestCount ?? 0);
 
     private Advised? JudgeShardedFailure(RunOutcomes run)

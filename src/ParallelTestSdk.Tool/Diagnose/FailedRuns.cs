@@ -5,7 +5,7 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Tool.Diagnose;
 
-/// <summary>Finds the runs to diagnose below a folder, where later runs may have replaced the one that matters.</summary>
+/// <summary>Finds the runs to diagnose below a folder, where the last may not be the one that matters.</summary>
 internal static class FailedRuns
 {
     /// <returns>

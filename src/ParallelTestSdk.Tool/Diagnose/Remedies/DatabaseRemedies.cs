@@ -99,12 +99,13 @@ internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, b
         var own = $"$(PgServer) {MSBuildText.ForAttribute(Quote(name))}$(ParallelWorkerNumber)";
         var template =
             database.Name == "postgres" ? "" : $" --template {MSBuildText.ForAttribute(Quote(database.Name))}";
+        var drop = $"dropdb --if-exists {own}";
         return new ProjectLines(
             items,
             [
                 $"<PgServer>{MSBuildText.ForAttribute(server)}</PgServer>",
-                $"<ParallelWorkerSetup>dropdb --if-exists {own} &amp;&amp; createdb{template} {own}</ParallelWorkerSetup>",
-                $"<ParallelWorkerTeardown>dropdb --if-exists {own}</ParallelWorkerTeardown>",
+                $"<ParallelWorkerSetup>{drop} &amp;&amp; createdb{template} {own}</ParallelWorkerSetup>",
+                $"<ParallelWorkerTeardown>{drop}</ParallelWorkerTeardown>",
             ]
         );
     }

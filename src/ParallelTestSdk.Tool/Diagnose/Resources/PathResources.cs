@@ -19,7 +19,7 @@ internal sealed partial class PathResources(IEnumerable<string> commonFolders, F
             .Select(match => match.Groups["path"].Value)
             .Where(Path.IsPathFullyQualified);
 
-    /// <summary>The file or folder itself, and the folder that it is in. What the suite does not name is left out.</summary>
+    /// <summary>The file or folder itself, and the folder that it is in, as far as the suite names them.</summary>
     public List<Resource> Of(string path)
     {
         if (!known.TryGetValue(path, out var resources))

@@ -20,7 +20,7 @@ internal sealed class Collision(Resource resource, IEnumerable<string> users, IE
     public List<string> Users =>
         [.. seenUsers.Union(Failures.Select(failure => failure.Class.Name)).Order(StringComparer.Ordinal)];
 
-    /// <summary>The remedies that have not been ruled out. The first is the one to try, or the one that worked.</summary>
+    /// <summary>Those that have not been ruled out. The first is the one to try, or the one that worked.</summary>
     public Queue<Remedy> Remedies { get; } = new(remedies);
 
     /// <summary>The run in which the first remedy worked, or null.</summary>

@@ -15,7 +15,8 @@ internal sealed class CollisionText(Collision collision, IReadOnlyList<string> p
     {
         var users = collision.Users;
         var verb = users.Count == 1 ? "shares" : "share";
-        yield return $"{Words.Classes(users.Count)} {verb} {collision.Resource.Describe()} across workers: {Words.FirstFew(users)}.";
+        var shared = collision.Resource.Describe();
+        yield return $"{Words.Classes(users.Count)} {verb} {shared} across workers: {Words.FirstFew(users)}.";
 
         var remedy = collision.Remedies.TryPeek(out var next) ? next : codeChange;
         foreach (var line in remedy.Shown.Instructions($"To give each worker its own {collision.Resource.Noun}"))
