@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Net;
-using System.Net.Sockets;
 using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.PackageTests;
@@ -21,9 +18,20 @@ public partial class DiagnoseTests
     private static readonly Sample Planted = Sample.Named("Planted");
 
     private readonly string folder = Scratch.NewRunFolder("diagnose");
+    private readonly int port = ServerProcess.FreePort();
+
+    public DiagnoseTests()
+    {
+        if (Directory.Exists(StateFolder))
+        {
+            Directory.Delete(StateFolder, recursive: true);
+        }
+    }
+
+    private static string StateFolder => Path.Combine(Planted.Folder, "obj", "ParallelTestSdk");
 
     [Fact]
-    public void A_leaked_static_is_found_within_12_hosts_and_the_command_and_the_setting_work()
+    public void A_leaked_static_is_found_within_12_hosts_and_the_command_and_the_group_work()
     {
         var scenario = Scenario.Workers(1).DefaultLog().Filter(OnlyLeak);
         Planted.Run(scenario).ShouldFail();
@@ -46,7 +54,9 @@ public partial class DiagnoseTests
 
         var hosts = diagnosis.Tests.DistinctBy(test => test.ProcessId).Count();
         var runs = File.ReadAllLines(Path.Combine(folder, "records.tsv.hooks")).Length;
-        Assert.InRange(hosts, 1, 12);
+
+        // Two more try the group.
+        Assert.InRange(hosts, 1, 12 + 2);
         Assert.All(diagnosis.Tests, test => Assert.Equal(("shop_1", "1"), (test["SHOP_DB"], test.Attempt)));
         const string Verdict =
             "It fails after Planted.Currency in the same host (2 of 2 runs; alone it passed 4 of 4). "
@@ -66,8 +76,10 @@ public partial class DiagnoseTests
             {Verdict}
             To reproduce it:
               dotnet test ...
+              the suite with a group of 1 class: passed
             To avoid it, add to an ItemGroup of the project:
               <ParallelGroup Include="Currency" Match="Planted.Currency" Alone="true" />
+            Tried: 42 tests ran and none failed, in ...
 
             Found the cause in 1 of 1 failed class: {hosts} hosts in {runs} runs, ...
 
@@ -79,11 +91,10 @@ public partial class DiagnoseTests
         var replay = Planted.Run(Scenario.Workers(2).DefaultLog().Option("ParallelReplay", replayFile)).ShouldFail();
         Assert.Equal(["Planted.Currency.Switches", "Planted.Totals.AreInEuros"], replay.TestNames);
         Assert.Equal(state, State());
-        Assert.Equal(42, Planted.Run(scenario.Items(Advised(diagnosis, "ParallelGroup"))).ShouldPass().Tests.Count);
     }
 
     [Fact]
-    public void A_shared_file_and_a_fixed_port_are_traced_to_their_holders_and_the_setting_works()
+    public void A_shared_file_and_a_fixed_port_go_from_red_to_green_by_what_is_printed()
     {
         // Dealt by name, the holders and their users start at the same place in four workers.
         var scenario = Scenario
@@ -91,25 +102,50 @@ public partial class DiagnoseTests
             .GroupBy("Count")
             .Filter(OnlySharers)
             .WithVariables(SharedResourceVariables());
-        var failed = RunUntilBothUsersFail(scenario);
+        var failed = RunUntilBothUsersFail(scenario)
+            .ShouldSay("2 tests failed beside other workers")
+            .ShouldSay("A message speaks of a file that is locked or in use.")
+            .ShouldSay("A message speaks of an address in use.")
+            .ShouldSay("To find what: parallel-tests diagnose --project ");
+        Assert.StartsWith("# My suite went red", File.ReadAllText(Guide().Match(failed.Output).Value));
+
+        // This run replaces the last run, but not the failure.
+        Planted
+            .Run(scenario.WithoutFilter().Filter("FileUser").Option("ParallelWorkers", "1"))
+            .ShouldPass()
+            .ShouldSay("the last sharded run failed 2 tests, of which 1 passed here in one host");
 
         var diagnosis = Diagnose("--project", Planted.Project)
             .ShouldPass()
-            .ShouldSay("It fails beside Planted.FileHolder in another worker")
+            .ShouldSay("Starting from the last sharded failure of Planted")
+            .ShouldSay("2 classes share the file planted.db across workers: Planted.FileHolder, Planted.FileUser.")
+            .ShouldSay($"2 classes share port {port} across workers: Planted.PortHolder, Planted.PortUser.")
+            .ShouldSay("Tried on the failed run's batches: 44 tests ran and none failed")
             .ShouldSay("Match=\"Planted.FileHolder;Planted.FileUser\" MaxAtOnce=\"1\"")
-            .ShouldSay("{temp}")
-            .ShouldSay("It fails beside Planted.PortHolder in another worker")
             .ShouldSay("Match=\"Planted.PortHolder;Planted.PortUser\" MaxAtOnce=\"1\"")
-            .ShouldSay("{port}");
+            .ShouldSay("Tried: 44 tests ran and none failed");
 
         // The same batches on the same workers, which now have a folder and a port each.
+        var kept = Assert.Single(Directory.GetFiles(StateFolder, "*.sharded-failure.jsonl"));
         var replay = Planted
-            .Run(scenario.Option("ParallelReplay", "last").Items(Advised(diagnosis, "ParallelEnv")))
+            .Run(scenario.Option("ParallelReplay", kept).Items(Advised(diagnosis, "ParallelEnv")))
             .ShouldPass();
         Assert.Equal(
             failed.Tests.Select(test => (test.Name, test.Worker)).Order(),
             replay.Tests.Select(test => (test.Name, test.Worker)).Order()
         );
+    }
+
+    [Fact]
+    public void A_test_that_fails_the_check_without_workers_too_gets_no_more_advice()
+    {
+        const string Advice = "-p:ParallelWorkers=0";
+        var scenario = Scenario.Workers(2).Filter("Basket01|Basket02").Script("Planted.Basket01.Works=fail");
+
+        Planted.Run(scenario).ShouldFail().ShouldSay(Advice);
+        Assert.Empty(Planted.Run(scenario.Plainly()).ShouldFail().OurLines);
+
+        Assert.DoesNotContain(Advice, Planted.Run(scenario).ShouldFail().ShouldBeSharded().Output);
     }
 
     [Fact]
@@ -145,7 +181,7 @@ public partial class DiagnoseTests
             It fails at random: 3 of 8 runs alone (38%).
             To reproduce it:
               dotnet test ...
-            To avoid it until it is mended, add to a PropertyGroup of the project:
+            To avoid it until it is mended, add to a PropertyGroup of the project (not tried):
               <ParallelRetries>4</ParallelRetries>
 
             Found the cause in 1 of 1 failed class: 12 hosts in 4 runs, ...
@@ -164,16 +200,19 @@ public partial class DiagnoseTests
     private static List<string> State() =>
         [
             .. Directory
-                .GetFiles(Path.Combine(Planted.Folder, "obj", "ParallelTestSdk"), "*", SearchOption.AllDirectories)
+                .GetFiles(StateFolder, "*", SearchOption.AllDirectories)
                 .Order()
                 .Select(path => path + File.ReadAllText(path)),
         ];
 
-    [GeneratedRegex(@"(?<=  dotnet test |\d runs, ).*")]
+    [GeneratedRegex(@"(?<=  dotnet test |\d runs, |none failed, in ).*")]
     private static partial Regex Varying();
 
     [GeneratedRegex(@"(?<=-p:ParallelReplay=)\S+")]
     private static partial Regex ReplayFile();
+
+    [GeneratedRegex(@"(?<=went red"": ).*\.md")]
+    private static partial Regex Guide();
 
     /// <summary>The clash depends on the workers overlapping in time, so it gets three attempts.</summary>
     private static Run RunUntilBothUsersFail(Scenario scenario)
@@ -205,14 +244,6 @@ public partial class DiagnoseTests
     }
 
     /// <summary>A folder and a port that the workers share, but no other test.</summary>
-    private Dictionary<string, string> SharedResourceVariables()
-    {
-        using var free = new TcpListener(IPAddress.Loopback, 0);
-        free.Start();
-        return new()
-        {
-            ["TEST_FOLDER"] = folder,
-            ["TEST_PORT"] = ((IPEndPoint)free.LocalEndpoint).Port.ToString(CultureInfo.InvariantCulture),
-        };
-    }
+    private Dictionary<string, string> SharedResourceVariables() =>
+        new() { ["TEST_FOLDER"] = folder, ["TEST_PORT"] = $"{port}" };
 }

@@ -11,7 +11,7 @@ public class PostgresTests
     ];
 
     [SkippableFact]
-    public void Four_workers_fail_on_one_database_and_pass_on_a_clone_each()
+    public void Four_workers_fail_on_one_database_and_pass_on_a_clone_each_as_diagnose_or_the_guide_says()
     {
         using var server = PostgresServer.Start();
 
@@ -23,12 +23,24 @@ public class PostgresTests
             .WithVariables(server.Variables)
             .Script([.. Tests.Select(test => $"{test}=open:{test},{waitForAll}")])
             .Recording("ConnectionStrings__Shop");
+        var oneDatabase = together.Option("OneDatabase", "true");
 
-        var shared = Sample.Named("Shop").Run(together.Option("OneDatabase", "true")).ShouldFail();
+        var shared = Sample.Named("Shop").Run(oneDatabase.Option("ParallelEvents", "true")).ShouldFail();
         Assert.Equal(Tests, shared.TestNames);
         Assert.Contains(shared.Trx.Results, result =>
             result.Message.StartsWith("Assert.Equal() Failure", StringComparison.Ordinal)
         );
+        shared.ShouldSay("The suite turns its own parallelism off ([assembly: CollectionBehavior])");
+
+        var diagnosis = Diagnose(shared, server)
+            .ShouldPass()
+            .ShouldSay("4 classes share the PostgreSQL database shop_template at 127.0.0.1:")
+            .ShouldSay("Tried on the failed run's batches: 4 tests ran and none failed");
+        Assert.Empty(server.Query("SELECT datname FROM pg_database WHERE datname LIKE 'pts%'"));
+        var advised = oneDatabase
+            .Items(Printed(diagnosis, "ParallelEnv"))
+            .Properties(Printed(diagnosis, "PgServer") + Printed(diagnosis, "ParallelWorker"));
+        Assert.Equal(Tests, Sample.Named("Shop").Run(advised).ShouldPass().TestNames);
 
         var isolated = Sample.Named("Shop").Run(together).ShouldPass();
         Assert.Equal(Tests, isolated.TestNames);
@@ -37,5 +49,19 @@ public class PostgresTests
             isolated.Tests.Select(test => test["ConnectionStrings__Shop"]!.Split("Database=")[1]).Order()
         );
         Assert.Equal(["shop_template"], server.Query("SELECT datname FROM pg_database WHERE datname LIKE 'shop%'"));
+    }
+
+    private static string Printed(Run diagnosis, string element) =>
+        string.Concat(diagnosis.Lines.Where(line => line.StartsWith($"  <{element}", StringComparison.Ordinal)));
+
+    private static Run Diagnose(Run failed, PostgresServer server)
+    {
+        using var process = new DotnetProcess(
+            failed.Folder,
+            [PackedTool.Assembly, "diagnose", Run.ResultsFolderName, "--no-build", "--", "-p:OneDatabase=true"],
+            new Dictionary<string, string>(server.Variables)
+        );
+        Poll.Until(() => process.HasExited, TimeSpan.FromMinutes(15));
+        return new(failed.Folder, process.Wait(), []);
     }
 }

@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.SavedRuns;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Tool.Diagnose.Remedies;
 using ParallelTestSdk.Tool.Diagnose.Resources;
 using ParallelTestSdk.Tool.Diagnose.Suite;
@@ -61,7 +62,16 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
         var observed = trial.Observe is { } request
             ? new ObservationFolder(Path.Combine(root, $"seen-{RunCount}"), request)
             : null;
-        var run = Run(command, observed?.Variables())[0];
+        SavedRun run;
+        try
+        {
+            run = Run(command, observed?.Variables(), trial.LimitSeconds)[0];
+        }
+        catch (TimeoutException tooSlow)
+        {
+            return new SuiteResult(new Timeline(workers, []), trial.LimitSeconds) { Fault = tooSlow.Message };
+        }
+
         var (observations, values) = observed?.Read(run.Identity) ?? ([], []);
         return new SuiteResult(SavedTimeline.Of(run), run.Seconds)
         {
@@ -89,7 +99,12 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
 
     /// <param name="variables">Added to the environment of <c>dotnet test</c>.</param>
     /// <returns>A finished run for each project and framework, at least one.</returns>
-    public List<SavedRun> Run(TestCommand command, Dictionary<string, string>? variables = null)
+    /// <exception cref="TimeoutException">It was stopped at <paramref name="limitSeconds"/>.</exception>
+    public List<SavedRun> Run(
+        TestCommand command,
+        Dictionary<string, string>? variables = null,
+        double limitSeconds = double.PositiveInfinity
+    )
     {
         budget.Require(secondsNeeded: 0);
         RunCount++;
@@ -103,7 +118,7 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
         }
 
         builtProjects.Add(command.Project);
-        var output = RunToEnd(command, folder, variables);
+        var output = RunToEnd(command, folder, variables, limitSeconds);
 
         var runs = ReadSavedRuns(folder);
         HostCount += runs.Sum(run => run.Batches.Count);
@@ -142,16 +157,25 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
     }
 
     /// <returns>The start and the end of the command's output.</returns>
-    private string RunToEnd(TestCommand command, string folder, Dictionary<string, string>? variables)
+    private string RunToEnd(
+        TestCommand command,
+        string folder,
+        Dictionary<string, string>? variables,
+        double limitSeconds
+    )
     {
+        var deadline = budget.SecondsSpent + limitSeconds;
         using var process = DotnetCommand.Start(command.Arguments, variables);
         while (!process.WaitForExit(PollInterval))
         {
-            if (budget.SecondsLeft <= 0 || interrupted.IsCancellationRequested)
+            var mustStopCommand = budget.SecondsLeft <= 0 || interrupted.IsCancellationRequested;
+            if (mustStopCommand || budget.SecondsSpent > deadline)
             {
                 File.WriteAllText(Experiment.StopFile(folder), "");
                 process.WaitForExit(TeardownLimit);
-                throw StoppedError();
+                throw mustStopCommand
+                    ? StoppedError()
+                    : new TimeoutException($"It was stopped after {Duration.Format(limitSeconds)}, as too slow.");
             }
         }
 

@@ -37,6 +37,20 @@ public sealed class RemedyTests : IDisposable
         Assert.Empty(Remedies("Port", new Setting("REPORT_NAME"), new Setting("OTHER") { Value = "54321" }));
     }
 
+    [Theory]
+    [InlineData("shop", true, "SHOP")]
+    [InlineData("shop", false, "SHOP and createdb")]
+    [InlineData("postgres", true, "SHOP and createdb")]
+    public void Hooks_come_first_unless_the_suite_may_create_its_database(string name, bool creates, string first)
+    {
+        var suite = new SuiteSettings([new("SHOP") { Value = name }], []) { CreatesDatabases = creates };
+        var remedies = new DatabaseRemedies(new(ResourceKind.Database, name, "db", 5432), suite, mayAddHooks: true);
+
+        var labels = remedies.Of(suite.Settings).Select(remedy => remedy.Label).ToList();
+
+        Assert.Equal((first, 2), (labels[0], labels.Distinct().Count()));
+    }
+
     [Fact]
     public void A_password_from_the_shell_stays_out_of_the_project() =>
         Assert.Equal(
@@ -101,7 +115,7 @@ public sealed class RemedyTests : IDisposable
             ResourceKind.Database => new(kind, "shop", "db", 5432),
             _ => new(kind, Path.Combine(Data, "shop.db")),
         };
-        var remedies = new OwnResourceRemedies(new(settings, []), isInTempFolder: _ => false, mayAddHooks: true);
+        var remedies = new OwnResourceRemedies(new(settings, []), isInTempFolder: _ => false, mayAddHooks: false);
         return remedies.WithoutCodeChange(resource);
     }
 

@@ -69,7 +69,7 @@ public class SuiteDiagnosisTests
         var suite = new SharingSuite
         {
             Used = Database,
-            Settings = new([new("SHOP_DB") { Value = Connection }], []),
+            Settings = new([new("SHOP_DB") { Value = Connection }], []) { CreatesDatabases = true },
             UsedWith = (added, worker) => Has(added, "{worker}") ? Database with { Name = $"own{worker}" } : null,
             AlsoFails = (_, added, _) => Has(added, "{worker}") && !Has(added, "createdb"),
         };

@@ -45,8 +45,17 @@ internal sealed partial class CodeSettings
     /// <summary>Each text and each number that may be a port.</summary>
     public HashSet<string> Literals { get; } = [];
 
+    /// <summary>It has the SQL for that, or calls Entity Framework for it.</summary>
+    public bool CreatesDatabases =>
+        Literals.Any(text => text.Contains("create database", StringComparison.OrdinalIgnoreCase))
+        || methods.SelectMany(method => method.Body.Instructions).Any(CallsCreation);
+
     public IEnumerable<Setting> Settings() =>
         methods.SelectMany(method => method.Body.Instructions).Where(IsRead).Select(SettingAt).OfType<Setting>();
+
+    private static bool CallsCreation(Instruction instruction) =>
+        instruction.Operand
+            is MethodReference { Name: "EnsureCreated" or "EnsureCreatedAsync" or "Migrate" or "MigrateAsync" };
 
     private static bool IsFrameworkReader(MethodReference method) =>
         method is { Name: "GetEnvironmentVariable", DeclaringType.FullName: "System.Environment" }

@@ -8,31 +8,50 @@ internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, b
 {
     private const string OwnSuffix = "_worker";
 
-    /// <summary>Each setting by itself, for a suite that creates its database, and then with hooks that do.</summary>
+    private string OwnName => database.Name + OwnSuffix;
+
+    private bool CanHaveHooks => mayAddHooks && database.Product == Resource.PostgreSql;
+
+    /// <summary>No suite creates the server's own database, which it needs in order to create any other.</summary>
+    private bool IsCreatedBySuite => suite.CreatesDatabases && !database.IsMaintenanceDatabase;
+
+    /// <summary>Each setting by itself and with hooks that create the database, the likelier first.</summary>
     public IEnumerable<Remedy> Of(IEnumerable<Setting> settings)
     {
-        var name = database.Name + OwnSuffix;
         foreach (var setting in settings.Where(CanChoose).OrderBy(setting => setting.Value is null))
         {
-            yield return new Remedy(
-                setting.Name,
-                ProjectLines.OfItems(Variable(setting, name, hidesPassword: true)),
-                ProjectLines.OfItems(Variable(setting, name, hidesPassword: false))
-            );
-            if (mayAddHooks && database.Product == Resource.PostgreSql)
+            if (CanHaveHooks && !IsCreatedBySuite)
             {
-                // The hooks drop databases, so an experiment uses names that nobody else can have.
-                var scratchName = $"pts_diagnose_{Guid.NewGuid():N}_";
-                yield return new Remedy(
-                    $"{setting.Name} and createdb",
-                    WithHooks(setting, name, hidesPassword: true),
-                    WithHooks(setting, scratchName, hidesPassword: false)
-                );
+                yield return VariableAndHooks(setting);
+            }
+
+            yield return VariableAlone(setting);
+            if (CanHaveHooks && IsCreatedBySuite)
+            {
+                yield return VariableAndHooks(setting);
             }
         }
     }
 
     private static string Quote(string word) => ShellWord.Quote(word, OperatingSystem.IsWindows());
+
+    private Remedy VariableAlone(Setting setting) =>
+        new(
+            setting.Name,
+            ProjectLines.OfItems(Variable(setting, OwnName, hidesPassword: true)),
+            ProjectLines.OfItems(Variable(setting, OwnName, hidesPassword: false))
+        );
+
+    private Remedy VariableAndHooks(Setting setting)
+    {
+        // The hooks drop databases, so an experiment uses names that nobody else can have.
+        var scratchName = $"pts_diagnose_{Guid.NewGuid():N}_";
+        return new Remedy(
+            $"{setting.Name} and createdb",
+            WithHooks(setting, OwnName, hidesPassword: true),
+            WithHooks(setting, scratchName, hidesPassword: false)
+        );
+    }
 
     private bool CanChoose(Setting setting) => ValueFor(setting, database.Name) is not null;
 
@@ -97,8 +116,9 @@ internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, b
         var server =
             $"--host {Quote(database.Host)} --port {database.Port}{user} --no-password --maintenance-db template1";
         var own = $"$(PgServer) {MSBuildText.ForAttribute(Quote(name))}$(ParallelWorkerNumber)";
-        var template =
-            database.Name == "postgres" ? "" : $" --template {MSBuildText.ForAttribute(Quote(database.Name))}";
+        var template = database.IsMaintenanceDatabase
+            ? ""
+            : $" --template {MSBuildText.ForAttribute(Quote(database.Name))}";
         var drop = $"dropdb --if-exists {own}";
         return new ProjectLines(
             items,

@@ -40,7 +40,7 @@ internal sealed partial class OwnResourceRemedies(
         {
             ResourceKind.Database => new DatabaseRemedies(resource, suite, mayAddHooks)
                 .Of([new(name) { Value = current }])
-                .Last(),
+                .First(),
             ResourceKind.Port => Remedy.OfVariable(name, resource.Port > 0 ? WithOwnPort(current, resource) : "{port}"),
             ResourceKind.Server when resource.Product == Resource.Redis => Remedy.OfVariable(
                 name,

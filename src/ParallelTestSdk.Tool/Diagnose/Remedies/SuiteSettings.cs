@@ -14,6 +14,9 @@ internal sealed record SuiteSettings(IReadOnlyList<Setting> Settings, IReadOnlyC
 
     public static SuiteSettings None { get; } = new([], []);
 
+    /// <summary>Its code can create a database, so a new name may be all that it needs.</summary>
+    public bool CreatesDatabases { get; init; }
+
     /// <summary>Those of the settings come first, since they replace the code's.</summary>
     public IEnumerable<string> Texts => Settings.Select(setting => setting.Value).OfType<string>().Concat(Literals);
 
@@ -41,7 +44,10 @@ internal sealed record SuiteSettings(IReadOnlyList<Setting> Settings, IReadOnlyC
             .Keys.Cast<string>()
             .Where(name => name.StartsWith("ConnectionStrings__", StringComparison.OrdinalIgnoreCase));
         var others = inShell.Concat(OfLibraries).Select(name => new Setting(name));
-        return new SuiteSettings([.. JsonFileSettings.In(folder), .. code.Settings(), .. others], code.Literals);
+        return new SuiteSettings([.. JsonFileSettings.In(folder), .. code.Settings(), .. others], code.Literals)
+        {
+            CreatesDatabases = code.CreatesDatabases,
+        };
     }
 
     /// <param name="values">What the variables were in the hosts, which wins over files and code.</param>

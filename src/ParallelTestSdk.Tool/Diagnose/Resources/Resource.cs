@@ -27,6 +27,9 @@ internal sealed record Resource(ResourceKind Kind, string Name = "", string Host
 
     public bool IsPath => IsFile || Kind == ResourceKind.Folder;
 
+    /// <summary>One of those that a PostgreSQL server has from the start.</summary>
+    public bool IsMaintenanceDatabase => Kind == ResourceKind.Database && Name is "postgres" or "template1";
+
     /// <summary>The text by which code and messages refer to it. Empty if there is none.</summary>
     public string ShortName =>
         Kind switch

@@ -7,7 +7,6 @@ namespace ParallelTestSdk.Tool.Diagnose.Resources;
 internal sealed class ResourceMap
 {
     private static readonly int[] WebPorts = [80, 443];
-    private static readonly string[] MaintenanceDatabases = ["postgres", "template1"];
 
     private readonly Dictionary<Resource, HashSet<(string Class, int Worker)>> uses = [];
     private readonly HashSet<Resource> onlyRead = [];
@@ -113,7 +112,6 @@ internal sealed class ResourceMap
 
     /// <summary>A suite that creates its database does so from the server's own.</summary>
     private bool IsOnlyForMaintenance(Resource resource) =>
-        resource.Kind == ResourceKind.Database
-        && MaintenanceDatabases.Contains(resource.Name)
-        && uses.Keys.Any(other => other.Kind == ResourceKind.Database && !MaintenanceDatabases.Contains(other.Name));
+        resource.IsMaintenanceDatabase
+        && uses.Keys.Any(other => other is { Kind: ResourceKind.Database, IsMaintenanceDatabase: false });
 }

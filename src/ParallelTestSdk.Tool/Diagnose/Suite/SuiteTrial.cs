@@ -18,6 +18,9 @@ internal sealed record SuiteTrial(ReplayScript? Script)
 
     /// <summary>Null if the hosts are not observed.</summary>
     public ObserverRequest? Observe { get; init; }
+
+    /// <summary>After this time it is stopped, and has failed.</summary>
+    public double LimitSeconds { get; init; } = double.PositiveInfinity;
 }
 
 /// <param name="Seconds">The run's wall time.</param>

@@ -19,6 +19,8 @@ internal sealed class SuiteTrials(Timeline failedRun, RunSuiteTrial run, TimeBud
     /// <summary>The survey must leave time to try the remedies.</summary>
     private const double MaxSurveyShareOfBudget = 1.0 / 3;
 
+    private const double SpareSecondsForRemedy = 60;
+
     /// <summary>A class that was split is in it once for each host.</summary>
     private readonly List<ClassOccurrence> occurrences =
     [
@@ -68,6 +70,10 @@ internal sealed class SuiteTrials(Timeline failedRun, RunSuiteTrial run, TimeBud
     public SuiteResult ReplayWith(string label, IReadOnlyList<ProjectLines> additions, ObserverRequest request)
     {
         var trial = new SuiteTrial(ReplayBuilder.Of(failedRun)) { Additions = additions, Observe = request };
+
+        // With a wrong remedy, each test may wait for a server until it gives up.
+        var failedRunSeconds = failedRun.Hosts.Max(host => host.End);
+        trial = trial with { LimitSeconds = failedRunSeconds + Seconds(occurrences) + SpareSecondsForRemedy };
         return Run(label, trial, Seconds(occurrences) / failedRun.Workers);
     }
 
