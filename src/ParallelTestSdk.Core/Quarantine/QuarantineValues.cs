@@ -7,6 +7,8 @@ namespace ParallelTestSdk.Core.Quarantine;
 /// <summary>Dates and counts as people type them and spreadsheets save them.</summary>
 internal static partial class QuarantineValues
 {
+    private const int MaxCount = 999_999_999;
+
     /// <summary>With its T and Z, a spreadsheet takes this for text and leaves it alone.</summary>
     public static string FormatDate(DateTimeOffset? date) =>
         date?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture) ?? "";
@@ -19,13 +21,13 @@ internal static partial class QuarantineValues
             return 0;
         }
 
-        var match = WholeNumber().Match(text);
-        if (!match.Success)
+        if (WholeNumber().Match(text) is { Success: true } match)
         {
-            throw new FormatException($"{name} is '{Words.Safe(text)}'. It accepts a whole number.");
+            return ParseDigits(match.Groups[1]);
         }
 
-        return ParseDigits(match.Groups[1]);
+        return ParseScientific(text)
+            ?? throw new FormatException($"{name} is '{Words.Safe(text)}'. It accepts a whole number.");
     }
 
     /// <param name="name">Names the value in an error.</param>
@@ -81,11 +83,27 @@ internal static partial class QuarantineValues
         return date + text[match.Length..];
     }
 
+    /// <returns>Null unless the text has an exponent and stands for a whole number.</returns>
+    private static int? ParseScientific(string text)
+    {
+        if (!Scientific().IsMatch(text))
+        {
+            return null;
+        }
+
+        var value = double.Parse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture);
+        return double.IsInteger(value) && value <= MaxCount ? (int)value : null;
+    }
+
     private static int ParseDigits(Group digits) => int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
 
     /// <summary>A spreadsheet may save 3 as 3.0 or 3,00.</summary>
     [GeneratedRegex("^([0-9]{1,9})(?:[.,]00?)?$")]
     private static partial Regex WholeNumber();
+
+    /// <summary>A cell with a scientific format is saved as 3E+00 or 1,20E+01.</summary>
+    [GeneratedRegex("^[0-9]+(?:[.,][0-9]+)?[eE][+-]?[0-9]{1,3}$")]
+    private static partial Regex Scientific();
 
     [GeneratedRegex(@"^([0-9]{1,2})([./-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")]
     private static partial Regex YearLast();

@@ -8,6 +8,8 @@ internal static class Words
 {
     public const string Prefix = "ParallelTestSdk: ";
 
+    public const int MaxWarningsOfAKind = 5;
+
     private const int MaxWarningLength = 1900;
     private const int MaxLineLength = 2000;
     private const int LineSeparator = 0x2028;
@@ -27,6 +29,18 @@ internal static class Words
     {
         var first = string.Join(", ", names.Take(shown).Select(name => Safe(name)));
         return names.Count > shown ? $"{first} and {names.Count - shown} more" : first;
+    }
+
+    /// <summary>The first few of many like warnings. The last of them says how many are left out.</summary>
+    public static List<string> FirstWarnings(IReadOnlyCollection<string> warnings)
+    {
+        var first = warnings.Take(MaxWarningsOfAKind).ToList();
+        if (warnings.Count > first.Count)
+        {
+            first[^1] += $" (and {warnings.Count - first.Count} more like this)";
+        }
+
+        return first;
     }
 
     /// <summary>

@@ -76,6 +76,7 @@ internal sealed class RuntimeLog
     public static RuntimeLog Parse(string text, string path)
     {
         var log = new RuntimeLog();
+        var entries = new List<Entry>();
         foreach (var (number, line) in TextFile.Lines(text))
         {
             if (line[0] == '#')
@@ -84,8 +85,9 @@ internal sealed class RuntimeLog
                 continue;
             }
 
-            if (log.TryAddLine(line))
+            if (ParseLine(number, line) is { } entry)
             {
+                entries.Add(entry);
                 continue;
             }
 
@@ -102,6 +104,7 @@ internal sealed class RuntimeLog
             log.Warnings.Add($"{path}: skipped {Words.Count(log.damagedLines - MaxWarnings, "more damaged line")}");
         }
 
+        log.AddEntries(entries, path);
         return log;
     }
 
@@ -124,54 +127,53 @@ internal sealed class RuntimeLog
     private static string Key(string assembly, string className) =>
         $"{assembly}/{className.ReplaceLineEndings(" ").Trim()}";
 
-    private bool TryAddLine(string line)
+    private static Entry? ParseLine(int number, string line)
     {
         // A name may hold a '#' or ':' (F# allows both), so a comment starts only where a number has ended.
         for (var end = line.IndexOf('#'); end >= 0; end = line.IndexOf('#', end + 1))
         {
-            if (TryAddEntry(line[..end]))
+            if (ParseEntry(number, line[..end]) is { } entry)
             {
-                return true;
+                return entry;
             }
         }
 
-        return TryAddEntry(line);
+        return ParseEntry(number, line);
     }
 
-    private bool TryAddEntry(string entry)
+    private static Entry? ParseEntry(int number, string text)
     {
-        var slash = entry.IndexOf('/');
-        var colon = entry.LastIndexOf(':');
+        var slash = text.IndexOf('/');
+        var colon = text.LastIndexOf(':');
         var hasBothNames = slash > 0 && colon > slash + 1;
-        if (!hasBothNames || TextFile.IsGarbled(entry) || TextFile.IsConflictMarker(entry))
-        {
-            return false;
-        }
-
-        if (ParseSeconds(entry[(colon + 1)..]) is not { } value)
-        {
-            return false;
-        }
-
-        Set(entry[..slash].Trim(), entry[(slash + 1)..colon], value);
-        return true;
-    }
-
-    private static double? ParseSeconds(string text)
-    {
-        // A spreadsheet may have saved a decimal comma.
-        var isNumber = double.TryParse(
-            text.Replace(',', '.'),
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture,
-            out var value
-        );
-        if (!isNumber || value is not (>= 0 and <= Duration.MaxSeconds))
+        if (!hasBothNames || TextFile.IsGarbled(text) || TextFile.IsConflictMarker(text))
         {
             return null;
         }
 
-        // "-0" is in range, and must not be written back with its sign.
-        return Math.Abs(value);
+        var time = text[(colon + 1)..].Trim();
+        return LogNumbers.IsNumber(time)
+            ? new Entry(number, text[..slash].Trim(), text[(slash + 1)..colon], time)
+            : null;
     }
+
+    private void AddEntries(List<Entry> entries, string path)
+    {
+        var numbers = new LogNumbers();
+        entries.ForEach(entry => numbers.Note(entry.Time));
+        var doubts = new List<string>();
+        foreach (var entry in entries)
+        {
+            Set(entry.Assembly, entry.Class, numbers.Seconds(entry.Time));
+            if (LogNumbers.IsAmbiguous(entry.Time) && !numbers.CommaIsSurelyDecimal)
+            {
+                doubts.Add($"{path}({entry.Line}): {numbers.Describe(entry.Time)}");
+            }
+        }
+
+        Warnings.AddRange(Words.FirstWarnings(doubts));
+    }
+
+    /// <param name="Time">A number, as it is written.</param>
+    private sealed record Entry(int Line, string Assembly, string Class, string Time);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using CsCheck;
 using ParallelTestSdk.Core.Files;
@@ -53,6 +54,37 @@ public sealed class RuntimeLogTests : IDisposable
 
         Assert.StartsWith("times.log(2): ", Assert.Single(log.Warnings));
         Assert.Equal("Shop/A:1.000\nShop/C:2.000\n", log.Format());
+    }
+
+    [Theory]
+    [InlineData("1,2", "3.000", 1.2)]
+    [InlineData("12,48", "3.000", 12.48)]
+    [InlineData("0,480", "3.000", 0.48)]
+    [InlineData("1200,500", "3", 1200.5)]
+    [InlineData("12,480", "0,250", 12.48)]
+    public void A_comma_that_must_be_decimal_is_read_without_a_word(string time, string otherTime, double seconds)
+    {
+        var log = RuntimeLog.Parse($"Shop/A:{time}\nShop/B:{otherTime}\n", "times.log");
+
+        Assert.Equal(seconds, log.Find("Shop", "A"));
+        Assert.Empty(log.Warnings);
+    }
+
+    [Theory]
+    [InlineData("", "1.2")]
+    [InlineData("Shop/B:3", "1.2")]
+    [InlineData("Shop/B:3.500", "1200")]
+    [InlineData("Shop/B:3.500\nShop/C:0,5", "1.2")]
+    public void A_comma_that_may_separate_thousands_costs_a_warning(string otherLines, string seconds)
+    {
+        var log = RuntimeLog.Parse($"Shop/A:1,200\n{otherLines}", "times.log");
+
+        Assert.Equal(double.Parse(seconds, CultureInfo.InvariantCulture), log.Find("Shop", "A"));
+        Assert.Equal(
+            $"times.log(1): '1,200' is read as {seconds} seconds, but its comma could be decimal "
+                + "or separate thousands; write 1.200 or 1200",
+            Assert.Single(log.Warnings)
+        );
     }
 
     [Fact]

@@ -38,6 +38,17 @@ public sealed class QuarantineFormatTests : IDisposable
         Assert.Equal(File.ReadAllBytes(Sample(name)), File.ReadAllBytes(folder[name]));
     }
 
+    [Theory]
+    [InlineData("3E+00", 3)]
+    [InlineData("1.20E+01", 12)]
+    [InlineData("1,2e1", 12)]
+    public void A_count_may_have_an_exponent(string count, int passes)
+    {
+        var entries = QuarantineFile.Parse($"test;passes;format\nA;{count};1.00E+00\n", "list.csv");
+
+        Assert.Equal(passes, Assert.Single(entries).Passes);
+    }
+
     [Fact]
     public void Version_1_of_a_servers_entries_opens_and_is_written_the_same()
     {
@@ -63,6 +74,8 @@ public sealed class QuarantineFormatTests : IDisposable
     [InlineData("list.csv", "test\nA.B\n\"A.C\nA.D\n", "list.csv(3): a cell starts with a double quote")]
     [InlineData("list.csv", "test\nZo\uFFFD\n", "list.csv(2): this line is not UTF-8")]
     [InlineData("list.csv", "test,passes\n\nA.B,NaN\n", "list.csv(3): passes is 'NaN'")]
+    [InlineData("list.csv", "test,passes\nA,2.5E+00\n", "list.csv(2): passes is '2.5E+00'")]
+    [InlineData("list.csv", "test,passes\nA,1E+99\n", "list.csv(2): passes is '1E+99'")]
     [InlineData("list.csv", "test,passes\n,1\n", "list.csv(2): this entry names no test")]
     [InlineData(
         "list.csv",
