@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Reflection;
+using Microsoft.Build.Execution;
 using Microsoft.Build.Framework;
 
 namespace ParallelTestSdk.Tasks;
@@ -27,6 +28,19 @@ internal static class ProjectProperties
 
         var property = getProperty.Invoke(lookup, [name]);
         return property is null ? "" : Property(property, "EvaluatedValue") as string;
+    }
+
+    /// <summary>The names of the project's properties, variables included, and of its item types.</summary>
+    /// <returns>Null if this MSBuild lacks a member.</returns>
+    public static (IEnumerable<string> Properties, IEnumerable<string> ItemTypes)? Names(IBuildEngine engine)
+    {
+        var configuration = Property(Field(engine, "_requestEntry"), "RequestConfiguration");
+        if (Property(configuration, "Project") is not ProjectInstance project)
+        {
+            return null;
+        }
+
+        return (project.Properties.Select(property => property.Name), project.ItemTypes);
     }
 
     private static object? Field(object? owner, string name) =>

@@ -23,7 +23,10 @@ public class AutoTests
                     + "<EnvironmentVariables><MINE>kept</MINE></EnvironmentVariables>"
                     + "</RunConfiguration></RunSettings>"
             )
-            .With("--settings", "user.runsettings")
+            .With("--settings", "user.runsettings", "-warnaserror")
+            .Option("ParallelWorker", "4")
+            .Properties("<ParallelRetires>1</ParallelRetires>")
+            .Items("""<ParallelEnvs Include="DB" />""")
             .Recording("MINE", "DOTNET_STARTUP_HOOKS");
 
         sample.Run(Defaults).ShouldPass().ShouldBeSharded().ShouldSay("no runtimes logged yet");
@@ -32,6 +35,10 @@ public class AutoTests
         sample.Run(slow).ShouldPass().ShouldSay("running in one host");
         sample.Run(Defaults).ShouldPass().ShouldBeSharded().ShouldSay("grouped by runtime");
 
+        tiny.ShouldSay("the property ParallelWorker is not one of ours; did you mean ParallelWorkers? [PTS115]")
+            .ShouldSay("did you mean ParallelRetries?")
+            .ShouldSay("did you mean ParallelEnv?");
+        Assert.Equal(3, tiny.OurLines.Count(line => line.Contains("PTS115", StringComparison.Ordinal)));
         Assert.Equal(Stacks.OrdinaryTests, tiny.TestNames);
         Assert.Single(tiny.Records.DistinctBy(record => record.ProcessId));
         Assert.All(tiny.Tests, test =>

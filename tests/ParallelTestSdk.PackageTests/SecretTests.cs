@@ -25,6 +25,7 @@ public class SecretTests
             .Filter("FullyQualifiedName~Ordinary.Alpha.")
             .Option("ParallelRunId", "42")
             .Variable("PARALLELQUEUE", url)
+            .Variable("ParallelQueues", $"mistyped {Password}")
             .Variable("ParallelQuarantine", urlEscapedForMSBuild)
             .Variable("ParallelSetup", $"echo {Password} && {Mark("variable")}")
             .Variable("ParallelTeardown", Mark("beaten-by-project"))
@@ -42,6 +43,7 @@ public class SecretTests
 
         var run = Sample.Named(sample).Run(scenario).ShouldPass().ShouldSay("joined run '42'");
 
+        run.ShouldSay("did you mean ParallelQueue?");
         Assert.Equal(
             ["argument", "project", "variable"],
             Directory.GetDirectories(marks).Select(Path.GetFileName).Order()

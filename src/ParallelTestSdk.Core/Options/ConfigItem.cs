@@ -15,7 +15,8 @@ internal sealed record ConfigItem(string Kind, string Name)
             if (!known.Contains(name, StringComparer.OrdinalIgnoreCase))
             {
                 var accepted = known.Length > 0 ? string.Join(", ", known) : "none";
-                throw Bad($"has the metadata {name}. It accepts {accepted}");
+                var guess = Spelling.OneSlipFrom(name, known) is { } meant ? $" (did you mean {meant}?)" : "";
+                throw Bad($"has the metadata {name}{guess}. It accepts {accepted}");
             }
         }
 

@@ -18,4 +18,7 @@ internal static class WarningCode
     public const string ReplayDiffered = "PTS112";
     public const string SelectionFailed = "PTS113";
     public const string HostReportNotMerged = "PTS114";
+    public const string Misspelt = "PTS115";
+    public const string NothingSelected = "PTS116";
+    public const string AmbiguousName = "PTS117";
 }
