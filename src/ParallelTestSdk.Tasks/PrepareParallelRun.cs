@@ -88,11 +88,12 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         config.WhyUnshardable = whyPlain ?? VersionFloors.WhyCannotSelect(packages, hasFilter) ?? "";
         RunConfigFile.Write(folder.Config, config);
         LastRun.Begin(config, options);
+        File.AppendAllText(folder.Console, SlipWarnings.Text(config, BuildEngine6));
 
         Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
         if (whyPlain is not null)
         {
-            TextFile.Write(folder.Console, $"{Words.Prefix}running plainly: {whyPlain}\n");
+            File.AppendAllText(folder.Console, $"{Words.Prefix}running plainly: {whyPlain}\n");
             return;
         }
 

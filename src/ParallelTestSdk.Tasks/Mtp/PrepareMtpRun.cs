@@ -73,6 +73,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             return;
         }
 
+        Console.Write(SlipWarnings.Text(config, BuildEngine6));
         var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
         var tools = new PackageTools(config);
         tools.ResolveLibraries();
