@@ -59,9 +59,11 @@ public class MtpRunTests
             .Workers(2)
             .Option("ParallelShard", "1/2")
             .Option("ParallelInclude", "list")
-            .File("list", "Gone.Class");
+            .File("list", "Ordinary.Alpah");
 
-        Assert.Equal(Mtp.ZeroTests, Sample.Run(scenario).ExitCode);
+        var run = Sample.Run(scenario).ShouldSay("the nearest name is 'Ordinary.Alpha'").ShouldSay("no test ran in");
+
+        Assert.Equal(Mtp.ZeroTests, run.ExitCode);
     }
 
     [Fact]

@@ -78,6 +78,33 @@ public class QuarantineTests
     }
 
     [Fact]
+    public void The_name_that_vstest_prints_excuses_its_test_and_no_other()
+    {
+        const string List = "assembly,test\nNUnit4,Row(2)\nNUnit4,One\nNUnit4,Ordinary.Beta.Tow\n";
+
+        var run = Sample
+            .Named("NUnit4")
+            .Run(
+                Scenario
+                    .Workers(1)
+                    .Option("ParallelInclude", "include.txt")
+                    .File("include.txt", "Ordinary.Beta\nRow(2)\n")
+                    .Option("ParallelQuarantine", "list.csv")
+                    .File("list.csv", List)
+                    .Script("Rows.Twins.Row(2)=fail", "Ordinary.Beta.One=fail")
+            );
+
+        run.ShouldFail()
+            .ShouldSay("1 quarantined test failed")
+            .ShouldSay("the quarantine entry 'One' excuses nothing")
+            .ShouldSay("'Ordinary.Beta.Tow' matches no test of NUnit4; the nearest name is 'Ordinary.Beta.Two'");
+        Assert.Equal(
+            "Ordinary.Beta.One",
+            Assert.Single(run.Trx.Results, result => result.Outcome == "Failed").FullName
+        );
+    }
+
+    [Fact]
     public void A_store_out_of_reach_excuses_nothing()
     {
         var run = Sample

@@ -17,6 +17,10 @@ internal static class Suites
         return new TestEntry(key: name, className, fullMethod, name);
     }
 
+    /// <summary>A test whose name lacks its class, as in MSTest.</summary>
+    public static TestEntry Printed(string className, string method) =>
+        new(key: $"{className}.{method}", className, $"{className}.{method}", method);
+
     public static Inventory Of(params (string Name, int Tests)[] classes) =>
         new(
             Assembly,

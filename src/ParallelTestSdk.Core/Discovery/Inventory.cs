@@ -27,25 +27,14 @@ internal sealed class Inventory
     public IReadOnlyList<TestClass> Classes { get; }
 
     /// <summary>Applies the include and exclude lists; exclusion wins.</summary>
-    public Inventory Select(NameList? include, NameList? exclude)
+    public Inventory Select(ListMatch? included, ListMatch? excluded)
     {
-        if (include is null && exclude is null)
+        if (included is null && excluded is null)
         {
             return this;
         }
 
-        var selected = new List<TestEntry>();
-        foreach (var test in Tests)
-        {
-            // Both lists are asked about every test, since each notes which of its lines have matched.
-            var isIncluded = include is null || include.Contains(Assembly, test);
-            var isExcluded = exclude is not null && exclude.Contains(Assembly, test);
-            if (isIncluded && !isExcluded)
-            {
-                selected.Add(test);
-            }
-        }
-
-        return new Inventory(Assembly, selected);
+        var wanted = included is null ? Tests : Tests.Where(included.Tests.Contains);
+        return new Inventory(Assembly, wanted.Except(excluded?.Tests ?? Enumerable.Empty<TestEntry>()));
     }
 }

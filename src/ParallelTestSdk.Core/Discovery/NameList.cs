@@ -6,8 +6,7 @@ namespace ParallelTestSdk.Core.Discovery;
 /// <summary>The file behind ParallelInclude or ParallelExclude: names of tests or classes, one a line.</summary>
 internal sealed class NameList
 {
-    private readonly Dictionary<string, int> lineNumbers = new(StringComparer.Ordinal);
-    private readonly HashSet<int> matchedLines = [];
+    private readonly List<Line> lines = [];
     private readonly string path;
 
     private NameList(string path) => this.path = path;
@@ -42,39 +41,51 @@ internal sealed class NameList
         return list;
     }
 
-    /// <summary>Whether a line names the test. Every line that does is noted as matched.</summary>
-    public bool Contains(string assembly, TestEntry test)
+    /// <param name="filtered">The inventory is only what a filter selects, so its nearest name means little.</param>
+    public ListMatch Match(Inventory inventory, bool filtered = false)
     {
-        string[] names = [test.Class, test.Method, test.Name, $"{assembly}/{test.Class}", $"{test.Class}.{test.Name}"];
-        var found = false;
-        foreach (var name in names)
+        var byFullName = inventory
+            .Tests.SelectMany(test => FullNames(inventory.Assembly, test), (test, name) => (Name: name, Test: test))
+            .ToLookup(named => named.Name, named => named.Test);
+        var byPrintedName = inventory.Tests.ToLookup(test => test.PrintedName);
+        var tests = new HashSet<TestEntry>();
+        var unmatched = new List<string>();
+        var ambiguous = new List<string>();
+        foreach (var line in lines.DistinctBy(line => line.Text))
         {
-            if (lineNumbers.TryGetValue(name, out var number))
+            // A class's name does not also stand for another class's test that is printed alike.
+            var named = line.FindIn(byFullName);
+            if (named.Count == 0)
             {
-                matchedLines.Add(number);
-                found = true;
+                named = line.FindIn(byPrintedName);
+                if (TestNames.DescribeShared(line.Name, named) is { } shared)
+                {
+                    ambiguous.Add($"{Place(line)}: {shared}, and stands for each; write a full name to list one");
+                }
+            }
+
+            tests.UnionWith(named);
+            if (named.Count == 0)
+            {
+                var wantsHint = !filtered && unmatched.Count < Words.MaxWarningsOfAKind;
+                var nearest = wantsHint ? NearestName.Find(line.Name, Suggestions(inventory)) : null;
+                var scope = filtered ? "that the filter selects" : "here";
+                unmatched.Add(
+                    $"{Place(line)}: '{Words.Safe(line.Name)}' names no test {scope}{NearestName.Hint(nearest)}"
+                );
             }
         }
 
-        return found;
+        return new ListMatch(tests, Words.FirstWarnings(unmatched), Words.FirstWarnings(ambiguous));
     }
 
-    /// <summary>Describes the lines that matched none of the tests asked about, or is null if there are none.</summary>
-    public string? DescribeUnmatched()
-    {
-        var unmatched = lineNumbers
-            .Where(line => !matchedLines.Contains(line.Value))
-            .DistinctBy(line => line.Value)
-            .ToList();
-        if (unmatched.Count == 0)
-        {
-            return null;
-        }
+    private static string[] FullNames(string assembly, TestEntry test) =>
+        [test.Class, test.Method, test.FullName, $"{assembly}/{test.Class}", $"{test.Class}.{test.Name}"];
 
-        var (name, number) = unmatched[0];
-        var first = $"{path}({number}): '{Words.Safe(name)}' names no test here";
-        return unmatched.Count == 1 ? first : $"{first}, like {Words.Count(unmatched.Count - 1, "more line")}";
-    }
+    private static IEnumerable<string> Suggestions(Inventory inventory) =>
+        inventory.Tests.SelectMany(test => new[] { test.Class, test.Method, test.FullName });
+
+    private string Place(Line line) => $"{path}({line.Number})";
 
     private void AddLine(int number, string line)
     {
@@ -88,16 +99,21 @@ internal sealed class NameList
             throw BadLine(number, "is a merge conflict marker");
         }
 
-        lineNumbers.TryAdd(line, number);
-
-        // An argument in a test's name may hold " #" too, so the line counts both with and without its comment.
         var commentStart = line.IndexOf('#');
-        if (commentStart > 0 && char.IsWhiteSpace(line[commentStart - 1]))
-        {
-            lineNumbers.TryAdd(line[..commentStart].TrimEnd(), number);
-        }
+        var hasComment = commentStart > 0 && char.IsWhiteSpace(line[commentStart - 1]);
+        lines.Add(new Line(number, line, hasComment ? line[..commentStart].TrimEnd() : line));
     }
 
     private UserErrorException BadLine(int number, string problem) =>
         new(UserErrorException.BadFile, $"{path}({number}): this line {problem}.");
+
+    /// <param name="Name">The text without its comment.</param>
+    private sealed record Line(int Number, string Text, string Name)
+    {
+        /// <summary>A test's argument may hold " #" too, so a line counts with and without its comment.</summary>
+        public List<TestEntry> FindIn(ILookup<string, TestEntry> tests) =>
+            [.. Spellings.SelectMany(name => tests[name]).Distinct()];
+
+        private string[] Spellings => [Text, Name, TestNames.WithPlainSpaces(Text), TestNames.WithPlainSpaces(Name)];
+    }
 }

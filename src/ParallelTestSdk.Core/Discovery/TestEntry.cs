@@ -16,6 +16,9 @@ internal class TestEntry(string key, string className, string method, string nam
     /// <summary>The name that a person sees, with the row's arguments.</summary>
     public string Name { get; } = name;
 
+    /// <summary>The name as the platform prints it, which may lack the class.</summary>
+    public virtual string PrintedName => Name;
+
     public IReadOnlyList<Trait> Traits { get; init; } = [];
 
     /// <summary>Labels such as "DependsOn Shop.Login". Classes whose tests share one stay in one unit.</summary>

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Discovery;
 
@@ -28,6 +29,37 @@ internal static class TestNames
         var dot = startsWithClass ? className.Length : method.LastIndexOf('.');
         return method[(dot + 1)..];
     }
+
+    /// <summary>What follows the class in a full name. NUnit puts the arguments of a class between them.</summary>
+    public static string WithoutClass(string className, string fullName)
+    {
+        if (!fullName.StartsWith(className, StringComparison.Ordinal))
+        {
+            return fullName;
+        }
+
+        var rest = fullName[className.Length..];
+        if (rest is ['.', .. var name])
+        {
+            return name;
+        }
+
+        var hasArguments = rest is ['(' or '<', ..];
+        return hasArguments && rest.Split([").", ">."], 2, StringSplitOptions.None) is [_, var after]
+            ? after
+            : fullName;
+    }
+
+    /// <summary>The start of a warning about a short name, or null unless tests of several classes have it.</summary>
+    public static string? DescribeShared(string name, IEnumerable<TestEntry> named)
+    {
+        var classes = named.Select(test => test.Class).Distinct().ToList();
+        var which = $"{Words.Classes(classes.Count)} ({Words.FirstFew(classes)})";
+        return classes.Count > 1 ? $"'{Words.Safe(name)}' is the name of a test in {which}" : null;
+    }
+
+    /// <summary>A name that was pasted from a web page or a chat may have no-break spaces.</summary>
+    public static string WithPlainSpaces(string name) => name.Replace('\u00A0', ' ');
 
     public static string BeforeArguments(string name)
     {

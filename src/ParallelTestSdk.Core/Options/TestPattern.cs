@@ -8,34 +8,41 @@ namespace ParallelTestSdk.Core.Options;
 /// </summary>
 internal sealed class TestPattern(OptionReader item)
 {
-    private readonly string[] names = SplitList(item.Text("Match"));
-    private readonly Trait[] traits = [.. SplitList(item.Text("Trait")).Select(ParseTrait)];
+    public IReadOnlyList<string> Names { get; } = SplitList(item.Text("Match"));
 
-    public bool IsEmpty => names.Length + traits.Length == 0;
+    public IReadOnlyList<Trait> Traits { get; } = [.. SplitList(item.Text("Trait")).Select(ParseTrait)];
+
+    public bool IsEmpty => Names.Count + Traits.Count == 0;
+
+    public static bool MatchesName(string pattern, TestEntry test) => MatchesName(pattern, test.Class, test.FullName);
+
+    /// <summary>No wildcard applies here, or <c>Shop*</c> would match a method <c>Shops</c> in any namespace.</summary>
+    public static bool IsShortName(string pattern, string className, string fullName)
+    {
+        var shortName = TestNames.WithoutClass(className, fullName);
+        return pattern == shortName || pattern == TestNames.BeforeArguments(shortName).TrimEnd();
+    }
+
+    public static bool MatchesTrait(Trait wanted, Trait actual) =>
+        IsSameTraitName(wanted.Name, actual.Name) && MatchesWildcard(wanted.Value, actual.Value, ignoreCase: true);
 
     public bool Matches(TestEntry test) => Matches(test.Class, test.FullName, test.Traits);
 
-    public bool Matches(string className, string testName, IEnumerable<Trait> testTraits)
+    public bool Matches(string className, string fullName, IEnumerable<Trait> testTraits)
     {
-        if (names.Length > 0 && !MatchesAnyName(className, testName))
+        if (Names.Count > 0 && !Names.Any(pattern => MatchesName(pattern, className, fullName)))
         {
             return false;
         }
 
-        return traits.Length == 0 || testTraits.Any(MatchesAnyTrait);
+        return Traits.Count == 0 || testTraits.Any(actual => Traits.Any(wanted => MatchesTrait(wanted, actual)));
     }
 
-    private bool MatchesAnyName(string className, string testName) =>
-        Array.Exists(names, pattern =>
-            MatchesWildcard(pattern, className)
-            || MatchesWildcard(pattern, testName)
-            || MatchesWildcard(pattern, TestNames.BeforeArguments(testName))
-        );
-
-    private bool MatchesAnyTrait(Trait actual) =>
-        Array.Exists(traits, wanted =>
-            IsSameTraitName(wanted.Name, actual.Name) && MatchesWildcard(wanted.Value, actual.Value, ignoreCase: true)
-        );
+    private static bool MatchesName(string pattern, string className, string fullName) =>
+        MatchesWildcard(pattern, className)
+        || MatchesWildcard(pattern, fullName)
+        || MatchesWildcard(pattern, TestNames.BeforeArguments(fullName).TrimEnd())
+        || IsShortName(pattern, className, fullName);
 
     /// <summary><c>*</c> stands for any text, and every other character for itself.</summary>
     private static bool MatchesWildcard(string pattern, ReadOnlySpan<char> text, bool ignoreCase = false)

@@ -27,14 +27,12 @@ internal sealed class UnitBuilder
     private IEnumerable<int> Indexes => Enumerable.Range(0, classes.Length);
 
     /// <param name="deal">Deals classes into a number of shares, as the run's grouping would.</param>
-    /// <param name="warnings">Gets a line for each group that matches no test.</param>
     public static List<Unit> Build(
         Inventory inventory,
         Estimates estimates,
         SuiteFacts facts,
         IsolationOptions options,
-        Func<IEnumerable<Unit>, int, List<Unit>[]> deal,
-        List<string> warnings
+        Func<IEnumerable<Unit>, int, List<Unit>[]> deal
     )
     {
         var classes = inventory.Classes.Select(testClass =>
@@ -50,13 +48,7 @@ internal sealed class UnitBuilder
         builder.BindTies(Ties.Of(inventory, facts, options.IgnoreMarkers));
         foreach (var group in options.Groups)
         {
-            var members = builder.ClassesMatching(group.Pattern);
-            if (members.Count == 0)
-            {
-                warnings.Add($"ParallelGroup '{group.Name}' matches no test");
-            }
-
-            builder.ApplyGroup(group, members, deal);
+            builder.ApplyGroup(group, builder.ClassesMatching(group.Pattern), deal);
         }
 
         var units = builder.JoinBoundClasses();

@@ -9,6 +9,10 @@ internal static class QuarantineEntries
 {
     public const string Version = "1";
 
+    /// <summary>An entry that names no assembly applies to every assembly.</summary>
+    public static bool AppliesTo(QuarantineEntry entry, string assembly) =>
+        entry.Assembly.Length == 0 || entry.Assembly.Equals(assembly, StringComparison.OrdinalIgnoreCase);
+
     public static QuarantineEntry Copy(QuarantineEntry entry) =>
         new()
         {

@@ -6,11 +6,15 @@ using ParallelTestSdk.Extensibility;
 namespace ParallelTestSdk.Core.Quarantine;
 
 /// <summary>The rules of quarantine: what a run's results mean for the list. It knows no store.</summary>
-internal sealed class QuarantineTally(QuarantineOptions options, string assembly, IReadOnlyList<QuarantineEntry> list)
+/// <param name="entriesByName">The entries that apply to the assembly, by the stored full names of their tests.</param>
+internal sealed class QuarantineTally(
+    QuarantineOptions options,
+    string assembly,
+    ILookup<string, QuarantineEntry> entriesByName
+)
 {
     private const int MaxListed = 20;
 
-    private readonly ILookup<string, QuarantineEntry> entriesByName = EntriesOfAssembly(list, assembly);
     private readonly Dictionary<string, Observation> observationsByName = [];
 
     // These map an entry's key to its test, or to null if the entry was not added or released after all. They are
@@ -122,17 +126,6 @@ internal sealed class QuarantineTally(QuarantineOptions options, string assembly
 
         return lines;
     }
-
-    /// <summary>An entry that names no assembly applies to every assembly.</summary>
-    private static ILookup<string, QuarantineEntry> EntriesOfAssembly(
-        IEnumerable<QuarantineEntry> entries,
-        string name
-    ) =>
-        entries
-            .Where(entry =>
-                entry.Assembly.Length == 0 || entry.Assembly.Equals(name, StringComparison.OrdinalIgnoreCase)
-            )
-            .ToLookup(entry => StoredText.Name(entry.Test));
 
     private static List<string> ListTests(List<string> tests)
     {

@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Quarantine;
@@ -27,6 +28,12 @@ internal sealed class QuarantineRun
     /// <summary>Must be the last of the retry handlers, so that it sees whether a retry was asked for.</summary>
     public IRetryHandler Handler { get; }
 
+    /// <summary>Null, like <see cref="Unmatched"/>, if the list could not be read.</summary>
+    private EntryNames? Names { get; init; }
+
+    private UnmatchedEntries? Unmatched { get; init; }
+
+    /// <param name="scope">Without it, an entry matches only by its full name.</param>
     /// <exception cref="UserErrorException">
     /// The file is damaged, the URL is malformed, or the user's store cannot be made.
     /// </exception>
@@ -34,7 +41,8 @@ internal sealed class QuarantineRun
         QuarantineOptions options,
         string testAssemblyPath,
         Action<string> warn,
-        TimeProvider? time = null
+        TimeProvider? time = null,
+        QuarantineScope? scope = null
     )
     {
         time ??= TimeProvider.System;
@@ -52,8 +60,15 @@ internal sealed class QuarantineRun
                 DiagnosticLog.Write($"quarantine: {entries.Count} entries were read from a {options.Kind} store");
             }
 
-            var tally = new QuarantineTally(options, Path.GetFileNameWithoutExtension(testAssemblyPath), entries);
-            return new QuarantineRun(list, tally, time);
+            var assembly = Path.GetFileNameWithoutExtension(testAssemblyPath);
+            scope ??= new QuarantineScope(new Inventory(assembly, []));
+            var names = new EntryNames(entries, scope);
+            var entriesByName = entries.Where(entry => QuarantineEntries.AppliesTo(entry, assembly)).ToLookup(names.Of);
+            return new QuarantineRun(list, new QuarantineTally(options, assembly, entriesByName), time)
+            {
+                Names = names,
+                Unmatched = new UnmatchedEntries(entries, names, scope),
+            };
         }
         catch (IOException error)
         {
@@ -62,6 +77,15 @@ internal sealed class QuarantineRun
             return new QuarantineRun(list, tally: null, time);
         }
     }
+
+    /// <summary>Warnings of short names that could mean another test.</summary>
+    public List<string> RefusedNames() => Words.FirstWarnings([.. Names?.Refusals ?? []]);
+
+    /// <summary>Warnings of entries that match neither a listed test nor a reported one.</summary>
+    public List<string> UnmatchedNames() => Words.FirstWarnings(Unmatched?.Describe() ?? []);
+
+    /// <summary>Takes the test of each result that a host gave, whatever its outcome.</summary>
+    public void NoteReported(TestEntry test) => Unmatched?.Observe(test);
 
     /// <summary>Takes a final result with its real outcome. A test that was skipped or did not run has none.</summary>
     /// <param name="testName">The <see cref="TestAttempt.Name"/>, which rows may share.</param>

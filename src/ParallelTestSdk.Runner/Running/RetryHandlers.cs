@@ -16,15 +16,18 @@ internal sealed class RetryHandlers
     private static readonly TimeSpan HandlerTimeout = TimeSpan.FromSeconds(10);
 
     private readonly QuarantineRun? quarantine;
+    private readonly Action<RunEvent> emit;
 
     public RetryHandlers(
         RunConfig config,
         FaultOptions options,
         Discovery discovery,
+        bool filtered,
         SuiteFacts facts,
         Action<RunEvent> emit
     )
     {
+        this.emit = emit;
         var handlers = new List<IRetryHandler>();
         foreach (var typeName in options.Handlers)
         {
@@ -36,9 +39,13 @@ internal sealed class RetryHandlers
         handlers.Add(new RetryPolicy(options.Rules, options.Retries, dependentClasses));
         if (options.Quarantine is not null)
         {
-            quarantine = QuarantineRun.Open(options.Quarantine, config.TargetPath, text =>
-                emit(new Warned(WarningCode.Quarantine, text))
+            quarantine = QuarantineRun.Open(
+                options.Quarantine,
+                config.TargetPath,
+                warn: text => emit(new Warned(WarningCode.Quarantine, text)),
+                scope: QuarantineScopes.Of(config, options.Quarantine, discovery.Inventory, filtered)
             );
+            Warn(WarningCode.AmbiguousName, quarantine.RefusedNames());
         }
 
         Chain = new HandlerChain(handlers, quarantine?.Handler);
@@ -60,6 +67,7 @@ internal sealed class RetryHandlers
             return;
         }
 
+        quarantine.NoteReported(test.Result.Test);
         var outcome = test.ChangedFrom ?? test.Result.Outcome;
         if (outcome != Outcome.Skipped)
         {
@@ -68,7 +76,11 @@ internal sealed class RetryHandlers
     }
 
     /// <returns>The lines to print about the quarantine list.</returns>
-    public IReadOnlyList<string> Close() => quarantine?.Close() ?? [];
+    public IReadOnlyList<string> Close()
+    {
+        Warn(WarningCode.MatchesNoTest, quarantine?.UnmatchedNames() ?? []);
+        return quarantine?.Close() ?? [];
+    }
 
     /// <returns>The message of the last attempt that failed, or null if none did.</returns>
     private static string? LastFailureOf(TestFinished test, Outcome outcome)
@@ -85,4 +97,6 @@ internal sealed class RetryHandlers
 
         return null;
     }
+
+    private void Warn(string code, List<string> warnings) => warnings.ForEach(text => emit(new Warned(code, text)));
 }

@@ -6,7 +6,10 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Runner.Running;
 
-/// <summary>Narrows what discovery found by the user's lists, and by the last run's failures.</summary>
+/// <summary>
+/// Narrows what discovery found by the user's lists, and by the last run's failures. Only here are all of the tests
+/// known, so it also warns of the names that match none.
+/// </summary>
 internal sealed class TestSelection(RunOptions options, Profile profile)
 {
     private readonly NameList? include = ReadList("ParallelInclude", options.Include);
@@ -18,7 +21,7 @@ internal sealed class TestSelection(RunOptions options, Profile profile)
 
     private bool OnlyLastFailed => options.Faults.LastFailed == LastFailed.Only;
 
-    /// <param name="filtered">The user's request has a filter, which may be why an excluded test is not found.</param>
+    /// <param name="filtered">The user's request has a filter, which may be why a test is not found.</param>
     public Inventory Apply(Discovery discovery, bool filtered, Action<RunEvent> emit)
     {
         if (discovery.WhyUnshardable is { } why)
@@ -26,25 +29,60 @@ internal sealed class TestSelection(RunOptions options, Profile profile)
             CheckCanRunUnselected(why);
         }
 
-        var inventory = discovery.Inventory.Select(include, exclude);
-        WarnOfUnmatched(include, emit);
-        if (!filtered)
+        var inventory = ApplyLists(discovery.Inventory, filtered, emit);
+        if (!filtered && discovery.WhyUnshardable is null)
         {
-            WarnOfUnmatched(exclude, emit);
+            Warn(WarningCode.MatchesNoTest, PatternCheck.Unmatched(options, discovery.Inventory), emit);
         }
 
+        Warn(WarningCode.AmbiguousName, PatternCheck.Ambiguous(options, discovery.Inventory), emit);
         return OnlyLastFailed ? KeepLastFailed(inventory, emit) : inventory;
     }
 
     private static NameList? ReadList(string property, string? path) =>
         path is null ? null : NameList.Read(property, path);
 
-    private static void WarnOfUnmatched(NameList? list, Action<RunEvent> emit)
+    private static void Warn(string code, IEnumerable<string>? warnings, Action<RunEvent> emit)
     {
-        if (list?.DescribeUnmatched() is { } warning)
+        foreach (var warning in warnings ?? [])
         {
-            emit(new Warned(WarningCode.MatchesNoTest, warning));
+            emit(new Warned(code, warning));
         }
+    }
+
+    private static string WhyNothingIsLeft(Inventory found, ListMatch? included, bool filtered)
+    {
+        if (found.Tests.Count == 0)
+        {
+            return filtered ? "none matches the filter" : "discovery found none";
+        }
+
+        var tests = Words.Count(found.Tests.Count, "test") + (filtered ? " that the filter selects" : "");
+        return included switch
+        {
+            null => $"ParallelExclude leaves none of the {tests}",
+            { Tests.Count: 0 } => $"ParallelInclude names none of the {tests}",
+            _ => "ParallelExclude names each test that ParallelInclude does",
+        };
+    }
+
+    private Inventory ApplyLists(Inventory found, bool filtered, Action<RunEvent> emit)
+    {
+        var included = include?.Match(found, filtered);
+        var excluded = exclude?.Match(found, filtered);
+        Warn(WarningCode.MatchesNoTest, included?.Unmatched, emit);
+        Warn(WarningCode.MatchesNoTest, filtered ? null : excluded?.Unmatched, emit);
+        Warn(WarningCode.AmbiguousName, included?.Ambiguous, emit);
+        Warn(WarningCode.AmbiguousName, excluded?.Ambiguous, emit);
+
+        var selected = found.Select(included, excluded);
+        if (HasLists && selected.Tests.Count == 0)
+        {
+            var why = WhyNothingIsLeft(found, included, filtered);
+            emit(new Warned(WarningCode.NothingSelected, $"no test ran in {found.Assembly}: {why}"));
+        }
+
+        return selected;
     }
 
     private void CheckCanRunUnselected(string why)

@@ -19,26 +19,57 @@ public class NameListTests
     [InlineData("AB", "AB.One")]
     [InlineData("Shop/AB # slow\r\n\r\n", "AB.One")]
     [InlineData("# rows\n A.Rows ;;", "A.Rows(\"a #1\") A.Rows(2)")]
+    [InlineData("A.Rows(\"a\u00A0#1\")", "A.Rows(\"a #1\")")]
     [InlineData("A.Rows(\"a #1\")", "A.Rows(\"a #1\")")]
     [InlineData("\"A.Rows(\"\"a #1\"\")\",", "A.Rows(\"a #1\")")]
     public void A_line_names_a_class_a_method_or_a_row(string text, string expected)
     {
-        var list = NameList.Parse(text, "list");
+        var list = NameList.Parse(text, "list").Match(Suite);
 
-        Assert.Equal(expected, string.Join(' ', Suite.Select(list, exclude: null).Tests.Select(test => test.Name)));
-        Assert.Null(list.DescribeUnmatched());
+        Assert.Equal(expected, string.Join(' ', Suite.Select(list, excluded: null).Tests.Select(test => test.Name)));
+        Assert.Empty(list.Unmatched);
     }
 
     [Fact]
     public void Exclusion_wins_and_a_line_that_names_nothing_is_reported()
     {
-        var include = NameList.Parse("A\nTypo\n", "list");
+        var include = NameList.Parse("A\nTypo\nA.Rwos # slow\n", "list").Match(Suite);
 
         Assert.Equal(
             ["A.One"],
-            Suite.Select(include, NameList.Parse("A.Rows", "other")).Tests.Select(test => test.Name)
+            Suite.Select(include, NameList.Parse("A.Rows", "other").Match(Suite)).Tests.Select(test => test.Name)
         );
-        Assert.Equal("list(2): 'Typo' names no test here", include.DescribeUnmatched());
+        Assert.Equal(
+            [
+                "list(2): 'Typo' names no test here",
+                "list(3): 'A.Rwos' names no test here; the nearest name is 'A.Rows'",
+            ],
+            include.Unmatched
+        );
+    }
+
+    [Fact]
+    public void Of_many_lines_that_name_nothing_the_first_few_are_reported()
+    {
+        var list = NameList.Parse(string.Join('\n', Enumerable.Range(100, 8)), "list").Match(Suite);
+
+        Assert.Equal(5, list.Unmatched.Count);
+        Assert.Equal("list(5): '104' names no test here (and 3 more like this)", list.Unmatched[^1]);
+    }
+
+    [Fact]
+    public void A_printed_name_stands_for_each_test_of_that_name_unless_a_class_has_it()
+    {
+        var suite = new Inventory(
+            "Shop",
+            [Suites.Printed("Login", "Works"), Suites.Printed("Cart", "Works"), Suites.Printed("Cart", "Login")]
+        );
+
+        var shared = NameList.Parse("Works", "list").Match(suite);
+
+        Assert.Equal(2, shared.Tests.Count);
+        Assert.StartsWith("list(1): 'Works' is the name of a test in 2 classes", Assert.Single(shared.Ambiguous));
+        Assert.Equal("Login.Works", Assert.Single(NameList.Parse("Login", "list").Match(suite).Tests).FullName);
     }
 
     [Theory]
