@@ -23,7 +23,5 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// <summary>The seconds that a batch costs beyond its tests.</summary>
     public double HostCost { get; init; }
 
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-
     public IEnumerable<Unit> AllUnits => First.Concat(Units).Concat(Alone);
 }

@@ -27,8 +27,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             PlanLog.Coverage("plan", inventory, estimates, options.UnknownRuntime);
         }
 
-        var warnings = new List<string>();
-        var wholeUnits = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal, warnings);
+        var wholeUnits = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal);
         var units = SplitSlowClasses(wholeUnits, estimates);
         var (workers, whyWorkers) = ChooseWorkers(inventory, estimates, units);
         var phases = SortIntoPhases(units);
@@ -44,7 +43,6 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             First = phases.First,
             Alone = phases.Alone,
             HostCost = profile.HostCost,
-            Warnings = warnings,
         };
         if (DiagnosticLog.IsOn)
         {

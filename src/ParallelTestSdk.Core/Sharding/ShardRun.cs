@@ -196,11 +196,6 @@ internal sealed class ShardRun
         var own = split.Of(shard.Index);
         var ownGroups = split.GroupsOf(shard.Index, Options.Isolation.Groups);
         Options = Options with { Isolation = Options.Isolation with { Groups = ownGroups } };
-        foreach (var warning in split.Warnings)
-        {
-            emit(new Warned(WarningCode.MatchesNoTest, warning));
-        }
-
         var ownClasses = own.Tests.Count == 0 ? "none" : $"{own.Classes.Count}";
         var allClasses = Words.Classes(inventory.Classes.Count);
         emit(new Noted($"shard {shard}: {ownClasses} of {allClasses}, {split.How}; plan {split.Digest}"));

@@ -46,7 +46,7 @@ internal sealed class ShardSplit
 
         var weights = WeighClasses(times);
         var estimates = new Estimates(inventory, weights, unknownRuntime: null);
-        Units = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal, Warnings);
+        Units = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal);
         var plannedShards = FindPlannedShards(planned ?? []);
         shares = DealToShards(count, plannedShards);
         How = Describe(hasPlan: planned is not null, unplannedUnits: Units.Count - plannedShards.Count);
@@ -54,8 +54,6 @@ internal sealed class ShardSplit
     }
 
     public List<Unit> Units { get; }
-
-    public List<string> Warnings { get; } = [];
 
     /// <summary>How the units were dealt, in words.</summary>
     public string How { get; }

@@ -142,7 +142,7 @@ internal sealed class Coordinator : IDisposable
 
         if (!options.DryRun)
         {
-            handlers = new RetryHandlers(config, options.Faults, discovery, facts, Emit);
+            handlers = new RetryHandlers(config, options.Faults, discovery, platform.IsFiltered, facts, Emit);
         }
 
         measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
@@ -212,7 +212,6 @@ internal sealed class Coordinator : IDisposable
 
         outcomes.IsOneGroup = options.Workers.Count > 1 && options.Isolation.Groups.Count > 0 && plan.Units.Count < 2;
         Warn(WarningCode.LogNotRead, log.Warnings);
-        Warn(WarningCode.MatchesNoTest, plan.Warnings);
         Emit(new RunPlanned(plan, options.DryRun));
     }
 

@@ -15,6 +15,8 @@ internal sealed class NUnitTest(string fullName, string name, NUnitFixture fixtu
 
     public string ShortName { get; } = name;
 
+    public override string PrintedName => ShortName;
+
     public string MethodName { get; } = method;
 }
 
