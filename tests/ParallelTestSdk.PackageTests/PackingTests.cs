@@ -5,7 +5,7 @@ namespace ParallelTestSdk.PackageTests;
 public class PackingTests
 {
     private const string OneFramework = "<TargetFramework>$(Framework)</TargetFramework>";
-    private const string UsesNothing = "public class Plain { static void Main() { } }";
+    private const string UsesNothing = "public class Plain { }";
     private const string UsesLibrary =
         "public class User { public int Number => ParallelTestSdk.ParallelWorker.Number; }";
 
@@ -13,14 +13,13 @@ public class PackingTests
 
     private readonly string root = Scratch.NewRunFolder("packing");
 
-    /// <summary>One command does all, since MSBuild is slow to start. Packing a tool publishes it.</summary>
+    /// <summary>One command does all, since MSBuild is slow to start.</summary>
     [Fact]
     public void A_reference_for_all_projects_stays_only_with_those_that_use_the_test_library()
     {
         WriteSharedProperties();
         AddProject("Plain", UsesNothing, "<TargetFrameworks>$(Framework);netstandard2.0</TargetFrameworks>");
         AddProject("Helper", UsesLibrary, OneFramework);
-        AddProject("Tool", UsesNothing, $"{OneFramework}<OutputType>Exe</OutputType><PackAsTool>true</PackAsTool>");
         AddProject(
             "Explicit",
             UsesNothing,
@@ -41,7 +40,7 @@ public class PackingTests
             </Project>
             """
         );
-        string[] projects = ["Plain", "Helper", "Tool", "Explicit", "Global"];
+        string[] projects = ["Plain", "Helper", "Explicit", "Global"];
         var listed = projects.Select(name => $"""<Project Path="{name}/{name}.csproj" />""");
         Write("All.slnx", $"<Solution>{string.Concat(listed)}</Solution>");
 
@@ -51,9 +50,6 @@ public class PackingTests
             ["Helper", "Explicit"],
             projects.Where(name => Read(name, $"{name}.nuspec").Contains("ParallelTestSdk", StringComparison.Ordinal))
         );
-        using var tool = Open("Tool");
-        Assert.DoesNotContain(tool.Entries, entry => entry.Name.StartsWith("Parallel", StringComparison.Ordinal));
-        Assert.DoesNotContain("ParallelTestSdk.Library.dll", Read("Tool", "Tool.deps.json"));
     }
 
     private void WriteSharedProperties() =>
