@@ -42,28 +42,28 @@ internal sealed class NameList
     }
 
     /// <param name="filtered">The inventory is only what a filter selects, so its nearest name means little.</param>
-    public ListMatch Match(Inventory inventory, bool filtered = false)
+    /// <param name="excludes">
+    /// The list then gains no names from <see cref="TestEntry.PrintedName"/>: leaving out a namesake, here or in
+    /// another project that reads the list, could hide its failure.
+    /// </param>
+    public ListMatch Match(Inventory inventory, bool filtered = false, bool excludes = false)
     {
         var byFullName = inventory
             .Tests.SelectMany(test => FullNames(inventory.Assembly, test), (test, name) => (Name: name, Test: test))
             .ToLookup(named => named.Name, named => named.Test);
-        var byPrintedName = inventory.Tests.ToLookup(test => test.PrintedName);
+        var byShortName = inventory.Tests.ToLookup(test => excludes ? test.Name : test.PrintedName);
         var tests = new HashSet<TestEntry>();
         var unmatched = new List<string>();
         var ambiguous = new List<string>();
         foreach (var line in lines.DistinctBy(line => line.Text))
         {
-            // A class's name does not also stand for another class's test that is printed alike.
-            var named = line.FindIn(byFullName);
-            if (named.Count == 0)
+            var named = line.FindIn(byShortName);
+            if (TestNames.DescribeShared(line.Name, named) is { } shared)
             {
-                named = line.FindIn(byPrintedName);
-                if (TestNames.DescribeShared(line.Name, named) is { } shared)
-                {
-                    ambiguous.Add($"{Place(line)}: {shared}, and stands for each; write a full name to list one");
-                }
+                ambiguous.Add($"{Place(line)}: {shared}, and stands for each; write a full name to list one");
             }
 
+            named.AddRange(line.FindIn(byFullName));
             tests.UnionWith(named);
             if (named.Count == 0)
             {
@@ -80,7 +80,7 @@ internal sealed class NameList
     }
 
     private static string[] FullNames(string assembly, TestEntry test) =>
-        [test.Class, test.Method, test.FullName, $"{assembly}/{test.Class}", $"{test.Class}.{test.Name}"];
+        [test.Class, test.Method, test.Name, $"{assembly}/{test.Class}", $"{test.Class}.{test.Name}"];
 
     private static IEnumerable<string> Suggestions(Inventory inventory) =>
         inventory.Tests.SelectMany(test => new[] { test.Class, test.Method, test.FullName });

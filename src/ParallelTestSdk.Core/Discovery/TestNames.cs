@@ -30,26 +30,6 @@ internal static class TestNames
         return method[(dot + 1)..];
     }
 
-    /// <summary>What follows the class in a full name. NUnit puts the arguments of a class between them.</summary>
-    public static string WithoutClass(string className, string fullName)
-    {
-        if (!fullName.StartsWith(className, StringComparison.Ordinal))
-        {
-            return fullName;
-        }
-
-        var rest = fullName[className.Length..];
-        if (rest is ['.', .. var name])
-        {
-            return name;
-        }
-
-        var hasArguments = rest is ['(' or '<', ..];
-        return hasArguments && rest.Split([").", ">."], 2, StringSplitOptions.None) is [_, var after]
-            ? after
-            : fullName;
-    }
-
     /// <summary>The start of a warning about a short name, or null unless tests of several classes have it.</summary>
     public static string? DescribeShared(string name, IEnumerable<TestEntry> named)
     {

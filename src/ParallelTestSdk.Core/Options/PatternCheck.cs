@@ -17,7 +17,7 @@ internal static class PatternCheck
                 continue;
             }
 
-            foreach (var typo in Typos(Title(group), group.Pattern, inventory))
+            foreach (var typo in Typos(Title(group), UnmatchedNames(group.Pattern, inventory), inventory))
             {
                 yield return typo;
             }
@@ -25,7 +25,10 @@ internal static class PatternCheck
 
         foreach (var rule in options.Faults.Rules)
         {
-            foreach (var typo in Typos(Title(rule), rule.Pattern, inventory))
+            var unmatched = rule.Pattern.Names.Where(name =>
+                !inventory.Tests.Any(test => TestPattern.MatchesFullName(name, test))
+            );
+            foreach (var typo in Typos(Title(rule), unmatched, inventory))
             {
                 yield return typo;
             }
@@ -34,31 +37,27 @@ internal static class PatternCheck
 
     public static IEnumerable<string> Ambiguous(RunOptions options, Inventory inventory)
     {
-        var ofGroups = options.Isolation.Groups.SelectMany(group => Ambiguous(Title(group), group.Pattern, inventory));
-        var ofRules = options.Faults.Rules.SelectMany(rule => Ambiguous(Title(rule), rule.Pattern, inventory));
-        return ofGroups.Concat(ofRules);
+        foreach (var group in options.Isolation.Groups)
+        {
+            foreach (var name in group.Pattern.Names)
+            {
+                var named = inventory.Tests.Where(test => TestPattern.IsPrintedName(name, test));
+                if (TestNames.DescribeShared(name, named) is { } shared)
+                {
+                    yield return $"{Title(group)}: {shared}, and matches in each; write a full name to match one";
+                }
+            }
+        }
     }
 
     private static string Title(ClassGroup group) => $"ParallelGroup '{Words.Safe(group.Name)}'";
 
     private static string Title(RetryRule rule) => $"ParallelRetryRule '{Words.Safe(rule.Name)}'";
 
-    private static IEnumerable<string> Ambiguous(string title, TestPattern pattern, Inventory inventory)
-    {
-        foreach (var name in pattern.Names.Where(name => !name.Contains('*')))
-        {
-            var named = inventory.Tests.Where(test => TestPattern.IsShortName(name, test.Class, test.FullName));
-            if (TestNames.DescribeShared(name, named) is { } shared)
-            {
-                yield return $"{title}: {shared}, and matches in each; write a full name to match one";
-            }
-        }
-    }
-
     /// <summary>Projects may share an item, so a name that is near none here may be for another one.</summary>
-    private static IEnumerable<string> Typos(string title, TestPattern pattern, Inventory inventory)
+    private static IEnumerable<string> Typos(string title, IEnumerable<string> unmatched, Inventory inventory)
     {
-        foreach (var name in UnmatchedNames(pattern, inventory))
+        foreach (var name in unmatched)
         {
             if (NearestName.Find(name, Candidates(name, inventory), NearestName.TypoSlips) is { } nearest)
             {

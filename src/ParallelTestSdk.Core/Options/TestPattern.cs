@@ -14,35 +14,35 @@ internal sealed class TestPattern(OptionReader item)
 
     public bool IsEmpty => Names.Count + Traits.Count == 0;
 
-    public static bool MatchesName(string pattern, TestEntry test) => MatchesName(pattern, test.Class, test.FullName);
+    public static bool MatchesFullName(string pattern, TestEntry test) =>
+        MatchesFullName(pattern, test.Class, test.FullName);
 
     /// <summary>No wildcard applies here, or <c>Shop*</c> would match a method <c>Shops</c> in any namespace.</summary>
-    public static bool IsShortName(string pattern, string className, string fullName)
-    {
-        var shortName = TestNames.WithoutClass(className, fullName);
-        return pattern == shortName || pattern == TestNames.BeforeArguments(shortName).TrimEnd();
-    }
+    public static bool IsPrintedName(string pattern, TestEntry test) =>
+        pattern == test.PrintedName || pattern == TestNames.BeforeArguments(test.PrintedName).TrimEnd();
+
+    public static bool MatchesName(string pattern, TestEntry test) =>
+        MatchesFullName(pattern, test) || IsPrintedName(pattern, test);
 
     public static bool MatchesTrait(Trait wanted, Trait actual) =>
         IsSameTraitName(wanted.Name, actual.Name) && MatchesWildcard(wanted.Value, actual.Value, ignoreCase: true);
 
-    public bool Matches(TestEntry test) => Matches(test.Class, test.FullName, test.Traits);
+    /// <summary>For a group, which also takes the name that the platform prints.</summary>
+    public bool Matches(TestEntry test) =>
+        (Names.Count == 0 || Names.Any(pattern => MatchesName(pattern, test))) && MatchesTraits(test.Traits);
 
-    public bool Matches(string className, string fullName, IEnumerable<Trait> testTraits)
-    {
-        if (Names.Count > 0 && !Names.Any(pattern => MatchesName(pattern, className, fullName)))
-        {
-            return false;
-        }
+    /// <summary>For a retry rule, which takes no printed name: a retry could hide a namesake's failure.</summary>
+    public bool Matches(string className, string fullName, IEnumerable<Trait> testTraits) =>
+        (Names.Count == 0 || Names.Any(pattern => MatchesFullName(pattern, className, fullName)))
+        && MatchesTraits(testTraits);
 
-        return Traits.Count == 0 || testTraits.Any(actual => Traits.Any(wanted => MatchesTrait(wanted, actual)));
-    }
+    private bool MatchesTraits(IEnumerable<Trait> testTraits) =>
+        Traits.Count == 0 || testTraits.Any(actual => Traits.Any(wanted => MatchesTrait(wanted, actual)));
 
-    private static bool MatchesName(string pattern, string className, string fullName) =>
+    private static bool MatchesFullName(string pattern, string className, string fullName) =>
         MatchesWildcard(pattern, className)
         || MatchesWildcard(pattern, fullName)
-        || MatchesWildcard(pattern, TestNames.BeforeArguments(fullName).TrimEnd())
-        || IsShortName(pattern, className, fullName);
+        || MatchesWildcard(pattern, TestNames.BeforeArguments(fullName).TrimEnd());
 
     /// <summary><c>*</c> stands for any text, and every other character for itself.</summary>
     private static bool MatchesWildcard(string pattern, ReadOnlySpan<char> text, bool ignoreCase = false)

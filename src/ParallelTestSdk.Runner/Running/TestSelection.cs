@@ -69,7 +69,7 @@ internal sealed class TestSelection(RunOptions options, Profile profile)
     private Inventory ApplyLists(Inventory found, bool filtered, Action<RunEvent> emit)
     {
         var included = include?.Match(found, filtered);
-        var excluded = exclude?.Match(found, filtered);
+        var excluded = exclude?.Match(found, filtered, excludes: true);
         Warn(WarningCode.MatchesNoTest, included?.Unmatched, emit);
         Warn(WarningCode.MatchesNoTest, filtered ? null : excluded?.Unmatched, emit);
         Warn(WarningCode.AmbiguousName, included?.Ambiguous, emit);

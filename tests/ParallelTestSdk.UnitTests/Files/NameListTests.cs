@@ -58,7 +58,7 @@ public class NameListTests
     }
 
     [Fact]
-    public void A_printed_name_stands_for_each_test_of_that_name_unless_a_class_has_it()
+    public void A_printed_name_stands_for_each_test_of_that_name_and_for_a_class_of_that_name()
     {
         var suite = new Inventory(
             "Shop",
@@ -69,7 +69,10 @@ public class NameListTests
 
         Assert.Equal(2, shared.Tests.Count);
         Assert.StartsWith("list(1): 'Works' is the name of a test in 2 classes", Assert.Single(shared.Ambiguous));
-        Assert.Equal("Login.Works", Assert.Single(NameList.Parse("Login", "list").Match(suite).Tests).FullName);
+        Assert.Equal(
+            ["Cart.Login", "Login.Works"],
+            NameList.Parse("Login", "list").Match(suite).Tests.Select(test => test.FullName).Order()
+        );
     }
 
     [Theory]

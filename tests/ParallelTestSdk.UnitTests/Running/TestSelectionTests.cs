@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Extensibility;
 using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.VSTest.Selectors;
 
 namespace ParallelTestSdk.UnitTests.Running;
 
@@ -85,16 +86,41 @@ public sealed class TestSelectionTests : IDisposable
         );
     }
 
-    [Theory]
-    [InlineData("Shop.Cart.Checkout", true)]
-    [InlineData("Shop.Cart.Checkout (1.5)", true)]
-    [InlineData("Shop.Cart(\"a.b\").Checkout(2)", true)]
-    [InlineData("Shop.Cart.Checkouts", false)]
-    public void A_retry_rule_matches_by_a_printed_name(string test, bool matches)
+    [Fact]
+    public void A_printed_name_in_a_retry_rule_retries_nothing_and_gets_the_full_name()
     {
-        var rule = RetryRule.Read(new ConfigItem("ParallelRetryRule", "r") { Metadata = { ["Match"] = "Checkout" } });
+        var rule = new ConfigItem("ParallelRetryRule", "r") { Metadata = { ["Match"] = "Checkout" } };
+        var attempt = new TestAttempt(
+            "Shop.Legacy.Cart.Checkout",
+            "Shop.Legacy.Cart",
+            [],
+            1,
+            AttemptOutcome.Failed,
+            ""
+        );
+        config.Items.Add(rule);
 
-        Assert.Equal(matches, rule.Matches(new TestAttempt(test, "Shop.Cart", [], 1, AttemptOutcome.Failed, "")));
+        Assert.False(RetryRule.Read(rule).Matches(attempt));
+        Assert.Equal(
+            [
+                "PTS103 ParallelRetryRule 'r': 'Checkout' matches no test; "
+                    + "the nearest name is 'Shop.Legacy.Cart.Checkout'",
+            ],
+            Warnings()
+        );
+    }
+
+    [Fact]
+    public void The_name_that_nunit_prints_includes_its_test_but_does_not_exclude_it()
+    {
+        var test = new NUnitTest("Shop.Cart.Pays", "Pays", new("Shop.Cart", "Shop.Cart"), "Shop.Cart", "Pays");
+        config.Properties["ParallelInclude"] = folder.Write("include", "Pays");
+        config.Properties["ParallelExclude"] = folder.Write("exclude", "Pays");
+
+        Assert.EndsWith(
+            "exclude(1): 'Pays' names no test here; the nearest name is 'Shop.Cart.Pays'",
+            Assert.Single(Warnings(suite: new Inventory("Shop", [test])))
+        );
     }
 
     private void AddGroup(string metadata, string value) =>
@@ -102,11 +128,11 @@ public sealed class TestSelectionTests : IDisposable
             new ConfigItem("ParallelGroup", "db") { Metadata = { [metadata] = value, ["Alone"] = "true" } }
         );
 
-    private List<string> Warnings(bool filtered = false)
+    private List<string> Warnings(bool filtered = false, Inventory? suite = null)
     {
         var events = new List<RunEvent>();
         var options = RunInputs.ReadOptions(config, cpus: 2, variables: _ => null);
-        new TestSelection(options, new Profile()).Apply(new Discovery(Suite), filtered, events.Add);
+        new TestSelection(options, new Profile()).Apply(new Discovery(suite ?? Suite), filtered, events.Add);
         return [.. events.OfType<Warned>().Select(warning => $"{warning.Code} {warning.Text}")];
     }
 }
