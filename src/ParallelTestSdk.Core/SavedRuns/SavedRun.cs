@@ -94,7 +94,7 @@ internal sealed record SavedRun(RunIdentity Identity, string Source)
 
     public List<SavedHook> Hooks { get; } = [];
 
-    public List<SavedResult> Results { get; } = [];
+    public List<SavedResult> Results { get; init; } = [];
 
     /// <summary>What failed the run outside any test.</summary>
     public List<string> Faults { get; } = [];
