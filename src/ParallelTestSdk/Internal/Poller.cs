@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace ParallelTestSdk.Internal;
 
 /// <summary>Carries out one wait of <see cref="TestWait"/>: repeats a check until it passes or time is up.</summary>
@@ -26,6 +28,7 @@ internal sealed class Poller(Deadline deadline)
 
     public void Until(Action assertion) => Until(AsCheck(assertion));
 
+    [return: NotNull]
     public T Until<T>(Func<T> check)
     {
         RequireNonAwaitableResult(check, typeof(T));
@@ -44,10 +47,10 @@ internal sealed class Poller(Deadline deadline)
 
     public Task UntilAsync(Action assertion) => UntilAsync(AsCheck(assertion));
 
-    public Task<T> UntilAsync<T>(Func<T> check)
+    public Task<T> UntilAsync<T>(Func<T?> check)
     {
         RequireNonAwaitableResult(check, typeof(T));
-        return PollAsync(() => Task.FromResult(check()));
+        return PollAsync(() => Task.FromResult<T?>(check()));
     }
 
     public Task UntilAsync(Func<Task> assertion)
@@ -60,14 +63,14 @@ internal sealed class Poller(Deadline deadline)
         });
     }
 
-    public Task<T> UntilAsync<T>(Func<Task<T>> check)
+    public Task<T> UntilAsync<T>(Func<Task<T?>> check)
     {
         RequireNonAwaitableResult(check, typeof(T));
         return PollAsync(check);
     }
 
     // No ConfigureAwait(false) here: each attempt must start in the caller's context, as it may need that thread.
-    private async Task<T> PollAsync<T>(Func<Task<T>> check)
+    private async Task<T> PollAsync<T>(Func<Task<T?>> check)
     {
         while (true)
         {
@@ -108,7 +111,7 @@ internal sealed class Poller(Deadline deadline)
         }
     }
 
-    private async Task<(bool Passed, T? Value)> AttemptAsync<T>(Func<Task<T>> check)
+    private async Task<(bool Passed, T? Value)> AttemptAsync<T>(Func<Task<T?>> check)
     {
         var nunitAttempts = BeginAttempt();
         try

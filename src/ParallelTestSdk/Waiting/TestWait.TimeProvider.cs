@@ -1,4 +1,5 @@
 #if NET
+using System.Diagnostics.CodeAnalysis;
 using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk;
@@ -10,6 +11,7 @@ public static partial class TestWait
     /// Repeats <paramref name="check"/> until it passes, and measures the time-out and the pauses with
     /// <paramref name="timeProvider"/>.
     /// </summary>
+    [return: NotNull]
     public static T Until<T>(
         Func<T> check,
         TimeProvider timeProvider,
@@ -33,7 +35,7 @@ public static partial class TestWait
     /// <paramref name="timeProvider"/>.
     /// </summary>
     public static Task<T> UntilAsync<T>(
-        Func<Task<T>> check,
+        Func<Task<T?>> check,
         TimeProvider timeProvider,
         TimeSpan? timeout = null,
         CancellationToken cancellationToken = default
@@ -44,7 +46,7 @@ public static partial class TestWait
     /// <paramref name="timeProvider"/>.
     /// </summary>
     public static Task<T> UntilAsync<T>(
-        Func<T> check,
+        Func<T?> check,
         TimeProvider timeProvider,
         TimeSpan? timeout = null,
         CancellationToken cancellationToken = default

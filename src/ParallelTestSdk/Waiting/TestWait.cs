@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using ParallelTestSdk.Internal;
 
 namespace ParallelTestSdk;
@@ -27,10 +28,11 @@ public static partial class TestWait
     /// <param name="check">A condition, a look-up, or an assertion that returns something.</param>
     /// <param name="timeout">How long to try; <see cref="DefaultTimeout"/> by default. Zero gives one attempt.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    /// <returns>What the check returned when it passed.</returns>
+    /// <returns>What the check returned when it passed, which is never null.</returns>
     /// <exception cref="TimeoutException">
     /// The check did not pass in time. The message has the last failure, the number of attempts and the time taken.
     /// </exception>
+    [return: NotNull]
     public static T Until<T>(Func<T> check, TimeSpan? timeout = null, CancellationToken cancellationToken = default) =>
         NewPoller(timeout, Clock.Real, cancellationToken).Until(check);
 
@@ -49,14 +51,14 @@ public static partial class TestWait
 
     /// <inheritdoc cref="Until{T}(Func{T}, TimeSpan?, CancellationToken)"/>
     public static Task<T> UntilAsync<T>(
-        Func<Task<T>> check,
+        Func<Task<T?>> check,
         TimeSpan? timeout = null,
         CancellationToken cancellationToken = default
     ) => NewPoller(timeout, Clock.Real, cancellationToken).UntilAsync(check);
 
     /// <inheritdoc cref="Until{T}(Func{T}, TimeSpan?, CancellationToken)"/>
     public static Task<T> UntilAsync<T>(
-        Func<T> check,
+        Func<T?> check,
         TimeSpan? timeout = null,
         CancellationToken cancellationToken = default
     ) => NewPoller(timeout, Clock.Real, cancellationToken).UntilAsync(check);
