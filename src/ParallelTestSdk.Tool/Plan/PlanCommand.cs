@@ -22,7 +22,7 @@ internal sealed class PlanCommand
         Description =
             "A solution, a project or their folder, whose tests are listed; "
             + "after --, arguments for `dotnet test`. "
-            + "Without it, the plan is made from the log alone, with no build.",
+            + "Default: the current folder, but --log alone plans from the log, with no build.",
     };
 
     private readonly Option<string> log = new("--log")
@@ -119,6 +119,7 @@ internal sealed class PlanCommand
         };
         command.SetAction(Run);
         return command.WithExamples(
+            "plan --target 5m",
             "plan Shop.sln --log runtimes.log --target 10m --max 8 --output plan.json --matrix matrix.json",
             "plan Shop.sln --log runtimes.log --min 4 --max 4 --output plan.json "
                 + "-- -c Release --no-build --filter Category!=Slow",
@@ -154,17 +155,15 @@ internal sealed class PlanCommand
 
     private List<PlannedProject> ReadProjects(ParseResult command, string? logPath)
     {
-        if (command.GetValue(arguments) is [var solution, .. var userArguments])
+        if (
+            PlanSubject.Read(command, arguments, hasLog: logPath is not null, Directory.GetCurrentDirectory()) is
+            { } subject
+        )
         {
-            return UnitListing.Read(solution, userArguments, logPath, command.Say);
+            return UnitListing.Read(subject.Path, subject.TestArguments, logPath, command.Say);
         }
 
-        if (logPath is null)
-        {
-            throw WrongUse.BadValue("Name a solution or a project, a runtime log with --log, or both.");
-        }
-
-        return ProjectsInLog(logPath, command.Say);
+        return ProjectsInLog(logPath!, command.Say);
     }
 
     private NodeGoal ReadGoal(ParseResult command, int nodeLimit)
