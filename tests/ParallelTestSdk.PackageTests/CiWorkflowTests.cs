@@ -144,7 +144,7 @@ public class CiWorkflowTests
         build
             .Step("parallel-tests merge", "TF_BUILD=True", "BUILD_BUILDID=7")
             .ShouldPass()
-            .ShouldSay("Passed: 3 passed, 0 failed");
+            .ShouldSay("2 runs: 3 passed");
         Node(1, "NoSuchTest").ShouldFail().ShouldSay("TreatNoTestsAsError");
     }
 

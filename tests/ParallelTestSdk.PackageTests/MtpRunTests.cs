@@ -49,7 +49,7 @@ public class MtpRunTests
         PackedTool
             .Run(["merge", .. shards.Select(shard => Path.Combine(shard.Folder, Run.ResultsFolderName))])
             .ShouldPass()
-            .ShouldSay("3 passed, 0 failed");
+            .ShouldSay("2 runs: 3 passed");
     }
 
     [Fact]
@@ -67,7 +67,7 @@ public class MtpRunTests
     }
 
     [Fact]
-    public void A_plan_of_a_solution_runs_no_test_and_names_a_project_that_it_lacks()
+    public void A_plan_of_the_folder_s_solution_runs_no_test_and_names_a_project_that_it_lacks()
     {
         var solution = $"""
             <Solution>
@@ -81,7 +81,6 @@ public class MtpRunTests
             Scenario.Workers(2).File("Shop.slnx", solution),
             PackedTool.Assembly,
             "plan",
-            "Shop.slnx",
             "--max",
             "2",
             "--",

@@ -16,7 +16,7 @@ public class ToolRoundTripTests
         ];
         var results = Array.ConvertAll(shards, shard => Path.Combine(shard.Folder, Run.ResultsFolderName));
 
-        PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("17 passed, 1 failed");
+        PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("Failed: MSTest4, 2 runs: 1 failed, 17 passed");
 
         var failedResults = results[Array.FindIndex(shards, shard => shard.ExitCode != 0)];
         using var diagnosis = new StartedRun(

@@ -12,13 +12,23 @@ namespace ParallelTestSdk.Core.Html;
 /// </summary>
 internal static class HtmlReport
 {
-    private static readonly string[] Scripts = ["dom.js", "timeline.js", "table.js", "page.js"];
+    private static readonly string[] Scripts =
+    [
+        "dom.js",
+        "timeline.js",
+        "table.js",
+        "failures.js",
+        "counts.js",
+        "page.js",
+    ];
 
-    public static void Write(string path, RunTotals totals) => TextFile.Write(path, Format(totals));
+    /// <param name="currentFolder">Where to look for the sources of a run from another machine.</param>
+    public static void Write(string path, RunTotals totals, string currentFolder) =>
+        TextFile.Write(path, Format(totals, new FailureDetails(totals, currentFolder)));
 
-    public static string Format(RunTotals totals)
+    private static string Format(RunTotals totals, FailureDetails details)
     {
-        var data = PackData(totals);
+        var data = PackData(totals, details);
         var style = Resource("report.css");
         var script = "'use strict';\n" + string.Concat(Scripts.Select(Resource));
         var values = new Dictionary<string, string>
@@ -34,12 +44,12 @@ internal static class HtmlReport
         return FillIn(Resource("report.html"), values);
     }
 
-    private static string PackData(RunTotals totals)
+    private static string PackData(RunTotals totals, FailureDetails details)
     {
         using var bytes = new MemoryStream();
         using (var gzip = new GZipStream(bytes, CompressionLevel.Optimal, leaveOpen: true))
         {
-            ReportData.Write(gzip, totals);
+            ReportData.Write(gzip, totals, details);
         }
 
         return Convert.ToBase64String(bytes.GetBuffer(), 0, (int)bytes.Length);

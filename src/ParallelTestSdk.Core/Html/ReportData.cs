@@ -11,7 +11,7 @@ namespace ParallelTestSdk.Core.Html;
 /// Writes the JSON that the page's script reads. Nothing else reads it, so its rows are bare arrays. page.js names
 /// their cells, and must change with their order.
 /// </summary>
-internal sealed class ReportData(Utf8JsonWriter json)
+internal sealed class ReportData(Utf8JsonWriter json, FailureDetails details)
 {
     private const int MaxNameLength = 500;
     private const int MaxPendingBytes = 1 << 16;
@@ -19,11 +19,11 @@ internal sealed class ReportData(Utf8JsonWriter json)
     private readonly TextBudget failureBudget = new(each: 32 * 1024, total: 4_000_000, whenSpent: 200);
     private readonly TextBudget otherBudget = new(each: 4 * 1024, total: 1_000_000, whenSpent: 80);
 
-    public static void Write(Stream stream, RunTotals totals)
+    public static void Write(Stream stream, RunTotals totals, FailureDetails details)
     {
         var options = new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using var json = new Utf8JsonWriter(stream, options);
-        new ReportData(json).WriteAll(totals);
+        new ReportData(json, details).WriteAll(totals);
     }
 
     private static string About(SavedRun run)
@@ -59,7 +59,9 @@ internal sealed class ReportData(Utf8JsonWriter json)
         json.WriteStartObject();
         json.WriteString("started", totals.Started);
         json.WriteNumber("wall", totals.WallSeconds);
+        json.WriteBoolean("passed", totals.Passed);
         WriteTexts("problems", totals.Problems);
+        WriteRerunsOfAll();
         json.WriteStartArray("runs");
         foreach (var run in totals.Runs)
         {
@@ -84,6 +86,7 @@ internal sealed class ReportData(Utf8JsonWriter json)
         WriteSpans(run, classNumbers);
         WriteTests(run, classNumbers);
         WriteAttempts(run);
+        WriteRerunsOfTests(run);
         json.WriteEndObject();
     }
 
@@ -93,6 +96,33 @@ internal sealed class ReportData(Utf8JsonWriter json)
         foreach (var text in texts)
         {
             WriteRow(text);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteRerunsOfAll()
+    {
+        json.WriteStartArray("reruns");
+        foreach (var rerun in details.RerunsOfAll())
+        {
+            WriteRow(rerun.Command, rerun.Folder);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteRerunsOfTests(SavedRun run)
+    {
+        json.WriteStartArray("reruns");
+        for (var testNumber = 0; testNumber < run.Results.Count; testNumber++)
+        {
+            var result = run.Results[testNumber];
+            if (FailureDetails.HasFailedOnce(result))
+            {
+                var rerun = details.RerunOf(run, [result]);
+                WriteRow(testNumber, rerun.Command, rerun.Folder);
+            }
         }
 
         json.WriteEndArray();
@@ -169,7 +199,7 @@ internal sealed class ReportData(Utf8JsonWriter json)
         for (var testNumber = 0; testNumber < run.Results.Count; testNumber++)
         {
             var result = run.Results[testNumber];
-            var everFailed = result.Outcome == Outcome.Failed || result.Earlier.Count > 0 || result.Quarantined;
+            var everFailed = FailureDetails.HasFailedOnce(result);
             var hasText = !result.NotRun && !string.IsNullOrEmpty(result.Message ?? result.Output);
             if (everFailed || hasText)
             {
@@ -194,7 +224,8 @@ internal sealed class ReportData(Utf8JsonWriter json)
             attempt.Seconds,
             budget.Take(attempt.Message),
             budget.Take(attempt.StackTrace),
-            budget.Take(outputAndNotes)
+            budget.Take(outputAndNotes),
+            details.ExcerptOf(attempt)
         );
     }
 
@@ -228,6 +259,10 @@ internal sealed class ReportData(Utf8JsonWriter json)
                 break;
             case bool flag:
                 json.WriteBooleanValue(flag);
+                break;
+            case SourceExcerpt excerpt:
+                var lines = string.Join('\n', excerpt.Lines);
+                WriteRow(excerpt.Place.File, excerpt.Place.Number, excerpt.First, lines, excerpt.IsNewer);
                 break;
             default:
                 json.WriteStringValue((string?)value);

@@ -23,6 +23,6 @@ internal static class SessionReport
 
         var otherRuns = RunFiles.FindInFolder(copiesFolder).Where(copy => copy != ownCopy).Select(RunReader.Read);
         var runs = otherRuns.Append(recording.Run).OrderBy(run => run.Identity.Started).ToList();
-        HtmlReport.Write(path, new RunTotals(runs, Gaps: []));
+        HtmlReport.Write(path, new RunTotals(runs, Gaps: []), Directory.GetCurrentDirectory());
     }
 }

@@ -1,10 +1,15 @@
-const Kinds = ['failed', 'flaky', 'quarantined', 'not run', 'skipped', 'passed'];
-
 async function unpack() {
   const text = atob(find('#data').textContent);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
+}
+
+// A class's bar shows the worst that became of the tests that failed in it.
+function noteFailure(test, batch) {
+  const { failuresByBatch } = test.owner;
+  const kinds = [test.kind, failuresByBatch.get(batch)];
+  failuresByBatch.set(batch, FailureKinds.find(kind => kinds.includes(kind)) ?? 'flaky');
 }
 
 // Gives names to the cells that ReportData.cs writes, and sums each class up.
@@ -24,7 +29,7 @@ function readRun(saved) {
     cpu: null,
     peak: 0,
     workers: new Set(),
-    failedIn: new Set(),
+    failuresByBatch: new Map(),
   }));
   const batches = new Map(run.batches.map(batch => [batch.id, batch]));
   for (const [index, id, from, to, cpu, peak] of saved.spans) {
@@ -46,11 +51,13 @@ function readRun(saved) {
     const name = (owner.name && owner.name + '.') + visible(short);
     return { run, owner, name, kind, seconds, worker, attempts: null };
   });
-  for (const [index, outcome, worker, batch, seconds, message, stackTrace, output] of saved.attempts) {
-    (run.tests[index].attempts ??= []).push({ outcome, worker, seconds, message, stackTrace, output });
-    if (outcome === 'failed') run.tests[index].owner.failedIn.add(batch);
+  for (const [index, outcome, worker, batch, seconds, message, stackTrace, output, excerpt] of saved.attempts) {
+    const test = run.tests[index];
+    (test.attempts ??= []).push({ outcome, worker, seconds, message, stackTrace, output, excerpt });
+    if (outcome === 'failed') noteFailure(test, batch);
   }
 
+  saved.reruns.forEach(([index, command, folder]) => run.tests[index].rerun = { command, folder });
   run.batches.forEach(batch => batch.spans.sort((a, b) => a.from - b.from));
   run.classes.forEach(owner => owner.seconds ??= owner.testSeconds);
   return run;
@@ -74,54 +81,16 @@ function showFigures(data, runs, tests) {
   find('#figures').append(...Object.entries(figures)
     .filter(([, value]) => value)
     .map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value))));
-  find('#when').textContent = runs.length ? `· ${new Date(data.started).toLocaleString()}` : '';
-  find('#remarks').append(
-    ...data.problems.map(([text]) => element('li', { className: 'problem' }, visible(text))),
-    ...runs.flatMap(run => run.notes.map(([text]) =>
-      element('li', {}, (runs.length > 1 ? `${run.name}: ` : '') + visible(text)))));
-}
-
-const kindView = test => element('span', { className: `kind ${test.kind.replace(' ', '-')}` }, test.kind);
-
-function attemptTitle(test, attempt, index) {
-  const subject = test.attempts.length > 1 ? `Attempt ${index + 1}` : 'It';
-  const title = `${subject} ${attempt.outcome === 'skipped' ? 'was skipped' : attempt.outcome}`;
-  if (!attempt.worker) return title;
-  return `${title} on worker ${attempt.worker} of ${test.run.name} after ${duration(attempt.seconds)}`;
-}
-
-// The text is put in when it is first opened: a run can have thousands of failures.
-function attemptsView(test, ...summary) {
-  const view = element('details', {}, element('summary', {}, ...summary));
-  const block = text => text ? element('pre', { tabIndex: 0 }, visible(text)) : null;
-  view.addEventListener('toggle', () => view.append(...test.attempts.flatMap((attempt, index) => [
-    element('h4', {}, attemptTitle(test, attempt, index)),
-    block([attempt.message, attempt.stackTrace].filter(Boolean).join('\n')),
-    attempt.output ? element('h4', {}, 'Output') : null,
-    block(attempt.output),
-  ]).filter(Boolean)), { once: true });
-  return view;
-}
-
-function showFailures(tests) {
-  const failures = Kinds.slice(0, 3).flatMap(kind => tests.filter(test => test.kind === kind));
-  const section = find('#failures');
-  section.hidden = failures.length === 0;
-  const list = section.appendChild(element('div'));
-  pager(list, section, 25, test => {
-    const message = test.attempts.findLast(attempt => attempt.outcome === 'failed')?.message ?? '';
-    const gist = visible(message.slice(0, 1000).trim().replace(/\s+/g, ' ').slice(0, 140));
-    return attemptsView(test, kindView(test), test.name, element('span', { className: 'quiet' }, gist));
-  })(failures);
-  list.firstElementChild?.setAttribute('open', '');
+  find('#when').textContent = runs.length ? new Date(data.started).toLocaleString() : '';
+  find('#problems').append(...data.problems.map(([text]) => element('li', {}, visible(text))));
+  find('#remarks').append(...runs.flatMap(run => run.notes.map(([text]) =>
+    element('li', {}, (runs.length > 1 ? `${run.name}: ` : '') + visible(text)))));
 }
 
 // Returns the function that narrows the tests to one class.
 function showTests(tests, runColumn) {
   const [search, outcome] = [find('#tests input'), find('#tests select')];
-  const kinds = Kinds.filter(kind => tests.some(test => test.kind === kind));
-  outcome.append(element('option', { value: '' }, 'all outcomes'), ...kinds.map(kind => element('option', {}, kind)));
-  const refresh = table(find('#tests'), tests, [
+  table(find('#tests'), tests, [
     {
       title: 'Test',
       isText: true,
@@ -141,8 +110,8 @@ function showTests(tests, runColumn) {
     },
   });
   return owner => {
-    [search.value, outcome.value] = [owner.name + '.', ''];
-    refresh();
+    search.value = owner.name + '.';
+    filterBy('');
     search.focus({ preventScroll: true });
     find('#tests').scrollIntoView();
   };
@@ -196,7 +165,9 @@ unpack().then(data => {
   const runColumn = runs.length > 1 ? [{ title: 'Run', isText: true, value: row => row.run.name }] : [];
   find('main').hidden = false;
   showFigures(data, runs, tests);
-  showFailures(tests);
+  showCounts(tests);
+  showFailures(tests, data.reruns);
+  if (data.passed) find('#slower').before(find('#failures'));
   const showClass = showTests(tests, runColumn);
   showClasses(runs.flatMap(run => run.classes), runColumn, showClass);
   timeline(runs, Math.max(data.wall, 0.01), showClass);

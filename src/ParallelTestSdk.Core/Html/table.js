@@ -1,4 +1,4 @@
-// A table that sorts by a column's value, shows what `keep` lets through, and returns the function that refreshes it.
+// A table that sorts by a column's value, and shows what `keep` lets through.
 function table(section, rows, columns, { sortBy, size, keep = () => () => true }) {
   let order = { column: columns.find(column => column.title === sortBy), sign: -1 };
   const headers = columns.map(column =>
@@ -32,7 +32,6 @@ function table(section, rows, columns, { sortBy, size, keep = () => () => true }
 
   sort();
   section.querySelectorAll('input, select').forEach(control => control.addEventListener('input', refresh));
-  return refresh;
 }
 
 // Every word of the query must be somewhere in the row's name.

@@ -2,6 +2,7 @@ const RowHeight = 24;
 const ThinRowHeight = 16;
 const MaxRows = 8;
 const MaxZoom = 64;
+const FailureRemarks = { failed: 'a failed test', flaky: 'a flaky test', quarantined: 'a quarantined failure' };
 
 // Classes that a host ran side by side get rows of their own, as far as MaxRows goes.
 function stack(spans) {
@@ -25,14 +26,15 @@ function stack(spans) {
 function classBar(span, batch) {
   const { name } = span.owner;
   const usage = `${duration(span.cpu)} CPU${span.peak ? `, ${memory(span.peak)} peak memory` : ''}`;
-  const failed = span.owner.failedIn.has(batch.id);
+  const failure = span.owner.failuresByBatch.get(batch.id);
+  const remark = failure ? `, with ${FailureRemarks[failure]}` : '';
   const kindIfPassed = batch.attempt > 1 ? 'retry' : 'passed';
   const attempt = batch.attempt > 1 ? `, attempt ${batch.attempt}` : '';
   return {
     ...span,
-    kind: failed ? 'failed' : kindIfPassed,
+    kind: failure ?? kindIfPassed,
     label: (batch.attempt > 1 ? '↻ ' : '') + name.slice(name.lastIndexOf('.') + 1),
-    text: `${name}: ${duration(span.to - span.from)}, ${usage}${attempt}${failed ? ', with a failure' : ''}`,
+    text: `${name}: ${duration(span.to - span.from)}, ${usage}${attempt}${remark}`,
   };
 }
 
@@ -42,7 +44,7 @@ function classBars(batch, least) {
   const open = [];
   for (const span of batch.spans) {
     const last = open[span.row];
-    const isQuick = span.to - span.from < least && !span.owner.failedIn.has(batch.id);
+    const isQuick = span.to - span.from < least && !span.owner.failuresByBatch.has(batch.id);
     if (isQuick && last && span.to - last.from < 4 * least) {
       Object.assign(last, { to: Math.max(last.to, span.to), merged: (last.merged ?? 1) + 1, owner: null, label: '' });
       last.text = `${last.merged} quick classes: ${duration(last.to - last.from)}`;

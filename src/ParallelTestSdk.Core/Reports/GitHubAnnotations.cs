@@ -1,4 +1,4 @@
-using System.Text.RegularExpressions;
+using System.Globalization;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
@@ -6,15 +6,12 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Core.Reports;
 
 /// <summary>The workflow commands that pin failures to their lines in a pull request.</summary>
-internal static partial class GitHubAnnotations
+internal static class GitHubAnnotations
 {
     /// <summary>GitHub shows no more annotations of one level for a step.</summary>
     private const int MaxOfLevel = 10;
     private const int MaxPropertyLength = 250;
     private const int MaxMessageLength = 4000;
-
-    /// <summary>A deterministic build writes this in place of the root of the checkout.</summary>
-    private const string DeterministicRoot = "/_/";
 
     /// <param name="workspace">The checkout, because GitHub wants paths from its root.</param>
     public static IEnumerable<string> For(RunTotals totals, string workspace)
@@ -42,30 +39,12 @@ internal static partial class GitHubAnnotations
     /// <summary>The properties "file" and "line" of the first stack frame in the checkout, if there is one.</summary>
     private static (string Name, string Value)[] FindLocation(string stackTrace, string workspace)
     {
-        var workspaceRoot = workspace.Replace('\\', '/').TrimEnd('/') + "/";
-        string[] roots = workspace.Length > 0 ? [workspaceRoot, DeterministicRoot] : [DeterministicRoot];
-        foreach (var line in stackTrace.Split('\n'))
+        if (StackFrames.In(stackTrace, workspace).FirstOrDefault() is not { } place)
         {
-            var frame = line.Replace('\\', '/').TrimEnd();
-            var lineNumber = LineNumber().Match(frame);
-            if (!lineNumber.Success)
-            {
-                continue;
-            }
-
-            foreach (var root in roots)
-            {
-                var prefix = " " + root;
-                var prefixStart = frame.IndexOf(prefix, StringComparison.OrdinalIgnoreCase);
-                var fileStart = prefixStart + prefix.Length;
-                if (prefixStart >= 0 && fileStart <= lineNumber.Index)
-                {
-                    return [("file", frame[fileStart..lineNumber.Index]), ("line", lineNumber.Groups[1].Value)];
-                }
-            }
+            return [];
         }
 
-        return [];
+        return [("file", place.File), ("line", place.Number.ToString(CultureInfo.InvariantCulture))];
     }
 
     private static string Command(string level, (string Name, string Value)[] properties, List<string> lines)
@@ -82,8 +61,4 @@ internal static partial class GitHubAnnotations
         EscapeData(Words.Safe(text, MaxPropertyLength))
             .Replace(":", "%3A", StringComparison.Ordinal)
             .Replace(",", "%2C", StringComparison.Ordinal);
-
-    /// <summary>Matches ":line 12" at the end of a frame, with any word for "line": the runtime localises it.</summary>
-    [GeneratedRegex(@":[^\s:/]+ ([0-9]{1,9})\.?$")]
-    private static partial Regex LineNumber();
 }

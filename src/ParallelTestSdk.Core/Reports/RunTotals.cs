@@ -18,6 +18,9 @@ internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<str
         "passed",
     ];
 
+    /// <summary>The runs whose faults and bad ends the gaps describe already.</summary>
+    public IReadOnlyCollection<SavedRun> CheckedRuns { get; init; } = [];
+
     public bool Passed => Gaps.Count == 0 && Runs.All(run => run.Passed);
 
     public string Verdict
@@ -46,7 +49,7 @@ internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<str
     public IEnumerable<SavedResult> Results => Runs.SelectMany(run => run.Results);
 
     /// <summary>All that is wrong beside failed tests.</summary>
-    public IEnumerable<string> Problems => Gaps.Concat(Runs.SelectMany(ProblemsOf));
+    public IEnumerable<string> Problems => Gaps.Concat(Runs.Except(CheckedRuns).SelectMany(ProblemsOf));
 
     /// <summary>One word for a result. Unlike an outcome, it tells flaky, quarantined and unrun tests apart.</summary>
     public static string Kind(SavedResult result) =>

@@ -177,7 +177,7 @@ internal sealed class MergeCommand(Func<string, string?> variables)
         new MergedFiles(trxPath, junitPath).Write(merge.Runs, merge.Problems);
         var wroteLog = TryRecordTimes(command, merge, logPath);
         command.Say(wroteLog ? $"wrote {trxPath}, {junitPath} and {logPath}" : $"wrote {trxPath} and {junitPath}");
-        command.Say(MergeSummary.Verdict(merge));
+        command.Say(GateSummary.Verdict(merge.Totals));
         return merge.Passed ? ExitCodes.Passed : ExitCodes.Failed;
     }
 

@@ -136,12 +136,16 @@ internal sealed class ProjectMerge
         return account.Missing(hostCompleted: run.Finished);
     }
 
-    /// <summary>A copy of the shard's results, in which each test that had none has failed.</summary>
+    /// <summary>The shard's run, in which each test that had no result has failed.</summary>
     private static SavedRun WithFailuresFor(List<TestEntry> lost, ShardLabels shard)
     {
         var run = shard.Run;
-        var copy = new SavedRun(run.Identity, run.Source) { Seconds = run.Seconds };
-        copy.Results.AddRange(run.Results);
+        if (lost.Count == 0)
+        {
+            return run;
+        }
+
+        var copy = run with { Results = [.. run.Results] };
         foreach (var test in lost)
         {
             copy.Results.Add(

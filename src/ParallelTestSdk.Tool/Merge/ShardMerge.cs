@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.Text;
@@ -61,7 +62,9 @@ internal sealed class ShardMerge
 
     public List<string> Notes { get; } = [];
 
-    public bool Passed => Problems.Count == 0 && !Runs.Exists(run => run.Failures.Any());
+    public RunTotals Totals => new(Runs, Problems) { CheckedRuns = Runs };
+
+    public bool Passed => Totals.Passed;
 
     /// <summary>
     /// Puts the shards' times into a log, whose other lines stay. Only a complete run of a whole project drops the

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Html;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Reports;
@@ -11,9 +10,6 @@ namespace ParallelTestSdk.Tool.Report;
 /// <summary><c>parallel-tests report</c>.</summary>
 internal sealed class ReportCommand
 {
-    private const int MaxListedFailures = 20;
-    private const int MaxLineLength = 600;
-
     private readonly Argument<string[]> paths = new("path")
     {
         Description =
@@ -41,24 +37,6 @@ internal sealed class ReportCommand
     }
 
     public static Command Create(Func<string, string?> variables) => new ReportCommand(variables).Build();
-
-    private static void SayFailures(RunTotals totals, Action<string> say)
-    {
-        var errors = totals.Problems.Select(text => $"error: {FailureText.OneLine(text)}");
-        var failedTests = totals
-            .Results.Where(result => result.Outcome == Outcome.Failed)
-            .Select(result => $"failed: {result.Test.FullName} ({FailureText.OneLine(result.Message)})");
-        List<string> lines = [.. errors, .. failedTests];
-        foreach (var line in lines.Take(MaxListedFailures))
-        {
-            say(line);
-        }
-
-        if (lines.Count > MaxListedFailures)
-        {
-            say($"and {lines.Count - MaxListedFailures} more");
-        }
-    }
 
     private Command Build()
     {
@@ -93,18 +71,15 @@ internal sealed class ReportCommand
         }
 
         var console = command.InvocationConfiguration.Output;
-        void Say(string line) => console.WriteLine(Words.Safe(line, MaxLineLength));
-
-        var totals = ReadTotals(command, htmlPath, Say);
-        SayFailures(totals, Say);
-        var runs = Words.Count(totals.Runs.Count, "run");
-        console.WriteLine($"{totals.Verdict}: {totals.Name}, {runs}: {totals.Counts()}");
+        var totals = ReadTotals(command, htmlPath, command.Say);
+        GateSummary.Failures(totals).ForEach(command.Say);
+        command.Say(GateSummary.Verdict(totals));
         if (command.GetValue(gitHub))
         {
             GitHubReport.Publish(totals, Environment.GetEnvironmentVariable, console.WriteLine);
         }
 
-        HtmlReport.Write(htmlPath, totals);
+        HtmlReport.Write(htmlPath, totals, Directory.GetCurrentDirectory());
         console.WriteLine($"The report is in {OutputLine.Safe(Path.GetFullPath(htmlPath))}");
         return totals.Passed ? ExitCodes.Passed : ExitCodes.Failed;
     }

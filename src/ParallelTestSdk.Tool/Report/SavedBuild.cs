@@ -7,7 +7,7 @@ using ParallelTestSdk.Tool.Merge;
 
 namespace ParallelTestSdk.Tool.Report;
 
-/// <summary>Adds up saved runs for a report. Shards among them are checked as <c>merge</c> checks them.</summary>
+/// <summary>Adds up saved runs for a report. Shards among them are checked and counted as by <c>merge</c>.</summary>
 /// <param name="thisBuild">The build that the report runs in, or null.</param>
 internal sealed class SavedBuild(string? thisBuild, Expectations expectations)
 {
@@ -27,17 +27,20 @@ internal sealed class SavedBuild(string? thisBuild, Expectations expectations)
     {
         var problems = new List<string>();
         var shards = runs.FindAll(run => ShardLabels.Of(run) is not null);
-        var counted = LatestOfEach(OfThisBuild([.. runs.Except(shards)], problems));
+        var others = LatestOfEach(OfThisBuild([.. runs.Except(shards)], problems));
+        List<SavedRun> present = [.. others];
+        List<SavedRun> merged = [];
         if (shards.Count > 0)
         {
             var merge = new ShardMerge(shards, readErrors: [], thisBuild);
-            counted.AddRange(merge.Shards.Select(shard => shard.Run));
+            present.AddRange(merge.Shards.Select(shard => shard.Run));
+            merged = merge.Runs;
             problems.AddRange(merge.Problems);
             Notes.AddRange(merge.Notes);
         }
 
-        problems.AddRange(MissingProjects.Among(counted, expectations, run => IsAskedAlone(run, asked)));
-        return new RunTotals(counted, problems);
+        problems.AddRange(MissingProjects.Among(present, expectations, run => IsAskedAlone(run, asked)));
+        return new RunTotals([.. others, .. merged], problems) { CheckedRuns = merged };
     }
 
     private static string? BuildOf(SavedRun run) => run.Labels.GetValueOrDefault(RequestLabels.CiRun);

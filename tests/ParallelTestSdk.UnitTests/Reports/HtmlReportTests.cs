@@ -29,7 +29,7 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
             [
                 "run: startup 0-0.5",
                 "worker 1: hook 0.5-1, startup 1-2, failed 2-6, startup 6-6.5",
-                "worker 2: startup 1-2, failed 2-3, failed 3-4, crash 4, startup 4-6, retry 6-7, startup 7-7.5",
+                "worker 2: startup 1-2, flaky 2-3, failed 3-4, crash 4, startup 4-6, retry 6-7, startup 7-7.5",
             ],
             await page.EvaluateExpressionAsync<string[]>(
                 """
@@ -55,26 +55,17 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
     {
         await using var page = await Open(Story.Eventful().Totals());
 
-        await Press(
-            page,
-            "Tab",
-            "Tab",
-            "Tab",
-            "Tab",
-            "ArrowDown",
-            "ArrowDown",
-            "ArrowRight",
-            "ArrowRight",
-            "ArrowRight"
-        );
-        Assert.Equal(["The host of batch 2 died: exit code 3 (worker 2, at 4.0 s)"], await All(page, "#detail"));
-
-        await Press(page, "Tab", "Tab", "Tab", "Enter");
+        // The theme, three counts, the run's command, and the first failure with its message and command.
+        await Press(page, [.. Enumerable.Repeat("Tab", 9), "Enter"]);
         await page.WaitForSelectorAsync("#failures details:nth-child(2) pre");
         Assert.Equal(
-            ["Expected 2\nbut was 3\n   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"],
+            ["Expected 2\nbut was 3", "   at Shop.Cart.T2() in /src/shop/Cart.cs:line 12", "adding a pear"],
             await All(page, "#failures details:nth-child(2) pre")
         );
+
+        await page.FocusAsync("#zoom-in");
+        await Press(page, "Tab", "ArrowDown", "ArrowDown", "ArrowRight", "ArrowRight", "ArrowRight");
+        Assert.Equal(["The host of batch 2 died: exit code 3 (worker 2, at 4.0 s)"], await All(page, "#detail"));
 
         await page.FocusAsync("#timeline [tabindex='0']");
         await Press(page, "ArrowUp", "Home", "ArrowRight", "ArrowRight", "Enter");
@@ -85,6 +76,84 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
 
         await page.TypeAsync("#classes input", "LOG shop");
         Assert.Equal(["Shop.Login"], await All(page, "#classes td:first-child"));
+    }
+
+    [SkippableFact]
+    public async Task A_red_run_leads_with_its_failures_and_a_green_one_with_the_timeline()
+    {
+        var run = Story.Eventful().Saved();
+        await using var red = await Open(new([run], []));
+        Assert.Equal(["Failures", "Timeline"], (await All(red, "h2"))[..2]);
+
+        run.Results.RemoveAll(result => result.Outcome == Outcome.Failed);
+        await using var green = await Open(new([run], []));
+        Assert.Equal(["Timeline", "Failures"], (await All(green, "h2"))[..2]);
+        Assert.Equal(["flaky"], await All(green, "#failures .kind"));
+    }
+
+    [SkippableFact]
+    public async Task A_failure_shows_its_source_and_commands_that_can_be_copied()
+    {
+        folder.Write("Shop.csproj", "");
+        folder.Write("Cart.cs", new string('\n', 10) + "    {\n        Check(\"<b>\");\n    }");
+        var run = Story.Eventful(new Story().Identity with { Project = "/src/shop/Shop.csproj" }).Saved();
+        run.Results.Reverse();
+        await using var page = await Open(new([run], []));
+        await page.WaitForSelectorAsync("#failures mark");
+
+        Assert.Equal(["    Check(\"<b>\");"], await All(page, "#failures mark[data-line='12']"));
+        Assert.StartsWith("Cart.cs, line 12. The file is newer", Assert.Single(await All(page, "figcaption")));
+        const string OfOneTest = "dotnet test Shop.csproj --filter \"FullyQualifiedName=Shop.Cart.T2\"";
+        Assert.Equal(
+            [OfOneTest[..^1] + "|FullyQualifiedName=Shop.Search.T1\"", OfOneTest],
+            await All(page, "#failures code")
+        );
+
+        await page.ClickAsync("#failures details .rerun button");
+        await page.WaitForFunctionAsync("() => document.activeElement.textContent === 'Copied'");
+        await page.FocusAsync("#tests input");
+        await page.Keyboard.DownAsync("Control");
+        await page.Keyboard.PressAsync("v");
+        Assert.Equal(OfOneTest, await page.EvaluateExpressionAsync<string>("document.activeElement.value"));
+    }
+
+    [SkippableFact]
+    public async Task A_count_filters_failures_and_tests_until_it_is_pressed_again()
+    {
+        await using var page = await Open(Story.Eventful().Totals());
+        Assert.Equal(["2 failed", "1 flaky", "1 passed"], await All(page, "#counts button"));
+
+        await Press(page, "Tab", "Tab", "Tab", "Enter");
+        Assert.Equal(["1 flaky"], await All(page, "#counts [aria-pressed=true]"));
+        Assert.Equal(["flaky", "flaky"], await All(page, "#failures .kind, #tests .kind"));
+
+        await Press(page, "Tab", "Space");
+        Assert.Equal(["passed"], await All(page, "#failures .kind, #tests .kind"));
+
+        await Press(page, "Space");
+        Assert.Empty(await All(page, "#counts [aria-pressed=true]"));
+        Assert.Equal(3 + 4, (await All(page, "#failures .kind, #tests .kind")).Length);
+    }
+
+    [SkippableFact]
+    public async Task Flaky_and_failed_differ_in_colour_and_in_sign()
+    {
+        await using var page = await Open(Story.Eventful().Totals());
+        Task<string[]> Look(string selector) =>
+            page.EvaluateFunctionAsync<string[]>(
+                """
+                selector => {
+                  const found = document.querySelector(selector);
+                  return [getComputedStyle(found).color, getComputedStyle(found, '::before').content];
+                }
+                """,
+                selector
+            );
+
+        foreach (var part in new[] { "#counts", "#failures", "#legend", "#timeline", "#tests" })
+        {
+            Assert.Empty((await Look($"{part} .failed")).Intersect(await Look($"{part} .flaky")));
+        }
     }
 
     [SkippableFact]
@@ -112,7 +181,7 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
         await page.WaitForSelectorAsync("#failures pre");
 
         const string Shown = "a␀␛[2J� 😀 </script><img src=x> ##vso[x] **b** 100%\n::error::c";
-        Assert.Equal([Shown, Shown, Shown], await All(page, "#remarks li, #failures pre"));
+        Assert.Equal([Shown, Shown, Shown], await All(page, "#problems li, #failures pre"));
         Assert.Equal(["Failed <b>{{data}}", $"Shop.Odd.Row({Shown})"], await All(page, "h1, #tests summary"));
         Assert.Empty(await All(page, "img, b"));
     }
@@ -220,7 +289,7 @@ public sealed class HtmlReportTests(Chromium chromium, ITestOutputHelper output)
 
     private Task<IPage> Open(RunTotals totals)
     {
-        HtmlReport.Write(folder["r.html"], totals);
+        HtmlReport.Write(folder["r.html"], totals, folder.Root);
         return chromium.Open(folder["r.html"]);
     }
 }
