@@ -58,6 +58,24 @@ internal sealed class PostgresServer : IDisposable
     /// <summary>Returns once the server listens. Call it from a <c>[SkippableFact]</c>.</summary>
     public static PostgresServer Start() => new();
 
+    /// <summary>
+    /// A <c>PATH</c> for a child that starts a server of its own. PostgreSQL does not run as root, so for root it leads
+    /// to a <c>pg_ctl</c> in <paramref name="folder"/> that runs as nobody.
+    /// </summary>
+    public static string PathForOwnServer(string folder)
+    {
+        var programs = FindProgramFolder();
+        if (Environment.IsPrivilegedProcess && !OperatingSystem.IsWindows())
+        {
+            var script = Path.Combine(folder, "pg_ctl");
+            var asNobody = "setpriv --reuid=nobody --regid=$(id -g nobody) --clear-groups";
+            File.WriteAllText(script, $"#!/bin/sh\ncd / && exec {asNobody} '{programs}/pg_ctl' \"$@\"\n");
+            File.SetUnixFileMode(script, UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        }
+
+        return string.Join(Path.PathSeparator, folder, programs, Environment.GetEnvironmentVariable("PATH"));
+    }
+
     public string[] Query(string sql) =>
         Run("psql", "-XAt", "-h", "127.0.0.1", "-p", $"{port}", "-U", "postgres", "-d", "postgres", "-c", sql)
             .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
