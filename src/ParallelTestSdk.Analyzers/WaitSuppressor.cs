@@ -30,27 +30,29 @@ public sealed class WaitSuppressor : DiagnosticSuppressor
 
     public override void ReportSuppressions(SuppressionAnalysisContext context)
     {
-        foreach (var warning in context.ReportedDiagnostics)
+        foreach (var warnings in context.ReportedDiagnostics.GroupBy(warning => warning.Location.SourceTree))
         {
-            if (warning.Location.SourceTree is not { } tree)
+            // Binding is slow, and an old suite may have thousands of these warnings in files without a wait.
+            if (warnings.Key is not { } file || !file.ToString().Contains(WaitSyntax.MethodName))
             {
                 continue;
             }
 
-            var root = tree.GetRoot(context.CancellationToken);
-            var node = root.FindNode(warning.Location.SourceSpan, getInnermostNodeForTie: true);
-            var waits = new WaitSyntax(context.GetSemanticModel(tree));
-            var suppression = SupportedSuppressions.Single(known => known.SuppressedDiagnosticId == warning.Id);
-            var isFalse = suppression.Equals(NullableValue)
-                ? waits.IsResult(node)
-                : waits.IsCheck(node)
-                    || waits.IsReturnedByCheck(node)
-                    || waits.IsTask(node)
-                    || waits.IsCombinedWithTask(node);
-            if (isFalse)
+            var root = file.GetRoot(context.CancellationToken);
+            var waits = new WaitSyntax(context.GetSemanticModel(file));
+            foreach (var warning in warnings)
             {
-                context.ReportSuppression(Suppression.Create(suppression, warning));
+                var node = root.FindNode(warning.Location.SourceSpan, getInnermostNodeForTie: true);
+                var suppression = SupportedSuppressions.Single(known => known.SuppressedDiagnosticId == warning.Id);
+                var isFalse = suppression.Equals(NullableValue) ? waits.IsResult(node) : IsAboutTasks(waits, node);
+                if (isFalse)
+                {
+                    context.ReportSuppression(Suppression.Create(suppression, warning));
+                }
             }
         }
     }
+
+    private static bool IsAboutTasks(WaitSyntax waits, SyntaxNode node) =>
+        waits.IsCheck(node) || waits.IsReturnedByCheck(node) || waits.IsTask(node) || waits.IsCombinedWithTask(node);
 }

@@ -7,6 +7,8 @@ namespace ParallelTestSdk.Analyzers;
 /// <summary>Recognises the parts of a call of <c>TestWait.UntilAsync</c> in one source file.</summary>
 internal sealed class WaitSyntax(SemanticModel model)
 {
+    public const string MethodName = "UntilAsync";
+
     /// <summary>Whether the node is an argument of a wait. Only the check can draw a warning of nested types.</summary>
     public bool IsCheck(SyntaxNode node) =>
         node.Parent switch
@@ -66,7 +68,7 @@ internal sealed class WaitSyntax(SemanticModel model)
 
     private bool IsWait(SyntaxNode node) =>
         node is InvocationExpressionSyntax
-        && model.GetSymbolInfo(node).Symbol is IMethodSymbol { Name: "UntilAsync" } method
+        && model.GetSymbolInfo(node).Symbol is IMethodSymbol { Name: MethodName } method
         && method.ContainingType.ToDisplayString() == "ParallelTestSdk.TestWait";
 
     /// <summary>Looks through parentheses, and through a local variable that keeps its first value.</summary>
