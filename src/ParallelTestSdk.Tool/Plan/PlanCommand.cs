@@ -155,15 +155,13 @@ internal sealed class PlanCommand
 
     private List<PlannedProject> ReadProjects(ParseResult command, string? logPath)
     {
-        if (
-            PlanSubject.Read(command, arguments, hasLog: logPath is not null, Directory.GetCurrentDirectory()) is
-            { } subject
-        )
+        var subject = PlanSubject.Read(command, arguments, logPath is not null, Directory.GetCurrentDirectory());
+        if (subject is null)
         {
-            return UnitListing.Read(subject.Path, subject.TestArguments, logPath, command.Say);
+            return ProjectsInLog(logPath!, command.Say);
         }
 
-        return ProjectsInLog(logPath!, command.Say);
+        return UnitListing.Read(subject.Path, subject.TestArguments, logPath, command.Say);
     }
 
     private NodeGoal ReadGoal(ParseResult command, int nodeLimit)
