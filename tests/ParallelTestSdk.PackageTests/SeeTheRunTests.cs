@@ -1,4 +1,6 @@
+using System.IO.Compression;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace ParallelTestSdk.PackageTests;
 
@@ -67,6 +69,18 @@ public class SeeTheRunTests
             "<p>1 failed, 1 flaky, 16 passed. ",
             File.ReadAllText(Eventful.Variables["GITHUB_STEP_SUMMARY"])
         );
+    }
+
+    [Fact]
+    public void The_report_has_the_failure_s_source_and_its_command()
+    {
+        var html = File.ReadAllText(Path.Combine(Red.Folder, "out", "report.html"));
+        var packed = Convert.FromBase64String(Regex.Match(html, "<script id=\"data\"[^>]*>([^<]*)").Groups[1].Value);
+        using var reader = new StreamReader(new GZipStream(new MemoryStream(packed), CompressionMode.Decompress));
+        var data = reader.ReadToEnd();
+
+        Assert.Matches(@"\[""Sources/Probe/ProbeActions.cs"",\d+,\d+,"".*throw new ProbeException", data);
+        Assert.Contains("dotnet test NUnit4/NUnit4.csproj --filter", data);
     }
 
     [Fact]

@@ -4,13 +4,14 @@ const Kinds = ['failed', 'flaky', 'quarantined', 'not run', 'skipped', 'passed']
 const kindClass = kind => `kind ${kind.replace(' ', '-')}`;
 const kindView = test => element('span', { className: kindClass(test.kind) }, test.kind);
 
-// The counts and the menu above the tests are two handles of one filter. The menu holds it, and lists listen there.
+// A count's button sets the menu above the tests, and both lists follow that menu.
 function showCounts(tests) {
   const menu = find('#tests select');
   const counts = Kinds
     .map(kind => ({ kind, count: sum(tests, test => test.kind === kind) }))
     .filter(({ count }) => count > 0);
-  menu.append(element('option', { value: '' }, 'all outcomes'), ...counts.map(({ kind }) => element('option', {}, kind)));
+  const options = counts.map(({ kind }) => element('option', {}, kind));
+  menu.append(element('option', { value: '' }, 'all outcomes'), ...options);
 
   function press(kind) {
     filterBy(menu.value === kind ? '' : kind);

@@ -50,7 +50,7 @@ function attemptView(test, attempt, index) {
     element('h4', {}, attemptTitle(test, attempt, index)),
     block(attempt.message),
     attempt.excerpt && excerptView(attempt.excerpt),
-    block(attempt.stackTrace, 'trace'),
+    block(attempt.stackTrace?.trimEnd(), 'trace'),
     attempt.output ? element('h4', {}, 'Output') : null,
     block(attempt.output));
 }
@@ -69,7 +69,8 @@ function attemptViews(test) {
 
 // The text is put in when it is first opened: a run can have thousands of failures.
 function attemptsView(test, ...summary) {
-  const view = element('details', { className: `of-${test.kind.replace(' ', '-')}` }, element('summary', {}, ...summary));
+  const className = `of-${test.kind.replace(' ', '-')}`;
+  const view = element('details', { className }, element('summary', {}, ...summary));
   view.addEventListener('toggle', () => view.append(...attemptViews(test)), { once: true });
   return view;
 }
@@ -78,8 +79,13 @@ function showFailures(tests, reruns) {
   const failures = FailureKinds.flatMap(kind => tests.filter(test => test.kind === kind));
   const [section, menu] = [find('#failures'), find('#tests select')];
   const commands = element('div', {}, ...reruns.map(([command, folder]) =>
-    rerunView('the failed tests', { command, folder })));
+    rerunView('what failed', { command, folder })));
   const list = element('div', { className: 'list' });
+
+  // The run's command is already that of its only failed test.
+  const failed = failures.filter(test => test.kind === 'failed');
+  if (failed.length === 1) failed[0].rerun = null;
+
   section.append(commands, list);
   const show = pager(list, section, 25, test => {
     const message = test.attempts.findLast(attempt => attempt.outcome === 'failed')?.message ?? '';
