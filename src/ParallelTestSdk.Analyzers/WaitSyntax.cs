@@ -46,7 +46,9 @@ internal sealed class WaitSyntax(SemanticModel model)
     /// <summary>Whether the node is what that task gives when it is awaited.</summary>
     public bool IsResult(SyntaxNode node)
     {
-        if (OriginOf(node) is not AwaitExpressionSyntax awaiting)
+        // The compiler warns of "(int)id" at the whole cast.
+        var value = node is CastExpressionSyntax cast ? cast.Expression : node;
+        if (OriginOf(value) is not AwaitExpressionSyntax awaiting)
         {
             return false;
         }
