@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
 using ParallelTestSdk.Core.SingleHost;
@@ -86,6 +87,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         config.TreatsNoTestsAsError = user.IsTrue(ShardRun.NoTestsSetting);
         var hasFilter = config.Filter.Length > 0 || user.Get("RunConfiguration/TestCaseFilter") is { Length: > 0 };
         config.WhyUnshardable = whyPlain ?? VersionFloors.WhyCannotSelect(packages, hasFilter) ?? "";
+        NoteWindowWidth(config);
         RunConfigFile.Write(folder.Config, config);
         LastRun.Begin(config, options);
         File.AppendAllText(folder.Console, SlipWarnings.Text(config, BuildEngine6));
@@ -123,6 +125,26 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         {
             config.TaskLogPath = DiagnosticFiles.OfTask(config.Diag, config.ProjectFolder);
             DiagnosticLog.Open(config.TaskLogPath);
+        }
+    }
+
+    /// <summary>Under the terminal logger, our logger's output is a pipe, so it cannot see the window itself.</summary>
+    private static void NoteWindowWidth(RunConfig config)
+    {
+        var console = new ConsoleFacts(config);
+        if (!console.GoesThroughTerminalLogger || Console.IsOutputRedirected)
+        {
+            return;
+        }
+
+        try
+        {
+            console.WindowColumns = Math.Max(0, Console.WindowWidth);
+        }
+        catch (IOException error)
+        {
+            // On Windows, the output is a device that is no console.
+            DiagnosticLog.Swallowed(error);
         }
     }
 

@@ -43,9 +43,10 @@ internal static class ProjectProperties
         return (project.Properties.Select(property => property.Name), project.ItemTypes);
     }
 
+    /// <summary>Reads a property of one of MSBuild's objects, even a private one.</summary>
+    public static object? Property(object? owner, string name) =>
+        owner?.GetType().GetProperty(name, AnyMember)?.GetValue(owner);
+
     private static object? Field(object? owner, string name) =>
         owner?.GetType().GetField(name, AnyMember)?.GetValue(owner);
-
-    private static object? Property(object? owner, string name) =>
-        owner?.GetType().GetProperty(name, AnyMember)?.GetValue(owner);
 }

@@ -1,14 +1,13 @@
 using System.Globalization;
 using Microsoft.Build.Framework;
 using ParallelTestSdk.Core.Files;
-using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Tasks;
 
 /// <summary>
 /// The runs that one MSBuild process has prepared for one <c>dotnet test</c>. When the build ends, it cancels and
-/// waits for those that are still going, and removes their folders.
+/// waits for those that are still going, prints their closing lines, and removes their folders.
 /// </summary>
 internal sealed class VSTestSession : IDisposable
 {
@@ -16,11 +15,13 @@ internal sealed class VSTestSession : IDisposable
     private static readonly TimeSpan MaxWaitForLoggers = TimeSpan.FromSeconds(3);
 
     private readonly string sessionFolder;
+    private readonly ClosingPrinter closing;
     private readonly List<(RunFolder Folder, RunOptions Options)> runs = [];
 
     private VSTestSession(string sessionFolder)
     {
         this.sessionFolder = sessionFolder;
+        closing = new ClosingPrinter(sessionFolder);
         AppDomain.CurrentDomain.ProcessExit += OnProcessExit;
     }
 
@@ -39,23 +40,11 @@ internal sealed class VSTestSession : IDisposable
 
         var folder = SessionFolder.AddRun(config.SessionFolder);
         session.runs.Add((folder, options));
+        session.closing.Add(config, folder, engine);
         return folder;
     }
 
-    public void Dispose()
-    {
-        AppDomain.CurrentDomain.ProcessExit -= OnProcessExit;
-        lock (runs)
-        {
-            foreach (var (folder, options) in runs)
-            {
-                End(folder, options);
-            }
-
-            runs.Clear();
-            SessionFolder.RemoveIfUnused(sessionFolder);
-        }
-    }
+    public void Dispose() => Close(buildHasEnded: true);
 
     /// <summary>MSBuild disposes a registered object when the build ends.</summary>
     private static VSTestSession FindOrRegister(string sessionFolder, IBuildEngine4 engine)
@@ -77,7 +66,29 @@ internal sealed class VSTestSession : IDisposable
             ? id
             : Environment.ProcessId;
 
-    private static void End(RunFolder folder, RunOptions options)
+    private void Close(bool buildHasEnded)
+    {
+        AppDomain.CurrentDomain.ProcessExit -= OnProcessExit;
+        lock (runs)
+        {
+            foreach (var (folder, options) in runs)
+            {
+                CancelIfRunning(folder, options);
+            }
+
+            // The session's folder holds the closing lines, and another process may remove it once our runs have left.
+            closing.Print(buildHasEnded);
+            foreach (var (folder, _) in runs)
+            {
+                PrivateFolder.Remove(folder.Root);
+            }
+
+            runs.Clear();
+            SessionFolder.RemoveIfUnused(sessionFolder);
+        }
+    }
+
+    private static void CancelIfRunning(RunFolder folder, RunOptions options)
     {
         if (RunWaiting.IsCoordinatorRunning(folder))
         {
@@ -87,9 +98,6 @@ internal sealed class VSTestSession : IDisposable
                 WaitForEnd(folder, options);
             }
         }
-
-        PrintCancelSummary(folder);
-        PrivateFolder.Remove(folder.Root);
     }
 
     private static void WaitForEnd(RunFolder folder, RunOptions options)
@@ -100,22 +108,6 @@ internal sealed class VSTestSession : IDisposable
         RunWaiting.WaitUntil(() => !File.Exists(folder.Config), MaxWaitForLoggers);
     }
 
-    private static void PrintCancelSummary(RunFolder folder)
-    {
-        try
-        {
-            if (File.Exists(folder.CancelSummary))
-            {
-                Console.Error.Write(File.ReadAllText(folder.CancelSummary));
-            }
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            // Someone has emptied the temp folder.
-            DiagnosticLog.Swallowed(error);
-        }
-    }
-
     /// <summary>On SIGTERM the process exits without ending the build.</summary>
-    private void OnProcessExit(object? sender, EventArgs arguments) => Dispose();
+    private void OnProcessExit(object? sender, EventArgs arguments) => Close(buildHasEnded: false);
 }

@@ -1,5 +1,6 @@
 using Microsoft.VisualStudio.TestPlatform.ObjectModel;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
+using Microsoft.VisualStudio.TestPlatform.ObjectModel.Logging;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
@@ -13,51 +14,67 @@ namespace ParallelTestSdk.TestLogger;
 /// </summary>
 internal sealed class ConsoleTail : IDisposable
 {
-    /// <summary>How long the live display stays away, so that VSTest's console logger can print.</summary>
-    private const int QuietMilliseconds = 300;
     private const int PollMilliseconds = 100;
 
     private readonly object gate = new();
-    private readonly GrowingFile lines;
-    private readonly Screen screen = new(
+    private readonly RunLines lines;
+    private readonly TestLoggerEvents events;
+    private readonly IDisplay display = new Screen(
         Console.Out,
         () => (Console.WindowWidth, Console.WindowHeight),
         colour: string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
     );
     private Timer? timer;
-    private long drawFrom;
+    private bool consoleLoggerPrints;
+    private bool hasEnded;
 
-    public ConsoleTail(RunFolder folder, RunConfig config, TestLoggerEvents events)
+    public ConsoleTail(RunFolder folder, RunConfig config, RunLines lines, TestLoggerEvents events)
     {
-        lines = new(folder.Console);
-        var listsTests = false;
-        if (
-            !Console.IsOutputRedirected
+        this.lines = lines;
+        this.events = events;
+        var console = new ConsoleFacts(config);
+        var draws =
+            (console.GoesThroughTerminalLogger || !Console.IsOutputRedirected)
             && ConsoleStyle.Draws(config, Environment.GetEnvironmentVariable, OperatingSystem.IsWindows())
-            && TryAskForFrames(folder)
-        )
+            && TryAskForFrames(folder);
+        var listsTests = false;
+        if (draws && console.GoesThroughTerminalLogger)
+        {
+            var row = new StatusRow(Console.Out, console.StatusColumns);
+            events.TestResult += (_, reported) => Count(row, reported.Result);
+            display = row;
+        }
+        else if (draws)
         {
             listsTests = ConsoleStyle.ListsTests(config);
-            Console.CancelKeyPress += (_, _) => MakeRoom(int.MaxValue);
+            Console.CancelKeyPress += (_, _) => End();
         }
 
-        // Our logger is listed first, so it gets each event before the console logger prints it.
-        events.TestRunMessage += (_, _) => MakeRoom(QuietMilliseconds);
-        events.TestResult += (_, reported) =>
-        {
-            if (listsTests || reported.Result.Outcome != TestOutcome.Passed)
-            {
-                MakeRoom(QuietMilliseconds);
-            }
-        };
+        // Our logger is listed first, so it gets each event before the console logger prints it. At its default
+        // verbosity that prints neither what tests write nor the tests that pass, and the frame stays in place.
+        events.TestRunMessage += (_, message) =>
+            MakeRoomIf(listsTests || message.Level != TestMessageLevel.Informational);
+        events.TestResult += (_, reported) => MakeRoomIf(listsTests || reported.Result.Outcome != TestOutcome.Passed);
     }
 
-    public void Follow() => timer ??= new Timer(_ => Print(), state: null, dueTime: 0, PollMilliseconds);
+    /// <summary>Call it when the run starts. All loggers have their handlers by then, so these come last.</summary>
+    public void Follow()
+    {
+        if (timer is not null)
+        {
+            return;
+        }
+
+        events.TestRunMessage += (_, _) => DrawAgain();
+        events.TestResult += (_, _) => DrawAgain();
+        DrawAgain();
+        timer = new Timer(_ => Print(), state: null, dueTime: 0, PollMilliseconds);
+    }
 
     public void Dispose()
     {
         timer?.Dispose();
-        MakeRoom(int.MaxValue);
+        End();
     }
 
     private static bool TryAskForFrames(RunFolder folder)
@@ -75,11 +92,45 @@ internal sealed class ConsoleTail : IDisposable
         }
     }
 
-    private void MakeRoom(int milliseconds)
+    private void Count(StatusRow row, TestResult result)
     {
         lock (gate)
         {
-            drawFrom = Math.Max(drawFrom, Environment.TickCount64 + milliseconds);
+            row.CountResult(failed: result.Outcome == TestOutcome.Failed);
+        }
+    }
+
+    private void MakeRoomIf(bool isPrinted)
+    {
+        if (!isPrinted)
+        {
+            return;
+        }
+
+        lock (gate)
+        {
+            consoleLoggerPrints = true;
+            Print();
+        }
+    }
+
+    private void DrawAgain()
+    {
+        lock (gate)
+        {
+            if (consoleLoggerPrints)
+            {
+                consoleLoggerPrints = false;
+                Print();
+            }
+        }
+    }
+
+    private void End()
+    {
+        lock (gate)
+        {
+            hasEnded = true;
             Print();
         }
     }
@@ -90,14 +141,14 @@ internal sealed class ConsoleTail : IDisposable
         {
             try
             {
-                screen.Print(lines.ReadNew().Split(["\r\n", "\n"], StringSplitOptions.None)[..^1]);
-                if (Environment.TickCount64 >= drawFrom)
+                display.Print(lines.ReadNew());
+                if (consoleLoggerPrints || hasEnded)
                 {
-                    screen.Draw();
+                    display.Erase();
                 }
                 else
                 {
-                    screen.Erase();
+                    display.Draw();
                 }
             }
             catch (Exception error)

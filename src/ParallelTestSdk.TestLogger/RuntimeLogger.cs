@@ -3,6 +3,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Timing;
@@ -41,19 +42,38 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             DiagnosticLog.Open(config.TaskLogPath);
         }
 
-        var lines = new ConsoleTail(folder, config, events);
-        var singleHost = File.Exists(folder.SingleHost) ? new SingleHostRecorder(folder, config, events) : null;
+        var lines = new RunLines(folder, new ProjectLabel(config));
+        var tail = new ConsoleTail(folder, config, lines, events);
+        var singleHost = File.Exists(folder.SingleHost)
+            ? new SingleHostRecorder(folder, config, events, lines.AddClosing)
+            : null;
         var plain = File.Exists(folder.CoordinatorCommand) ? null : new OwnHostResults(config, events);
         var resultsFolder = parameters.GetValueOrDefault(DefaultLoggerParameterNames.TestRunDirectory);
         var copy = ResultsCopy.IfAsked(config, folder, resultsFolder);
         var verdict = new VSTestVerdict(TreatsNoTestsAsError(config));
         events.TestRunMessage += (_, message) => verdict.On(message);
-        events.TestRunStart += (_, _) => lines.Follow();
+        events.TestRunStart += (_, _) => tail.Follow();
         events.TestRunComplete += (_, end) =>
         {
-            lines.Dispose();
+            tail.Dispose();
+            try
+            {
+                Record(end);
+            }
+            finally
+            {
+                var failed = verdict.WhyFailed(end) is not null || File.Exists(folder.Failure);
+                PrintOrLeave(lines.ClosingText(), failed, config, folder);
+            }
+
+            // It may hold passwords, and a build that was killed does not remove its folder.
+            TextFile.Delete(folder.Config);
+        };
+
+        void Record(TestRunCompleteEventArgs end)
+        {
             singleHost?.Finish(end);
-            plain?.Judge(end, config.WhyUnshardable).Save(config, Console.WriteLine, copy);
+            plain?.Judge(end, config.WhyUnshardable).Save(config, lines.AddClosing, copy);
             if (verdict.WhyFailed(end) is { } why)
             {
                 LastRun.Overrule(config, folder, why);
@@ -61,12 +81,21 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
 
             if (File.Exists(folder.Measured))
             {
-                TimingRecorder.Record(config, () => Profile.Read(folder.Measured), Console.WriteLine);
+                TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
             }
+        }
+    }
 
-            // It may hold passwords, and a build that was killed does not remove its folder.
-            TextFile.Delete(folder.Config);
-        };
+    private static void PrintOrLeave(string closing, bool failed, RunConfig config, RunFolder folder)
+    {
+        var isLeft =
+            closing.Length > 0
+            && new ConsoleFacts(config).ClosesWithBuild
+            && new ClosingTexts(config.SessionFolder).TryLeave(folder, closing, failed);
+        if (!isLeft)
+        {
+            Console.Write(closing);
+        }
     }
 
     /// <summary>A shard turns the setting off, since its share may rightly be empty.</summary>

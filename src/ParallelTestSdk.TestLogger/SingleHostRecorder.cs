@@ -13,13 +13,15 @@ internal sealed class SingleHostRecorder
 {
     private readonly RunFolder folder;
     private readonly RunConfig config;
+    private readonly Action<string> print;
     private readonly OwnHostResults results;
     private Task<SingleHostMeasurements>? measurements;
 
-    public SingleHostRecorder(RunFolder folder, RunConfig config, TestLoggerEvents events)
+    public SingleHostRecorder(RunFolder folder, RunConfig config, TestLoggerEvents events, Action<string> print)
     {
         this.folder = folder;
         this.config = config;
+        this.print = print;
         results = new OwnHostResults(config, events);
         events.TestRunStart += OnStart;
     }
@@ -37,7 +39,7 @@ internal sealed class SingleHostRecorder
             RecordTimes(run);
         }
 
-        run.Save(config, Console.WriteLine);
+        run.Save(config, print);
     }
 
     private void FailIfHostDied(OwnHostRun run)
@@ -74,7 +76,7 @@ internal sealed class SingleHostRecorder
             return prepared.Measure(run.Journal, run.Results.ConvertAll(entry => entry.Result), run.End, config.Filter);
         }
 
-        TimingRecorder.Record(config, Measure, Console.WriteLine);
+        TimingRecorder.Record(config, Measure, print);
     }
 
     private void Fail(string line)
@@ -89,7 +91,7 @@ internal sealed class SingleHostRecorder
             DiagnosticLog.Swallowed(error);
         }
 
-        Console.WriteLine(line);
+        print(line);
     }
 
     /// <summary>Reads the assembly while the tests run, so that the end of the run need not wait for it.</summary>

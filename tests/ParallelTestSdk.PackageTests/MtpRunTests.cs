@@ -115,6 +115,7 @@ public class MtpRunTests
 
         var run = Sample.Run(scenario).ShouldPass().ShouldSay("1 flaky test").ShouldSay("total: 18");
 
+        Assert.Matches("(?s)ParallelTestSdk: 6 classes.*total: 18.*1 flaky test.*% balance", run.Output);
         var results = run.Trx.Results.ToDictionary(result => result.FullName);
         Assert.Equal(
             ("Passed", "NotExecuted"),

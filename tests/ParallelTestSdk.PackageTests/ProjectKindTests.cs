@@ -15,6 +15,8 @@ public class ProjectKindTests
         Assert.Equal(Stacks.OrdinaryTests.SelectMany(name => new[] { name, name }), run.TestNames);
         Assert.Equal(4, run.Tests.DistinctBy(test => test.ProcessId).Count());
         Assert.Equal([18, 18], run.TrxFiles.Select(trx => trx.Results.Count));
+        run.ShouldSay("[MultiTargeted net8.0] ParallelTestSdk: 6 classes")
+            .ShouldSay("[MultiTargeted net10.0] ParallelTestSdk: 6 classes");
         var logs = Logs(sample);
         Assert.NotEmpty(logs);
 

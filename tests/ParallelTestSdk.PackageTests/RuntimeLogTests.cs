@@ -106,7 +106,7 @@ public class RuntimeLogTests
     }
 
     [Fact]
-    public void Two_projects_of_a_solution_share_one_log()
+    public void Two_projects_of_a_solution_share_one_log_and_are_named_in_their_lines()
     {
         Sample[] pair = [Sample.Named("MSTest4"), Sample.Named("Xunit2")];
         var solution = Path.Combine(
@@ -121,6 +121,11 @@ public class RuntimeLogTests
         Assert.Equal(
             pair.SelectMany(sample => Stacks.OrdinaryClasses.Select(name => $"{sample.Name}/{name}")),
             run.Log.Select(entry => entry.Key)
+        );
+        Assert.DoesNotMatch("(?m)^ParallelTestSdk: ", run.Output);
+        Assert.Matches(
+            @"\n\[MSTest4\] ParallelTestSdk: .* balance\n(\[Xunit2\] ParallelTestSdk: .*\n)+\s*\z",
+            run.Output
         );
     }
 }

@@ -8,6 +8,7 @@ public sealed class TerminalTests : IDisposable
 {
     private readonly string folder = Scratch.NewRunFolder("terminal");
     private readonly string server = $"pts-{Guid.NewGuid():N}";
+    private string script = "Ordinary.Alpha.Two=wait:seen;Ordinary.Beta.Two=take:600,fail:boom";
     private string? tmux;
 
     public void Dispose()
@@ -37,34 +38,59 @@ public sealed class TerminalTests : IDisposable
             after
         );
         Assert.DoesNotMatch("/18|idle|starting", after);
+        Assert.Matches(@"\n  dotnet test .*\nParallelTestSdk: .* balance\n+Failed!  - .*\nexit code 1\n", after);
     }
 
     [SkippableFact]
-    public void Beside_the_terminal_logger_there_are_whole_lines_and_a_failure_shows_before_the_end()
+    public void Under_the_terminal_logger_its_row_shows_progress_and_the_summary_follows_the_errors()
     {
-        Start(width: 120, noColor: "", "--tl:on", "-p:ParallelProgressInterval=1s");
+        Start(width: 120, noColor: "", "--tl:on");
 
-        var during = WaitFor(@"(?m)^\[NUnit4\] \d+ s: 17/18 tests, 1 failed(, about \d+ s left)? \| 1: Alpha$");
+        var during = WaitFor(
+            @"(?m)^  NUnit4 net\S+ +\[#{9}-\] 17/18 tests, 1 failed(, about \d+ s left)?  1: Alpha +\(\d+\.\ds\)$"
+        );
         var after = Finish();
 
-        Assert.Contains("\n[NUnit4] worker 2 failed Ordinary.Beta.Two\n    ProbeException : boom\n       at ", during);
-        Assert.DoesNotContain("Testing (", after);
+        Assert.Contains("\n[NUnit4] worker 2 failed Ordinary.Beta.Two (ProbeException : boom)\n", during);
+        Assert.DoesNotContain(" at ", after[..after.IndexOf("error TESTERROR", StringComparison.Ordinal)]);
+        Assert.Single(Regex.Matches(after, "Test execution started"));
+        Assert.DoesNotMatch(@"/18|NUnit3TestExecutor|\|\|\|\|", after);
+        Assert.Matches(
+            @"(?s)error TESTERROR.*\nParallelTestSdk: 1 test failed:\n  Ordinary.Beta.Two .*"
+                + @"\nParallelTestSdk: to run it again:\n  dotnet test [^\n]*=Ordinary.Beta.Two""\n"
+                + @"ParallelTestSdk: [^\n]* balance\n+Test summary: total: 18, failed: 1, succeeded: 17, skipped: 0,"
+                + @"[^\n]*\nBuild failed with 1 error\(s\) in [^\n]*\nexit code 1\n",
+            after
+        );
     }
 
     [SkippableTheory]
     [InlineData("", true)]
     [InlineData("1", false)]
-    public void The_bar_has_colour_unless_NO_COLOR_is_set(string noColor, bool coloured)
+    public void The_bar_stays_while_a_test_prints_and_has_colour_unless_NO_COLOR_is_set(string noColor, bool coloured)
     {
+        script += ";Ordinary.Alpha.Three=wait:recording,print:1";
         Start(width: 100, noColor, "--tl:off");
 
-        WaitFor(@"(?m)^\[#+-*\] \d+ s: 17/18 tests, 1 failed");
+        WaitFor(@"(?m)^\[#+-*\] \d+ s: 16/18 tests, 1 failed.*\n.*\n  2 +idle$");
+
+        // The recording's file is also the gate that lets the test print.
+        var recording = Path.Combine(folder, "recording");
+        Tmux("pipe-pane", $"cat > '{recording}'");
+
+        // Two seconds into the next test, the output of the one before has long arrived.
+        WaitFor(@"(?m)^\[#+-*\] \d+ s: 17/18 tests, 1 failed.*\n  1 +([2-9]|\d\d+) s  Ordinary.Alpha.Two$");
         var bar = Tmux("capture-pane", "-p", "-e")
             .Split('\n')
             .Single(line => line.Contains("17/18 tests", StringComparison.Ordinal));
+        var drawn = File.ReadAllText(recording);
         Finish();
 
         Assert.Equal(coloured, bar.Contains("\e[31m#", StringComparison.Ordinal));
+        Assert.Contains("17/18 tests", drawn, StringComparison.Ordinal);
+
+        // Erasing from the frame's first column is what removes it.
+        Assert.DoesNotContain("\r\e[J", drawn, StringComparison.Ordinal);
     }
 
     /// <summary>
@@ -160,7 +186,7 @@ public sealed class TerminalTests : IDisposable
         };
         ChildEnvironment.Scrub(start.Environment);
         start.Environment["PROBE_RECORDS"] = Path.Combine(folder, "records.tsv");
-        start.Environment["PROBE_SCRIPT"] = "Ordinary.Alpha.Two=wait:seen;Ordinary.Beta.Two=take:600,fail:boom";
+        start.Environment["PROBE_SCRIPT"] = script;
         using var process = Process.Start(start)!;
         return process.StandardOutput.ReadToEnd();
     }

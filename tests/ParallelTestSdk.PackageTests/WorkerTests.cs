@@ -32,9 +32,21 @@ public class WorkerTests
     [Fact]
     public void One_line_comes_before_the_run_and_one_after() => ShouldHaveBothLines(Suite.SharedRun(ThreeWorkers));
 
+    /// <summary>Most projects of a solution run in another MSBuild process, which has no console.</summary>
     [Fact]
-    public void Both_lines_show_under_the_terminal_logger() =>
-        ShouldHaveBothLines(Suite.Run(Scenario.Ordinary(3).GroupBy("Count").With("--tl:on")));
+    public void Both_lines_and_one_banner_show_under_the_terminal_logger()
+    {
+        var scenario = Scenario.Ordinary(3).GroupBy("Count").Variable("MSBUILDNOINPROCNODE", "1").With("--tl:on");
+
+        var run = Suite.Run(scenario);
+
+        ShouldHaveBothLines(run);
+        Assert.Matches("(?s)Xunit2 test .*succeeded.*% balance.*Test summary", run.Output);
+        foreach (var banner in new[] { "VSTest Adapter", "Discovering:", "Discovered:", "Starting:", "Finished:" })
+        {
+            Assert.Single(run.Lines, line => line.Contains(banner, StringComparison.Ordinal));
+        }
+    }
 
     [Fact]
     public void Workers_run_at_the_same_time_and_count_from_the_offset()

@@ -20,7 +20,7 @@ internal sealed record RunFolder(string Root)
     /// <summary>Lines that the logger prints for the coordinator, whose own output no console shows.</summary>
     public string Console => Path.Combine(Root, "console");
 
-    /// <summary>If present, the logger has a terminal and draws the live display's frames among those lines.</summary>
+    /// <summary>If present, the logger draws the live display's frames among those lines.</summary>
     public string Drawn => Path.Combine(Root, "drawn");
 
     /// <summary>What the run measured, as a profile, for the logger to record.</summary>

@@ -7,6 +7,8 @@ namespace ParallelTestSdk.Core.Planning;
 /// <summary>Resolves <c>ParallelWorkers=auto</c>: one for each usable CPU, or fewer if more would not pay.</summary>
 internal static class AutoWorkers
 {
+    public const string MoreWouldNotPay = "more workers would not pay";
+
     /// <summary>The fewest workers are chosen whose forecast is within this factor of the best.</summary>
     private const double Margin = 1.08;
 
@@ -77,7 +79,7 @@ internal static class AutoWorkers
     {
         if (workers > 1)
         {
-            return "more workers would not pay";
+            return MoreWouldNotPay;
         }
 
         if (forecast.Seconds < ShortSuiteInHostCosts * profile.HostCost)

@@ -35,8 +35,10 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         var shares = queue.IsUsed ? null : DealShares(phases.Parallel, workers, estimates);
 
         var grouping = queue.IsUsed ? DescribeQueue(queue) : DescribeShares(estimates);
-        var how = Describe(grouping, phases, wasSplit: units.Count > wholeUnits.Count, whyWorkers);
         var busyWorkers = Math.Min(workers, MaxUsefulWorkers(phases, shares));
+        var whyBusy =
+            whyWorkers is not null && busyWorkers < workers ? WhyFewer(busyWorkers, inventory, phases) : whyWorkers;
+        var how = Describe(grouping, phases, wasSplit: units.Count > wholeUnits.Count, whyBusy);
         var plan = new Plan(inventory, phases.Parallel, busyWorkers, how, estimates.AreTimes)
         {
             Shares = shares,
@@ -180,6 +182,23 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         var forParallel = shares?.Count(share => share.Count > 0) ?? phases.Parallel.Count;
         var forAlone = phases.Alone.Count > 0 ? 1 : 0;
         return Math.Max(phases.First.Count, Math.Max(forParallel, forAlone));
+    }
+
+    /// <summary>Why the plan has work for fewer workers than the machine or the forecast would allow.</summary>
+    private static string? WhyFewer(int busyWorkers, Inventory inventory, Phases phases)
+    {
+        if (busyWorkers == 0)
+        {
+            return null;
+        }
+
+        if (busyWorkers < MaxUsefulWorkers(phases, shares: null))
+        {
+            // Classes that take no time are dealt to one worker.
+            return AutoWorkers.MoreWouldNotPay;
+        }
+
+        return busyWorkers == inventory.Classes.Count ? "one worker for each class" : "no more can run side by side";
     }
 
     private static string Describe(string grouping, Phases phases, bool wasSplit, string? whyWorkers)

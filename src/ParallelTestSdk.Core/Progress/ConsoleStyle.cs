@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Options;
-using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Progress;
 
@@ -11,8 +10,8 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     public string Label { get; init; } = "";
 
     /// <summary>
-    /// MSBuild's terminal logger owns the terminal. It lets us add lines but not draw, and it shows failures only at
-    /// the end.
+    /// MSBuild's terminal logger owns the terminal. It lets us add lines and fill one row, and it shows failures
+    /// only at the end.
     /// </summary>
     public bool BesideTerminalLogger { get; init; }
 
@@ -26,8 +25,8 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
     public static ConsoleStyle For(RunConfig config, RunOptions options, bool drawn) =>
         new(ChooseProgress(config, options.Reports.Progress, drawn))
         {
-            Label = Words.Safe(config.AssemblyName) + (config.HasManyFrameworks ? $" {config.TargetFramework}" : ""),
-            BesideTerminalLogger = config.UsesTerminalLogger,
+            Label = new ProjectLabel(config).Name,
+            BesideTerminalLogger = new ConsoleFacts(config).GoesThroughTerminalLogger,
             Interval = options.Reports.ProgressInterval,
             SlowTest = options.Reports.SlowTest,
             WorkerOffset = options.WorkerOffset,
@@ -35,7 +34,8 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
 
     /// <summary>
     /// Whether to draw on a terminal that we can write to. By default we don't where others write to it at moments that
-    /// we cannot know: other projects, or a console logger that lists every test.
+    /// we cannot know: other projects, or a console logger that lists every test. The terminal logger keeps a row for
+    /// each project, whoever writes.
     /// </summary>
     public static bool Draws(RunConfig config, Func<string, string?> variable, bool isWindows)
     {
@@ -50,9 +50,17 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
             return chosen == ProgressStyle.Live;
         }
 
+        var isCi = !string.IsNullOrEmpty(variable("CI"));
+        if (new ConsoleFacts(config).GoesThroughTerminalLogger)
+        {
+            var asksForLines =
+                config.Reader.Text("ParallelProgressInterval") is not null
+                && !config.Reader.Is("ParallelProgressInterval", "auto");
+            return !isCi && !asksForLines && !IsQuiet(config);
+        }
+
         var hasDefaultVerbosity = Verbosity(config) is "" or "M" or "MINIMAL";
         var othersWrite = ListsTests(config) || config.HasManyFrameworks || config.IsInSolution;
-        var isCi = !string.IsNullOrEmpty(variable("CI"));
 
         // On Windows, only Windows Terminal is known to understand the escape sequences.
         var isKnownTerminal = !isWindows || !string.IsNullOrEmpty(variable("WT_SESSION"));
@@ -66,14 +74,15 @@ internal sealed record ConsoleStyle(ProgressStyle Progress)
 
     private static ProgressStyle ChooseProgress(RunConfig config, ProgressStyle chosen, bool drawn)
     {
-        var isQuiet = Verbosity(config) is "Q" or "QUIET";
-        if (chosen == ProgressStyle.Off || (chosen == ProgressStyle.Auto && isQuiet))
+        if (chosen == ProgressStyle.Off || (chosen == ProgressStyle.Auto && IsQuiet(config)))
         {
             return ProgressStyle.Off;
         }
 
         return drawn ? ProgressStyle.Live : ProgressStyle.Plain;
     }
+
+    private static bool IsQuiet(RunConfig config) => Verbosity(config) is "Q" or "QUIET";
 
     private static string Verbosity(RunConfig config) => config.Verbosity.ToUpperInvariant();
 }

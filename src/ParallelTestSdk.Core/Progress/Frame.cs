@@ -64,17 +64,44 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
         return rows;
     }
 
+    /// <summary>
+    /// The frame as one row of exactly this width, so that the bar stays in place where the row is aligned to the right.
+    /// The headline has the first claim to the room, then the bar, then the workers.
+    /// </summary>
+    /// <returns>A bar, which may be empty, and the text that follows it after a space.</returns>
+    public (string Bar, string Text) OneRow(int columns, bool withBar)
+    {
+        var afterBar = columns - MinBarWidth - "[] ".Length;
+        var hasBar = withBar && Headline.Length <= afterBar;
+        var room = hasBar ? afterBar : columns;
+        var text = Headline;
+        foreach (var worker in Workers)
+        {
+            var longer = $"{text}  {worker}";
+            if (Width(longer) > room)
+            {
+                break;
+            }
+
+            text = longer;
+        }
+
+        text = Fit(text, room);
+        return (hasBar ? Bar(MinBarWidth, colour: false) : "", text + new string(' ', room - Width(text)));
+    }
+
+    private static int Width(string text) => text.EnumerateRunes().Sum(Width);
+
     private static string Fit(string text, int columns)
     {
-        var runes = text.EnumerateRunes().ToList();
-        if (runes.Sum(Width) <= columns)
+        if (Width(text) <= columns)
         {
             return text;
         }
 
         var kept = new StringBuilder();
         var usedColumns = 0;
-        foreach (var rune in runes)
+        foreach (var rune in text.EnumerateRunes())
         {
             usedColumns += Width(rune);
             if (usedColumns > columns - Ellipsis.Length)
@@ -97,11 +124,11 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
     private string HeadlineRow(int columns, bool colour)
     {
         var barWidth = Math.Min(MaxBarWidth, columns - Headline.Length - "[] ".Length);
-        if (barWidth < MinBarWidth)
-        {
-            return Fit(Headline, columns);
-        }
+        return barWidth < MinBarWidth ? Fit(Headline, columns) : $"{Bar(barWidth, colour)} {Headline}";
+    }
 
+    private string Bar(int barWidth, bool colour)
+    {
         var filled = new string('#', barWidth * Percent / 100);
         var empty = new string('-', barWidth - filled.Length);
         if (colour)
@@ -109,6 +136,6 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
             filled = (HasFailures ? Red : Green) + filled + DefaultColour;
         }
 
-        return $"[{filled}{empty}] {Headline}";
+        return $"[{filled}{empty}]";
     }
 }

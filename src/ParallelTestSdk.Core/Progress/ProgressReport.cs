@@ -11,7 +11,6 @@ namespace ParallelTestSdk.Core.Progress;
 /// <summary>Shows a run while it goes: its failures, and either frames to draw or a plain line now and then.</summary>
 internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
 {
-    private const int MaxFailuresInFull = 20;
     private const int MaxFailuresNamed = 500;
     private const int MaxWorkersInStatusLine = 8;
     private const int MaxTextLength = 200;
@@ -67,13 +66,18 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
                 break;
             case AttemptFailed attempt:
                 var title = FailureTitle(attempt.Worker, attempt.Result.Test);
-                PrintFailure($"{title} on attempt {attempt.Attempt}; it will run again", finalResult: null);
+                PrintFailure($"{title} on attempt {attempt.Attempt}; it will run again");
                 break;
             case TestFinished test:
                 OnTestFinished(test);
                 break;
+            case Heartbeat beat when style is { Progress: ProgressStyle.Live, BesideTerminalLogger: true }:
+                // The row has no room for the tests' names and times, and ends with a clock of its own.
+                NameSlowTests(beat);
+                PrintFrame(Summary(beat.At), BusyWorkers(beat));
+                break;
             case Heartbeat beat when style.Progress == ProgressStyle.Live:
-                PrintFrame(beat);
+                PrintFrame(Headline(beat.At), FrameRows(beat));
                 break;
             case Heartbeat beat:
                 NameSlowTests(beat);
@@ -86,6 +90,16 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
                 print(Frame.None);
                 break;
         }
+    }
+
+    /// <param name="total">0 if it is not known.</param>
+    public static string Counts(int done, int total, int failed)
+    {
+        var tests =
+            total > 0
+                ? string.Create(CultureInfo.InvariantCulture, $"{done:N0}/{Math.Max(done, total):N0} tests")
+                : Words.Count(done, "test");
+        return failed > 0 ? $"{tests}, {Words.Count(failed, "failed", "failed")}" : tests;
     }
 
     private static string FormatSeconds(double seconds) =>
@@ -124,7 +138,7 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
             failed++;
             if (test.Worker > 0)
             {
-                PrintFailure(FailureTitle(test.Worker, test.Result.Test), test.Result);
+                PrintFailure(FailureTitle(test.Worker, test.Result.Test) + Gist(test.Result));
             }
         }
     }
@@ -132,26 +146,26 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
     private string FailureTitle(int worker, TestEntry test) =>
         $"worker {WorkerNumber(worker)} failed {Words.Safe(test.FullName)}";
 
-    private void PrintFailure(string title, TestResult? finalResult)
+    /// <summary>
+    /// VSTest's console logger prints each failure in full as it comes. The terminal logger does so only at the end, so
+    /// there the start of the message comes now. The stack trace does not, since xUnit prints a second copy already.
+    /// </summary>
+    private string Gist(TestResult result)
+    {
+        var message = style.BesideTerminalLogger ? FailureText.OneLine(result.Message) : "";
+        return message.Length > 0 ? $" ({Words.Safe(message, MaxTextLength)})" : "";
+    }
+
+    private void PrintFailure(string line)
     {
         failedAttempts++;
         if (failedAttempts <= MaxFailuresNamed)
         {
-            Say(title);
-        }
-
-        // VSTest's console logger prints each failure in full as it comes, so there the title only adds the worker.
-        if (finalResult is not null && style.BesideTerminalLogger && failedAttempts <= MaxFailuresInFull)
-        {
-            var details = finalResult.Details;
-            foreach (var line in FailureText.Lines(finalResult.Message, details.StackTrace, details.Output))
-            {
-                print($"    {line}");
-            }
+            Say(line);
         }
     }
 
-    private void PrintFrame(Heartbeat beat)
+    private List<string> FrameRows(Heartbeat beat)
     {
         var running = beat.Running.Value.ToLookup(test => test.Worker);
         var rows = new List<string>();
@@ -160,8 +174,13 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
             rows.Add(FrameRow(worker, activity, running[worker]));
         }
 
+        return rows;
+    }
+
+    private void PrintFrame(string headline, List<string> rows)
+    {
         var percent = total == 0 ? 0 : Math.Min(100, (int)(100L * done / total));
-        var frame = new Frame(Headline(beat.At), percent, HasFailures: failed > 0, rows).Encode();
+        var frame = new Frame(headline, percent, HasFailures: failed > 0, rows).Encode();
         if (frame != lastFrame)
         {
             lastFrame = frame;
@@ -192,6 +211,13 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
         }
 
         lastStatusLineAt = beat.At;
+        var busyWorkers = BusyWorkers(beat);
+        var headline = Headline(beat.At);
+        Say(busyWorkers.Count > 0 ? $"{headline} | {Words.FirstFew(busyWorkers, MaxWorkersInStatusLine)}" : headline);
+    }
+
+    private List<string> BusyWorkers(Heartbeat beat)
+    {
         var busyWorkers = new List<string>();
         foreach (var (worker, activity) in workers)
         {
@@ -201,8 +227,7 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
             }
         }
 
-        var headline = Headline(beat.At);
-        Say(busyWorkers.Count > 0 ? $"{headline} | {Words.FirstFew(busyWorkers, MaxWorkersInStatusLine)}" : headline);
+        return busyWorkers;
     }
 
     /// <summary>Status lines get rarer as the run goes on, and are more frequent where a person is watching.</summary>
@@ -266,15 +291,9 @@ internal sealed class ProgressReport(Action<string> print, ConsoleStyle style)
             : SlowSecondsWithoutEstimate;
     }
 
-    private string Headline(double now)
-    {
-        var tests =
-            total > 0
-                ? string.Create(CultureInfo.InvariantCulture, $"{done:N0}/{Math.Max(done, total):N0} tests")
-                : Words.Count(done, "test");
-        var failures = failed > 0 ? $", {Words.Count(failed, "failed", "failed")}" : "";
-        return $"{FormatSeconds(now)}: {tests}{failures}{Outlook(now)}";
-    }
+    private string Headline(double now) => $"{FormatSeconds(now)}: {Summary(now)}";
+
+    private string Summary(double now) => Counts(done, total, failed) + Outlook(now);
 
     private string Outlook(double now)
     {

@@ -7,7 +7,7 @@ namespace ParallelTestSdk.Core.Progress;
 /// prints carries on from the last real line, and a run that is killed leaves the terminal in no special mode.
 /// </summary>
 /// <param name="size">The window's columns and rows, which may change.</param>
-internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> size, bool colour)
+internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> size, bool colour) : IDisplay
 {
     private const string EraseBelow = "\e[J";
     private const string EraseRestOfRow = "\e[K";
@@ -15,7 +15,6 @@ internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> si
     private Frame? frame;
     private string drawnPicture = "";
 
-    /// <summary>Prints those of the lines that are text, and remembers the last that is a frame.</summary>
     public void Print(IEnumerable<string> lines)
     {
         var text = new StringBuilder();
@@ -63,7 +62,6 @@ internal sealed class Screen(TextWriter output, Func<(int Width, int Height)> si
         }
     }
 
-    /// <summary>Makes room for someone else's lines.</summary>
     public void Erase()
     {
         if (drawnPicture.Length > 0)

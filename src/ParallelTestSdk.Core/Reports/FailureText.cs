@@ -2,7 +2,7 @@ using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Reports;
 
-/// <summary>A failure's message, stack trace and output, as lines that are safe to print.</summary>
+/// <summary>A failure's message and stack trace, as lines that are safe to print.</summary>
 internal static class FailureText
 {
     private const int MaxGistLength = 1000;
@@ -24,17 +24,11 @@ internal static class FailureText
         return string.Join(' ', lines);
     }
 
-    public static List<string> Lines(string? message, string? stackTrace, string? output = null)
+    public static List<string> Lines(string? message, string? stackTrace)
     {
         var lines = new List<string>();
         AddLines(lines, message);
         AddLines(lines, stackTrace);
-        if (!string.IsNullOrWhiteSpace(output))
-        {
-            lines.Add("Output:");
-            AddLines(lines, output);
-        }
-
         return lines;
     }
 

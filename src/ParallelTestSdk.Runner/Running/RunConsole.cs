@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.Progress;
 
 namespace ParallelTestSdk.Runner.Running;
 
@@ -26,7 +27,10 @@ internal sealed class RunConsole : IDisposable
             if (file is null || !Try(() => file.WriteLine(line)))
             {
                 Dispose();
-                Try(() => fallback.WriteLine(line));
+                if (RunLines.IsText(line))
+                {
+                    Try(() => fallback.WriteLine(line));
+                }
             }
         }
     }

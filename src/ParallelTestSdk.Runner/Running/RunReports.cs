@@ -37,7 +37,13 @@ internal sealed class RunReports
         if (!options.DryRun)
         {
             Recorder = new RunRecorder(config, identity, folder, resultsFolder);
-            AddReportsOfTests(Recorder, folder);
+            AddLiveReports(Recorder, folder);
+        }
+
+        Listeners.Add(MarkClosingLines);
+        if (Recorder is not null)
+        {
+            AddClosingReports(Recorder);
         }
 
         var rerun = new RerunCommand(
@@ -58,7 +64,7 @@ internal sealed class RunReports
     /// <summary>Saves the run. Null for a dry run.</summary>
     public RunRecorder? Recorder { get; }
 
-    private void AddReportsOfTests(RunRecorder recording, RunFolder folder)
+    private void AddLiveReports(RunRecorder recording, RunFolder folder)
     {
         Listeners.Add(happened => Save(recording, happened));
 
@@ -74,7 +80,19 @@ internal sealed class RunReports
                 GitHubReport.Publish(new RunTotals([recording.Run], []), Environment.GetEnvironmentVariable, print)
             );
         }
+    }
 
+    /// <summary>A dry run ends with its plan.</summary>
+    private void MarkClosingLines(RunEvent happened)
+    {
+        if (happened is RunFinished or RunPlanned { DryRun: true })
+        {
+            print(RunLines.StartOfClosing);
+        }
+    }
+
+    private void AddClosingReports(RunRecorder recording)
+    {
         if (options.Reports.Html is { } path)
         {
             AddAtEnd(() => WriteHtml(path, recording));

@@ -2,13 +2,14 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Wire;
 
 namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Tells vstest.console about the whole run as if one host had run it.</summary>
-internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
+internal sealed class ConsoleRelay(Connection console, ResultWriter writer, ProjectLabel label)
 {
     /// <summary>A longer message is not remembered, and so may be repeated.</summary>
     private const int MaxRememberedBytes = 64 * 1024;
@@ -22,6 +23,7 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     private readonly List<ReadOnlyMemory<byte>> pending = [];
     private readonly long[] countsByOutcome = new long[OutcomeNames.Length];
     private readonly HashSet<string> forwardedLogs = [];
+    private readonly AdapterBanners banners = new();
 
     // From the hosts' closing messages, as raw JSON.
     private readonly object attachmentsGate = new();
@@ -76,28 +78,19 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
         {
             json.WriteStartObject();
             json.WriteNumber("MessageLevel", Message.ErrorLevel);
-            json.WriteString("Message", Words.Paragraph(text));
+            json.WriteString("Message", label.AddTo(Words.Paragraph(text)));
             json.WriteEndObject();
         });
     }
 
-    /// <summary>Passes on a host's message, unless it is a warning or an error that was passed on before.</summary>
+    /// <summary>Passes on a host's message, unless it repeats a warning, an error or a banner.</summary>
     public void Forward(Message message)
     {
         var isShortLog = message.Type == Message.Log && message.Body.Length < MaxRememberedBytes;
-        if (isShortLog && message.ReadLog() is { Level: > Message.InformationLevel } log)
+        if (!isShortLog || IsNews(message))
         {
-            lock (forwardedLogs)
-            {
-                var isNew = forwardedLogs.Add($"{log.Level}{log.Text}");
-                if (!isNew)
-                {
-                    return;
-                }
-            }
+            console.Send([message.Body]);
         }
-
-        console.Send([message.Body]);
     }
 
     /// <summary>Keeps the attachments and adapters of a host's closing message for our own.</summary>
@@ -117,6 +110,11 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
     public void Complete()
     {
         Flush();
+        if (banners.Farewell is { } farewell)
+        {
+            console.Send([farewell.Body]);
+        }
+
         var cancelled = finished.Cancelled ? "true" : "false";
         var elapsed = TimeSpan.FromSeconds(finished.At).ToString("c", CultureInfo.InvariantCulture);
         var sets = string.Join(',', attachmentSets);
@@ -135,6 +133,20 @@ internal sealed class ConsoleRelay(Connection console, ResultWriter writer)
         parent.TryGetProperty(name, out var list) && list.ValueKind == JsonValueKind.Array
             ? list.EnumerateArray().Select(item => item.GetRawText())
             : [];
+
+    private bool IsNews(Message message)
+    {
+        var (level, text) = message.ReadLog();
+        if (level == Message.InformationLevel)
+        {
+            return banners.ShowsNow(message, text);
+        }
+
+        lock (forwardedLogs)
+        {
+            return forwardedLogs.Add($"{level}{text}");
+        }
+    }
 
     private string Statistics()
     {

@@ -112,6 +112,8 @@ internal sealed class VSTestHost : ITestHost
                     var hasResults = json.Find("LastRunTests"u8);
                     report(hasResults ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []);
                     return Complete(message.Payload);
+                case Message.Log when !batch.IsWholeRequest && AdapterBanners.CountsTests(message):
+                    break;
                 default:
                     var isKeptBack = xunitProcess?.TryKeepCrashReport(message) ?? false;
                     if (!isKeptBack)

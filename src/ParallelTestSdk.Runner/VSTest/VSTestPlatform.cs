@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.WorkSettings;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
@@ -179,7 +180,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
         // The selector is looked up for each call, since discovery replaces it.
         var writer = new ResultWriter(test => selector.Describe(test), request.Source, workerOffset);
-        return new ConsoleRelay(console, writer);
+        return new ConsoleRelay(console, writer, new ProjectLabel(config));
     }
 
     /// <summary>

@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
@@ -55,7 +56,8 @@ internal static class VSTestProgram
             // The loggers went with vstest.console, so this does what they would have done.
             var resultsFolder = platform.Setting("RunConfiguration/ResultsDirectory");
             TextFile.Delete(folder.Config);
-            TextFile.Write(folder.CancelSummary, summary.Text + WriteTrx(config, reports?.Recorder, resultsFolder));
+            var lines = (summary.Text + WriteTrx(config, reports?.Recorder, resultsFolder)).Split('\n');
+            TextFile.Write(folder.CancelSummary, string.Join('\n', lines.Select(new ProjectLabel(config).AddTo)));
         }
 
         platform.Complete();

@@ -87,6 +87,23 @@ internal static class MtpInvocation
         }
     }
 
+    /// <summary>Those of the runs that failed come last, where they stay on the screen.</summary>
+    private static void PrintClosingLines()
+    {
+        var runs = Runs
+            .Values.OrderBy(run => !run.ApplicationPassed)
+            .ThenBy(run => run.ClosingText, StringComparer.Ordinal);
+        try
+        {
+            Console.Write(string.Concat(runs.Select(run => run.ClosingText)));
+        }
+        catch (IOException error)
+        {
+            // The terminal has gone. While the process exits, an exception would change its exit code.
+            DiagnosticLog.Swallowed(error);
+        }
+    }
+
     /// <summary>
     /// Cancels and waits for the runs that are still going, since none may outlive <c>dotnet test</c>.
     /// </summary>
@@ -109,6 +126,7 @@ internal static class MtpInvocation
                 run.Close(cancelled);
             }
 
+            PrintClosingLines();
             OverruleIfOnlyTheCommandFailed();
             Runs.Clear();
 

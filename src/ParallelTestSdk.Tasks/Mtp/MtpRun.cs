@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
@@ -19,10 +20,11 @@ internal sealed class MtpRun
     private static readonly TimeSpan PrintInterval = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan MaxWaitForReports = TimeSpan.FromSeconds(30);
 
+    private readonly object printing = new();
     private readonly RunConfig config;
     private readonly RunOptions options;
     private readonly RunFolder folder;
-    private readonly GrowingFile lines;
+    private readonly RunLines lines;
     private readonly MtpRunRecord record;
     private volatile bool closed;
 
@@ -32,8 +34,8 @@ internal sealed class MtpRun
         this.config = config;
         this.options = options;
         this.folder = folder;
-        lines = new GrowingFile(folder.Console);
-        record = new MtpRunRecord(config, folder);
+        lines = new RunLines(folder, new ProjectLabel(config));
+        record = new MtpRunRecord(config, folder, lines.AddClosing);
         if (Environment.GetCommandLineArgs().Contains("--diagnostic"))
         {
             DiagnosticLog.Open(EarlyLog);
@@ -49,6 +51,9 @@ internal sealed class MtpRun
 
     /// <summary>Known after <see cref="Close"/>.</summary>
     public bool ApplicationPassed => record.ApplicationPassed;
+
+    /// <summary>Known after <see cref="Close"/>.</summary>
+    public string ClosingText => lines.ClosingText();
 
     /// <summary>Holds the diagnostic log until the application has said in which folder it belongs.</summary>
     private string EarlyLog => Path.Combine(folder.Root, "task.log");
@@ -78,7 +83,7 @@ internal sealed class MtpRun
         MoveLog();
         if (File.Exists(folder.Measured))
         {
-            TimingRecorder.Record(config, () => Profile.Read(folder.Measured), Console.WriteLine);
+            TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
         }
         else if (File.Exists(folder.SingleHostJournal) && !cancelled)
         {
@@ -92,7 +97,7 @@ internal sealed class MtpRun
         record.Save(cancelled);
     }
 
-    private static void Say(string line) => Console.WriteLine(Words.Prefix + Words.Safe(line, 2000));
+    private void Say(string line) => lines.AddClosing(Words.Prefix + Words.Safe(line, 2000));
 
     private static SingleHostEnd EndOf(HostJournal journal)
     {
@@ -116,11 +121,11 @@ internal sealed class MtpRun
 
     private void PrintNewLines()
     {
-        lock (lines)
+        lock (printing)
         {
             try
             {
-                Console.Write(lines.ReadNew());
+                Console.Write(string.Concat(lines.ReadNew().Select(line => line + Environment.NewLine)));
             }
             catch (Exception error)
             {
@@ -197,7 +202,7 @@ internal sealed class MtpRun
             Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
         }
 
-        TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), Console.WriteLine);
+        TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), lines.AddClosing);
     }
 
     private Profile MeasureSingleHost(HostJournal journal, SingleHostEnd end)

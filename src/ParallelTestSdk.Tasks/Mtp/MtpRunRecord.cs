@@ -17,11 +17,13 @@ internal sealed class MtpRunRecord
 {
     private readonly RunConfig config;
     private readonly RunFolder folder;
+    private readonly Action<string> print;
 
-    public MtpRunRecord(RunConfig config, RunFolder folder)
+    public MtpRunRecord(RunConfig config, RunFolder folder, Action<string> print)
     {
         this.config = config;
         this.folder = folder;
+        this.print = print;
         var classNames = ClassNames.Of(config.TargetPath);
         Identify = MtpNames.InJournal(classNames.Identify, classNames);
     }
@@ -47,7 +49,7 @@ internal sealed class MtpRunRecord
             else if (!cancelled)
             {
                 const string Why = "the application did not start, or ParallelTestSdk could not join it";
-                OwnHostRun.SaveUnseen(config, Why, Console.WriteLine);
+                OwnHostRun.SaveUnseen(config, Why, print);
             }
         }
         catch (Exception error)
@@ -70,7 +72,7 @@ internal sealed class MtpRunRecord
         ApplicationPassed = code == MtpExitCodes.Passed;
         config.Filter = request.Filter;
         var copy = ResultsCopy.IfAsked(config, folder, request.ResultsFolder);
-        var wasSaved = Judge(own, code, cancelled).Save(config, Console.WriteLine, copy);
+        var wasSaved = Judge(own, code, cancelled).Save(config, print, copy);
         var commandPassed = !cancelled && Environment.ExitCode == MtpExitCodes.Passed;
         if (!wasSaved && MtpVerdict.WhyFailed(code, commandPassed) is { } why)
         {

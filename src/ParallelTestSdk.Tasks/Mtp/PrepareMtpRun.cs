@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
@@ -83,7 +84,8 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         if (WhyPlain(config) is { } why)
         {
             RunInputs.CheckPlainRun(options, why);
-            SayPlain(why);
+            var label = new ProjectLabel(config);
+            SayPlain(why, label);
             if (config.Reader.Is("ParallelGate", "false"))
             {
                 RunFiles.DeleteLast(config);
@@ -91,7 +93,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             }
 
             LastRun.Begin(config, options);
-            OwnHostRun.SaveUnseen(config, why, Console.WriteLine);
+            OwnHostRun.SaveUnseen(config, why, line => Console.WriteLine(label.AddTo(line)));
             return;
         }
 
@@ -137,7 +139,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         File.WriteAllLines(folder.ResponseFile, [Explanation, $"#{tools.Root}"]);
     }
 
-    private void SayPlain(string why)
+    private void SayPlain(string why, ProjectLabel label)
     {
         var line = $"{Words.Prefix}running plainly: {why}";
         if (StartedByMSBuild)
@@ -147,7 +149,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
         else
         {
-            Console.WriteLine(line);
+            Console.WriteLine(label.AddTo(line));
         }
     }
 

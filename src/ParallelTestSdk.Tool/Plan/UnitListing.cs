@@ -143,10 +143,11 @@ internal static class UnitListing
         var warnings = output
             .Where(line => line.Contains($"{Words.Prefix}warning: ", StringComparison.Ordinal))
             .Where(line => !line.Contains("as every shard does", StringComparison.Ordinal))
+            .Select(line => line.Split(Words.Prefix, 2)[1])
             .Distinct();
-        foreach (var line in warnings)
+        foreach (var warning in warnings)
         {
-            say(line.Split(Words.Prefix, 2)[1]);
+            say(warning);
         }
     }
 

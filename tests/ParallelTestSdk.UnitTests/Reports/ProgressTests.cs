@@ -62,15 +62,10 @@ public class ProgressTests
         );
 
     [Fact]
-    public void Beside_the_terminal_logger_failures_are_whole_and_stay_text() =>
+    public void Beside_the_terminal_logger_a_failure_is_one_line_with_its_message_and_stays_text() =>
         Assert.Equal(
             """
-            [Shop] worker 1 failed Shop.Odd.Row(a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%\u000a::error::c)
-                a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%
-                \::error::c
-                Output:
-                a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%
-                \::error::c
+            [Shop] worker 1 failed Shop.Odd.Row(a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100%\u000a::error::c) (a\u0000\u001b[2J� 😀 </script><img src=x> ## vso[x] **b** 100% ::error::c)
             """,
             Printed(Story.OfOddText(), Plain with { BesideTerminalLogger = true })
         );
@@ -205,6 +200,13 @@ public class ProgressTests
     [InlineData(false, "ParallelProgress=plain")]
     [InlineData(true, "ParallelProgress=live", "SolutionPath=Shop.sln")]
     [InlineData(false, "ParallelProgress=live", "TERM=dumb")]
+    [InlineData(true, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "SolutionPath=Shop.sln", "Verbosity=normal")]
+    [InlineData(true, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "ParallelProgressInterval=auto")]
+    [InlineData(false, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "ParallelProgressInterval=5s")]
+    [InlineData(false, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "ParallelProgress=plain")]
+    [InlineData(false, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "Verbosity=q")]
+    [InlineData(false, "TerminalLogger=1", "VsTestUseMSBuildOutput=true", "CI=true")]
+    [InlineData(false, "TerminalLogger=1", "SolutionPath=Shop.sln")]
     public void It_draws_only_where_nobody_else_prints_unseen(bool draws, params string[] settings) =>
         Assert.Equal(
             draws,

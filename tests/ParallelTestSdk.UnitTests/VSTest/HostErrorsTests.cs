@@ -1,5 +1,6 @@
 using System.Text.Json;
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Runner.VSTest;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 using ParallelTestSdk.Runner.VSTest.Wire;
@@ -23,7 +24,11 @@ public class HostErrorsTests
         using var listener = Connection.Listen(out var port);
         using var ours = Connection.To(port);
         using var console = new Connection(listener.Accept());
-        var relay = new ConsoleRelay(ours, new ResultWriter(new Selector().Describe, "Shop.dll", workerOffset: 0));
+        var relay = new ConsoleRelay(
+            ours,
+            new ResultWriter(new Selector().Describe, "Shop.dll", workerOffset: 0),
+            new ProjectLabel(Suites.Config())
+        );
         var errors = new HostErrors(relay, mayExcuse: false, mayWiden);
 
         errors.Forward(ErrorMessage(Complaint));
