@@ -12,7 +12,7 @@ namespace ParallelTestSdk.Tasks;
 /// </summary>
 internal sealed class ClosingPrinter(string sessionFolder)
 {
-    /// <summary>Without the terminal logger, `dotnet test` sets this to give all MSBuild processes its console.</summary>
+    /// <summary>Without the terminal logger, `dotnet test` sets this to share its console with MSBuild.</summary>
     private const string SharesConsole = "MSBUILDENSURESTDOUTFORTASKPROCESSES";
 
     private readonly ClosingTexts texts = new(sessionFolder);
@@ -54,7 +54,7 @@ internal sealed class ClosingPrinter(string sessionFolder)
         }
     }
 
-    /// <summary>A run's logger deletes the config as its last step. On Ctrl+C, MSBuild may kill it before that.</summary>
+    /// <summary>A run's logger deletes the config last. On Ctrl+C, MSBuild may kill it before that.</summary>
     private static string UnprintedText(Run run)
     {
         if (!new ConsoleFacts(run.Config).ClosesWithBuild || !File.Exists(run.Folder.Config))

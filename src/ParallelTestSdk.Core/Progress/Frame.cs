@@ -65,7 +65,7 @@ internal sealed record Frame(string Headline, int Percent, bool HasFailures, IRe
     }
 
     /// <summary>
-    /// The frame as one row of exactly this width, so that the bar stays in place where the row is aligned to the right.
+    /// The frame as one row of exactly this width, so that the bar stays in place in a right-aligned row.
     /// The headline has the first claim to the room, then the bar, then the workers.
     /// </summary>
     /// <returns>A bar, which may be empty, and the text that follows it after a space.</returns>

@@ -52,7 +52,7 @@ internal sealed class StatusRow(TextWriter output, int columns) : IDisplay
             return;
         }
 
-        // The first field is green for a passed test and yellow for a skipped one. The last two are its time and output.
+        // The first field is green for a passed test and yellow for a skipped one. The last two are time and output.
         var (bar, text) = frame.OneRow(columns, withBar: hasCoordinator);
         var kind = frame.HasFailures ? "test-skipped" : "test-passed";
         var line = string.Join(Separator, "", kind, bar, WithoutSpecialCharacters(text), "0", "");
