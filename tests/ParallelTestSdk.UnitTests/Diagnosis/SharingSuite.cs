@@ -31,6 +31,9 @@ internal sealed partial class SharingSuite
     /// <summary>In an experiment with added lines, a collision happens not to show.</summary>
     public bool IsLuckyInTrials { get; init; }
 
+    /// <summary>On the other workers, the uses are too brief for the observer.</summary>
+    public Func<int, bool> IsSeenOn { get; init; } = _ => true;
+
     public string Message { get; init; } = "boom";
 
     public SuiteSettings Settings { get; init; } = SuiteSettings.None;
@@ -90,7 +93,8 @@ internal sealed partial class SharingSuite
         }
 
         clock.Advance(TimeSpan.FromSeconds(now));
-        return new SuiteResult(new Timeline(Workers, hosts), now) { Observations = trial.Observe is null ? [] : seen };
+        var observed = seen.FindAll(use => trial.Observe is not null && IsSeenOn(use.Worker));
+        return new SuiteResult(new Timeline(Workers, hosts), now) { Observations = observed };
     }
 
     private static List<string> ClassesOf(ReplayHost host) =>

@@ -47,8 +47,22 @@ public class SuiteDiagnosisTests
             IsLuckyInTrials = true,
         }.Diagnose();
 
-        ShouldSay(printed, "Tried API_URL without success: the workers still shared it");
+        ShouldSay(printed, "Tried API_URL without success: the tests still used the same");
         Assert.DoesNotContain("Tried on the failed run's batches", printed, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_port_is_named_even_if_only_the_class_in_the_way_was_seen_on_it()
+    {
+        var suite = new SharingSuite
+        {
+            Used = Port,
+            Settings = ReadsPort,
+            Message = "Address already in use",
+            IsSeenOn = worker => worker == 1,
+        };
+
+        ShouldSay(suite.Diagnose(), "share port 5123 across workers");
     }
 
     [Fact]

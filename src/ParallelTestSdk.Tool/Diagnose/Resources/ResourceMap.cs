@@ -54,6 +54,8 @@ internal sealed class ResourceMap
         onlyRead.ExceptWith(written);
     }
 
+    public IReadOnlyCollection<Resource> Used => uses.Keys;
+
     /// <summary>The resources that were used on several workers.</summary>
     public IEnumerable<Resource> Shared => uses.Keys.Where(IsShared).Where(resource => !IsOnlyForMaintenance(resource));
 

@@ -80,10 +80,10 @@ internal sealed class CollisionSearch(SuiteTrials trials, Survey survey, OwnReso
     {
         collision.Proof = null;
 
-        // A collision does not show in every run, so a pass proves a remedy only if the sharing has ended.
-        if (map.IsShared(collision.Resource))
+        // A collision does not show in every run, so a pass proves a remedy only if the resource was left alone.
+        if (map.Used.Contains(collision.Resource))
         {
-            Reject(collision, "the workers still shared it");
+            Reject(collision, "the tests still used the same");
             return;
         }
 

@@ -26,9 +26,11 @@ internal sealed class Survey
         connections = Settings.Connections;
 
         List<string> texts = [.. Settings.Texts, .. quoted];
-        paths = new PathResources(commonFolders, name => texts.Exists(text => WholeWord.IsIn(text, name)));
+        bool IsNamed(string name) => texts.Exists(text => WholeWord.IsIn(text, name));
+
+        paths = new PathResources(commonFolders, IsNamed);
         Map = MapOf(Result);
-        Suspicion = new Suspicion(Map, paths);
+        Suspicion = new Suspicion(Map, paths, IsNamed);
     }
 
     public ObserverRequest Request { get; }
