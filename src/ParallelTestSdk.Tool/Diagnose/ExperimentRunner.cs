@@ -76,6 +76,7 @@ internal sealed class ExperimentRunner(TimeBudget budget, bool mayBuild, Cancell
         return new SuiteResult(SavedTimeline.Of(run), run.Seconds)
         {
             Fault = run.Faults.FirstOrDefault(),
+            HasFailedHook = run.Hooks.Exists(hook => !hook.Succeeded),
             Observations = observations,
             Values = values,
         };

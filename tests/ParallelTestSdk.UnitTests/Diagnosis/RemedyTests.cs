@@ -51,6 +51,21 @@ public sealed class RemedyTests : IDisposable
         Assert.Equal((first, 2), (labels[0], labels.Distinct().Count()));
     }
 
+    /// <summary>These programs connect to postgres, and copy template1, unless they are told otherwise.</summary>
+    [Theory]
+    [InlineData("shop", "createdb --template shop $(PgServer) ")]
+    [InlineData("postgres", "createdb $(PgServer) ")]
+    public void Hooks_that_run_side_by_side_do_not_connect_to_the_database_that_they_copy(string name, string create)
+    {
+        var suite = new SuiteSettings([new("SHOP") { Value = name }], []);
+        var remedies = new DatabaseRemedies(new(ResourceKind.Database, name, "db", 5432), suite, mayAddHooks: true);
+
+        var properties = remedies.Of(suite.Settings).First().Shown.Properties;
+
+        Assert.Equal("<PgServer>--host db --port 5432 --no-password</PgServer>", properties[0]);
+        Assert.Contains(create, properties[1], StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_password_from_the_shell_stays_out_of_the_project() =>
         Assert.Equal(

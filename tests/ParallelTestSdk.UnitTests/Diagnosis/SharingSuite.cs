@@ -34,6 +34,9 @@ internal sealed partial class SharingSuite
     /// <summary>On the other workers, the uses are too brief for the observer.</summary>
     public Func<int, bool> IsSeenOn { get; init; } = _ => true;
 
+    /// <summary>The machine has no client programs of PostgreSQL.</summary>
+    public bool LacksCreatedb { get; init; }
+
     public string Message { get; init; } = "boom";
 
     public SuiteSettings Settings { get; init; } = SuiteSettings.None;
@@ -81,6 +84,15 @@ internal sealed partial class SharingSuite
     {
         var added = string.Concat(trial.Additions.SelectMany(lines => lines.Items.Concat(lines.Properties)));
         Tried.Add(added);
+        if (LacksCreatedb && added.Contains("createdb", StringComparison.Ordinal))
+        {
+            return new SuiteResult(new Timeline(Workers, []), 0)
+            {
+                Fault = "createdb: not found",
+                HasFailedHook = true,
+            };
+        }
+
         var hosts = new List<TimedHost>();
         var seen = new List<Observation>();
         var now = 0.0;

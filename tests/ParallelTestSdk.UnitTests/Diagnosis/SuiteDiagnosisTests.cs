@@ -103,6 +103,24 @@ public class SuiteDiagnosisTests
     }
 
     [Fact]
+    public void A_hook_that_cannot_run_does_not_rule_out_the_variable_that_the_suite_reads()
+    {
+        var printed = new SharingSuite
+        {
+            Used = Database,
+            Settings = new([new("SHOP_DB") { Value = Connection }], []),
+            UsedWith = (added, worker) => Has(added, "{worker}") ? Database with { Name = $"own{worker}" } : null,
+            AlsoFails = (_, added, _) => Has(added, "{worker}"),
+            LacksCreatedb = true,
+        }.Diagnose();
+
+        ShouldSay(printed, "the failed run with SHOP_DB and createdb for each worker: a hook failed\n");
+        ShouldSay(printed, "<ParallelEnv Include=\"SHOP_DB\"");
+        ShouldSay(printed, "It could not be tried, since a hook failed: createdb: not found");
+        Assert.DoesNotContain("TEST_DATABASE", printed, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Advice_that_the_budget_leaves_no_time_for_is_called_untried()
     {
         var printed = new SharingSuite { Used = Port, Settings = ReadsPort }.Diagnose(budget: 18);

@@ -111,11 +111,10 @@ internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, b
         }
 
         var user = login?.User is null ? "" : $" --username {Quote(login.User)}";
-
-        // A database cannot be copied while anyone is connected to it, so the hooks connect to another.
-        var server =
-            $"--host {Quote(database.Host)} --port {database.Port}{user} --no-password --maintenance-db template1";
+        var server = $"--host {Quote(database.Host)} --port {database.Port}{user} --no-password";
         var own = $"$(PgServer) {MSBuildText.ForAttribute(Quote(name))}$(ParallelWorkerNumber)";
+
+        // A database cannot be copied while anyone is connected to it, and the hooks connect to the server's own.
         var template = database.IsMaintenanceDatabase
             ? ""
             : $" --template {MSBuildText.ForAttribute(Quote(database.Name))}";

@@ -28,4 +28,7 @@ internal sealed class Collision(Resource resource, IEnumerable<string> users, IE
 
     /// <summary>Each remedy that did not work, with the reason.</summary>
     public List<(Remedy Remedy, string Why)> Rejected { get; } = [];
+
+    /// <summary>The first that was neither proven nor ruled out because a hook failed, with the hook's error.</summary>
+    public (Remedy Remedy, string Why)? Blocked { get; set; }
 }

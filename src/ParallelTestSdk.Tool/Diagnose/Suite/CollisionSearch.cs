@@ -79,6 +79,12 @@ internal sealed class CollisionSearch(SuiteTrials trials, Survey survey, OwnReso
     private void Judge(Collision collision, SuiteResult result, ResourceMap map)
     {
         collision.Proof = null;
+        if (result.HasFailedHook)
+        {
+            var blocked = collision.Remedies.Dequeue();
+            collision.Blocked ??= (blocked, TrialText.WhyItFailed(result, failures: []) ?? result.Outcome);
+            return;
+        }
 
         // A collision does not show in every run, so a pass proves a remedy only if the resource was left alone.
         if (map.Used.Contains(collision.Resource))

@@ -19,6 +19,11 @@ internal sealed class CollisionText(Collision collision, IReadOnlyList<string> p
         yield return $"{Words.Classes(users.Count)} {verb} {shared} across workers: {Words.FirstFew(users)}.";
 
         var remedy = collision.Remedies.TryPeek(out var next) ? next : codeChange;
+        if (collision is { Proof: null, Blocked: { } blocked })
+        {
+            remedy = blocked.Remedy;
+        }
+
         foreach (var line in remedy.Shown.Instructions($"To give each worker its own {collision.Resource.Noun}"))
         {
             yield return line;
@@ -50,6 +55,11 @@ internal sealed class CollisionText(Collision collision, IReadOnlyList<string> p
         if (collision.Proof is { } proof)
         {
             return $"Tried on the failed run's batches: {TrialText.Success(proof)}";
+        }
+
+        if (collision.Blocked is { } blocked)
+        {
+            return $"It could not be tried, since a hook failed: {blocked.Why}";
         }
 
         return remedy.CodeChange is null

@@ -29,6 +29,8 @@ internal sealed record SuiteResult(Timeline Run, double Seconds)
     /// <summary>What failed the run outside any test, such as a hook.</summary>
     public string? Fault { get; init; }
 
+    public bool HasFailedHook { get; init; }
+
     public IReadOnlyList<Observation> Observations { get; init; } = [];
 
     /// <summary>The variables that the observer was asked for, where the hosts had them.</summary>
@@ -44,7 +46,7 @@ internal sealed record SuiteResult(Timeline Run, double Seconds)
         {
             if (Fault is not null)
             {
-                return Diagnoser.FirstLine(Fault);
+                return HasFailedHook ? "a hook failed" : Diagnoser.FirstLine(Fault);
             }
 
             return Failures.Count == 0 ? "passed" : $"{Words.Classes(Failures.Count)} failed";
