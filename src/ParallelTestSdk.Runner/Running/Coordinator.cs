@@ -224,14 +224,16 @@ internal sealed class Coordinator : IDisposable
         );
         var measured = loop.HasStarted ? measurements.Build(config.Filter) : null;
         faults.Guard("leaving the shared run", () => sharing.Close(ranTests: loop.HasStarted, measured));
-        if (measured is not null)
+        if (measured is not null && sharing.UpdatesLog)
         {
-            if (sharing.UpdatesLog)
-            {
-                measurements.Save(measured, folder);
-            }
+            measurements.Save(measured, folder);
+        }
 
-            WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () => Review(measured));
+        if (measured is not null && replay is not null)
+        {
+            WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () =>
+                Warn(WarningCode.ReplayDiffered, replay.UnmetWants)
+            );
         }
 
         ReportFaults();
@@ -243,19 +245,19 @@ internal sealed class Coordinator : IDisposable
         {
             Emit(advice);
         }
+        else if (measured is not null)
+        {
+            WarnIfItFails(WarningCode.ReportStopped, "a report stopped", () => AdviseOnSpeed(measured));
+        }
 
         Emit(new RunFinished(cancelled));
         record?.KeepIfFailed();
     }
 
-    /// <summary>Says where a replay differed from its script, or what would make a green run quicker.</summary>
-    private void Review(Profile measured)
+    private void AdviseOnSpeed(Profile measured)
     {
-        if (replay is not null)
-        {
-            Warn(WarningCode.ReplayDiffered, replay.UnmetWants);
-        }
-        else if (plan is not null && sharing.Backlog is null && !loop.WasStopped && outcomes.IsGreen)
+        var ranOwnPlan = replay is null && sharing.Backlog is null;
+        if (plan is not null && ranOwnPlan && !loop.WasStopped && outcomes.IsGreen)
         {
             Note(Advice.For(plan, measured, options, Machine.Current));
         }

@@ -34,7 +34,7 @@ internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string
                 return new BatchEnd(death, journal) { JournalIsExact = true };
             }
 
-            span.End = JournalClock.Now;
+            span.End = JournalClock.Now + platform.ExtraSeconds(test);
             span.Outcome = outcome;
             report([new TestResult(test, outcome) { Payload = new byte[1] }]);
         }

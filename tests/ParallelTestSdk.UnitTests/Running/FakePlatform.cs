@@ -19,6 +19,9 @@ internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
     /// <summary>Runs a test. Null means that the host dies under it.</summary>
     public Func<FakeHost, TestEntry, Outcome?> OnTest { get; set; } = (_, _) => Outcome.Passed;
 
+    /// <summary>Added to the time that a host's journal has for a test.</summary>
+    public Func<TestEntry, double> ExtraSeconds { get; set; } = _ => 0;
+
     /// <summary>Called with the name of each member that is used, of the platform or a host. It may throw.</summary>
     public Action<string> OnUse { get; set; } = _ => { };
 
