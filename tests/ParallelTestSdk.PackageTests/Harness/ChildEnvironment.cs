@@ -69,6 +69,13 @@ internal static class ChildEnvironment
 
         // Mapping each page of compiled code twice costs system calls, which are slow under Wine.
         environment["DOTNET_EnableWriteXorExecute"] = "0";
+
+        // There are more processes than CPUs, so an idle thread that spins takes time from one that works.
+        environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
+
+        // No sample needs a workload, and each command would read all their manifests.
+        environment["MSBuildEnableWorkloadResolver"] = "false";
+        environment["DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE"] = "true";
     }
 
     private static bool MustNotBeInherited(string name) =>
