@@ -1,5 +1,4 @@
 using Microsoft.Build.Framework;
-using Microsoft.Build.Utilities;
 using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Tasks.Mtp;
 
@@ -43,9 +42,7 @@ public sealed class NotePlainRun : Microsoft.Build.Utilities.Task
         var run = new PlainCheck(TargetPath, TargetFramework, StateFolder, IsFiltered: Filter.Length > 0);
         if (!UsesTestingPlatform)
         {
-            // MSBuild would unescape the parameter, and split the argument at a semicolon.
-            var argument = $"ParallelTestSdk;{PlainCheck.Parameter}={run.Encode()}";
-            Loggers = [new TaskItem(argument.Replace(";", "%3B", StringComparison.Ordinal))];
+            Loggers = [VSTestArgument.Of($"ParallelTestSdk;{PlainCheck.Parameter}={run.Encode()}")];
         }
         else if (!Environment.GetCommandLineArgs().Skip(1).Any(MayNarrow))
         {

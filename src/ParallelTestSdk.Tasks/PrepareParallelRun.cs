@@ -92,7 +92,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         LastRun.Begin(config, options);
         File.AppendAllText(folder.Console, SlipWarnings.Text(config, BuildEngine6));
 
-        Loggers = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
+        Loggers = [VSTestArgument.Of($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
         if (whyPlain is not null)
         {
             File.AppendAllText(folder.Console, $"{Words.Prefix}running plainly: {whyPlain}\n");
@@ -102,7 +102,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         tools.WriteCoordinatorCommand(folder, MustDetach(config, user));
         if (DumpsHangs(config, user))
         {
-            Collectors = [Argument($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
+            Collectors = [VSTestArgument.Of($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];
         }
 
         RunSettings = [.. SettingsArguments(config, options, folder)];
@@ -162,7 +162,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
         if (options.Shard is not null)
         {
-            arguments.Add(Argument($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false"));
+            arguments.Add(VSTestArgument.Of($"{ShardRun.NoTestsSetting.Replace('/', '.')}=false"));
         }
 
         return arguments;
@@ -179,11 +179,5 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         config.UsesBlameHang || user.Root?.Descendants("CollectDumpOnTestSessionHang").Any() == true;
 
     private static TaskItem Variable(string name, string value) =>
-        Argument($"RunConfiguration.EnvironmentVariables.{name}={value}");
-
-    /// <summary>MSBuild reads an item's name as escaped text, and on Unix turns its backslashes into slashes.</summary>
-    private static TaskItem Argument(string text) => new(string.Concat(text.Select(Escape)));
-
-    private static string Escape(char character) =>
-        "%;$@'*?()\\".Contains(character) ? $"%{(int)character:X2}" : character.ToString();
+        VSTestArgument.Of($"RunConfiguration.EnvironmentVariables.{name}={value}");
 }

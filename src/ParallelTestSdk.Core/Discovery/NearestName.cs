@@ -22,7 +22,7 @@ internal static class NearestName
         var parts = typedStem.AsSpan().Count('.') + 1;
         foreach (var name in names.Distinct())
         {
-            var stem = TestNames.BeforeArguments(name).TrimEnd();
+            var stem = TestNames.Stem(name);
             var whole = hasArguments ? name : stem;
             var lastParts = whole.AsSpan(StartOfLastParts(stem, parts));
             var slips = Spelling.Slips(typed, whole, limit);

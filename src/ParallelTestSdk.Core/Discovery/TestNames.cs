@@ -34,12 +34,20 @@ internal static class TestNames
     public static string? DescribeShared(string name, IEnumerable<TestEntry> named)
     {
         var classes = named.Select(test => test.Class).Distinct().ToList();
+        if (classes.Count < 2)
+        {
+            return null;
+        }
+
         var which = $"{Words.Classes(classes.Count)} ({Words.FirstFew(classes)})";
-        return classes.Count > 1 ? $"'{Words.Safe(name)}' is the name of a test in {which}" : null;
+        return $"'{Words.Safe(name)}' is the name of a test in {which}";
     }
 
     /// <summary>A name that was pasted from a web page or a chat may have no-break spaces.</summary>
     public static string WithPlainSpaces(string name) => name.Replace('\u00A0', ' ');
+
+    /// <summary>The name without its arguments, and without the space that MSTest puts before them.</summary>
+    public static string Stem(string name) => BeforeArguments(name).TrimEnd();
 
     public static string BeforeArguments(string name)
     {

@@ -78,7 +78,10 @@ internal sealed record Noted(string Text) : RunEvent;
 
 /// <summary>What to do about the run's failures. The summary prints it below them.</summary>
 /// <param name="Details">Lines to indent below the headline, which are safe to print as they are.</param>
-internal sealed record Advised(string Headline, IReadOnlyList<string> Details) : RunEvent;
+internal sealed record Advised(string Headline, IReadOnlyList<string> Details) : RunEvent
+{
+    public List<string> Lines() => [Words.Paragraph(Headline), .. Details.Select(line => $"  {line}")];
+}
 
 /// <summary>A fault outside any test, which fails the run.</summary>
 internal sealed record RunFailed(string Text) : RunEvent

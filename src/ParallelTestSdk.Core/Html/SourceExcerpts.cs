@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Logging;
+using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 
@@ -69,8 +70,7 @@ internal sealed class SourceExcerpts(Checkout checkout, RunIdentity run)
             return started;
         }
 
-        var assemblies = new FileInfo(run.AssemblyPath).Directory!.EnumerateFiles("*.dll");
-        var newest = assemblies.Select(assembly => assembly.LastWriteTimeUtc).DefaultIfEmpty(started).Max();
+        var newest = BuildStamp.TimeOf(run.AssemblyPath) ?? started;
         return newest < started ? newest : started;
     }
 }

@@ -19,7 +19,7 @@ internal sealed class TestPattern(OptionReader item)
 
     /// <summary>No wildcard applies here, or <c>Shop*</c> would match a method <c>Shops</c> in any namespace.</summary>
     public static bool IsPrintedName(string pattern, TestEntry test) =>
-        pattern == test.PrintedName || pattern == TestNames.BeforeArguments(test.PrintedName).TrimEnd();
+        pattern == test.PrintedName || pattern == TestNames.Stem(test.PrintedName);
 
     public static bool MatchesName(string pattern, TestEntry test) =>
         MatchesFullName(pattern, test) || IsPrintedName(pattern, test);
@@ -42,7 +42,7 @@ internal sealed class TestPattern(OptionReader item)
     private static bool MatchesFullName(string pattern, string className, string fullName) =>
         MatchesWildcard(pattern, className)
         || MatchesWildcard(pattern, fullName)
-        || MatchesWildcard(pattern, TestNames.BeforeArguments(fullName).TrimEnd());
+        || MatchesWildcard(pattern, TestNames.Stem(fullName));
 
     /// <summary><c>*</c> stands for any text, and every other character for itself.</summary>
     private static bool MatchesWildcard(string pattern, ReadOnlySpan<char> text, bool ignoreCase = false)

@@ -80,7 +80,7 @@ internal sealed class EntryNames
     /// <summary>Discovery may list a method in place of its rows, whose names add arguments to its own.</summary>
     private static IEnumerable<Match> Matches(string name, ILookup<string, TestEntry> byPrintedName)
     {
-        var method = TestNames.BeforeArguments(name).TrimEnd();
+        var method = TestNames.Stem(name);
         var arguments = name[method.Length..];
         var listed = byPrintedName[name].Select(test => new Match(test, StoredText.Name(test.FullName)));
         var rows = byPrintedName[method].Select(test => new Match(test, StoredText.Name(test.FullName + arguments)));
@@ -117,7 +117,7 @@ internal sealed class EntryNames
     private bool IsUniqueBeyondFilter(TestEntry test)
     {
         var method = TestNames.MethodWithoutClass(test.Class, test.Method);
-        var isNamedAfterMethod = TestNames.BeforeArguments(test.PrintedName).TrimEnd() == method;
+        var isNamedAfterMethod = TestNames.Stem(test.PrintedName) == method;
         var isOfPlainClass = test.FullName == $"{test.Class}.{test.PrintedName}";
         return isNamedAfterMethod && isOfPlainClass && !scope.HasNamesake(test);
     }

@@ -9,10 +9,13 @@ internal static class BuildStamp
     /// The time of the newest file that the compiler wrote. Coverage tools rewrite assemblies and their symbols in
     /// each run, which then looks like a new build.
     /// </summary>
-    public static string Of(string assemblyPath)
+    public static string Of(string assemblyPath) =>
+        TimeOf(assemblyPath).GetValueOrDefault().ToString("O", CultureInfo.InvariantCulture);
+
+    /// <returns>That time in UTC, or null if the folder has no assembly.</returns>
+    public static DateTime? TimeOf(string assemblyPath)
     {
         var output = new DirectoryInfo(Path.GetDirectoryName(assemblyPath)!);
-        var newest = output.EnumerateFiles("*.dll").Select(file => file.LastWriteTimeUtc).DefaultIfEmpty().Max();
-        return newest.ToString("O", CultureInfo.InvariantCulture);
+        return output.EnumerateFiles("*.dll").Max(file => (DateTime?)file.LastWriteTimeUtc);
     }
 }

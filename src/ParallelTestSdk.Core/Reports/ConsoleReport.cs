@@ -64,7 +64,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 break;
             case RunFinished finished:
                 PrintTestLists();
-                PrintAdvice();
+                advice?.Lines().ForEach(print);
                 PrintRerunCommand();
                 PrintTimes(finished.At);
                 break;
@@ -153,20 +153,6 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
             var name = Words.Safe(test.Result.Test.FullName);
             var detail = detailOf(test);
             print(detail.Length > 0 ? $"  {name} ({Words.Safe(detail, MaxDetailLength)})" : $"  {name}");
-        }
-    }
-
-    private void PrintAdvice()
-    {
-        if (advice is null)
-        {
-            return;
-        }
-
-        Say(advice.Headline);
-        foreach (var line in advice.Details)
-        {
-            print($"  {line}");
         }
     }
 

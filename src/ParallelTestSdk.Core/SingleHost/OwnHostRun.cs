@@ -76,11 +76,7 @@ internal sealed class OwnHostRun(string why)
 
         if (why == OneHostIsEnough && AddToHistory(config, config.Filter.Length > 0) is { } advice)
         {
-            print(Words.Prefix + advice.Headline);
-            foreach (var line in advice.Details)
-            {
-                print($"  {line}");
-            }
+            advice.Lines().ForEach(print);
         }
 
         return true;

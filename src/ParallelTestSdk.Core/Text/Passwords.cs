@@ -5,7 +5,7 @@ namespace ParallelTestSdk.Core.Text;
 /// <summary>Finds the passwords in a command, an argument or a connection string, and hides them.</summary>
 internal static partial class Passwords
 {
-    private const string Hidden = "***";
+    public const string Hidden = "***";
 
     /// <summary>A shorter text is likely to appear by chance.</summary>
     private const int MinLength = 4;

@@ -107,7 +107,7 @@ internal sealed class DatabaseRemedies(Resource database, SuiteSettings suite, b
         List<string> items = [Variable(setting, name, hidesPassword)];
         if (login?.Password is { Length: > 0 } password)
         {
-            items.Add(ProjectLines.Variable("PGPASSWORD", hidesPassword ? "***" : password));
+            items.Add(ProjectLines.Variable("PGPASSWORD", hidesPassword ? Passwords.Hidden : password));
         }
 
         var user = login?.User is null ? "" : $" --username {Quote(login.User)}";

@@ -52,7 +52,7 @@ internal sealed record Remedy(string Label, ProjectLines Shown, ProjectLines? Tr
     /// <summary>The C# with which the tests must read the variable, if they do not yet.</summary>
     public string? CodeChange { get; init; }
 
-    public bool HidesPassword => Shown.Items.Any(item => item.Contains("***", StringComparison.Ordinal));
+    public bool HidesPassword => Shown.Items.Any(item => item.Contains(Passwords.Hidden, StringComparison.Ordinal));
 
     public static Remedy OfVariable(string name, string value) =>
         new(

@@ -37,7 +37,7 @@ internal sealed class CollisionText(Collision collision, IReadOnlyList<string> p
 
         if (remedy.HidesPassword)
         {
-            yield return "Put the password that the tests use now in place of ***.";
+            yield return $"Put the password that the tests use now in place of {Passwords.Hidden}.";
         }
 
         yield return Trial(remedy, whyStopped);
