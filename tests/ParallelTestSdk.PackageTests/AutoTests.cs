@@ -28,7 +28,9 @@ public class AutoTests
             .Properties("<ParallelRetires>1</ParallelRetires>")
             .Items("""<ParallelEnvs Include="DB" />""")
             .Recording("MINE", "DOTNET_STARTUP_HOOKS");
+        var oneClass = Defaults.WithoutFilter().Filter("FullyQualifiedName~Ordinary.Alpha").DryRun().WithoutTrx();
 
+        sample.Run(oneClass).ShouldSay("one worker for each class");
         sample.Run(Defaults).ShouldPass().ShouldBeSharded().ShouldSay("no runtimes logged yet");
         var tiny = sample.Run(settings).ShouldPass().ShouldSay("running in one host");
         sample.Report().ShouldPass().ShouldSay("Passed: MSTest4, 1 run: 18 passed");
