@@ -133,9 +133,10 @@ public class CancelTests
     private static void CancelAndCheck(string stack, Scenario scenario, int signal)
     {
         Processes.EnableInterrupts();
-        using var started = Sample.Named(stack).Start(scenario);
+        using var started = Sample.Named(stack).Start(scenario.Option("ParallelEvents", "true"));
         started.WaitForRecord("Ordinary.Beta.Two");
         started.WaitForFile("child.pid");
+        started.WaitForSavedPass();
 
         Processes.Signal(started.ProcessId, signal);
 
@@ -152,23 +153,23 @@ public class CancelTests
                 .Select(line => line.Trim())
                 .Order()
         );
-        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
         if (OperatingSystem.IsWindows() && Mtp.Is(stack))
         {
-            // A console's Ctrl+C also reaches MTP, which takes no result after that.
+            // A console's Ctrl+C also reaches MTP, which takes no result after that, not even one on its way.
             Assert.DoesNotContain(run.Trx.Results, result =>
                 result is { FullName: "Ordinary.Beta.Two", Outcome: "Passed" }
             );
             return;
         }
 
+        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
         Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
         Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
     }
 
     private static StartedRun Start(string stack) => Sample.Named(stack).Start(Hanging(stack));
 
-    /// <summary>Beta has a worker to itself, and hangs once the other worker is at its last class.</summary>
+    /// <summary>Beta has a worker to itself, and hangs once the other worker has started a test.</summary>
     private static Scenario Hanging(string stack) =>
         Scenario
             .Ordinary(2)
@@ -183,7 +184,7 @@ public class CancelTests
                 <ParallelWorkerTeardown>echo $(Worker) >> "$(TornDown)-$(Worker)"</ParallelWorkerTeardown>
                 """
             )
-            .Script("Ordinary.Beta.Two=wait:far,child,hang", "Ordinary.*=open:far@worker:2");
+            .Script("Ordinary.Beta.Two=wait:started,child,hang", "Ordinary.*=open:started@worker:2");
 
     /// <summary>
     /// Runs alone: under Wine, killing a process tree throws in .NET if any process on the machine is just starting.

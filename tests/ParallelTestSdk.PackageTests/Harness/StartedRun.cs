@@ -67,6 +67,19 @@ internal sealed class StartedRun : IDisposable
         Poll.Until(() => process.HasExited || IsThere(), DotnetProcess.TimeLimit);
     }
 
+    /// <summary>
+    /// Returns once the coordinator has a test's pass, which can be long after the probe's record of that test. The
+    /// scenario must set <c>ParallelEvents</c>.
+    /// </summary>
+    public void WaitForSavedPass()
+    {
+        Poll.Until(() => process.HasExited || HasSavedPass(), DotnetProcess.TimeLimit);
+        if (!HasSavedPass())
+        {
+            throw new InvalidOperationException($"No pass was saved.\n{Wait()}");
+        }
+    }
+
     /// <summary>Releases the probes that were scripted to <c>wait:gate</c>.</summary>
     public void Open(string gate) => File.WriteAllText(Path.Combine(Folder, gate), "");
 
@@ -78,4 +91,17 @@ internal sealed class StartedRun : IDisposable
     }
 
     public void Dispose() => process.Dispose();
+
+    private bool HasSavedPass()
+    {
+        var results = Path.Combine(Folder, Run.ResultsFolderName);
+        if (!Directory.Exists(results) || Directory.GetFiles(results, "*.jsonl") is not [var path])
+        {
+            return false;
+        }
+
+        // The coordinator is still writing the file.
+        using var events = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        return events.ReadToEnd().Contains("\"outcome\":\"passed\"", StringComparison.Ordinal);
+    }
 }
