@@ -23,7 +23,7 @@ public sealed class SpeedAdviceTests : IDisposable
 
     private async Task<bool> AdvisesOnSpeed(Outcome outcome, params string[] properties)
     {
-        using var rig = new CoordinatorRig(["ParallelGroupBy=Count", .. properties]);
+        using var rig = new CoordinatorRig(["GroupBy=Count", .. properties]);
         rig.Config.StateFolder = project["obj"];
         rig.Platform.OnTest = (_, _) => outcome;
         rig.Platform.ExtraSeconds = test => test.Class == "A" ? 600 : 0;
