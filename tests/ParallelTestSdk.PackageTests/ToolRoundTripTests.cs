@@ -8,7 +8,12 @@ public class ToolRoundTripTests
     public void Shards_are_merged_and_their_failure_is_diagnosed()
     {
         var sample = Sample.Copy("MSTest4");
-        var scenario = Scenario.Ordinary(1).Script("Ordinary.Beta.Two=fail:broken");
+
+        // Each shard has one class, so the diagnosis has no others to try.
+        var scenario = Scenario
+            .Workers(1)
+            .Filter("FullyQualifiedName~Ordinary.Alpha|FullyQualifiedName~Ordinary.Beta")
+            .Script("Ordinary.Beta.Two=fail:broken");
         Run[] shards =
         [
             sample.Run(scenario.Option("ParallelShard", "1/2")),
@@ -16,7 +21,7 @@ public class ToolRoundTripTests
         ];
         var results = Array.ConvertAll(shards, shard => Path.Combine(shard.Folder, Run.ResultsFolderName));
 
-        PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("Failed: MSTest4, 2 runs: 1 failed, 17 passed");
+        PackedTool.Run(["merge", .. results]).ShouldFail().ShouldSay("Failed: MSTest4, 2 runs: 1 failed, 5 passed");
 
         var failedResults = results[Array.FindIndex(shards, shard => shard.ExitCode != 0)];
         using var diagnosis = new StartedRun(

@@ -15,7 +15,18 @@ internal static class Precompiler
     /// The samples that start enough hosts to repay the compilation. Every framework also has samples that run as
     /// NuGet ships it.
     /// </summary>
-    private static readonly string[] Samples = ["Xunit2", "Xunit3", "NUnit4", "MSTest4", "MtpMSTest", "Planted"];
+    private static readonly string[] Samples =
+    [
+        "Xunit2",
+        "Xunit3",
+        "NUnit4",
+        "MSTest4",
+        "MtpMSTest",
+        "MtpNUnit",
+        "MtpXunit",
+        "Planted",
+        "Shop",
+    ];
 
     /// <summary>Outlives the test run. A file's name is the hash of the assembly that it was compiled from.</summary>
     private static readonly string Cache = Path.Combine(
