@@ -153,16 +153,16 @@ public class CancelTests
                 .Select(line => line.Trim())
                 .Order()
         );
+        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
         if (OperatingSystem.IsWindows() && Mtp.Is(stack))
         {
-            // A console's Ctrl+C also reaches MTP, which takes no result after that, not even one on its way.
+            // A console's Ctrl+C also reaches MTP, which takes no result after that.
             Assert.DoesNotContain(run.Trx.Results, result =>
                 result is { FullName: "Ordinary.Beta.Two", Outcome: "Passed" }
             );
             return;
         }
 
-        Assert.Contains(run.Trx.Results, result => result.Outcome == "Passed");
         Assert.Equal(Stacks.OrdinaryTests, run.Trx.Results.Select(result => result.FullName).Order());
         Assert.Equal("NotExecuted", run.Trx.Results.Single(result => result.FullName == "Ordinary.Beta.Two").Outcome);
     }
