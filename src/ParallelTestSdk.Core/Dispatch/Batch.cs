@@ -20,6 +20,9 @@ internal sealed record Batch(int Id, int Worker, IReadOnlyList<TestEntry> Tests,
     /// <summary>The worker is likely to get another batch, so a host is worth booting ahead.</summary>
     public bool MoreToCome { get; init; }
 
+    /// <summary>The host may be asked to give back classes that it has not started.</summary>
+    public bool MayRecall { get; init; }
+
     /// <summary>A retry or the quarantine may excuse a failure, so only its result may fail the run.</summary>
     public bool MayExcuse { get; init; }
 

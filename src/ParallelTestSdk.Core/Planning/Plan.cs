@@ -23,5 +23,13 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// <summary>The seconds that a batch costs beyond its tests.</summary>
     public double HostCost { get; init; }
 
+    /// <summary>
+    /// If it is above <see cref="Workers"/>, the run adds workers up to this number while its tests turn out to wait.
+    /// </summary>
+    public int MaxWorkers { get; init; }
+
+    /// <summary>Whether an idle worker may take over classes that were given to another.</summary>
+    public bool MayRebalance { get; init; }
+
     public IEnumerable<Unit> AllUnits => First.Concat(Units).Concat(Alone);
 }

@@ -45,6 +45,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             First = phases.First,
             Alone = phases.Alone,
             HostCost = profile.HostCost,
+            MayRebalance = options.GroupBy is GroupBy.Auto or GroupBy.Queue,
         };
         if (DiagnosticLog.IsOn)
         {

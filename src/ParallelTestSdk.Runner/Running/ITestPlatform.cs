@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Core.WorkSettings;
 
@@ -30,6 +31,9 @@ internal interface ITestPlatform
     /// <remarks>Any thread may call it, during discovery too.</remarks>
     ITestHost Boot(IReadOnlyDictionary<string, string> variables);
 
+    /// <summary>Which classes this suite's hosts can give back. It is asked after discovery.</summary>
+    RecallSupport Recall(SuiteFacts facts) => RecallSupport.None;
+
     void On(RunEvent happened);
 
     /// <summary>Passes on the results that <see cref="On"/> has gathered.</summary>
@@ -46,6 +50,16 @@ internal interface ITestHost : IDisposable
 
     /// <summary>A new reader of the host's journal, for another thread.</summary>
     JournalReader FollowJournal();
+
+    /// <summary>
+    /// Asks the host of a batch with <see cref="Batch.MayRecall"/> to leave out classes, and waits for its answer. A host
+    /// that is still starting answers when it can. Another thread calls it while <see cref="Run"/> goes on, or after.
+    /// </summary>
+    /// <returns>
+    /// Those of the classes that the host has not started and never will, not even their fixtures. It reports no result
+    /// for them. Empty if the host cannot do that, or has gone.
+    /// </returns>
+    IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes) => [];
 
     /// <summary>Ends the host and all that it started. Any thread may call it.</summary>
     void Kill(string because);
