@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Time.Testing;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Timing;
@@ -35,13 +36,16 @@ internal sealed class SimulatedRun(
     Plan plan,
     RunOptions options,
     Func<TestEntry, Batch, (Fate Fate, double Seconds)> execute
-) : IWorkers
+) : IWorkers, IBalancedHosts
 {
     private const int MaxSteps = 5_000_000;
+    private const double TickSeconds = 0.25;
+    private const double AnswerSeconds = 0.02;
 
     private readonly FakeTimeProvider time = new();
     private readonly PriorityQueue<Action, (double At, long Order)> agenda = new();
     private readonly HashSet<int> stoppedBatches = [];
+    private readonly Dictionary<int, SimulatedHost> hostsByBatch = [];
     private Dispatcher dispatcher = null!;
     private GuardedDispatcher guarded = null!;
 
@@ -60,6 +64,17 @@ internal sealed class SimulatedRun(
 
     /// <summary>The time until which another project holds a worker number.</summary>
     public Func<int, double> HeldUntil { get; init; } = _ => 0;
+
+    public RecallSupport Recall { get; init; } = RecallSupport.None;
+
+    public SuiteFacts Facts { get; init; } = SuiteFacts.None;
+
+    public Machine Machine { get; init; } = new(Cpus: 2, MemoryBytes: 1L << 34);
+
+    /// <summary>The CPUs that a host uses while it tests. One that is starting uses a whole CPU.</summary>
+    public double CpusPerHost { get; init; }
+
+    public long BytesPerHost { get; init; }
 
     public double? CancelAt { get; init; }
 
@@ -81,7 +96,9 @@ internal sealed class SimulatedRun(
         using var faults = new OwnFaults();
         var verdict = new GuardedVerdict(TakeEvent, faults);
         var events = new EventStream(time, verdict.On, reports: [_ => Use(OwnPart.Report)]);
-        dispatcher = new Dispatcher(plan, ledger, options, chain, this, events);
+        var backlog = new Backlog(plan);
+        var balancer = plan.MayRebalance ? new Balancer(plan, backlog, Recall, Facts, Machine, this, events) : null;
+        dispatcher = new Dispatcher(plan, ledger, options, chain, this, events, backlog, balancer: balancer);
         guarded = new GuardedDispatcher(dispatcher, plan.Inventory, events, verdict, faults);
         if (CancelAt is { } at)
         {
@@ -136,7 +153,24 @@ internal sealed class SimulatedRun(
     public void Run(Batch batch)
     {
         Use(OwnPart.Workers);
-        After(HostCost, () => Step(batch, new HostJournal { Opened = Now - HostCost }, index: 0));
+        var journal = new HostJournal { Opened = Now };
+        hostsByBatch[batch.Id] = new SimulatedHost(journal, InClassOrder(batch.Tests));
+        After(HostCost, () => Step(batch, journal, index: 0));
+    }
+
+    public bool TryAskFor(Batch batch, IReadOnlyCollection<string> classes)
+    {
+        Use(OwnPart.Workers);
+        var host = hostsByBatch[batch.Id];
+        host.Asked = classes;
+        After(AnswerSeconds, () => Answer(batch, host));
+        return true;
+    }
+
+    public RunLoad MeasureLoad()
+    {
+        var cpus = hostsByBatch.Values.Sum(host => host.Journal.Tests.Count == 0 ? 1 : CpusPerHost);
+        return new RunLoad(Math.Min(1, cpus / Machine.Cpus), BytesPerHost);
     }
 
     public void Stop(Batch batch)
@@ -149,6 +183,10 @@ internal sealed class SimulatedRun(
 
     /// <summary>An exception that no test asked for must not pass for a run that failed in good order.</summary>
     private static void FailTheTest(RunEvent fault) => throw new InvalidOperationException(fault.ToString());
+
+    /// <summary>A framework has its own order of classes, whatever the batch's is.</summary>
+    private static List<TestEntry> InClassOrder(IEnumerable<TestEntry> tests) =>
+        [.. tests.OrderBy(test => test.Class, StringComparer.Ordinal)];
 
     private void Use(OwnPart part)
     {
@@ -174,7 +212,7 @@ internal sealed class SimulatedRun(
     private void Tick()
     {
         dispatcher.Tick();
-        After(seconds: 1, Tick);
+        After(TickSeconds, Tick);
     }
 
     /// <summary>Starts the batch's test at an index, or ends the batch.</summary>
@@ -182,18 +220,24 @@ internal sealed class SimulatedRun(
     {
         if (stoppedBatches.Contains(batch.Id))
         {
-            dispatcher.BatchEnded(batch, new BatchEnd("it was stopped", journal));
+            End(batch, new BatchEnd("it was stopped", journal));
             return;
+        }
+
+        var host = hostsByBatch[batch.Id];
+        while (index < batch.Tests.Count && host.GivenBack.Contains(host.Tests[index].Class))
+        {
+            index = Recall.StopsHost ? batch.Tests.Count : index + 1;
         }
 
         if (index == batch.Tests.Count)
         {
             journal.Closed = Now;
-            dispatcher.BatchEnded(batch, new BatchEnd(Death: null, journal));
+            End(batch, new BatchEnd(Death: null, journal));
             return;
         }
 
-        var span = new TestSpan(batch.Tests[index], Now);
+        var span = new TestSpan(host.Tests[index], Now);
         var (fate, seconds) = execute(span.Test, batch);
         journal.Tests.Add(span);
         After(seconds, () =>
@@ -218,15 +262,45 @@ internal sealed class SimulatedRun(
     {
         var lag = batch.Careful || timedOut.Length > 0 ? 0 : Math.Min(Lag(), journal.Tests.Count);
         journal.Tests.RemoveRange(journal.Tests.Count - lag, lag);
-        dispatcher.BatchEnded(
-            batch,
-            new BatchEnd("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut }
-        );
+        End(batch, new BatchEnd("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut });
+    }
+
+    private void Answer(Batch batch, SimulatedHost host)
+    {
+        if (host.Asked is not { } asked)
+        {
+            return;
+        }
+
+        host.Asked = null;
+        var given = asked.Except(host.Journal.Tests.Select(span => span.Test.Class)).ToList();
+        host.GivenBack.UnionWith(given);
+        dispatcher.GaveBack(batch, given);
+    }
+
+    private void End(Batch batch, BatchEnd end)
+    {
+        // An answer may be followed by another request.
+        while (hostsByBatch[batch.Id] is { Asked: not null } host)
+        {
+            host.Asked = null;
+            dispatcher.GaveBack(batch, []);
+        }
+
+        hostsByBatch.Remove(batch.Id);
+        dispatcher.BatchEnded(batch, end);
     }
 
     private void After(double seconds, Action action)
     {
         agenda.Enqueue(action, (Now + seconds, actionsScheduled));
         actionsScheduled++;
+    }
+
+    private sealed record SimulatedHost(HostJournal Journal, List<TestEntry> Tests)
+    {
+        public IReadOnlyCollection<string>? Asked { get; set; }
+
+        public HashSet<string> GivenBack { get; } = [];
     }
 }

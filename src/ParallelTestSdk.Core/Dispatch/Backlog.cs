@@ -84,6 +84,14 @@ internal sealed class Backlog : IBacklog
         }
     }
 
+    /// <summary>Lets any worker have what a running job has given back.</summary>
+    /// <param name="kept">What is left of that job.</param>
+    public void TakeBack(int worker, Job kept, Job given)
+    {
+        runningByWorker[worker] = kept;
+        urgentJobs.Add(given);
+    }
+
     public Job? Take(int worker, WorkerRoster roster, double now, bool onlyRetries)
     {
         var aJobRunsAlone = runningByWorker.Count == 1 && runningByWorker.Values.First().Alone;

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Planning;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
@@ -25,9 +26,10 @@ internal sealed class BatchAccount(Batch batch, Job job)
     private Dictionary<string, List<TestEntry>>? rowsByMethod;
     private HashSet<string>? classes;
 
-    public Batch Batch { get; } = batch;
+    /// <summary>Without the tests that its host has given back.</summary>
+    public Batch Batch { get; private set; } = batch;
 
-    public Job Job { get; } = job;
+    public Job Job { get; private set; } = job;
 
     public bool HasResults { get; private set; }
 
@@ -68,6 +70,18 @@ internal sealed class BatchAccount(Batch batch, Job job)
     public bool Contains(TestEntry test) => members.Contains(test);
 
     public bool Awaits(TestEntry test) => awaited.Contains(test);
+
+    /// <summary>Takes out units that the host has not started and will not.</summary>
+    public void Remove(List<Unit> units)
+    {
+        var tests = units.SelectMany(unit => unit.Tests).ToList();
+        awaited.ExceptWith(tests);
+        members.ExceptWith(tests);
+        Job = Job with { Units = [.. Job.Units.Where(unit => members.Contains(unit.Tests[0]))] };
+        Batch = Batch with { Tests = [.. Job.Tests] };
+        rowsByMethod = null;
+        classes = null;
+    }
 
     /// <param name="listed">The inventory's test, or null for a row that discovery did not list.</param>
     public ReportedResult Record(TestResult result, TestEntry? listed)

@@ -1,5 +1,4 @@
 using ParallelTestSdk.Core.Discovery;
-using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Text;
@@ -16,17 +15,18 @@ internal sealed class Dispatcher
     private readonly WorkerRoster roster;
     private readonly IBacklog backlog;
     private readonly AttemptJudge attempts;
+    private readonly Balancer? balancer;
+    private readonly WorkerJudge workerJudge;
     private readonly SafetyNet safetyNet;
     private readonly LedgerKeeper ledgerKeeper;
     private readonly Dictionary<int, BatchAccount> runningByWorker = [];
-    private readonly HashSet<int> retired = [];
-    private readonly HashSet<int> loggedAsSuspect = [];
     private int batchesStarted;
     private string? stoppedBecause;
 
     /// <param name="plan">Null to run the user's request unchanged, in one host.</param>
     /// <param name="shared">A backlog that takes the place of the plan's own work.</param>
     /// <param name="versions">Names the test packages and their versions, for a warning.</param>
+    /// <param name="balancer">Null where the work must stay as it was dealt. It has the same backlog.</param>
     public Dispatcher(
         Plan? plan,
         Ledger ledger,
@@ -35,16 +35,19 @@ internal sealed class Dispatcher
         IWorkers workers,
         EventStream events,
         IBacklog? shared = null,
-        Func<string>? versions = null
+        Func<string>? versions = null,
+        Balancer? balancer = null
     )
     {
         this.plan = plan;
         this.options = options;
         this.workers = workers;
         this.events = events;
+        this.balancer = balancer;
         roster = new WorkerRoster(options.Workers.Count);
         backlog = shared ?? new Backlog(plan);
         attempts = new AttemptJudge(handlers, options.Faults, ledger.Expected, roster, events);
+        workerJudge = new WorkerJudge(attempts.Health, roster, events);
         var crashAnalyzer = new CrashAnalyzer(PlannedWorkers, options.WorkerOffset);
         safetyNet = new SafetyNet(plan, options, events, versions ?? (() => "unknown versions"));
         ledgerKeeper = new LedgerKeeper(ledger, attempts, crashAnalyzer, safetyNet, events);
@@ -56,7 +59,7 @@ internal sealed class Dispatcher
 
     private bool HasNothingToStart => IsStopped || backlog.IsEmpty;
 
-    private int PlannedWorkers => plan?.Workers ?? 1;
+    private int PlannedWorkers => balancer?.Growth.Workers ?? plan?.Workers ?? 1;
 
     /// <summary>The reason for which ParallelFailFast stops a run.</summary>
     public static string FailedFast(int failures) =>
@@ -68,6 +71,7 @@ internal sealed class Dispatcher
     /// </summary>
     public void Tick()
     {
+        balancer?.Growth.Tick(busyWorkers: runningByWorker.Count);
         RecruitWorkers();
         Assign();
     }
@@ -89,13 +93,22 @@ internal sealed class Dispatcher
     public void Reported(Batch batch, TestResult result)
     {
         ledgerKeeper.Reported(runningByWorker[batch.Worker], result);
+        balancer?.Reported(batch.Worker, result);
         CheckFailFast();
+    }
+
+    /// <summary>Takes a host's answer to <see cref="IBalancedHosts.TryAskFor"/>.</summary>
+    public void GaveBack(Batch batch, IReadOnlyCollection<string> classes)
+    {
+        balancer!.Recalls.GaveBack(batch.Worker, classes);
+        Assign();
     }
 
     public void BatchEnded(Batch batch, BatchEnd end)
     {
         var account = runningByWorker[batch.Worker];
         runningByWorker.Remove(batch.Worker);
+        balancer?.Ended(batch.Worker, end);
         backlog.Finished(batch.Worker, end.Journal, events.Now);
 
         var (followUpJobs, isComplete) = ledgerKeeper.Settle(account, end, stopped: IsStopped || account.IsWithdrawn);
@@ -103,7 +116,7 @@ internal sealed class Dispatcher
         AddToBacklog(followUpJobs);
         AddToBacklog(retryJobs);
 
-        events.Emit(new BatchFinished(batch, end, isComplete));
+        events.Emit(new BatchFinished(account.Batch, end, isComplete));
         if (end.Lingered)
         {
             var number = batch.Worker + options.WorkerOffset;
@@ -170,6 +183,7 @@ internal sealed class Dispatcher
     public void Finish()
     {
         ledgerKeeper.Close(backlog.Abandon(), stoppedBecause);
+        balancer?.Growth.Finish(roster.Joined);
         if (options.Faults.FailOnFlaky && attempts.FlakyTests > 0)
         {
             var tests = Words.Count(attempts.FlakyTests, "test");
@@ -179,7 +193,13 @@ internal sealed class Dispatcher
 
     private void RecruitWorkers()
     {
-        var wanted = IsStopped ? 0 : Math.Min(PlannedWorkers, backlog.UsefulWorkers);
+        if (IsStopped || roster.Count >= PlannedWorkers)
+        {
+            return;
+        }
+
+        var forRecalls = balancer?.Recalls.HasWorkForAnotherWorker() == true ? 1 : 0;
+        var wanted = Math.Min(PlannedWorkers, backlog.UsefulWorkers + forRecalls);
         foreach (var worker in roster.Vacant(backlog.WorkersWithPlannedWork))
         {
             if (roster.Count >= wanted)
@@ -207,6 +227,11 @@ internal sealed class Dispatcher
             StartBatches();
         }
 
+        if (!IsStopped)
+        {
+            balancer?.Recalls.AskFor(idleWorkers: roster.Idle.Count(workerJudge.IsTrusted));
+        }
+
         ReleaseUnneededWorkers();
     }
 
@@ -217,8 +242,8 @@ internal sealed class Dispatcher
         var allAreSuspect = roster.Present.All(attempts.Health.IsSuspect);
         foreach (var worker in roster.Idle.ToList())
         {
-            var isSuspect = roster.Count > 1 && attempts.Health.IsSuspect(worker);
-            if (retired.Contains(worker) || (isSuspect && !allAreSuspect))
+            var isSuspect = workerJudge.IsSuspect(worker);
+            if (workerJudge.IsRetired(worker) || (isSuspect && !allAreSuspect))
             {
                 continue;
             }
@@ -234,7 +259,7 @@ internal sealed class Dispatcher
     /// <summary>Frees worker numbers as early as possible, since another project may be waiting for them.</summary>
     private void ReleaseUnneededWorkers()
     {
-        foreach (var worker in roster.Idle.Where(retired.Contains).ToList())
+        foreach (var worker in roster.Idle.Where(workerJudge.IsRetired).ToList())
         {
             Release(worker);
         }
@@ -245,9 +270,10 @@ internal sealed class Dispatcher
         }
 
         // A running batch may still cause a retry, which should run on another worker. So one idle worker is kept,
-        // a healthy one if possible.
+        // a healthy one if possible. Others are kept while there are classes that they may take over.
         var retryMayCome = !IsStopped && options.Faults.MayRetry && runningByWorker.Count > 0;
-        var workersToKeep = retryMayCome ? 1 : 0;
+        var classesMayCome = IsStopped ? 0 : balancer?.Recalls.ClassesLeft ?? 0;
+        var workersToKeep = Math.Max(retryMayCome ? 1 : 0, classesMayCome);
         var healthyFirst = roster.Idle.OrderBy(attempts.Health.IsSuspect);
         foreach (var worker in healthyFirst.Skip(workersToKeep).ToList())
         {
@@ -269,9 +295,12 @@ internal sealed class Dispatcher
             MayExcuse = options.Faults.MayRetry || options.Faults.Quarantine is not null,
             MoreToCome = backlog.HasMoreFor(worker, roster),
             MayWiden = safetyNet.CanWiden(job),
+            MayRecall = balancer?.Recalls.MayRecall(job) ?? false,
         };
         var batch = safetyNet.Prepare(exact, job);
-        runningByWorker[worker] = new BatchAccount(batch, job);
+        var account = new BatchAccount(batch, job);
+        runningByWorker[worker] = account;
+        balancer?.Started(account);
         events.Emit(new BatchStarted(batch));
         workers.Run(batch);
     }
@@ -290,39 +319,10 @@ internal sealed class Dispatcher
         }
     }
 
-    /// <summary>Retires a worker that has proved to be broken, unless it is the last one.</summary>
     private void JudgeWorker(int worker)
     {
-        var anotherIsLeft = roster.Present.Any(other => other != worker && !retired.Contains(other));
-        if (!retired.Contains(worker) && anotherIsLeft && attempts.Health.ReasonToRetire(worker) is { } reason)
-        {
-            retired.Add(worker);
-            events.Emit(new WorkerRetired(worker, reason));
-        }
-
-        LogChangeOfSuspicion(worker);
-        AddToBacklog(attempts.Unpark(worker, isRetired: retired.Contains(worker)));
-    }
-
-    private void LogChangeOfSuspicion(int worker)
-    {
-        if (!DiagnosticLog.IsOn || retired.Contains(worker))
-        {
-            return;
-        }
-
-        var isSuspect = attempts.Health.IsSuspect(worker);
-        var wasSuspect = loggedAsSuspect.Contains(worker);
-        if (isSuspect && !wasSuspect)
-        {
-            loggedAsSuspect.Add(worker);
-            DiagnosticLog.Write($"worker {worker} is suspect: {attempts.Health.Describe(worker)}");
-        }
-        else if (wasSuspect && !isSuspect)
-        {
-            loggedAsSuspect.Remove(worker);
-            DiagnosticLog.Write($"worker {worker} is no longer suspect: {attempts.Health.Describe(worker)}");
-        }
+        workerJudge.Judge(worker);
+        AddToBacklog(attempts.Unpark(worker, workerJudge.IsRetired(worker)));
     }
 
     private void CheckFailFast()

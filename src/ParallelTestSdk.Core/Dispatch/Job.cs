@@ -34,6 +34,9 @@ internal sealed record Job(IReadOnlyList<Unit> Units)
     /// <summary>No other job may run at the same time. A wide one runs tests that are in other jobs.</summary>
     public bool Alone => hasAloneUnit || Width != SelectionWidth.Exact;
 
+    /// <summary>It runs tests for the first time, beside other jobs.</summary>
+    public bool IsOrdinary => Attempt == 1 && !Careful && !Alone && Units.Count > 0;
+
     public IEnumerable<TestEntry> Tests => Units.SelectMany(unit => unit.Tests);
 
     /// <summary>Wide jobs that wait can share one host, so that the suite runs plainly only once.</summary>

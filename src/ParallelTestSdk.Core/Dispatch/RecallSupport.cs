@@ -1,9 +1,15 @@
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Planning;
+
 namespace ParallelTestSdk.Core.Dispatch;
 
 /// <summary>How a suite's hosts give back classes that they have not started.</summary>
 /// <param name="CanGiveBack">Whether a host can leave out the class of this name.</param>
 internal sealed record RecallSupport(Predicate<string> CanGiveBack)
 {
+    /// <summary>With less than this of the work movable, shares could stay uneven.</summary>
+    private const double MinMovableFraction = 0.75;
+
     public static readonly RecallSupport None = new(_ => false);
 
     /// <summary>
@@ -11,4 +17,24 @@ internal sealed record RecallSupport(Predicate<string> CanGiveBack)
     /// to a class that it gave back, and also leaves undone all other classes that it had not started by then.
     /// </summary>
     public bool StopsHost { get; init; }
+
+    /// <summary>Classes that are bound to each other stay where they are.</summary>
+    public bool CanMove(Unit unit) => !unit.Alone && unit.IsOneClass && CanGiveBack(unit.Tests[0].Class);
+
+    /// <summary>
+    /// A stop must not fall between the classes of a unit, and only those of a collection are sure to follow each other.
+    /// </summary>
+    public bool IsSafeFor(IEnumerable<Unit> units, SuiteFacts facts) =>
+        !StopsHost || units.All(unit => unit.IsOneClass || IsOneCollection(unit, facts));
+
+    /// <summary>Whether moving classes can even out shares of these units, however wrong their weights are.</summary>
+    public bool CanEvenOut(IReadOnlyList<Unit> units, SuiteFacts facts)
+    {
+        var movableWeight = units.Where(CanMove).Sum(unit => unit.Seconds);
+        return movableWeight >= MinMovableFraction * units.Sum(unit => unit.Seconds) && IsSafeFor(units, facts);
+    }
+
+    private static bool IsOneCollection(Unit unit, SuiteFacts facts) =>
+        facts.Of(unit.Tests[0].Class).Collection is { } collection
+        && unit.Tests.All(test => facts.Of(test.Class).Collection == collection);
 }

@@ -24,6 +24,9 @@ internal sealed record HookRan(string Name, int Worker, double Seconds, bool Suc
 
 internal sealed record BatchStarted(Batch Batch) : RunEvent;
 
+/// <summary>A host will not run these tests of its batch, and they wait for another.</summary>
+internal sealed record TestsGivenBack(Batch Batch, IReadOnlyList<TestEntry> Tests) : RunEvent;
+
 /// <summary>A failure that gets another attempt, and so is not final.</summary>
 internal sealed record AttemptFailed(TestResult Result, int Worker, int Attempt) : RunEvent;
 
@@ -62,6 +65,7 @@ internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
     }
 }
 
+/// <param name="Batch">Without the tests that were given back.</param>
 /// <param name="Complete">Whether the host completed its request and reported every test.</param>
 internal sealed record BatchFinished(Batch Batch, BatchEnd End, bool Complete) : RunEvent;
 

@@ -31,8 +31,10 @@ internal sealed class ShrinkingQueue(Plan plan) : IWorkSource
             return null;
         }
 
-        // Batches are sized for all planned workers, even if another project still holds some of their numbers.
-        var workers = Math.Max(1, Math.Min(plan.Workers, roster.Usable));
+        // Batches are sized for all planned workers, even if another project still holds some of their numbers. In a
+        // run that may grow, as much is left for as many again.
+        var mayJoin = Math.Max(plan.Workers, Math.Min(plan.MaxWorkers, 2 * Math.Max(plan.Workers, roster.Count)));
+        var workers = Math.Max(1, Math.Min(mayJoin, roster.Usable));
         var target = sizer.Next(weightLeft, workers, now);
 
         // A unit is left for each worker that has had no batch yet. Otherwise a first run would learn from one host.

@@ -16,6 +16,9 @@ internal sealed class WorkerRoster(int slots)
     /// <summary>How many workers are present or may still join.</summary>
     public int Usable => slots - gone.Count;
 
+    /// <summary>How many workers have joined, whether or not they are still present.</summary>
+    public int Joined => present.Count + gone.Count;
+
     public IReadOnlyCollection<int> Present => present;
 
     public IReadOnlyCollection<int> Idle => idle;

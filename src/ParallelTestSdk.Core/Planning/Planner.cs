@@ -16,6 +16,9 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
     /// </summary>
     private const double LongRunInHostCosts = 150;
 
+    /// <summary>Whether idle workers can even out shares of these units, by taking over classes.</summary>
+    public Predicate<IReadOnlyList<Unit>> CanEvenOut { get; init; } = _ => false;
+
     private double LongRunSeconds => LongRunInHostCosts * profile.HostCost;
 
     public Plan Plan(Inventory inventory)
@@ -117,6 +120,11 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         if (units.Count <= workers)
         {
             return new QueueChoice(IsUsed: false, "there is a worker for each unit");
+        }
+
+        if (!estimates.CoverSuite && CanEvenOut(units))
+        {
+            return new QueueChoice(IsUsed: false, "idle workers can take over classes, which needs fewer hosts");
         }
 
         if (!estimates.AreTimes)

@@ -21,6 +21,8 @@ internal sealed record Unit(string Name, IReadOnlyList<TestEntry> Tests, double 
     /// <summary>The marker or group that restricts how it runs, in words. Null for an ordinary class.</summary>
     public string? Marker { get; init; }
 
+    public bool IsOneClass => Tests.All(test => test.Class == Tests[0].Class);
+
     /// <summary>Cuts units down to their tests that are in a set, and their seconds in proportion.</summary>
     public static List<Unit> Narrow(IEnumerable<Unit> units, IReadOnlySet<TestEntry> tests)
     {

@@ -53,6 +53,9 @@ internal sealed class TimeLeft
             case BatchStarted started:
                 StartBatch(started.Batch, started.At);
                 break;
+            case TestsGivenBack given:
+                GiveBack(given);
+                break;
             case TestFinished test:
                 EndTest(test.Result.Test, test.Worker, test.At);
                 break;
@@ -82,7 +85,8 @@ internal sealed class TimeLeft
             .DefaultIfEmpty()
             .ToList();
         var waitingSeconds = Math.Max(0, waitingWeight) * pace;
-        var evenShareSeconds = (batchSeconds.Sum() + waitingSeconds) / Math.Max(1, plan.Workers);
+        var workers = Math.Max(batchSeconds.Count, plan.Workers);
+        var evenShareSeconds = (batchSeconds.Sum() + waitingSeconds) / workers;
         var aloneSeconds = Math.Max(0, waitingAloneWeight) * pace;
         return Math.Max(batchSeconds.Max(), evenShareSeconds) + aloneSeconds;
     }
@@ -112,6 +116,13 @@ internal sealed class TimeLeft
                 waitingWeight -= estimate.WeightOfTest;
             }
         }
+    }
+
+    private void GiveBack(TestsGivenBack given)
+    {
+        var weight = given.Tests.Sum(test => classes.GetValueOrDefault(test.Class).WeightOfTest);
+        batchesByWorker[given.Batch.Worker].WeightLeft -= weight;
+        waitingWeight += weight;
     }
 
     private void EndTest(TestEntry test, int worker, double at)

@@ -89,6 +89,9 @@ internal sealed class RunWriter : IDisposable
             case BatchStarted started:
                 WriteBatchStart(started.Batch, started.At);
                 break;
+            case TestsGivenBack given:
+                WriteGivenBack(given);
+                break;
             case BatchFinished finished:
                 WriteBatchEnd(finished);
                 break;
@@ -179,6 +182,15 @@ internal sealed class RunWriter : IDisposable
         lines.Json.WriteNumber("attempt"u8, batch.Attempt);
         lines.Flag("serial"u8, batch.Serial);
         tests.WriteNumbers(batch.Tests);
+        lines.End();
+    }
+
+    private void WriteGivenBack(TestsGivenBack given)
+    {
+        lines.Begin("givenBack", given.At);
+        lines.Json.WriteNumber("batch"u8, given.Batch.Id);
+        WriteWorker(given.Batch.Worker);
+        tests.WriteNumbers(given.Tests);
         lines.End();
     }
 

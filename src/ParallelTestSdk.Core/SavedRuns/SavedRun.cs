@@ -8,6 +8,9 @@ internal sealed record SavedPlan(int Workers, string How, bool HasTimes, bool Dr
 /// <summary>What one host ran. It lists no tests if the host ran the user's request unchanged.</summary>
 internal sealed record SavedBatch(int Id, int Worker, int Attempt, double From, IReadOnlyList<TestEntry> Tests)
 {
+    /// <summary>Without those that its host gave back.</summary>
+    public IReadOnlyList<TestEntry> Tests { get; set; } = Tests;
+
     public bool Serial { get; init; }
 
     /// <summary>Null if the run broke off before the batch ended.</summary>

@@ -35,6 +35,9 @@ internal sealed class SavedRunBuilder(SavedRun run)
             case "batch":
                 StartBatch(line, at);
                 break;
+            case "givenBack":
+                GiveBack(line);
+                break;
             case "class":
                 AddClass(line);
                 break;
@@ -132,6 +135,12 @@ internal sealed class SavedRunBuilder(SavedRun run)
         var batch = new SavedBatch(id, worker, attempt, at, ReadNumberedTests(line)) { Serial = line.Flag("serial"u8) };
         batchesById[id] = batch;
         run.Batches.Add(batch);
+    }
+
+    private void GiveBack(EventFields line)
+    {
+        var batch = batchesById[line.Number("batch"u8)];
+        batch.Tests = [.. batch.Tests.Except(ReadNumberedTests(line))];
     }
 
     private void AddClass(EventFields line)

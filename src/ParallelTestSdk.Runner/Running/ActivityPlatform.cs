@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Core.WorkSettings;
 
@@ -30,6 +31,8 @@ internal sealed class ActivityPlatform(ITestPlatform platform, ActivitySignal ac
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables) =>
         new Host(platform.Boot(variables), activity);
 
+    public RecallSupport Recall(SuiteFacts facts) => platform.Recall(facts);
+
     public void On(RunEvent happened) => platform.On(happened);
 
     public void Flush() => platform.Flush();
@@ -54,6 +57,8 @@ internal sealed class ActivityPlatform(ITestPlatform platform, ActivitySignal ac
         }
 
         public JournalReader FollowJournal() => host.FollowJournal();
+
+        public IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes) => host.GiveBack(classes);
 
         public void Kill(string because) => host.Kill(because);
 

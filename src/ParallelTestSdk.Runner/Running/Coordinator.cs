@@ -161,18 +161,35 @@ internal sealed class Coordinator : IDisposable
             return;
         }
 
-        var expected = sharing.Join(plan, inventory);
-        var ledger = new Ledger(discovery.Inventory, expected);
+        Dispatch(pool, discovery.Inventory, sharing.Join(plan, inventory), facts, cancellation);
+    }
+
+    private void Dispatch(
+        WorkerPool pool,
+        Inventory discovered,
+        Inventory expected,
+        SuiteFacts facts,
+        CancellationToken cancellation
+    )
+    {
         var backlog = sharing.Backlog ?? new Backlog(plan, replay);
+        Balancer? balancer = null;
+        if (plan is { MayRebalance: true } && backlog is Backlog local)
+        {
+            var hosts = new BalancedHosts(pool, loop.Call);
+            balancer = new Balancer(plan, local, platform.Recall(facts), facts, Machine.Current, hosts, events);
+        }
+
         var unguarded = new Dispatcher(
             plan,
-            ledger,
+            new Ledger(discovered, expected),
             sharing.Options,
             handlers!.Chain,
             pool,
             events,
             backlog,
-            versions: () => TestPackages.Describe(config)
+            versions: () => TestPackages.Describe(config),
+            balancer
         );
         loop.Run(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
     }
@@ -207,7 +224,11 @@ internal sealed class Coordinator : IDisposable
         }
         else
         {
-            plan = new Planner(sharing.Options, log, profile, facts, Machine.Current).Plan(inventory);
+            var planner = new Planner(sharing.Options, log, profile, facts, Machine.Current)
+            {
+                CanEvenOut = units => options.Queue is null && platform.Recall(facts).CanEvenOut(units, facts),
+            };
+            plan = planner.Plan(inventory);
         }
 
         outcomes.IsOneGroup = options.Workers.Count > 1 && options.Isolation.Groups.Count > 0 && plan.Units.Count < 2;

@@ -37,7 +37,7 @@ internal sealed class DispatchLoop(
                 started.Tick();
                 pool.DropReserved();
             });
-            var heartbeat = new HeartbeatSource(pool.Hosts, events);
+            var heartbeat = new HeartbeatSource(new LiveJournals(pool.Hosts), events);
             while (!guarded.IsOver)
             {
                 // The workers' threads call the dispatcher while this one waits.

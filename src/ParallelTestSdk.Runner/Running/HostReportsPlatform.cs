@@ -3,6 +3,7 @@ using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.HostReports;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Core.WorkSettings;
@@ -56,6 +57,8 @@ internal sealed class HostReportsPlatform(ITestPlatform platform, HostReportSet 
         return new Host(platform.Boot(withReports), reports, folder);
     }
 
+    public RecallSupport Recall(SuiteFacts facts) => platform.Recall(facts);
+
     public void On(RunEvent happened)
     {
         reports.On(happened);
@@ -92,6 +95,8 @@ internal sealed class HostReportsPlatform(ITestPlatform platform, HostReportSet 
         }
 
         public JournalReader FollowJournal() => host.FollowJournal();
+
+        public IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes) => host.GiveBack(classes);
 
         public void Kill(string because) => host.Kill(because);
 

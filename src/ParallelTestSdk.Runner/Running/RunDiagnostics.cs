@@ -83,6 +83,7 @@ internal static class RunDiagnostics
             TestFinished or Heartbeat or SuiteRead => null,
             RunPlanned { Plan: var plan } => $"planned {plan.Inventory.Tests.Count} tests, {plan.How}",
             BatchStarted { Batch: var batch } => Describe(batch),
+            TestsGivenBack given => $"batch {given.Batch.Id} gave back {given.Tests.Count} tests",
             BatchFinished finished => $"batch {finished.Batch.Id} ended: {finished.End.Death ?? "completed"}",
             AttemptFailed failed => $"attempt {failed.Attempt} of {failed.Result.Test.Method} failed",
             _ => happened.ToString(),

@@ -25,6 +25,9 @@ internal sealed class Worker(
 
     /// <summary>The host that was booted ahead for the next batch.</summary>
     private Task<ITestHost>? spare;
+
+    /// <summary>The thread that waits for the host's answer to the last request for classes.</summary>
+    private Thread? asking;
     private int stoppedBatchId;
     private bool isClosed;
 
@@ -50,12 +53,7 @@ internal sealed class Worker(
         try
         {
             using var host = NextHost(batch);
-            if (!SetHost(host, batch))
-            {
-                return new BatchEnd(Stopped, new HostJournal());
-            }
-
-            return watchdog is null ? host.Run(batch, Report) : RunWatched(host, batch, watchdog, Report);
+            return RunIn(host, batch, Report);
         }
         catch (Exception error) when (IsRefusalBySystem(error.GetBaseException()))
         {
@@ -63,9 +61,22 @@ internal sealed class Worker(
             DiagnosticLog.Swallowed(error);
             return new BatchEnd($"it could not be run: {error.GetBaseException().Message}", new HostJournal());
         }
-        finally
+    }
+
+    /// <summary>Asks the running host for classes, without waiting. Any thread may call it.</summary>
+    /// <param name="answer">Called on another thread, before <see cref="Run"/> returns.</param>
+    /// <returns>False if no host is running.</returns>
+    public bool TryAskFor(IReadOnlyCollection<string> classes, Action<IReadOnlyCollection<string>> answer)
+    {
+        lock (gate)
         {
-            SetHost(null, batch);
+            if (Host is not { } host)
+            {
+                return false;
+            }
+
+            asking = Threads.Start("recall", () => answer(host.GiveBack(classes)));
+            return true;
         }
     }
 
@@ -148,6 +159,33 @@ internal sealed class Worker(
         }
 
         return end.Death is null ? end : end with { TimedOut = watch.TimedOut };
+    }
+
+    private BatchEnd RunIn(ITestHost host, Batch batch, Action<IReadOnlyList<TestResult>> report)
+    {
+        BatchEnd? end = null;
+        try
+        {
+            if (!SetHost(host, batch))
+            {
+                return new BatchEnd(Stopped, new HostJournal());
+            }
+
+            end = watchdog is null ? host.Run(batch, report) : RunWatched(host, batch, watchdog, report);
+            return end;
+        }
+        finally
+        {
+            SetHost(null, batch);
+            if (asking is not null && end is null)
+            {
+                // After an exception the host may still be there, and never answer.
+                host.Kill(Stopped);
+            }
+
+            asking?.Join();
+            asking = null;
+        }
     }
 
     private ITestHost NextHost(Batch batch)

@@ -102,7 +102,9 @@ internal sealed class WorkerPool(
 
     public void Run(Batch batch) => recruits[batch.Worker].Inbox.Add(batch);
 
-    public void Stop(Batch batch) => recruits[batch.Worker].Worker.Stop(batch);
+    public void Stop(Batch batch) => WorkerOf(batch).Stop(batch);
+
+    public Worker WorkerOf(Batch batch) => recruits[batch.Worker].Worker;
 
     public void Release(int worker) => recruits[worker].Inbox.CompleteAdding();
 

@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
+using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Simulation;
 
@@ -22,6 +23,7 @@ public class DispatcherTests
 
         Assert.All(runs, run => run.Chaos.Check());
         Assert.InRange(runs.Count(run => run.Chaos.Run.IsGreen), 100, 900);
+        Assert.InRange(runs.Count(run => run.Chaos.Run.Events.OfType<TestsGivenBack>().Any()), 20, 1000);
         Assert.Contains(runs, run =>
             run.Chaos.Run.IsGreen
             && run.Chaos.Run.Events.OfType<BatchFinished>().Any(batch => batch.End.Death is not null)
@@ -173,12 +175,18 @@ public class DispatcherTests
             }
 
             var held = Pick(0, 0, 3);
+            var recall = Pick(
+                RecallSupport.None,
+                new RecallSupport(_ => true),
+                new RecallSupport(name => !name.EndsWith('3')) { StopsHost = true }
+            );
             Run = new SimulatedRun(
                 new Planner(options, log, new(), facts, new(4, 1L << 34)).Plan(inventory),
                 options,
                 Execute
             )
             {
+                Recall = recall,
                 Lag = () => random.Next(3),
                 SetUpFails = _ => random.Next(30) == 0,
                 HeldUntil = worker => worker % 2 * held,
@@ -208,6 +216,12 @@ public class DispatcherTests
                 Assert.True(options.Faults.Retries > 0 || executions.TrueForAll(ran => ran.Fate == Fate.Pass));
             }
 
+            if (executions.TrueForAll(ran => ran.Fate == Fate.Pass))
+            {
+                Assert.Distinct(executions);
+            }
+
+            Assert.DoesNotContain(Run.Events, happened => happened is Warned { Code: WarningCode.SelectionFailed });
             var running = new Dictionary<int, Batch>();
             foreach (var happened in Run.Events)
             {
