@@ -3,7 +3,7 @@ using ParallelTestSdk.Benchmarks.Versions;
 
 // docs/performance.md says what each mode measures.
 const int DefaultRounds = 3;
-const int DefaultSoakRuns = 50;
+const int DefaultSoakRuns = 48;
 
 int? rounds = null;
 var requestedModes = args;

@@ -1,4 +1,5 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
@@ -9,7 +10,7 @@ namespace ParallelTestSdk.Benchmarks;
 
 /// <summary>
 /// Runs the real planner and dispatcher on fake time, with classes whose times are log-normal, and prints how close
-/// each way of grouping comes to the best possible time.
+/// each way of grouping comes to the best possible time. Only the hosts of <c>Auto</c> can give classes back.
 /// </summary>
 internal static class Scheduling
 {
@@ -25,8 +26,10 @@ internal static class Scheduling
         new("Queue, exact", GroupBy.Queue, EstimateError: 0),
         new("Runtime, 0.5 off", GroupBy.Runtime, EstimateError: 0.5),
         new("Queue, 0.5 off", GroupBy.Queue, EstimateError: 0.5),
+        new("Auto, 0.5 off", GroupBy.Auto, EstimateError: 0.5),
         new("Count, no log", GroupBy.Count, EstimateError: null),
         new("Queue, no log", GroupBy.Queue, EstimateError: null),
+        new("Auto, no log", GroupBy.Auto, EstimateError: null),
     ];
 
     public static void Run()
@@ -55,9 +58,16 @@ internal static class Scheduling
         // Each class is one test with the class's name.
         var tests = secondsByClass.Keys.Select(name => new TestEntry(name, name, name, name));
         var options = new RunOptions { Workers = new WorkerCount(workers, IsAuto: false), GroupBy = column.GroupBy };
-        var planner = new Planner(options, log, new Profile(), SuiteFacts.None, Machine.Current);
+        var recall = column.GroupBy == GroupBy.Auto ? new RecallSupport(_ => true) : RecallSupport.None;
+        var planner = new Planner(options, log, new Profile(), SuiteFacts.None, new Machine(workers, long.MaxValue))
+        {
+            CanEvenOut = units => recall.CanEvenOut(units, SuiteFacts.None),
+        };
         var plan = planner.Plan(new Inventory("Bench", tests));
-        var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, secondsByClass[test.Class])).Run();
+        var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, secondsByClass[test.Class]))
+        {
+            Recall = recall,
+        }.Run();
 
         var longestClass = secondsByClass.Values.Max();
         var evenShare = secondsByClass.Values.Sum() / workers;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Xml.Linq;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Benchmarks;
@@ -12,8 +13,20 @@ internal sealed class Soak(Workbench bench)
     private const int MaxKillsPerRun = 3;
     private const int Retries = 3;
 
+    private const string LogName = "wrong.log";
+
+    /// <summary>A queue, shares that a wrong log makes uneven, and a first run that adds workers.</summary>
+    private static readonly string[][] Modes =
+    [
+        ["-p:ParallelWorkers=2", "-p:GroupBy=Queue"],
+        ["-p:ParallelWorkers=2", $"-p:ParallelRuntimeLog={LogName}"],
+        ["-p:ParallelWorkers=fastest"],
+    ];
+
     private readonly Random random = new(Seed: 1);
     private int hostsKilled;
+    private int runsThatMovedClasses;
+    private int runsThatGrew;
     private int runsGreenWithRetries;
     private int faultyRuns;
 
@@ -21,39 +34,47 @@ internal sealed class Soak(Workbench bench)
     public bool Run(int runs)
     {
         var frameworks = Enum.GetValues<Framework>();
-        var classes = Suite.Even(classes: 8, testsPerClass: 4, secondsPerTest: 0.08);
+        var classes = Suite.Even(classes: 16, testsPerClass: 4, secondsPerTest: 0.2);
         for (var run = 0; run < runs; run++)
         {
-            // The runs cycle through the frameworks, and every second cycle has retries.
+            // The runs cycle through the frameworks, and the cycles through the modes. Every second has retries.
             var framework = frameworks[run % frameworks.Length];
             var cycle = run / frameworks.Length;
             var retries = cycle % 2 == 1 ? Retries : 0;
-            RunOnce(new Suite($"soak-{framework}", classes) { Framework = framework }, retries);
+            var suite = new Suite($"soak-{framework}", classes)
+            {
+                Framework = framework,
+                IsSerial = framework == Framework.Xunit,
+            };
+            RunOnce(suite, Modes[cycle % Modes.Length], retries);
         }
 
         Console.WriteLine(
             $"\nsoak: {runs} runs, {hostsKilled} hosts killed, {runsGreenWithRetries} runs green after retries, "
+                + $"{runsThatMovedClasses} runs that moved classes, {runsThatGrew} that added workers, "
                 + $"{faultyRuns} runs with a lost or repeated test, a wrong verdict or a process left"
         );
         return faultyRuns == 0;
     }
 
-    private void RunOnce(Suite suite, int retries)
+    private void RunOnce(Suite suite, string[] mode, int retries)
     {
         var folder = bench.Build(suite);
+        var stateFolder = Path.Combine(folder, "obj", "ParallelTestSdk");
+        PrivateFolder.Remove(stateFolder);
+        WriteWrongLog(suite, folder);
 
         // Each test writes a file to this folder, named by its host's process id.
         var hostIdsFolder = Directory.CreateDirectory(Path.Combine(folder, Path.GetRandomFileName())).FullName;
         var trxPath = Path.Combine(hostIdsFolder + "-results", "run.trx");
-        var command = Workbench.TestCommand(
-            "-p:ParallelWorkers=2",
-            "-p:GroupBy=Queue",
+        var command = Workbench.TestCommand([
+            .. mode,
             $"-p:ParallelRetries={retries}",
             "-e",
             $"HOST_IDS={hostIdsFolder}",
             "--logger",
-            $"trx;LogFileName={trxPath}"
-        );
+            $"trx;LogFileName={trxPath}",
+        ]);
         using var dotnetTest = Workbench.StartDotnet(folder, command);
         KillHostsUntilExit(dotnetTest, hostIdsFolder);
         CheckResults(suite, dotnetTest, trxPath, hostIdsFolder);
@@ -61,6 +82,23 @@ internal sealed class Soak(Workbench bench)
         {
             runsGreenWithRetries++;
         }
+
+        var events = File.ReadAllText(Directory.GetFiles(stateFolder, "*.last-run.jsonl").Single());
+        runsThatMovedClasses += events.Contains("\"givenBack\"", StringComparison.Ordinal) ? 1 : 0;
+        runsThatGrew += events.Contains("the run grew", StringComparison.Ordinal) ? 1 : 0;
+    }
+
+    /// <summary>It has the first class take as long as all others together.</summary>
+    private static void WriteWrongLog(Suite suite, string folder)
+    {
+        var lines = suite.Classes.Select(
+            (suiteClass, index) =>
+            {
+                var seconds = suiteClass.Seconds * (index == 0 ? suite.Classes.Length : 1);
+                return $"Bench/Bench.{Suite.ClassName(index)}:{seconds}";
+            }
+        );
+        File.WriteAllLines(Path.Combine(folder, LogName), lines);
     }
 
     private void KillHostsUntilExit(ChildProcess dotnetTest, string hostIdsFolder)
@@ -84,7 +122,7 @@ internal sealed class Soak(Workbench bench)
         }
     }
 
-    private TimeSpan RandomPause() => TimeSpan.FromMilliseconds(random.Next(minValue: 100, maxValue: 900));
+    private TimeSpan RandomPause() => TimeSpan.FromMilliseconds(random.Next(minValue: 100, maxValue: 3000));
 
     private void CheckResults(Suite suite, ChildProcess dotnetTest, string trxPath, string hostIdsFolder)
     {

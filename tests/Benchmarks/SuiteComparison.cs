@@ -27,7 +27,8 @@ internal sealed class SuiteComparison(Workbench bench, Suite suite)
         var plainCommand = Workbench.TestCommand(PlainOption);
         var ourCommand = OurCommand();
 
-        // This run is not counted. It leaves the runtime log that later runs use.
+        // These two runs are not counted. They leave the runtime log, and let auto try another number of workers.
+        Workbench.Time(folder, suite.TestCount, ourCommand);
         var ourOutput = Workbench.Time(folder, suite.TestCount, ourCommand).Output;
         for (var round = 0; round < rounds; round++)
         {
@@ -38,11 +39,16 @@ internal sealed class SuiteComparison(Workbench bench, Suite suite)
                 MeasureSplitsByHand(folder);
             }
 
-            MeasureWithoutLog(folder, ourCommand);
+            WithoutLog(folder, () => Measure("ours, first run", folder, ourCommand));
 
             var withLog = Workbench.Time(folder, suite.TestCount, ourCommand);
             Record("ours, with a log", withLog.Seconds);
             ourOutput = withLog.Output;
+
+            if (suite.CountsByHand.Length > 0)
+            {
+                WithoutLog(folder, () => MeasureFastest(folder));
+            }
 
             if (suite == Suite.Skewed)
             {
@@ -90,13 +96,25 @@ internal sealed class SuiteComparison(Workbench bench, Suite suite)
     private string[] NUnitPartitionCommand(int share) =>
         Workbench.TestCommand(PlainOption, "--", $"NUnit.Where=partition=={share + 1}/{suite.Workers}");
 
-    /// <summary>Measures a first run, by moving the package's saved state aside and putting it back after.</summary>
-    private void MeasureWithoutLog(string folder, string[] ourCommand)
+    private void MeasureFastest(string folder)
+    {
+        var fastest = Workbench.TestCommand("-p:ParallelWorkers=fastest");
+        Measure("fastest, first run", folder, fastest);
+        Measure("fastest, with a log", folder, fastest);
+        foreach (var count in suite.CountsByHand)
+        {
+            var byHand = Workbench.TestCommand($"-p:ParallelWorkers={count}", "-p:ParallelSplitThreshold=auto");
+            Measure($"{count} workers, split", folder, byHand);
+        }
+    }
+
+    /// <summary>Moves the package's saved state aside, and puts it back after.</summary>
+    private static void WithoutLog(string folder, Action measure)
     {
         var stateFolder = Path.Combine(folder, "obj", "ParallelTestSdk");
         var asideFolder = Path.Combine(folder, "obj", "aside");
         Directory.Move(stateFolder, asideFolder);
-        Measure("ours, first run", folder, ourCommand);
+        measure();
         Directory.Delete(stateFolder, recursive: true);
         Directory.Move(asideFolder, stateFolder);
     }

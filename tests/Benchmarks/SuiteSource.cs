@@ -52,18 +52,22 @@ internal static class SuiteSource
             Framework.MSTest => ("Microsoft.VisualStudio.TestTools.UnitTesting", "[TestClass]", "[TestMethod]"),
             _ => ("Xunit", "", "[Fact]"),
         };
+        var assemblyAttribute = suite.IsSerial
+            ? "[assembly: CollectionBehavior(DisableTestParallelization = true)]"
+            : "";
         var code = new StringBuilder(
             $$"""
             using System;
             using {{frameworkNamespace}};
+            {{assemblyAttribute}}
             namespace Bench;
             static class Work
             {
                 public static ulong Sink;
-                public static void Wait(int milliseconds)
+                public static void Wait(string milliseconds)
                 {
                     if (Environment.GetEnvironmentVariable("HOST_IDS") is { } folder) System.IO.File.WriteAllText($"{folder}/{Environment.ProcessId}", "");
-                    System.Threading.Thread.Sleep(milliseconds);
+                    System.Threading.Thread.Sleep(int.Parse(milliseconds));
                 }
                 [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
                 public static void Compute(long steps) { ulong x = 1; while (steps-- > 0) x = (x ^ (x >> 7)) * 6364136223846793005; Sink = x; }
@@ -73,13 +77,7 @@ internal static class SuiteSource
         );
         foreach (var (classIndex, suiteClass) in suite.Classes.Index())
         {
-            code.Append($"{classAttribute} public class {Suite.ClassName(classIndex)} {{\n");
-            if (suiteClass.FixtureSeconds > 0)
-            {
-                var setUp = StatementThatTakes(suiteClass.FixtureSeconds, suite);
-                code.Append($"[OneTimeSetUp] public void SetUp() {{ {setUp} }}\n");
-            }
-
+            code.Append(ClassHead(Suite.ClassName(classIndex), classAttribute, suiteClass, suite));
             foreach (var (testIndex, seconds) in suiteClass.TestSeconds.Index())
             {
                 var body = StatementThatTakes(seconds, suite);
@@ -90,6 +88,26 @@ internal static class SuiteSource
         }
 
         return code.ToString();
+    }
+
+    /// <summary>A class up to its first test, with its fixture in the way of xUnit or of NUnit.</summary>
+    private static string ClassHead(string name, string attribute, SuiteClass suiteClass, Suite suite)
+    {
+        var collection = suiteClass.IsInCollection ? "[Collection(\"slow\")]" : "";
+        var declaration = $"{attribute} {collection} public class {name}";
+        if (suiteClass.FixtureSeconds == 0)
+        {
+            return $"{declaration} {{\n";
+        }
+
+        var setUp = StatementThatTakes(suiteClass.FixtureSeconds, suite);
+        if (suite.Framework == Framework.NUnit)
+        {
+            return $"{declaration} {{\n[OneTimeSetUp] public void SetUp() {{ {setUp} }}\n";
+        }
+
+        return $"public class {name}Fixture {{ public {name}Fixture() {{ {setUp} }} }}\n"
+            + $"{declaration} : IClassFixture<{name}Fixture> {{\n";
     }
 
     private static string StatementThatTakes(double seconds, Suite suite)
@@ -105,8 +123,9 @@ internal static class SuiteSource
             return $"Work.Compute({steps});";
         }
 
+        // As text, the time cannot be read from the assembly, just as that of a real test cannot.
         var milliseconds = (int)Math.Round(seconds * 1000);
-        return $"Work.Wait({milliseconds});";
+        return $"Work.Wait(\"{milliseconds}\");";
     }
 
     /// <summary>Times the same loop as the generated <c>Work.Compute</c>.</summary>

@@ -94,6 +94,24 @@ public class ProgressTests
         );
 
     [Fact]
+    public void Time_left_counts_a_class_that_moves_to_another_worker_once() =>
+        Assert.Equal(
+            "[Shop] 1 s: 0/4 tests, about 20 s left | 1: starting, 2: starting",
+            Printed(
+                new Story()
+                    .Plan(2, ("A", 2, 20), ("B", 2, 20))
+                    .Begin(1, 1, "A", "B")
+                    .GiveBack(1, 1, "B")
+                    .Begin(1, 2, "B")
+                    .Beat(1),
+                Plain with
+                {
+                    Interval = 1,
+                }
+            )
+        );
+
+    [Fact]
     public void Without_a_log_time_left_waits_for_some_results() =>
         Assert.Equal(
             """

@@ -18,6 +18,23 @@ public class SavedRunTests
     );
 
     [Fact]
+    public void A_class_that_was_given_back_belongs_to_the_batch_that_ran_it()
+    {
+        var run = new Story()
+            .Plan(2, ("A", 1, 1), ("B", 1, 1))
+            .Begin(1, 1, "A", "B")
+            .GiveBack(2, 1, "B")
+            .Begin(2, 2, "B")
+            .Pass(3, 2, "B.T1")
+            .Pass(4, 1, "A.T1")
+            .Finish(5)
+            .Saved();
+
+        Assert.Equal(["A.T1", "B.T1"], run.Batches.Select(batch => Assert.Single(batch.Tests).Key));
+        Assert.Equal([2, 1], run.Results.Select(result => result.Batch));
+    }
+
+    [Fact]
     public void Version_1_is_what_is_written() =>
         Assert.Equal(File.ReadAllText(Version1), Encoding.UTF8.GetString(Story.Eventful().Save()));
 

@@ -124,6 +124,9 @@ internal sealed class Story
         return At(at, new BatchStarted(batch));
     }
 
+    public Story GiveBack(double at, int worker, string className) =>
+        At(at, new TestsGivenBack(batches[worker], [.. Inventory.Tests.Where(test => test.Class == className)]));
+
     /// <summary>The host uses half a CPU and 64 MB throughout.</summary>
     public Story End(double at, int worker, string? death = null, params (string Test, double From, double? To)[] spans)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Timing;
@@ -8,6 +9,9 @@ namespace ParallelTestSdk.UnitTests.Running;
 internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string, string> variables) : ITestHost
 {
     private readonly TaskCompletionSource<string> killed = new();
+
+    /// <summary>For each class that has been started or given back, whether it runs here.</summary>
+    private readonly ConcurrentDictionary<string, bool> runsClass = new();
 
     public IReadOnlyDictionary<string, string> Variables => variables;
 
@@ -25,6 +29,11 @@ internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string
         var journal = new HostJournal { Opened = JournalClock.Now };
         foreach (var test in batch.IsWholeRequest ? platform.Inventory.Tests : batch.Tests)
         {
+            if (!runsClass.GetOrAdd(test.Class, true))
+            {
+                continue;
+            }
+
             platform.OnUse(nameof(Run));
             var span = new TestSpan(test, JournalClock.Now);
             journal.Tests.Add(span);
@@ -55,6 +64,13 @@ internal sealed class FakeHost(FakePlatform platform, IReadOnlyDictionary<string
     {
         platform.OnUse(nameof(FollowJournal));
         return new JournalReader("", TestNames.Identify);
+    }
+
+    public IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes)
+    {
+        var given = classes.Where(name => runsClass.TryAdd(name, false)).ToList();
+        platform.OnGiveBack!(this);
+        return given;
     }
 
     public void Kill(string because)

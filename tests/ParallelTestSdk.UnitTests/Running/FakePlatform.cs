@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.WorkSettings;
 using ParallelTestSdk.Runner.Running;
 
@@ -18,6 +19,9 @@ internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
 
     /// <summary>Runs a test. Null means that the host dies under it.</summary>
     public Func<FakeHost, TestEntry, Outcome?> OnTest { get; set; } = (_, _) => Outcome.Passed;
+
+    /// <summary>Called when a host has decided which classes it gives back. Without it, hosts cannot do that.</summary>
+    public Action<FakeHost>? OnGiveBack { get; set; }
 
     /// <summary>Added to the time that a host's journal has for a test.</summary>
     public Func<TestEntry, double> ExtraSeconds { get; set; } = _ => 0;
@@ -56,6 +60,8 @@ internal sealed class FakePlatform(Inventory inventory) : ITestPlatform
         Hosts.Enqueue(host);
         return host;
     }
+
+    public RecallSupport Recall(SuiteFacts facts) => OnGiveBack is null ? RecallSupport.None : new(_ => true);
 
     public void On(RunEvent happened)
     {
