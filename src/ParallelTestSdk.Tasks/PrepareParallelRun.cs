@@ -4,7 +4,6 @@ using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
-using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
@@ -23,6 +22,13 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
 
     /// <summary>The project's items of ours, each with its type as the metadata <c>ParallelKind</c>.</summary>
     public ITaskItem[] Items { get; set; } = [];
+
+    /// <summary>False if VSTest's target is still to build the project.</summary>
+    public bool IsBuilt { get; set; }
+
+    /// <summary>The run's folder if <see cref="ChooseAfterBuild"/> must finish the preparation, or empty.</summary>
+    [Output]
+    public string UnchosenRun { get; private set; } = "";
 
     /// <summary>Run settings to use in place of the user's, or empty.</summary>
     [Output]
@@ -106,12 +112,12 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         RunSettings = [.. SettingsArguments(config, options, folder)];
-        if (
-            SingleHostChoice.Why(config, options, Machine.Current) is { } reason
-            && SingleHostSetup.WriteSettings(user, folder, config.StartupHook) is { } settings
-        )
+        if (!IsBuilt && SingleHostChoice.NeedsAssembly(config, options))
         {
-            SingleHostSetup.WriteOffer(config, options, folder, reason);
+            UnchosenRun = folder.Root;
+        }
+        else if (SingleHostSetup.OfferUnderVSTest(config, options, folder) is { } settings)
+        {
             SettingsFile = settings;
             FailureFile = folder.Failure;
         }

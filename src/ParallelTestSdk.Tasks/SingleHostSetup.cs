@@ -1,6 +1,7 @@
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 
@@ -16,6 +17,22 @@ internal static class SingleHostSetup
         ("RunConfiguration", "DotNetHostPath"),
         ("MSTest", "SettingsFile"),
     ];
+
+    /// <returns>The run settings to use if one host is enough, or null if the run needs the coordinator.</returns>
+    public static string? OfferUnderVSTest(RunConfig config, RunOptions options, RunFolder folder)
+    {
+        var user = new UserSettings(config);
+        if (
+            SingleHostChoice.Why(config, options, Machine.Current, user.Get) is not { } reason
+            || WriteSettings(user, folder, config.StartupHook) is not { } settings
+        )
+        {
+            return null;
+        }
+
+        WriteOffer(config, options, folder, reason);
+        return settings;
+    }
 
     /// <summary>Leaves what the host needs to be a worker, for each number that it may find free.</summary>
     public static void WriteOffer(RunConfig config, RunOptions options, RunFolder folder, string reason)
@@ -33,7 +50,7 @@ internal static class SingleHostSetup
 
     /// <summary>Writes the user's run settings with our data collector added, which no argument can add.</summary>
     /// <returns>The file, or null if the user's settings cannot be read.</returns>
-    public static string? WriteSettings(UserSettings user, RunFolder folder, string hookPath)
+    private static string? WriteSettings(UserSettings user, RunFolder folder, string hookPath)
     {
         var path = Path.Combine(folder.Root, "single-host.runsettings");
         if (user.FilePath is null)

@@ -7,7 +7,8 @@ using ParallelTestSdk.Core.Options;
 namespace ParallelTestSdk.Tasks;
 
 /// <summary>The run settings that the user gave, in a file or after <c>--</c>.</summary>
-internal sealed class UserSettings(RunConfig config)
+/// <param name="file">A file to read in place of the one that MSBuild knows.</param>
+internal sealed class UserSettings(RunConfig config, string? file = null)
 {
     private readonly string[] arguments = config.CommandLineSettings.Split(
         [';', '\n'],
@@ -15,7 +16,7 @@ internal sealed class UserSettings(RunConfig config)
     );
 
     public string? FilePath { get; } =
-        config.SettingsFile is { Length: > 0 } path
+        (file ?? config.SettingsFile) is { Length: > 0 } path
             ? Path.GetFullPath(path.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder)
             : null;
 

@@ -53,6 +53,40 @@ public class AutoTests
 
     [Fact]
     [Trait(Compact.Category, Compact.Set)]
+    public void A_first_run_is_chosen_from_the_assembly_that_it_builds_and_keeps_its_times_where_asked()
+    {
+        // The assembly that is there has no tests.
+        var sample = Sample.Copy("Empty");
+        File.WriteAllText(
+            Path.Combine(sample.Folder, "Quick.cs"),
+            "public class A { [Xunit.Fact] public void T() { } } public class B { [Xunit.Fact] public void T() { } }"
+        );
+        var scenario = Defaults.WithoutFilter();
+        string[] command = ["test", sample.Project, "-p:ParallelTimesFolder=times"];
+        using var started = new StartedRun(sample.Project, scenario, command);
+
+        var run = started.Wait();
+
+        run.ShouldPass().ShouldSay("running in one host: no runtimes are logged yet, and its code shows only quick");
+        var times = Assert.Single(Directory.GetDirectories(Path.Combine(run.Folder, "times")));
+        var log = Run.ReadLog(Path.Combine(times, $"runtimes.{Sdk.Framework}.log"));
+        Assert.Equal(["Empty/A", "Empty/B"], log.Select(entry => entry.Key));
+        Assert.True(File.Exists(Path.Combine(times, $"{Sdk.Framework}.profile")));
+    }
+
+    [Fact]
+    public void A_first_run_under_MTP_is_left_to_the_threads_of_TUnit()
+    {
+        // With a thread for each class, their waiting holds up nothing.
+        var manyCpus = Defaults.WithoutTrx().Variable("DOTNET_PROCESSOR_COUNT", "64");
+
+        var run = Sample.Copy("MtpTUnit").Run(manyCpus);
+
+        run.ShouldPass().ShouldSay("running in one host").ShouldSay("TUnit already runs its classes");
+    }
+
+    [Fact]
+    [Trait(Compact.Category, Compact.Set)]
     public void A_crash_in_the_one_host_fails_by_name_and_the_next_run_survives_it()
     {
         var sample = Sample.Copy("Xunit2");

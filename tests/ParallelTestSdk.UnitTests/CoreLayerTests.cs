@@ -55,7 +55,11 @@ public class CoreLayerTests
     [InlineData(@"\bSystem\.(Net\.Sockets|Net\.Http|IO\.Pipes)\b|\bHttpClient\b")]
     public void The_core_knows_no_variable_process_or_socket(string forbidden)
     {
-        var offenders = Sources.Where(file => Regex.IsMatch(file.Code, forbidden));
+        // That file's strings name the types that it looks for in the user's code.
+        static string CodeOf(SourceFile file) =>
+            file.Name == "KnownLibraries.cs" ? Regex.Replace(file.Code, "\"[^\"]*\"", "") : file.Code;
+
+        var offenders = Sources.Where(file => Regex.IsMatch(CodeOf(file), forbidden));
 
         Assert.Empty(offenders.Select(file => $"{file.Folder}/{file.Name}"));
     }

@@ -60,6 +60,11 @@ internal static class RunInputs
             throw config.Reader.Bad("ParallelRuntimeLog", "the path of a file, not of a folder");
         }
 
+        if (File.Exists(config.Reader.Text(RunConfig.TimesFolderProperty)))
+        {
+            throw config.Reader.Bad(RunConfig.TimesFolderProperty, "the path of a folder, not of a file");
+        }
+
         TextFile.CheckSize(config.RuntimeLogPath);
     }
 }

@@ -12,25 +12,35 @@ internal sealed record TypeShape(
     List<(string Name, List<AttributeUse> Attributes)> Methods
 );
 
+/// <summary>A type, in the assembly that defines it.</summary>
+internal sealed record DefinedType(AssemblyMetadata Assembly, TypeDefinitionHandle Handle)
+{
+    public TypeDefinition Definition => Assembly.Reader.GetTypeDefinition(Handle);
+}
+
 /// <summary>Reads an assembly's types without loading it, and follows base types into neighbouring files.</summary>
 internal sealed class AssemblyMetadata : IDisposable
 {
     private readonly PEReader file;
     private readonly MetadataReader reader;
     private readonly string folder;
+    private readonly bool withCode;
 
     /// <summary>The other assemblies that were looked for, by name. All of them share this one dictionary.</summary>
     private readonly Dictionary<string, AssemblyMetadata?> neighbours;
     private readonly Dictionary<string, TypeDefinitionHandle> types = [];
     private readonly Dictionary<EntityHandle, string> attributeNames = [];
 
-    public AssemblyMetadata(string path)
-        : this(path, []) { }
+    /// <param name="withCode">The bodies of methods are read too.</param>
+    public AssemblyMetadata(string path, bool withCode = false)
+        : this(path, withCode, []) { }
 
-    private AssemblyMetadata(string path, Dictionary<string, AssemblyMetadata?> neighbours)
+    private AssemblyMetadata(string path, bool withCode, Dictionary<string, AssemblyMetadata?> neighbours)
     {
         // Read at once and closed, because coverlet rewrites the assemblies of a run in place.
-        file = new PEReader(File.OpenRead(path), PEStreamOptions.PrefetchMetadata);
+        var part = withCode ? PEStreamOptions.PrefetchEntireImage : PEStreamOptions.PrefetchMetadata;
+        file = new PEReader(File.OpenRead(path), part);
+        this.withCode = withCode;
         reader = file.GetMetadataReader();
         folder = Path.GetDirectoryName(path)!;
         this.neighbours = neighbours;
@@ -44,7 +54,13 @@ internal sealed class AssemblyMetadata : IDisposable
         }
     }
 
+    public MetadataReader Reader => reader;
+
     public IEnumerable<string> Types => types.Keys;
+
+    /// <summary>The names of the assemblies that its code uses.</summary>
+    public List<string> References =>
+        [.. reader.AssemblyReferences.Select(handle => reader.GetString(reader.GetAssemblyReference(handle).Name))];
 
     public List<AttributeUse> Attributes => ReadAttributes(reader.GetAssemblyDefinition().GetCustomAttributes());
 
@@ -68,6 +84,34 @@ internal sealed class AssemblyMetadata : IDisposable
 
         return chain;
     }
+
+    public DefinedType? Find(string typeName) =>
+        types.TryGetValue(typeName, out var handle) ? new DefinedType(this, handle) : null;
+
+    /// <summary>The definition of a type that this assembly names, if the output folder holds it.</summary>
+    public DefinedType? Resolve(EntityHandle type) =>
+        type.Kind == HandleKind.TypeDefinition
+            ? new DefinedType(this, (TypeDefinitionHandle)type)
+            : AssemblyOf(type)?.Find(TypeNames.Of(reader, type));
+
+    /// <returns>Null for a type of this assembly.</returns>
+    public string? AssemblyNameOf(EntityHandle type)
+    {
+        while (type.Kind == HandleKind.TypeReference)
+        {
+            type = reader.GetTypeReference((TypeReferenceHandle)type).ResolutionScope;
+        }
+
+        return type.Kind == HandleKind.AssemblyReference
+            ? reader.GetString(reader.GetAssemblyReference((AssemblyReferenceHandle)type).Name)
+            : null;
+    }
+
+    /// <summary>A build copies the symbols of the user's projects to the output, and not those of packages.</summary>
+    public bool IsUsersProject(string assemblyName) => File.Exists(Path.Combine(folder, assemblyName + ".pdb"));
+
+    public BlobReader CodeOf(MethodDefinition method) =>
+        file.GetMethodBody(method.RelativeVirtualAddress).GetILReader();
 
     public void Dispose()
     {
@@ -101,7 +145,7 @@ internal sealed class AssemblyMetadata : IDisposable
         return new TypeShape(isAbstract, attributes, interfaces, methods);
     }
 
-    private List<AttributeUse> ReadAttributes(CustomAttributeHandleCollection handles)
+    public List<AttributeUse> ReadAttributes(CustomAttributeHandleCollection handles)
     {
         var attributes = new List<AttributeUse>(handles.Count);
         foreach (var handle in handles)
@@ -140,17 +184,11 @@ internal sealed class AssemblyMetadata : IDisposable
     /// <summary>The assembly that defines a type, or null if it is not in the output folder.</summary>
     private AssemblyMetadata? AssemblyOf(EntityHandle type)
     {
-        while (type.Kind == HandleKind.TypeReference)
-        {
-            type = reader.GetTypeReference((TypeReferenceHandle)type).ResolutionScope;
-        }
-
-        if (type.Kind != HandleKind.AssemblyReference)
+        if (AssemblyNameOf(type) is not { } name)
         {
             return this;
         }
 
-        var name = reader.GetString(reader.GetAssemblyReference((AssemblyReferenceHandle)type).Name);
         if (!neighbours.TryGetValue(name, out var neighbour))
         {
             neighbour = OpenNeighbour(name);
@@ -168,6 +206,6 @@ internal sealed class AssemblyMetadata : IDisposable
             return null;
         }
 
-        return new AssemblyMetadata(path, neighbours);
+        return new AssemblyMetadata(path, withCode, neighbours);
     }
 }

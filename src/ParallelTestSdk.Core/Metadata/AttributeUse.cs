@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Reflection.Metadata;
 using ParallelTestSdk.Core.Logging;
 
@@ -11,6 +12,9 @@ internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
     public object? Argument(int index) =>
         Decode() is { } value && index < value.FixedArguments.Length ? value.FixedArguments[index].Value : null;
 
+    /// <summary>The largest whole number among its arguments, or 0.</summary>
+    public double LargestNumber() => LargestOf(Decode()?.FixedArguments ?? []);
+
     public object? Named(string name)
     {
         // The bytes would include the name, so most attributes can be ruled out without decoding them.
@@ -20,6 +24,24 @@ internal sealed record AttributeUse(string Name, CustomAttribute Raw, int Size)
         }
 
         return Decode()?.NamedArguments.FirstOrDefault(argument => argument.Name == name).Value;
+    }
+
+    private static double LargestOf(ImmutableArray<CustomAttributeTypedArgument<string>> arguments)
+    {
+        var largest = 0.0;
+        foreach (var argument in arguments)
+        {
+            var number = argument.Value switch
+            {
+                int value => value,
+                long value => value,
+                ImmutableArray<CustomAttributeTypedArgument<string>> values => LargestOf(values),
+                _ => 0,
+            };
+            largest = Math.Max(largest, number);
+        }
+
+        return largest;
     }
 
     private CustomAttributeValue<string>? Decode()

@@ -170,7 +170,7 @@ internal static class SuiteFactsReader
         || attribute.Name.StartsWith("TestMethodOrderer", StringComparison.Ordinal)
         || attribute.Name.StartsWith("DependsOn", StringComparison.Ordinal);
 
-    private static bool MarksTest(AttributeUse attribute) =>
+    public static bool MarksTest(AttributeUse attribute) =>
         attribute.Name is "Test" or "TestCase" or "TestCaseSource"
         || attribute.Name.EndsWith("Fact", StringComparison.Ordinal)
         || attribute.Name.EndsWith("Theory", StringComparison.Ordinal)

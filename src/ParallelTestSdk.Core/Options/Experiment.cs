@@ -18,6 +18,7 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
         "ParallelFail",
         "ParallelLastFailed",
         "ParallelRuntimeLog",
+        RunConfig.TimesFolderProperty,
         "ParallelShard",
         ShardOptions.PlanProperty,
         "ParallelQueue",

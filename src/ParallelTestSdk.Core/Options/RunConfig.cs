@@ -1,4 +1,5 @@
 using System.Globalization;
+using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Options;
 
@@ -6,6 +7,7 @@ namespace ParallelTestSdk.Core.Options;
 internal sealed class RunConfig
 {
     public const string LastRunSuffix = ".last-run.jsonl";
+    public const string TimesFolderProperty = "ParallelTimesFolder";
 
     /// <summary>All values, by their names in the targets file. <see cref="RunOptions"/> reads the user's.</summary>
     public Dictionary<string, string> Properties { get; } = new(StringComparer.OrdinalIgnoreCase);
@@ -231,17 +233,33 @@ internal sealed class RunConfig
         set => Properties["StateFolder"] = value;
     }
 
+    /// <summary>Where this project's runtime log and profile are, which a CI system may cache.</summary>
+    public string TimesFolder
+    {
+        get
+        {
+            if (Get(TimesFolderProperty) is not { Length: > 0 } shared)
+            {
+                return StateFolder;
+            }
+
+            // Projects may have the same name. The relative path is the same in every checkout, on any system.
+            var place = StableHash.Of(Path.GetRelativePath(shared, ProjectPath).Replace('\\', '/'));
+            return Path.Combine(shared, $"{AssemblyName}-{(uint)place:x8}");
+        }
+    }
+
     /// <summary>The user has named the runtime log, which other projects and machines may then share.</summary>
     public bool HasNamedRuntimeLog => Get("ParallelRuntimeLog").Length > 0;
 
     public string RuntimeLogPath =>
-        HasNamedRuntimeLog ? Get("ParallelRuntimeLog") : Path.Combine(StateFolder, $"runtimes.{TargetFramework}.log");
+        HasNamedRuntimeLog ? Get("ParallelRuntimeLog") : Path.Combine(TimesFolder, $"runtimes.{TargetFramework}.log");
 
     public string LastRunPath => Path.Combine(StateFolder, TargetFramework + LastRunSuffix);
 
     public string ProfilePath => ProfilePathOf(TargetFramework);
 
-    public string ProfilePathOf(string framework) => Path.Combine(StateFolder, $"{framework}.profile");
+    public string ProfilePathOf(string framework) => Path.Combine(TimesFolder, $"{framework}.profile");
 
     public List<ConfigItem> ItemsOf(string kind) => Items.FindAll(item => item.Kind == kind);
 

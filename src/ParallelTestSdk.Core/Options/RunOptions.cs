@@ -18,6 +18,7 @@ internal sealed record RunOptions
     public static readonly string[] Paths =
     [
         "ParallelRuntimeLog",
+        RunConfig.TimesFolderProperty,
         "ParallelInclude",
         "ParallelExclude",
         Experiment.ReplayProperty,

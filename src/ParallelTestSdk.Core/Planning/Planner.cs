@@ -19,11 +19,16 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
     /// <summary>Whether idle workers can even out shares of these units, by taking over classes.</summary>
     public Predicate<IReadOnlyList<Unit>> CanEvenOut { get; init; } = _ => false;
 
+    /// <summary>It is asked only if the log has no times. Without it, classes then weigh their tests.</summary>
+    public FirstRun? FirstRun { get; init; }
+
     private double LongRunSeconds => LongRunInHostCosts * profile.HostCost;
 
     public Plan Plan(Inventory inventory)
     {
-        var estimates = new Estimates(inventory, log, options.UnknownRuntime);
+        // The other groupings promise the same plan for the same tests, whatever their code is.
+        var weighsCode = options.GroupBy is GroupBy.Auto or GroupBy.Queue;
+        var estimates = new Estimates(inventory, log, options.UnknownRuntime, weighsCode ? FirstRun : null);
         if (DiagnosticLog.IsOn)
         {
             PlanLog.Inputs(inventory, options, profile, machine);
@@ -82,6 +87,11 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         if (!options.Workers.IsAuto || options.GroupBy is not (GroupBy.Auto or GroupBy.Queue))
         {
             return (options.Workers.Count, null);
+        }
+
+        if (!estimates.AreTimes && FirstRun?.WhyOneHost(options) is { } why)
+        {
+            return (1, why);
         }
 
         Forecast? forecast = null;

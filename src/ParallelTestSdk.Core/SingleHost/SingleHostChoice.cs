@@ -10,7 +10,8 @@ namespace ParallelTestSdk.Core.SingleHost;
 internal static class SingleHostChoice
 {
     /// <returns>Why it is, or null if the run needs the coordinator.</returns>
-    public static string? Why(RunConfig config, RunOptions options, Machine machine)
+    /// <param name="setting">Looks up a run setting by its path, and under MTP an option as <c>--name</c>.</param>
+    public static string? Why(RunConfig config, RunOptions options, Machine machine, Func<string, string?> setting)
     {
         if (OptionsNeedCoordinator(config, options))
         {
@@ -20,14 +21,21 @@ internal static class SingleHostChoice
         var log = RuntimeLog.Read(config.RuntimeLogPath);
         var profile = Profile.Read(config.ProfilePath);
         var times = log.Of(config.AssemblyName);
-        if (times.Count == 0 || log.Warnings.Count > 0)
+        if (log.Warnings.Count > 0)
         {
-            return UseCoordinator("the runtime log has no times of this assembly, or is damaged");
+            return UseCoordinator("the runtime log is damaged");
         }
 
         if (profile.Crashed)
         {
             return UseCoordinator("a host died in the last run");
+        }
+
+        if (times.Count == 0)
+        {
+            return new FirstRun(config, setting, machine).WhyOneHost(options) is { } reason
+                ? $"no runtimes are logged yet, and {reason}"
+                : UseCoordinator("the runtime log has no times of this assembly, and more workers may pay");
         }
 
         if (!CoversSuite(times, profile, config))
@@ -45,6 +53,11 @@ internal static class SingleHostChoice
         DiagnosticLog.Write($"running in one host: {why}");
         return why;
     }
+
+    /// <summary>Whether the choice will be made from the test assembly, which must then be built first.</summary>
+    public static bool NeedsAssembly(RunConfig config, RunOptions options) =>
+        !OptionsNeedCoordinator(config, options)
+        && RuntimeLog.Read(config.RuntimeLogPath).Of(config.AssemblyName).Count == 0;
 
     private static string? UseCoordinator(string reason)
     {

@@ -37,7 +37,7 @@ internal sealed class SingleHostMeasurements
     public SingleHostMeasurements(RunConfig config, Func<string, string?> setting, bool filtered)
     {
         var facts = SuiteFacts.Read(config.TargetPath);
-        var threads = XunitThreads.Read(config.TargetPath, facts, setting);
+        var threads = XunitThreads.Read(config.TargetPath, facts, setting, config.UsesTestingPlatform);
         var previous = Profile.Read(config.ProfilePath);
         measurements = new ProfileBuilder(facts, threads, filtered, previous);
         stop = StopSetting.Find(config, setting);

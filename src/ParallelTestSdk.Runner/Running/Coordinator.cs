@@ -195,7 +195,12 @@ internal sealed class Coordinator : IDisposable
     }
 
     private ProfileBuilder NewProfileBuilder(SuiteFacts facts, bool filtered) =>
-        new(facts, XunitThreads.Read(config.TargetPath, facts, platform.Setting), filtered, profile);
+        new(
+            facts,
+            XunitThreads.Read(config.TargetPath, facts, platform.Setting, config.UsesTestingPlatform),
+            filtered,
+            profile
+        );
 
     /// <returns>Why there is nothing to plan, or null.</returns>
     private string? WhyUnplanned(Discovery discovery)
@@ -227,6 +232,7 @@ internal sealed class Coordinator : IDisposable
             var planner = new Planner(sharing.Options, log, profile, facts, Machine.Current)
             {
                 CanEvenOut = units => options.Queue is null && platform.Recall(facts).CanEvenOut(units, facts),
+                FirstRun = new FirstRun(config, platform.Setting, Machine.Current),
             };
             plan = planner.Plan(inventory);
         }

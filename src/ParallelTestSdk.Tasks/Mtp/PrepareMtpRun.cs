@@ -111,7 +111,8 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         LastRun.Begin(config, options);
-        if (SingleHostChoice.Why(config, options, Machine.Current) is { } reason)
+        var settings = new MtpCommandSettings(config, Environment.GetCommandLineArgs());
+        if (SingleHostChoice.Why(config, options, Machine.Current, settings.Get) is { } reason)
         {
             SingleHostSetup.WriteOffer(config, options, folder, reason);
         }

@@ -15,6 +15,9 @@ public class WorkflowLintTests
             start.ArgumentList.Add(folder.Write($"{page}.yml", YamlMap.TextInManual($"{page}.md", "GitHub Actions")));
         }
 
+        var oneMachine = YamlMap.TextInManual("ci.md", "One machine on GitHub Actions");
+        start.ArgumentList.Add(folder.Write("one-machine.yml", oneMachine));
+
         using var process = Process.Start(start)!;
         var findings = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

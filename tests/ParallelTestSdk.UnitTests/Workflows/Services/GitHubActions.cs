@@ -148,6 +148,13 @@ internal sealed class GitHubActions(YamlMap workflow, string gate) : CiService(g
             }
         }
 
+        // The README of actions/cache: it saves at the end of a job that succeeded.
+        var cacheSteps = jobs.Map(name).Maps("steps").Where(step => step.Text("uses") == "actions/cache@v4");
+        foreach (var step in cacheSteps.Where(_ => job.Result == JobResult.Succeeded))
+        {
+            SaveCache(job, step.Map("with"));
+        }
+
         var outputs = jobs.Map(name).Map("outputs");
         foreach (var output in outputs.Keys.Where(_ => job.Result == JobResult.Succeeded))
         {
@@ -196,11 +203,8 @@ internal sealed class GitHubActions(YamlMap workflow, string gate) : CiService(g
                 inputs.Only();
                 job.Workspace.Clean();
                 break;
-            case "actions/cache/restore@v4":
+            case "actions/cache@v4" or "actions/cache/restore@v4":
                 RestoreCache(job, inputs.Only("path", "key", "restore-keys"));
-                break;
-            case "actions/cache/save@v4":
-                SaveCache(job, inputs.Only("path", "key"));
                 break;
             case "actions/upload-artifact@v4":
                 Upload(job, inputs.Only("name", "path", "overwrite"));
