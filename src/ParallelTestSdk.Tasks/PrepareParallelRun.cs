@@ -94,6 +94,7 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         var hasFilter = config.Filter.Length > 0 || user.Get("RunConfiguration/TestCaseFilter") is { Length: > 0 };
         config.WhyUnshardable = whyPlain ?? VersionFloors.WhyCannotSelect(packages, hasFilter) ?? "";
         NoteWindowWidth(config);
+        SingleHostChoice.SetRequestKey(config, options, arguments: []);
         RunConfigFile.Write(folder.Config, config);
         LastRun.Begin(config, options);
         File.AppendAllText(folder.Console, SlipWarnings.Text(config, BuildEngine6));

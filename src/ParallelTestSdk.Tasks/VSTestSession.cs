@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.Build.Framework;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -16,7 +17,7 @@ internal sealed class VSTestSession : IDisposable
 
     private readonly string sessionFolder;
     private readonly ClosingPrinter closing;
-    private readonly List<(RunFolder Folder, RunOptions Options)> runs = [];
+    private readonly List<(RunFolder Folder, RunConfig Config, RunOptions Options)> runs = [];
 
     private VSTestSession(string sessionFolder)
     {
@@ -39,7 +40,7 @@ internal sealed class VSTestSession : IDisposable
         }
 
         var folder = SessionFolder.AddRun(config.SessionFolder);
-        session.runs.Add((folder, options));
+        session.runs.Add((folder, config, options));
         session.closing.Add(config, folder, engine);
         return folder;
     }
@@ -71,14 +72,18 @@ internal sealed class VSTestSession : IDisposable
         AppDomain.CurrentDomain.ProcessExit -= OnProcessExit;
         lock (runs)
         {
-            foreach (var (folder, options) in runs)
+            foreach (var (folder, config, options) in runs)
             {
                 CancelIfRunning(folder, options);
+                if (buildHasEnded)
+                {
+                    SessionTimes.Record(config);
+                }
             }
 
             // The session's folder holds the closing lines, and another process may remove it once our runs have left.
             closing.Print(buildHasEnded);
-            foreach (var (folder, _) in runs)
+            foreach (var (folder, _, _) in runs)
             {
                 PrivateFolder.Remove(folder.Root);
             }

@@ -35,6 +35,8 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             return;
         }
 
+        // VSTest's target builds after our task, so the run starts here.
+        var startedAt = JournalClock.Now;
         var folder = new RunFolder(Uri.UnescapeDataString(run));
         var config = RunConfigFile.Read(folder.Config);
         if (config.TaskLogPath.Length > 0)
@@ -62,13 +64,14 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             }
             finally
             {
-                var failed = verdict.WhyFailed(end) is not null || File.Exists(folder.Failure);
-                PrintOrLeave(lines.ClosingText(), failed, config, folder);
+                PrintOrLeave(lines.ClosingText(), HasFailed(end), config, folder);
             }
 
             // It may hold passwords, and a build that was killed does not remove its folder.
             TextFile.Delete(folder.Config);
         };
+
+        bool HasFailed(TestRunCompleteEventArgs end) => verdict.WhyFailed(end) is not null || File.Exists(folder.Failure);
 
         void Record(TestRunCompleteEventArgs end)
         {
@@ -79,10 +82,13 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
                 LastRun.Overrule(config, folder, why);
             }
 
+            var measured = singleHost?.Measured;
             if (File.Exists(folder.Measured))
             {
-                TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
+                measured = TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
             }
+
+            SessionTimes.Leave(config, startedAt, JournalClock.Now, measured, passed: !HasFailed(end));
         }
     }
 

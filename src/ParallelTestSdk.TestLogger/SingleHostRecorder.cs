@@ -26,6 +26,9 @@ internal sealed class SingleHostRecorder
         events.TestRunStart += OnStart;
     }
 
+    /// <summary>Known after <see cref="Finish"/>, if the run was measured.</summary>
+    public Profile? Measured { get; private set; }
+
     public void Finish(TestRunCompleteEventArgs completed)
     {
         var run = results.Judge(completed, OwnHostRun.OneHostIsEnough);
@@ -76,7 +79,7 @@ internal sealed class SingleHostRecorder
             return prepared.Measure(run.Journal, run.Results.ConvertAll(entry => entry.Result), run.End, config.Filter);
         }
 
-        TimingRecorder.Record(config, Measure, print);
+        Measured = TimingRecorder.Record(config, Measure, print);
     }
 
     private void Fail(string line)

@@ -52,6 +52,28 @@ public class AutoTests
     }
 
     [Fact]
+    public void Fastest_splits_a_class_that_waits_among_more_workers_than_CPUs()
+    {
+        var sample = Sample.Copy("MSTest4", "fastest");
+        var scenario = Scenario
+            .Ordinary(2)
+            .Option("ParallelWorkers", "fastest")
+            .GroupBy("Auto")
+            .Variable("DOTNET_PROCESSOR_COUNT", "1")
+            .WithoutFilter()
+            .Filter("FullyQualifiedName~Ordinary.Alpha")
+            .Log("MSTest4/Ordinary.Alpha:600");
+        var state = Directory.CreateDirectory(Path.Combine(sample.Folder, "obj", "ParallelTestSdk"));
+        var profile = Path.Combine(state.FullName, $"{Sdk.Framework}.profile");
+        File.WriteAllText(profile, "class\tOrdinary.Alpha\t600\t0\t1\t0\t3\twhole\n");
+
+        var run = sample.Run(scenario).ShouldPass().ShouldBeSharded().ShouldSay("slow classes split");
+
+        Assert.All(run.Tests, test => Assert.Equal("8", test.Groups));
+        Assert.Matches($@"\nwall\t\w+\t{run.Workers.Count()}\t\d", File.ReadAllText(profile));
+    }
+
+    [Fact]
     [Trait(Compact.Category, Compact.Set)]
     public void A_first_run_is_chosen_from_the_assembly_that_it_builds_and_keeps_its_times_where_asked()
     {

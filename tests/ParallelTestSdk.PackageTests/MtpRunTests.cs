@@ -143,6 +143,8 @@ public class MtpRunTests
 
         Assert.Equal(["1"], run.Workers);
         Assert.Single(run.Records.DistinctBy(record => record.ProcessId));
+        var profile = File.ReadAllText(Path.Combine(sample.Folder, "obj", "ParallelTestSdk", "net10.0.profile"));
+        Assert.Matches(@"\nwall\t\w+\t0\t\d", profile);
         var log = Run.ReadLog(Path.Combine(sample.Folder, "obj", "ParallelTestSdk", "runtimes.net10.0.log"))
             .ToDictionary();
         Assert.True(

@@ -85,6 +85,9 @@ internal sealed class RunConfig
     /// <summary>VSTest's loggers and their parameters, with semicolons between.</summary>
     public string Loggers => Get("Loggers");
 
+    /// <summary>VSTest's data collectors, and coverlet's switch for its MSBuild task.</summary>
+    public string Collectors => Get("Collectors");
+
     public string Verbosity => Get("Verbosity");
 
     public string BuildId => Get("ParallelBuildId");
@@ -137,6 +140,13 @@ internal sealed class RunConfig
     {
         get => Get("RunId");
         set => Properties["RunId"] = value;
+    }
+
+    /// <summary>Equal in runs whose wall times can be compared. Empty if options rule out a one-host run.</summary>
+    public string RequestKey
+    {
+        get => Get("RequestKey");
+        set => Properties["RequestKey"] = value;
     }
 
     /// <summary>Null if the command tests only this project and target framework.</summary>

@@ -38,6 +38,11 @@ internal sealed record RunOptions
     /// <summary>Null for off, and 0 for auto: a class is split if it is longer than a worker's fair share.</summary>
     public double? SplitThreshold { get; init; }
 
+    /// <summary>The user has set ParallelSplitThreshold, which includes setting it to off.</summary>
+    public bool HasSplitOption { get; init; }
+
+    public bool SplitsWhereItPays => Workers.IsFastest && !HasSplitOption;
+
     public bool DryRun { get; init; }
 
     public string? Include { get; init; }
@@ -109,6 +114,7 @@ internal sealed record RunOptions
             Seed = options.Text("ParallelSeed") ?? "",
             UnknownRuntime = options.Seconds("ParallelUnknownRuntime"),
             SplitThreshold = ReadSplitThreshold(options),
+            HasSplitOption = options.Text("ParallelSplitThreshold") is not null,
             DryRun = options.Flag("ParallelDryRun"),
             Include = options.Text("ParallelInclude"),
             Exclude = options.Text("ParallelExclude"),

@@ -1,9 +1,24 @@
 namespace ParallelTestSdk.Core.Options;
 
 /// <summary>The value of ParallelWorkers, resolved against the usable CPUs.</summary>
+/// <param name="Count">The most workers that the run may have.</param>
+/// <param name="IsAuto">How many of them run is ours to choose: the value is <c>auto</c> or <c>fastest</c>.</param>
 internal sealed record WorkerCount(int Count, bool IsAuto)
 {
     public const int Max = 256;
+
+    private const int FastestPerCpu = 8;
+
+    /// <summary>Users prepare a database for each possible worker, so only more CPUs raise the count above this.</summary>
+    private const int FastestMax = 64;
+
+    public bool IsFastest { get; init; }
+
+    public static WorkerCount Fastest(int cpus)
+    {
+        var count = Math.Max(cpus, Math.Min(FastestPerCpu * cpus, FastestMax));
+        return new WorkerCount(Math.Min(count, Max), IsAuto: true) { IsFastest = true };
+    }
 
     public static WorkerCount Read(OptionReader options, int cpus)
     {
@@ -13,11 +28,16 @@ internal sealed record WorkerCount(int Count, bool IsAuto)
             return new WorkerCount(Math.Min(cpus, Max), IsAuto: true);
         }
 
+        if (options.Is(Name, "fastest"))
+        {
+            return Fastest(cpus);
+        }
+
         if (ParseCountOrPercent(text, cpus) is not { } count)
         {
             throw options.Bad(
                 Name,
-                $"auto, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"
+                $"auto, fastest, a count from 1 to {Max}, a share of the CPUs such as 50%, or 0 for a plain run"
             );
         }
 

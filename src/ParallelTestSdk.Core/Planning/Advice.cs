@@ -6,8 +6,14 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Core.Planning;
 
-/// <summary>Tells the user what limited a run's speed, and which option would help.</summary>
-internal static class Advice
+/// <summary>When a run started its first batch and when it ended, in seconds since the coordinator's start.</summary>
+internal readonly record struct RunSpan(double FirstBatchAt, double EndedAt);
+
+/// <summary>
+/// Tells the user what limited a run's speed. An option is named only if the forecast with it beats that run.
+/// </summary>
+/// <param name="measured">This run's times. The plan's estimates stand in where it has none.</param>
+internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Machine machine, RunSpan run)
 {
     /// <summary>Nobody wants advice about less time than this.</summary>
     private const double MinSeconds = 2;
@@ -15,45 +21,49 @@ internal static class Advice
     /// <summary>A unit limits the run when it takes this many times a worker's fair share.</summary>
     private const double LongUnitFactor = 1.25;
 
-    /// <summary>More workers are advised only if they would cut the run to this fraction of its time.</summary>
-    private const double MaxTimeFraction = 0.8;
+    /// <summary>An option is advised only if it would cut the run to this fraction of its time.</summary>
+    private const double MaxTimeFraction = 0.85;
 
-    /// <param name="measured">This run's times. The plan's estimates stand in where it has none.</param>
-    public static IEnumerable<string> For(Plan plan, Profile measured, RunOptions options, Machine machine)
-    {
-        var work = Workload.Of(plan, measured, options.Workers.Count);
-        if (IsLimitedByUnitsThatRunAlone(work))
-        {
-            yield return "markers bound the run: classes that must run alone take "
-                + $"{Duration.Format(work.AloneSeconds)}. ParallelIgnoreMarkers=true lifts the frameworks' markers";
-        }
+    private readonly Workload work = new(plan, measured, WorkersToShare(plan, measured, options, machine));
 
-        if (IsLimitedByLongestUnit(work))
-        {
-            yield return DescribeLongestUnit(work, options);
-        }
-        else if (SuggestMoreWorkers(work, measured, machine) is { } suggestion)
-        {
-            yield return suggestion;
-        }
-    }
+    private Forecast Forecast => new(work.Classes, measured, machine.Cpus, withOtherProcesses: true);
 
-    private static bool IsLimitedByUnitsThatRunAlone(Workload work)
-    {
-        var parallelPhase = Math.Max(work.FairShare, work.LongestSeconds);
-        return work.Workers > 1 && work.AloneSeconds >= MinSeconds && work.AloneSeconds > parallelPhase / 4;
-    }
+    private bool IsLimitedByUnitsThatRunAlone =>
+        work.Workers > 1
+        && work.AloneSeconds >= MinSeconds
+        && work.AloneSeconds > Math.Max(work.FairShare, work.LongestSeconds) / 4;
 
-    private static bool IsLimitedByLongestUnit(Workload work) =>
+    private bool IsLimitedByLongestUnit =>
         work.Workers > 1 && work.LongestSeconds >= MinSeconds && work.LongestSeconds > LongUnitFactor * work.FairShare;
 
-    private static string DescribeLongestUnit(Workload work, RunOptions options)
+    public IEnumerable<string> Lines()
+    {
+        if (IsLimitedByUnitsThatRunAlone)
+        {
+            var finding = $"markers bound the run: classes that must run alone take {Duration.Format(work.AloneSeconds)}";
+            yield return WouldGainWithoutMarkers()
+                ? $"{finding}. ParallelIgnoreMarkers=true lifts the frameworks' markers"
+                : finding;
+        }
+
+        if ((IsLimitedByLongestUnit ? DescribeLongestUnit() : SuggestMoreWorkers()) is { } line)
+        {
+            yield return line;
+        }
+    }
+
+    /// <summary>The ceiling of <c>fastest</c> is no number among which the work should have been shared.</summary>
+    private static int WorkersToShare(Plan plan, Profile measured, RunOptions options, Machine machine) =>
+        options.Workers.IsFastest ? Math.Max(machine.Cpus, measured.Workers ?? plan.Workers) : options.Workers.Count;
+
+    private string? DescribeLongestUnit()
     {
         var longest = work.Longest!;
         var time = $"{Duration.Format(work.LongestSeconds)} against a fair share of {Duration.Format(work.FairShare)}";
         if (longest.Marker is { } order && Ties.IsOrder(order))
         {
-            return $"order bounds the run: {order} keeps {time} in one host. ParallelIgnoreMarkers=true lifts it";
+            var remedy = WouldGainWithoutMarkers() ? ". ParallelIgnoreMarkers=true lifts it" : "";
+            return $"order bounds the run: {order} keeps {time} in one host{remedy}";
         }
 
         if (longest.Marker is { } marker)
@@ -61,112 +71,73 @@ internal static class Advice
             return $"markers bound the run: {marker} keeps {time} in one host";
         }
 
-        var finding = $"one class bounds the run: {longest.Name} takes {time}";
-        if (options.SplitThreshold is null && longest.MaySplit)
+        if (options.SplitsWhereItPays && longest.MaySplit)
         {
-            return $"{finding}. ParallelSplitThreshold=auto splits it by test method";
+            // Its methods have times now, so the next run splits it if that pays.
+            return null;
         }
 
-        return finding;
+        var finding = $"one class bounds the run: {longest.Name} takes {time}";
+        if (ChooseFastest() is not { } fastest)
+        {
+            return finding;
+        }
+
+        var splitsIt = longest.MaySplit && !fastest.Units.Exists(unit => unit.Name == longest.Name);
+        return $"{finding}. ParallelWorkers=fastest would {(splitsIt ? "split it and " : "")}{Describe(fastest)}";
     }
 
     /// <summary>Tests that mostly wait can gain from more workers than there are CPUs.</summary>
-    private static string? SuggestMoreWorkers(Workload work, Profile measured, Machine machine)
+    private string? SuggestMoreWorkers()
     {
-        var cpuSeconds = measured.Classes.Values.Sum(time => time.CpuSeconds);
-        var mostlyWaits = cpuSeconds < work.ParallelSeconds / 3 && !measured.CpusWereBusy;
-        var isWorthAdvice = measured.Classes.Count > 0 && work.FairShare >= MinSeconds;
-        if (!mostlyWaits || !isWorthAdvice)
+        if (work.FairShare < MinSeconds)
         {
             return null;
         }
 
-        DiagnosticLog.Write("advice: the tests mostly waited, so the next forecast asks if more workers would pay");
-        var classes = measured.Classes.Select(entry => (entry.Key, entry.Value.Seconds));
-        var forecast = new Forecast(classes, measured, work.LongestSeconds);
-        var maxWorkers = Math.Min(WorkerCount.Max, work.UnitCount);
-        var (bestWorkers, _) = AutoWorkers.Choose(forecast, measured, maxWorkers, machine, discovered: true);
-        var secondsNow = forecast.SecondsOn(work.Workers, machine.Cpus, withDiscovery: true);
-        var secondsAtBest = forecast.SecondsOn(bestWorkers, machine.Cpus, withDiscovery: true);
-        var wouldPay = bestWorkers > work.Workers && secondsAtBest < MaxTimeFraction * secondsNow;
-        if (!wouldPay)
+        var cpuFraction = measured.Classes.Values.Sum(time => time.CpuSeconds) / (work.ParallelSeconds + work.AloneSeconds);
+        if (cpuFraction > 0.5 || ChooseFastest() is not { } fastest || fastest.Workers <= plan.Workers)
         {
             return null;
         }
 
-        var cpuPercent = 100 * cpuSeconds / (work.ParallelSeconds + work.AloneSeconds);
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"the tests mostly wait ({cpuPercent:0}% CPU): ParallelWorkers={bestWorkers} would pay, "
-                + $"at about {Duration.Format(secondsAtBest + work.AloneSeconds)}"
+            $"the tests mostly wait ({100 * cpuFraction:0}% CPU): ParallelWorkers=fastest would {Describe(fastest)}"
         );
     }
 
-    /// <summary>Where the time of a finished run went.</summary>
-    private sealed class Workload(int workers)
+    /// <returns>What the next run would do under <c>fastest</c>, or null if that is not worth advice.</returns>
+    private WorkerChoice? ChooseFastest()
     {
-        public int Workers => workers;
-
-        public int UnitCount { get; private set; }
-
-        /// <summary>The sum of the units that may run side by side.</summary>
-        public double ParallelSeconds { get; private set; }
-
-        public double AloneSeconds { get; private set; }
-
-        /// <summary>The longest of the units that may run side by side, or null if there are none.</summary>
-        public Unit? Longest { get; private set; }
-
-        public double LongestSeconds { get; private set; }
-
-        public double FairShare => ParallelSeconds / Workers;
-
-        public static Workload Of(Plan plan, Profile measured, int workers)
+        // The forecast takes the workers for evenly loaded, which they are not under Count or Hash.
+        if (options.Workers.IsFastest || options.GroupBy is GroupBy.Count or GroupBy.Hash || !Forecast.KnowsCpuTime)
         {
-            var classSizes = plan.Inventory.Classes.ToDictionary(entry => entry.Name, entry => entry.Tests.Count);
-            var work = new Workload(workers);
-            foreach (var unit in plan.AllUnits)
-            {
-                var estimate = plan.HasTimes ? unit.Seconds : 0;
-                work.Add(unit, MeasuredSeconds(unit, measured, classSizes) ?? estimate);
-            }
-
-            return work;
+            return null;
         }
 
-        /// <returns>Null if one of the unit's classes was not measured.</returns>
-        private static double? MeasuredSeconds(Unit unit, Profile measured, Dictionary<string, int> classSizes)
-        {
-            double seconds = 0;
-            foreach (var tests in unit.Tests.GroupBy(test => test.Class))
-            {
-                if (!measured.Classes.TryGetValue(tests.Key, out var time))
-                {
-                    return null;
-                }
-
-                // A piece of a split class gets its part of the class's time.
-                seconds += time.Seconds * tests.Count() / classSizes[tests.Key];
-            }
-
-            return seconds;
-        }
-
-        private void Add(Unit unit, double seconds)
-        {
-            UnitCount++;
-            if (unit.Alone)
-            {
-                AloneSeconds += seconds;
-                return;
-            }
-
-            ParallelSeconds += seconds;
-            if (Longest is null || seconds > LongestSeconds)
-            {
-                Longest = unit;
-                LongestSeconds = seconds;
-            }
-        }
+        DiagnosticLog.Write("advice: the next forecast asks if ParallelWorkers=fastest would pay");
+        var chooser = new WorkerChooser(options with { Workers = WorkerCount.Fastest(machine.Cpus) }, measured, machine);
+        var choice = chooser.Choose(work.WholeUnits, work.Classes, hasTimes: true);
+        return BeatsThisRun(choice.Seconds!.Value) ? choice : null;
     }
+
+    private bool WouldGainWithoutMarkers()
+    {
+        var classes = work.Classes.ConvertAll(entry => new Unit(entry.Name, [], entry.Seconds));
+        return !options.Isolation.IgnoreMarkers && BeatsThisRun(Forecast.SecondsOn(classes, work.Workers));
+    }
+
+    /// <summary>It must beat this run's forecast too, or the gain is only that the next run has a log.</summary>
+    private bool BeatsThisRun(double forecastSeconds)
+    {
+        var asPlanned = Forecast.SecondsOn(work.Units, Math.Max(1, plan.Workers));
+        return WallSeconds(forecastSeconds) < MaxTimeFraction * Math.Min(run.EndedAt, WallSeconds(asPlanned));
+    }
+
+    /// <summary>What came before the first batch, which includes the user's set-up, will take as long again.</summary>
+    private double WallSeconds(double forecastSeconds) => run.FirstBatchAt + forecastSeconds - Forecast.DiscoverySeconds;
+
+    private string Describe(WorkerChoice choice) =>
+        $"take about {Duration.Format(WallSeconds(choice.Seconds!.Value))}, on {Words.Count(choice.Workers, "worker")}";
 }

@@ -3,49 +3,87 @@ using ParallelTestSdk.Core.Timing;
 namespace ParallelTestSdk.Core.Planning;
 
 /// <summary>
-/// How long a suite would take on a number of workers. Either the workers limit it, or the CPUs do: the forecast is the
-/// longer of the two times.
+/// How long a suite would take on a number of workers. A class's time is part waiting and part computing, and only the
+/// computing gets slower when more classes run at once than there are CPUs.
 /// </summary>
 internal sealed class Forecast
 {
-    /// <summary>The CPU seconds that vstest.console spends on a result, outside the hosts.</summary>
+    /// <summary>The CPU seconds that the test platform spends on a result, outside the hosts.</summary>
     public const double ResultCost = 0.0003;
 
-    /// <summary>The CPU seconds that a host needs before it takes up its request.</summary>
+    /// <summary>The CPU seconds that a .NET process needs before it takes up its request.</summary>
     private const double BootCost = 0.3;
 
     /// <summary>Above this load, tests had to wait for a CPU.</summary>
     private const double SaturatedLoad = 0.75;
 
-    /// <summary>The wall time of CPU-bound tests for each CPU second, when they need not wait for a CPU.</summary>
-    private const double WallPerCpuSecond = 1.1;
+    /// <summary>Above this many classes at once, the framework has shown that it does use its threads.</summary>
+    private const double MinThreadedOverlap = 1.05;
 
     private readonly Profile profile;
-    private readonly double wallSeconds;
-    private readonly int tests;
+    private readonly int cpus;
 
-    /// <param name="longestUnit">The seconds of the longest unit. Without it, the longest class counts.</param>
-    public Forecast(IEnumerable<(string Name, double Seconds)> classes, Profile profile, double? longestUnit = null)
+    /// <summary>The CPU seconds that are spent outside the hosts whatever the number of workers.</summary>
+    private readonly double cpuOutsideHosts;
+
+    /// <summary>The CPU seconds that the coordinator needs for the results.</summary>
+    private readonly double relayCpu;
+
+    /// <summary>What is left of a measured second when nothing has to wait for a CPU.</summary>
+    private readonly double uncontendedScale = 1;
+
+    /// <summary>The fraction of that time which is computing.</summary>
+    private readonly double computingFraction;
+
+    /// <param name="withOtherProcesses">
+    /// Counts what else used the CPUs, such as a database server, as work that the tests cause.
+    /// </param>
+    public Forecast(
+        IEnumerable<(string Name, double Seconds)> classes,
+        Profile profile,
+        int cpus,
+        bool withOtherProcesses = false
+    )
     {
         this.profile = profile;
-        double longestClass = 0;
+        this.cpus = cpus;
+        var tests = 0;
+        double unmeasuredSeconds = 0;
         foreach (var (name, seconds) in classes)
         {
             Seconds += seconds;
-            longestClass = Math.Max(longestClass, seconds);
-
-            // A class that was never measured here is assumed to use no CPU, which errs toward more workers.
             if (profile.Classes.TryGetValue(name, out var measured))
             {
                 tests += measured.Tests;
                 CpuSeconds += CpuSecondsOf(measured, seconds);
             }
+            else
+            {
+                // It is assumed to use no CPU, which errs toward more workers.
+                unmeasuredSeconds += seconds;
+            }
         }
 
-        // On saturated CPUs, a class's time includes waiting for them, which would not happen with fewer hosts.
-        wallSeconds = WasSaturated ? Math.Min(Seconds, WallPerCpuSecond * CpuSeconds) : Seconds;
-        var scale = Seconds > 0 ? wallSeconds / Seconds : 1;
-        LongestSeconds = (longestUnit ?? longestClass) * scale;
+        KnowsCpuTime = unmeasuredSeconds <= Estimates.MaxUnloggedFraction * Seconds;
+        var profiledSeconds = profile.Classes.Values.Sum(time => time.Seconds);
+        var partOfProfile = profiledSeconds > Seconds ? Seconds / profiledSeconds : 1;
+        var otherCpu = withOtherProcesses ? partOfProfile * (profile.OtherCpu ?? 0) : 0;
+        relayCpu = partOfProfile * (profile.RelayCpu ?? 0);
+        cpuOutsideHosts = otherCpu + (tests * ResultCost);
+
+        // The profile's load says little about a suite whose total time is far from the profile's.
+        var resemblesProfile = Math.Abs(Seconds - profiledSeconds) < Seconds / 2;
+        var machineLoad = withOtherProcesses ? profile.MachineLoad ?? 0 : 0;
+        var load = resemblesProfile ? Math.Max(profile.Load ?? 0, machineLoad) : 0;
+        WasSaturated = load > SaturatedLoad && CpuSeconds > Seconds / 16;
+        if (Seconds > 0)
+        {
+            var slowdown = Slowdown(MeasuredWorkers * Overlap, load);
+            var computing = Math.Min(CpuSeconds + otherCpu, Seconds / slowdown);
+            var uncontended = Seconds - ((slowdown - 1) * computing);
+            uncontendedScale = uncontended / Seconds;
+            computingFraction = computing / uncontended;
+        }
     }
 
     /// <summary>The sum of the classes' times.</summary>
@@ -53,38 +91,136 @@ internal sealed class Forecast
 
     public double CpuSeconds { get; }
 
-    /// <summary>The time of the longest unit, which no number of workers can beat.</summary>
-    public double LongestSeconds { get; }
+    /// <summary>False if the times are from a log of classes that this machine has not measured.</summary>
+    public bool KnowsCpuTime { get; }
 
-    /// <summary>The times were measured while the tests themselves kept the CPUs full.</summary>
-    public bool WasSaturated => profile.Load > SaturatedLoad && CpuSeconds > Seconds / 16 && ResemblesProfiledRun;
+    /// <summary>The times were measured while the CPUs were full.</summary>
+    public bool WasSaturated { get; }
 
-    /// <summary>The profile's load says little about a suite whose total time is far from the profile's.</summary>
-    private bool ResemblesProfiledRun =>
-        Math.Abs(Seconds - profile.Classes.Values.Sum(time => time.Seconds)) < Seconds / 2;
+    /// <summary>The coordinator's start and its discovery pass, which a run in the platform's own host saves.</summary>
+    public double DiscoverySeconds => BootCost + (profile.Discovery ?? Startup);
 
-    /// <param name="withDiscovery">
-    /// Counts the discovery pass and the coordinator, which a run in VSTest's own host saves.
-    /// </param>
-    public double SecondsOn(int workers, int cpus, bool withDiscovery)
+    private double Startup => profile.Startup ?? Profile.DefaultStartup;
+
+    private double HostCpu => profile.HostCpu ?? Startup + BootCost;
+
+    private double Overlap => Math.Max(1, profile.Overlap ?? 1);
+
+    private int MeasuredWorkers => profile.Workers ?? cpus;
+
+    /// <summary>
+    /// Each host compiles the code that the classes share again, which shows only in their CPU time. It is assumed to
+    /// cost as much as the host's start, or half of what a host's classes used if that is less.
+    /// </summary>
+    private double WarmUpCpu => Math.Min(HostCpu, CpuSeconds / MeasuredWorkers / 2);
+
+    /// <summary>The time of a run with the coordinator.</summary>
+    public double SecondsOn(IReadOnlyList<Unit> units, int workers)
     {
-        var startup = profile.Startup ?? Profile.DefaultStartup;
-        var hostStart = startup + BootCost;
-        var classesAtOnce = workers * Math.Max(1, profile.Overlap ?? 1);
-        var testing = Math.Max(wallSeconds / classesAtOnce, LongestSeconds);
-        if (workers == 1 && WasSaturated && profile.SoloCpus is double cpusUsed and > 0)
-        {
-            // An earlier run had one host, and showed how many CPUs one host can use.
-            testing = Math.Max(testing, CpuSeconds / cpusUsed);
-        }
-
-        var limitedByWorkers = startup + testing;
-        var limitedByCpus = (CpuSeconds + (tests * ResultCost) + (workers * hostStart)) / cpus;
-        var discovery = withDiscovery ? hostStart : 0;
-        return discovery + Math.Max(limitedByWorkers, limitedByCpus);
+        var aloneHost = units.Any(unit => unit.Alone) && units.Any(unit => !unit.Alone) ? profile.HostCost : 0;
+        return DiscoverySeconds + Testing(units, workers, relayCpu) + aloneHost;
     }
+
+    public double SecondsInOwnHost(IReadOnlyList<Unit> units) => Testing(units, workers: 1, coordinatorCpu: 0);
 
     /// <summary>A class that is expected to be quicker than it was measured uses less CPU time in proportion.</summary>
     private static double CpuSecondsOf(ClassTime measured, double expectedSeconds) =>
         measured.Seconds > 0 ? measured.CpuSeconds * Math.Min(1, expectedSeconds / measured.Seconds) : 0;
+
+    private double Testing(IReadOnlyList<Unit> units, int workers, double coordinatorCpu)
+    {
+        var sideBySide = units.Where(unit => !unit.Alone).Select(unit => unit.Seconds * uncontendedScale).ToArray();
+        var alone = units.Where(unit => unit.Alone).Sum(unit => unit.Seconds) * uncontendedScale;
+        var threads = ThreadsOfHost(workers);
+        var evenShare = Math.Max(sideBySide.Sum() / workers / threads, sideBySide.DefaultIfEmpty().Max());
+        var uncontended = Startup + LastWorkerEnds(sideBySide, workers, threads) + alone;
+        if (workers == 1 && WasSaturated && profile.SoloCpus is double cpusUsed and > 0)
+        {
+            // An earlier run had one host, and showed how many CPUs one host can use.
+            uncontended = Math.Max(uncontended, Startup + (CpuSeconds / cpusUsed));
+        }
+
+        // The pieces of a split class add up to more than the class, since each runs the fixture.
+        var withFixtures = Seconds > 0 ? Math.Max(1, units.Sum(unit => unit.Seconds) / Seconds) : 1;
+        var cpuOfHosts = (CpuSeconds * withFixtures) + (workers * HostCpu) + ((workers - MeasuredWorkers) * WarmUpCpu);
+        var onFullCpus = (cpuOfHosts + cpuOutsideHosts + coordinatorCpu) / cpus;
+        return WithContention(uncontended, evenShare * computingFraction, onFullCpus, workers * threads);
+    }
+
+    /// <summary>
+    /// The measured overlap is too low for threads that ran out of classes, as beside a long collection. But what a
+    /// lone host did, it will do again.
+    /// </summary>
+    private double ThreadsOfHost(int workers)
+    {
+        var wasMeasuredSo = workers == 1 && profile.Workers == 1;
+        return Overlap > MinThreadedOverlap && !wasMeasuredSo ? Math.Max(Overlap, profile.Threads ?? 1) : Overlap;
+    }
+
+    /// <summary>Deals the longest times first, to workers that start in waves of one for each CPU.</summary>
+    private double LastWorkerEnds(double[] times, int workers, double threads)
+    {
+        var ends = new double[workers];
+        for (var index = 0; index < workers; index++)
+        {
+            var wave = index / cpus;
+            ends[index] = wave * HostCpu;
+        }
+
+        Array.Sort(times);
+        double lastEnd = 0;
+        for (var dealt = 0; dealt < times.Length; dealt++)
+        {
+            var seconds = times[^(dealt + 1)];
+            if (dealt < workers)
+            {
+                // A worker's first unit is its longest, and more threads do not shorten it.
+                lastEnd = Math.Max(lastEnd, ends[dealt] + seconds);
+            }
+
+            var worker = dealt < workers ? dealt : Array.IndexOf(ends, ends.Min());
+            ends[worker] += seconds / threads;
+            lastEnd = Math.Max(lastEnd, ends[worker]);
+        }
+
+        return lastEnd;
+    }
+
+    /// <summary>A shorter run has a higher load, which slows its computing. Bisection finds where both agree.</summary>
+    /// <param name="computing">The part of a worker's uncontended time that needs a CPU.</param>
+    /// <param name="onFullCpus">The time that all work would take if no CPU were ever idle.</param>
+    private double WithContention(double uncontended, double computing, double onFullCpus, double classesAtOnce)
+    {
+        const int Steps = 12;
+        double SecondsAt(double load) => uncontended + ((Slowdown(classesAtOnce, load) - 1) * computing);
+
+        var low = Math.Max(uncontended, onFullCpus);
+        var high = Math.Max(low, SecondsAt(load: 1));
+        for (var step = 0; step < Steps && high > low; step++)
+        {
+            var middle = (low + high) / 2;
+            if (SecondsAt(onFullCpus / middle) > middle)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
+        }
+
+        return high;
+    }
+
+    /// <summary>How many times longer computing takes, by the usual estimate for a queue with several servers.</summary>
+    private double Slowdown(double classesAtOnce, double load)
+    {
+        if (classesAtOnce <= cpus)
+        {
+            return 1;
+        }
+
+        var loadOfOthers = Math.Min(1, load) * (classesAtOnce - 1) / classesAtOnce;
+        return Math.Min(classesAtOnce / cpus, 1 / (1 - Math.Pow(loadOfOthers, cpus)));
+    }
 }

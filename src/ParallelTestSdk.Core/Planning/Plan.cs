@@ -20,6 +20,9 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// <summary>Units that run after the others, in one host.</summary>
     public IReadOnlyList<Unit> Alone { get; init; } = [];
 
+    /// <summary>All units as they were before slow classes were split. Null if none was.</summary>
+    public IReadOnlyList<Unit>? WholeUnits { get; init; }
+
     /// <summary>The seconds that a batch costs beyond its tests.</summary>
     public double HostCost { get; init; }
 
@@ -27,6 +30,9 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// If it is above <see cref="Workers"/>, the run adds workers up to this number while its tests turn out to wait.
     /// </summary>
     public int MaxWorkers { get; init; }
+
+    /// <summary>The user asked for <c>ParallelWorkers=fastest</c>, and so needs no advice on the count.</summary>
+    public bool IsFastest { get; init; }
 
     /// <summary>Whether an idle worker may take over classes that were given to another.</summary>
     public bool MayRebalance { get; init; }

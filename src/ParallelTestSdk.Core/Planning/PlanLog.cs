@@ -20,10 +20,11 @@ internal static class PlanLog
 
     public static void Inputs(Inventory inventory, RunOptions options, Profile profile, Machine machine)
     {
-        var workers = options.Workers.IsAuto ? $"auto (up to {options.Workers.Count})" : $"{options.Workers.Count}";
+        var keyword = options.Workers.IsFastest ? "fastest" : "auto";
+        var workers = options.Workers.IsAuto ? $"{keyword} (up to {options.Workers.Count})" : $"{options.Workers.Count}";
         var splitThreshold = options.SplitThreshold switch
         {
-            null => "off",
+            null => options.SplitsWhereItPays ? "where it pays" : "off",
             0 => "auto",
             { } seconds => Seconds(seconds),
         };
@@ -70,17 +71,18 @@ internal static class PlanLog
         );
     }
 
-    /// <param name="times">The forecast for one worker, for two, and so on.</param>
-    public static void Forecasts(Forecast forecast, Profile profile, List<double> times, double goodEnough, int chosen)
+    public static void Forecasts(Forecast forecast, Profile profile, List<WorkerChoice> choices, double goodEnough, int chosen)
     {
         DiagnosticLog.Write(
-            $"forecast: the tests take {Seconds(forecast.Seconds)} and {Seconds(forecast.CpuSeconds)} of CPU time, "
-                + $"the longest unit {Seconds(forecast.LongestSeconds)}; start-up {Measured(profile.Startup)}, "
+            $"forecast: the tests take {Seconds(forecast.Seconds)} and {Seconds(forecast.CpuSeconds)} of CPU time; "
+                + $"discovery {Measured(profile.Discovery)}, start-up {Measured(profile.Startup)}, "
+                + $"CPU time of a host's start {Measured(profile.HostCpu)}, "
+                + $"of the coordinator {Measured(profile.RelayCpu)}, of other processes {Measured(profile.OtherCpu)}, "
                 + $"classes at once in a host {Measured(profile.Overlap)}, CPU load {Measured(profile.Load)}, "
                 + $"CPUs used by a lone host {Measured(profile.SoloCpus)}"
                 + (forecast.WasSaturated ? "; the times were measured on saturated CPUs" : "")
         );
-        var byCount = times.Select((seconds, index) => $"{index + 1}: {Seconds(seconds)}");
+        var byCount = choices.Select(choice => $"{choice.Workers}: {Seconds(choice.Seconds!.Value)}");
         DiagnosticLog.Write($"forecast: by number of workers, {string.Join(", ", byCount)}");
         DiagnosticLog.Write($"forecast: chose {chosen}, the fewest workers that need at most {Seconds(goodEnough)}");
     }

@@ -22,6 +22,9 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
     /// <summary>It is asked only if the log has no times. Without it, classes then weigh their tests.</summary>
     public FirstRun? FirstRun { get; init; }
 
+    /// <summary>Why earlier runs call for several workers, whatever the forecast says. Null if they do not.</summary>
+    public string? WhySharded { get; init; }
+
     private double LongRunSeconds => LongRunInHostCosts * profile.HostCost;
 
     public Plan Plan(Inventory inventory)
@@ -36,23 +39,34 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         }
 
         var wholeUnits = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal);
-        var units = SplitSlowClasses(wholeUnits, estimates);
-        var (workers, whyWorkers) = ChooseWorkers(inventory, estimates, units);
+        var choice = ChooseWorkers(inventory, estimates, wholeUnits);
+        var (workers, units, whyWorkers) = choice;
         var phases = SortIntoPhases(units);
-        var queue = ChooseQueueOrShares(phases.Parallel, workers, estimates);
+        var queue = ChooseQueueOrShares(phases.Parallel, choice, estimates);
         var shares = queue.IsUsed ? null : DealShares(phases.Parallel, workers, estimates);
 
         var grouping = queue.IsUsed ? DescribeQueue(queue) : DescribeShares(estimates);
         var busyWorkers = Math.Min(workers, MaxUsefulWorkers(phases, shares));
         var whyBusy =
             whyWorkers is not null && busyWorkers < workers ? WhyFewer(busyWorkers, inventory, phases) : whyWorkers;
-        var how = Describe(grouping, phases, wasSplit: units.Count > wholeUnits.Count, whyBusy);
+        // Only a queue of this machine has work left for the workers that join later.
+        var maxWorkers = queue.IsUsed && options.Queue is null ? Math.Min(choice.MaxWorkers, phases.Parallel.Count) : 0;
+        if (maxWorkers > busyWorkers)
+        {
+            whyBusy = $"{whyBusy}, and up to {maxWorkers} if the tests wait";
+        }
+
+        var wasSplit = units.Count > wholeUnits.Count;
+        var how = Describe(grouping, phases, wasSplit, whyBusy);
         var plan = new Plan(inventory, phases.Parallel, busyWorkers, how, estimates.AreTimes)
         {
             Shares = shares,
             First = phases.First,
             Alone = phases.Alone,
+            WholeUnits = wasSplit ? wholeUnits : null,
             HostCost = profile.HostCost,
+            MaxWorkers = maxWorkers,
+            IsFastest = options.Workers.IsFastest,
             MayRebalance = options.GroupBy is GroupBy.Auto or GroupBy.Queue,
         };
         if (DiagnosticLog.IsOn)
@@ -65,44 +79,22 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         return plan;
     }
 
-    private List<Unit> SplitSlowClasses(List<Unit> units, Estimates estimates)
+    private WorkerChoice ChooseWorkers(Inventory inventory, Estimates estimates, List<Unit> units)
     {
-        if (options.SplitThreshold is not { } threshold)
-        {
-            return units;
-        }
-
-        if (!estimates.AreTimes)
+        if (!estimates.AreTimes && (options.SplitThreshold is not null || options.SplitsWhereItPays))
         {
             DiagnosticLog.Write("split: nothing is split, since no runtimes are logged yet");
-            return units;
-        }
-
-        return Splitter.Split(units, threshold, options.Workers.Count, profile);
-    }
-
-    /// <returns>The number of workers, and the reason if it was ours to choose.</returns>
-    private (int Workers, string? Why) ChooseWorkers(Inventory inventory, Estimates estimates, List<Unit> units)
-    {
-        if (!options.Workers.IsAuto || options.GroupBy is not (GroupBy.Auto or GroupBy.Queue))
-        {
-            return (options.Workers.Count, null);
         }
 
         if (!estimates.AreTimes && FirstRun?.WhyOneHost(options) is { } why)
         {
-            return (1, why);
+            return new WorkerChoice(Workers: 1, units, why);
         }
 
-        Forecast? forecast = null;
-        if (estimates.CoverSuite)
-        {
-            var classes = inventory.Classes.Select(testClass => (testClass.Name, estimates.Of(testClass)));
-            var longestUnit = units.Select(unit => unit.Seconds).DefaultIfEmpty().Max();
-            forecast = new Forecast(classes, profile, longestUnit);
-        }
-
-        return AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, discovered: true);
+        var classes = inventory.Classes.Select(testClass => (testClass.Name, estimates.Of(testClass)));
+        var chooser = new WorkerChooser(options, profile, machine) { MinWorkers = WhySharded is null ? 1 : 2 };
+        var choice = chooser.Choose(units, estimates.CoverSuite ? [.. classes] : null, estimates.AreTimes);
+        return choice with { Why = WhySharded ?? choice.Why };
     }
 
     private Phases SortIntoPhases(List<Unit> units)
@@ -115,14 +107,16 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
 
     private bool FailedLastTime(Unit unit) => unit.Tests.Any(test => profile.Failed.Contains(test.Method));
 
-    private QueueChoice ChooseQueueOrShares(List<Unit> units, int workers, Estimates estimates)
+    private QueueChoice ChooseQueueOrShares(List<Unit> units, WorkerChoice choice, Estimates estimates)
     {
+        var workers = choice.Workers;
+        var mayGrow = choice.MaxWorkers > workers;
         if (options.GroupBy != GroupBy.Auto)
         {
             return new QueueChoice(IsUsed: options.GroupBy == GroupBy.Queue, "set by GroupBy");
         }
 
-        if (workers == 1)
+        if (workers == 1 && !mayGrow)
         {
             return new QueueChoice(IsUsed: false, "one worker has nothing to balance");
         }
@@ -145,6 +139,11 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         if (!estimates.CoverSuite)
         {
             return new QueueChoice(IsUsed: true, DescribeUnlogged(estimates));
+        }
+
+        if (mayGrow)
+        {
+            return new QueueChoice(IsUsed: true, "no CPU times measured yet");
         }
 
         if (units.Sum(unit => unit.Seconds) / workers > LongRunSeconds)
@@ -214,7 +213,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         if (busyWorkers < MaxUsefulWorkers(phases, shares: null))
         {
             // Classes that take no time are dealt to one worker.
-            return AutoWorkers.MoreWouldNotPay;
+            return WorkerChooser.MoreWouldNotPay;
         }
 
         return busyWorkers == inventory.Classes.Count ? "one worker for each class" : "no more can run side by side";

@@ -8,20 +8,27 @@ namespace ParallelTestSdk.Core.Planning;
 /// <summary>Splits slow classes by test method. Each piece runs the class's fixture again.</summary>
 internal static class Splitter
 {
+    public const double AutoThreshold = 0;
+
     /// <summary>With an automatic threshold, a class is slow above this fraction of a worker's fair share.</summary>
     private const double SlowFractionOfShare = 0.75;
 
     /// <param name="threshold">The seconds above which a class is split, or 0 to go by a worker's fair share.</param>
-    public static List<Unit> Split(List<Unit> units, double threshold, int workers, Profile profile)
+    /// <param name="logs">False for a count that is only being considered.</param>
+    public static List<Unit> Split(List<Unit> units, double threshold, int workers, Profile profile, bool logs)
     {
         if (workers <= 1)
         {
-            DiagnosticLog.Write("split: nothing is split, since there is one worker");
+            if (logs)
+            {
+                DiagnosticLog.Write("split: nothing is split, since there is one worker");
+            }
+
             return [.. units];
         }
 
         var fairShare = units.Where(unit => !unit.Alone).Sum(unit => unit.Seconds) / workers;
-        var isAuto = threshold <= 0;
+        var isAuto = threshold <= AutoThreshold;
         var slowAbove = isAuto ? Math.Max(SlowFractionOfShare * fairShare, 2 * profile.HostCost) : threshold;
 
         // Pieces of half a share leave room to balance with, and the small classes fill what is left.
@@ -42,7 +49,7 @@ internal static class Splitter
             decisions.Add(decision);
         }
 
-        if (DiagnosticLog.IsOn)
+        if (logs && DiagnosticLog.IsOn)
         {
             DiagnosticLog.Write(
                 $"split: {decisions.Count} of {Words.Count(units.Count, "unit")} above {PlanLog.Seconds(slowAbove)}; "

@@ -60,6 +60,18 @@ internal sealed class UnitBuilder
         return units;
     }
 
+    /// <summary>The units that the frameworks' markers make, whatever the options. Their seconds are 0.</summary>
+    public static List<Unit> ByMarkers(Inventory inventory, SuiteFacts facts)
+    {
+        var classes = inventory.Classes.Select(testClass =>
+            UnitOf(testClass, seconds: 0, facts.Of(testClass.Name), ignoreMarkers: false)
+        );
+        var builder = new UnitBuilder([.. classes]);
+        builder.BindCollections(facts);
+        builder.BindTies(Ties.Of(inventory, facts, ignoreMarkers: false));
+        return builder.JoinBoundClasses();
+    }
+
     private static Unit UnitOf(TestClass testClass, double seconds, ClassFacts facts, bool ignoreMarkers)
     {
         var alone = !ignoreMarkers && (facts.Alone || testClass.Tests.Any(HasNUnitNonParallelMarker));

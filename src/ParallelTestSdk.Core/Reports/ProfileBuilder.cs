@@ -58,7 +58,8 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
     }
 
     /// <param name="filter">The text of the user's filter.</param>
-    public Profile Build(string filter, int cpus)
+    /// <param name="usage">Null in the platform's own host.</param>
+    public Profile Build(string filter, int cpus, CoordinatorUsage? usage = null)
     {
         var firstAttempts = batches.FindAll(finished => finished.Batch.Attempt == 1);
         var startups = firstAttempts.Select(finished => timer.Startup(finished.End.Journal)).OfType<double>().ToArray();
@@ -67,6 +68,7 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
             Startup = startups.Length > 0 ? Estimates.Median(startups) : previous.Startup,
             Crashed = !stopped && batches.Exists(finished => !finished.Complete),
             Filter = stopped ? null : Profile.Digest(filter),
+            Threads = threads,
         };
 
         var suite = inventory ?? new Inventory(assembly: "", unplanned);
@@ -94,9 +96,25 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
             profile.ExistingClasses.UnionWith(expected.Keys);
         }
 
+        ProfiledUnits.AddBonds(profile, UnitBuilder.ByMarkers(suite, facts));
         AddFailedMethods(profile);
         AddLoad(profile, parts.FindAll(part => part.Spans.Count > 0), cpus);
+        AddHostCosts(profile, parts, firstAttempts);
+        usage?.AddTo(profile, batches.Sum(finished => CpuSecondsOf(finished.End.Journal)), cpus);
         return profile;
+    }
+
+    private static double CpuSecondsOf(HostJournal journal) => journal.Usage is [.., var last] ? last.CpuSeconds : 0;
+
+    private static void AddHostCosts(Profile profile, List<ClassPart> parts, List<BatchFinished> firstAttempts)
+    {
+        profile.Workers = Math.Max(1, firstAttempts.DistinctBy(finished => finished.Batch.Worker).Count());
+        var outsideClasses = parts
+            .Where(part => part.Journal is { Closed: not null, Usage.Count: > 0 })
+            .GroupBy(part => part.Journal)
+            .Select(host => Math.Max(0, CpuSecondsOf(host.Key) - host.Sum(part => part.CpuSeconds)))
+            .ToArray();
+        profile.HostCpu = outsideClasses.Length > 0 ? Estimates.Median(outsideClasses) : null;
     }
 
     /// <param name="parts">Only parts that have a span.</param>

@@ -19,11 +19,15 @@ internal sealed class StartupCost
     private double hostSeconds;
     private double secondsOutsideTests;
     private int hosts;
+    private bool isFastest;
 
     public void On(RunEvent happened)
     {
         switch (happened)
         {
+            case RunPlanned planned:
+                isFastest = planned.Plan.IsFastest;
+                break;
             case BatchStarted started:
                 batchStartedAt[started.Batch.Id] = started.At;
                 firstBatchAt ??= started.At;
@@ -42,13 +46,16 @@ internal sealed class StartupCost
             return null;
         }
 
-        if (firstBatchAt > wallSeconds / 2)
+        // One host would start once, and run all tests itself. An option is advised only if that beats this run.
+        var inOneHost = hostSeconds - secondsOutsideTests + (secondsOutsideTests / Math.Max(1, hosts));
+        if (firstBatchAt > wallSeconds / 2 && inOneHost < wallSeconds)
         {
             return $"start-up bounds the run: discovery and set-up took {Duration.Format(firstBatchAt.Value)}. "
                 + "ParallelWorkers=0 needs neither";
         }
 
-        if (hosts > 1 && secondsOutsideTests > hostSeconds / 2)
+        var fewerHostsWouldPay = hosts > workers.Count || firstBatchAt + inOneHost < wallSeconds;
+        if (hosts > 1 && secondsOutsideTests > hostSeconds / 2 && fewerHostsWouldPay && !isFastest)
         {
             var remedy =
                 hosts > workers.Count

@@ -43,21 +43,38 @@ internal static class SingleHostChoice
             return UseCoordinator("the runtime log does not cover the suite");
         }
 
-        var forecast = new Forecast(times.Select(entry => (entry.Key, entry.Value)), profile);
-        var (workers, why) = AutoWorkers.Choose(forecast, profile, options.Workers.Count, machine, discovered: false);
-        if (workers > 1)
+        var choice = HostChoice.Of(config, options, times, profile, machine);
+        if (!choice.InOwnHost)
         {
-            return UseCoordinator("more workers would pay");
+            return UseCoordinator(choice.Why is null ? "more workers would pay" : $"of earlier runs: {choice.Why}");
         }
 
-        DiagnosticLog.Write($"running in one host: {why}");
-        return why;
+        DiagnosticLog.Write($"running in one host: {choice.Why}");
+        return choice.Why;
     }
 
     /// <summary>Whether the choice will be made from the test assembly, which must then be built first.</summary>
     public static bool NeedsAssembly(RunConfig config, RunOptions options) =>
         !OptionsNeedCoordinator(config, options)
         && RuntimeLog.Read(config.RuntimeLogPath).Of(config.AssemblyName).Count == 0;
+
+    /// <returns>Why earlier runs have brought this one to the coordinator, or null if the forecast has.</returns>
+    public static string? WhySharded(RunConfig config, RunOptions options, RuntimeLog log, Profile profile, Machine machine)
+    {
+        var times = log.Of(config.AssemblyName);
+        if (times.Count == 0 || profile.Walls.Of(config.RequestKey).Count == 0)
+        {
+            return null;
+        }
+
+        var choice = HostChoice.Of(config, options, times, profile, machine);
+        return choice.InOwnHost ? null : choice.Why;
+    }
+
+    /// <summary>Has the run's wall time remembered, if it could have been in one host as well as sharded.</summary>
+    /// <param name="arguments">See <see cref="RequestKey.Of"/>.</param>
+    public static void SetRequestKey(RunConfig config, RunOptions options, IEnumerable<string> arguments) =>
+        config.RequestKey = OptionsNeedCoordinator(config, options) ? "" : RequestKey.Of(config, options, arguments);
 
     private static string? UseCoordinator(string reason)
     {

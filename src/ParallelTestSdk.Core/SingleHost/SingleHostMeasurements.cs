@@ -83,6 +83,8 @@ internal sealed class SingleHostMeasurements
             measurements.On(new RunStopped("the run ended early"));
         }
 
-        return measurements.Build(filter, Environment.ProcessorCount);
+        var measured = measurements.Build(filter, Environment.ProcessorCount);
+        measured.InOwnHost = true;
+        return measured;
     }
 }

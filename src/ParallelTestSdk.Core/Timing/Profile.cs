@@ -16,6 +16,9 @@ internal sealed record ClassTime(
     bool Whole
 );
 
+/// <summary>The unit in which a framework's marker keeps a class, and whether that runs alone.</summary>
+internal sealed record ClassBond(string Unit, bool Alone);
+
 /// <summary>
 /// What this machine has measured beyond the runtime log. It is a file of its own so that the log can stay one number
 /// for each class, which people can read and merge.
@@ -46,6 +49,38 @@ internal sealed class Profile
 
     /// <summary>The test methods that failed when they last ran.</summary>
     public HashSet<string> Failed { get; } = [];
+
+    /// <summary>The classes that may not be split, as the last full run found them.</summary>
+    public Dictionary<string, ClassBond> Bonds { get; } = [];
+
+    public WallHistory Walls { get; } = new();
+
+    /// <summary>The sum of the runtime log's times when the last of <see cref="Walls"/> was added.</summary>
+    public double? LoggedSeconds { get; set; }
+
+    /// <summary>How many workers ran tests.</summary>
+    public int? Workers { get; set; }
+
+    /// <summary>These are the measurements of a run in the platform's own host. It is not stored.</summary>
+    public bool InOwnHost { get; set; }
+
+    /// <summary>How many classes the framework is set to run at once in a host.</summary>
+    public int? Threads { get; set; }
+
+    /// <summary>The seconds of the coordinator's discovery pass.</summary>
+    public double? Discovery { get; set; }
+
+    /// <summary>The CPU seconds of a host outside its classes: its start, its own discovery, and coverage.</summary>
+    public double? HostCpu { get; set; }
+
+    /// <summary>The CPU seconds that the coordinator used while tests ran, mostly on their results.</summary>
+    public double? RelayCpu { get; set; }
+
+    /// <summary>The CPU seconds that other processes used while tests ran, such as a database server.</summary>
+    public double? OtherCpu { get; set; }
+
+    /// <summary>The fraction of the CPUs that all processes used while tests ran.</summary>
+    public double? MachineLoad { get; set; }
 
     /// <summary>Seconds from a host's request to its first test: adapter start-up and assembly set-up.</summary>
     public double? Startup { get; set; }

@@ -10,6 +10,7 @@ namespace ParallelTestSdk.Core.Timing;
 internal static class ProfileFormat
 {
     private const string Header = "# ParallelTestSdk profile, format 1";
+    private const string NoTime = "-";
     private const double MaxNumber = 1e15;
 
     /// <exception cref="FormatException">A number is damaged.</exception>
@@ -31,6 +32,15 @@ internal static class ProfileFormat
         AppendNumber(text, "overlap", profile.Overlap);
         AppendNumber(text, "load", profile.Load);
         AppendNumber(text, "solo", profile.SoloCpus);
+        AppendNumber(text, "workers", profile.Workers);
+        AppendNumber(text, "threads", profile.Threads);
+        AppendNumber(text, "discovery", profile.Discovery);
+        AppendNumber(text, "host-cpu", profile.HostCpu);
+        AppendNumber(text, "relay-cpu", profile.RelayCpu);
+        AppendNumber(text, "other-cpu", profile.OtherCpu);
+        AppendNumber(text, "machine-load", profile.MachineLoad);
+        AppendNumber(text, "logged", profile.LoggedSeconds);
+        AppendWalls(text, profile.Walls);
         if (profile.Crashed)
         {
             text.Append("crashed\n");
@@ -57,6 +67,11 @@ internal static class ProfileFormat
             text.Append(CultureInfo.InvariantCulture, $"method\t{name}\t{seconds:0.000}\n");
         }
 
+        foreach (var (name, bond) in profile.Bonds.OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        {
+            text.Append(CultureInfo.InvariantCulture, $"bond\t{name}\t{bond.Unit}\t{(bond.Alone ? "alone" : "beside")}\n");
+        }
+
         AppendNames(text, "failed", profile.Failed);
         AppendNames(text, "exists", profile.ExistingClasses);
         return text.ToString();
@@ -77,6 +92,42 @@ internal static class ProfileFormat
                 break;
             case ["solo", var cpus, ..]:
                 profile.SoloCpus = ParseNumber(cpus);
+                break;
+            case ["workers", var count, ..]:
+                profile.Workers = ParseCount(count);
+                break;
+            case ["threads", var count, ..]:
+                profile.Threads = ParseCount(count);
+                break;
+            case ["discovery", var seconds, ..]:
+                profile.Discovery = ParseNumber(seconds);
+                break;
+            case ["host-cpu", var seconds, ..]:
+                profile.HostCpu = ParseNumber(seconds);
+                break;
+            case ["relay-cpu", var seconds, ..]:
+                profile.RelayCpu = ParseNumber(seconds);
+                break;
+            case ["other-cpu", var seconds, ..]:
+                profile.OtherCpu = ParseNumber(seconds);
+                break;
+            case ["machine-load", var fraction, ..]:
+                profile.MachineLoad = ParseNumber(fraction);
+                break;
+            case ["logged", var seconds, ..]:
+                profile.LoggedSeconds = ParseNumber(seconds);
+                break;
+            case ["bond", var name, var unit, var place, ..]:
+                profile.Bonds[name] = new ClassBond(unit, Alone: place == "alone");
+                break;
+            case ["wall", var request, var workers, var seconds, var tests, var classSeconds, var place, ..]:
+                var run = new WallTime(request, (int)ParseNumber(workers), seconds == NoTime ? null : ParseNumber(seconds))
+                {
+                    Tests = (int)ParseNumber(tests),
+                    ClassSeconds = ParseNumber(classSeconds),
+                    HadNeighbours = place == "beside",
+                };
+                profile.Walls.Runs.Add(run);
                 break;
             case ["crashed", ..]:
                 profile.Crashed = true;
@@ -115,6 +166,21 @@ internal static class ProfileFormat
         }
 
         return value;
+    }
+
+    private static int ParseCount(string field) => (int)Math.Clamp(ParseNumber(field), 1, int.MaxValue);
+
+    private static void AppendWalls(StringBuilder text, WallHistory walls)
+    {
+        foreach (var run in walls.Runs)
+        {
+            var seconds = run.Seconds?.ToString("0.000", CultureInfo.InvariantCulture) ?? NoTime;
+            var place = run.HadNeighbours ? "beside" : "alone";
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $"wall\t{run.Request}\t{run.Workers}\t{seconds}\t{run.Tests}\t{run.ClassSeconds:0.000}\t{place}\n"
+            );
+        }
     }
 
     private static void AppendNumber(StringBuilder text, string kind, double? value)

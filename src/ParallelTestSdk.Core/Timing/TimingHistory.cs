@@ -31,6 +31,15 @@ internal static class TimingHistory
         }
     }
 
+    public static void Record(RunConfig config, WallTime run)
+    {
+        using var guard = FileLock.Guard(config.ProfilePath);
+        var profile = Profile.Read(config.ProfilePath);
+        profile.Walls.Add(run);
+        profile.LoggedSeconds = RuntimeLog.Read(config.RuntimeLogPath).Of(config.AssemblyName).Values.Sum();
+        TextFile.Write(config.ProfilePath, profile.Format());
+    }
+
     private static void MergeClasses(RunConfig config, Profile measured, Profile profile, RuntimeLog log)
     {
         var isFullRun = measured.ExistingClasses.Count > 0;
@@ -49,6 +58,12 @@ internal static class TimingHistory
         if (isFullRun)
         {
             DropRemovedClasses(config, measured.ExistingClasses, profile, log);
+            profile.Bonds.Clear();
+        }
+
+        foreach (var (name, bond) in measured.Bonds)
+        {
+            profile.Bonds[name] = bond;
         }
 
         MergeMethods(measured, profile, replaced);
@@ -132,6 +147,13 @@ internal static class TimingHistory
             profile.Overlap = measured.Overlap;
             profile.Load = measured.Load;
             profile.SoloCpus = measured.SoloCpus ?? profile.SoloCpus;
+            profile.Workers = measured.Workers;
+            profile.Threads = measured.Threads;
+            profile.MachineLoad = measured.MachineLoad;
+            profile.OtherCpu = measured.OtherCpu;
+            profile.HostCpu = measured.HostCpu ?? profile.HostCpu;
+            profile.RelayCpu = measured.RelayCpu ?? profile.RelayCpu;
+            profile.Discovery = measured.Discovery ?? profile.Discovery;
         }
 
         profile.Startup = measured.Startup ?? profile.Startup;

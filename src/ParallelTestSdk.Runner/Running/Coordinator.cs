@@ -8,6 +8,7 @@ using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
+using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Workers;
@@ -125,6 +126,7 @@ internal sealed class Coordinator : IDisposable
             return;
         }
 
+        measurements.DiscoverySeconds = discovering.Seconds;
         var selection = new TestSelection(options, profile);
         var filtered = platform.IsFiltered || selection.Narrows;
         outcomes.IsNarrowed = filtered || options.Shard is not null || options.Queue is not null;
@@ -233,6 +235,7 @@ internal sealed class Coordinator : IDisposable
             {
                 CanEvenOut = units => options.Queue is null && platform.Recall(facts).CanEvenOut(units, facts),
                 FirstRun = new FirstRun(config, platform.Setting, Machine.Current),
+                WhySharded = SingleHostChoice.WhySharded(config, options, log, profile, Machine.Current),
             };
             plan = planner.Plan(inventory);
         }
@@ -286,7 +289,8 @@ internal sealed class Coordinator : IDisposable
         var ranOwnPlan = replay is null && sharing.Backlog is null;
         if (plan is not null && ranOwnPlan && !loop.WasStopped && outcomes.IsGreen)
         {
-            Note(Advice.For(plan, measured, options, Machine.Current));
+            var run = new RunSpan(measurements.FirstBatchAt, events.Now);
+            Note(new Advice(plan, measured, options, Machine.Current, run).Lines());
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
@@ -14,6 +15,11 @@ internal sealed class RunMeasurements(Action<RunEvent> emit)
     /// <summary>Null before the start and after a failure, since half of the events would give wrong times.</summary>
     private ProfileBuilder? builder;
     private bool lacksJournal;
+    private Reading? atFirstBatch;
+
+    public double? DiscoverySeconds { get; set; }
+
+    public double FirstBatchAt { get; private set; }
 
     /// <param name="usualStartup">The seconds that a host has needed before its first test.</param>
     public void Start(Func<ProfileBuilder> create, double? usualStartup)
@@ -38,6 +44,12 @@ internal sealed class RunMeasurements(Action<RunEvent> emit)
 
         try
         {
+            if (happened is BatchStarted && atFirstBatch is null)
+            {
+                atFirstBatch = Reading.Take();
+                FirstBatchAt = happened.At;
+            }
+
             builder?.On(happened);
         }
         catch (Exception error)
@@ -57,7 +69,7 @@ internal sealed class RunMeasurements(Action<RunEvent> emit)
 
         try
         {
-            return builder?.Build(filter, Environment.ProcessorCount);
+            return builder?.Build(filter, Environment.ProcessorCount, MeasureUsage());
         }
         catch (Exception error)
         {
@@ -79,6 +91,18 @@ internal sealed class RunMeasurements(Action<RunEvent> emit)
         }
     }
 
+    private CoordinatorUsage? MeasureUsage()
+    {
+        if (atFirstBatch is not { } first)
+        {
+            return null;
+        }
+
+        var last = Reading.Take();
+        var load = MachineCpu.LoadBetween(first.Machine, last.Machine);
+        return new CoordinatorUsage(DiscoverySeconds, last.At - first.At, last.CpuSeconds - first.CpuSeconds, load);
+    }
+
     private void GiveUp(Exception error)
     {
         DiagnosticLog.Swallowed(error);
@@ -87,4 +111,13 @@ internal sealed class RunMeasurements(Action<RunEvent> emit)
     }
 
     private void Warn(string text) => emit(new Warned(WarningCode.TimesNotWritten, text));
+
+    private sealed record Reading(double At, double CpuSeconds, MachineCpu? Machine)
+    {
+        public static Reading Take()
+        {
+            using var process = Process.GetCurrentProcess();
+            return new Reading(JournalClock.Now, process.TotalProcessorTime.TotalSeconds, MachineCpu.Read());
+        }
+    }
 }

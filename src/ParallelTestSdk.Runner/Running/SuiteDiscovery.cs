@@ -17,6 +17,9 @@ internal sealed class SuiteDiscovery(
     Action<RunEvent> emit
 )
 {
+    /// <summary>How long the listing took, without the wait for a worker's number.</summary>
+    public double Seconds { get; private set; }
+
     /// <returns>Null if the run was cancelled or has failed, or discovery hung.</returns>
     public (Discovery Discovery, SuiteFacts Facts)? Run(WorkerPool pool, CancellationToken cancellation)
     {
@@ -38,7 +41,9 @@ internal sealed class SuiteDiscovery(
             bounded.CancelAfter(Threads.WaitLimit(watchdog.StartLimit));
         }
 
+        var started = JournalClock.Now;
         var discovery = platform.Discover(variables, Meanwhile, bounded.Token);
+        Seconds = JournalClock.Now - started;
         if (!bounded.IsCancellationRequested)
         {
             return (discovery, facts?.Result ?? SuiteFacts.Read(config.TargetPath));

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.Tasks.Mtp;
 
@@ -15,6 +16,9 @@ internal static class MtpInvocation
     private static readonly Dictionary<string, MtpRun> Runs = [];
     private static PosixSignalRegistration[]? signals;
     private static string? sessionFolder;
+
+    /// <summary>The SDK starts the applications once every project is prepared.</summary>
+    private static double lastPreparedAt;
     private static int signalCount;
     private static bool cancelled;
 
@@ -36,6 +40,7 @@ internal static class MtpInvocation
                 config.Properties["ParallelProgress"] = nameof(ProgressStyle.Off);
             }
 
+            lastPreparedAt = JournalClock.Now;
             Runs[config.TargetPath] = new MtpRun(config, options, folder, printsLive);
         }
 
@@ -121,9 +126,16 @@ internal static class MtpInvocation
                 }
             }
 
+            var endedAt = JournalClock.Now;
             foreach (var run in Runs.Values)
             {
                 run.Close(cancelled);
+                run.LeaveWallTime(lastPreparedAt, endedAt, cancelled);
+            }
+
+            foreach (var run in Runs.Values)
+            {
+                run.RecordWallTime();
             }
 
             PrintClosingLines();

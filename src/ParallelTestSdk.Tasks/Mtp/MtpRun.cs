@@ -26,6 +26,7 @@ internal sealed class MtpRun
     private readonly RunFolder folder;
     private readonly RunLines lines;
     private readonly MtpRunRecord record;
+    private Profile? measured;
     private volatile bool closed;
 
     /// <param name="printsLive">Print lines as they come, and not all at the end.</param>
@@ -83,7 +84,7 @@ internal sealed class MtpRun
         MoveLog();
         if (File.Exists(folder.Measured))
         {
-            TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
+            measured = TimingRecorder.Record(config, () => Profile.Read(folder.Measured), lines.AddClosing);
         }
         else if (File.Exists(folder.SingleHostJournal) && !cancelled)
         {
@@ -96,6 +97,12 @@ internal sealed class MtpRun
 
         record.Save(cancelled);
     }
+
+    public void LeaveWallTime(double from, double to, bool cancelled) =>
+        SessionTimes.Leave(config, from, to, measured, passed: !cancelled && Environment.ExitCode == MtpExitCodes.Passed);
+
+    /// <summary>Call it once every run has left its own.</summary>
+    public void RecordWallTime() => SessionTimes.Record(config);
 
     private void Say(string line) => lines.AddClosing(Words.Prefix + Words.Safe(line, 2000));
 
@@ -202,7 +209,7 @@ internal sealed class MtpRun
             Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
         }
 
-        TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), lines.AddClosing);
+        measured = TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), lines.AddClosing);
     }
 
     private Profile MeasureSingleHost(HostJournal journal, SingleHostEnd end)

@@ -98,6 +98,7 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
         }
 
         AddFactsOfCommand(config);
+        SingleHostChoice.SetRequestKey(config, options, Environment.GetCommandLineArgs());
         var folder = MtpInvocation.AddRun(config, options);
         RunConfigFile.Write(folder.Config, config);
         tools.WriteCoordinatorCommand(folder, detached: false);

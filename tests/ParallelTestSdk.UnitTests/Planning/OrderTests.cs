@@ -36,7 +36,10 @@ public class OrderTests
     {
         var plan = Plan(NUnitSuite(), SuiteFacts.None);
 
-        var line = Assert.Single(Advice.For(plan, new Profile(), Suites.Options("ParallelWorkers=4"), Machine.Current));
+        var options = Suites.Options("ParallelWorkers=4");
+        var machine = new Machine(Cpus: 4, MemoryBytes: 16L << 30);
+
+        var line = Assert.Single(new Advice(plan, new Profile(), options, machine, new RunSpan(1, 60)).Lines());
 
         Assert.StartsWith("order bounds the run: the order of classes in Flow keeps", line);
         Assert.EndsWith("ParallelIgnoreMarkers=true lifts it", line);

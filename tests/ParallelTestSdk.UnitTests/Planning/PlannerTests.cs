@@ -1,6 +1,7 @@
 using CsCheck;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.Timing;
 
@@ -107,9 +108,9 @@ public class PlannerTests
     {
         var profile = Measured(seconds: 20, cpu: 0.1);
 
-        var advice = Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus);
+        var advice = Advise(Plan(Eight, LogOf(profile), profile), profile, Suites.Options());
 
-        Assert.Contains("ParallelWorkers=8 would pay", Assert.Single(advice), StringComparison.Ordinal);
+        Assert.Contains("ParallelWorkers=fastest would take about", Assert.Single(advice), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -141,8 +142,8 @@ public class PlannerTests
                 .Units.Count
         );
         Assert.Matches(
-            "^one class bounds the run: A .* ParallelSplitThreshold=auto",
-            Assert.Single(Advice.For(Plan(Eight, LogOf(profile), profile), profile, Suites.Options(), FourCpus))
+            "^one class bounds the run: A .* ParallelWorkers=fastest would split it and take about 3",
+            Assert.Single(Advise(Plan(Eight, LogOf(profile), profile), profile, Suites.Options()))
         );
     }
 
@@ -157,7 +158,7 @@ public class PlannerTests
 
         Assert.StartsWith(
             "markers bound the run: classes that must run alone take 15",
-            Advice.For(plan, profile, options, FourCpus).First(),
+            Advise(plan, profile, options).First(),
             StringComparison.Ordinal
         );
     }
@@ -170,6 +171,9 @@ public class PlannerTests
 
         Assert.Equal("G", Assert.Single(Plan(Eight, LogOf(profile), profile, "ParallelLastFailed=first").First).Name);
     }
+
+    private static IEnumerable<string> Advise(Plan plan, Profile profile, RunOptions options) =>
+        new Advice(plan, profile, options, FourCpus, new RunSpan(FirstBatchAt: 1, EndedAt: 70)).Lines();
 
     private static Profile WithOneSlowClass()
     {
