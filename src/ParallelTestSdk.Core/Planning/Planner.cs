@@ -49,6 +49,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
         var busyWorkers = Math.Min(workers, MaxUsefulWorkers(phases, shares));
         var whyBusy =
             whyWorkers is not null && busyWorkers < workers ? WhyFewer(busyWorkers, inventory, phases) : whyWorkers;
+
         // Only a queue of this machine has work left for the workers that join later.
         var maxWorkers = queue.IsUsed && options.Queue is null ? Math.Min(choice.MaxWorkers, phases.Parallel.Count) : 0;
         if (maxWorkers > busyWorkers)
@@ -126,7 +127,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             return new QueueChoice(IsUsed: false, "there is a worker for each unit");
         }
 
-        if (!estimates.CoverSuite && CanEvenOut(units))
+        if (!estimates.CoverSuite && !mayGrow && CanEvenOut(units))
         {
             return new QueueChoice(IsUsed: false, "idle workers can take over classes, which needs fewer hosts");
         }
