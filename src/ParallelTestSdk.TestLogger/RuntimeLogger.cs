@@ -71,7 +71,8 @@ public sealed class RuntimeLogger : ITestLoggerWithParameters
             TextFile.Delete(folder.Config);
         };
 
-        bool HasFailed(TestRunCompleteEventArgs end) => verdict.WhyFailed(end) is not null || File.Exists(folder.Failure);
+        bool HasFailed(TestRunCompleteEventArgs end) =>
+            verdict.WhyFailed(end) is not null || File.Exists(folder.Failure);
 
         void Record(TestRunCompleteEventArgs end)
         {

@@ -9,7 +9,7 @@ internal sealed record WorkerCount(int Count, bool IsAuto)
 
     private const int FastestPerCpu = 8;
 
-    /// <summary>Users prepare a database for each possible worker, so only more CPUs raise the count above this.</summary>
+    /// <summary>Each possible worker may need a database, so only more CPUs raise the count above this.</summary>
     private const int FastestMax = 64;
 
     public bool IsFastest { get; init; }

@@ -40,7 +40,8 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
     {
         if (IsLimitedByUnitsThatRunAlone)
         {
-            var finding = $"markers bound the run: classes that must run alone take {Duration.Format(work.AloneSeconds)}";
+            var finding =
+                $"markers bound the run: classes that must run alone take {Duration.Format(work.AloneSeconds)}";
             yield return WouldGainWithoutMarkers()
                 ? $"{finding}. ParallelIgnoreMarkers=true lifts the frameworks' markers"
                 : finding;
@@ -95,7 +96,8 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
             return null;
         }
 
-        var cpuFraction = measured.Classes.Values.Sum(time => time.CpuSeconds) / (work.ParallelSeconds + work.AloneSeconds);
+        var cpuFraction =
+            measured.Classes.Values.Sum(time => time.CpuSeconds) / (work.ParallelSeconds + work.AloneSeconds);
         if (cpuFraction > 0.5 || ChooseFastest() is not { } fastest || fastest.Workers <= plan.Workers)
         {
             return null;
@@ -117,7 +119,14 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
         }
 
         DiagnosticLog.Write("advice: the next forecast asks if ParallelWorkers=fastest would pay");
-        var chooser = new WorkerChooser(options with { Workers = WorkerCount.Fastest(machine.Cpus) }, measured, machine);
+        var chooser = new WorkerChooser(
+            options with
+            {
+                Workers = WorkerCount.Fastest(machine.Cpus),
+            },
+            measured,
+            machine
+        );
         var choice = chooser.Choose(work.WholeUnits, work.Classes, hasTimes: true);
         return BeatsThisRun(choice.Seconds!.Value) ? choice : null;
     }
@@ -136,7 +145,8 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
     }
 
     /// <summary>What came before the first batch, which includes the user's set-up, will take as long again.</summary>
-    private double WallSeconds(double forecastSeconds) => run.FirstBatchAt + forecastSeconds - Forecast.DiscoverySeconds;
+    private double WallSeconds(double forecastSeconds) =>
+        run.FirstBatchAt + forecastSeconds - Forecast.DiscoverySeconds;
 
     private string Describe(WorkerChoice choice) =>
         $"take about {Duration.Format(WallSeconds(choice.Seconds!.Value))}, on {Words.Count(choice.Workers, "worker")}";

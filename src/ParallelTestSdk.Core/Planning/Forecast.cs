@@ -212,7 +212,7 @@ internal sealed class Forecast
         return high;
     }
 
-    /// <summary>How many times longer computing takes, by the usual estimate for a queue with several servers.</summary>
+    /// <summary>How many times longer computing takes, as estimated for a queue with several servers.</summary>
     private double Slowdown(double classesAtOnce, double load)
     {
         if (classesAtOnce <= cpus)

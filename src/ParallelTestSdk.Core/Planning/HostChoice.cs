@@ -18,7 +18,7 @@ internal sealed record HostChoice(bool InOwnHost, string? Why)
     /// <summary>Noise only ever adds time, so the least of this many last runs stands for a choice.</summary>
     private const int RunsThatCount = 3;
 
-    /// <summary>Real wall times decide where both choices have one. Until then the forecast does, with one trial.</summary>
+    /// <summary>Wall times decide once both choices have one. Until then the forecast does, with a trial.</summary>
     /// <param name="times">The runtime log's times of the suite.</param>
     public static HostChoice Of(
         RunConfig config,
@@ -46,7 +46,10 @@ internal sealed record HostChoice(bool InOwnHost, string? Why)
         }
 
         // Workers are judged by the same forecast as one host, which knows nothing of other processes.
-        var expected = new Expected(forecast.SecondsInOwnHost(units), forecast.SecondsOn(sharded.Units, sharded.Workers));
+        var expected = new Expected(
+            forecast.SecondsInOwnHost(units),
+            forecast.SecondsOn(sharded.Units, sharded.Workers)
+        );
         DiagnosticLog.Write(
             $"forecast: {PlanLog.Seconds(expected.OwnHost)} in the platform's own host, "
                 + $"and {PlanLog.Seconds(expected.Sharded)} on {sharded.Workers} workers"
@@ -102,7 +105,12 @@ internal sealed record HostChoice(bool InOwnHost, string? Why)
     /// A lone host shows nothing of what more would cost, so the forecast flatters workers. They get their trial only
     /// if it favours them, and once the suite has settled in one host, only if it clearly does.
     /// </summary>
-    private static HostChoice AfterOwnHost(List<WallTime> runs, WallTime known, Expected expected, HostChoice byForecast)
+    private static HostChoice AfterOwnHost(
+        List<WallTime> runs,
+        WallTime known,
+        Expected expected,
+        HostChoice byForecast
+    )
     {
         var gain = expected.OwnHost / expected.Sharded;
         var isFirstChance = runs.Count(run => run.Seconds is not null) == 1;

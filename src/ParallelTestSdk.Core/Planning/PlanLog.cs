@@ -21,7 +21,9 @@ internal static class PlanLog
     public static void Inputs(Inventory inventory, RunOptions options, Profile profile, Machine machine)
     {
         var keyword = options.Workers.IsFastest ? "fastest" : "auto";
-        var workers = options.Workers.IsAuto ? $"{keyword} (up to {options.Workers.Count})" : $"{options.Workers.Count}";
+        var workers = options.Workers.IsAuto
+            ? $"{keyword} (up to {options.Workers.Count})"
+            : $"{options.Workers.Count}";
         var splitThreshold = options.SplitThreshold switch
         {
             null => options.SplitsWhereItPays ? "where it pays" : "off",
@@ -71,7 +73,13 @@ internal static class PlanLog
         );
     }
 
-    public static void Forecasts(Forecast forecast, Profile profile, List<WorkerChoice> choices, double goodEnough, int chosen)
+    public static void Forecasts(
+        Forecast forecast,
+        Profile profile,
+        List<WorkerChoice> choices,
+        double goodEnough,
+        int chosen
+    )
     {
         DiagnosticLog.Write(
             $"forecast: the tests take {Seconds(forecast.Seconds)} and {Seconds(forecast.CpuSeconds)} of CPU time; "

@@ -85,7 +85,12 @@ internal sealed class WorkerChooser(RunOptions options, Profile profile, Machine
 
         // What else used the CPUs may be gone by now. So it limits only the workers beyond those that pay without it.
         var most = forecast.KnowsCpuTime ? machine.HostsThatFit(peakBytes, options.Workers.Count) : best.Workers;
-        best = Search(new Forecast(classes!, profile, machine.Cpus, withOtherProcesses: true), units, best.Workers, most);
+        best = Search(
+            new Forecast(classes!, profile, machine.Cpus, withOtherProcesses: true),
+            units,
+            best.Workers,
+            most
+        );
         var isSplit = best.Units.Count > units.Count;
         return best with { Units = isSplit ? SplitFor(best.Workers) : units, Why = WhyFastest(best.Workers, forecast) };
     }
@@ -152,7 +157,8 @@ internal sealed class WorkerChooser(RunOptions options, Profile profile, Machine
 
     private WorkerChoice Judge(Forecast forecast, List<Unit> units, int workers)
     {
-        WorkerChoice With(List<Unit> some) => new(workers, some, Why: null) { Seconds = forecast.SecondsOn(some, workers) };
+        WorkerChoice With(List<Unit> some) =>
+            new(workers, some, Why: null) { Seconds = forecast.SecondsOn(some, workers) };
 
         var pieces = Split(units, IsFastest ? workers : options.Workers.Count, logs: false);
         var split = With(pieces);

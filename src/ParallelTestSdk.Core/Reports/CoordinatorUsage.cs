@@ -7,7 +7,12 @@ namespace ParallelTestSdk.Core.Reports;
 /// <param name="Seconds">From the start of the first batch to the end of the run.</param>
 /// <param name="CpuSeconds">The coordinator's own, in that time.</param>
 /// <param name="MachineLoad">In that time. Null where the system does not tell.</param>
-internal sealed record CoordinatorUsage(double? DiscoverySeconds, double Seconds, double CpuSeconds, double? MachineLoad)
+internal sealed record CoordinatorUsage(
+    double? DiscoverySeconds,
+    double Seconds,
+    double CpuSeconds,
+    double? MachineLoad
+)
 {
     public void AddTo(Profile profile, double cpuSecondsOfHosts, int cpus)
     {

@@ -59,7 +59,13 @@ internal static class SingleHostChoice
         && RuntimeLog.Read(config.RuntimeLogPath).Of(config.AssemblyName).Count == 0;
 
     /// <returns>Why earlier runs have brought this one to the coordinator, or null if the forecast has.</returns>
-    public static string? WhySharded(RunConfig config, RunOptions options, RuntimeLog log, Profile profile, Machine machine)
+    public static string? WhySharded(
+        RunConfig config,
+        RunOptions options,
+        RuntimeLog log,
+        Profile profile,
+        Machine machine
+    )
     {
         var times = log.Of(config.AssemblyName);
         if (times.Count == 0 || profile.Walls.Of(config.RequestKey).Count == 0)

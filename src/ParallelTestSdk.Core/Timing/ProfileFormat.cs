@@ -69,7 +69,10 @@ internal static class ProfileFormat
 
         foreach (var (name, bond) in profile.Bonds.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
-            text.Append(CultureInfo.InvariantCulture, $"bond\t{name}\t{bond.Unit}\t{(bond.Alone ? "alone" : "beside")}\n");
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $"bond\t{name}\t{bond.Unit}\t{(bond.Alone ? "alone" : "beside")}\n"
+            );
         }
 
         AppendNames(text, "failed", profile.Failed);
@@ -121,7 +124,11 @@ internal static class ProfileFormat
                 profile.Bonds[name] = new ClassBond(unit, Alone: place == "alone");
                 break;
             case ["wall", var request, var workers, var seconds, var tests, var classSeconds, var place, ..]:
-                var run = new WallTime(request, (int)ParseNumber(workers), seconds == NoTime ? null : ParseNumber(seconds))
+                var run = new WallTime(
+                    request,
+                    (int)ParseNumber(workers),
+                    seconds == NoTime ? null : ParseNumber(seconds)
+                )
                 {
                     Tests = (int)ParseNumber(tests),
                     ClassSeconds = ParseNumber(classSeconds),

@@ -91,12 +91,21 @@ internal static class SessionTimes
         {
             static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
-            if (File.ReadAllText(path).Split(' ') is not [var from, var to, var workers, var tests, var sum, var passed])
+            if (
+                File.ReadAllText(path).Split(' ') is not [var from, var to, var workers, var tests, var sum, var passed]
+            )
             {
                 throw new FormatException($"{path} is damaged.");
             }
 
-            return new(Number(from), Number(to), (int)Number(workers), (int)Number(tests), Number(sum), bool.Parse(passed));
+            return new(
+                Number(from),
+                Number(to),
+                (int)Number(workers),
+                (int)Number(tests),
+                Number(sum),
+                bool.Parse(passed)
+            );
         }
     }
 }

@@ -99,7 +99,13 @@ internal sealed class MtpRun
     }
 
     public void LeaveWallTime(double from, double to, bool cancelled) =>
-        SessionTimes.Leave(config, from, to, measured, passed: !cancelled && Environment.ExitCode == MtpExitCodes.Passed);
+        SessionTimes.Leave(
+            config,
+            from,
+            to,
+            measured,
+            passed: !cancelled && Environment.ExitCode == MtpExitCodes.Passed
+        );
 
     /// <summary>Call it once every run has left its own.</summary>
     public void RecordWallTime() => SessionTimes.Record(config);

@@ -4,7 +4,7 @@ using ParallelTestSdk.Core.Timing;
 
 namespace ParallelTestSdk.UnitTests.Planning;
 
-/// <summary>Series of runs, in which each choice takes a given time. A 1 is a run in one host, and an S is sharded.</summary>
+/// <summary>Series of runs, in which each choice takes a given time. A 1 is one host, and an S is sharded.</summary>
 public class HostChoiceTests
 {
     private const string Request = "request";

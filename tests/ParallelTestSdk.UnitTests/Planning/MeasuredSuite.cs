@@ -50,7 +50,11 @@ internal sealed class MeasuredSuite
     public Plan Plan(string? whySharded, RunOptions options)
     {
         var log = Suites.Log(IsLogged ? [.. Times.Select(entry => (entry.Key, entry.Value))] : []);
-        var planner = new Planner(options, log, Profile, SuiteFacts.None, Machine) { WhySharded = whySharded, CanEvenOut = _ => true };
+        var planner = new Planner(options, log, Profile, SuiteFacts.None, Machine)
+        {
+            WhySharded = whySharded,
+            CanEvenOut = _ => true,
+        };
         return planner.Plan(Suites.Of([.. Times.Keys.Select(name => (name, Methods))]));
     }
 }

@@ -77,7 +77,12 @@ public sealed class WallTimeTests : IDisposable
         SessionTimes.Record(own);
 
         var profile = Profile.Read(own.ProfilePath);
-        var expected = new WallTime("key", 0, seconds) { Tests = 10, ClassSeconds = 18, HadNeighbours = hadNeighbours };
+        var expected = new WallTime("key", 0, seconds)
+        {
+            Tests = 10,
+            ClassSeconds = 18,
+            HadNeighbours = hadNeighbours,
+        };
         Assert.Equal(expected, Assert.Single(profile.Walls.Runs));
         Assert.Equal(18, profile.LoggedSeconds);
     }
