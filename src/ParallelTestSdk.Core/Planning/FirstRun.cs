@@ -71,7 +71,9 @@ internal sealed class FirstRun(RunConfig config, Func<string, string?> setting, 
             return null;
         }
 
-        return WaitingIsSpread(all) ? null : $"{framework} already runs its classes on all CPUs";
+        // Whoever asks for the fastest run would rather start a host too many.
+        var mayPay = options.Workers.IsFastest ? all.Values.Any(code => code.All.Waits) : WaitingIsSpread(all);
+        return mayPay ? null : $"{framework} already runs its classes on all CPUs";
     }
 
     /// <summary>A class that waits holds a thread and no CPU, so more hosts could run others meanwhile.</summary>

@@ -93,6 +93,18 @@ public class FirstRunTests
         Assert.Null(suite.WhyOneHost());
     }
 
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(1, false)]
+    public void The_fastest_run_is_left_to_threads_only_if_no_class_waits(int waiting, bool oneHost)
+    {
+        using var suite = new CompiledSuite("xunit.core");
+        suite.WithTests(Classes("C", 8, Computes) + Classes("W", waiting, Waits));
+
+        Assert.NotNull(suite.WhyOneHost());
+        Assert.Equal(oneHost, suite.WhyOneHost("ParallelWorkers=fastest") is not null);
+    }
+
     [Fact]
     public void Thousands_of_rows_keep_two_CPUs_busy_and_no_more()
     {
