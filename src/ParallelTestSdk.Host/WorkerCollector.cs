@@ -3,6 +3,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.DataCollection;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.DataCollector.InProcDataCollector;
 using Microsoft.VisualStudio.TestPlatform.ObjectModel.InProcDataCollector;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Host.Recall;
 
 namespace ParallelTestSdk.Host;
 
@@ -14,10 +15,12 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
 {
     private JournalWriter? journal;
     private UsageSampler? sampler;
+    private string? path;
+    private HostRecall? recall;
 
     public void Initialize(IDataCollectionSink dataCollectionSink)
     {
-        var path = Variables.Take(PrivateVariables.Journal);
+        path = Variables.Take(PrivateVariables.Journal);
         journal = path is null ? null : new JournalWriter(path);
     }
 
@@ -30,21 +33,29 @@ internal sealed class WorkerCollector : InProcDataCollection, IDisposable
 
         journal.Opened();
         sampler = new UsageSampler(journal, XunitChildren.CreateIfXunitV3(journal));
+        recall = HostRecall.StartUnderVSTest(path!);
     }
 
     public void TestCaseStart(TestCaseStartArgs testCaseStartArgs)
     {
         var test = testCaseStartArgs.TestCase;
-        journal?.Started(test.ExecutorUri, test.Id, test.FullyQualifiedName, test.DisplayName);
+        if (recall?.TestStarting(test.FullyQualifiedName) ?? true)
+        {
+            journal?.Started(test.ExecutorUri, test.Id, test.FullyQualifiedName, test.DisplayName);
+        }
     }
 
-    public void TestCaseEnd(TestCaseEndArgs testCaseEndArgs) =>
+    public void TestCaseEnd(TestCaseEndArgs testCaseEndArgs)
+    {
+        recall?.TestReported();
         journal?.Ended(testCaseEndArgs.DataCollectionContext.TestCase.Id, JournalOutcome(testCaseEndArgs.TestOutcome));
+    }
 
     public void TestSessionEnd(TestSessionEndArgs testSessionEndArgs) => Dispose();
 
     public void Dispose()
     {
+        recall?.Dispose();
         sampler?.Dispose();
         journal?.Closed();
         journal?.Dispose();

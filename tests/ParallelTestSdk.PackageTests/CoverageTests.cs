@@ -37,6 +37,25 @@ public class CoverageTests
         Assert.Single(LibraryLines(report), line => line.Hits == 0);
     }
 
+    /// <summary>Whichever class comes first, xUnit 2 is stopped behind a theory whose rows are one test case.</summary>
+    [Fact]
+    public void A_host_that_stops_early_keeps_its_coverage_and_the_rows_of_its_last_theory()
+    {
+        var sample = Sample.Named("Coverage");
+        var scenario = Scenario
+            .Workers(2)
+            .Filter("FullyQualifiedName~Moving.|FullyQualifiedName~Subtracting")
+            .With("--collect:XPlat Code Coverage", "--", "xUnit.ParallelizeTestCollections=false");
+        var plain = sample.PlainRun(scenario);
+        var expected = TakeReport(sample, plain);
+
+        var run = RecallTests.RunMeeting(sample, scenario, "Moving.Left", "Moving.Right", "Coverage.Subtracting");
+        var report = TakeReport(sample, run);
+
+        run.ShouldPass().ShouldMatch(plain).ShouldKeepClassesWhole(plain);
+        Assert.Equal(LibraryLines(expected), LibraryLines(report));
+    }
+
     // coverlet.msbuild writes beside the project, where the next run would find this one's file.
     private static XElement TakeReport(Sample sample, Run run)
     {

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Xml.Linq;
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Reports;
 
 namespace ParallelTestSdk.Core.HostReports;
@@ -64,6 +65,9 @@ internal sealed class NUnitXmlMerge
 
     private static string FullNameOf(XElement element) => (string?)element.Attribute("fullname") ?? "";
 
+    private static bool WasGivenBack(XElement suite) =>
+        suite.Element("reason")?.Element("message")?.Value == RecallFiles.SkipReason;
+
     /// <summary>The hosts number their tests alike, unless a data source differs, and we number none.</summary>
     private static void MakeIdsUnique(XElement root)
     {
@@ -96,6 +100,7 @@ internal sealed class NUnitXmlMerge
 
         // Under our selection NUnit 3 gives every test an empty list of properties, which a plain run lacks.
         document.Descendants("properties").Where(properties => !properties.HasElements).Remove();
+        document.Descendants("test-suite").Where(WasGivenBack).Remove();
         foreach (var source in document.Elements("test-suite"))
         {
             AddSuite(assembly, source);

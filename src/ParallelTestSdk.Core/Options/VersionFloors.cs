@@ -74,7 +74,7 @@ internal static class VersionFloors
     }
 
     /// <summary>A pre-release comes before its release.</summary>
-    private static bool IsOlder(string version, Version floor)
+    public static bool IsOlder(string version, Version floor)
     {
         var parts = version.Split('-', count: 2);
         if (!Version.TryParse(parts[0], out var number))

@@ -1,8 +1,10 @@
 using Microsoft.Testing.Extensions.TrxReport.Abstractions;
 using Microsoft.Testing.Platform.Capabilities.TestFramework;
 using Microsoft.Testing.Platform.Requests;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Host.Recall;
 using ParallelTestSdk.MtpBridge.Upstream;
 using ParallelTestSdk.MtpBridge.Wire;
 
@@ -148,9 +150,25 @@ internal sealed class WorkerFramework(
     {
         Configure(job);
         using var journal = new NodeJournal(files.Journal, Inner);
+        using var source = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using var recall = HostRecall.StartUnderMtp(files.Journal, source);
         Task Report(IDataProducer producer, IData data)
         {
             var node = data is TestNodeUpdateMessage update ? new NodeFacts(update.TestNode) : null;
+            if (WasGivenBack(node))
+            {
+                return Task.CompletedTask;
+            }
+
+            if (node?.State is InProgressTestNodeStateProperty)
+            {
+                recall?.TestStarting(node.Uid);
+            }
+            else if (node?.Outcome is not null)
+            {
+                recall?.TestReported();
+            }
+
             Send(data, node);
             if (node is not null)
             {
@@ -161,8 +179,13 @@ internal sealed class WorkerFramework(
         }
 
         var run = new RunTestExecutionRequest(request.Session, SelectTests(job, request.Filter));
-        await ExecuteInner(run, Report, cancellation).ConfigureAwait(false);
+        await ExecuteInner(run, Report, source.Token).ConfigureAwait(false);
     }
+
+    /// <summary>NUnit reports the tests of a fixture that it reached at the moment when that was given back.</summary>
+    private static bool WasGivenBack(NodeFacts? node) =>
+        node?.State is SkippedTestNodeStateProperty { Explanation: { } reason }
+        && reason.Contains(RecallFiles.SkipReason, StringComparison.Ordinal);
 
     private void Configure(MtpJob job)
     {

@@ -33,6 +33,7 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     private readonly Lazy<bool> canBootAhead;
     private Thread? closingDiscovery;
     private MtpSelector selector;
+    private SuiteRecall? recall;
     private int hostCount;
 
     public MtpPlatform(
@@ -114,7 +115,21 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
         }
 
         var trx = request.Values("report-trx") is not null;
-        return new MtpHost(session, start: () => Start(session, variables), () => selector, settings, trx, front);
+        return new MtpHost(
+            session,
+            start: () => Start(session, variables),
+            () => selector,
+            () => recall,
+            settings,
+            trx,
+            front
+        );
+    }
+
+    public RecallSupport Recall(SuiteFacts facts)
+    {
+        recall = selector.Recall(config, facts, Setting);
+        return recall?.Support ?? RecallSupport.None;
     }
 
     public void On(RunEvent happened) => front.On(happened);

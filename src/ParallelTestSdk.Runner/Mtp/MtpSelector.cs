@@ -1,6 +1,8 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
+using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 
@@ -34,6 +36,12 @@ internal sealed class MtpSelector(
         var (job, share) = SelectTests(batch);
         return (job, batch.Serial ? nunit.MakeSerial(share) : share);
     }
+
+    /// <inheritdoc cref="Selector.Recall"/>
+    public SuiteRecall? Recall(RunConfig config, SuiteFacts facts, Func<string, string?> setting) =>
+        framework == MtpFramework.MSTest
+            ? SuiteRecall.ForMSTest(config, facts, test => test.Key)
+            : nunit.Recall(config, facts, setting);
 
     public TestEntry Identify(string uid, string name, string typeName, string method)
     {

@@ -20,6 +20,8 @@ internal sealed class VSTestHost : ITestHost
     private readonly HostSession session;
     private readonly RunRequest request;
     private readonly Func<Selector> currentSelector;
+    private readonly Func<SuiteRecall?> currentRecall;
+    private readonly RecallChannel recallChannel;
     private readonly string journalPath;
     private readonly ConsoleRelay console;
     private readonly Task<Connection?> connecting;
@@ -27,10 +29,12 @@ internal sealed class VSTestHost : ITestHost
     private bool lingered;
 
     /// <param name="currentSelector">It changes when discovery ends, which may be after this host has started.</param>
+    /// <param name="currentRecall">It is known only after discovery too.</param>
     public VSTestHost(
         HostSession session,
         RunRequest request,
         Func<Selector> currentSelector,
+        Func<SuiteRecall?> currentRecall,
         string journalPath,
         ConsoleRelay console
     )
@@ -38,6 +42,8 @@ internal sealed class VSTestHost : ITestHost
         this.session = session;
         this.request = request;
         this.currentSelector = currentSelector;
+        this.currentRecall = currentRecall;
+        recallChannel = new RecallChannel(journalPath);
         this.journalPath = journalPath;
         this.console = console;
         xunitProcess = XunitProcess.For(request.Source, session);
@@ -51,13 +57,18 @@ internal sealed class VSTestHost : ITestHost
         var errors = new HostErrors(console, batch.MayExcuse, batch.MayWiden);
         void Report(List<TestResult> results)
         {
+            results.RemoveAll(RecallChannel.WasGivenBack);
             errors.CountFailures(results);
             report(results);
         }
 
+        var recall = batch.MayRecall ? currentRecall() : null;
+        recallChannel.Open(recall?.Offer(batch.Tests));
+        var selected = batch.AsSelected() with { Serial = batch.Serial || recall is { NeedsSerialSettings: true } };
         var death = connecting.Result is { } connection
-            ? RunBatch(connection, batch.AsSelected(), Report, errors)
+            ? RunBatch(connection, selected, Report, errors)
             : session.EndAndDescribeDeath();
+        recallChannel.Close();
         var completed = death is null;
         var innerDeath = completed ? xunitProcess?.DescribeCrash() : null;
         var journal = FollowJournal().Read();
@@ -78,10 +89,13 @@ internal sealed class VSTestHost : ITestHost
 
     public JournalReader FollowJournal() => new(journalPath, currentSelector().Identify);
 
+    public IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes) => recallChannel.GiveBack(classes);
+
     public void Kill(string because) => session.Kill(because);
 
     public void Dispose()
     {
+        recallChannel.Close();
         xunitProcess?.Dispose();
         session.Dispose();
     }
@@ -113,6 +127,7 @@ internal sealed class VSTestHost : ITestHost
                     report(hasResults ? TestCaseReader.ReadResults(ref json, message.Body, identify) : []);
                     return Complete(message.Payload);
                 case Message.Log when !batch.IsWholeRequest && AdapterBanners.CountsTests(message):
+                case Message.Log when batch.MayRecall && RecallChannel.MentionsGivingBack(message.ReadLog().Text):
                     break;
                 default:
                     var isKeptBack = xunitProcess?.TryKeepCrashReport(message) ?? false;

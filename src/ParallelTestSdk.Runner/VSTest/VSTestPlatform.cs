@@ -26,6 +26,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private readonly Task<(RunRequest Request, ConsoleRelay Relay)> receivingRequest;
     private Thread? closingDiscovery;
     private Selector selector;
+    private SuiteRecall? recall;
     private int hostCount;
 
     public VSTestPlatform(RunConfig config, RunFolder folder, HostCommand command)
@@ -100,7 +101,13 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         var withJournal = new Dictionary<string, string>(variables) { [PrivateVariables.Journal] = journal };
         var collectorPort = collectors?.Port ?? HostCommand.NoPort;
         var session = new HostSession(port => command.For(number, port, collectorPort, withJournal), passOutput: true);
-        return new VSTestHost(session, Request, () => selector, journal, Relay);
+        return new VSTestHost(session, Request, () => selector, () => recall, journal, Relay);
+    }
+
+    public RecallSupport Recall(SuiteFacts facts)
+    {
+        recall = selector.Recall(config, facts, Setting);
+        return recall?.Support ?? RecallSupport.None;
     }
 
     public void On(RunEvent happened) => Relay.On(happened);

@@ -1,4 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.VSTest.Wire;
 
 namespace ParallelTestSdk.Runner.VSTest.Selectors;
@@ -69,6 +71,18 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         // A chain of nothing but whole names becomes a hash look-up, and so may be of any length.
         var isLookUp = terms.TrueForAll(term => term[0] != '(');
         return new Share(isLookUp ? string.Join('|', terms) : FilterCondition.Join('|', terms), Settings: []);
+    }
+
+    public override SuiteRecall? Recall(RunConfig config, SuiteFacts facts, Func<string, string?> setting)
+    {
+        var ofMSTest = inventory.Tests.Count(test => test is AdapterTest { IsMSTest: true });
+        if (ofMSTest == 0)
+        {
+            return SuiteRecall.ForXunit(config, facts, setting);
+        }
+
+        // To stop one adapter would not keep a second from running.
+        return ofMSTest == inventory.Tests.Count ? SuiteRecall.ForMSTest(config, facts, test => test.Method) : null;
     }
 
     public override WireTest Describe(TestEntry test) => base.Describe(test) with { Adapter = adapter };

@@ -1,4 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Runner.VSTest.Wire;
 using static ParallelTestSdk.Runner.VSTest.Selectors.NUnitWhere;
 
@@ -79,6 +81,15 @@ internal sealed class NUnitSelector(Inventory inventory, NUnitTree tree, string?
                 .. ExtraSettings,
             ]
         );
+    }
+
+    public override SuiteRecall Recall(RunConfig config, SuiteFacts facts, Func<string, string?> setting)
+    {
+        // The explicit tests of other classes would stay in the first host, and be listed by the second too.
+        var first = tree.Tests.FirstOrDefault();
+        var carriesOthers =
+            first is not null && attachedExplicitTests[first.Key].Any(test => test.Class != first.Class);
+        return SuiteRecall.ForNUnit(canGiveBack: name => !carriesOthers || name != first!.Class);
     }
 
     public override TestEntry Identify(string adapter, string id, string fullName, string displayName)

@@ -1,4 +1,6 @@
 using ParallelTestSdk.Core.Discovery;
+using ParallelTestSdk.Core.Metadata;
+using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Runner.VSTest.Wire;
 
@@ -27,6 +29,10 @@ internal class Selector(ClassNames? classNames = null)
     /// </summary>
     public Share MakeSerial(Share share) =>
         share.WithSettings([("RunConfiguration/DisableParallelization", "true"), .. SerialSettings]);
+
+    /// <param name="setting">Looks up a run setting by its path.</param>
+    /// <returns>Null if the framework's hosts cannot give classes back.</returns>
+    public virtual SuiteRecall? Recall(RunConfig config, SuiteFacts facts, Func<string, string?> setting) => null;
 
     public virtual TestEntry Identify(string adapter, string id, string fullName, string displayName) =>
         (classNames ?? ClassNames.None).Identify(adapter, id, fullName, displayName);
