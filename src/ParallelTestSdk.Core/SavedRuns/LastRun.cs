@@ -81,6 +81,11 @@ internal static class LastRun
     {
         try
         {
+            if (RunReader.HasFailedTest(path))
+            {
+                return;
+            }
+
             var run = RunReader.Read(path);
             if (run.Identity.RunId != config.RunId || !run.Passed)
             {

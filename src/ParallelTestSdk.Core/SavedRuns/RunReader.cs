@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Text;
@@ -24,6 +25,30 @@ internal static class RunReader
     {
         using var reader = new StreamReader(Open(path));
         return ReadFirstLine(reader, path);
+    }
+
+    /// <summary>Parses no line, since reading a run of 60,000 tests takes a second.</summary>
+    public static bool HasFailedTest(string path)
+    {
+        const string OutcomeField = "\"outcome\":\"";
+        var failed = OutcomeWords.Of(Outcome.Failed);
+        using var reader = new StreamReader(Open(path), bufferSize: BufferBytes);
+        while (reader.ReadLine() is { } line)
+        {
+            if (!line.StartsWith("{\"event\":\"test\"", StringComparison.Ordinal))
+            {
+                continue;
+            }
+
+            // The first is the final result's, and any others are those of earlier attempts.
+            var field = line.IndexOf(OutcomeField, StringComparison.Ordinal);
+            if (field >= 0 && line.AsSpan(field + OutcomeField.Length).StartsWith(failed, StringComparison.Ordinal))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>

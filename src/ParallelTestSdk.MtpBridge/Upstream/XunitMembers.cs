@@ -1,5 +1,9 @@
 using System.Collections;
 using System.Reflection;
+using TraitTable = System.Collections.Generic.IReadOnlyDictionary<
+    string,
+    System.Collections.Generic.IReadOnlyCollection<string>
+>;
 
 namespace ParallelTestSdk.MtpBridge.Upstream;
 
@@ -26,6 +30,8 @@ internal sealed class XunitMembers : MemberTable
         Uid = Find<string>(testCase, "UniqueID");
         ClassName = Find<string>(testCase, "TestClassName");
         MethodName = Find<string>(testCase, "TestMethodName");
+        DisplayName = Find<string>(testCase, "TestCaseDisplayName");
+        Traits = Find<TraitTable>(testCase, "Traits");
 
         SynchronousReporting = FindWritable<bool?>(Configuration.Type, "SynchronousMessageReporting");
         if (adapter.GetName().Version!.Major >= FirstMajorWithParallelMode)
@@ -64,6 +70,10 @@ internal sealed class XunitMembers : MemberTable
 
     public Member MethodName { get; }
 
+    public Member DisplayName { get; }
+
+    public Member Traits { get; }
+
     public Member SynchronousReporting { get; }
 
     public Member Parallelism { get; }
@@ -74,4 +84,11 @@ internal sealed class XunitMembers : MemberTable
     /// <param name="framework">The assembly of the framework that is in use.</param>
     public static bool IsAdapter(Assembly framework) =>
         framework.GetName().Name!.StartsWith("xunit.v3.", StringComparison.Ordinal);
+
+    public string UidOf(object testCase) => (string)Uid.Get(testCase)!;
+
+    /// <summary><c>Namespace.Class.Method</c>.</summary>
+    public string MethodOf(object testCase) => $"{ClassName.Get(testCase)}.{MethodName.Get(testCase)}";
+
+    public TraitTable TraitsOf(object testCase) => (TraitTable)Traits.Get(testCase)!;
 }

@@ -23,18 +23,23 @@ internal sealed record ListedTest(string Uid, string Name, string Class, string 
         var test = new ListedTest(facts.Uid, facts.Name, facts.Class, facts.Method) { Fault = FaultOf(facts) };
         foreach (var trait in node.Properties.OfType<TestMetadataProperty>())
         {
-            // MSTest and TUnit give a category as a name without a value.
-            if (trait.Value.Length == 0)
-            {
-                test.AddTrait("Category", trait.Key);
-            }
-            else
-            {
-                test.AddTrait(trait.Key, trait.Value);
-            }
+            test.AddMetadata(trait.Key, trait.Value);
         }
 
         return test;
+    }
+
+    public void AddMetadata(string key, string value)
+    {
+        // MSTest and TUnit give a category as a name without a value.
+        if (value.Length == 0)
+        {
+            AddTrait("Category", key);
+        }
+        else
+        {
+            AddTrait(key, value);
+        }
     }
 
     public void AddTrait(string name, string value)

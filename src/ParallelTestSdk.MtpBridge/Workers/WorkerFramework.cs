@@ -31,7 +31,7 @@ internal sealed class WorkerFramework(
         bufferSize: 0
     );
 
-    private bool xunitAskedOurFilter;
+    private XunitListing? xunitListing;
 
     private bool IsXunit => XunitMembers.IsAdapter(Inner.GetType().Assembly);
 
@@ -93,13 +93,17 @@ internal sealed class WorkerFramework(
             return Task.CompletedTask;
         }
 
-        var whyNot = IsXunit ? FindMismatch(TryOutXunitControl) : null;
+        var whyNot = IsXunit ? FindMismatch(() => TryOutXunitControl(request)) : null;
         var discovery = new DiscoverTestExecutionRequest(request.Session, request.Filter);
         await ExecuteInner(discovery, Collect, cancellation).ConfigureAwait(false);
 
-        if (IsXunit && !xunitAskedOurFilter && tests.Count > 0)
+        if (xunitListing is { WasAsked: false } && tests.Count > 0)
         {
             whyNot ??= Mismatch.Describe("it does not ask its filters", Inner.GetType().Assembly);
+        }
+        else if (xunitListing is not null && !xunitListing.TryAddRows(tests))
+        {
+            whyNot ??= Mismatch.Describe("it does not list what its filters pass", Inner.GetType().Assembly);
         }
         else if (tunit is not null)
         {
@@ -118,15 +122,9 @@ internal sealed class WorkerFramework(
     /// The front has found xUnit's members. Discovery uses them as the hosts will, so that a version in which they have
     /// another effect is noticed while one host can still run all the tests.
     /// </summary>
-    private void TryOutXunitControl()
+    private void TryOutXunitControl(TestExecutionRequest request)
     {
-        Xunit.AddFilter(
-            (_, _) =>
-            {
-                xunitAskedOurFilter = true;
-                return true;
-            }
-        );
+        xunitListing = Xunit.StartListing(withholdsRows: request.Filter is NopFilter);
         Xunit.RunSerially();
     }
 

@@ -17,7 +17,24 @@ internal sealed class XunitControl(ITestFramework framework, string filterPath)
     /// <param name="isWanted">
     /// Gets the id and the <c>Namespace.Class.Method</c> of each test that the user's filters have passed.
     /// </param>
-    public void AddFilter(Func<string, string, bool> isWanted)
+    public void AddFilter(Func<string, string, bool> isWanted) =>
+        AddFilter(testCase => isWanted(xunit.UidOf(testCase), xunit.MethodOf(testCase)));
+
+    /// <inheritdoc cref="XunitListing" path="/param"/>
+    public XunitListing StartListing(bool withholdsRows)
+    {
+        var listing = new XunitListing(xunit, withholdsRows);
+        AddFilter(listing.Passes);
+        return listing;
+    }
+
+    public void RunSerially()
+    {
+        xunit.SynchronousReporting.Set(Configuration, true);
+        xunit.Parallelism.Set(Configuration, xunit.NoParallelism);
+    }
+
+    private void AddFilter(Func<object, bool> isWanted)
     {
         var userFilters = xunit.Filters.Get(Configuration);
         bool Passes(object? assemblyName, object? testCase)
@@ -27,19 +44,12 @@ internal sealed class XunitControl(ITestFramework framework, string filterPath)
                 return false;
             }
 
-            var uid = (string)xunit.Uid.Get(testCase)!;
-            return isWanted(uid, $"{xunit.ClassName.Get(testCase)}.{xunit.MethodName.Get(testCase)}");
+            return isWanted(testCase!);
         }
 
         var newFilters = xunit.NewFilters.Invoke([]);
         var filterList = (IList)xunit.FilterList.Get(xunit.BaseFilter.Get(xunit.SimpleFilters.Get(newFilters)))!;
         filterList.Add(XunitFilter.Create(xunit.FilterMethod, Passes, filterPath));
         xunit.Filters.Set(Configuration, newFilters);
-    }
-
-    public void RunSerially()
-    {
-        xunit.SynchronousReporting.Set(Configuration, true);
-        xunit.Parallelism.Set(Configuration, xunit.NoParallelism);
     }
 }
