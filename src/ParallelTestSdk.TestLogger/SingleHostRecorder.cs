@@ -2,6 +2,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.Client;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
@@ -15,6 +16,8 @@ internal sealed class SingleHostRecorder
     private readonly RunConfig config;
     private readonly Action<string> print;
     private readonly OwnHostResults results;
+    private readonly JournalReader journal;
+    private readonly ReadAhead readAhead;
     private Task<SingleHostMeasurements>? measurements;
 
     public SingleHostRecorder(RunFolder folder, RunConfig config, TestLoggerEvents events, Action<string> print)
@@ -23,6 +26,8 @@ internal sealed class SingleHostRecorder
         this.config = config;
         this.print = print;
         results = new OwnHostResults(config, events);
+        journal = new JournalReader(folder.SingleHostJournal, results.ClassNames.Identify);
+        readAhead = new ReadAhead(() => journal.Read(), TimeProvider.System);
         events.TestRunStart += OnStart;
     }
 
@@ -31,27 +36,37 @@ internal sealed class SingleHostRecorder
 
     public void Finish(TestRunCompleteEventArgs completed)
     {
+        readAhead.Stop();
         var run = results.Judge(completed, OwnHostRun.OneHostIsEnough);
         run.Worker = SingleHostNumber.Read(folder) ?? 1;
 
         // Without this journal, the coordinator has run the tests after all, or the host could not write it.
         if (File.Exists(folder.SingleHostJournal))
         {
-            run.Journal = new JournalReader(folder.SingleHostJournal, results.ClassNames.Identify).Read();
+            run.Journal = journal.Read();
             FailIfHostDied(run);
-            RecordTimes(run);
+            run.Measuring = Task.Run(() => RecordTimes(run));
         }
 
         run.Save(config, print);
     }
 
+    /// <summary>The tests that started, and have neither ended nor given a result.</summary>
+    private static List<string> NamesOfUnfinished(OwnHostRun run)
+    {
+        if (!run.Journal.Running.Any())
+        {
+            return [];
+        }
+
+        var reported = run.Results.Select(entry => entry.Result.Test.Key).ToHashSet();
+        var unfinished = run.Journal.Running.Where(span => !reported.Contains(span.Test.Key));
+        return [.. unfinished.Select(span => span.Test.FullName)];
+    }
+
     private void FailIfHostDied(OwnHostRun run)
     {
-        var reported = run.Results.Select(entry => entry.Result.Test.Key).ToHashSet();
-        var unfinished = run
-            .Journal.Running.Where(span => !reported.Contains(span.Test.Key))
-            .Select(span => span.Test.FullName)
-            .ToList();
+        var unfinished = NamesOfUnfinished(run);
         if (run.End == SingleHostEnd.Completed && unfinished.Count > 0)
         {
             run.End = SingleHostEnd.Died;
@@ -65,21 +80,23 @@ internal sealed class SingleHostRecorder
         }
     }
 
-    private void RecordTimes(OwnHostRun run)
+    private SuiteRead? RecordTimes(OwnHostRun run)
     {
         if (measurements is null)
         {
-            return;
+            return null;
         }
 
+        SuiteRead? suite = null;
         Profile Measure()
         {
             var prepared = measurements.GetAwaiter().GetResult();
-            run.Suite = prepared.Suite;
+            suite = prepared.Suite;
             return prepared.Measure(run.Journal, run.Results.ConvertAll(entry => entry.Result), run.End, config.Filter);
         }
 
         Measured = TimingRecorder.Record(config, Measure, print);
+        return suite;
     }
 
     private void Fail(string line)

@@ -7,48 +7,59 @@ namespace ParallelTestSdk.Core.Mtp;
 /// What the bridge's <c>OwnResultsWriter</c> left. MTP's retry extension starts the application again for the tests
 /// that failed, so a later process's results replace those of the same tests, and the last exit code counts.
 /// </summary>
-internal sealed class MtpOwnResults
+/// <param name="identify">Names a test as it does for the bridge's journal.</param>
+internal sealed class MtpOwnResults(string path, MtpFramework framework, IdentifyTest identify)
 {
     private const int BufferBytes = 64 * 1024;
 
     private readonly List<(TestResult Result, double At)> ofProcess = [];
+    private readonly string adapter = framework == MtpFramework.NUnit ? nameof(MtpFramework.NUnit) : "";
 
+    /// <summary>The end of the last whole frame that was read.</summary>
+    private long position;
+
+    /// <summary>Whole after <see cref="ReadRest"/>.</summary>
     public List<(TestResult Result, double At)> Results { get; } = [];
 
     /// <summary>Null if the application crashed, was killed, or exited in the middle of its tests.</summary>
     public int? ExitCode { get; private set; }
 
-    /// <param name="identify">Names a test as it does for the bridge's journal.</param>
-    public static MtpOwnResults Read(string path, MtpFramework framework, IdentifyTest identify)
+    /// <summary>Takes in what a running application has written since the last call.</summary>
+    public void ReadNew()
     {
-        var read = new MtpOwnResults();
         if (!File.Exists(path))
         {
-            return read;
+            return;
         }
 
         const FileShare Sharing = FileShare.ReadWrite | FileShare.Delete;
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, Sharing, BufferBytes);
         var length = file.Length;
-        var adapter = framework == MtpFramework.NUnit ? nameof(MtpFramework.NUnit) : "";
+        file.Position = position;
         while (file.ReadFrameIfComplete(length) is { } frame)
         {
             using var fields = frame.OpenFields();
             if (frame.Kind == MtpFrameKind.Result)
             {
-                read.AddResult(fields, adapter, identify);
+                AddResult(fields);
             }
             else
             {
-                read.AddExit(fields);
+                AddExit(fields);
             }
-        }
 
-        read.CloseProcess();
-        return read;
+            position = file.Position;
+        }
     }
 
-    private void AddResult(BinaryReader fields, string adapter, IdentifyTest identify)
+    /// <summary>Call it when the application has ended.</summary>
+    public void ReadRest()
+    {
+        ReadNew();
+        CloseProcess();
+    }
+
+    private void AddResult(BinaryReader fields)
     {
         if (fields.ReadTexts() is not [var uid, var name, var type, var method, var message, var stack, var output])
         {

@@ -34,8 +34,11 @@ internal sealed class OwnHostRun(string why)
     /// <summary>Empty for a plain run.</summary>
     public HostJournal Journal { get; set; } = new();
 
-    /// <summary>Null for a plain run, and if the assembly could not be read.</summary>
-    public SuiteRead? Suite { get; set; }
+    /// <summary>
+    /// Measures the run while its results are being saved, and corrects the <see cref="Journal"/>'s spans. It gives
+    /// null for a plain run, and if the assembly could not be read.
+    /// </summary>
+    public Task<SuiteRead?> Measuring { get; set; } = Task.FromResult<SuiteRead?>(null);
 
     /// <summary>Saves a run of which we can see nothing, and which therefore must not count as passed.</summary>
     public static void SaveUnseen(RunConfig config, string why, Action<string> print)
@@ -45,12 +48,16 @@ internal sealed class OwnHostRun(string why)
         run.Save(config, print);
     }
 
-    /// <summary>A failure to save is a warning, and leaves the last run unfinished.</summary>
+    /// <summary>
+    /// Returns when <see cref="Measuring"/> has ended too. A failure to save is a warning, and leaves the last run
+    /// unfinished.
+    /// </summary>
     /// <returns>False if the last run is no longer ours to write, as when the coordinator has run the tests.</returns>
     public bool Save(RunConfig config, Action<string> print, ResultsCopy? copy = null)
     {
         if (LastRun.FindBegun(config) is not { } begun)
         {
+            Measuring.Wait();
             return false;
         }
 
@@ -59,7 +66,8 @@ internal sealed class OwnHostRun(string why)
         var path = config.LastRunPath;
         try
         {
-            var events = Events(begun.Started).ToList();
+            // A copy must have the same times.
+            var events = copy is null ? Events(begun.Started) : Events(begun.Started).ToList();
             LastRun.Write(path, config, identity, events);
             if (copy is not null)
             {
@@ -74,6 +82,7 @@ internal sealed class OwnHostRun(string why)
             print(Words.Prefix + Words.Warning(WarningCode.ReportStopped, text));
         }
 
+        Measuring.Wait();
         if (why == OneHostIsEnough && AddToHistory(config, config.Filter.Length > 0) is { } advice)
         {
             advice.Lines().ForEach(print);
@@ -102,16 +111,16 @@ internal sealed class OwnHostRun(string why)
         var opened = SinceStart(Journal.Opened ?? clockAtStart);
         var batch = new Batch(Id: 1, Worker, Tests: [], Seconds: 0);
         yield return new SteppedAside(why);
-        if (Suite is not null)
-        {
-            yield return Suite;
-        }
-
         yield return new BatchStarted(batch) { At = opened };
 
         foreach (var (result, at) in Results.Concat(LostResults()))
         {
             yield return new TestFinished(result, Worker) { At = SinceStart(at) };
+        }
+
+        if (Measuring.Result is { } suite)
+        {
+            yield return suite;
         }
 
         // The writer aligns the journal's clock by this event, so its time must be the present.

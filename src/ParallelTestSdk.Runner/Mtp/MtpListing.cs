@@ -64,12 +64,12 @@ internal static class MtpListing
 
     private static string? WhyIdsAreAmbiguous(List<TestEntry> tests)
     {
-        foreach (var sameId in tests.GroupBy(test => test.Key))
+        var classById = new Dictionary<string, string>(tests.Count);
+        foreach (var test in tests)
         {
-            var firstClass = sameId.First().Class;
-            if (sameId.Any(test => test.Class != firstClass))
+            if (!classById.TryAdd(test.Key, test.Class) && classById[test.Key] != test.Class)
             {
-                return $"several classes have a test with the id {sameId.Key}";
+                return $"several classes have a test with the id {test.Key}";
             }
         }
 

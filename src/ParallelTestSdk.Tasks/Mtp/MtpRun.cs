@@ -27,6 +27,7 @@ internal sealed class MtpRun
     private readonly RunLines lines;
     private readonly MtpRunRecord record;
     private Profile? measured;
+    private SuiteRead? suite;
     private volatile bool closed;
 
     /// <param name="printsLive">Print lines as they come, and not all at the end.</param>
@@ -195,7 +196,7 @@ internal sealed class MtpRun
     /// <summary>Fails a run in the application's own process if that died, and then records its times.</summary>
     private void FinishSingleHost()
     {
-        var journal = new JournalReader(folder.SingleHostJournal, record.Identify).Read();
+        var journal = record.ReadJournal();
         if (journal.Opened is null)
         {
             // A journal that could not be written or read shows no death, so the platform's verdict stands.
@@ -215,7 +216,11 @@ internal sealed class MtpRun
             Say(SingleHostMeasurements.DescribeDeath(journal, unfinished));
         }
 
-        measured = TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), lines.AddClosing);
+        record.Measuring = Task.Run(() =>
+        {
+            measured = TimingRecorder.Record(config, () => MeasureSingleHost(journal, end), lines.AddClosing);
+            return suite;
+        });
     }
 
     private Profile MeasureSingleHost(HostJournal journal, SingleHostEnd end)
@@ -227,7 +232,7 @@ internal sealed class MtpRun
             path => request.Setting(settings, path),
             request.IsFiltered(settings)
         );
-        record.Suite = measurements.Suite;
+        suite = measurements.Suite;
         var results = journal
             .Tests.Where(span => span.End is not null)
             .Select(span => new TestResult(span.Test, span.Outcome, span.End!.Value - span.Start))

@@ -18,6 +18,10 @@ internal sealed class MtpRunRecord
     private readonly RunConfig config;
     private readonly RunFolder folder;
     private readonly Action<string> print;
+    private readonly IdentifyTest identify;
+    private readonly JournalReader journal;
+    private readonly ReadAhead readAhead;
+    private MtpOwnResults? results;
 
     public MtpRunRecord(RunConfig config, RunFolder folder, Action<string> print)
     {
@@ -25,21 +29,31 @@ internal sealed class MtpRunRecord
         this.folder = folder;
         this.print = print;
         var classNames = ClassNames.Of(config.TargetPath);
-        Identify = MtpNames.InJournal(classNames.Identify, classNames);
+        identify = MtpNames.InJournal(classNames.Identify, classNames);
+        journal = new JournalReader(folder.SingleHostJournal, identify);
+        readAhead = new ReadAhead(ReadNew, TimeProvider.System);
     }
-
-    public IdentifyTest Identify { get; }
 
     /// <summary>Empty unless the application ran as the one worker.</summary>
     public HostJournal Journal { get; set; } = new();
 
-    public SuiteRead? Suite { get; set; }
+    /// <inheritdoc cref="OwnHostRun.Measuring"/>
+    public Task<SuiteRead?> Measuring { get; set; } = Task.FromResult<SuiteRead?>(null);
 
     /// <summary>Known after <see cref="Save"/>.</summary>
     public bool ApplicationPassed { get; private set; }
 
+    /// <summary>Call it when the application has ended.</summary>
+    public HostJournal ReadJournal()
+    {
+        readAhead.Stop();
+        return journal.Read();
+    }
+
+    /// <summary>Returns when <see cref="Measuring"/> has ended too.</summary>
     public void Save(bool cancelled)
     {
+        readAhead.Stop();
         try
         {
             if (File.Exists(folder.Request))
@@ -57,11 +71,26 @@ internal sealed class MtpRunRecord
             // The last run stays unfinished. While the process exits, an exception would change its exit code.
             DiagnosticLog.Swallowed(error);
         }
+
+        Measuring.Wait();
+    }
+
+    private void ReadNew()
+    {
+        journal.Read();
+
+        // The application writes its request before its first result.
+        if (File.Exists(folder.OwnResults))
+        {
+            results ??= new MtpOwnResults(folder.OwnResults, MtpRequest.Read(folder.Request).Framework, identify);
+            results.ReadNew();
+        }
     }
 
     private void SaveSeen(MtpRequest request, bool cancelled)
     {
-        var own = MtpOwnResults.Read(folder.OwnResults, request.Framework, Identify);
+        var own = results ?? new MtpOwnResults(folder.OwnResults, request.Framework, identify);
+        own.ReadRest();
         var code = own.ExitCode;
         if (code == MtpExitCodes.NoTests && Environment.ExitCode == MtpExitCodes.Passed)
         {
@@ -88,7 +117,7 @@ internal sealed class MtpRunRecord
             Results = own.Results,
             Worker = worker ?? 1,
             Journal = Journal,
-            Suite = Suite,
+            Measuring = Measuring,
         };
         if (cancelled)
         {

@@ -7,6 +7,12 @@ public sealed class MtpOwnResultsTests : IDisposable
 {
     private readonly TempFolder folder = new();
     private readonly MemoryStream frames = new();
+    private readonly MtpOwnResults read;
+
+    public MtpOwnResultsTests() =>
+        read = new MtpOwnResults(folder["results"], MtpFramework.MSTest, (_, id, _, name) =>
+            new TestEntry(id, "Class", name, name)
+        );
 
     public void Dispose()
     {
@@ -47,6 +53,26 @@ public sealed class MtpOwnResultsTests : IDisposable
         Assert.Equal(("One Passed", null), Read());
     }
 
+    [Fact]
+    public void Reading_while_the_file_grows_gives_each_result_once_and_takes_no_row_for_a_retry()
+    {
+        Result("Flaky", Outcome.Failed);
+        Result("Rows", Outcome.Skipped);
+        Result("Rows", Outcome.Passed);
+        Exit(2);
+        Result("Flaky", Outcome.Passed);
+        Exit(0);
+
+        var bytes = frames.ToArray();
+        for (var length = 0; length < bytes.Length; length += 7)
+        {
+            File.WriteAllBytes(folder["results"], bytes[..length]);
+            read.ReadNew();
+        }
+
+        Assert.Equal(("Rows Skipped, Rows Passed, Flaky Passed", 0), Read());
+    }
+
     private void Result(string name, Outcome outcome) => frames.WriteFrame(MtpFrameKind.Result, fields =>
         {
             fields.WriteTexts([name, name, "Class", name, "", "", ""]);
@@ -64,9 +90,7 @@ public sealed class MtpOwnResultsTests : IDisposable
     private (string Results, int? ExitCode) Read()
     {
         File.WriteAllBytes(folder["results"], frames.ToArray());
-        var read = MtpOwnResults.Read(folder["results"], MtpFramework.MSTest, (_, id, _, name) =>
-            new TestEntry(id, "Class", name, name)
-        );
+        read.ReadRest();
         var results = read.Results.Select(entry => $"{entry.Result.Test.Name} {entry.Result.Outcome}");
         return (string.Join(", ", results), read.ExitCode);
     }

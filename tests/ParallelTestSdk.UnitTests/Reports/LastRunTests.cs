@@ -120,6 +120,59 @@ public sealed class LastRunTests : IDisposable
     }
 
     [Fact]
+    public void A_run_is_overruled_though_an_earlier_attempt_or_a_name_says_failed()
+    {
+        var config = Begin("Shop");
+        var test = Test("Cart.Parse({\"outcome\":\"failed\"})");
+        var attempt = new AttemptFailed(new TestResult(test, Outcome.Failed), Worker: 1, Attempt: 1);
+        var flaky = new TestFinished(new TestResult(test, Outcome.Passed), Worker: 1) { Earlier = [attempt] };
+        LastRun.Write(config.LastRunPath, config, LastRun.FindBegun(config)!, [attempt, flaky, new RunFinished(false)]);
+
+        LastRun.Overrule(config, NewRunFolder(), "a collector failed");
+
+        Assert.Equal(["a collector failed"], Report().Problems);
+    }
+
+    [Fact]
+    public void A_failed_test_is_found_without_parsing_the_run()
+    {
+        var config = Begin("Shop");
+
+        Save(Failing(), config);
+
+        Assert.True(RunReader.HasFailedTest(config.LastRunPath));
+    }
+
+    [Fact]
+    public void The_saved_classes_wait_for_the_measuring_that_corrects_their_spans()
+    {
+        var config = Begin("Shop");
+        var span = new TestSpan(Test("Cart.Add"), JournalClock.Now) { End = JournalClock.Now };
+        var run = Passing();
+        run.Journal.Tests.Add(span);
+
+        // The result's details are read while it is written, so the measuring cannot end before that.
+        var measuring = new TaskCompletionSource<SuiteRead?>();
+        ResultDetails StartMeasuring(ReadOnlyMemory<byte> payload)
+        {
+            _ = Task.Run(() =>
+            {
+                span.End = span.Start + 7;
+                measuring.SetResult(null);
+            });
+            return new ResultDetails("", "");
+        }
+
+        run.Measuring = measuring.Task;
+        run.Results.Add((new TestResult(Test("Cart.Pay"), Outcome.Failed) { Decode = StartMeasuring }, span.Start));
+
+        Save(run, config);
+
+        var saved = Assert.Single(RunReader.Read(config.LastRunPath).Classes);
+        Assert.Equal(7, saved.To - saved.From, precision: 3);
+    }
+
+    [Fact]
     public void A_plain_run_leaves_a_copy_in_the_results_folder_if_asked()
     {
         var config = Begin("Shop");
