@@ -68,6 +68,31 @@ public class MtpSelectionTests
     }
 
     [Fact]
+    public void Each_row_of_a_theory_has_its_own_traits_and_is_selected_by_its_id()
+    {
+        var sample = Sample.Named("MtpXunit");
+        var scenario = Scenario
+            .Workers(2)
+            .Filter("FullyQualifiedName~Rows.Twins")
+            .Items(
+                """
+                <ParallelGroup Include="number" Trait="Row=Number" NoSplit="true" />
+                <ParallelGroup Include="text" Trait="Row=Text" NoSplit="true" />
+                """
+            )
+            .Script("Rows.Twins.Generic(text)=fail");
+
+        var run = sample.Run(scenario).ShouldFail().ShouldSay("1 class (4 tests) on 1 worker");
+
+        Assert.DoesNotContain("PTS103", run.Output, StringComparison.Ordinal);
+        var command = run.Lines.Single(line => line.Contains("--filter-uid", StringComparison.Ordinal));
+        var again = sample.Run(Scenario.Workers(2).With("--filter-uid", command.Split(' ')[^1].Trim())).ShouldPass();
+
+        Assert.Equal(["Rows.Twins.Generic(text)"], again.TestNames);
+        Assert.DoesNotContain("plainly", again.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Twenty_thousand_ids_need_no_command_line()
     {
         var scenario = Scenario

@@ -2,7 +2,7 @@ using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Core.SingleHost;
 
-/// <summary>Takes in a host's files while its tests run, so that the end of the run has only the rest to read.</summary>
+/// <summary>Reads a host's files while its tests run, so that little is left for the end of the run.</summary>
 internal sealed class ReadAhead
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
@@ -12,7 +12,7 @@ internal sealed class ReadAhead
     private readonly ITimer timer;
     private bool isStopped;
 
-    /// <param name="readNew">Reads what has come since its last call. It is not called again once it has thrown.</param>
+    /// <param name="readNew">Reads what has come since its last call. Once it throws, it is not called again.</param>
     public ReadAhead(Action readNew, TimeProvider time)
     {
         this.readNew = readNew;

@@ -36,7 +36,11 @@ public class Twins
     [Theory, InlineData(1), InlineData(1), InlineData(2)]
     public void Row(int value) => Probe.Test(this, value);
 
+#if XUNIT3
+    [Theory, InlineData(1, Traits = ["Row", "Number"]), InlineData("text", Traits = ["Row", "Text"])]
+#else
     [Theory, InlineData(1), InlineData("text")]
+#endif
     public void Generic<T>(T value) => Probe.Test(this, value);
 }
 
