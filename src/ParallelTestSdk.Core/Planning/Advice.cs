@@ -26,7 +26,7 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
 
     private readonly Workload work = new(plan, measured, WorkersToShare(plan, measured, options, machine));
 
-    private Forecast Forecast => new(work.Classes, measured, machine.Cpus, withOtherProcesses: true);
+    private Forecast Forecast => new(work.Classes, measured, machine.Cpus, maxOtherCpu: double.MaxValue);
 
     private bool IsLimitedByUnitsThatRunAlone =>
         work.Workers > 1
@@ -128,7 +128,10 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
             machine
         );
         var choice = chooser.Choose(work.WholeUnits, work.Classes, hasTimes: true);
-        return BeatsThisRun(choice.Seconds!.Value) ? choice : null;
+
+        // A promise must hold on a machine that stays as loaded as it was.
+        var seconds = Forecast.SecondsOn(choice.Units, choice.Workers);
+        return BeatsThisRun(seconds) ? choice with { Seconds = seconds } : null;
     }
 
     private bool WouldGainWithoutMarkers()

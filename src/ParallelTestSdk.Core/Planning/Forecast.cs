@@ -35,14 +35,14 @@ internal sealed class Forecast
     /// <summary>The fraction of that time which is computing.</summary>
     private readonly double computingFraction;
 
-    /// <param name="withOtherProcesses">
-    /// Counts what else used the CPUs, such as a database server, as work that the tests cause.
+    /// <param name="maxOtherCpu">
+    /// Up to so many CPU seconds of other processes, such as a database server, count as work that the tests cause.
     /// </param>
     public Forecast(
         IEnumerable<(string Name, double Seconds)> classes,
         Profile profile,
         int cpus,
-        bool withOtherProcesses = false
+        double maxOtherCpu = 0
     )
     {
         this.profile = profile;
@@ -67,13 +67,13 @@ internal sealed class Forecast
         KnowsCpuTime = unmeasuredSeconds <= Estimates.MaxUnloggedFraction * Seconds;
         var profiledSeconds = profile.Classes.Values.Sum(time => time.Seconds);
         var partOfProfile = profiledSeconds > Seconds ? Seconds / profiledSeconds : 1;
-        var otherCpu = withOtherProcesses ? partOfProfile * (profile.OtherCpu ?? 0) : 0;
+        var otherCpu = Math.Min(maxOtherCpu, partOfProfile * (profile.OtherCpu ?? 0));
         relayCpu = partOfProfile * (profile.RelayCpu ?? 0);
         cpuOutsideHosts = otherCpu + (tests * ResultCost);
 
         // The profile's load says little about a suite whose total time is far from the profile's.
         var resemblesProfile = Math.Abs(Seconds - profiledSeconds) < Seconds / 2;
-        var machineLoad = withOtherProcesses ? profile.MachineLoad ?? 0 : 0;
+        var machineLoad = maxOtherCpu > 0 ? profile.MachineLoad ?? 0 : 0;
         var load = resemblesProfile ? Math.Max(profile.Load ?? 0, machineLoad) : 0;
         WasSaturated = load > SaturatedLoad && CpuSeconds > Seconds / 16;
         if (Seconds > 0)

@@ -15,6 +15,9 @@ internal sealed record HostChoice(bool InOwnHost, string? Why)
     /// <summary>One host is the simpler run, so workers must have been quicker by this factor.</summary>
     private const double MinMeasuredGain = 1.02;
 
+    /// <summary>Workers are tried only if the forecast favours them by this factor.</summary>
+    private const double MinGainForTrial = 1.05;
+
     /// <summary>Noise only ever adds time, so the least of this many last runs stands for a choice.</summary>
     private const int RunsThatCount = 3;
 
@@ -114,7 +117,7 @@ internal sealed record HostChoice(bool InOwnHost, string? Why)
     {
         var gain = expected.OwnHost / expected.Sharded;
         var isFirstChance = runs.Count(run => run.Seconds is not null) == 1;
-        if (isFirstChance && gain > 1 && byForecast.InOwnHost)
+        if (isFirstChance && gain > MinGainForTrial && byForecast.InOwnHost)
         {
             return new HostChoice(InOwnHost: false, $"a trial, to compare with {Describe(known)}");
         }

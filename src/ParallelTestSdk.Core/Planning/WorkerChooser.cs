@@ -27,6 +27,12 @@ internal sealed class WorkerChooser(RunOptions options, Profile profile, Machine
     /// <summary>Above this count, only every few are tried, since neighbours hardly differ.</summary>
     private const int MaxCountInSingleSteps = 16;
 
+    /// <summary>
+    /// Other processes that use over this many times the tests' own CPU time are taken for an unrelated load. Too few
+    /// workers cost far more than too many.
+    /// </summary>
+    private const double MaxOtherCpuFactor = 4;
+
     private readonly long peakBytes = profile.Classes.Values.Select(time => time.PeakBytes).DefaultIfEmpty().Max();
 
     /// <summary>The fewest workers are chosen whose forecast is within this factor of the best.</summary>
@@ -84,13 +90,9 @@ internal sealed class WorkerChooser(RunOptions options, Profile profile, Machine
         }
 
         // What else used the CPUs may be gone by now. So it limits only the workers beyond those that pay without it.
+        var withOthers = new Forecast(classes!, profile, machine.Cpus, MaxOtherCpuFactor * forecast.CpuSeconds);
         var most = forecast.KnowsCpuTime ? machine.HostsThatFit(peakBytes, options.Workers.Count) : best.Workers;
-        best = Search(
-            new Forecast(classes!, profile, machine.Cpus, withOtherProcesses: true),
-            units,
-            best.Workers,
-            most
-        );
+        best = Search(withOthers, units, best.Workers, most);
         var isSplit = best.Units.Count > units.Count;
         return best with { Units = isSplit ? SplitFor(best.Workers) : units, Why = WhyFastest(best.Workers, forecast) };
     }

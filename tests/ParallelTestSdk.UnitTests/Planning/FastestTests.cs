@@ -37,11 +37,17 @@ public class FastestTests
         Assert.Equal(2, new MeasuredSuite().Add(48, 1.25, 1.25).Plan(Fastest).Workers);
 
     [Theory]
-    [InlineData(30, 3, 6)]
-    [InlineData(60, 2, 2)]
-    public void What_a_database_server_computes_is_not_waiting(double otherCpu, int fewest, int most)
+    [InlineData(0.2, 0, 6, 13)]
+    [InlineData(0.2, 35, 2, 4)]
+    [InlineData(0.01, 58, 7, 13)]
+    public void What_a_database_server_computes_is_not_waiting_but_an_unrelated_load_is_no_database(
+        double cpuOfClass,
+        double otherCpu,
+        int fewest,
+        int most
+    )
     {
-        var suite = Waiting;
+        var suite = new MeasuredSuite().Add(classes: 48, seconds: 1.25, cpuOfClass);
         suite.Profile.OtherCpu = otherCpu;
         suite.Profile.MachineLoad = otherCpu / 60;
 

@@ -49,7 +49,7 @@ public class HostChoiceTests
     [Fact]
     public void Workers_get_a_trial_that_the_plan_honours_though_the_forecast_is_within_its_margin()
     {
-        var suite = new MeasuredSuite().Add(1, 60, 3).Add(4, 1, 0.1);
+        var suite = new MeasuredSuite().Add(1, 60, 3).Add(5, 0.9, 0.1);
         Record(suite, workers: 0, seconds: 66);
 
         var choice = Choose(suite);
@@ -58,6 +58,15 @@ public class HostChoiceTests
         Assert.False(choice.InOwnHost);
         Assert.Equal((2, "grouped by runtime; a trial, to compare with 66.0 s in one host"), (plan.Workers, plan.How));
         Assert.Equal(1, suite.Plan().Workers);
+    }
+
+    [Fact]
+    public void Workers_that_could_save_next_to_nothing_get_no_trial()
+    {
+        var suite = new MeasuredSuite().Add(1, 60, 3).Add(3, 1, 0.1);
+        Record(suite, workers: 0, seconds: 64);
+
+        Assert.Equal("111", Runs(suite, 3, oneHost: 64, sharded: 66));
     }
 
     [Theory]
