@@ -225,9 +225,9 @@ internal sealed class SimulatedRun(
         }
 
         var host = hostsByBatch[batch.Id];
-        while (index < batch.Tests.Count && host.GivenBack.Contains(host.Tests[index].Class))
+        while (index < batch.Tests.Count && LeavesOut(host, host.Tests[index].Class))
         {
-            index = Recall.StopsHost ? batch.Tests.Count : index + 1;
+            index++;
         }
 
         if (index == batch.Tests.Count)
@@ -263,6 +263,17 @@ internal sealed class SimulatedRun(
         var lag = batch.Careful || timedOut.Length > 0 ? 0 : Math.Min(Lag(), journal.Tests.Count);
         journal.Tests.RemoveRange(journal.Tests.Count - lag, lag);
         End(batch, new BatchEnd("exit code 134", journal) { JournalIsExact = batch.Careful, TimedOut = timedOut });
+    }
+
+    private bool LeavesOut(SimulatedHost host, string className)
+    {
+        if (!Recall.StopsHost || host.GivenBack.Count == 0)
+        {
+            return host.GivenBack.Contains(className);
+        }
+
+        string UnitOf(string name) => Facts.Of(name).Collection ?? name;
+        return !host.Journal.Tests.Exists(span => UnitOf(span.Test.Class) == UnitOf(className));
     }
 
     private void Answer(Batch batch, SimulatedHost host)

@@ -8,8 +8,8 @@ namespace ParallelTestSdk.Core.Dispatch;
 internal readonly record struct RunLoad(double Cpu, long PeakHostBytes);
 
 /// <summary>
-/// Adds workers to a run whose tests turn out to wait, in waves of one for each CPU. Starting hosts keeps the CPUs busy,
-/// so the next wave comes only when the last one is testing and still leaves them idle.
+/// Adds workers to a run whose tests turn out to wait, in waves of one for each CPU. Starting hosts keeps the CPUs
+/// busy, so the next wave comes only when the last one is testing and still leaves them idle.
 /// </summary>
 internal sealed class Growth(Plan plan, Machine machine, RunPace pace, IBalancedHosts hosts, EventStream events)
 {

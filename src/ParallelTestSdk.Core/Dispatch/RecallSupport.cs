@@ -13,8 +13,8 @@ internal sealed record RecallSupport(Predicate<string> CanGiveBack)
     public static readonly RecallSupport None = new(_ => false);
 
     /// <summary>
-    /// The framework cannot skip a class, but only stop before one. So the host ends, with its teardowns, when it comes
-    /// to a class that it gave back, and also leaves undone all other classes that it had not started by then.
+    /// The framework cannot skip a class. So the host ends, with its teardowns, after the class or collection that is
+    /// running, and also leaves undone the classes that it was not asked for.
     /// </summary>
     public bool StopsHost { get; init; }
 
@@ -22,7 +22,7 @@ internal sealed record RecallSupport(Predicate<string> CanGiveBack)
     public bool CanMove(Unit unit) => !unit.Alone && unit.IsOneClass && CanGiveBack(unit.Tests[0].Class);
 
     /// <summary>
-    /// A stop must not fall between the classes of a unit, and only those of a collection are sure to follow each other.
+    /// A stop must not fall between the classes of a unit, and only those of a collection follow each other.
     /// </summary>
     public bool IsSafeFor(IEnumerable<Unit> units, SuiteFacts facts) =>
         !StopsHost || units.All(unit => unit.IsOneClass || IsOneCollection(unit, facts));

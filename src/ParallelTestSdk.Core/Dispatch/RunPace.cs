@@ -73,7 +73,7 @@ internal sealed class RunPace(Plan plan)
         var secondsTested = batch.LastResultAt - batch.TestingSince ?? 0;
         var pace = (secondsTested + HostCost) / (batch.WeightDone + (HostCost / UsualSecondsPerWeight));
 
-        // A class that is overdue has an even chance of needing as long again. Before the first class, this is negative.
+        // A class that is overdue has an even chance of needing as long again.
         var inClassSeconds = now - (batch.LastBoundaryAt ?? batch.StartedAt + HostCost);
         var startedWeightLeft = batch.WeightLeftOfStarted;
         var expectedOfClass = plan.HasTimes ? (batch.WeightDoneOfOpen + startedWeightLeft) * pace : 0;
@@ -84,7 +84,7 @@ internal sealed class RunPace(Plan plan)
         return new BatchOutlook(pace, currentSeconds, currentSeconds + waitingSeconds);
     }
 
-    /// <summary>Before the first result, it counts from when the first test should begin, and so may be negative.</summary>
+    /// <summary>Before the first result it counts from the first test's expected start, and may be negative.</summary>
     private double SecondsSinceResult(BatchProgress batch, double now) =>
         now - (batch.TestingSince is null ? batch.StartedAt + HostCost : batch.LastResultAt);
 }

@@ -32,7 +32,7 @@ internal interface ITestPlatform
     ITestHost Boot(IReadOnlyDictionary<string, string> variables);
 
     /// <summary>Which classes this suite's hosts can give back. It is asked after discovery.</summary>
-    RecallSupport Recall(SuiteFacts facts) => RecallSupport.None;
+    RecallSupport Recall(SuiteFacts facts);
 
     void On(RunEvent happened);
 
@@ -52,14 +52,14 @@ internal interface ITestHost : IDisposable
     JournalReader FollowJournal();
 
     /// <summary>
-    /// Asks the host of a batch with <see cref="Batch.MayRecall"/> to leave out classes, and waits for its answer. A host
-    /// that is still starting answers when it can. Another thread calls it while <see cref="Run"/> goes on, or after.
+    /// Asks the host of a batch with <see cref="Batch.MayRecall"/> to leave out classes, and waits for its answer. A
+    /// host that is starting answers when it can. Another thread calls it while <see cref="Run"/> goes on, or after.
     /// </summary>
     /// <returns>
     /// Those of the classes that the host has not started and never will, not even their fixtures. It reports no result
     /// for them. Empty if the host cannot do that, or has gone.
     /// </returns>
-    IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes) => [];
+    IReadOnlyCollection<string> GiveBack(IReadOnlyCollection<string> classes);
 
     /// <summary>Ends the host and all that it started. Any thread may call it.</summary>
     void Kill(string because);
