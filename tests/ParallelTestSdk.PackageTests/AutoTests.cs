@@ -70,7 +70,7 @@ public class AutoTests
         var run = sample.Run(scenario).ShouldPass().ShouldBeSharded().ShouldSay("slow classes split");
 
         Assert.All(run.Tests, test => Assert.Equal("8", test.Groups));
-        Assert.Matches($@"\nwall\t\w+\t{run.Workers.Count()}\t\d", File.ReadAllText(profile));
+        Assert.Matches($@"\nwall\t\w+\t{run.Workers.Count}\t\d", File.ReadAllText(profile));
     }
 
     [Fact]
