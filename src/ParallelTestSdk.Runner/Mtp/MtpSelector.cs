@@ -40,7 +40,7 @@ internal sealed class MtpSelector(
     /// <inheritdoc cref="Selector.Recall"/>
     public SuiteRecall? Recall(RunConfig config, SuiteFacts facts, Func<string, string?> setting) =>
         framework == MtpFramework.MSTest
-            ? SuiteRecall.ForMSTest(config, facts, test => test.Key)
+            ? SuiteRecall.ForMSTest(config, facts, setting, test => test.Key)
             : nunit.Recall(config, facts, setting);
 
     public TestEntry Identify(string uid, string name, string typeName, string method)
