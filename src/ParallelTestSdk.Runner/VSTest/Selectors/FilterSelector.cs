@@ -82,7 +82,9 @@ internal sealed class FilterSelector(Inventory inventory, string? userFilter, st
         }
 
         // To stop one adapter would not keep a second from running.
-        return ofMSTest == inventory.Tests.Count ? SuiteRecall.ForMSTest(config, facts, setting, test => test.Method) : null;
+        return ofMSTest == inventory.Tests.Count
+            ? SuiteRecall.ForMSTest(config, facts, setting, test => test.Method)
+            : null;
     }
 
     public override WireTest Describe(TestEntry test) => base.Describe(test) with { Adapter = adapter };

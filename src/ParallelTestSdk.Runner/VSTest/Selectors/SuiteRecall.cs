@@ -37,7 +37,12 @@ internal sealed class SuiteRecall(RecallFramework framework, RecallSupport suppo
 
     /// <summary>The host checks MSTest's other settings, which may come from several files.</summary>
     /// <returns>Null if MSTest is too old to be stopped, or its classes may overlap or take turns.</returns>
-    public static SuiteRecall? ForMSTest(RunConfig config, SuiteFacts facts, Func<string, string?> setting, Func<TestEntry, string> nameInHost)
+    public static SuiteRecall? ForMSTest(
+        RunConfig config,
+        SuiteFacts facts,
+        Func<string, string?> setting,
+        Func<TestEntry, string> nameInHost
+    )
     {
         var adapter = TestPackages.Read(config).Find(package => package.Name == TestPackages.MSTestAdapter);
         if (adapter is not null && VersionFloors.IsOlder(adapter.Version, FirstMSTestThatStops))
@@ -46,7 +51,9 @@ internal sealed class SuiteRecall(RecallFramework framework, RecallSupport suppo
         }
 
         using var assembly = new AssemblyMetadata(config.TargetPath);
-        var isParallel = setting("MSTest/Parallelize/Workers") is not null || assembly.Attributes.Exists(attribute => attribute.Name == "Parallelize");
+        var isParallel =
+            setting("MSTest/Parallelize/Workers") is not null
+            || assembly.Attributes.Exists(attribute => attribute.Name == "Parallelize");
         if (isParallel || facts.Classes.Values.Any(testClass => testClass.Dependencies.Count > 0))
         {
             return null;
