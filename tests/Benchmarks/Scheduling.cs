@@ -61,7 +61,7 @@ internal static class Scheduling
         var recall = column.GroupBy == GroupBy.Auto ? new RecallSupport(_ => true) : RecallSupport.None;
         var planner = new Planner(options, log, new Profile(), SuiteFacts.None, new Machine(workers, long.MaxValue))
         {
-            CanEvenOut = units => recall.CanEvenOut(units, SuiteFacts.None),
+            CanEvenOut = (units, count) => recall.CanEvenOut(units, count, SuiteFacts.None),
         };
         var plan = planner.Plan(new Inventory("Bench", tests));
         var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, secondsByClass[test.Class]))

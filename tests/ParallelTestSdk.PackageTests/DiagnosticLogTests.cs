@@ -8,6 +8,7 @@ public class DiagnosticLogTests
     /// <summary>A test crashes its host, and a file stands where the runtime log's folder should be.</summary>
     private static readonly Scenario Eventful = Scenario
         .Ordinary(2)
+        .GroupBy("Queue")
         .Script("Ordinary.Beta.Two=take:300,exit:7")
         .Items($$"""<ParallelEnv Include="DB" Value="{{Secret}}-{worker}" />""")
         .Properties($"<ParallelWorkerSetup>echo {Secret}</ParallelWorkerSetup>")

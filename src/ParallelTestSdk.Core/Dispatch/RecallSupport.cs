@@ -7,8 +7,8 @@ namespace ParallelTestSdk.Core.Dispatch;
 /// <param name="CanGiveBack">Whether a host can leave out the class of this name.</param>
 internal sealed record RecallSupport(Predicate<string> CanGiveBack)
 {
-    /// <summary>With less than this of the work movable, shares could stay uneven.</summary>
-    private const double MinMovableFraction = 0.75;
+    /// <summary>With more than this of the work stuck behind other units, shares could stay uneven.</summary>
+    private const double MaxStuckFraction = 0.25;
 
     public static readonly RecallSupport None = new(_ => false);
 
@@ -28,10 +28,17 @@ internal sealed record RecallSupport(Predicate<string> CanGiveBack)
         !StopsHost || units.All(unit => unit.IsOneClass || IsOneCollection(unit, facts));
 
     /// <summary>Whether moving classes can even out shares of these units, however wrong their weights are.</summary>
-    public bool CanEvenOut(IReadOnlyList<Unit> units, SuiteFacts facts)
+    public bool CanEvenOut(IReadOnlyList<Unit> units, int workers, SuiteFacts facts)
     {
-        var movableWeight = units.Where(CanMove).Sum(unit => unit.Seconds);
-        return movableWeight >= MinMovableFraction * units.Sum(unit => unit.Seconds) && IsSafeFor(units, facts);
+        // A worker can have one unit that stays, since all its others can leave.
+        var stuckWeight = units
+            .Where(unit => !CanMove(unit))
+            .Select(unit => unit.Seconds)
+            .OrderDescending()
+            .Skip(workers)
+            .Sum();
+        var fewAreStuck = stuckWeight <= MaxStuckFraction * units.Sum(unit => unit.Seconds);
+        return fewAreStuck && units.Any(CanMove) && IsSafeFor(units, facts);
     }
 
     private static bool IsOneCollection(Unit unit, SuiteFacts facts) =>

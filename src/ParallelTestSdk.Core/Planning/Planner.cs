@@ -16,8 +16,8 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
     /// </summary>
     private const double LongRunInHostCosts = 150;
 
-    /// <summary>Whether idle workers can even out shares of these units, by taking over classes.</summary>
-    public Predicate<IReadOnlyList<Unit>> CanEvenOut { get; init; } = _ => false;
+    /// <summary>Whether this many workers can even out shares of these units, by taking over classes.</summary>
+    public Func<IReadOnlyList<Unit>, int, bool> CanEvenOut { get; init; } = (_, _) => false;
 
     /// <summary>It is asked only if the log has no times. Without it, classes then weigh their tests.</summary>
     public FirstRun? FirstRun { get; init; }
@@ -127,7 +127,7 @@ internal sealed class Planner(RunOptions options, RuntimeLog log, Profile profil
             return new QueueChoice(IsUsed: false, "there is a worker for each unit");
         }
 
-        if (!estimates.CoverSuite && !mayGrow && CanEvenOut(units))
+        if (!estimates.CoverSuite && !mayGrow && CanEvenOut(units, workers))
         {
             return new QueueChoice(IsUsed: false, "idle workers can take over classes, which needs fewer hosts");
         }

@@ -8,7 +8,6 @@ using ParallelTestSdk.Core.Planning;
 using ParallelTestSdk.Core.RedRuns;
 using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
-using ParallelTestSdk.Core.SingleHost;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Workers;
@@ -148,14 +147,15 @@ internal sealed class Coordinator : IDisposable
         }
 
         measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
-        if (WhyUnplanned(discovery) is { } why)
+        var planning = new RunPlanning(config, sharing.Options, platform, profile);
+        if (planning.WhyUnplanned(discovery) is { } why)
         {
             // One host gets the user's request unchanged, and so gives a plain run's messages too.
             Emit(new SteppedAside(why));
         }
         else
         {
-            MakePlan(inventory, facts);
+            MakePlan(planning, inventory, facts);
         }
 
         if (options.DryRun)
@@ -204,42 +204,10 @@ internal sealed class Coordinator : IDisposable
             profile
         );
 
-    /// <returns>Why there is nothing to plan, or null.</returns>
-    private string? WhyUnplanned(Discovery discovery)
-    {
-        var namesTests =
-            options.Include is not null || options.Exclude is not null || options.Experiment?.Replay is not null;
-        if (discovery.Inventory.Tests.Count > 0 || namesTests)
-        {
-            return null;
-        }
-
-        if (discovery.WhyUnshardable is not null)
-        {
-            return discovery.WhyUnshardable;
-        }
-
-        return platform.IsFiltered ? "discovery found no tests that match the filter" : "discovery found no tests";
-    }
-
-    private void MakePlan(Inventory inventory, SuiteFacts facts)
+    private void MakePlan(RunPlanning planning, Inventory inventory, SuiteFacts facts)
     {
         var log = sharing.ReadLog();
-        if (options.Experiment?.Replay is { } script)
-        {
-            (plan, replay) = ReplayPlanner.Plan(script, inventory, facts);
-        }
-        else
-        {
-            var planner = new Planner(sharing.Options, log, profile, facts, Machine.Current)
-            {
-                CanEvenOut = units => options.Queue is null && platform.Recall(facts).CanEvenOut(units, facts),
-                FirstRun = new FirstRun(config, platform.Setting, Machine.Current),
-                WhySharded = SingleHostChoice.WhySharded(config, options, log, profile, Machine.Current),
-            };
-            plan = planner.Plan(inventory);
-        }
-
+        (plan, replay) = planning.Plan(inventory, facts, log);
         outcomes.IsOneGroup = options.Workers.Count > 1 && options.Isolation.Groups.Count > 0 && plan.Units.Count < 2;
         Warn(WarningCode.LogNotRead, log.Warnings);
         Emit(new RunPlanned(plan, options.DryRun));

@@ -64,6 +64,20 @@ public class BalancerTests
         Assert.Equal(dealsShares, run.Events.OfType<BatchStarted>().Count() == 2);
     }
 
+    [Fact]
+    public void One_long_unit_for_each_worker_that_cannot_move_does_not_call_for_a_queue()
+    {
+        Unit[] units =
+        [
+            .. NineClasses.Classes.Select(one => new Unit(one.Name, one.Tests, one.Name[0] == 'A' ? 1 : 9)),
+        ];
+        var onlyA = new RecallSupport(name => name == "A");
+
+        Assert.True(onlyA.CanEvenOut(units[..3], workers: 2, SuiteFacts.None));
+        Assert.False(onlyA.CanEvenOut(units[..4], workers: 2, SuiteFacts.None));
+        Assert.False(RecallSupport.None.CanEvenOut(units[..3], workers: 2, SuiteFacts.None));
+    }
+
     [Theory]
     [InlineData("Runtime")]
     [InlineData("Count")]
@@ -184,7 +198,7 @@ public class BalancerTests
         var options = Suites.Options(["ParallelWorkers=2", .. properties]);
         var planner = new Planner(options, log, new(), facts, TwoCpus)
         {
-            CanEvenOut = units => recall.CanEvenOut(units, facts),
+            CanEvenOut = (units, workers) => recall.CanEvenOut(units, workers, facts),
         };
         var plan = planner.Plan(inventory);
         return new SimulatedRun(plan, options, (test, _) => (Fate.Pass, seconds(test)))

@@ -53,7 +53,7 @@ internal sealed class MeasuredSuite
         var planner = new Planner(options, log, Profile, SuiteFacts.None, Machine)
         {
             WhySharded = whySharded,
-            CanEvenOut = _ => true,
+            CanEvenOut = (_, _) => true,
         };
         return planner.Plan(Suites.Of([.. Times.Keys.Select(name => (name, Methods))]));
     }

@@ -101,6 +101,22 @@ public class ConsoleReportTests
         Assert.Equal(Words.Prefix + advice, Printed(story).Split('\n')[1]);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(31)]
+    public void Start_up_is_not_blamed_where_one_host_would_be_slower(double first)
+    {
+        // Each of the four hosts starts for 16 s and tests for 14 s.
+        var story = new Story().Plan(4, ("A", 1, 1), ("B", 1, 1), ("C", 1, 1), ("D", 1, 1));
+        foreach (var (index, name) in "ABCD".Index())
+        {
+            story.Begin(first, index + 1, $"{name}");
+            story.End(first + 30, index + 1, null, ($"{name}.T1", first + 16, first + 30));
+        }
+
+        Assert.DoesNotContain("start-up", Printed(story.Finish(first + 30)), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_long_run_that_is_mostly_tests_does_not_blame_start_up() =>
         Assert.DoesNotContain(
