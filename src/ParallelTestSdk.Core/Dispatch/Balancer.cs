@@ -31,10 +31,11 @@ internal sealed class Balancer
     )
     {
         this.events = events;
-        pace = new RunPace(plan);
+        var load = new LoadWatch(hosts, events);
+        pace = new RunPace(plan, machine, load);
         var mayMove = Math.Max(plan.Workers, plan.MaxWorkers) > 1;
         Recalls = new Recalls(mayMove ? support : RecallSupport.None, facts, pace, backlog, hosts, events);
-        Growth = new Growth(plan, machine, pace, hosts, events);
+        Growth = new Growth(plan, machine, pace, load, events);
     }
 
     public Recalls Recalls { get; }

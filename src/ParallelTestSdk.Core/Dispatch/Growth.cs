@@ -3,18 +3,12 @@ using ParallelTestSdk.Core.Planning;
 
 namespace ParallelTestSdk.Core.Dispatch;
 
-/// <param name="Cpu">The fraction of the CPUs that was in use since the last measurement.</param>
-/// <param name="PeakHostBytes">The most memory that a host has held, or 0 if that is not known.</param>
-internal readonly record struct RunLoad(double Cpu, long PeakHostBytes);
-
 /// <summary>
 /// Adds workers to a run whose tests turn out to wait, in waves of one for each CPU. Starting hosts keeps the CPUs
 /// busy, so the next wave comes only when the last one is testing and still leaves them idle.
 /// </summary>
-internal sealed class Growth(Plan plan, Machine machine, RunPace pace, IBalancedHosts hosts, EventStream events)
+internal sealed class Growth(Plan plan, Machine machine, RunPace pace, LoadWatch loadWatch, EventStream events)
 {
-    private const double IntervalSeconds = 0.5;
-
     /// <summary>The fraction of the CPUs that the tests may be expected to use after a wave.</summary>
     private const double MaxLoad = 0.9;
 
@@ -29,13 +23,13 @@ internal sealed class Growth(Plan plan, Machine machine, RunPace pace, IBalanced
     public void Tick(int busyWorkers)
     {
         var now = events.Now;
-        if (Workers >= plan.MaxWorkers || now - measuredAt < IntervalSeconds)
+        if (Workers >= plan.MaxWorkers || now - measuredAt < LoadWatch.IntervalSeconds)
         {
             return;
         }
 
         measuredAt = now;
-        var load = hosts.MeasureLoad();
+        var load = loadWatch.Read();
         if (busyWorkers < Workers)
         {
             return;

@@ -111,7 +111,7 @@ internal sealed class Recalls(
 
         // A host that has given classes back will stop anyway.
         var stopsHost = support.StopsHost && !holder.HasGivenBack;
-        return RecallChoice.Make(candidates, mayTakeAll, outlook, pace.HostCost, stopsHost);
+        return RecallChoice.Make(candidates, mayTakeAll, outlook, pace.CostOfAnotherHost, stopsHost);
     }
 
     private void Requeue(Holder holder, List<Unit> units)

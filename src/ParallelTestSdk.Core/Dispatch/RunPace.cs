@@ -10,18 +10,35 @@ namespace ParallelTestSdk.Core.Dispatch;
 internal readonly record struct BatchOutlook(double SecondsPerWeight, double CurrentSeconds, double TotalSeconds);
 
 /// <summary>Learns, from the results so far, what a host costs and how long the plan's weights really take.</summary>
-internal sealed class RunPace(Plan plan)
+internal sealed class RunPace(Plan plan, Machine machine, LoadWatch load)
 {
     private const double MinSecondsPerWeight = 1e-6;
+
+    /// <summary>Above this load, a host that starts takes its CPU time from the others.</summary>
+    private const double FullLoad = 0.85;
+
+    /// <summary>It then starts more slowly, and delays each of them too.</summary>
+    private const double CostFactorOnFullCpus = 4;
 
     private readonly Dictionary<int, BatchProgress> runningByWorker = [];
     private readonly double totalWeight = plan.Units.Concat(plan.First).Sum(unit => unit.Seconds);
     private double weightDone;
     private double secondsDone;
-    private double? quickestStart;
+    private double secondsStarting;
+    private int hostsStarted;
 
     /// <summary>The seconds from giving out a batch to its first test.</summary>
-    public double HostCost => Math.Max(plan.HostCost, quickestStart ?? 0);
+    public double HostCost => Math.Max(plan.HostCost, secondsStarting / Math.Max(1, hostsStarted));
+
+    /// <summary>What one more host would cost the run now.</summary>
+    public double CostOfAnotherHost
+    {
+        get
+        {
+            var areCpusFull = runningByWorker.Count >= machine.Cpus && load.Read().Cpu > FullLoad;
+            return areCpusFull ? CostFactorOnFullCpus * HostCost : HostCost;
+        }
+    }
 
     private double UsualSecondsPerWeight =>
         plan.HasTimes || weightDone == 0 ? 1 : Math.Max(MinSecondsPerWeight, secondsDone / weightDone);
@@ -51,7 +68,11 @@ internal sealed class RunPace(Plan plan)
         var testingSince = batch.TestingSince!.Value;
         weightDone += batch.WeightDone - weightBefore;
         secondsDone += now - (lastResultAt ?? testingSince);
-        quickestStart = Math.Min(quickestStart ?? double.MaxValue, testingSince - batch.StartedAt);
+        if (lastResultAt is null)
+        {
+            secondsStarting += testingSince - batch.StartedAt;
+            hostsStarted++;
+        }
     }
 
     public void Ended(int worker) => runningByWorker.Remove(worker);

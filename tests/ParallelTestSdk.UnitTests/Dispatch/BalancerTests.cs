@@ -43,6 +43,27 @@ public class BalancerTests
         Assert.Equal(NineClasses.Tests.Count, run.Events.OfType<BatchFinished>().Sum(end => end.Batch.Tests.Count));
     }
 
+    [Theory]
+    [InlineData(0.05, true)]
+    [InlineData(1, false)]
+    public void A_small_gain_is_not_worth_another_host_on_full_CPUs(double cpusPerHost, bool moves)
+    {
+        // Two workers each have two classes that take 3 s, and the third is done at once.
+        var inventory = Suites.Of(("A", 1), ("B", 6), ("C", 6), ("D", 6), ("E", 6));
+        var log = Suites.Log(("A", 6), ("B", 3), ("C", 3), ("D", 3), ("E", 3));
+        var options = Suites.Options("ParallelWorkers=3");
+        var plan = new Planner(options, log, new(), SuiteFacts.None, new(3, 1L << 34)).Plan(inventory);
+
+        var run = new SimulatedRun(plan, options, (test, _) => (Fate.Pass, test.Class == "A" ? 0.6 : 0.5))
+        {
+            Recall = Skipping,
+            HostCost = 1,
+            CpusPerHost = cpusPerHost,
+        }.Run();
+
+        Assert.Equal(moves, ClassesGivenBack(run).Count > 0);
+    }
+
     [Fact]
     public void A_right_log_costs_no_further_host()
     {
