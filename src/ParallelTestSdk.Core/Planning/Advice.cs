@@ -34,7 +34,10 @@ internal sealed class Advice(Plan plan, Profile measured, RunOptions options, Ma
         && work.AloneSeconds > Math.Max(work.FairShare, work.LongestSeconds) / 4;
 
     private bool IsLimitedByLongestUnit =>
-        work.Workers > 1 && work.LongestSeconds >= MinSeconds && work.LongestSeconds > LongUnitFactor * work.FairShare;
+        work.Workers > 1
+        && work.LongestSeconds >= MinSeconds
+        && work.LongestSeconds > LongUnitFactor * work.FairShare
+        && !work.LongestIsPiece;
 
     public IEnumerable<string> Lines()
     {

@@ -57,5 +57,8 @@ internal sealed class Workload
 
     public double LongestSeconds => Longest?.Seconds ?? 0;
 
+    /// <summary>The time of a split class's piece is only a guess from its number of tests.</summary>
+    public bool LongestIsPiece => !WholeUnits.Exists(unit => unit.Name == Longest?.Name);
+
     public double FairShare => ParallelSeconds / Workers;
 }

@@ -124,6 +124,17 @@ public class FastestTests
     }
 
     [Fact]
+    public void A_piece_with_many_quick_tests_is_not_said_to_bound_the_run()
+    {
+        var suite = new MeasuredSuite().Add(classes: 1, seconds: 40, cpuSeconds: 0);
+        suite.Profile.Methods["C0.T1"] = 35;
+
+        var lines = Advise(suite, endedAt: 22, "ParallelWorkers=2", "ParallelSplitThreshold=auto");
+
+        Assert.DoesNotContain(lines, line => line.Contains("bounds the run", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void A_loaded_machine_is_not_tests_that_wait()
     {
         var suite = Waiting;
