@@ -163,8 +163,9 @@ internal sealed class Forecast
         var ends = new double[workers];
         for (var index = 0; index < workers; index++)
         {
+            // Each wave keeps the CPUs busy while it starts, and while it compiles its first tests.
             var wave = index / cpus;
-            ends[index] = wave * HostCpu;
+            ends[index] = wave * (HostCpu + WarmUpCpu);
         }
 
         Array.Sort(times);

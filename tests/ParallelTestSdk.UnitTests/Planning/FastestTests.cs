@@ -33,6 +33,21 @@ public class FastestTests
     }
 
     [Fact]
+    public void A_wave_of_hosts_waits_for_the_one_before_to_compile_its_tests()
+    {
+        static double SecondsOnTenWorkers(double cpuOfClass)
+        {
+            var suite = new MeasuredSuite().Add(classes: 10, seconds: 20, cpuOfClass);
+            var classes = suite.Times.Select(entry => (entry.Key, entry.Value)).ToList();
+            var units = classes.ConvertAll(entry => new Unit(entry.Key, [], entry.Value));
+            return new Forecast(classes, suite.Profile, cpus: 2).SecondsOn(units, workers: 10);
+        }
+
+        // Each of the four waves before the last compiles for a second.
+        Assert.InRange(SecondsOnTenWorkers(cpuOfClass: 0.4) - SecondsOnTenWorkers(cpuOfClass: 0), 4, 5);
+    }
+
+    [Fact]
     public void Tests_that_compute_get_one_worker_for_each_CPU() =>
         Assert.Equal(2, new MeasuredSuite().Add(48, 1.25, 1.25).Plan(Fastest).Workers);
 
