@@ -12,9 +12,17 @@ internal sealed record CommandResult(string Command, int ExitCode, string Output
         var shown = Output;
         if (Output.Length > 2 * ShownAtEachEnd)
         {
-            shown = $"{Output[..ShownAtEachEnd]}\n[...]\n{Output[^ShownAtEachEnd..]}";
+            var middle = Output[ShownAtEachEnd..^ShownAtEachEnd];
+            shown = $"{Output[..ShownAtEachEnd]}\n[...]\n{CrashIn(middle)}{Output[^ShownAtEachEnd..]}";
         }
 
         return $"{Command}\nexit code {ExitCode}\n{shown}";
+    }
+
+    /// <summary>A crash that nobody scripted may never come again, so its cause is not left out.</summary>
+    private static string CrashIn(string text)
+    {
+        var start = text.IndexOf("Unhandled exception", StringComparison.OrdinalIgnoreCase);
+        return start < 0 ? "" : $"{text[start..Math.Min(text.Length, start + ShownAtEachEnd)]}\n[...]\n";
     }
 }
