@@ -24,7 +24,18 @@ public class CoreLayerTests
         ["Dispatch"],
         ["SavedRuns"],
         ["Reports", "RedRuns"],
-        ["HostReports", "Html", "Mtp", "Progress", "Quarantine", "Replay", "Sharding", "SharedQueue", "SingleHost"],
+        [
+            "HostReports",
+            "Html",
+            "Impact",
+            "Mtp",
+            "Progress",
+            "Quarantine",
+            "Replay",
+            "Sharding",
+            "SharedQueue",
+            "SingleHost",
+        ],
         ["Inputs"],
     ];
 

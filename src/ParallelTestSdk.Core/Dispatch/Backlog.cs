@@ -147,6 +147,11 @@ internal sealed class Backlog : IBacklog
 
     private static IWorkSource SourceOf(Plan? plan)
     {
+        if (plan?.Batches is { } batches)
+        {
+            return new PlannedBatches(batches);
+        }
+
         if (plan is { Shares: null })
         {
             return new ShrinkingQueue(plan);

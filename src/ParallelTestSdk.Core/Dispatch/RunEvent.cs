@@ -48,7 +48,16 @@ internal sealed record TestFinished(TestResult Result, int Worker) : RunEvent
     /// <summary>The run was stopped before the test ran.</summary>
     public bool NotRun { get; init; }
 
+    /// <summary>ParallelImpact skipped it.</summary>
+    public bool Unchanged { get; init; }
+
     public bool IsFlaky => Earlier.Count > 0 && (ChangedFrom ?? Result.Outcome) == Outcome.Passed;
+
+    public static TestFinished AsUnchanged(TestEntry test)
+    {
+        var result = new TestResult(test, Outcome.Skipped, Message: "Unchanged since it passed (ParallelImpact=skip).");
+        return new TestFinished(result, Worker: 0) { Unchanged = true };
+    }
 
     /// <summary>The earlier failures and the notes, for the test's output.</summary>
     public string History(int workerOffset)

@@ -30,6 +30,10 @@ internal static class RunInputs
         }
 
         ShardPlan.For(options.Shard);
+        if (File.Exists(options.Impact?.Store))
+        {
+            throw config.Reader.Bad(ImpactOptions.StoreProperty, "the path of a folder, not of a file");
+        }
     }
 
     /// <summary>

@@ -11,9 +11,15 @@ internal sealed record ClassGroup(
     int MaxAtOnce
 )
 {
+    /// <summary>ParallelImpact never skips its classes.</summary>
+    public bool AlwaysRun { get; init; }
+
+    /// <summary>It limits how its classes are spread over hosts.</summary>
+    public bool Restricts => Together || Alone || NoSplit || MaxAtOnce > 0;
+
     public static ClassGroup Read(ConfigItem item)
     {
-        var values = item.Read("Match", "Trait", "Together", "Alone", "NoSplit", "MaxAtOnce");
+        var values = item.Read("Match", "Trait", "Together", "Alone", "NoSplit", "MaxAtOnce", "AlwaysRun");
         var group = new ClassGroup(
             item.Name,
             new TestPattern(values),
@@ -21,15 +27,18 @@ internal sealed record ClassGroup(
             values.Flag("Alone"),
             values.Flag("NoSplit"),
             values.Count("MaxAtOnce", fallback: 0, min: 1, max: WorkerCount.Max)
-        );
+        )
+        {
+            AlwaysRun = values.Flag("AlwaysRun"),
+        };
         if (group.Pattern.IsEmpty)
         {
             throw item.Bad("names no tests. It accepts Match, Trait or both");
         }
 
-        if (group is { Together: false, Alone: false, NoSplit: false, MaxAtOnce: 0 })
+        if (group is { Restricts: false, AlwaysRun: false })
         {
-            throw item.Bad("asks for nothing. It accepts Together, Alone, NoSplit or MaxAtOnce");
+            throw item.Bad("asks for nothing. It accepts Together, Alone, NoSplit, MaxAtOnce or AlwaysRun");
         }
 
         return group;

@@ -22,6 +22,7 @@ internal sealed record Experiment(ReplayScript? Replay, string? Folder)
         "ParallelShard",
         ShardOptions.PlanProperty,
         "ParallelQueue",
+        ImpactOptions.Property,
     ];
 
     private static readonly string[] OffInReplay = ["ParallelInclude", "ParallelExclude"];

@@ -25,7 +25,7 @@ internal sealed record IsolationOptions
 
     public bool HasHooks => (Setup ?? Teardown ?? WorkerSetup ?? WorkerTeardown) is not null;
 
-    public bool IsSet => Variables.Count + Groups.Count > 0 || HasHooks;
+    public bool IsSet => Variables.Count > 0 || Groups.Any(group => group.Restricts) || HasHooks;
 
     public static IsolationOptions Read(RunConfig config, OptionReader options) =>
         new()

@@ -13,7 +13,14 @@ internal sealed record NameSlip(string Kind, string Typed, string Meant)
 internal static class NameSlips
 {
     public static IReadOnlyList<string> ItemTypes { get; } =
-    ["ParallelEnv", "ParallelGroup", "ParallelQuarantineField", "ParallelRetryHandler", "ParallelRetryRule"];
+    [
+        "ParallelEnv",
+        "ParallelGroup",
+        ImpactOptions.InputItem,
+        "ParallelQuarantineField",
+        "ParallelRetryHandler",
+        "ParallelRetryRule",
+    ];
 
     /// <param name="valueOf">Gives a property's value, or null if it cannot be read. No value is kept.</param>
     public static List<NameSlip> Find(

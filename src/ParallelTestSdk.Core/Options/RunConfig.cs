@@ -49,6 +49,9 @@ internal sealed class RunConfig
     /// <summary>NuGet's project.assets.json.</summary>
     public string AssetsFile => Get("AssetsFile");
 
+    /// <summary>MSBuild's list of the files that the build wrote. The path may start at the project.</summary>
+    public string BuiltFilesList => Get("BuiltFilesList");
+
     /// <summary>The nearest Directory.Build.props.</summary>
     public string DirectoryBuildProps => Get("DirectoryBuildProps");
 

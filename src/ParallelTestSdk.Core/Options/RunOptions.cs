@@ -24,6 +24,7 @@ internal sealed record RunOptions
         Experiment.ReplayProperty,
         ReportOptions.HtmlProperty,
         ShardOptions.PlanProperty,
+        ImpactOptions.StoreProperty,
     ];
 
     public WorkerCount Workers { get; init; } = new(Count: 1, IsAuto: false);
@@ -70,9 +71,12 @@ internal sealed record RunOptions
 
     public QueueOptions? Queue { get; init; }
 
+    /// <summary>Null unless ParallelImpact is on.</summary>
+    public ImpactOptions? Impact { get; init; }
+
     /// <summary>Something is asked for that VSTest's own host cannot do by itself.</summary>
     public bool NeedsCoordinator =>
-        OptionThatForbidsPlainRun is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet;
+        OptionThatForbidsPlainRun is not null || Isolation.IsSet || Faults.IsSet || Reports.IsSet || Impact is not null;
 
     /// <summary>
     /// The name of the first option that rules out falling back to a plain run, or null. A plain run would ignore it,
@@ -123,6 +127,7 @@ internal sealed record RunOptions
             Leg = QueueOptions.ReadId(options, "ParallelLeg") ?? "",
             Shard = shard,
             Queue = queue,
+            Impact = ImpactOptions.Read(config),
             NodeId = queue?.NodeId ?? options.Text("ParallelNodeId") ?? $"{shard?.Shard.Index ?? 1}",
             Isolation = IsolationOptions.Read(config, options),
             Faults = FaultOptions.Read(config, options),

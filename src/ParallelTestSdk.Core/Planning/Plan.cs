@@ -14,6 +14,12 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
     /// </summary>
     public IReadOnlyList<IReadOnlyList<Unit>>? Shares { get; init; }
 
+    /// <summary>If set, the queue gives out <see cref="Units"/> in exactly these batches.</summary>
+    public IReadOnlyList<IReadOnlyList<Unit>>? Batches { get; init; }
+
+    /// <summary>The tests of the inventory that ParallelImpact skips. They are in no unit.</summary>
+    public IReadOnlyList<TestEntry> Unchanged { get; init; } = [];
+
     /// <summary>Units that failed last time, which run before the others.</summary>
     public IReadOnlyList<Unit> First { get; init; } = [];
 
@@ -36,6 +42,9 @@ internal sealed record Plan(Inventory Inventory, IReadOnlyList<Unit> Units, int 
 
     /// <summary>Whether an idle worker may take over classes that were given to another.</summary>
     public bool MayRebalance { get; init; }
+
+    public Inventory ToRun =>
+        Unchanged.Count == 0 ? Inventory : new Inventory(Inventory.Assembly, Inventory.Tests.Except(Unchanged));
 
     public IEnumerable<Unit> AllUnits => First.Concat(Units).Concat(Alone);
 }

@@ -46,7 +46,7 @@ internal sealed class UnitBuilder
         }
 
         builder.BindTies(Ties.Of(inventory, facts, options.IgnoreMarkers));
-        foreach (var group in options.Groups)
+        foreach (var group in options.Groups.Where(group => group.Restricts))
         {
             builder.ApplyGroup(group, builder.ClassesMatching(group.Pattern), deal);
         }

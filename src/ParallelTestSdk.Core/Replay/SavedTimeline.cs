@@ -9,7 +9,7 @@ internal static class SavedTimeline
     public static Timeline Of(SavedRun run)
     {
         var resultsByBatch = run
-            .Results.Where(result => !result.NotRun)
+            .Results.Where(result => result is { NotRun: false, Unchanged: false })
             .Select(FirstAttempt)
             .ToLookup(result => result.Batch);
         var hosts = new List<TimedHost>();

@@ -113,7 +113,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
     private void PrintPlan(RunPlanned planned)
     {
         var plan = planned.Plan;
-        Say($"{PlanListing.Size(plan.Inventory.Tests)} on {Words.Count(plan.Workers, "worker")}, {plan.How}");
+        Say($"{PlanListing.Size(plan.ToRun.Tests)} on {Words.Count(plan.Workers, "worker")}, {plan.How}");
         if (planned.DryRun)
         {
             foreach (var line in PlanListing.Lines(plan, workerOffset))

@@ -46,6 +46,13 @@ internal static class PlanListing
                 yield return ($"worker {index + 1 + workerOffset}", shares[index]);
             }
         }
+        else if (plan.Batches is { } batches)
+        {
+            for (var index = 0; index < batches.Count; index++)
+            {
+                yield return ($"batch {index + 1}", batches[index]);
+            }
+        }
         else
         {
             yield return ("queue, longest first", [.. plan.Units.OrderByDescending(unit => unit.Seconds)]);

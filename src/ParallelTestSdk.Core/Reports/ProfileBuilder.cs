@@ -45,7 +45,7 @@ internal sealed class ProfileBuilder(SuiteFacts facts, int threads, bool filtere
             case RunPlanned { DryRun: false } planned:
                 inventory = planned.Plan.Inventory;
                 break;
-            case TestFinished { NotRun: false } finished:
+            case TestFinished { NotRun: false, Unchanged: false } finished:
                 CountResult(finished);
                 break;
             case BatchFinished finished:

@@ -67,6 +67,9 @@ internal sealed record SavedResult(TestEntry Test, Outcome Outcome, double Secon
 
     public bool NotRun { get; init; }
 
+    /// <summary>ParallelImpact skipped it.</summary>
+    public bool Unchanged { get; init; }
+
     public bool IsFlaky => Earlier.Count > 0 && (ChangedFrom ?? Outcome) == Outcome.Passed;
 }
 

@@ -222,6 +222,7 @@ internal sealed class SavedRunBuilder(SavedRun run)
             ChangedFrom = line.OptionalText("changedFrom"u8) is { } word ? OutcomeWords.Parse(word) : null,
             Quarantined = line.Flag("quarantined"u8),
             NotRun = line.Flag("notRun"u8),
+            Unchanged = line.Flag("unchanged"u8),
         };
 
     private List<SavedResult> ReadEarlierAttempts(EventFields line, TestEntry test, double finalResultAt)

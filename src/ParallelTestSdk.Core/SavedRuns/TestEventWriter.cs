@@ -113,6 +113,7 @@ internal sealed class TestEventWriter(EventLineWriter lines, int workerOffset)
         WriteAttempt(test.Result, declared, test.Worker, attempt: test.Earlier.Count + 1);
         lines.Flag("quarantined"u8, test.Quarantined);
         lines.Flag("notRun"u8, test.NotRun);
+        lines.Flag("unchanged"u8, test.Unchanged);
         lines.Flag("flaky"u8, test.IsFlaky);
         if (test.ChangedFrom is { } original)
         {

@@ -72,26 +72,28 @@ internal sealed class ShardRun
 
     /// <param name="whyNot">Why the tests cannot be shared out, if so.</param>
     /// <param name="settings">Null if they are unknown, and then they agree with no known ones.</param>
+    /// <param name="unchanged">The classes that ParallelImpact skips on every node.</param>
     /// <returns>This node's tests.</returns>
     public Inventory Narrow(
         Inventory inventory,
         string? whyNot,
         SuiteFacts facts,
         bool filtered,
-        SettingsDigest? settings = null
+        SettingsDigest? settings = null,
+        IReadOnlySet<string>? unchanged = null
     )
     {
         hasTests = inventory.Tests.Count > 0;
         ShardSplit? split = null;
         if (whyNot is null)
         {
-            split = new ShardSplit(inventory, facts, Options, shard.Count, Log, planned);
+            split = new ShardSplit(inventory, facts, Options, shard.Count, Log, planned, unchanged);
         }
 
         EmitLabels(ShardLabels.AtPlan(Fingerprint.Of(config, inventory, setting, settings), split, filtered));
         if (listingFolder is { Length: > 0 } folder)
         {
-            var listing = ListUnits(split?.Units ?? [], whyNot);
+            var listing = ListUnits(split?.UnitsLeft ?? [], whyNot);
             listing.Write(Path.Combine(folder, $"{Guid.NewGuid():N}.json"));
         }
 

@@ -25,13 +25,15 @@ internal sealed class ShardSplit
     /// <param name="count">The number of shards.</param>
     /// <param name="log">The log that all nodes were given, or an empty one.</param>
     /// <param name="planned">The project's units in the plan that nodes follow, if there is one.</param>
+    /// <param name="unchanged">The classes that ParallelImpact skips on every node.</param>
     public ShardSplit(
         Inventory inventory,
         SuiteFacts facts,
         RunOptions options,
         int count,
         RuntimeLog log,
-        IReadOnlyList<PlannedUnit>? planned = null
+        IReadOnlyList<PlannedUnit>? planned = null,
+        IReadOnlySet<string>? unchanged = null
     )
     {
         var times = new Estimates(inventory, log, options.UnknownRuntime);
@@ -47,13 +49,20 @@ internal sealed class ShardSplit
         var weights = WeighClasses(times);
         var estimates = new Estimates(inventory, weights, unknownRuntime: null);
         Units = UnitBuilder.Build(inventory, estimates, facts, options.Isolation, Deal);
+        UnitsLeft = Units.FindAll(unit => unchanged is null || !ClassesOf(unit).All(unchanged.Contains));
         var plannedShards = FindPlannedShards(planned ?? []);
-        shares = DealToShards(count, plannedShards);
-        How = Describe(hasPlan: planned is not null, unplannedUnits: Units.Count - plannedShards.Count);
+
+        // With a plan, the split does not depend on the receipts, so it holds even where the nodes' stores differ.
+        shares = DealToShards(count, plannedShards, dealtFirst: planned is null ? UnitsLeft : Units);
+        var unplannedUnits = UnitsLeft.Count(unit => !plannedShards.ContainsKey(unit.Name));
+        How = Describe(hasPlan: planned is not null, unplannedUnits);
         Digest = Fingerprint.Digest(DigestParts(weights));
     }
 
     public List<Unit> Units { get; }
+
+    /// <summary>The units that ParallelImpact does not skip.</summary>
+    public List<Unit> UnitsLeft { get; }
 
     /// <summary>How the units were dealt, in words.</summary>
     public string How { get; }
@@ -157,9 +166,12 @@ internal sealed class ShardSplit
         return shards;
     }
 
-    private List<Unit>[] DealToShards(int count, Dictionary<string, int> plannedShards)
+    private List<Unit>[] DealToShards(int count, Dictionary<string, int> plannedShards, List<Unit> dealtFirst)
     {
-        var dealt = Deal(Units.Where(unit => !plannedShards.ContainsKey(unit.Name)), count);
+        var dealt = Deal(dealtFirst.Where(unit => !plannedShards.ContainsKey(unit.Name)), count);
+
+        // A skipped unit costs nothing, but some shard must report its tests.
+        var skipped = Deal(Units.ExceptBy(dealtFirst.Select(unit => unit.Name), unit => unit.Name), count);
 
         // The first share gets the heaviest unit. Each project rotates its shares by its own offset, or else the first
         // shard would get the heaviest unit of every project.
@@ -167,7 +179,7 @@ internal sealed class ShardSplit
         var rotated = new List<Unit>[count];
         for (var index = 0; index < count; index++)
         {
-            rotated[(index + offset) % count] = dealt[index];
+            rotated[(index + offset) % count] = [.. dealt[index], .. skipped[index]];
         }
 
         foreach (var unit in Units)

@@ -18,13 +18,15 @@ internal sealed record BatchBounds(long Floor, long Least, long Most)
     private const double MinBatchesPerWorker = 6;
 
     /// <param name="hostCost">The seconds that starting a host takes.</param>
-    public static BatchBounds Of(QueueStatus status, double hostCost)
+    /// <param name="small">Each host earns a receipt, which is the more precise the fewer classes it covers.</param>
+    public static BatchBounds Of(QueueStatus status, double hostCost, bool small = false)
     {
         var hostMilliseconds = Math.Max(1, hostCost * 1000);
         var minMilliseconds = MinBatchInHostCosts * hostMilliseconds;
 
         // The first node cannot know how many others will follow, so batches grow with the run's age.
-        var maxMilliseconds = Math.Clamp(status.Age, minMilliseconds, MaxBatchInHostCosts * hostMilliseconds);
+        var maxInHostCosts = small ? MinBatchInHostCosts : MaxBatchInHostCosts;
+        var maxMilliseconds = Math.Clamp(status.Age, minMilliseconds, maxInHostCosts * hostMilliseconds);
         if (status.HasTimes)
         {
             return new BatchBounds((long)hostMilliseconds, (long)minMilliseconds, (long)maxMilliseconds);

@@ -32,7 +32,8 @@ internal sealed class Lease
         if (grant.Parcel is null)
         {
             Units = [.. grant.Units.Select(unit => Resolve(unit, methods))];
-            FirstJob = new Job([.. Units.Where(unit => unit.Tests.Count > 0).Select(unit => unit.ToUnit())]);
+            var toRun = Units.Where(unit => unit.Tests.Count > 0 && !unit.Shared.IsUnchanged);
+            FirstJob = new Job([.. toRun.Select(unit => unit.ToUnit())]);
         }
         else
         {
@@ -40,7 +41,9 @@ internal sealed class Lease
             (Units, FirstJob) = IncomingRetry.Unpack(methods, token);
         }
 
-        WaitingJobs = [FirstJob];
+        // A job without units would be the user's whole request.
+        var hasOnlyUnchanged = FirstJob.Units.Count == 0 && Units.Exists(unit => unit.Shared.IsUnchanged);
+        WaitingJobs = hasOnlyUnchanged ? [] : [FirstJob];
         foreach (var unit in Units)
         {
             foreach (var test in unit.Tests)
@@ -118,7 +121,7 @@ internal sealed class Lease
         }
 
         var toRetry = FailuresToRetry.Count();
-        return (Results.Count() + toRetry, FinalFailures + toRetry);
+        return (Results.Count(test => !test.Unchanged) + toRetry, FinalFailures + toRetry);
     }
 
     public bool HasMethodOf(TestEntry test) => unitsByMethod.ContainsKey(test.Method);

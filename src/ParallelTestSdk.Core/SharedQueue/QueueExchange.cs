@@ -170,7 +170,11 @@ internal sealed class QueueExchange(
             Wants = wantAnyWork,
             RetryWants = idle - wantAnyWork,
             InDoubt = isSuspect,
-            Bounds = BatchBounds.Of(backlog.Status, plan?.HostCost ?? DefaultHostCost),
+            Bounds = BatchBounds.Of(
+                backlog.Status,
+                plan?.HostCost ?? DefaultHostCost,
+                small: plan?.Batches is not null
+            ),
         };
     }
 
@@ -192,7 +196,16 @@ internal sealed class QueueExchange(
         if (grant.Doomed is { } silentNodes)
         {
             FailWithoutRunning(dispatcher, lease, silentNodes);
+            return;
         }
+
+        backlog.SettlingLease = lease;
+        foreach (var test in lease.Units.Where(unit => unit.Shared.IsUnchanged).SelectMany(unit => unit.Tests))
+        {
+            events.Emit(TestFinished.AsUnchanged(test));
+        }
+
+        backlog.SettlingLease = null;
     }
 
     /// <summary>The queue has accepted a lease's results, so this node's reports may now show them.</summary>

@@ -18,6 +18,10 @@ internal sealed record SharedUnit(string Name, string Methods, int Tests, long W
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsSequence { get; init; }
 
+    /// <summary>ParallelImpact skips its tests. The node that takes it reports them, and starts no host.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsUnchanged { get; init; }
+
     /// <summary>A plan's units, in the order in which they are to be taken.</summary>
     /// <param name="plan">Null for the user's unchanged request, which one node then runs for all.</param>
     public static List<SharedUnit> Of(Plan? plan, MethodTable methods)
@@ -58,6 +62,24 @@ internal sealed record SharedUnit(string Name, string Methods, int Tests, long W
                 )
                 {
                     IsSequence = unit.IsSequence,
+                }
+            );
+        }
+
+        if (plan.Unchanged.Count > 0)
+        {
+            var unchanged = MethodTable.Format(plan.Unchanged.Select(methods.NumberOf).Except(placedMethods));
+            shared.Add(
+                new SharedUnit(
+                    "unchanged tests",
+                    unchanged,
+                    plan.Unchanged.Count,
+                    Weight: 1,
+                    Alone: false,
+                    Serial: false
+                )
+                {
+                    IsUnchanged = true,
                 }
             );
         }

@@ -21,4 +21,6 @@ internal static class WarningCode
     public const string Misspelt = "PTS115";
     public const string NothingSelected = "PTS116";
     public const string AmbiguousName = "PTS117";
+    public const string ImpactNotApplied = "PTS118";
+    public const string ImpactWouldMiss = "PTS119";
 }

@@ -30,6 +30,7 @@ internal static class OwnSettings
         AddPlain(settings, "ParallelRetryHandler", string.Join(';', faults.Handlers), unset: "");
         AddPlain(settings, "ParallelFailOnFlaky", faults.FailOnFlaky, unset: false);
         AddPlain(settings, "ParallelTestTimeout", faults.TestTimeout, unset: null);
+        AddPlain(settings, ImpactOptions.Property, options.Impact?.Mode == ImpactMode.Skip, unset: false);
         AddPlain(settings, "ParallelQuarantineStore", faults.Quarantine?.StoreType, unset: null);
 
         AddText(settings, QuarantineOptions.Property, faults.Quarantine?.Location);

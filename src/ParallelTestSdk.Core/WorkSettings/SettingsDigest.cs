@@ -69,7 +69,8 @@ internal sealed class SettingsDigest(string digest, IReadOnlyDictionary<string, 
         return $"{Digest}:{string.Join(',', Hints.Select(hint => $"{Uri.EscapeDataString(hint.Key)}={hint.Value}"))}";
     }
 
-    private string NameDifferences(SettingsDigest other)
+    /// <summary>Words to append to "the settings differ", or nothing if the hints do not tell.</summary>
+    public string NameDifferences(SettingsDigest other)
     {
         if (Hints is null || other.Hints is null)
         {

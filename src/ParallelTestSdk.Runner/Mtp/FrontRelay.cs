@@ -18,6 +18,8 @@ internal sealed class FrontRelay(Stream front)
     private bool runFailed;
     private bool testFailed;
     private bool frontHasGone;
+    private bool hasUnchanged;
+    private int testsToCount;
 
     /// <summary>Takes a line for the user's console.</summary>
     public Action<string> Print { get; set; } = Console.Error.WriteLine;
@@ -37,12 +39,17 @@ internal sealed class FrontRelay(Stream front)
         switch (happened)
         {
             case TestFinished test:
-                // MTP counts no skipped test.
-                if (test.Result.Outcome == Outcome.Skipped && MinTestsToCount > 1)
+                // MTP counts no skipped test. But one that ParallelImpact skips stands for a pass.
+                if (test.Result.Outcome != Outcome.Skipped || test.Unchanged)
+                {
+                    testsToCount++;
+                }
+                else if (MinTestsToCount > 1)
                 {
                     MinTestsToCount--;
                 }
 
+                hasUnchanged |= test.Unchanged;
                 testFailed |= test.Result.Outcome == Outcome.Failed;
                 Send(MtpFrameKind.Result, fields => WriteResult(fields, test));
                 break;
@@ -71,7 +78,7 @@ internal sealed class FrontRelay(Stream front)
         Send(MtpFrameKind.End, fields =>
         {
             fields.WriteText(runFailed ? "The run has failed for the reason that ParallelTestSdk has printed." : "");
-            fields.Write(MinTestsToCount);
+            fields.Write(Math.Max(MinTestsToCount, hasUnchanged ? testsToCount : 0));
         });
         Flush();
     }

@@ -1,5 +1,6 @@
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Mtp;
+using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Mtp;
@@ -19,6 +20,8 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
         "ARTIFACT_UPLOAD",
     ];
 
+    public HostFolder Folder { get; } = new(assembly);
+
     /// <param name="hasOwnSettings">
     /// The host gets run settings of its own, which also hold the user's <c>--filter</c> if it is needed.
     /// </param>
@@ -30,15 +33,17 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
         bool listOnly
     )
     {
-        string[] runtimeArguments = Path.GetFileNameWithoutExtension(program) == "dotnet" ? ["exec", assembly] : [];
+        string[] runtimeArguments =
+            Path.GetFileNameWithoutExtension(program) == "dotnet" ? ["exec", Folder.TestAssembly] : [];
         var hostArguments = HostArguments(hasOwnSettings ? files.RunSettings : null, listOnly);
         var start = new HostStartInfo(
             name,
-            program,
+            Folder.Redirect(program),
             runtimeArguments.Concat(hostArguments),
             loggedArguments: runtimeArguments.Concat(MtpArguments.WithoutSecrets(hostArguments))
         );
 
+        start.Command.WorkingDirectory = Folder.WorkingFolder();
         start.SetVariable(PrivateVariables.MtpHostFiles, files.Prefix);
         start.SetVariable("TESTINGPLATFORM_TELEMETRY_OPTOUT", "1");
         foreach (var reporter in TUnitReporters)
@@ -46,7 +51,7 @@ internal sealed class MtpCommand(string program, string assembly, MtpArguments a
             start.SetVariable($"TUNIT_DISABLE_{reporter}", "true");
         }
 
-        start.CompleteEnvironment(variables, assembly);
+        start.CompleteEnvironment(variables, Folder.TestAssembly);
         return start;
     }
 

@@ -70,6 +70,8 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
 
     public bool IsFiltered => request.IsFiltered(userSettings);
 
+    public bool MeasuresCoverage => (request.Values("coverage") ?? request.Values("coverlet")) is not null;
+
     public string? Setting(string path) => request.Setting(userSettings, path);
 
     public List<WorkSetting> WorkSettings() => [.. XmlSettings.In(userSettings), .. MtpWorkSettings.Of(request)];
@@ -195,8 +197,9 @@ internal sealed class MtpPlatform : ITestPlatform, IDisposable
     )
     {
         var requestPath = NUnitDiscovery.RequestPath(folder);
-        var adapter = Path.Combine(Path.GetDirectoryName(config.TargetPath)!, NUnitFiles.Adapter);
-        var runRequest = settings!.AsRunRequest(config.TargetPath, adapter);
+        var assembly = command.Folder.Redirect(config.TargetPath);
+        var adapter = Path.Combine(Path.GetDirectoryName(assembly)!, NUnitFiles.Adapter);
+        var runRequest = settings!.AsRunRequest(assembly, adapter);
         var discovery = new NUnitDiscovery(runRequest, config.AssemblyName, adapter);
         return discovery.Run(requestPath, () => RunNUnitExplorer(session, requestPath, variables, started));
     }

@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.Inputs;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Mtp;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.Mtp;
@@ -65,7 +66,10 @@ internal static class MtpProgram
         front.WorkerOffset = options.WorkerOffset;
         front.Stop = StopSetting.Find(config, platform.Setting);
         var reports = new RunReports(config, options, folder, platform.Setting, front.Print);
-        using var coordinator = new Coordinator(config, options, folder, platform, reports.Listeners, faults);
+        using var impact = options.Impact is null
+            ? null
+            : new ImpactRun(config, options, platform, command.Folder, () => platform.MeasuresCoverage);
+        using var coordinator = new Coordinator(config, options, folder, platform, reports.Listeners, faults, impact);
         coordinator.Run(cancellation.Token);
     }
 }

@@ -10,6 +10,7 @@ using ParallelTestSdk.Core.Replay;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
+using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.Runner.Running;
@@ -25,6 +26,7 @@ internal sealed class Coordinator : IDisposable
     private readonly RunFolder folder;
     private readonly ITestPlatform platform;
     private readonly HostReportsPlatform? hostReports;
+    private readonly ImpactRun? impact;
     private readonly NodeSharing sharing;
     private readonly OwnFaults faults;
     private readonly GuardedVerdict verdict;
@@ -45,12 +47,19 @@ internal sealed class Coordinator : IDisposable
         RunFolder folder,
         ITestPlatform platform,
         IEnumerable<Action<RunEvent>> reports,
-        OwnFaults faults
+        OwnFaults faults,
+        ImpactRun? impact = null
     )
     {
         this.config = config;
         this.options = options;
         this.folder = folder;
+        this.impact = impact;
+        if (impact is not null)
+        {
+            platform = new ImpactPlatform(platform, impact, folder);
+        }
+
         hostReports = HostReportsPlatform.Around(platform, config, options, folder);
         activity = new ActivitySignal(folder, TimeProvider.System);
         this.platform = ActivityPlatform.Around(hostReports ?? platform, activity);
@@ -61,7 +70,14 @@ internal sealed class Coordinator : IDisposable
         events = new EventStream(
             TimeProvider.System,
             verdict.On,
-            [.. reports, measurements.On, outcomes.On, happened => handlers?.On(happened), sharing.On]
+            [
+                .. reports,
+                measurements.On,
+                outcomes.On,
+                happened => handlers?.On(happened),
+                sharing.On,
+                happened => impact?.On(happened),
+            ]
         );
         loop = new DispatchLoop(gate, options, this.platform, sharing, events, faults);
         profile = Profile.Read(config.ProfilePath);
@@ -119,7 +135,11 @@ internal sealed class Coordinator : IDisposable
 
     private void RunTests(WorkerPool pool, CancellationToken cancellation)
     {
-        var discovering = new SuiteDiscovery(config, platform, profile, watchdog, Emit);
+        impact?.Prepare();
+        var discovering = new SuiteDiscovery(config, platform, profile, watchdog, Emit)
+        {
+            BootsHosts = impact?.ExpectsWork ?? true,
+        };
         if (discovering.Run(pool, cancellation) is not var (discovery, facts))
         {
             return;
@@ -130,7 +150,14 @@ internal sealed class Coordinator : IDisposable
         var filtered = platform.IsFiltered || selection.Narrows;
         outcomes.IsNarrowed = filtered || options.Shard is not null || options.Queue is not null;
         var selected = selection.Apply(discovery, platform.IsFiltered, Emit);
-        var inventory = sharing.Narrow(selected, discovery.WhyUnshardable, facts, filtered);
+        impact?.Choose(selected, facts, profile);
+        var inventory = sharing.Narrow(
+            selected,
+            discovery.WhyUnshardable,
+            facts,
+            filtered,
+            impact?.UnchangedOnAllNodes
+        );
         DiagnosticLog.Write(
             $"discovery found {discovery.Inventory.Tests.Count} tests; {selected.Tests.Count} are selected, "
                 + $"and this node may run {inventory.Tests.Count}"
@@ -148,7 +175,9 @@ internal sealed class Coordinator : IDisposable
 
         measurements.Start(() => NewProfileBuilder(facts, filtered), profile.Startup);
         var planning = new RunPlanning(config, sharing.Options, platform, profile);
-        if (planning.WhyUnplanned(discovery) is { } why)
+        var why = planning.WhyUnplanned(discovery);
+        impact?.Announce(why is null ? inventory : null).ForEach(Emit);
+        if (why is not null)
         {
             // One host gets the user's request unchanged, and so gives a plain run's messages too.
             Emit(new SteppedAside(why));
@@ -175,6 +204,11 @@ internal sealed class Coordinator : IDisposable
     )
     {
         var backlog = sharing.Backlog ?? new Backlog(plan, replay);
+        if (sharing.Backlog is null && plan is { Unchanged.Count: > 0 })
+        {
+            ReportUnchanged(plan.Unchanged);
+        }
+
         Balancer? balancer = null;
         if (plan is { MayRebalance: true } && backlog is Backlog local)
         {
@@ -196,6 +230,15 @@ internal sealed class Coordinator : IDisposable
         loop.Run(new GuardedDispatcher(unguarded, expected, events, verdict, faults), pool, cancellation);
     }
 
+    private void ReportUnchanged(IReadOnlyList<TestEntry> tests)
+    {
+        outcomes.IsNarrowed = true;
+        foreach (var test in tests)
+        {
+            Emit(TestFinished.AsUnchanged(test));
+        }
+    }
+
     private ProfileBuilder NewProfileBuilder(SuiteFacts facts, bool filtered) =>
         new(
             facts,
@@ -207,8 +250,19 @@ internal sealed class Coordinator : IDisposable
     private void MakePlan(RunPlanning planning, Inventory inventory, SuiteFacts facts)
     {
         var log = sharing.ReadLog();
-        (plan, replay) = planning.Plan(inventory, facts, log);
-        outcomes.IsOneGroup = options.Workers.Count > 1 && options.Isolation.Groups.Count > 0 && plan.Units.Count < 2;
+        if (impact is null)
+        {
+            (plan, replay) = planning.Plan(inventory, facts, log);
+        }
+        else
+        {
+            plan = impact.Plan(inventory, profile, toRun => planning.Plan(toRun, facts, log).Plan);
+        }
+
+        outcomes.IsOneGroup =
+            options.Workers.Count > 1
+            && options.Isolation.Groups.Count > 0
+            && plan is { Units.Count: < 2, Unchanged.Count: 0 };
         Warn(WarningCode.LogNotRead, log.Warnings);
         Emit(new RunPlanned(plan, options.DryRun));
     }
@@ -236,6 +290,11 @@ internal sealed class Coordinator : IDisposable
 
         ReportFaults();
         WriteHostReports();
+        if (impact is not null && loop.HasStarted)
+        {
+            WarnIfItFails(WarningCode.ImpactNotApplied, "impact: the receipts were not saved", impact.Save);
+            impact.Summary().ForEach(Emit);
+        }
 
         // An experiment fails on purpose, and keeps nothing.
         var record = options.Experiment is null && !cancelled ? new RedRunRecord(config, platform.Setting) : null;
@@ -254,7 +313,7 @@ internal sealed class Coordinator : IDisposable
 
     private void AdviseOnSpeed(Profile measured)
     {
-        var ranOwnPlan = replay is null && sharing.Backlog is null;
+        var ranOwnPlan = replay is null && sharing.Backlog is null && impact is null;
         if (plan is not null && ranOwnPlan && !loop.WasStopped && outcomes.IsGreen)
         {
             var run = new RunSpan(measurements.FirstBatchAt, events.Now);

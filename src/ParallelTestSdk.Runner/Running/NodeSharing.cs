@@ -62,9 +62,15 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, ITestPla
         }
     }
 
+    /// <param name="unchanged">The classes that ParallelImpact skips on every node.</param>
     /// <returns>The tests that this machine may come to run.</returns>
-    public Inventory Narrow(Inventory inventory, string? whyNot, SuiteFacts facts, bool filtered) =>
-        shard?.Narrow(inventory, whyNot, facts, filtered, Settings) ?? inventory;
+    public Inventory Narrow(
+        Inventory inventory,
+        string? whyNot,
+        SuiteFacts facts,
+        bool filtered,
+        IReadOnlySet<string>? unchanged
+    ) => shard?.Narrow(inventory, whyNot, facts, filtered, Settings, unchanged) ?? inventory;
 
     public RuntimeLog ReadLog()
     {
@@ -78,7 +84,7 @@ internal sealed class NodeSharing(RunConfig config, RunOptions options, ITestPla
     {
         if (node is null)
         {
-            return plan?.Inventory ?? inventory;
+            return plan?.ToRun ?? inventory;
         }
 
         node.Join(

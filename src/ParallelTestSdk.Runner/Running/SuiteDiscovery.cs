@@ -20,6 +20,9 @@ internal sealed class SuiteDiscovery(
     /// <summary>How long the listing took, without the wait for a worker's number.</summary>
     public double Seconds { get; private set; }
 
+    /// <summary>False where probably no test will run.</summary>
+    public bool BootsHosts { get; init; } = true;
+
     /// <returns>Null if the run was cancelled or has failed, or discovery hung.</returns>
     public (Discovery Discovery, SuiteFacts Facts)? Run(WorkerPool pool, CancellationToken cancellation)
     {
@@ -31,7 +34,11 @@ internal sealed class SuiteDiscovery(
         Task<SuiteFacts>? facts = null;
         void Meanwhile()
         {
-            pool.BootReserved();
+            if (BootsHosts)
+            {
+                pool.BootReserved();
+            }
+
             facts = Task.Run(() => SuiteFacts.Read(config.TargetPath), CancellationToken.None);
         }
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.VSTest;
@@ -11,6 +12,8 @@ namespace ParallelTestSdk.Runner.VSTest;
 internal sealed class HostCommand(RunConfig config, string program, string assembly, IReadOnlyList<string> arguments)
 {
     public const int NoPort = 0;
+
+    public HostFolder Folder { get; } = new(config.TargetPath);
 
     public int ConsolePort => ParsePort(ValueOf("--endpoint")?.Split(':')[^1] ?? ValueOf("--port"));
 
@@ -42,7 +45,8 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
 
         // VSTest puts nothing of the user's on a host's command line, so all of it may be logged.
         var name = HostStartInfo.NameOf(hostNumber);
-        var start = new HostStartInfo(name, program, hostArguments, loggedArguments: hostArguments);
+        var start = new HostStartInfo(name, Folder.Redirect(program), hostArguments, loggedArguments: hostArguments);
+        start.Command.WorkingDirectory = Folder.WorkingFolder();
         start.SetVariable("DOTNET_STARTUP_HOOKS", StartupHooks());
         start.SetVariable(PrivateVariables.UserHooks, config.UserHooks);
         start.CompleteEnvironment(variables, config.TargetPath);
@@ -65,15 +69,15 @@ internal sealed class HostCommand(RunConfig config, string program, string assem
     /// </summary>
     private List<string> RuntimeArguments()
     {
-        List<string> files = ["--runtimeconfig", Path.ChangeExtension(config.TargetPath, ".runtimeconfig.json")];
-        var deps = Path.ChangeExtension(config.TargetPath, ".deps.json");
+        List<string> files = ["--runtimeconfig", Path.ChangeExtension(Folder.TestAssembly, ".runtimeconfig.json")];
+        var deps = Path.ChangeExtension(Folder.TestAssembly, ".deps.json");
         if (File.Exists(deps))
         {
             files.AddRange(["--depsfile", deps]);
         }
 
         var isAppHost = Path.GetFileName(program).StartsWith("testhost", StringComparison.OrdinalIgnoreCase);
-        return isAppHost ? files : ["exec", .. files, assembly];
+        return isAppHost ? files : ["exec", .. files, Folder.Redirect(assembly)];
     }
 
     private string? ValueOf(string option) =>

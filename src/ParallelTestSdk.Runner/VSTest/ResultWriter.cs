@@ -8,7 +8,8 @@ using ParallelTestSdk.Runner.VSTest.Wire;
 namespace ParallelTestSdk.Runner.VSTest;
 
 /// <summary>Encodes a final result as VSTest's <c>TestResult</c>.</summary>
-internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, string source, int workerOffset)
+/// <param name="source">The test assembly that the hosts run, which is known only when they start.</param>
+internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, Func<string> source, int workerOffset)
 {
     public ReadOnlyMemory<byte> Encode(TestFinished finished)
     {
@@ -92,7 +93,7 @@ internal sealed class ResultWriter(Func<TestEntry, WireTest> describe, string so
         json.WriteString("FullyQualifiedName", test.FullName);
         json.WriteString("DisplayName", test.DisplayName);
         json.WriteString("ExecutorUri", test.Adapter);
-        json.WriteString("Source", source);
+        json.WriteString("Source", source());
         WriteEmptyArray(json, "Properties");
         json.WriteEndObject();
         json.WriteNumber("Outcome", VSTestOutcome(result.Outcome));

@@ -10,18 +10,22 @@ namespace ParallelTestSdk.Runner.VSTest;
 internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement payload)
 {
     private const int DiscoveredTestsPerMessage = 500;
+    private const string SourceMap = "AdapterSourceMap";
 
     private readonly Lazy<RunSettings> settings = new(() =>
         new RunSettings(payload.GetProperty("RunSettings").GetString() ?? "")
     );
 
-    public IReadOnlyList<string> AdapterPaths { get; } = adapterPaths;
+    /// <summary>Gives the path at which a host finds a file of the output folder.</summary>
+    public Func<string, string> Redirect { get; init; } = path => path;
+
+    public IReadOnlyList<string> AdapterPaths => [.. adapterPaths.Select(Redirect)];
 
     /// <summary>The path of our data collector, which the run settings of each host name.</summary>
     public string CollectorAssembly { get; init; } = "";
 
     /// <summary>The test assembly.</summary>
-    public string Source => payload.GetProperty("AdapterSourceMap").EnumerateObject().First().Value[0].GetString()!;
+    public string Source => Redirect(payload.GetProperty(SourceMap).EnumerateObject().First().Value[0].GetString()!);
 
     public RunSettings Settings => settings.Value;
 
@@ -50,7 +54,8 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
     public void WriteDiscovery(Utf8JsonWriter json)
     {
         json.WriteStartObject();
-        Copy(json, payload, except: ["TestExecutionContext"]);
+        Copy(json, payload, except: [SourceMap, "TestExecutionContext"]);
+        WriteSources(json);
         json.WriteString("TestCaseFilter", Filter);
         json.WriteNumber("FrequencyOfDiscoveredTestsEvent", DiscoveredTestsPerMessage);
         json.WriteString("DiscoveredTestEventTimeout", "00:00:01.5000000");
@@ -61,7 +66,8 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
     public void WriteRun(Utf8JsonWriter json, Share share, int resultsPerMessage)
     {
         json.WriteStartObject();
-        Copy(json, payload, except: ["RunSettings", "TestExecutionContext"]);
+        Copy(json, payload, except: [SourceMap, "RunSettings", "TestExecutionContext"]);
+        WriteSources(json);
         json.WriteString("RunSettings", Settings.ForHost(share.Settings, CollectorAssembly));
         json.WriteStartObject("TestExecutionContext");
         Copy(json, Context, except: ["TestCaseFilter", "FrequencyOfRunStatsChangeEvent", "RunStatsChangeEventTimeout"]);
@@ -81,5 +87,22 @@ internal sealed class RunRequest(IReadOnlyList<string> adapterPaths, JsonElement
                 property.WriteTo(json);
             }
         }
+    }
+
+    private void WriteSources(Utf8JsonWriter json)
+    {
+        json.WriteStartObject(SourceMap);
+        foreach (var adapter in payload.GetProperty(SourceMap).EnumerateObject())
+        {
+            json.WriteStartArray(adapter.Name);
+            foreach (var source in adapter.Value.EnumerateArray())
+            {
+                json.WriteStringValue(Redirect(source.GetString()!));
+            }
+
+            json.WriteEndArray();
+        }
+
+        json.WriteEndObject();
     }
 }

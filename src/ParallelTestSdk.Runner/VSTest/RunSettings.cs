@@ -13,6 +13,8 @@ internal sealed class RunSettings(string xml)
     public IEnumerable<(string Name, string Value)> Parameters =>
         root.Elements("TestRunParameters").Elements("Parameter").Select(NameAndValue);
 
+    public bool MeasuresCoverage => root.Descendants("DataCollector").Any(IsEnabledCoverage);
+
     /// <param name="path">Such as <c>NUnit/Where</c>.</param>
     public string? Get(string path) => SettingsXml.Get(root, path);
 
@@ -34,6 +36,10 @@ internal sealed class RunSettings(string xml)
         SettingsXml.AddCollector(copy, collectorAssembly);
         return copy.ToString(SaveOptions.DisableFormatting);
     }
+
+    private static bool IsEnabledCoverage(XElement collector) =>
+        !"false".Equals(collector.Attribute("enabled")?.Value, StringComparison.OrdinalIgnoreCase)
+        && collector.Attributes().Any(named => named.Value.Contains("cover", StringComparison.OrdinalIgnoreCase));
 
     private static (string Name, string Value) NameAndValue(XElement parameter) =>
         (parameter.Attribute("name")?.Value ?? "", parameter.Attribute("value")?.Value ?? "");

@@ -51,6 +51,8 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     public bool IsFiltered => Request.Filter is not null || Setting(NUnitWhere.SettingPath) is not null;
 
+    public bool MeasuresCoverage => Request.Settings.MeasuresCoverage;
+
     public bool ConsoleHasGone => console.HasEnded;
 
     private RunRequest Request => receivingRequest.GetAwaiter().GetResult().Request;
@@ -186,7 +188,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
         var workerOffset = config.Reader.Count("ParallelWorkerOffset", fallback: 0, min: 0, max: int.MaxValue);
 
         // The selector is looked up for each call, since discovery replaces it.
-        var writer = new ResultWriter(test => selector.Describe(test), request.Source, workerOffset);
+        var writer = new ResultWriter(test => selector.Describe(test), () => request.Source, workerOffset);
         return new ConsoleRelay(console, writer, new ProjectLabel(config));
     }
 
@@ -213,7 +215,11 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
                     break;
                 case Message.StartRun:
-                    return new RunRequest(adapters, message.Payload) { CollectorAssembly = config.StartupHook };
+                    return new RunRequest(adapters, message.Payload)
+                    {
+                        CollectorAssembly = config.StartupHook,
+                        Redirect = command.Folder.Redirect,
+                    };
                 default:
                     throw new IOException(
                         $"vstest.console sent {message.Type}, where a run of an assembly was expected."

@@ -7,6 +7,7 @@ using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Running;
 
 namespace ParallelTestSdk.Runner.VSTest;
@@ -35,13 +36,17 @@ internal static class VSTestProgram
         {
             var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
             reports = new RunReports(config, options, folder, platform.Setting, console.WriteLine);
+            using var impact = options.Impact is null
+                ? null
+                : new ImpactRun(config, options, platform, command.Folder, () => platform.MeasuresCoverage);
             using var coordinator = new Coordinator(
                 config,
                 options,
                 folder,
                 platform,
                 [.. reports.Listeners, summary.On],
-                faults
+                faults,
+                impact
             );
             coordinator.Run(cancellation.Token);
         }

@@ -193,7 +193,7 @@ internal sealed class ProjectMerge
                 .Select(same => $"{Named(same)} from {same.Key}, {same.First().SplitMethod}");
             AddProblem(
                 $"the shards come from different plans: {string.Join("; ", plans)}. "
-                    + "Give every node the same runtime log or plan file, GroupBy and ParallelSeed"
+                    + "Give every node the same runtime log or plan file, GroupBy, ParallelSeed and ParallelImpactStore"
             );
         }
     }
@@ -296,7 +296,7 @@ internal sealed class ProjectMerge
         string KeyOf(SavedResult result) => sameSelection ? result.Test.Class : result.Test.FullName;
         var ranAgain = comparable
             .SelectMany(shard => shard.Run.Results)
-            .Where(result => !result.NotRun)
+            .Where(result => result is { NotRun: false, Unchanged: false })
             .Select(KeyOf)
             .ToHashSet();
         var standingFailures = replaced

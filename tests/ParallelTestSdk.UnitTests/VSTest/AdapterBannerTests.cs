@@ -60,7 +60,7 @@ public class AdapterBannerTests
         using var console = new Connection(listener.Accept());
         var relay = new ConsoleRelay(
             ours,
-            new ResultWriter(new Selector().Describe, "Shop.dll", workerOffset: 0),
+            new ResultWriter(new Selector().Describe, () => "Shop.dll", workerOffset: 0),
             new ProjectLabel(Suites.Config("TargetPath=Shop.dll", "RequestedFile=Shop.slnx"))
         );
 

@@ -26,7 +26,7 @@ public class HostErrorsTests
         using var console = new Connection(listener.Accept());
         var relay = new ConsoleRelay(
             ours,
-            new ResultWriter(new Selector().Describe, "Shop.dll", workerOffset: 0),
+            new ResultWriter(new Selector().Describe, () => "Shop.dll", workerOffset: 0),
             new ProjectLabel(Suites.Config())
         );
         var errors = new HostErrors(relay, mayExcuse: false, mayWiden);

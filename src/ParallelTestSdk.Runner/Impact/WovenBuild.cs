@@ -1,0 +1,116 @@
+using System.Runtime.InteropServices;
+using ParallelTestSdk.Core.Impact;
+using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.WorkSettings;
+using ParallelTestSdk.Runner.Impact.Weaving;
+
+namespace ParallelTestSdk.Runner.Impact;
+
+/// <summary>One build as ParallelImpact sees it: hashed, woven and mirrored into the copy.</summary>
+internal sealed class WovenBuild
+{
+    private readonly RunConfig config;
+    private readonly ProjectFiles projectFiles;
+    private readonly OutputCopy copy;
+    private readonly BuildOutput output;
+    private readonly List<string> runtimeFolders;
+
+    public WovenBuild(RunConfig config, ProjectFiles projectFiles, OutputCopy copy)
+    {
+        this.config = config;
+        this.projectFiles = projectFiles;
+        this.copy = copy;
+        output = new BuildOutput(config, projectFiles.HoldsResults);
+        runtimeFolders = HostRuntime.FoldersOf(config.TargetPath);
+        List<string> referenceFolders = [Path.GetDirectoryName(config.TargetPath)!, .. runtimeFolders];
+
+        var probes = Path.Combine(Path.GetDirectoryName(config.ToolsFolder)!, "probes", "ParallelTestSdk.Probes.dll");
+        var checkout = new NodeFolders(config, resultsFolder: null);
+        var woven = new WovenAssemblies(
+            copy.CacheFolder,
+            new AssemblyWeaver(referenceFolders, probes, checkout.Replace),
+            context: config.ProjectFolder
+        );
+        var maps = output.OwnAssemblies.AsParallel().AsOrdered().Select(name => Weave(woven, name)).ToList();
+        Code = new CodeMap(maps, output.Documentation, new ScanningLibraries(referenceFolders).MayScan);
+        copy.Mirror(output.Folders, [.. output.Files.Values.Select(file => WovenOrAsItIs(woven, file))]);
+    }
+
+    public CodeMap Code { get; }
+
+    /// <summary>Whether a later build has the same files, apart from the user's own assemblies and their symbols.</summary>
+    public bool DiffersOnlyInCode(WovenBuild later)
+    {
+        IEnumerable<(string, ulong)> Others(BuildOutput build) =>
+            build.Files.Values.Where(file => !IsWoven(file.Path)).Select(file => (file.Path, file.Hash));
+
+        return Others(output).SequenceEqual(Others(later.output));
+    }
+
+    public SuiteInputs ReadInputs(SettingsDigest settings)
+    {
+        var inputs = new SuiteInputs(settings);
+        var runtimes = runtimeFolders.Select(folder => Path.GetRelativePath(Path.Combine(folder, "..", ".."), folder));
+        inputs.Hashes["the runtime"] = StableHash.Of(string.Join(' ', runtimes.Distinct()));
+        inputs.Hashes["the system"] = StableHash.Of($"{SystemName()} {TimeZoneInfo.Local.BaseUtcOffset}");
+        inputs.Hashes["the test platform"] = config.UsesTestingPlatform ? 1UL : 0;
+        projectFiles.AddTo(inputs, Code.Assemblies);
+        output.AddTo(inputs);
+        foreach (var global in Code.Assemblies.SelectMany(map => map.Globals))
+        {
+            inputs.Hashes[global.Key] = inputs.Hashes.GetValueOrDefault(global.Key) + global.Hash;
+        }
+
+        return inputs;
+    }
+
+    /// <summary>Copies what has been written to the output folder since, as by a worker's set-up.</summary>
+    /// <returns>The paths of those files.</returns>
+    public List<string> CopyNewFiles()
+    {
+        var copied = new List<string>();
+        var folder = Path.GetDirectoryName(config.TargetPath)!;
+        foreach (var (path, entry) in FileTree.List(folder, enters: inner => !projectFiles.HoldsResults(inner)))
+        {
+            var known = output.Files.GetValueOrDefault(path)?.Source;
+            if (entry is FileInfo file && file.LastWriteTimeUtc != known?.LastWriteTimeUtc && !IsWoven(path))
+            {
+                output.Files[path] = OutputFile.Of(path, file);
+                copy.Put(output.Files[path]);
+                copied.Add(path);
+            }
+        }
+
+        return copied;
+    }
+
+    /// <summary>The distribution on Linux. Elsewhere the description has a build number, which changes too often.</summary>
+    private static string SystemName() =>
+        OperatingSystem.IsLinux()
+            ? RuntimeInformation.OSDescription.Split('.')[0]
+            : $"{Environment.OSVersion.Version.Major}";
+
+    private AssemblyMap Weave(WovenAssemblies woven, string name)
+    {
+        var file = output.Files[name];
+        try
+        {
+            var hash = (file.Hash * 31) + output.HashBeside(name, ".pdb");
+            return woven.Get(file.Source.FullName, hash, hasTests: name == output.OwnAssemblies[0]);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // Cecil throws all kinds of exceptions at what it cannot read or write.
+            throw new IOException($"{name} could not be woven: {error.Message}", error);
+        }
+    }
+
+    private bool IsWoven(string path) =>
+        output.OwnAssemblies.Exists(name => path == name || path == Path.ChangeExtension(name, ".pdb"));
+
+    private OutputFile WovenOrAsItIs(WovenAssemblies woven, OutputFile file) =>
+        IsWoven(file.Path) && new FileInfo(woven.PathOf(file.Path)) is { Exists: true } replacement
+            ? OutputFile.Of(file.Path, replacement)
+            : file;
+}
