@@ -42,6 +42,9 @@ internal sealed class HostReportSet(
 
     public int WorkerOffset { get; init; }
 
+    /// <summary>Gives the path at which a host sees a file of the output folder.</summary>
+    public Func<string, string> Redirect { get; init; } = path => path;
+
     /// <summary>Whether the suite uses a framework that writes such reports.</summary>
     public static bool MayBeFor(string assemblyPath)
     {
@@ -206,7 +209,7 @@ internal sealed class HostReportSet(
             reports.Add(nunit);
         }
 
-        reports.AddRange(FixedPathReports.For(assemblyPath, workFolder, setting));
+        reports.AddRange(FixedPathReports.For(Redirect(assemblyPath), Redirect(workFolder), setting));
     }
 
     private void Finish(HostReport report, RunResults run)

@@ -16,11 +16,19 @@ internal sealed class ImpactReport(ImpactChoice choice, ImpactMode mode)
     private readonly List<TestEntry> skipped = [];
     private readonly List<string> missed = [];
 
+    /// <summary>A class's time in the runtime log, for one that another node of a queue chose to skip.</summary>
+    public Func<string, double?> LoggedSeconds { get; set; } = _ => null;
+
     /// <param name="own">The tests of this machine.</param>
-    public IEnumerable<RunEvent> AtStart(Inventory own, bool isDryRun)
+    public IEnumerable<RunEvent> AtStart(Inventory own, bool isDryRun, bool isInQueue)
     {
         var reasons = own.Classes.Select(testClass => choice[testClass.Name].WhyItRuns).OfType<string>().ToList();
         var must = mode == ImpactMode.Skip ? "must run" : "would run with skip";
+        if (isInQueue && mode == ImpactMode.Skip && !isDryRun)
+        {
+            must += " if this is the queue's first node";
+        }
+
         yield return new Noted(
             $"{Prefix}{reasons.Count} of {Words.Classes(own.Classes.Count)} {must}{Summarise(reasons)}"
         );
@@ -64,7 +72,7 @@ internal sealed class ImpactReport(ImpactChoice choice, ImpactMode mode)
             );
         }
 
-        var seconds = skipped.Select(test => test.Class).Distinct().Sum(name => choice[name].Seconds);
+        var seconds = skipped.Select(test => test.Class).Distinct().Sum(SecondsOf);
         yield return new Noted(
             $"{Prefix}ran {Size(ran)}, skipped {Size(skipped)}, and saved about {Duration.Format(seconds)} of test time"
         );
@@ -80,4 +88,7 @@ internal sealed class ImpactReport(ImpactChoice choice, ImpactMode mode)
         var more = commonestFirst.Count > MaxReasons ? "; ParallelDryRun=true lists the rest" : "";
         return reasons.Count == 0 ? "" : $": {string.Join("; ", shown)}{more}";
     }
+
+    private double SecondsOf(string className) =>
+        choice.MaySkip(className) ? choice[className].Seconds : LoggedSeconds(className) ?? 0;
 }

@@ -20,25 +20,31 @@ internal sealed record SuiteInputs(SettingsDigest Settings)
 
     public static string OutputFile(string path) => $"the file {path} in the output folder";
 
-    /// <returns>The first thing that differs in later inputs, in words, or null.</returns>
-    public string? ChangeIn(SuiteInputs later)
+    /// <returns>The first thing that differs, in words, or null.</returns>
+    public static string? ChangeBetween(Dictionary<string, ulong> earlier, Dictionary<string, ulong> later)
     {
-        foreach (var (name, hash) in later.Hashes)
+        foreach (var (name, hash) in later)
         {
-            if (!Hashes.TryGetValue(name, out var earlier))
+            if (!earlier.TryGetValue(name, out var earlierHash))
             {
                 return $"{name} is new";
             }
 
-            if (earlier != hash)
+            if (earlierHash != hash)
             {
                 return $"{name} changed";
             }
         }
 
-        if (Hashes.Keys.FirstOrDefault(name => !later.Hashes.ContainsKey(name)) is { } gone)
+        return earlier.Keys.FirstOrDefault(name => !later.ContainsKey(name)) is { } gone ? $"{gone} is gone" : null;
+    }
+
+    /// <inheritdoc cref="ChangeBetween"/>
+    public string? ChangeIn(SuiteInputs later)
+    {
+        if (ChangeBetween(Hashes, later.Hashes) is { } change)
         {
-            return $"{gone} is gone";
+            return change;
         }
 
         if (!Settings.Equals(later.Settings))

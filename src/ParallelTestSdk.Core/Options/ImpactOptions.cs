@@ -26,6 +26,9 @@ internal sealed record ImpactOptions(
 
     private const string VariablePrefix = "env:";
 
+    /// <summary>The full paths of the files and folders that the user says no test reads.</summary>
+    public IReadOnlyList<string> Ignored { get; init; } = [];
+
     /// <returns>Null if it is off.</returns>
     public static ImpactOptions? Read(RunConfig config)
     {
@@ -36,12 +39,19 @@ internal sealed record ImpactOptions(
         }
 
         var files = new List<string>();
+        var ignored = new List<string>();
         var variables = new List<string>();
         foreach (var item in config.ItemsOf(InputItem))
         {
             if (!item.Name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase))
             {
-                files.Add(Path.GetFullPath(item.Name.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder));
+                // Other metadata is allowed, since the item may be a copy of another.
+                var isIgnored = new OptionReader(item.Metadata, $"{InputItem} '{Words.Safe(item.Name)}': ").Flag(
+                    "Ignore"
+                );
+                (isIgnored ? ignored : files).Add(
+                    Path.GetFullPath(item.Name.Replace('\\', Path.DirectorySeparatorChar), config.ProjectFolder)
+                );
             }
             else if (item.Name[VariablePrefix.Length..].Trim() is { Length: > 0 } name && !name.Contains('='))
             {
@@ -57,6 +67,6 @@ internal sealed record ImpactOptions(
         }
 
         var store = config.Reader.Text(StoreProperty) ?? Path.Combine(config.StateFolder, "impact");
-        return new ImpactOptions(mode, store, files, variables);
+        return new ImpactOptions(mode, store, files, variables) { Ignored = ignored };
     }
 }

@@ -68,7 +68,9 @@ internal sealed record RunTotals(IReadOnlyList<SavedRun> Runs, IReadOnlyList<str
             .GroupBy(Kind)
             .OrderBy(kind => Array.IndexOf(KindsWorstFirst, kind.Key))
             .Select(kind => Words.Count(kind.Count(), kind.Key, kind.Key));
-        return string.Join(", ", counts.DefaultIfEmpty("no test ran"));
+        var text = string.Join(", ", counts.DefaultIfEmpty("no test ran"));
+        var unchanged = Results.Count(result => result.Unchanged);
+        return unchanged == 0 ? text : $"{text} ({Words.Count(unchanged, "test")} skipped as unchanged since passing)";
     }
 
     /// <summary>The run's assembly, with its framework and node only where the runs differ in them.</summary>

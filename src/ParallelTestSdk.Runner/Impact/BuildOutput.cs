@@ -58,10 +58,7 @@ internal sealed class BuildOutput
     public List<string> OwnAssemblies { get; } = [];
 
     /// <summary>A hash of the XML documentation of those assemblies.</summary>
-    public ulong Documentation => OwnAssemblies.Aggregate(0UL, (sum, name) => (sum * 31) + HashBeside(name, ".xml"));
-
-    public ulong HashBeside(string assembly, string extension) =>
-        Files.GetValueOrDefault(Path.ChangeExtension(assembly, extension))?.Hash ?? 0;
+    public ulong Documentation => OwnAssemblies.Aggregate(0UL, (sum, name) => (sum * 31) + DocumentationOf(name));
 
     /// <summary>Adds all but the user's own assemblies, which count by their methods and types.</summary>
     public void AddTo(SuiteInputs inputs)
@@ -94,6 +91,9 @@ internal sealed class BuildOutput
     private static bool IsDerived(string path) =>
         Array.Exists(Derived, end => path.EndsWith(end, StringComparison.Ordinal))
         || path.Contains("SourceRootsMapping", StringComparison.Ordinal);
+
+    private ulong DocumentationOf(string assembly) =>
+        Files.GetValueOrDefault(Path.ChangeExtension(assembly, ".xml"))?.Hash ?? 0;
 
     private void ReadManifest()
     {

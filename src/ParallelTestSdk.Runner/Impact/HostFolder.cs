@@ -22,5 +22,15 @@ internal sealed class HostFolder(string testAssembly)
     }
 
     /// <returns>Empty for that of this process.</returns>
-    public string WorkingFolder() => Copy is null ? "" : Redirect(Environment.CurrentDirectory);
+    public string WorkingFolder()
+    {
+        if (Copy is null)
+        {
+            return "";
+        }
+
+        // The paths alone would not tell, since the working folder's has its symbolic links resolved.
+        var isOutput = File.Exists(Path.GetFileName(testAssembly));
+        return isOutput ? Copy : "";
+    }
 }

@@ -36,6 +36,8 @@ internal sealed class ImpactRun(
     private HostRecords? records;
     private ImpactReport? report;
 
+    public HostFolder Folder => hostFolder;
+
     /// <summary>Null if the hosts run without probes.</summary>
     public CodeMap? Code => build?.Code;
 
@@ -121,17 +123,18 @@ internal sealed class ImpactRun(
         }
 
         report = new ImpactReport(choice, impact.Mode);
-        return [.. news, .. report.AtStart(own, options.DryRun)];
+        return [.. news, .. report.AtStart(own, options.DryRun, isInQueue: options.Queue is not null)];
     }
 
     /// <param name="plan">Plans the tests that are to run.</param>
-    public Plan Plan(Inventory own, Profile profile, Func<Inventory, Plan> plan)
+    public Plan Plan(Inventory own, Profile profile, RuntimeLog log, Func<Inventory, Plan> plan)
     {
         if (choice is null)
         {
             return plan(own);
         }
 
+        report!.LoggedSeconds = name => log.Find(own.Assembly, name);
         var isSkipped = own.Tests.ToLookup(test => Skips && choice.MaySkip(test.Class));
         var planned = plan(new Inventory(own.Assembly, isSkipped[false]));
 
@@ -167,15 +170,26 @@ internal sealed class ImpactRun(
     public List<RunEvent> Summary() => [.. report?.AtEnd() ?? []];
 
     /// <summary>Call it after the teardowns.</summary>
-    public void Save()
+    public void Save(Action<RunEvent> emit)
     {
         if (records?.Close() is not var (earned, refused) || earned.Count + refused.Count == 0)
         {
             return;
         }
 
-        var written = writtenBySetUps.Concat(copy!.Written());
-        store.Write(book!.With(earned, refused, written, exists: name => build!.Code.TypesOf(name).Count > 0));
+        if (build!.ChangeSince() is { } change)
+        {
+            earned.Clear();
+            emit(
+                new Noted(
+                    $"impact: this run earns no receipt, since {change} after its start. "
+                        + $"If no test reads it, name it in a {ImpactOptions.InputItem} with Ignore=\"true\""
+                )
+            );
+        }
+
+        var written = writtenBySetUps.Concat(copy!.Written()).Concat(build.WrittenToOutput());
+        store.Write(book!.With(earned, refused, written, exists: name => build.Code.TypesOf(name).Count > 0));
     }
 
     public void Dispose() => copy?.Dispose();

@@ -14,7 +14,9 @@ internal static class ImpactSettings
         "ParallelFailOnFlaky",
         "ParallelHookTimeout",
         "ParallelQuarantine",
-        "ParallelRetr",
+        "ParallelRetries",
+        "ParallelRetryLimit",
+        "ParallelRetryRule",
         "TreatNoTestsAsError",
     ];
 

@@ -9,11 +9,11 @@ namespace ParallelTestSdk.Runner.Impact;
 /// <param name="resultsFolder">The run's, or null.</param>
 internal sealed class ProjectFiles(RunConfig config, RunOptions options, string? resultsFolder)
 {
-    private static readonly string[] BuildFolders = ["bin", "obj", "node_modules", "TestResults"];
+    private static readonly string[] BuildFolders = ["bin", "obj", "node_modules", ".git"];
     private static readonly string[] CodeExtensions = [".cs", ".fs", ".fsi", ".vb"];
 
-    /// <summary>What these files say shows in the build or the settings. The others are ours, or an editor's.</summary>
-    private static readonly string[] IgnoredEnds =
+    /// <summary>Beside a project file, these show in the build or the settings. Further down they may be test data.</summary>
+    private static readonly string[] BuildExtensions =
     [
         ".csproj",
         ".fsproj",
@@ -26,12 +26,13 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
         ".runsettings",
         ".binlog",
         ".trx",
-        ReceiptStore.Extension,
-        ".DS_Store",
         ".git",
-        ".swp",
-        "~",
     ];
+
+    /// <summary>The ends of the names of our own files, and of those that editors leave.</summary>
+    private static readonly string[] IgnoredEnds = [ReceiptStore.Extension, ".DS_Store", ".swp", "~"];
+
+    private readonly HashSet<string> ignored = [.. options.Impact!.Ignored.Select(Path.TrimEndingDirectorySeparator)];
 
     /// <summary>Whether a folder is one of results, which change with every run.</summary>
     public bool HoldsResults(string folder)
@@ -41,8 +42,9 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
     }
 
     /// <param name="assemblies">The files that they were compiled from count as code, and not here.</param>
-    public void AddTo(SuiteInputs inputs, IReadOnlyList<AssemblyMap> assemblies)
+    public Dictionary<string, ulong> Hash(IReadOnlyList<AssemblyMap> assemblies)
     {
+        var hashes = new Dictionary<string, ulong>();
         var sources = assemblies.SelectMany(map => map.Sources).Select(path => path.Replace('\\', '/'));
         var sourcesByName = sources.ToLookup(path => Path.GetFileName(path));
         var knowsAllSources = assemblies.All(map => map.Sources.Count > 0);
@@ -54,39 +56,48 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
         var projects = ProjectFolders();
         foreach (var project in projects.Where(Directory.Exists))
         {
-            var entries = FileTree.List(project, folder => MayHoldData(folder) && !projects.Contains(folder));
+            var entries = FileTree.List(project, folder =>
+                MayHoldData(folder) && !projects.Contains(folder) && !IsToolFolder(folder, project)
+            );
             foreach (var (path, entry) in entries)
             {
                 var fullPath = Path.Combine(project, path);
-                if (entry is FileInfo file && !IsCode(path) && !IsIgnored(fullPath))
+                var isBuildFile = !path.Contains('/') && BuildExtensions.Contains(Path.GetExtension(path));
+                if (entry is FileInfo file && !IsCode(path) && !isBuildFile && !IsIgnored(fullPath))
                 {
-                    inputs.Hashes[NameOf(fullPath)] = FileTree.Hash(file);
+                    hashes[NameOf(fullPath)] = FileTree.Hash(file);
                 }
             }
         }
 
         foreach (var declared in options.Impact!.Files)
         {
-            AddDeclared(inputs, declared);
+            AddDeclared(hashes, declared);
         }
+
+        return hashes;
     }
 
     private static bool IsSame(string? path, string other) =>
         path is { Length: > 0 } && Path.GetRelativePath(path, other) == ".";
 
-    private void AddDeclared(SuiteInputs inputs, string declared)
+    /// <summary>Such as <c>.vs</c> and <c>.idea</c>.</summary>
+    private static bool IsToolFolder(string folder, string project) =>
+        Path.GetFileName(folder).StartsWith('.') && Path.GetDirectoryName(folder) == project;
+
+    private void AddDeclared(Dictionary<string, ulong> hashes, string declared)
     {
         if (File.Exists(declared))
         {
-            inputs.Hashes[NameOf(declared)] = FileTree.Hash(new FileInfo(TextFile.Resolve(declared)));
+            hashes[NameOf(declared)] = FileTree.Hash(new FileInfo(TextFile.Resolve(declared)));
             return;
         }
 
         foreach (var (path, entry) in Directory.Exists(declared) ? FileTree.List(declared, MayHoldData) : [])
         {
-            if (entry is FileInfo file)
+            if (entry is FileInfo file && !IsIgnored(Path.Combine(declared, path)))
             {
-                inputs.Hashes[NameOf(Path.Combine(declared, path))] = FileTree.Hash(file);
+                hashes[NameOf(Path.Combine(declared, path))] = FileTree.Hash(file);
             }
         }
     }
@@ -99,7 +110,7 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
         var name = Path.GetFileName(folder);
         var holdsBuild =
             FileTree.IsAtOrBelow(config.TargetPath, folder) || FileTree.IsAtOrBelow(config.StateFolder, folder);
-        return !name.StartsWith('.') && !BuildFolders.Contains(name) && !holdsBuild && !HoldsResults(folder);
+        return !BuildFolders.Contains(name) && !holdsBuild && !HoldsResults(folder) && !IsIgnored(folder);
     }
 
     private bool IsIgnored(string path)
@@ -113,7 +124,8 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
             options.Exclude,
             options.Faults.Quarantine is { Kind: QuarantineStoreKind.File } list ? list.Location : null,
         ];
-        return Array.Exists(IgnoredEnds, end => path.EndsWith(end, StringComparison.Ordinal))
+        return ignored.Contains(Path.GetFullPath(path))
+            || Array.Exists(IgnoredEnds, end => path.EndsWith(end, StringComparison.Ordinal))
             || Array.Exists(ours, own => IsSame(own, path) || IsSame($"{own}.lock", path));
     }
 

@@ -15,9 +15,9 @@ internal sealed class WovenAssemblies(string folder, AssemblyWeaver weaver, stri
     /// <summary>The woven assembly or its symbols, which may not exist.</summary>
     public string PathOf(string fileName) => Path.Combine(folder, fileName);
 
-    /// <param name="hash">Of the assembly and its symbols.</param>
-    public AssemblyMap Get(string source, ulong hash, bool hasTests)
+    public AssemblyMap Get(string source, bool hasTests)
     {
+        var hash = HashWithSymbols(source);
         var key = StableHash.Of($"{OwnBuild} {hash} {weaver.ProbesPath} {context}");
         var id = new Guid([.. BitConverter.GetBytes(key), .. BitConverter.GetBytes(hash)]);
         var target = PathOf(Path.GetFileName(source));
@@ -32,6 +32,11 @@ internal sealed class WovenAssemblies(string folder, AssemblyWeaver weaver, stri
         File.Delete(mapPath);
         File.Delete(Path.ChangeExtension(target, ".pdb"));
         var map = weaver.Weave(source, target, id, hasTests);
+        if (HashWithSymbols(source) != hash)
+        {
+            throw new IOException("a build changed it meanwhile");
+        }
+
         TextFile.Write(mapPath, stream =>
         {
             using var writer = new BinaryWriter(stream, TextFile.Utf8, leaveOpen: true);
@@ -39,6 +44,12 @@ internal sealed class WovenAssemblies(string folder, AssemblyWeaver weaver, stri
             map.Write(writer);
         });
         return map;
+    }
+
+    private static ulong HashWithSymbols(string assembly)
+    {
+        var symbols = Path.ChangeExtension(assembly, ".pdb");
+        return (FileHash.Of(assembly) * 31) + (File.Exists(symbols) ? FileHash.Of(symbols) : 0);
     }
 
     private static AssemblyMap? ReadMap(string path)

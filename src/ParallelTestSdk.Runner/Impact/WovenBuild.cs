@@ -15,6 +15,7 @@ internal sealed class WovenBuild
     private readonly OutputCopy copy;
     private readonly BuildOutput output;
     private readonly List<string> runtimeFolders;
+    private readonly Dictionary<string, ulong> projectHashes;
 
     public WovenBuild(RunConfig config, ProjectFiles projectFiles, OutputCopy copy)
     {
@@ -34,6 +35,7 @@ internal sealed class WovenBuild
         );
         var maps = output.OwnAssemblies.AsParallel().AsOrdered().Select(name => Weave(woven, name)).ToList();
         Code = new CodeMap(maps, output.Documentation, new ScanningLibraries(referenceFolders).MayScan);
+        projectHashes = projectFiles.Hash(maps);
         copy.Mirror(output.Folders, [.. output.Files.Values.Select(file => WovenOrAsItIs(woven, file))]);
     }
 
@@ -50,12 +52,11 @@ internal sealed class WovenBuild
 
     public SuiteInputs ReadInputs(SettingsDigest settings)
     {
-        var inputs = new SuiteInputs(settings);
+        var inputs = new SuiteInputs(settings) { Hashes = new(projectHashes) };
         var runtimes = runtimeFolders.Select(folder => Path.GetRelativePath(Path.Combine(folder, "..", ".."), folder));
         inputs.Hashes["the runtime"] = StableHash.Of(string.Join(' ', runtimes.Distinct()));
         inputs.Hashes["the system"] = StableHash.Of($"{SystemName()} {TimeZoneInfo.Local.BaseUtcOffset}");
         inputs.Hashes["the test platform"] = config.UsesTestingPlatform ? 1UL : 0;
-        projectFiles.AddTo(inputs, Code.Assemblies);
         output.AddTo(inputs);
         foreach (var global in Code.Assemblies.SelectMany(map => map.Globals))
         {
@@ -65,25 +66,26 @@ internal sealed class WovenBuild
         return inputs;
     }
 
+    /// <summary>The tests read the projects' files where they are, and may have seen either content.</summary>
+    /// <returns>What has changed among those files since they were hashed, in words, or null.</returns>
+    public string? ChangeSince() => SuiteInputs.ChangeBetween(projectHashes, projectFiles.Hash(Code.Assemblies));
+
     /// <summary>Copies what has been written to the output folder since, as by a worker's set-up.</summary>
     /// <returns>The paths of those files.</returns>
     public List<string> CopyNewFiles()
     {
-        var copied = new List<string>();
-        var folder = Path.GetDirectoryName(config.TargetPath)!;
-        foreach (var (path, entry) in FileTree.List(folder, enters: inner => !projectFiles.HoldsResults(inner)))
+        var changed = ChangedInOutput();
+        foreach (var (path, file) in changed)
         {
-            var known = output.Files.GetValueOrDefault(path)?.Source;
-            if (entry is FileInfo file && file.LastWriteTimeUtc != known?.LastWriteTimeUtc && !IsWoven(path))
-            {
-                output.Files[path] = OutputFile.Of(path, file);
-                copy.Put(output.Files[path]);
-                copied.Add(path);
-            }
+            output.Files[path] = OutputFile.Of(path, file);
+            copy.Put(output.Files[path]);
         }
 
-        return copied;
+        return changed.ConvertAll(found => found.Path);
     }
+
+    /// <summary>What the run has written to the output folder itself, such as a report that the user asked for.</summary>
+    public IEnumerable<string> WrittenToOutput() => ChangedInOutput().Select(found => found.Path);
 
     /// <summary>The distribution on Linux. Elsewhere the description has a build number, which changes too often.</summary>
     private static string SystemName() =>
@@ -91,13 +93,29 @@ internal sealed class WovenBuild
             ? RuntimeInformation.OSDescription.Split('.')[0]
             : $"{Environment.OSVersion.Version.Major}";
 
+    /// <summary>Without programs and libraries, which only a build that runs meanwhile would change.</summary>
+    private List<(string Path, FileInfo File)> ChangedInOutput()
+    {
+        var changed = new List<(string, FileInfo)>();
+        var folder = Path.GetDirectoryName(config.TargetPath)!;
+        foreach (var (path, entry) in FileTree.List(folder, enters: inner => !projectFiles.HoldsResults(inner)))
+        {
+            var known = output.Files.GetValueOrDefault(path)?.Source;
+            var isCode = Path.GetExtension(path) is ".dll" or ".pdb" or ".exe" or ".so" or ".dylib";
+            if (entry is FileInfo file && file.LastWriteTimeUtc != known?.LastWriteTimeUtc && !isCode)
+            {
+                changed.Add((path, file));
+            }
+        }
+
+        return changed;
+    }
+
     private AssemblyMap Weave(WovenAssemblies woven, string name)
     {
-        var file = output.Files[name];
         try
         {
-            var hash = (file.Hash * 31) + output.HashBeside(name, ".pdb");
-            return woven.Get(file.Source.FullName, hash, hasTests: name == output.OwnAssemblies[0]);
+            return woven.Get(output.Files[name].Source.FullName, hasTests: name == output.OwnAssemblies[0]);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -60,7 +60,7 @@ internal sealed class Coordinator : IDisposable
             platform = new ImpactPlatform(platform, impact, folder);
         }
 
-        hostReports = HostReportsPlatform.Around(platform, config, options, folder);
+        hostReports = HostReportsPlatform.Around(platform, config, options, folder, impact?.Folder);
         activity = new ActivitySignal(folder, TimeProvider.System);
         this.platform = ActivityPlatform.Around(hostReports ?? platform, activity);
         this.faults = faults;
@@ -256,7 +256,7 @@ internal sealed class Coordinator : IDisposable
         }
         else
         {
-            plan = impact.Plan(inventory, profile, toRun => planning.Plan(toRun, facts, log).Plan);
+            plan = impact.Plan(inventory, profile, log, toRun => planning.Plan(toRun, facts, log).Plan);
         }
 
         outcomes.IsOneGroup =
@@ -292,7 +292,7 @@ internal sealed class Coordinator : IDisposable
         WriteHostReports();
         if (impact is not null && loop.HasStarted)
         {
-            WarnIfItFails(WarningCode.ImpactNotApplied, "impact: the receipts were not saved", impact.Save);
+            WarnIfItFails(WarningCode.ImpactNotApplied, "impact: the receipts were not saved", () => impact.Save(Emit));
             impact.Summary().ForEach(Emit);
         }
 

@@ -7,6 +7,7 @@ using ParallelTestSdk.Core.Metadata;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Core.WorkSettings;
+using ParallelTestSdk.Runner.Impact;
 
 namespace ParallelTestSdk.Runner.Running;
 
@@ -20,7 +21,8 @@ internal sealed class HostReportsPlatform(ITestPlatform platform, HostReportSet 
         ITestPlatform platform,
         RunConfig config,
         RunOptions options,
-        RunFolder folder
+        RunFolder folder,
+        HostFolder? hostFolder = null
     )
     {
         if (!HostReportSet.MayBeFor(config.TargetPath))
@@ -32,6 +34,7 @@ internal sealed class HostReportsPlatform(ITestPlatform platform, HostReportSet 
         var reports = new HostReportSet(config.TargetPath, root, platform.Setting, Variables(), TimeProvider.System)
         {
             WorkerOffset = options.WorkerOffset,
+            Redirect = path => hostFolder?.Redirect(path) ?? path,
         };
         return new HostReportsPlatform(platform, reports, options.DryRun);
     }

@@ -57,7 +57,9 @@ internal sealed class NodePlanner
         var maxNodes = MaxUsefulNodes();
         if (!hasTimes)
         {
-            return new NodePlan(ToShardPlan(Deal(maxNodes)), Seconds: null, "there are no times to go by yet");
+            var isEmpty = projects.Count > 0 && units.Count == 0;
+            var why = isEmpty ? "there is no class to deal" : "there are no times to go by yet";
+            return new NodePlan(ToShardPlan(Deal(maxNodes)), Seconds: null, why);
         }
 
         var bestSeconds = SlowestSeconds(maxNodes);
