@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using ParallelTestSdk.Core.Files;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Core.WorkSettings;
 
@@ -70,7 +71,22 @@ internal static class SettingsHasher
     private static string Fast(IEnumerable<string> parts, int bytes) => Hex(Sha256(parts)[..bytes]);
 
     private static string Slow(IEnumerable<string> parts, byte[] salt, int bytes) =>
-        Hex(Rfc2898DeriveBytes.Pbkdf2(Sha256(parts), salt, Iterations, HashAlgorithmName.SHA256, salt.Length)[..bytes]);
+        Hex(Pbkdf2(Sha256(parts), salt)[..bytes]);
+
+    private static byte[] Pbkdf2(byte[] password, byte[] salt)
+    {
+        try
+        {
+            return Rfc2898DeriveBytes.Pbkdf2(password, salt, Iterations, HashAlgorithmName.SHA256, salt.Length);
+        }
+        catch (CryptographicException error)
+        {
+            // Wine lacks the system call. This class computes the same bytes by itself, more slowly.
+            DiagnosticLog.Swallowed(error);
+            using var managed = new Rfc2898DeriveBytes(password, salt, Iterations, HashAlgorithmName.SHA256);
+            return managed.GetBytes(salt.Length);
+        }
+    }
 
     private static byte[] Sha256(IEnumerable<string> parts) =>
         SHA256.HashData(TextFile.Utf8.GetBytes(string.Concat(parts.Select(part => $"{part.Length}:{part}"))));
