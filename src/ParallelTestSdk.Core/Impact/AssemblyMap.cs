@@ -21,7 +21,9 @@ internal sealed record AssemblyMap(string Name, Guid Id)
     /// <summary>The paths of its source files, as the compiler saw them. Empty without symbols.</summary>
     public List<string> Sources { get; init; } = [];
 
-    /// <summary>The types that are marked never to run, by key, and such methods, by their type's key and name.</summary>
+    /// <summary>
+    /// The types that are marked never to run, by key, and such methods, by their type's key and name.
+    /// </summary>
     public List<string> Ignored { get; init; } = [];
 
     public static AssemblyMap Read(BinaryReader reader) =>

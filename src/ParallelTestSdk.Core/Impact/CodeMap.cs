@@ -77,8 +77,9 @@ internal sealed class CodeMap
     public BitArray DependenciesOf(List<CodePart> methodsRun, IEnumerable<string> classes)
     {
         var globals = Assemblies.SelectMany(map => map.Globals);
-        var named = methodsRun.Concat(globals).SelectMany(part => part.Uses).Concat(classes.SelectMany(TypesOf));
-        var keys = Closure(named);
+        var named = methodsRun.Concat(globals).SelectMany(part => part.Uses);
+        var ofClasses = classes.SelectMany(TypesOf).SelectMany(type => new[] { type, CodePart.TestsOf(type) });
+        var keys = Closure(named.Concat(ofClasses));
         var reach = methodsRun.Aggregate(Reach.None, (all, method) => all | method.Reach);
         if (reach.HasFlag(Reach.AllCode))
         {

@@ -24,4 +24,10 @@ internal sealed record CodePart(string Key, ulong Hash, IReadOnlyList<string> Us
     public const string MethodPrefix = "the method ";
     public const string TypePrefix = "the type ";
     public const string LibraryPrefix = "the library ";
+
+    /// <summary>
+    /// The key of the part with the shapes of a type's test methods. They are apart from the type's shape, on which
+    /// every host depends if the type has a data source.
+    /// </summary>
+    public static string TestsOf(string typeKey) => $"a test of {typeKey}";
 }

@@ -12,7 +12,9 @@ internal sealed class ImpactChoice
     private readonly Dictionary<string, Standing> standings = [];
 
     /// <param name="standingOf">What the receipts say of a class.</param>
-    /// <param name="lastFailed">The methods that failed in this machine's last run, which may have kept no receipts.</param>
+    /// <param name="lastFailed">
+    /// The methods that failed in this machine's last run, which may have kept no receipts.
+    /// </param>
     public ImpactChoice(
         Inventory inventory,
         Func<TestClass, Standing> standingOf,

@@ -92,7 +92,9 @@ internal sealed class ReceiptBook
         return new Standing(change ?? "only some of its tests have a receipt");
     }
 
-    /// <summary>What the store is to hold after a run: its own findings, and the older receipts that still hold.</summary>
+    /// <summary>
+    /// What the store is to hold after a run: its own findings, and the older receipts that still hold.
+    /// </summary>
     /// <param name="written">The paths in the output folder to which the run's tests wrote.</param>
     /// <param name="exists">Whether the build has a class.</param>
     public ReceiptSet With(
@@ -165,7 +167,9 @@ internal sealed class ReceiptBook
     {
         public RunStamp Run => Receipt.Run;
 
-        /// <summary>Two parts of a split class that are equal even in their time count as one, so the class runs.</summary>
+        /// <summary>
+        /// Two parts of a split class that are equal even in their time count as one, so the class runs.
+        /// </summary>
         public (RunStamp, PassedClass) Identity => (Run, Class);
     }
 }

@@ -6,7 +6,9 @@ using ParallelTestSdk.Core.WorkSettings;
 
 namespace ParallelTestSdk.Core.Impact;
 
-/// <summary>A file of receipts: a line with the format's version, the SHA-256 of the rest, and deflated records.</summary>
+/// <summary>
+/// A file of receipts: a line with the format's version, the SHA-256 of the rest, and deflated records.
+/// </summary>
 internal static class ReceiptFormat
 {
     public const int Version = 1;

@@ -27,7 +27,9 @@ internal static class HostRuntime
         return folders;
     }
 
-    /// <summary>The latest patch, which is the usual choice. Where the choice is another, all that it could be.</summary>
+    /// <summary>
+    /// The latest patch, which is the usual choice. Where the choice is another, all that it could be.
+    /// </summary>
     private static List<string> Candidates(string name, Version wanted, string? rollForward)
     {
         var installed = Roots()

@@ -49,8 +49,12 @@ internal sealed class ImpactRun(
 
     private bool Skips => impact.Mode == ImpactMode.Skip;
 
-    /// <summary>Brings the hosts' folder up to date, and reads the receipts. It may be called again after a build.</summary>
-    /// <returns>Whether hosts that were booted before this call, and have loaded none of the user's code, may run.</returns>
+    /// <summary>
+    /// Brings the hosts' folder up to date, and reads the receipts. It may be called again after a build.
+    /// </summary>
+    /// <returns>
+    /// Whether hosts that were booted before this call, and have loaded none of the user's code, may run.
+    /// </returns>
     public bool Prepare()
     {
         var earlier = build;

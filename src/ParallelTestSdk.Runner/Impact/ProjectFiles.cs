@@ -5,14 +5,18 @@ using ParallelTestSdk.Core.Options;
 
 namespace ParallelTestSdk.Runner.Impact;
 
-/// <summary>The files outside the output folder that tests may read: the projects' own, and the declared inputs.</summary>
+/// <summary>
+/// The files outside the output folder that tests may read: the projects' own, and the declared inputs.
+/// </summary>
 /// <param name="resultsFolder">The run's, or null.</param>
 internal sealed class ProjectFiles(RunConfig config, RunOptions options, string? resultsFolder)
 {
     private static readonly string[] BuildFolders = ["bin", "obj", "node_modules", ".git"];
     private static readonly string[] CodeExtensions = [".cs", ".fs", ".fsi", ".vb"];
 
-    /// <summary>Beside a project file, these show in the build or the settings. Further down they may be test data.</summary>
+    /// <summary>
+    /// Beside a project file, these show in the build or the settings. Further down they may be test data.
+    /// </summary>
     private static readonly string[] BuildExtensions =
     [
         ".csproj",

@@ -41,7 +41,9 @@ internal sealed class WovenBuild
 
     public CodeMap Code { get; }
 
-    /// <summary>Whether a later build has the same files, apart from the user's own assemblies and their symbols.</summary>
+    /// <summary>
+    /// Whether a later build has the same files, apart from the user's own assemblies and their symbols.
+    /// </summary>
     public bool DiffersOnlyInCode(WovenBuild later)
     {
         IEnumerable<(string, ulong)> Others(BuildOutput build) =>
@@ -84,10 +86,14 @@ internal sealed class WovenBuild
         return changed.ConvertAll(found => found.Path);
     }
 
-    /// <summary>What the run has written to the output folder itself, such as a report that the user asked for.</summary>
+    /// <summary>
+    /// What the run has written to the output folder itself, such as a report that the user asked for.
+    /// </summary>
     public IEnumerable<string> WrittenToOutput() => ChangedInOutput().Select(found => found.Path);
 
-    /// <summary>The distribution on Linux. Elsewhere the description has a build number, which changes too often.</summary>
+    /// <summary>
+    /// The distribution on Linux. Elsewhere the description has a build number, which changes too often.
+    /// </summary>
     private static string SystemName() =>
         OperatingSystem.IsLinux()
             ? RuntimeInformation.OSDescription.Split('.')[0]

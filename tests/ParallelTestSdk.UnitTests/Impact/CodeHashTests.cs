@@ -26,6 +26,7 @@ public class CodeHashTests
             public int Limited() => Limit;
             public void Optional(int count = 18) { }
             [Obsolete("old")] public int Total { get; set; }
+            [Theory, InlineData(19)] public void Test(int row) { }
             public string Here() => Where();
             static string Where([CallerFilePath] string path = "") => path;
         }
@@ -49,6 +50,7 @@ public class CodeHashTests
     [InlineData("FormatException", "ArgumentException", "the method Cart.Guarded()")]
     [InlineData("=> 40", "=> 4", "the method <Shop>F__Local.Get()")]
     [InlineData("Limit = 11", "Limit = 10", "the method Cart.Limited(); the type Cart")]
+    [InlineData("Data(19)", "Data(91)", "a test of the type Cart")]
     [InlineData("Large = 2", "Large = 3", "the type Size")]
     [InlineData("count = 18", "count = 81", "the type Cart")]
     [InlineData("\"old\"", "\"older\"", "the type Cart")]

@@ -31,6 +31,8 @@ public class DependencyTests
             [Fact(Skip = "never")] public void Ignored() { }
         }
         public class Derived : Tests;
+        public class Rows { public static object Source() => 1; [Fact] public void Test() { } }
+        public class Reflects { public object OnRows() => typeof(Rows).GetMethods(); }
         """
     );
 
@@ -38,6 +40,7 @@ public class DependencyTests
     [InlineData("Serializes", "the type Base")]
     [InlineData("Serializes", "the type Kind")]
     [InlineData("Serializes", "the type Converter")]
+    [InlineData("OnRows", "a test of the type Rows")]
     [InlineData("Mocks", "the type Reply")]
     [InlineData("Scans", "the type Unrelated")]
     [InlineData("Scans", PartTable.TypeList)]
@@ -56,6 +59,17 @@ public class DependencyTests
     [Fact]
     public void A_type_that_only_an_unused_signature_names_is_no_dependency() =>
         Assert.DoesNotContain("the type Unrelated", DependenciesOf("Serializes"));
+
+    [Fact]
+    public void A_data_source_does_not_depend_on_the_tests_beside_it()
+    {
+        Assert.Contains("the type Rows", DependenciesOf("Source"));
+        Assert.DoesNotContain("a test of the type Rows", DependenciesOf("Source"));
+    }
+
+    [Fact]
+    public void A_class_depends_on_the_tests_that_it_inherits() =>
+        Assert.Contains("a test of the type Tests", Code.Parts.KeysOf(Code.DependenciesOf([], ["Derived"])));
 
     [Fact]
     public void A_library_that_scans_makes_its_callers_depend_on_all_types()

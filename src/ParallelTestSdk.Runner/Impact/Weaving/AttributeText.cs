@@ -68,6 +68,7 @@ internal static class AttributeText
                 break;
             case TypeReference type:
                 text.AddType(type);
+                text.UseTestsOf(type);
                 break;
             default:
                 text.AddValue(argument.Value);

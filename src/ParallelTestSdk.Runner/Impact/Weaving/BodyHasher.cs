@@ -88,6 +88,10 @@ internal static class BodyHasher
         {
             text.Add(instruction.OpCode.Value);
             AddOperand(text, instruction.Operand);
+            if (instruction.OpCode == OpCodes.Ldtoken)
+            {
+                text.UseTestsOf(instruction.Operand as TypeReference);
+            }
         }
 
         foreach (var handler in body.ExceptionHandlers)

@@ -29,7 +29,9 @@ internal sealed class ModuleFacts(IEnumerable<string> sources, Func<string, stri
     public string Literal(string text) =>
         sources.Contains(text) ? text[(text.AsSpan().LastIndexOfAny('/', '\\') + 1)..] : hideCheckout(text);
 
-    /// <summary>The test attributes of xUnit v3, MSTest 4 and TUnit hold their line, which a comment above moves.</summary>
+    /// <summary>
+    /// The test attributes of xUnit v3, MSTest 4 and TUnit hold their line, which a comment above moves.
+    /// </summary>
     public bool IsSourcePosition(MethodReference constructor, int parameter)
     {
         if (!callerParameters.TryGetValue(constructor, out var found))

@@ -68,13 +68,20 @@ internal static class ModuleMapper
 
     private static void AddType(AssemblyMap map, TypeDefinition type, ModuleFacts facts, bool hasTests)
     {
-        var shape = ShapeHasher.Hash(type, facts);
+        var isSuiteWide = hasTests && TestMarkers.IsSuiteWide(type);
+        List<MethodDefinition> tests = hasTests && !isSuiteWide ? [.. type.Methods.Where(TestMarkers.IsPlainTest)] : [];
+        var shape = ShapeHasher.Hash(type, tests, facts);
         map.Types.Add(shape);
+        if (hasTests)
+        {
+            map.Types.Add(ShapeHasher.HashTests(type, tests, facts));
+        }
+
         if (type.Name == "<Module>")
         {
             map.Globals.Add(shape with { Key = $"the module initialiser of {map.Name}" });
         }
-        else if (hasTests && TestMarkers.IsSuiteWide(type))
+        else if (isSuiteWide)
         {
             map.Globals.Add(shape with { Key = $"the suite-wide type {facts.NameOf(type)}" });
         }

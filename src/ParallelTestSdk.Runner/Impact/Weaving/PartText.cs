@@ -7,8 +7,8 @@ using ParallelTestSdk.Core.Text;
 namespace ParallelTestSdk.Runner.Impact.Weaving;
 
 /// <summary>
-/// The text that a part's hash is made from. It has names in place of tokens, and numbers generated members in the order
-/// of their first use.
+/// The text that a part's hash is made from. It has names in place of tokens, and numbers generated members in the
+/// order of their first use.
 /// </summary>
 internal sealed class PartText(ModuleFacts module)
 {
@@ -90,6 +90,7 @@ internal sealed class PartText(ModuleFacts module)
         foreach (var argument in (method as GenericInstanceMethod)?.GenericArguments.AsEnumerable() ?? [])
         {
             AddType(argument);
+            UseTestsOf(argument);
         }
     }
 
@@ -126,6 +127,15 @@ internal sealed class PartText(ModuleFacts module)
         }
     }
 
+    /// <summary>For a type that reflection may be given, or whose tests another inherits.</summary>
+    public void UseTestsOf(TypeReference? type)
+    {
+        if (type?.GetElementType() is TypeDefinition own)
+        {
+            uses.Add(CodePart.TestsOf(CodePart.TypePrefix + module.NameOf(own)));
+        }
+    }
+
     private void AddMemberName(MemberReference member, bool hasGeneratedName)
     {
         var isGenerated =
@@ -156,6 +166,7 @@ internal sealed class PartText(ModuleFacts module)
                 foreach (var argument in instance.GenericArguments)
                 {
                     AddType(argument, isUse);
+                    UseTestsOf(isUse ? argument : null);
                 }
 
                 break;

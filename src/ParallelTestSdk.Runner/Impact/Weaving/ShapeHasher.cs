@@ -6,7 +6,8 @@ namespace ParallelTestSdk.Runner.Impact.Weaving;
 /// <summary>Hashes all of a type that is not a method's body: what reflection and virtual calls go by.</summary>
 internal static class ShapeHasher
 {
-    public static CodePart Hash(TypeDefinition type, ModuleFacts module)
+    /// <param name="tests">The methods that <see cref="HashTests"/> covers instead.</param>
+    public static CodePart Hash(TypeDefinition type, List<MethodDefinition> tests, ModuleFacts module)
     {
         var text = new PartText(module);
         AddHeader(text, type);
@@ -16,7 +17,7 @@ internal static class ShapeHasher
             AddFieldShape(text, field);
         }
 
-        foreach (var method in type.Methods.Where(method => !GeneratedNames.IsGenerated(method)))
+        foreach (var method in type.Methods.Except(tests).Where(method => !GeneratedNames.IsGenerated(method)))
         {
             text.Add(method.Name);
             AddMethodShape(text, method);
@@ -42,6 +43,20 @@ internal static class ShapeHasher
         }
 
         return text.ToPart(CodePart.TypePrefix + module.NameOf(type));
+    }
+
+    public static CodePart HashTests(TypeDefinition type, List<MethodDefinition> tests, ModuleFacts module)
+    {
+        var text = new PartText(module);
+        text.UseTestsOf(type.BaseType);
+        foreach (var test in tests)
+        {
+            text.Add(test.Name);
+            text.AddSignature(test);
+            AddMethodShape(text, test);
+        }
+
+        return text.ToPart(CodePart.TestsOf(CodePart.TypePrefix + module.NameOf(type)));
     }
 
     public static void AddFieldShape(PartText text, FieldDefinition field)

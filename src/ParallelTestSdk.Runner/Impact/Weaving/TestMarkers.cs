@@ -44,11 +44,13 @@ internal static class TestMarkers
             return true;
         }
 
-        var hasTests = attributes.Exists(attribute =>
-            Array.Exists(Tests, end => NameOf(attribute).EndsWith(end, StringComparison.Ordinal))
-        );
-        return !hasTests && attributes.Exists(IsOfLibrary);
+        return !attributes.Exists(MarksTest) && attributes.Exists(IsOfLibrary);
     }
+
+    /// <summary>A test that overrides nothing, and so changes nothing for code that only uses its class.</summary>
+    public static bool IsPlainTest(MethodDefinition method) =>
+        !method.IsVirtual
+        && method.CustomAttributes.SelectMany(attribute => WithOwnBases(attribute.AttributeType)).Any(MarksTest);
 
     /// <summary>Whether its attributes skip it without any condition.</summary>
     public static bool IsIgnored(ICustomAttributeProvider typeOrMethod) =>
@@ -70,6 +72,9 @@ internal static class TestMarkers
         return NameOf(attribute.AttributeType) is "Ignore" or "Explicit" or "Skip"
             || names.Exists(name => name is "Skip" or "Explicit" or "Ignore" or "IgnoreReason" or "IgnoreMessage");
     }
+
+    private static bool MarksTest(TypeReference attribute) =>
+        Array.Exists(Tests, end => NameOf(attribute).EndsWith(end, StringComparison.Ordinal));
 
     private static string NameOf(TypeReference attribute) =>
         attribute.Name.Split('`')[0].Replace("Attribute", "", StringComparison.Ordinal);
