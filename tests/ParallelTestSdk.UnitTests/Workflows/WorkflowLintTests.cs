@@ -10,7 +10,7 @@ public class WorkflowLintTests
     {
         var start = new ProcessStartInfo(FindActionlint()) { RedirectStandardOutput = true };
         using var folder = new TempFolder();
-        foreach (var page in new[] { "ci", "queue" })
+        foreach (var page in new[] { "ci", "impact", "queue" })
         {
             start.ArgumentList.Add(folder.Write($"{page}.yml", YamlMap.TextInManual($"{page}.md", "GitHub Actions")));
         }
