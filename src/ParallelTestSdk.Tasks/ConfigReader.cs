@@ -2,6 +2,7 @@ using System.Collections;
 using Microsoft.Build.Framework;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Watching;
 
 namespace ParallelTestSdk.Tasks;
 
@@ -21,6 +22,10 @@ internal static class ConfigReader
         config.Items.AddRange(items.Select(ReadItem));
         MakePathsAbsolute(config, commandLine);
         Experiment.Isolate(config);
+        if (WatchRound.Of(config) is not null)
+        {
+            WatchRound.LimitWorkers(config);
+        }
 
         // `dotnet test` gives all the projects of one invocation the same id: its process id and a GUID.
         var session = config.Session is { Length: > 0 } id ? id : Guid.NewGuid().ToString();

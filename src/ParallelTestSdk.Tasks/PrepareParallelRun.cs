@@ -74,14 +74,19 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         }
 
         var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
+        var user = new UserSettings(config);
+        var packages = TestPackages.Read(config);
+        var whyPlain = StepAside.Why(config, user) ?? VersionFloors.WhyHostIsTooOld(packages);
+        var isParked = whyPlain is null && options.NeedsCoordinator && RoundParking.IsLeftToCoordinator(config, user);
+        if (!isParked)
+        {
+            RoundParking.WaitHere(config);
+        }
+
         var tools = new PackageTools(config);
         tools.ResolveLibraries();
         RunInputs.Check(config, options);
         RequestFacts.AddTo(config, options, BuildEngine6);
-
-        var user = new UserSettings(config);
-        var packages = TestPackages.Read(config);
-        var whyPlain = StepAside.Why(config, user) ?? VersionFloors.WhyHostIsTooOld(packages);
         if (whyPlain is not null)
         {
             RunInputs.CheckPlainRun(options, whyPlain);
@@ -96,7 +101,11 @@ public sealed class PrepareParallelRun : Microsoft.Build.Utilities.Task
         NoteWindowWidth(config);
         SingleHostChoice.SetRequestKey(config, options, arguments: []);
         RunConfigFile.Write(folder.Config, config);
-        LastRun.Begin(config, options);
+        if (!isParked)
+        {
+            LastRun.Begin(config, options);
+        }
+
         File.AppendAllText(folder.Console, SlipWarnings.Text(config, BuildEngine6));
 
         Loggers = [VSTestArgument.Of($"ParallelTestSdk;Run={Uri.EscapeDataString(folder.Root)}")];

@@ -4,6 +4,7 @@ using ParallelTestSdk.Tool.Exec;
 using ParallelTestSdk.Tool.Merge;
 using ParallelTestSdk.Tool.Plan;
 using ParallelTestSdk.Tool.Report;
+using ParallelTestSdk.Tool.Watch;
 
 namespace ParallelTestSdk.Tool;
 
@@ -25,5 +26,6 @@ internal static class Commands
             ReportCommand.Create(variables ?? Environment.GetEnvironmentVariable),
             QuarantineCommand.Create(),
             DiagnoseCommand.Create(),
+            WatchCommand.Create(),
         };
 }

@@ -35,6 +35,7 @@ public class CoreLayerTests
             "Sharding",
             "SharedQueue",
             "SingleHost",
+            "Watching",
         ],
         ["Inputs"],
     ];

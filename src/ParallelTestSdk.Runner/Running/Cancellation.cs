@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Watching;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Running;
@@ -59,7 +60,10 @@ internal sealed class Cancellation : IDisposable
     private static void WaitForRequestOrParent(RunConfig config, RunFolder folder)
     {
         var parents = Array.ConvertAll(config.ParentProcessIds, Find);
-        while (!folder.IsCancelRequested && Array.TrueForAll(parents, parent => parent is { HasExited: false }))
+        var round = WatchRound.Of(config);
+        bool IsRequested() => folder.IsCancelRequested || round is { IsAbandoned: true };
+
+        while (!IsRequested() && Array.TrueForAll(parents, parent => parent is { HasExited: false }))
         {
             Thread.Sleep(PollInterval);
         }

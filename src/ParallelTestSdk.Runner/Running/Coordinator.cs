@@ -11,6 +11,7 @@ using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
 using ParallelTestSdk.Core.Timing;
 using ParallelTestSdk.Runner.Impact;
+using ParallelTestSdk.Runner.Watching;
 using ParallelTestSdk.Runner.Workers;
 
 namespace ParallelTestSdk.Runner.Running;
@@ -27,6 +28,7 @@ internal sealed class Coordinator : IDisposable
     private readonly ITestPlatform platform;
     private readonly HostReportsPlatform? hostReports;
     private readonly ImpactRun? impact;
+    private readonly ParkedHosts? parked;
     private readonly NodeSharing sharing;
     private readonly OwnFaults faults;
     private readonly GuardedVerdict verdict;
@@ -48,14 +50,21 @@ internal sealed class Coordinator : IDisposable
         ITestPlatform platform,
         IEnumerable<Action<RunEvent>> reports,
         OwnFaults faults,
-        ImpactRun? impact = null
+        ImpactRun? impact = null,
+        ParkedHosts? parked = null
     )
     {
         this.config = config;
         this.options = options;
         this.folder = folder;
         this.impact = impact;
-        if (impact is not null)
+        this.parked = parked;
+        if (parked is not null)
+        {
+            // It has an ImpactPlatform inside.
+            platform = parked;
+        }
+        else if (impact is not null)
         {
             platform = new ImpactPlatform(platform, impact, folder);
         }
@@ -135,7 +144,11 @@ internal sealed class Coordinator : IDisposable
 
     private void RunTests(WorkerPool pool, CancellationToken cancellation)
     {
-        impact?.Prepare();
+        if (impact?.Prepare() == false)
+        {
+            parked?.Drop();
+        }
+
         var discovering = new SuiteDiscovery(config, platform, profile, watchdog, Emit)
         {
             BootsHosts = impact?.ExpectsWork ?? true,

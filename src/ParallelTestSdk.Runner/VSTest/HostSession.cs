@@ -16,6 +16,7 @@ internal sealed class HostSession : IDisposable
     private readonly Socket listener;
     private readonly HostProcess process = new(Timeouts.Exit);
     private Connection? connection;
+    private Task<Connection?>? connectingAhead;
 
     /// <param name="commandForPort">Gives the host's command line, for the port that it must connect to.</param>
     /// <param name="passOutput">VSTest shows or records what a host prints, so it must reach our own output.</param>
@@ -33,26 +34,20 @@ internal sealed class HostSession : IDisposable
 
     /// <summary>Waits for the host and agrees on a protocol version.</summary>
     /// <returns>Null if the host died first.</returns>
-    public Connection? Connect()
-    {
-        var clock = Stopwatch.StartNew();
-        while (!process.HasExited)
+    public Connection? Connect() => connectingAhead is null ? Accept() : connectingAhead.GetAwaiter().GetResult();
+
+    /// <summary>Connects on another thread, for a host that will wait long for its request.</summary>
+    public void ConnectAhead(Action<Connection> prepare) =>
+        connectingAhead = Threads.Run(() =>
         {
-            if (listener.Poll(PollInterval, SelectMode.SelectRead))
+            var accepted = Accept();
+            if (accepted is not null)
             {
-                connection = new Connection(listener.Accept());
-                return Handshake.TryAgree(connection) ? connection : null;
+                prepare(accepted);
             }
 
-            if (clock.Elapsed > Timeouts.Connect)
-            {
-                var limit = Duration.Format(Timeouts.Connect.TotalSeconds);
-                Kill($"it did not connect within {limit} ({HostTimeouts.ConnectVariable})");
-            }
-        }
-
-        return null;
-    }
+            return accepted;
+        });
 
     /// <summary>Tells a host that has completed its request to exit, and waits for that.</summary>
     /// <returns>False if it had to be ended.</returns>
@@ -81,5 +76,26 @@ internal sealed class HostSession : IDisposable
         process.Dispose();
         connection?.Dispose();
         listener.Dispose();
+    }
+
+    private Connection? Accept()
+    {
+        var clock = Stopwatch.StartNew();
+        while (!process.HasExited)
+        {
+            if (listener.Poll(PollInterval, SelectMode.SelectRead))
+            {
+                connection = new Connection(listener.Accept());
+                return Handshake.TryAgree(connection) ? connection : null;
+            }
+
+            if (clock.Elapsed > Timeouts.Connect)
+            {
+                var limit = Duration.Format(Timeouts.Connect.TotalSeconds);
+                Kill($"it did not connect within {limit} ({HostTimeouts.ConnectVariable})");
+            }
+        }
+
+        return null;
     }
 }

@@ -10,6 +10,7 @@ using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
 using ParallelTestSdk.Runner.VSTest.Selectors;
 using ParallelTestSdk.Runner.VSTest.Wire;
+using ParallelTestSdk.Runner.Watching;
 
 namespace ParallelTestSdk.Runner.VSTest;
 
@@ -25,6 +26,7 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
     private readonly CollectorRelay? collectors;
     private readonly Task<(RunRequest Request, ConsoleRelay Relay)> receivingRequest;
     private Thread? closingDiscovery;
+    private (IReadOnlyDictionary<string, string> Variables, HostSession Host)? parkedDiscovery;
     private Selector selector;
     private SuiteRecall? recall;
     private int hostCount;
@@ -96,6 +98,23 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
             : DiscoverWithAdapter(variables, started: null, cancellation);
     }
 
+    /// <summary>Boots the host for a discovery with these variables. NUnit's starts with its request.</summary>
+    public void ParkDiscovery(IReadOnlyDictionary<string, string> variables)
+    {
+        if (config.WhyUnshardable.Length == 0 && !NUnitFiles.HasFrameworkBeside(config.TargetPath))
+        {
+            var host = StartDiscoveryHost(variables);
+            parkedDiscovery = (variables, host);
+            host.ConnectAhead(connection => connection.Send(Message.InitializeDiscovery, Request.WriteAdapterPaths));
+        }
+    }
+
+    public void DropParkedDiscovery()
+    {
+        parkedDiscovery?.Host.Dispose();
+        parkedDiscovery = null;
+    }
+
     public ITestHost Boot(IReadOnlyDictionary<string, string> variables)
     {
         var number = NextHostNumber();
@@ -127,14 +146,30 @@ internal sealed class VSTestPlatform : ITestPlatform, IDisposable
 
     private int NextHostNumber() => Interlocked.Increment(ref hostCount);
 
+    private HostSession StartDiscoveryHost(IReadOnlyDictionary<string, string> variables)
+    {
+        var number = NextHostNumber();
+        return new HostSession(port => command.For(number, port, HostCommand.NoPort, variables), passOutput: false);
+    }
+
+    private HostSession? TakeParkedDiscovery(IReadOnlyDictionary<string, string> variables)
+    {
+        if (parkedDiscovery is not var (own, host) || host.HasExited || !ParkedHosts.AreEqual(own, variables))
+        {
+            return null;
+        }
+
+        parkedDiscovery = null;
+        return host;
+    }
+
     private Discovery DiscoverWithAdapter(
         IReadOnlyDictionary<string, string> variables,
         Action? started,
         CancellationToken cancellation
     )
     {
-        var number = NextHostNumber();
-        var host = new HostSession(port => command.For(number, port, HostCommand.NoPort, variables), passOutput: false);
+        var host = TakeParkedDiscovery(variables) ?? StartDiscoveryHost(variables);
         started?.Invoke();
 
         Discovery discovery;

@@ -7,8 +7,10 @@ using ParallelTestSdk.Core.Progress;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Watching;
 using ParallelTestSdk.Runner.Impact;
 using ParallelTestSdk.Runner.Running;
+using ParallelTestSdk.Runner.Watching;
 
 namespace ParallelTestSdk.Runner.VSTest;
 
@@ -35,20 +37,36 @@ internal static class VSTestProgram
         try
         {
             var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
-            reports = new RunReports(config, options, folder, platform.Setting, console.WriteLine);
             using var impact = options.Impact is null
                 ? null
                 : new ImpactRun(config, options, platform, command.Folder, () => platform.MeasuresCoverage);
-            using var coordinator = new Coordinator(
-                config,
-                options,
-                folder,
-                platform,
-                [.. reports.Listeners, summary.On],
-                faults,
-                impact
-            );
-            coordinator.Run(cancellation.Token);
+            var round = WatchRound.Of(config);
+            using var parked =
+                round is null || impact is null
+                    ? null
+                    : new WarmUp(config, options, folder, round).Run(platform, impact);
+
+            // The reports and the run's clock begin only after this wait.
+            if (round is null || round.WaitForRelease(cancellation.Token))
+            {
+                reports = new RunReports(config, options, folder, platform.Setting, console.WriteLine);
+                using var coordinator = new Coordinator(
+                    config,
+                    options,
+                    folder,
+                    platform,
+                    [.. reports.Listeners, summary.On],
+                    faults,
+                    impact,
+                    parked
+                );
+                coordinator.Run(cancellation.Token);
+            }
+            else
+            {
+                // If a signal has ended the wait, the watch must not take an empty run for a pass.
+                platform.On(RunFailed.BeforeAnyTest(DispatchLoop.Cancelled));
+            }
         }
         catch (Exception error)
         {

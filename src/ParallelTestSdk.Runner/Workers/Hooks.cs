@@ -5,6 +5,7 @@ using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
 using ParallelTestSdk.Core.Text;
+using ParallelTestSdk.Core.Watching;
 using ParallelTestSdk.Runner.Processes;
 
 namespace ParallelTestSdk.Runner.Workers;
@@ -63,7 +64,8 @@ internal sealed class Hooks(
     /// <returns>False if the hook failed or was cancelled.</returns>
     private bool Run(Hook hook, CancellationToken cancellation)
     {
-        if (hook.Command is null || options.DryRun)
+        // A watch runs the hooks itself, once for all its rounds.
+        if (hook.Command is null || options.DryRun || WatchRound.Of(config) is not null)
         {
             return true;
         }

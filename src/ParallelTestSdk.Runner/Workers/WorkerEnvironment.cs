@@ -23,6 +23,9 @@ internal sealed class WorkerEnvironment : IDisposable
         }
     }
 
+    /// <param name="variables">Their port and folder belong to another process.</param>
+    public WorkerEnvironment(IReadOnlyDictionary<string, string> variables) => Variables = variables;
+
     public IReadOnlyDictionary<string, string> Variables { get; }
 
     public void Dispose()

@@ -4,6 +4,7 @@ using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Logging;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Watching;
 using ParallelTestSdk.Internal;
 using ParallelTestSdk.Runner.Processes;
 using ParallelTestSdk.Runner.Running;
@@ -41,6 +42,8 @@ internal sealed class WorkerPool(
     private bool MayBootAhead =>
         config.UserHooks.Length == 0 && !options.DryRun && options.Workers.Count < WorkerCount.Max / 2;
 
+    private bool RunsWorkerSetUps => options.Isolation.WorkerSetup is not null && WatchRound.Of(config) is null;
+
     /// <summary>
     /// Takes the free numbers of the workers that the run is likely to use, and waits if none is free.
     /// </summary>
@@ -65,7 +68,7 @@ internal sealed class WorkerPool(
     public void BootReserved()
     {
         // A set-up command may rebuild the files that a host would hold open.
-        if (MayBootAhead && options.Isolation.WorkerSetup is null)
+        if (MayBootAhead && !RunsWorkerSetUps)
         {
             foreach (var worker in reserved.Values)
             {
@@ -191,7 +194,7 @@ internal sealed class WorkerPool(
 
         try
         {
-            return new Worker(slot, new WorkerEnvironment(variables, number), platform, watchdog);
+            return new Worker(slot, EnvironmentOf(number), platform, watchdog);
         }
         catch
         {
@@ -200,10 +203,13 @@ internal sealed class WorkerPool(
         }
     }
 
+    private WorkerEnvironment EnvironmentOf(int number) =>
+        WatchRound.Of(config) is { } round ? new(round.ReadWorker(config, number)) : new(variables, number);
+
     /// <summary>Workers with a set-up command all start at once, since such a command mostly waits.</summary>
     private StartupGate AddGate(Worker worker)
     {
-        var startsInWaves = options.Isolation.WorkerSetup is null;
+        var startsInWaves = !RunsWorkerSetUps;
         var previous = startsInWaves ? gates.ElementAtOrDefault(gates.Count - Environment.ProcessorCount) : null;
         var gate = new StartupGate(worker, previous);
         gates.Add(gate);

@@ -74,6 +74,8 @@ public sealed class PrepareMtpRun : Microsoft.Build.Utilities.Task
             return;
         }
 
+        // The application is the user's code, so it cannot start before the build is done.
+        RoundParking.WaitHere(config);
         Console.Write(SlipWarnings.Text(config, BuildEngine6));
         var options = RunInputs.ReadOptions(config, Environment.ProcessorCount, Environment.GetEnvironmentVariable);
         var tools = new PackageTools(config);
