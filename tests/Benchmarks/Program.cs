@@ -1,4 +1,5 @@
 using ParallelTestSdk.Benchmarks;
+using ParallelTestSdk.Benchmarks.Mutations;
 using ParallelTestSdk.Benchmarks.Versions;
 
 // docs/performance.md says what each mode measures.
@@ -20,6 +21,12 @@ if (args is ["versions", .. var stacks])
     return;
 }
 
+if (args is ["mutate", .. var mutationArguments])
+{
+    Environment.ExitCode = MutationCheck.Run(bench, mutationArguments);
+    return;
+}
+
 var modes = new Dictionary<string, Action>();
 foreach (var suite in Suite.All)
 {
@@ -32,6 +39,9 @@ modes["queue"] = () => FailUnless(QueueDrain.Run());
 
 // The modes after this line run only when they are asked for.
 string[] defaultModes = [.. modes.Keys];
+modes["impact"] = () => ImpactTiming.Run(bench, rounds ?? DefaultRounds, isCpuBound: false);
+modes["impact-cpu"] = () => ImpactTiming.Run(bench, rounds ?? DefaultRounds, isCpuBound: true);
+modes["impact-edits"] = () => ImpactTiming.RunSeriesOfEdits(bench);
 modes["soak"] = () => FailUnless(new Soak(bench).Run(rounds ?? DefaultSoakRuns));
 modes["demo"] = () => Demo.Run(bench);
 
@@ -39,6 +49,7 @@ if (!requestedModes.All(modes.ContainsKey))
 {
     Console.Error.WriteLine($"Usage: [MODE...] [--rounds N], where a mode is one of: {string.Join(' ', modes.Keys)}");
     Console.Error.WriteLine($"   or: {VersionMatrix.Usage}");
+    Console.Error.WriteLine($"   or: {MutationOptions.Usage}");
     Environment.ExitCode = 2;
     return;
 }

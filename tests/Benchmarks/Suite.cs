@@ -96,6 +96,9 @@ internal sealed record Suite(string Name, SuiteClass[] Classes)
     /// <summary>Whether it runs under Microsoft.Testing.Platform. If not, it runs under VSTest.</summary>
     public bool UnderMtp { get; init; }
 
+    /// <summary>Whether each class calls its own part of the library that <see cref="PartsSuite"/> makes.</summary>
+    public bool HasLibrary { get; init; }
+
     public int TestCount => Classes.Sum(suiteClass => suiteClass.TestSeconds.Length);
 
     public static string ClassName(int index) => $"C{index:0000}";

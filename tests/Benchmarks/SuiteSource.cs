@@ -22,6 +22,10 @@ internal static class SuiteSource
 
         string[] allPackages = [.. packages, "Microsoft.NET.Test.Sdk", "ParallelTestSdk"];
         var references = string.Concat(allPackages.Select(name => $"<PackageReference Include=\"{name}\" />"));
+        if (suite.HasLibrary)
+        {
+            references += "<ProjectReference Include=\"../Parts/Parts.csproj\" />";
+        }
 
         // The test host blocks threads of the pool. Without more of them, xUnit would mostly use only one of two CPUs.
         var needsMoreThreads = suite is { Framework: Framework.Xunit, IsCpuBound: true };
@@ -81,6 +85,11 @@ internal static class SuiteSource
             foreach (var (testIndex, seconds) in suiteClass.TestSeconds.Index())
             {
                 var body = StatementThatTakes(seconds, suite);
+                if (suite.HasLibrary)
+                {
+                    body += $" if (Parts.{Suite.ClassName(classIndex)}.Twice(2) != 4) throw new Exception();";
+                }
+
                 code.Append($"{testAttribute} public void T{testIndex}() {{ {body} }}\n");
             }
 

@@ -21,6 +21,20 @@ internal sealed partial class Workbench : IDisposable
     /// <inheritdoc cref="Build(Suite)"/>
     public string Build(string name, string project, string code, bool underMtp)
     {
+        var files = new Dictionary<string, string>
+        {
+            ["Bench.csproj"] = project,
+            ["Tests.cs"] = code,
+            ["global.json"] = underMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}",
+        };
+        return Build(name, files, projectFolder: "");
+    }
+
+    /// <inheritdoc cref="Build(Suite)"/>
+    /// <param name="files">The text of each file, by its path in the suite's folder.</param>
+    /// <param name="projectFolder">Where in the suite's folder the test project is.</param>
+    public string Build(string name, Dictionary<string, string> files, string projectFolder)
+    {
         if (foldersBySuite.Count == 0)
         {
             PreparePackage();
@@ -31,16 +45,20 @@ internal sealed partial class Workbench : IDisposable
             return builtFolder;
         }
 
-        var folder = Directory.CreateDirectory(Path.Combine(root, name)).FullName;
-        foldersBySuite[name] = folder;
+        foreach (var (relativePath, text) in files)
+        {
+            var path = Path.Combine(root, name, relativePath);
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            File.WriteAllText(path, text);
+        }
 
-        var globalJson = underMtp ? """{ "test": { "runner": "Microsoft.Testing.Platform" } }""" : "{}";
-        File.WriteAllText(Path.Combine(folder, "Bench.csproj"), project);
-        File.WriteAllText(Path.Combine(folder, "Tests.cs"), code);
-        File.WriteAllText(Path.Combine(folder, "global.json"), globalJson);
+        var folder = Path.Combine(root, name, projectFolder);
+        foldersBySuite[name] = folder;
         WaitForSuccess(StartDotnet(folder, ["build"]));
         return folder;
     }
+
+    public string CreateFolder(string name) => Directory.CreateDirectory(Path.Combine(root, name)).FullName;
 
     public static ChildProcess StartDotnet(string folder, IEnumerable<string> arguments, Stream? output = null) =>
         new(new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = folder }, output);
@@ -126,7 +144,7 @@ internal sealed partial class Workbench : IDisposable
         );
     }
 
-    private static string FindRepository()
+    public static string FindRepository()
     {
         var folder = AppContext.BaseDirectory;
         while (!File.Exists(Path.Combine(folder, "ParallelTestSdk.sln")))
