@@ -8,9 +8,11 @@ internal static class LastRuns
     /// <summary>Runs a bare <c>parallel-tests report</c> in the sample's folder.</summary>
     public static Run Report(this Sample sample) => PackedTool.RunIn(sample.Folder, "report");
 
-    public static List<JsonNode> SavedEvents(this Sample sample, string kind)
+    public static List<JsonNode> SavedEvents(this Sample sample, string kind) => SavedEvents(sample.Folder, kind);
+
+    public static List<JsonNode> SavedEvents(string projectFolder, string kind)
     {
-        var path = Path.Combine(sample.Folder, "obj", "ParallelTestSdk", $"{Sdk.Framework}.last-run.jsonl");
+        var path = Path.Combine(projectFolder, "obj", "ParallelTestSdk", $"{Sdk.Framework}.last-run.jsonl");
         return
         [
             .. File.ReadLines(path).Select(line => JsonNode.Parse(line)!).Where(line => $"{line["event"]}" == kind),
