@@ -87,7 +87,11 @@ internal sealed record RunStopped(string Why) : RunEvent;
 internal sealed record Warned(string Code, string Text) : RunEvent;
 
 /// <summary>A line for the user that is neither good nor bad news.</summary>
-internal sealed record Noted(string Text) : RunEvent;
+internal sealed record Noted(string Text) : RunEvent
+{
+    /// <summary>The console prints it among the closing lines, which the platform's own lines do not bury.</summary>
+    public bool IsClosing { get; init; }
+}
 
 /// <summary>What to do about the run's failures. The summary prints it below them.</summary>
 /// <param name="Details">Lines to indent below the headline, which are safe to print as they are.</param>

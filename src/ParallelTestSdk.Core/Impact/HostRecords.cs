@@ -36,7 +36,7 @@ internal sealed class HostRecords(CodeMap code, Inventory selected, RunStamp run
 
         // A crash or a retry is reported as a failure, and a run that was stopped says nothing against a class.
         var isOrdinary = host.Batch is { Attempt: 1, Careful: false, Wider: null, IsWholeRequest: false };
-        if (!isOrdinary || end is not { Death: null, InnerDeath: null, Lingered: false })
+        if (!isOrdinary || end is not { Death: null, InnerDeath: null })
         {
             return;
         }

@@ -75,7 +75,10 @@ internal sealed class ImpactReport(ImpactChoice choice, ImpactMode mode)
         var seconds = skipped.Select(test => test.Class).Distinct().Sum(SecondsOf);
         yield return new Noted(
             $"{Prefix}ran {Size(ran)}, skipped {Size(skipped)}, and saved about {Duration.Format(seconds)} of test time"
-        );
+        )
+        {
+            IsClosing = true,
+        };
     }
 
     private static string Size(List<TestEntry> tests) =>

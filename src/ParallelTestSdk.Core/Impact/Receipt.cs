@@ -26,7 +26,7 @@ internal readonly record struct RunStamp(int Generation, long Id, ulong ShardOf 
 /// <param name="Dependencies">A bit for each part in the table of its <see cref="ReceiptSet"/>.</param>
 internal sealed record Receipt(RunStamp Run, IReadOnlyList<PassedClass> Classes, BitArray Dependencies);
 
-/// <summary>A class that ran and earned no receipt. Its older receipts no longer hold.</summary>
+/// <summary>A class that earned no receipt, or whose receipt was stale. Its older receipts no longer hold.</summary>
 /// <param name="IsCause">It is the likely cause, so it should not share a host with classes that may earn one.</param>
 internal sealed record Refusal(int Generation, string Class, string Why, bool IsCause);
 

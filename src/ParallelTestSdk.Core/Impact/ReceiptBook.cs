@@ -115,7 +115,13 @@ internal sealed class ReceiptBook
             .SelectMany(Newest)
             .ToList();
         var passedSince = kept.Select(entry => entry.Class.Name).ToHashSet();
-        var standing = latestRefusals.Values.Where(refusal => !passedSince.Contains(refusal.Class));
+
+        // A stale receipt is dropped, but a class that has not run since keeps its reason.
+        var stale = entries
+            .Where(entry => !Holds(entry))
+            .Select(entry => new Refusal(entry.Run.Generation, entry.Class.Name, entry.Change!, IsCause: false));
+        var standing = Latest(latestRefusals.Values.Concat(stale))
+            .Values.Where(refusal => !passedSince.Contains(refusal.Class));
         var allWritten = written.Concat(sets.SelectMany(set => set.Inputs.Written));
         var likelyFirst = allWritten.Distinct().OrderBy(path => !inputs.Undeclared.ContainsKey(path));
         return new ReceiptSet(

@@ -23,6 +23,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
     private readonly List<TestFinished> quarantined = [];
     private readonly List<TestFinished> failed = [];
     private readonly List<TestFinished> notRun = [];
+    private readonly List<string> closingNotes = [];
     private readonly StartupCost startup = new();
     private Advised? advice;
     private double testSeconds;
@@ -42,6 +43,9 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 break;
             case Warned warning:
                 Say(Words.Warning(warning.Code, warning.Text));
+                break;
+            case Noted { IsClosing: true } note:
+                closingNotes.Add(note.Text);
                 break;
             case Noted note:
                 Say(note.Text);
@@ -66,6 +70,7 @@ internal sealed class ConsoleReport(Action<string> print, int workerOffset, Reru
                 PrintTestLists();
                 advice?.Lines().ForEach(print);
                 PrintRerunCommand();
+                closingNotes.ForEach(Say);
                 PrintTimes(finished.At);
                 break;
         }

@@ -44,12 +44,11 @@ public class HostRecordTests
         );
 
     [Fact]
-    public void Only_an_ordinary_host_that_ended_by_itself_earns_one()
+    public void Only_an_ordinary_host_that_completed_earns_one()
     {
         Assert.Equal("", Close(Passing with { Batch = Both with { Attempt = 2 } }));
         Assert.Equal("", Close(Passing with { Batch = Both with { Wider = [] } }));
         Assert.Equal("", Close(Passing with { End = Passing.End with { Death = "exit code 3" } }));
-        Assert.Equal("", Close(Passing with { End = Passing.End with { Lingered = true } }));
         Assert.Equal("", Close(Passing, new BatchFinished(Both, Passing.End, Complete: false)));
     }
 

@@ -32,7 +32,7 @@ public class ReceiptBookTests
     {
         var later = After([Recorded], Build("B", "C"), ["C"]);
 
-        Assert.Equal("A: it has no receipt; B: it has no receipt", MustRun([later], Build("B", "C")));
+        Assert.Equal("A: the method B() changed; B: the method B() changed", MustRun([later], Build("B", "C")));
     }
 
     [Fact]
