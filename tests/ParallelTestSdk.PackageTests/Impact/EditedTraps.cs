@@ -8,7 +8,7 @@ internal sealed class EditedTraps
 {
     private static readonly Lazy<EditedTraps> Once = new(() => new EditedTraps());
 
-    /// <summary>Longest first, each to the least loaded worker: these times put each pair on a worker of its own.</summary>
+    /// <summary>Longest first, each to the least loaded worker: these times give each pair a worker.</summary>
     private static readonly Scenario HostForEachPair = ImpactRuns
         .Recording.Filter("FullyQualifiedName~Pairs.")
         .Option("ParallelWorkers", "3")
