@@ -19,7 +19,7 @@ internal static class SmallBatches
     {
         if (plan.Units.Count == 0)
         {
-            return plan;
+            return plan.AllUnits.Any() ? plan : plan with { How = "nothing is left to run" };
         }
 
         var total = plan.Units.Sum(unit => unit.Seconds);

@@ -20,7 +20,10 @@ internal static class HostRuntime
         {
             if ((string?)framework?["name"] is { } name)
             {
-                folders.AddRange(Candidates(name, VersionOf((string?)framework["version"] ?? ""), rollForward));
+                var wanted = VersionOf((string?)framework["version"] ?? "");
+                folders.AddRange(
+                    Roots().SelectMany(root => Candidates(Path.Combine(root, "shared", name), wanted, rollForward))
+                );
             }
         }
 
@@ -30,12 +33,9 @@ internal static class HostRuntime
     /// <summary>
     /// The latest patch, which is the usual choice. Where the choice is another, all that it could be.
     /// </summary>
-    private static List<string> Candidates(string name, Version wanted, string? rollForward)
+    private static List<string> Candidates(string framework, Version wanted, string? rollForward)
     {
-        var installed = Roots()
-            .Select(root => Path.Combine(root, "shared", name))
-            .Where(Directory.Exists)
-            .SelectMany(Directory.GetDirectories)
+        var installed = (Directory.Exists(framework) ? Directory.GetDirectories(framework) : [])
             .Where(folder => VersionOf(Path.GetFileName(folder)) >= wanted)
             .OrderBy(folder => VersionOf(Path.GetFileName(folder)))
             .ToList();

@@ -2,7 +2,7 @@ using static ParallelTestSdk.PackageTests.Impact.ImpactRuns;
 
 namespace ParallelTestSdk.PackageTests.Impact;
 
-/// <summary>Changes that no host's probes can see. Each breaks a test, and must run every class.</summary>
+/// <summary>Changes that no host's probes can see. Each must run every class.</summary>
 public class RunEverythingTests
 {
     private readonly Checkout shop = RecordedShop.Copy();
@@ -92,6 +92,23 @@ public class RunEverythingTests
     [InlineData("ShopDatabase", "WorkerVariable", "ParallelEnv.SHOP_DATABASE")]
     public void A_declared_variable_or_a_ParallelEnv(string variable, string test, string reason) =>
         ShouldRunEverything(shop, Skipping.Variable(variable, "other"), $"InputTests.{test}", reason);
+
+    [Fact]
+    public void A_newer_patch_of_the_runtime()
+    {
+        var root = shop["dotnet"];
+        Directory.CreateDirectory(Path.Combine(root, "shared", "Microsoft.NETCore.App", $"{Sdk.Framework[3..]}.999"));
+
+        var run = shop.Run(Skipping.DryRun().Variable("DOTNET_ROOT", root));
+
+        run.ShouldPass().ShouldSay("4 of 4 classes must run: the runtime changed");
+    }
+
+    [Fact]
+    public void The_command_of_a_hook() =>
+        shop.Run(Skipping.DryRun().Option("ParallelSetup", "whoami"))
+            .ShouldPass()
+            .ShouldSay("4 of 4 classes must run: the settings changed: ParallelSetup");
 
     private static void ShouldRunEverything(Checkout checkout, Scenario scenario, string brokenTest, string reason)
     {
