@@ -42,6 +42,8 @@ string[] defaultModes = [.. modes.Keys];
 modes["impact"] = () => ImpactTiming.Run(bench, rounds ?? DefaultRounds, isCpuBound: false);
 modes["impact-cpu"] = () => ImpactTiming.Run(bench, rounds ?? DefaultRounds, isCpuBound: true);
 modes["impact-edits"] = () => ImpactTiming.RunSeriesOfEdits(bench);
+modes["watch"] = () => WatchTiming.Run(bench, rounds ?? DefaultRounds, underMtp: false);
+modes["watch-mtp"] = () => WatchTiming.Run(bench, rounds ?? DefaultRounds, underMtp: true);
 modes["soak"] = () => FailUnless(new Soak(bench).Run(rounds ?? DefaultSoakRuns));
 modes["demo"] = () => Demo.Run(bench);
 

@@ -46,11 +46,7 @@ public class WatchTests
 
         // The parked round has hosts that were booted from the last build.
         watch.WaitForParkedHosts();
-        var lastRun = watch.ReadLastRun();
-        watch.SavePrice("oops");
-        watch.ShouldEndRound("error CS0103", "FAILED: the build has errors");
-        Assert.Equal(lastRun, watch.ReadLastRun());
-        Assert.Contains("\"event\":\"test\"", lastRun, StringComparison.Ordinal);
+        watch.ShouldWaitOutCompileError();
 
         watch.SavePrice("2");
         watch.ShouldEndRound("PASSED", ": 1 passed, 1 unchanged");
@@ -85,6 +81,9 @@ public class WatchTests
         watch.ClearLog("run");
         watch.SaveProject();
         watch.ShouldEndRound("PASSED", ": 2 passed");
+
+        watch.WaitUntil(() => watch.Log("mtp-rounds").Length == 2);
+        watch.ShouldWaitOutCompileError();
 
         watch.SavePrice("2");
         watch.ShouldEndRound("PASSED", ": 1 passed, 1 unchanged");
@@ -168,6 +167,9 @@ public class WatchTests
                     <ProjectReference Include="../Shop/Shop.csproj" />
                     <ParallelEnv Include="PORT" Value="{port}" />
                   </ItemGroup>
+                  <Target Name="NoteMtpRound" BeforeTargets="ComputeRunArguments">
+                    <WriteLinesToFile File="../log/mtp-rounds" Lines="round" />
+                  </Target>
                 </Project>
                 """
             );
@@ -185,9 +187,6 @@ public class WatchTests
         }
 
         public void ClearLog(string name) => File.Delete(Path.Combine(folder, "log", name));
-
-        public string ReadLastRun() =>
-            ReadShared(Path.Combine(folder, "Tests", "obj", "ParallelTestSdk", $"{Sdk.Framework}.last-run.jsonl"));
 
         public void WaitUntil(Func<bool> condition)
         {
@@ -209,6 +208,19 @@ public class WatchTests
             var round = Output[outputSeen..];
             outputSeen += round.Length;
             Assert.True(texts.All(round.Contains), $"Expected {string.Join(" and ", texts)} in:\n{round}");
+        }
+
+        /// <summary>The parked round must leave the saved run of the first round as it is.</summary>
+        public void ShouldWaitOutCompileError()
+        {
+            SavePrice("oops");
+            ShouldEndRound("error CS0103", "FAILED: the build has errors");
+
+            var state = Path.Combine(folder, "Tests", "obj", "ParallelTestSdk");
+            var lastRun = ReadShared(Path.Combine(state, $"{Sdk.Framework}.last-run.jsonl"));
+            Assert.Contains("\"event\":\"test\"", lastRun, StringComparison.Ordinal);
+            Assert.DoesNotContain("\"unchanged\"", lastRun, StringComparison.Ordinal);
+            Assert.Empty(Directory.GetFiles(state, "*.attempt"));
         }
 
         /// <summary>Each hook has run once, the workers have kept their ports, and no process is left.</summary>

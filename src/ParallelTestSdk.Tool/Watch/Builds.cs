@@ -48,8 +48,11 @@ internal sealed class Builds(WatchRequest request, string watchFolder, Triggers 
     }
 
     /// <returns>False if it failed or was cancelled.</returns>
-    public bool Build(Workspace workspace)
+    public bool Build(Workspace workspace, List<FileChange> saved)
     {
+        workspace.ForceCompile([
+            .. saved.Where(change => change.Kind == FileKind.Source).Select(change => change.Path),
+        ]);
         var succeeded = Run(request.Build(), console.Pass);
         workspace.ForceCompile([.. triggers.Next.Changes.Select(change => change.Path), .. triggers.Ignored]);
         workspace.IsBuilt |= succeeded;

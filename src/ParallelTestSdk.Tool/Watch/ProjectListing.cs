@@ -14,6 +14,12 @@ internal sealed record ListedProject(
 )
 {
     public string Folder { get; } = System.IO.Path.GetDirectoryName(Path)!;
+
+    /// <summary>The files and folders of its ParallelImpactInput items.</summary>
+    public List<string> Inputs { get; init; } = [];
+
+    /// <summary>Those of such items with Ignore, which no test reads.</summary>
+    public List<string> Unread { get; init; } = [];
 }
 
 /// <summary>Has MSBuild list the requested projects and all that they reference. It needs no restore.</summary>
@@ -33,7 +39,11 @@ internal sealed class ProjectListing(string folder)
             <ItemGroup>
               <_WatchedFile Include="@(Compile);@(EmbeddedResource);@(Content);@(None);@(AdditionalFiles)" />
               <_WatchedFile Include="$(RunSettingsFilePath);$(VSTestSetting)" />
-              <_WatchedFile Include="@(ParallelImpactInput)" Exclude="env:*" />
+              <_WatchedInput Include="@(ParallelImpactInput)" Exclude="env:*" />
+              <_WatchedLine Include="@(_WatchedInput->'input %(FullPath)')"
+                            Condition="'%(_WatchedInput.Ignore)' != 'true'" />
+              <_WatchedLine Include="@(_WatchedInput->'unread %(FullPath)')"
+                            Condition="'%(_WatchedInput.Ignore)' == 'true'" />
               <_WatchedOutput Include="$(BaseOutputPath);$(OutDir);$(BaseIntermediateOutputPath)" />
               <_WatchedOutput Include="$(IntermediateOutputPath);$(NuGetPackageFolders);$(VSTestResultsDirectory)" />
               <_WatchedLine Include="project $([MSBuild]::Escape($(MSBuildProjectFullPath)))" />
@@ -78,6 +88,10 @@ internal sealed class ProjectListing(string folder)
             values["compiled"].FirstOrDefault(""),
             [.. values["file"]],
             [.. values["output"]]
-        );
+        )
+        {
+            Inputs = [.. values["input"].Select(Path.TrimEndingDirectorySeparator)],
+            Unread = [.. values["unread"].Select(Path.TrimEndingDirectorySeparator)],
+        };
     }
 }

@@ -96,7 +96,7 @@ internal sealed class WatchLoop : IDisposable
         }
 
         rounds.AnnounceBuild();
-        if (!builds.Build(workspace))
+        if (!builds.Build(workspace, next.Changes))
         {
             return FailureUnlessCancelled("the build has errors");
         }
@@ -143,7 +143,7 @@ internal sealed class WatchLoop : IDisposable
         if (triggers.Ignored.Count > 0)
         {
             var names = Words.FirstFew([.. triggers.Ignored.Select(ShortPath.Of)]);
-            console.Say($"{names} changed during this round again, and is taken for its output. Press r if it is not.");
+            console.Say($"not starting over for {names}, which the rounds seem to write. Press r if you did.");
         }
 
         passed = verdict.Passed;

@@ -11,13 +11,17 @@ internal readonly record struct FileStamp(long Length, DateTime Written);
 internal sealed class WatchScope
 {
     private readonly List<string> outputs;
+    private readonly List<string> unread;
 
     /// <param name="requested">The project, solution or folder that the user has named.</param>
     /// <param name="ownOutputs">The files and folders that our options name for us to write.</param>
     public WatchScope(string requested, List<ListedProject> projects, IEnumerable<string> ownOutputs)
     {
         var folders = projects.Select(project => project.Folder).Distinct().ToList();
-        Trees = folders.FindAll(folder => !folders.Exists(other => Reaches(other, folder) && other != folder));
+        var inputs = projects.SelectMany(project => project.Inputs).ToList();
+        var trees = folders.Union(inputs.Where(Directory.Exists)).ToList();
+        Trees = trees.FindAll(tree => !trees.Exists(other => Reaches(other, tree) && other != tree));
+        unread = [.. projects.SelectMany(project => project.Unread)];
 
         // A build may write into the project's own folder, which must still be watched.
         outputs =
@@ -31,7 +35,7 @@ internal sealed class WatchScope
         ];
 
         string[] named = Directory.Exists(requested) ? Directory.GetFiles(requested, "*.sln*") : [requested];
-        var linked = projects.SelectMany(project => project.Files).Where(file => !IsOutput(file));
+        var linked = projects.SelectMany(project => project.Files).Concat(inputs).Where(file => !IsLeftOut(file));
         Files = [.. named.Concat(linked).Concat(folders.SelectMany(InheritedFiles)).Where(file => !IsInTrees(file))];
     }
 
@@ -45,7 +49,7 @@ internal sealed class WatchScope
         path.StartsWith(folder, StringComparison.Ordinal)
         && (path.Length == folder.Length || path[folder.Length] == Path.DirectorySeparatorChar);
 
-    public bool Contains(string path) => Files.Contains(path) || (IsInTrees(path) && !IsOutput(path));
+    public bool Contains(string path) => Files.Contains(path) || (IsInTrees(path) && !IsLeftOut(path));
 
     public Dictionary<string, FileStamp> Scan()
     {
@@ -104,6 +108,9 @@ internal sealed class WatchScope
         !FileKinds.IsTemporary(Path.GetFileName(file))
         && Trees.Exists(tree => Reaches(tree, Path.GetDirectoryName(file) ?? ""));
 
+    private bool IsLeftOut(string file) =>
+        IsOutput(file) || (unread.Exists(path => IsIn(file, path)) && FileKinds.Of(file) == FileKind.Other);
+
     /// <summary>Some of our files have a lock beside them.</summary>
     private bool IsOutput(string path) => outputs.Exists(output => IsIn(path, output) || path == $"{output}.lock");
 
@@ -118,7 +125,7 @@ internal sealed class WatchScope
                 && !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
                 && !IsOutput(entry.ToFullPath()),
         };
-        foreach (var path in files.Where(path => !IsOutput(path)))
+        foreach (var path in files.Where(path => !IsLeftOut(path)))
         {
             Guard(() => AddFile(path, stamps));
         }

@@ -21,16 +21,16 @@ internal sealed record Workspace(List<ListedProject> Listed, List<TestProject> T
             );
 
     /// <summary>
-    /// A file that is saved while the compiler runs may be older than an assembly that lacks the change. MSBuild would
-    /// take that assembly as up to date.
+    /// A file that is saved while the compiler runs, or put back from a copy, may be older than an assembly that lacks
+    /// the change. MSBuild would take that assembly as up to date.
     /// </summary>
-    public void ForceCompile(List<string> savedDuringBuild)
+    public void ForceCompile(List<string> saved)
     {
         foreach (var project in Listed.Where(project => project.Compiled.Length > 0))
         {
             bool IsInput(string path) => WatchScope.IsIn(path, project.Folder) || project.Files.Contains(path);
 
-            if (savedDuringBuild.Exists(IsInput))
+            if (saved.Exists(IsInput))
             {
                 TryDelete(project.Compiled);
             }

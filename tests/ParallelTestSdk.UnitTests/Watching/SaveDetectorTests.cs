@@ -17,6 +17,8 @@ public sealed class SaveDetectorTests : IDisposable
     [InlineData("Tests/.hidden/Declared.cs")]
     [InlineData("Shared/Linked.cs")]
     [InlineData("Directory.Build.props")]
+    [InlineData("db/migrations/1.sql")]
+    [InlineData("Tests/notes/Code.cs")]
     public void A_change_of_a_watched_file_is_reported_once(string name)
     {
         using var detector = new SaveDetector(Scope(), wake: () => { });
@@ -39,6 +41,7 @@ public sealed class SaveDetectorTests : IDisposable
     [InlineData("Tests/report.html")]
     [InlineData("Tests/report.html.lock")]
     [InlineData("Other/Unrelated.cs")]
+    [InlineData("Tests/notes/plan.md")]
     public void Outputs_and_temporary_files_are_not(string name)
     {
         using var detector = new SaveDetector(Scope(), wake: () => { });
@@ -94,7 +97,11 @@ public sealed class SaveDetectorTests : IDisposable
             PathOf("Tests/obj/Tests.dll"),
             Files: [PathOf("Shared/Linked.cs"), PathOf("Tests/.hidden/Declared.cs"), PathOf("Tests/out/a.cs")],
             Outputs: [PathOf("Tests/out/"), PathOf("Tests/")]
-        );
+        )
+        {
+            Inputs = [Directory.CreateDirectory(PathOf("db")).FullName],
+            Unread = [PathOf("Tests/notes")],
+        };
 
     private string PathOf(string name) => Path.GetFullPath(folder[name]);
 
