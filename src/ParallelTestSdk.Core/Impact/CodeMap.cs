@@ -76,9 +76,14 @@ internal sealed class CodeMap
     /// <returns>A bit for each of <see cref="Parts"/>.</returns>
     public BitArray DependenciesOf(List<CodePart> methodsRun, IEnumerable<string> classes)
     {
+        var ofClasses = Closure(classes.SelectMany(TypesOf).SelectMany(type => new[] { type, CodePart.TestsOf(type) }));
+        var unrelated = TUnitSources.OfOtherClasses(methodsRun, type =>
+            ofClasses.Contains(type) && IsOfTestAssembly(type)
+        );
+        methodsRun = methodsRun.FindAll(method => !unrelated.Contains(method.DeclaringType));
+
         var globals = Assemblies.SelectMany(map => map.Globals);
-        var named = methodsRun.Concat(globals).SelectMany(part => part.Uses);
-        var ofClasses = classes.SelectMany(TypesOf).SelectMany(type => new[] { type, CodePart.TestsOf(type) });
+        var named = methodsRun.Concat(globals).SelectMany(part => part.Uses).Except(unrelated);
         var keys = Closure(named.Concat(ofClasses));
         var reach = methodsRun.Aggregate(Reach.None, (all, method) => all | method.Reach);
         if (reach.HasFlag(Reach.AllCode))
@@ -104,6 +109,8 @@ internal sealed class CodeMap
 
         return Parts.Select(keys.Concat(methodsRun.Select(method => method.Key)));
     }
+
+    private bool IsOfTestAssembly(string type) => types.Contains(CodePart.TestsOf(type));
 
     private bool IsScanningLibrary(string key)
     {

@@ -14,6 +14,9 @@ internal enum Reach
     XmlFiles = 4,
     Versions = 8,
     StartsProcess = 16,
+
+    /// <summary>It lists all that other code refers to, so its result would differ in a woven assembly.</summary>
+    Probes = 32,
 }
 
 /// <summary>A method's body or a type's shape, which is all of its metadata.</summary>
@@ -24,6 +27,9 @@ internal sealed record CodePart(string Key, ulong Hash, IReadOnlyList<string> Us
     public const string MethodPrefix = "the method ";
     public const string TypePrefix = "the type ";
     public const string LibraryPrefix = "the library ";
+
+    /// <summary>Of a method, whose first use is its own type.</summary>
+    public string DeclaringType => Uses[0];
 
     /// <summary>
     /// The key of the part with the shapes of a type's test methods. They are apart from the type's shape, on which

@@ -107,9 +107,8 @@ internal sealed class HostRecords(CodeMap code, Inventory selected, RunStamp run
     /// <summary>A guess from the class's own methods, which decides only how the next run's batches are cut.</summary>
     private static bool MayCall(string className, CodePart starter, List<CodePart> methodsRun)
     {
-        // A method's first use is its own type.
-        var ofClass = methodsRun.Where(method => method.Uses[0] == CodePart.TypePrefix + className);
-        return ofClass.Any(method => method.Uses.Contains(starter.Uses[0]));
+        var ofClass = methodsRun.Where(method => method.DeclaringType == CodePart.TypePrefix + className);
+        return ofClass.Any(method => method.Uses.Contains(starter.DeclaringType));
     }
 
     private List<PassedClass> PassedIn(EndedHost host)

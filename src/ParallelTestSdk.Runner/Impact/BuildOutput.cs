@@ -31,13 +31,16 @@ internal sealed class BuildOutput
     ];
 
     private readonly RunConfig config;
+    private readonly IgnoredFiles ignored;
     private readonly List<string> packages = [];
 
-    /// <param name="isOurs">Whether a folder, by its full path, holds results.</param>
-    public BuildOutput(RunConfig config, Func<string, bool> isOurs)
+    public BuildOutput(RunConfig config, IgnoredFiles ignored)
     {
         this.config = config;
-        var entries = FileTree.List(Path.GetDirectoryName(config.TargetPath)!, enters: folder => !isOurs(folder));
+        this.ignored = ignored;
+        var entries = FileTree.List(Path.GetDirectoryName(config.TargetPath)!, enters: folder =>
+            !ignored.HoldsResults(folder)
+        );
         Folders = [.. entries.Where(found => found.Entry is DirectoryInfo).Select(found => found.Path)];
         foreach (var (path, entry) in entries)
         {
@@ -66,7 +69,8 @@ internal sealed class BuildOutput
         inputs.Hashes["the list of packages"] = StableHash.Of(string.Join(' ', packages.Order(StringComparer.Ordinal)));
         var declared = ReadDeclared();
         var ownNames = OwnAssemblies.Select(name => Path.GetFileNameWithoutExtension(name)).ToHashSet();
-        foreach (var file in Files.Values.Where(file => !IsOwnCode(file.Path, ownNames) && !IsDerived(file.Path)))
+        var others = Files.Values.Where(file => !IsOwnCode(file.Path, ownNames) && !IsDerived(file.Path));
+        foreach (var file in others.Where(file => !ignored.IsNamedByUser(file.Source.FullName)))
         {
             var isSatellite = ownNames.Any(name =>
                 file.Path.EndsWith($"/{name}.resources.dll", StringComparison.Ordinal)

@@ -216,9 +216,9 @@ internal sealed class ImpactRun(
     private void Weave()
     {
         copy ??= OutputCopy.Open(config.TargetPath);
-        var projectFiles = new ProjectFiles(config, options, platform.Setting("RunConfiguration/ResultsDirectory"));
+        var ignored = new IgnoredFiles(config, options, platform.Setting("RunConfiguration/ResultsDirectory"));
         var settings = Task.Run(() => ImpactSettings.Hash(config, options, platform));
-        build = new WovenBuild(config, projectFiles, copy);
+        build = new WovenBuild(config, options, ignored, copy);
         var (sets, problem) = store.Read();
         book = new ReceiptBook(sets, build.ReadInputs(settings.Result), build.Code.Parts);
         hostFolder.Copy = copy.Folder;

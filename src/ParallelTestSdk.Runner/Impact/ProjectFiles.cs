@@ -6,12 +6,10 @@ using ParallelTestSdk.Core.Options;
 namespace ParallelTestSdk.Runner.Impact;
 
 /// <summary>
-/// The files outside the output folder that tests may read: the projects' own, and the declared inputs.
+/// Hashes the files outside the output folder that tests may depend on: the projects' own, the hooks' and the declared.
 /// </summary>
-/// <param name="resultsFolder">The run's, or null.</param>
-internal sealed class ProjectFiles(RunConfig config, RunOptions options, string? resultsFolder)
+internal sealed class ProjectFiles(RunConfig config, RunOptions options, IgnoredFiles ignored)
 {
-    private static readonly string[] BuildFolders = ["bin", "obj", "node_modules", ".git"];
     private static readonly string[] CodeExtensions = [".cs", ".fs", ".fsi", ".vb"];
 
     /// <summary>
@@ -30,108 +28,81 @@ internal sealed class ProjectFiles(RunConfig config, RunOptions options, string?
         ".runsettings",
         ".binlog",
         ".trx",
-        ".git",
     ];
-
-    /// <summary>The ends of the names of our own files, and of those that editors leave.</summary>
-    private static readonly string[] IgnoredEnds = [ReceiptStore.Extension, ".DS_Store", ".swp", "~"];
-
-    private readonly HashSet<string> ignored = [.. options.Impact!.Ignored.Select(Path.TrimEndingDirectorySeparator)];
-
-    /// <summary>Whether a folder is one of results, which change with every run.</summary>
-    public bool HoldsResults(string folder)
-    {
-        string?[] ours = [resultsFolder, options.Impact!.Store, config.Reader.Text(RunConfig.TimesFolderProperty)];
-        return Path.GetFileName(folder) == "TestResults" || Array.Exists(ours, path => IsSame(path, folder));
-    }
 
     /// <param name="assemblies">The files that they were compiled from count as code, and not here.</param>
     public Dictionary<string, ulong> Hash(IReadOnlyList<AssemblyMap> assemblies)
     {
-        var hashes = new Dictionary<string, ulong>();
         var sources = assemblies.SelectMany(map => map.Sources).Select(path => path.Replace('\\', '/'));
         var sourcesByName = sources.ToLookup(path => Path.GetFileName(path));
-        var knowsAllSources = assemblies.All(map => map.Sources.Count > 0);
-        bool IsCode(string path) =>
+        bool IsCompiled(string path) =>
             sourcesByName[Path.GetFileName(path)]
-                .Any(source => $"/{source}".EndsWith($"/{path}", StringComparison.Ordinal))
-            || (!knowsAllSources && CodeExtensions.Contains(Path.GetExtension(path)));
+                .Any(source => $"/{source}".EndsWith($"/{path}", StringComparison.Ordinal));
 
+        var hashes = new Dictionary<string, ulong>();
         var projects = ProjectFolders();
         foreach (var project in projects.Where(Directory.Exists))
         {
-            var entries = FileTree.List(project, folder =>
-                MayHoldData(folder) && !projects.Contains(folder) && !IsToolFolder(folder, project)
-            );
-            foreach (var (path, entry) in entries)
+            var files = FilesBelow(project, except: projects);
+            var hasSymbols = files.Exists(found => IsCompiled(found.Path));
+            Func<string, bool> isCode = hasSymbols ? IsCompiled : LooksLikeCode;
+            foreach (var (path, file) in files.Where(found => !isCode(found.Path) && !IsBuildFile(found.Path)))
             {
-                var fullPath = Path.Combine(project, path);
-                var isBuildFile = !path.Contains('/') && BuildExtensions.Contains(Path.GetExtension(path));
-                if (entry is FileInfo file && !IsCode(path) && !isBuildFile && !IsIgnored(fullPath))
-                {
-                    hashes[NameOf(fullPath)] = FileTree.Hash(file);
-                }
+                hashes[NameOf(Path.Combine(project, path))] = FileTree.Hash(file);
             }
         }
 
-        foreach (var declared in options.Impact!.Files)
+        var others = options.Impact!.Files.Concat(HookInputs.Of(options.Isolation, config.ProjectFolder));
+        foreach (var path in others.Where(path => !ignored.IsNamedByUser(Path.TrimEndingDirectorySeparator(path))))
         {
-            AddDeclared(hashes, declared);
+            AddWhole(hashes, path);
         }
 
         return hashes;
     }
 
-    private static bool IsSame(string? path, string other) =>
-        path is { Length: > 0 } && Path.GetRelativePath(path, other) == ".";
+    private static bool IsBuildFile(string path) =>
+        !path.Contains('/') && BuildExtensions.Contains(Path.GetExtension(path));
 
-    /// <summary>Such as <c>.vs</c> and <c>.idea</c>.</summary>
-    private static bool IsToolFolder(string folder, string project) =>
-        Path.GetFileName(folder).StartsWith('.') && Path.GetDirectoryName(folder) == project;
+    /// <summary>The snapshot of a source generator's test has a source file's extension.</summary>
+    private static bool LooksLikeCode(string path) =>
+        CodeExtensions.Contains(Path.GetExtension(path))
+        && !path.Contains(".verified.", StringComparison.Ordinal)
+        && !path.Contains(".approved.", StringComparison.Ordinal);
 
-    private void AddDeclared(Dictionary<string, ulong> hashes, string declared)
+    private List<(string Path, FileInfo File)> FilesBelow(string folder, List<string> except)
     {
-        if (File.Exists(declared))
+        var files = new List<(string, FileInfo)>();
+        foreach (
+            var (path, entry) in FileTree.List(folder, inner => !except.Contains(inner) && !ignored.HasFolder(inner))
+        )
         {
-            hashes[NameOf(declared)] = FileTree.Hash(new FileInfo(TextFile.Resolve(declared)));
-            return;
+            if (entry is FileInfo file && !ignored.Has(Path.Combine(folder, path)))
+            {
+                files.Add((path, file));
+            }
         }
 
-        foreach (var (path, entry) in Directory.Exists(declared) ? FileTree.List(declared, MayHoldData) : [])
+        return files;
+    }
+
+    private void AddWhole(Dictionary<string, ulong> hashes, string fileOrFolder)
+    {
+        if (File.Exists(fileOrFolder))
         {
-            if (entry is FileInfo file && !IsIgnored(Path.Combine(declared, path)))
+            hashes[NameOf(fileOrFolder)] = FileTree.Hash(new FileInfo(TextFile.Resolve(fileOrFolder)));
+        }
+        else if (Directory.Exists(fileOrFolder))
+        {
+            foreach (var (path, file) in FilesBelow(fileOrFolder, except: []))
             {
-                hashes[NameOf(Path.Combine(declared, path))] = FileTree.Hash(file);
+                hashes[NameOf(Path.Combine(fileOrFolder, path))] = FileTree.Hash(file);
             }
         }
     }
 
     private string NameOf(string path) =>
         $"the file {Path.GetRelativePath(config.ProjectFolder, path).Replace('\\', '/')}";
-
-    private bool MayHoldData(string folder)
-    {
-        var name = Path.GetFileName(folder);
-        var holdsBuild =
-            FileTree.IsAtOrBelow(config.TargetPath, folder) || FileTree.IsAtOrBelow(config.StateFolder, folder);
-        return !BuildFolders.Contains(name) && !holdsBuild && !HoldsResults(folder) && !IsIgnored(folder);
-    }
-
-    private bool IsIgnored(string path)
-    {
-        string?[] ours =
-        [
-            config.RuntimeLogPath,
-            options.Reports.Html,
-            options.Shard?.PlanPath,
-            options.Include,
-            options.Exclude,
-            options.Faults.Quarantine is { Kind: QuarantineStoreKind.File } list ? list.Location : null,
-        ];
-        return ignored.Contains(Path.GetFullPath(path))
-            || Array.Exists(IgnoredEnds, end => path.EndsWith(end, StringComparison.Ordinal))
-            || Array.Exists(ours, own => IsSame(own, path) || IsSame($"{own}.lock", path));
-    }
 
     /// <summary>That of the test project, and those of all that it references.</summary>
     private List<string> ProjectFolders()

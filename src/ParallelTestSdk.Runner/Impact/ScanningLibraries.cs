@@ -15,7 +15,6 @@ internal sealed class ScanningLibraries(IReadOnlyList<string> folders)
     [
         "AwesomeAssertions",
         "Castle.Core",
-        "FakeItEasy",
         "FluentAssertions",
         "FSharp.Core",
         "Microsoft.Testing.",

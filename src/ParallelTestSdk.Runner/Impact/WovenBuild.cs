@@ -11,35 +11,47 @@ namespace ParallelTestSdk.Runner.Impact;
 internal sealed class WovenBuild
 {
     private readonly RunConfig config;
+    private readonly IgnoredFiles ignored;
     private readonly ProjectFiles projectFiles;
     private readonly OutputCopy copy;
     private readonly BuildOutput output;
     private readonly List<string> runtimeFolders;
     private readonly Dictionary<string, ulong> projectHashes;
 
-    public WovenBuild(RunConfig config, ProjectFiles projectFiles, OutputCopy copy)
+    public WovenBuild(RunConfig config, RunOptions options, IgnoredFiles ignored, OutputCopy copy)
     {
         this.config = config;
-        this.projectFiles = projectFiles;
+        this.ignored = ignored;
         this.copy = copy;
-        output = new BuildOutput(config, projectFiles.HoldsResults);
+        projectFiles = new ProjectFiles(config, options, ignored);
+        output = new BuildOutput(config, ignored);
         runtimeFolders = HostRuntime.FoldersOf(config.TargetPath);
         List<string> referenceFolders = [Path.GetDirectoryName(config.TargetPath)!, .. runtimeFolders];
 
-        var probes = Path.Combine(Path.GetDirectoryName(config.ToolsFolder)!, "probes", "ParallelTestSdk.Probes.dll");
         var checkout = new NodeFolders(config, resultsFolder: null);
         var woven = new WovenAssemblies(
             copy.CacheFolder,
-            new AssemblyWeaver(referenceFolders, probes, checkout.Replace),
+            new AssemblyWeaver(referenceFolders, ProbesPath(config), checkout.Replace),
             context: config.ProjectFolder
         );
         var maps = output.OwnAssemblies.AsParallel().AsOrdered().Select(name => Weave(woven, name)).ToList();
+        if (
+            maps.SelectMany(map => map.Methods).FirstOrDefault(method => method.Reach.HasFlag(Reach.Probes)) is
+            { } seeing
+        )
+        {
+            throw new NotSupportedException($"{seeing.Key} would take the probes for a dependency of the code");
+        }
+
         Code = new CodeMap(maps, output.Documentation, new ScanningLibraries(referenceFolders).MayScan);
         projectHashes = projectFiles.Hash(maps);
         copy.Mirror(output.Folders, [.. output.Files.Values.Select(file => WovenOrAsItIs(woven, file))]);
     }
 
     public CodeMap Code { get; }
+
+    public static string ProbesPath(RunConfig config) =>
+        Path.Combine(Path.GetDirectoryName(config.ToolsFolder)!, "probes", "ParallelTestSdk.Probes.dll");
 
     /// <summary>
     /// Whether a later build has the same files, apart from the user's own assemblies and their symbols.
@@ -83,13 +95,13 @@ internal sealed class WovenBuild
             copy.Put(output.Files[path]);
         }
 
-        return changed.ConvertAll(found => found.Path);
+        return [.. changed.Select(found => found.Path).Where(IsData)];
     }
 
     /// <summary>
     /// What the run has written to the output folder itself, such as a report that the user asked for.
     /// </summary>
-    public IEnumerable<string> WrittenToOutput() => ChangedInOutput().Select(found => found.Path);
+    public IEnumerable<string> WrittenToOutput() => ChangedInOutput().Select(found => found.Path).Where(IsData);
 
     /// <summary>
     /// The distribution on Linux. Elsewhere the description has a build number, which changes too often.
@@ -99,16 +111,19 @@ internal sealed class WovenBuild
             ? RuntimeInformation.OSDescription.Split('.')[0]
             : $"{Environment.OSVersion.Version.Major}";
 
-    /// <summary>Without programs and libraries, which only a build that runs meanwhile would change.</summary>
+    /// <summary>
+    /// A program or a library that changes during a run may come from a build, and must stay an input.
+    /// </summary>
+    private static bool IsData(string path) => Path.GetExtension(path) is not (".dll" or ".exe" or ".so" or ".dylib");
+
     private List<(string Path, FileInfo File)> ChangedInOutput()
     {
         var changed = new List<(string, FileInfo)>();
         var folder = Path.GetDirectoryName(config.TargetPath)!;
-        foreach (var (path, entry) in FileTree.List(folder, enters: inner => !projectFiles.HoldsResults(inner)))
+        foreach (var (path, entry) in FileTree.List(folder, enters: inner => !ignored.HoldsResults(inner)))
         {
             var known = output.Files.GetValueOrDefault(path)?.Source;
-            var isCode = Path.GetExtension(path) is ".dll" or ".pdb" or ".exe" or ".so" or ".dylib";
-            if (entry is FileInfo file && file.LastWriteTimeUtc != known?.LastWriteTimeUtc && !isCode)
+            if (entry is FileInfo file && file.LastWriteTimeUtc != known?.LastWriteTimeUtc && !IsWoven(path))
             {
                 changed.Add((path, file));
             }

@@ -75,7 +75,7 @@ internal sealed class WarmUp(RunConfig config, RunOptions options, RunFolder fol
         var output = Path.GetDirectoryName(config.TargetPath)!;
         var isSmall = new FileInfo(config.TargetPath).Length <= MaxPracticeBytes;
         var source = isSmall ? config.TargetPath : Path.Combine(output, "ParallelTestSdk.Library.dll");
-        var probes = Path.Combine(Path.GetDirectoryName(config.ToolsFolder)!, "probes", "ParallelTestSdk.Probes.dll");
+        var probes = WovenBuild.ProbesPath(config);
         var weaver = new AssemblyWeaver([output, .. HostRuntime.FoldersOf(config.TargetPath)], probes, text => text);
         weaver.Weave(source, Path.Combine(folder.Root, "practice.dll"), Guid.Empty, hasTests: true);
     }

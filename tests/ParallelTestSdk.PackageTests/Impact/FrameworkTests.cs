@@ -95,6 +95,11 @@ public class FrameworkTests
         var unchanged = checkout.Run(skipping);
 
         checkout.Replace("Parts/Prices.cs", "MidpointRounding.AwayFromZero", "MidpointRounding.ToEven");
+
+        // TUnit's generated code, which every host runs, has the line numbers of all classes. These move PriceTests.
+        checkout
+            .Replace("Shop/Tests.cs", "namespace", "\nnamespace")
+            .Replace("Shop/Tests.cs", "}\n\n[Test", "}\n[Test");
         var afterEdit = checkout.Build().Run(skipping);
 
         foreach (var (project, source) in hooks)

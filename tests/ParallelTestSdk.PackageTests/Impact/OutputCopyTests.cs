@@ -73,6 +73,17 @@ public class OutputCopyTests
     }
 
     [Fact]
+    public void The_user_may_ignore_a_file_in_the_output_folder()
+    {
+        var shop = Recorded.Value.Copy();
+        var file = Path.Combine(shop.OutputFolder, "port.txt");
+        var ignoring = WithSetUp.Items($"""<ParallelImpactInput Include="{file}" Ignore="true" />""");
+        shop.Write(file, "1").Run(ignoring).ShouldPass();
+
+        shop.Write(file, "2").Run(ignoring.DryRun()).ShouldSay("impact: Files is skipped");
+    }
+
+    [Fact]
     public void A_translation_counts()
     {
         var shop = Recorded.Value.Copy().Write("Outside/Texts.de.resx", Resources("schlecht"));

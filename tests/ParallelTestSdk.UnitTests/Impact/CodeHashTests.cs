@@ -1,5 +1,6 @@
 using Mono.Cecil;
 using ParallelTestSdk.Core.Impact;
+using ParallelTestSdk.Runner.Impact.Weaving;
 
 namespace ParallelTestSdk.UnitTests.Impact;
 
@@ -10,7 +11,8 @@ public class CodeHashTests
         [assembly: AssemblyInformationalVersion("1.0+abc")]
         // A comment.
         public enum Size { Small = 1, Large = 2 }
-        file class Local { public static int Get() => 40; }
+        public class At([CallerLineNumber] int line = 0) : Attribute;
+        [At] file class Local { public static int Get() => 40; }
         public class Cart
         {
             const int Limit = 11;
@@ -65,6 +67,39 @@ public class CodeHashTests
     [Fact]
     public void Another_checkout_folder_changes_nothing() =>
         Assert.Equal("", Changes(CompiledLibrary.Map(Source, checkout: "/some/other")));
+
+    [Fact]
+    public void A_source_that_moves_changes_its_methods() =>
+        Assert.Contains("Cart.First() changed", Changes(CompiledLibrary.Map(Source, file: "Moved/Shop.cs")));
+
+    [Fact]
+    public void A_source_in_a_package_is_the_same_on_every_machine()
+    {
+        static string? Spell(string packages)
+        {
+            var program = $"{packages}/microsoft.net.test.sdk/18.0.1/build/net8.0/Program.cs";
+            return new SourcePaths([program, "/src/obj/Shop.AssemblyInfo.cs"]).Find(program);
+        }
+
+        Assert.Equal("/18.0.1/build/net8.0/Program.cs", Spell("/home/one/.nuget/packages"));
+        Assert.Equal(Spell("/home/one/.nuget/packages"), Spell("/cache"));
+    }
+
+    [Fact]
+    public void Weaving_keeps_the_bytes_of_an_attribute()
+    {
+        static byte[] BlobIn(string path)
+        {
+            using var module = ModuleDefinition.ReadModule(path);
+            return module.GetType("A").CustomAttributes[0].GetBlob();
+        }
+
+        using var folder = new TempFolder();
+
+        CompiledLibrary.Weave(@"[Obsolete(""a\ud800b"")] class A;", folder);
+
+        Assert.Equal(BlobIn(folder["Shop.dll"]), BlobIn(folder["Woven.dll"]));
+    }
 
     [Fact]
     public void A_new_type_is_named() =>

@@ -46,21 +46,30 @@ internal static class CompiledLibrary
         ),
     ];
 
-    /// <param name="checkout">The folder in which the compiler takes the source file to be.</param>
-    public static CodeMap Map(string source, string checkout = "/one")
+    /// <param name="checkout">The folder in which the compiler takes the project to be.</param>
+    /// <param name="file">The source's path from there.</param>
+    public static CodeMap Map(string source, string checkout = "/one", string file = "Shop.cs")
     {
         using var folder = new TempFolder();
-        return new CodeMap([Weave(source, folder, checkout)], documentation: 0, new ScanningLibraries(Folders).MayScan);
+        return new CodeMap(
+            [Weave(source, folder, checkout, file)],
+            documentation: 0,
+            new ScanningLibraries(Folders).MayScan
+        );
     }
 
     /// <summary>Leaves <c>Shop.dll</c> and <c>Woven.dll</c> in the folder.</summary>
-    public static AssemblyMap Weave(string source, TempFolder folder, string checkout = "/one")
+    public static AssemblyMap Weave(string source, TempFolder folder, string checkout = "/one", string file = "Shop.cs")
     {
         var options = new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary);
         SyntaxTree[] trees =
         [
-            CSharpSyntaxTree.ParseText(Usings, path: $"{checkout}/Usings.cs", encoding: TextFile.Utf8),
-            CSharpSyntaxTree.ParseText(source, path: $"{checkout}/Shop.cs", encoding: TextFile.Utf8),
+            CSharpSyntaxTree.ParseText(
+                Usings,
+                path: $"{checkout}/obj/Debug/Shop.AssemblyInfo.cs",
+                encoding: TextFile.Utf8
+            ),
+            CSharpSyntaxTree.ParseText(source, path: $"{checkout}/{file}", encoding: TextFile.Utf8),
         ];
         using (var assembly = File.Create(folder["Shop.dll"]))
         using (var symbols = File.Create(folder["Shop.pdb"]))

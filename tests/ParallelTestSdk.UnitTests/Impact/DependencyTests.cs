@@ -68,6 +68,29 @@ public class DependencyTests
     }
 
     [Fact]
+    public void What_TUnit_generates_for_a_class_concerns_only_that_class()
+    {
+        var code = CompiledLibrary.Map(
+            """
+            class A; class B;
+            namespace TUnit.Generated
+            {
+                static class A__TestSource { public static readonly object Entries = typeof(A); }
+                static class B__TestSource { public static readonly object Entries = typeof(B); }
+                static class TUnit_TestRegistration { static object All = (A__TestSource.Entries, B__TestSource.Entries); }
+            }
+            """
+        );
+
+        var keys = code.Parts.KeysOf(code.DependenciesOf(code.Assemblies[0].Methods, ["A"]));
+
+        Assert.Equal(
+            ["the method TUnit.Generated.A__TestSource..cctor()", "the type TUnit.Generated.A__TestSource"],
+            keys.Where(key => key.Contains("TUnit", StringComparison.Ordinal)).Order(StringComparer.Ordinal)
+        );
+    }
+
+    [Fact]
     public void A_class_depends_on_the_tests_that_it_inherits() =>
         Assert.Contains("a test of the type Tests", Code.Parts.KeysOf(Code.DependenciesOf([], ["Derived"])));
 

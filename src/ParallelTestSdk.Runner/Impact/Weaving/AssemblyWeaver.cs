@@ -25,6 +25,20 @@ internal sealed record AssemblyWeaver(
     public AssemblyMap Weave(string source, string target, Guid id, bool hasTests)
     {
         using var resolver = new FolderResolver(ReferenceFolders);
+        using var hashed = Read(source, resolver);
+        var (map, probed) = ModuleMapper.Map(hashed, source, id, hasTests, HideCheckout);
+
+        // Cecil encodes an attribute anew once its arguments have been read, which changes a lone surrogate.
+        using var module = Read(source, resolver);
+        module.Mvid = id;
+        var methods = probed.ConvertAll(method => (MethodDefinition)module.LookupToken(method.MetadataToken));
+        new ProbeWeaver(module).Weave(methods, ProbesPath);
+        module.Write(target, new WriterParameters { WriteSymbols = module.HasSymbols });
+        return map;
+    }
+
+    private static ModuleDefinition Read(string path, IAssemblyResolver resolver)
+    {
         var reading = new ReaderParameters
         {
             AssemblyResolver = resolver,
@@ -32,11 +46,6 @@ internal sealed record AssemblyWeaver(
             SymbolReaderProvider = new DefaultSymbolReaderProvider(throwIfNoSymbol: false),
             ThrowIfSymbolsAreNotMatching = false,
         };
-        using var module = ModuleDefinition.ReadModule(source, reading);
-        var (map, probed) = ModuleMapper.Map(module, source, id, hasTests, HideCheckout);
-        module.Mvid = id;
-        new ProbeWeaver(module).Weave(probed, ProbesPath);
-        module.Write(target, new WriterParameters { WriteSymbols = module.HasSymbols });
-        return map;
+        return ModuleDefinition.ReadModule(path, reading);
     }
 }

@@ -78,6 +78,12 @@ internal static class BodyHasher
 
     private static void AddBody(PartText text, MethodBody body)
     {
+        // Some snapshot libraries take the test's file from a stack frame.
+        if (text.Module.HasTests && body.Method.DebugInformation.SequencePoints.FirstOrDefault() is { } first)
+        {
+            text.AddValue(first.Document.Url);
+        }
+
         text.Add(body.InitLocals ? 1 : 0);
         foreach (var variable in body.Variables)
         {

@@ -6,11 +6,14 @@ namespace ParallelTestSdk.Runner.Impact.Weaving;
 /// <summary>What the hashing of all parts of one module shares.</summary>
 /// <param name="sources">The paths of its source files.</param>
 /// <param name="hideCheckout">Replaces the checkout's path in a text.</param>
-internal sealed class ModuleFacts(IEnumerable<string> sources, Func<string, string> hideCheckout)
+internal sealed class ModuleFacts(List<string> sources, Func<string, string> hideCheckout)
 {
-    private readonly HashSet<string> sources = [.. sources];
+    private readonly SourcePaths sources = new(sources);
     private readonly Dictionary<TypeReference, string> names = [];
     private readonly Dictionary<MethodReference, HashSet<int>> callerParameters = [];
+
+    /// <summary>It is the test assembly.</summary>
+    public bool HasTests { get; init; }
 
     /// <summary>The generated methods that are part of some other method's hash.</summary>
     public HashSet<MethodDefinition> Folded { get; } = [];
@@ -26,8 +29,7 @@ internal sealed class ModuleFacts(IEnumerable<string> sources, Func<string, stri
     }
 
     /// <summary>A literal as it is in every checkout. The compiler fills in paths for CallerFilePath.</summary>
-    public string Literal(string text) =>
-        sources.Contains(text) ? text[(text.AsSpan().LastIndexOfAny('/', '\\') + 1)..] : hideCheckout(text);
+    public string Literal(string text) => sources.Find(text) ?? hideCheckout(text);
 
     /// <summary>
     /// The test attributes of xUnit v3, MSTest 4 and TUnit hold their line, which a comment above moves.

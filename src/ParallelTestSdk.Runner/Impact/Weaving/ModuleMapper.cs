@@ -27,7 +27,7 @@ internal static class ModuleMapper
     )
     {
         var sources = SourceFiles.Of(path);
-        var facts = new ModuleFacts(sources, hideCheckout);
+        var facts = new ModuleFacts(sources, hideCheckout) { HasTests = hasTests };
         var map = new AssemblyMap(module.Assembly.Name.Name, id)
         {
             Globals = [HashAttributes(module, facts), .. HashResources(module)],
@@ -38,7 +38,7 @@ internal static class ModuleMapper
         var types = module.GetTypes().ToList();
         foreach (var type in types.Where(type => !GeneratedNames.IsGenerated(type)))
         {
-            AddType(map, type, facts, hasTests);
+            AddType(map, type, facts);
         }
 
         var isGenerated = types
@@ -66,8 +66,9 @@ internal static class ModuleMapper
         }
     }
 
-    private static void AddType(AssemblyMap map, TypeDefinition type, ModuleFacts facts, bool hasTests)
+    private static void AddType(AssemblyMap map, TypeDefinition type, ModuleFacts facts)
     {
+        var hasTests = facts.HasTests;
         var isSuiteWide = hasTests && TestMarkers.IsSuiteWide(type);
         List<MethodDefinition> tests = hasTests && !isSuiteWide ? [.. type.Methods.Where(TestMarkers.IsPlainTest)] : [];
         var shape = ShapeHasher.Hash(type, tests, facts);
@@ -86,12 +87,24 @@ internal static class ModuleMapper
             map.Globals.Add(shape with { Key = $"the suite-wide type {facts.NameOf(type)}" });
         }
 
+        if (type.BaseType is { Name: "Migration", Scope: AssemblyNameReference })
+        {
+            map.Globals.Add(HashMigration(type, facts));
+        }
+
         if (TestMarkers.IsIgnored(type))
         {
             map.Ignored.Add(shape.Key);
         }
 
         map.Ignored.AddRange(type.Methods.Where(TestMarkers.IsIgnored).Select(method => $"{shape.Key}.{method.Name}"));
+    }
+
+    /// <summary>A migration of EF Core or FluentMigrator often runs outside any host, as in a set-up.</summary>
+    private static CodePart HashMigration(TypeDefinition type, ModuleFacts facts)
+    {
+        var bodies = type.Methods.Where(method => method.HasBody).Select(method => BodyHasher.Hash(method, facts).Hash);
+        return new CodePart($"the migration {facts.NameOf(type)}", StableHash.Of(string.Join(' ', bodies)), Uses: []);
     }
 
     private static CodePart HashAttributes(ModuleDefinition module, ModuleFacts facts)

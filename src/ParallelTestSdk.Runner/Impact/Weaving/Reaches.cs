@@ -38,6 +38,11 @@ internal static class Reaches
             return Reach.Versions;
         }
 
+        if (type.Namespace is "FluentAssertions.Types" or "AwesomeAssertions.Types")
+        {
+            return Reach.AllTypes;
+        }
+
         if (Array.Exists(CodeReaders, start => library.StartsWith(start, StringComparison.Ordinal)))
         {
             return Reach.AllCode;
@@ -58,6 +63,11 @@ internal static class Reaches
         if (type.Namespace == "System" || type.Namespace.StartsWith("System.", StringComparison.Ordinal))
         {
             return OfSystemCall(method);
+        }
+
+        if (type.Namespace.StartsWith("NetArchTest", StringComparison.Ordinal) && ListsAllDependencies(method.Name))
+        {
+            return Reach.Probes;
         }
 
         // A library that is handed an assembly will look into it.
@@ -86,6 +96,10 @@ internal static class Reaches
             _ => Reach.None,
         };
     }
+
+    private static bool ListsAllDependencies(string rule) =>
+        rule.StartsWith("OnlyHaveDependenc", StringComparison.Ordinal)
+        || rule.EndsWith("OtherThan", StringComparison.Ordinal);
 
     private static bool MentionsAssembly(TypeReference type) =>
         type is GenericInstanceType instance
