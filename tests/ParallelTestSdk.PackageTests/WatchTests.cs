@@ -59,6 +59,8 @@ public class WatchTests
         watch.SavePrice("-1");
         watch.ShouldEndRound("cancelled", "FAILED", ": 1 failed, 1 unchanged");
 
+        watch.Press('r');
+        watch.ShouldEndRound("last run's failures first", "FAILED");
         watch.Press('f');
         watch.ShouldEndRound("only the last run's failures run: 1 test of 2", "FAILED");
         watch.Press('a');
@@ -66,7 +68,7 @@ public class WatchTests
 
         watch.Press('q');
         watch.ShouldEnd(exitCode: 1);
-        Assert.Equal(6, watch.Log("once").Length);
+        Assert.Equal(7, watch.Log("once").Length);
     }
 
     [SkippableFact]

@@ -7,6 +7,8 @@ internal sealed record IsolationOptions
 {
     private const double DefaultHookTimeout = 600;
 
+    private static readonly char[] ShellPunctuation = " \t\r\n\"';&|<>=()".ToCharArray();
+
     public IReadOnlyList<EnvTemplate> Variables { get; init; } = [];
 
     public string? Setup { get; init; }
@@ -39,4 +41,17 @@ internal sealed record IsolationOptions
             IgnoreMarkers = options.Flag("ParallelIgnoreMarkers"),
             Groups = config.ItemsOf("ParallelGroup").ConvertAll(ClassGroup.Read),
         };
+
+    /// <summary>Each word of the hooks' commands as a full path, whether or not it is one.</summary>
+    public IEnumerable<string> PathsInHooks(string projectFolder)
+    {
+        string?[] commands = [Setup, Teardown, WorkerSetup, WorkerTeardown];
+
+        // A path with spaces is in quotes, and those may also hold a whole command.
+        return commands
+            .OfType<string>()
+            .SelectMany(command => command.Split(ShellPunctuation).Union(command.Split('"', '\'')))
+            .Where(word => !string.IsNullOrWhiteSpace(word))
+            .Select(word => Path.TrimEndingDirectorySeparator(Path.GetFullPath(word, projectFolder)));
+    }
 }

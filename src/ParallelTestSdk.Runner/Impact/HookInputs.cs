@@ -22,31 +22,11 @@ internal static class HookInputs
         ".yml",
     ];
 
-    private static readonly char[] Punctuation =
-    [
-        ' ',
-        '\t',
-        '\r',
-        '\n',
-        '"',
-        '\'',
-        ';',
-        '&',
-        '|',
-        '<',
-        '>',
-        '=',
-        '(',
-        ')',
-    ];
-
     /// <returns>The full paths of files, and of projects' folders.</returns>
     public static IEnumerable<string> Of(IsolationOptions hooks, string projectFolder)
     {
-        string?[] commands = [hooks.Setup, hooks.Teardown, hooks.WorkerSetup, hooks.WorkerTeardown];
-        foreach (var word in commands.OfType<string>().SelectMany(WordsOf))
+        foreach (var path in hooks.PathsInHooks(projectFolder))
         {
-            var path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(word, projectFolder));
             if (File.Exists(path) && path.EndsWith("proj", StringComparison.Ordinal))
             {
                 yield return Path.GetDirectoryName(path)!;
@@ -61,8 +41,4 @@ internal static class HookInputs
             }
         }
     }
-
-    /// <summary>A path with spaces is in quotes, and those may also hold a whole command.</summary>
-    private static IEnumerable<string> WordsOf(string command) =>
-        command.Split(Punctuation).Concat(command.Split('"', '\'')).Where(word => !string.IsNullOrWhiteSpace(word));
 }

@@ -5,24 +5,6 @@ namespace ParallelTestSdk.Tool.Watch;
 /// <summary>Gives a text that is equal for two projects, or two states of one, if one set-up serves both.</summary>
 internal sealed class SetUpKeys
 {
-    private static readonly char[] ShellPunctuation =
-    [
-        ' ',
-        '\t',
-        '\r',
-        '\n',
-        '"',
-        '\'',
-        ';',
-        '&',
-        '|',
-        '<',
-        '>',
-        '=',
-        '(',
-        ')',
-    ];
-
     /// <summary>A hook may create a file that it names, which must not change its key.</summary>
     private readonly Dictionary<(string Folder, string Settings), string> given = [];
 
@@ -36,15 +18,11 @@ internal sealed class SetUpKeys
         var variables = isolation.Variables.Select(variable =>
             $"{variable.Name}={variable.Expand(placeholder => $"\0{placeholder}\0")}"
         );
-        var scripts = hooks.SelectMany(hook => FilesNamedIn(hook ?? "", config.ProjectFolder));
+
+        // A hook runs in its project's folder, so ./setup.sh is another script in each project.
+        var scripts = isolation.PathsInHooks(config.ProjectFolder).Where(File.Exists);
         var settings = string.Join("\0\n", [numbering, .. hooks, .. variables.Order(StringComparer.Ordinal)]);
         given.TryAdd((config.ProjectFolder, settings), string.Join("\0\n", [settings, .. scripts]));
         return given[(config.ProjectFolder, settings)];
     }
-
-    /// <summary>A hook runs in its project's folder, so <c>./setup.sh</c> is another script in each project.</summary>
-    private static IEnumerable<string> FilesNamedIn(string hook, string folder) =>
-        hook.Split(ShellPunctuation, StringSplitOptions.RemoveEmptyEntries)
-            .Select(word => Path.GetFullPath(word, folder))
-            .Where(File.Exists);
 }

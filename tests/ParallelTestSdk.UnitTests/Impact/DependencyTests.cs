@@ -77,7 +77,7 @@ public class DependencyTests
             {
                 static class A__TestSource { public static readonly object Entries = typeof(A); }
                 static class B__TestSource { public static readonly object Entries = typeof(B); }
-                static class TUnit_TestRegistration { static object All = (A__TestSource.Entries, B__TestSource.Entries); }
+                static class TUnit_TestRegistration { static object All = B__TestSource.Entries; }
             }
             """
         );
