@@ -33,9 +33,20 @@ internal sealed record AssemblyWeaver(
         module.Mvid = id;
         var methods = probed.ConvertAll(method => (MethodDefinition)module.LookupToken(method.MetadataToken));
         new ProbeWeaver(module).Weave(methods, ProbesPath);
-        module.Write(target, new WriterParameters { WriteSymbols = module.HasSymbols });
+        module.Write(target, new WriterParameters { SymbolWriterProvider = SymbolWriterFor(module) });
         return map;
     }
+
+    /// <summary>
+    /// The symbols of DebugType=full on Windows become portable, since Cecil needs COM to write those.
+    /// </summary>
+    private static ISymbolWriterProvider? SymbolWriterFor(ModuleDefinition module) =>
+        module.SymbolReader switch
+        {
+            null => null,
+            EmbeddedPortablePdbReader => new EmbeddedPortablePdbWriterProvider(),
+            _ => new PortablePdbWriterProvider(),
+        };
 
     private static ModuleDefinition Read(string path, IAssemblyResolver resolver)
     {
