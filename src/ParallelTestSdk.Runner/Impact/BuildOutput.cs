@@ -70,7 +70,7 @@ internal sealed class BuildOutput
         var declared = ReadDeclared();
         var ownNames = OwnAssemblies.Select(name => Path.GetFileNameWithoutExtension(name)).ToHashSet();
         var others = Files.Values.Where(file => !IsOwnCode(file.Path, ownNames) && !IsDerived(file.Path));
-        foreach (var file in others.Where(file => !ignored.IsNamedByUser(file.Source.FullName)))
+        foreach (var file in others.Where(file => !ignored.IsInsideNamedByUser(file.Source.FullName)))
         {
             var isSatellite = ownNames.Any(name =>
                 file.Path.EndsWith($"/{name}.resources.dll", StringComparison.Ordinal)

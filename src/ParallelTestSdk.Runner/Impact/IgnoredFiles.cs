@@ -65,6 +65,8 @@ internal sealed class IgnoredFiles(RunConfig config, RunOptions options, string?
 
     public bool IsNamedByUser(string path) => byUser.Contains(Path.GetFullPath(path));
 
+    public bool IsInsideNamedByUser(string path) => byUser.Any(named => FileTree.IsAtOrBelow(path, named));
+
     private static bool IsSame(string? path, string other) =>
         path is { Length: > 0 } && Path.GetRelativePath(path, other) == ".";
 }

@@ -1,5 +1,6 @@
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
+using ParallelTestSdk.Core.Logging;
 
 namespace ParallelTestSdk.Runner.Impact;
 
@@ -48,6 +49,20 @@ internal sealed class ScanningLibraries(IReadOnlyList<string> folders)
         return answer;
     }
 
+    private static Library ReadOrDoubt(string path)
+    {
+        try
+        {
+            return Read(path);
+        }
+        catch (Exception error) when (error is IOException or BadImageFormatException or InvalidOperationException)
+        {
+            // It has no metadata, or a build is replacing it.
+            DiagnosticLog.Swallowed(error);
+            return new Library(Scans: true, []);
+        }
+    }
+
     private static Library Read(string path)
     {
         using var file = new PEReader(File.OpenRead(path));
@@ -94,7 +109,7 @@ internal sealed class ScanningLibraries(IReadOnlyList<string> folders)
         }
 
         var isBaseLibrary = Path.GetFileName(Path.GetDirectoryName(folder)) == HostRuntime.BaseFramework;
-        return isBaseLibrary ? new Library(Scans: false, []) : Read(Path.Combine(folder, $"{name}.dll"));
+        return isBaseLibrary ? new Library(Scans: false, []) : ReadOrDoubt(Path.Combine(folder, $"{name}.dll"));
     }
 
     private sealed record Library(bool Scans, List<string> References);

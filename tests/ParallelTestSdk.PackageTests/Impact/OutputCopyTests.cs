@@ -73,11 +73,12 @@ public class OutputCopyTests
     }
 
     [Fact]
-    public void The_user_may_ignore_a_file_in_the_output_folder()
+    public void The_user_may_ignore_a_folder_in_the_output_folder()
     {
         var shop = Recorded.Value.Copy();
-        var file = Path.Combine(shop.OutputFolder, "port.txt");
-        var ignoring = WithSetUp.Items($"""<ParallelImpactInput Include="{file}" Ignore="true" />""");
+        var state = Directory.CreateDirectory(Path.Combine(shop.OutputFolder, "state")).FullName;
+        var file = Path.Combine(state, "port.txt");
+        var ignoring = WithSetUp.Items($"""<ParallelImpactInput Include="{state}" Ignore="true" />""");
         shop.Write(file, "1").Run(ignoring).ShouldPass();
 
         shop.Write(file, "2").Run(ignoring.DryRun()).ShouldSay("impact: Files is skipped");

@@ -109,11 +109,13 @@ public class DependencyTests
     [InlineData("Microsoft.CodeAnalysis", true)]
     [InlineData("Microsoft.CodeAnalysis.CSharp", true)]
     [InlineData("NotInAnyFolder", true)]
+    [InlineData("Unreadable", true)]
     public void A_library_scans_if_it_or_one_that_it_uses_lists_types(string name, bool expected)
     {
         using var folder = new TempFolder();
         CompiledLibrary.Weave("class Lister { object All(Assembly one) => one.GetExportedTypes(); }", folder);
         File.Move(folder["Shop.dll"], folder["Microsoft.CodeAnalysis.dll"]);
+        folder.Write("Unreadable.dll", "text");
         var runtime = System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory();
         string[] folders = [folder.Root, AppContext.BaseDirectory, Path.TrimEndingDirectorySeparator(runtime)];
 
