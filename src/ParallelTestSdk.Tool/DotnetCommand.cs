@@ -8,7 +8,7 @@ namespace ParallelTestSdk.Tool;
 /// <summary>Spells and starts the <c>dotnet</c> commands that the tool runs.</summary>
 internal static class DotnetCommand
 {
-    private static string Program =>
+    public static string Program =>
         Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") is { Length: > 0 } host ? host : "dotnet";
 
     /// <summary>The <c>-p:</c> argument that sets an MSBuild property to exactly this value.</summary>

@@ -85,7 +85,7 @@ internal sealed class HostRecords(CodeMap code, Inventory selected, RunStamp run
         }
     }
 
-    public static bool HasFailed(TestFinished test) =>
+    private static bool HasFailed(TestFinished test) =>
         test.Result.Outcome == Outcome.Failed
         || test.Earlier.Count > 0
         || test.ChangedFrom is not null

@@ -1,6 +1,7 @@
 using ParallelTestSdk.Core.Discovery;
 using ParallelTestSdk.Core.Dispatch;
 using ParallelTestSdk.Core.Options;
+using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.Text;
 
 namespace ParallelTestSdk.Core.Impact;
@@ -73,16 +74,12 @@ internal sealed class ImpactReport(ImpactChoice choice, ImpactMode mode)
         }
 
         var seconds = skipped.Select(test => test.Class).Distinct().Sum(SecondsOf);
-        yield return new Noted(
-            $"{Prefix}ran {Size(ran)}, skipped {Size(skipped)}, and saved about {Duration.Format(seconds)} of test time"
-        )
+        var sizes = $"ran {PlanListing.Size(ran)}, skipped {PlanListing.Size(skipped)}";
+        yield return new Noted($"{Prefix}{sizes}, and saved about {Duration.Format(seconds)} of test time")
         {
             IsClosing = true,
         };
     }
-
-    private static string Size(List<TestEntry> tests) =>
-        $"{Words.Classes(tests.DistinctBy(test => test.Class).Count())} ({Words.Count(tests.Count, "test")})";
 
     private static string Summarise(List<string> reasons)
     {

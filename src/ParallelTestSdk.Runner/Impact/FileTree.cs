@@ -47,11 +47,6 @@ internal static class FileTree
     /// <summary>A pipe or a socket has no length, and opening it would wait for ever.</summary>
     public static ulong Hash(FileInfo file) => file.Length == 0 ? 0 : FileHash.Of(file.FullName);
 
-    public static bool IsAtOrBelow(string path, string folder) =>
-        Path.GetRelativePath(folder, path) is var relative
-        && !Path.IsPathRooted(relative)
-        && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
-
     private static FileSystemInfo? Target(FileInfo file) =>
         file.Attributes.HasFlag(FileAttributes.ReparsePoint)
             ? file.ResolveLinkTarget(returnFinalTarget: true) ?? file

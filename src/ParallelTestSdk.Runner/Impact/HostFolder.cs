@@ -1,3 +1,5 @@
+using ParallelTestSdk.Core.Files;
+
 namespace ParallelTestSdk.Runner.Impact;
 
 /// <summary>The folder that hosts run from: the build's output, or under ParallelImpact a copy of it.</summary>
@@ -13,7 +15,7 @@ internal sealed class HostFolder(string testAssembly)
     /// <summary>Where a host finds what the platform named by this path. Any other text stays as it is.</summary>
     public string Redirect(string path)
     {
-        if (Copy is null || !Path.IsPathRooted(path) || !FileTree.IsAtOrBelow(path, Output))
+        if (Copy is null || !Path.IsPathRooted(path) || !FolderPath.IsAtOrBelow(path, Output))
         {
             return path;
         }

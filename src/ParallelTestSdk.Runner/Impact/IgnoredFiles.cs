@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Impact;
 using ParallelTestSdk.Core.Options;
 
@@ -43,7 +44,7 @@ internal sealed class IgnoredFiles(RunConfig config, RunOptions options, string?
         var isOfTools =
             (name is "bin" or "obj" || name.StartsWith('.')) && HasProjectFile(Path.GetDirectoryName(folder)!);
         var holdsBuild =
-            FileTree.IsAtOrBelow(config.TargetPath, folder) || FileTree.IsAtOrBelow(config.StateFolder, folder);
+            FolderPath.IsAtOrBelow(config.TargetPath, folder) || FolderPath.IsAtOrBelow(config.StateFolder, folder);
         return isOfTools || holdsBuild || HoldsResults(folder) || Has(folder);
     }
 
@@ -65,7 +66,7 @@ internal sealed class IgnoredFiles(RunConfig config, RunOptions options, string?
 
     public bool IsNamedByUser(string path) => byUser.Contains(Path.GetFullPath(path));
 
-    public bool IsInsideNamedByUser(string path) => byUser.Any(named => FileTree.IsAtOrBelow(path, named));
+    public bool IsInsideNamedByUser(string path) => byUser.Any(named => FolderPath.IsAtOrBelow(path, named));
 
     private static bool IsSame(string? path, string other) =>
         path is { Length: > 0 } && Path.GetRelativePath(path, other) == ".";

@@ -1,3 +1,4 @@
+using ParallelTestSdk.Core.Files;
 using ParallelTestSdk.Core.Reports;
 using ParallelTestSdk.Core.SavedRuns;
 using ParallelTestSdk.Core.Sharding;
@@ -45,12 +46,6 @@ internal sealed class SavedBuild(string? thisBuild, Expectations expectations)
 
     private static string? BuildOf(SavedRun run) => run.Labels.GetValueOrDefault(RequestLabels.CiRun);
 
-    private static bool IsAtOrBelow(string path, string? folder) =>
-        folder is { Length: > 0 }
-        && Path.GetRelativePath(folder, path) is var relative
-        && !Path.IsPathRooted(relative)
-        && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
-
     /// <summary>
     /// A results folder keeps old runs too. A later run replaces an earlier one only if it had the same settings and
     /// ran on the same machine. Last runs are kept only while they count.
@@ -79,12 +74,12 @@ internal sealed class SavedBuild(string? thisBuild, Expectations expectations)
 
         if (RunFiles.IsLastRun(run))
         {
-            return !Array.Exists(asked, path => IsAtOrBelow(request.File, path));
+            return !Array.Exists(asked, path => FolderPath.IsAtOrBelow(request.File, path));
         }
 
         var projectFolder = Path.GetDirectoryName(run.Identity.Project);
-        return !IsAtOrBelow(request.File, projectFolder)
-            && Array.Exists(asked, path => IsAtOrBelow(path, projectFolder));
+        return !FolderPath.IsAtOrBelow(request.File, projectFolder)
+            && Array.Exists(asked, path => FolderPath.IsAtOrBelow(path, projectFolder));
     }
 
     /// <param name="folders">The folders whose last runs are among <paramref name="runs"/>.</param>

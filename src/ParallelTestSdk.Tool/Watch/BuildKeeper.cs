@@ -28,9 +28,6 @@ internal static class BuildKeeper
     /// <summary>In this time a .NET process removes its files from the temp folder.</summary>
     private static readonly TimeSpan ExitGrace = TimeSpan.FromMilliseconds(200);
 
-    public static string Dotnet =>
-        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") is { Length: > 0 } host ? host : "dotnet";
-
     /// <summary>Each line of the input is a JSON array of arguments for <c>dotnet</c>.</summary>
     public static int Serve()
     {
@@ -60,14 +57,16 @@ internal static class BuildKeeper
         try
         {
             // It writes to our own output, whose end nobody waits for. A server may hold that open.
-            using var build = Process.Start(new ProcessStartInfo(Dotnet, arguments) { RedirectStandardInput = true })!;
+            using var build = Process.Start(
+                new ProcessStartInfo(DotnetCommand.Program, arguments) { RedirectStandardInput = true }
+            )!;
             build.StandardInput.Close();
             build.WaitForExit();
             exitCode = build.ExitCode;
         }
         catch (Win32Exception error)
         {
-            Console.WriteLine($"{Dotnet} cannot be started: {error.Message}");
+            Console.WriteLine($"{DotnetCommand.Program} cannot be started: {error.Message}");
         }
 
         Console.WriteLine(EndMark + exitCode.ToString(CultureInfo.InvariantCulture));

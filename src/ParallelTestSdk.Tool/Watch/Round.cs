@@ -27,7 +27,7 @@ internal sealed class Round : IDisposable
         wanted = folder.Open();
         outputLines = new PrefixedLines(prefix: "", output);
         errorLines = new PrefixedLines(prefix: "", output);
-        var start = new ProcessStartInfo(BuildKeeper.Dotnet, arguments);
+        var start = new ProcessStartInfo(DotnetCommand.Program, arguments);
         start.Environment.Remove("MSBUILDTERMINALLOGGER");
         process = new ChildProcess(start, outputLines, errorLines);
         ExitCode = Threads.Run(WaitForExit);
