@@ -53,7 +53,20 @@ internal sealed class Builds(WatchRequest request, string watchFolder, Triggers 
         workspace.ForceCompile([
             .. saved.Where(change => change.Kind == FileKind.Source).Select(change => change.Path),
         ]);
-        var succeeded = Run(request.Build(), console.Pass);
+        var hasPrinted = false;
+        var succeeded = Run(request.Build(), line =>
+        {
+            hasPrinted = true;
+            console.Pass(line);
+        });
+        if (!succeeded && !hasPrinted && !triggers.IsCancelled)
+        {
+            // An error in the user's code always has a message.
+            console.Say("MSBuild failed without a message; building again with new servers");
+            StopServers();
+            succeeded = Run(request.Build(), console.Pass);
+        }
+
         workspace.ForceCompile([.. triggers.Next.Changes.Select(change => change.Path), .. triggers.Ignored]);
         workspace.IsBuilt |= succeeded;
         return succeeded;
